@@ -1,0 +1,3 @@
+from fuzzrel.cli import main
+
+raise SystemExit(main())

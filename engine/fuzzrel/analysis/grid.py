@@ -1,0 +1,104 @@
+"""The levels and times at which results are computed."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from fuzzrel.arrays import Array, Indices, floats
+from fuzzrel.components.model import Survival
+from fuzzrel.errors import Findings
+from fuzzrel.fuzzy.cuts import Cuts
+from fuzzrel.fuzzy.number import PEAK
+from fuzzrel.project.schema import Analysis
+
+POINTS = 200
+MOST_TIMES = 10_000
+MOST_ALPHAS = 201
+LONGEST_TIME = 1e100
+
+ROUND_TIMES = floats([0, *(f"{m}e{e}" for e in range(-9, 16) for m in (1, 1.2, 1.5, 2, 2.5, 3, 4, 5, 6, 8))])
+SCAN = Cuts(floats([[PEAK], [0]]), np.zeros((2, 1), dtype=bool))
+"""The curves that choose the time range: the peak and, should that never fall, the lower edge."""
+
+
+@dataclass(frozen=True, eq=False)
+class Grid:
+    """`times` and `alphas` are what was asked for. `moments` and `levels` add what headlines and plots need."""
+
+    times: Array
+    alphas: Array
+    mission_time: float
+    moments: Array
+    levels: Array
+
+    @cached_property
+    def cuts(self) -> Cuts:
+        return Cuts.both_edges(self.levels)
+
+    @property
+    def listed_levels(self) -> Indices:
+        return np.searchsorted(self.levels, self.alphas)
+
+    @property
+    def listed_moments(self) -> Indices:
+        return np.searchsorted(self.moments, self.times)
+
+    @property
+    def mission(self) -> int:
+        return int(np.searchsorted(self.moments, self.mission_time))
+
+
+def check_settings(settings: Analysis) -> None:
+    findings = Findings()
+
+    def require(holds: bool, field: str, cause: str) -> None:
+        if not holds:
+            findings.add(("analysis", field), cause)
+
+    if (times := settings.times) is not None:
+        require(0 < len(times) <= MOST_TIMES, "times", f"list between 1 and {MOST_TIMES:,} times")
+        require(all(0 <= t <= LONGEST_TIME for t in times), "times", "times must lie between 0 and 1e100")
+        require(settings.end_time is None, "end_time", 'give either "times" or "end_time", not both')
+    if settings.end_time is not None:
+        require(0 < settings.end_time <= LONGEST_TIME, "end_time", "it must be above 0 and at most 1e100")
+    require(0 <= (settings.mission_time or 0) <= LONGEST_TIME, "mission_time", "it must lie between 0 and 1e100")
+    require(0 < len(settings.alphas) <= MOST_ALPHAS, "alphas", f"list between 1 and {MOST_ALPHAS} levels")
+    require(all(0 <= alpha <= 1 for alpha in settings.alphas), "alphas", "levels must lie between 0 and 1")
+    require(0 < settings.life_reliability < 1, "life_reliability", "it must be above 0 and below 1")
+    require(settings.seed >= 0, "seed", "it must be 0 or more")
+    findings.refuse_if_any()
+
+
+def end_of_decline(scanned: Survival, mission_time: float | None) -> float:
+    """The first round time by which 99 % of the fall in R is over, and no earlier than the mission's end."""
+    end = 0.0
+    for r, q in zip(*(np.broadcast_to(part, (2, len(ROUND_TIMES))) for part in scanned), strict=True):
+        fall = np.nan_to_num(q - q[0] if q[0] < 0.5 else r[0] - r)
+        if fall.max() > 0:
+            end = ROUND_TIMES[np.argmax(fall >= 0.99 * fall.max())]
+            break
+    return float(max(end, mission_time or 0) or 1)
+
+
+def grid(settings: Analysis, end: float, drawn: bool) -> Grid:
+    """With `drawn`, there are enough levels and times for smooth plots, whichever were listed."""
+    times = np.linspace(0, end, POINTS) if settings.times is None else floats(settings.times)
+    mission_time = _early_round_time(times) if settings.mission_time is None else settings.mission_time
+    moments = np.union1d(times, [mission_time])
+    levels = np.union1d(settings.alphas, [0, 1, PEAK])
+    if drawn:
+        levels = np.union1d(levels, Analysis().alphas)
+        if settings.times is not None or mission_time > end:
+            moments = np.union1d(moments, np.linspace(0, moments[-1], POINTS))
+    return Grid(times, floats(settings.alphas), float(mission_time), moments, levels)
+
+
+def _early_round_time(times: Array) -> float:
+    first, last = float(times.min()), float(times.max())
+    aim = first + (last - first) / 5
+    if first == last or aim < 1e-300:
+        return first
+    power = math.floor(math.log10(aim))
+    return max(first, *(t for m in (0.5, 1, 2, 5) if (t := float(f"{m}e{power}")) <= aim * (1 + 1e-12)))

@@ -1,0 +1,130 @@
+"""How long it lasts: the mean time to failure, and the time at which reliability falls to a target."""
+
+from collections.abc import Callable
+from functools import cache
+from typing import NamedTuple
+
+import numpy as np
+
+from fuzzrel.analysis.bands import Band, nested
+from fuzzrel.arrays import Array, Indices, floats
+from fuzzrel.components.model import Model, landmarks_among
+from fuzzrel.fuzzy.cuts import Cuts
+from fuzzrel.fuzzy.search import MOST_UNKNOWNS, minimise
+from fuzzrel.job import checkpoint
+
+_FAR = np.array([20, 25, 30, 40, 60, 100, 150, 200, 300])
+_SCAN = 10.0 ** np.concatenate([-_FAR[::-1], np.arange(-15, -3, 3), np.arange(-3, 12), np.arange(12, 20, 2), _FAR])
+_TOLERANCE = 1e-8
+_MOST_PANELS = 2000
+_BATCH = 1 << 14
+
+
+class Mttf(NamedTuple):
+    """NaN stands for an integral that could not be found."""
+
+    band: Band
+    encloses: bool
+
+
+def mttf(model: Model, levels: Array) -> Mttf:
+    """The range of ∫R dt from 0 to infinity.
+
+    Where the worst values do not change with t, that is the area under the band's edge. The unknowns
+    for which they do are searched; if they are too many, the area under the edge encloses the range.
+    """
+    cuts = Cuts.both_edges(levels)
+    unknowns = sorted(model.drifting, key=lambda unknown: str(unknown.place))
+    encloses = len(unknowns) > MOST_UNKNOWNS
+    if unknowns and not encloses:
+
+        def objective(rows: Indices, values: Array, columns: Indices | None) -> Array:
+            mean = _area(model, cuts.take(rows).pin(unknowns, values))
+            score = np.where(cuts.upper[rows, 0], -1, 1) * np.log(np.clip(mean, 1e-320, 1e308))
+            return floats(score[:, None] if columns is None else score)
+
+        best = minimise(objective, *cuts.box(unknowns), 1, landmarks_among(model, unknowns))
+        cuts = cuts.pin(unknowns, best[:, 0])
+    return Mttf(nested(_area(model, cuts)), encloses)
+
+
+def _reliability(model: Model, cuts: Cuts, t: Array) -> Array:
+    return np.broadcast_to(model.edge(cuts, t).r, (len(cuts), t.shape[-1]))
+
+
+def _area(model: Model, cuts: Cuts) -> Array:
+    """∫R dt = ∫R(eᵘ) eᵘ du by row. It is infinite unless t · R has died away by t = 1e300."""
+    r = _reliability(model, cuts, _SCAN)
+    with np.errstate(invalid="ignore"):
+        # Far out a formula may come to ∞ / ∞; what it was just before then decides.
+        known = np.maximum.accumulate(np.where(np.isnan(r) & (_SCAN > 1e19), 0, np.arange(len(_SCAN))), axis=1)
+    r = np.take_along_axis(r, known, axis=1)
+    span = np.diff(_SCAN)
+    most, least = np.maximum(r[:, :-1], r[:, 1:]) * span, np.minimum(r[:, :-1], r[:, 1:]) * span
+    size = least.sum(axis=1)
+    endless = r[:, -1] * _SCAN[-1] > _TOLERANCE * np.where(_SCAN[1:] < 1e100, least, 0).sum(axis=1)
+    # A falling R lies between its values at a panel's ends, which settles most panels unseen.
+    doubt = np.where(model.may_rise & (_SCAN[1:] < 1e20), np.inf, most - least)
+    open_ = (doubt > _TOLERANCE * size[:, None]) & ~endless[:, None]
+    total = np.where(open_, 0, most / 2 + least / 2).sum(axis=1)
+    row, panel = np.nonzero(open_)
+    total += _integrate(
+        lambda rows, u: _reliability(model, cuts.take(rows), np.exp(u)) * np.exp(u),
+        row,
+        np.log(_SCAN[panel]),
+        np.log(_SCAN[panel + 1]),
+        size,
+    )
+    return np.where(endless, np.inf, total)
+
+
+@cache
+def _clenshaw_curtis(n: int) -> tuple[Array, Array]:
+    """Nodes and weights on [0, 1]. The ends are nodes, so a sudden drop cannot hide between panels."""
+    nodes = -np.cos(np.pi * np.arange(n + 1) / n)
+    moments = [0 if k % 2 else 1 / (1 - k * k) for k in range(n + 1)]
+    return (nodes + 1) / 2, floats(np.linalg.solve(np.polynomial.chebyshev.chebvander(nodes, n).T, moments))
+
+
+def _integrate(f: Callable[[Indices, Array], Array], row: Indices, start: Array, stop: Array, size: Array) -> Array:
+    """Sums each row's panels, halving those on which the rules of 17 and 9 points disagree."""
+    (nodes, fine), (_, coarse) = _clenshaw_curtis(16), _clenshaw_curtis(8)
+    total = np.zeros(len(size))
+    while len(row):
+        width = stop - start
+        u = start[:, None] + width[:, None] * nodes
+        parts = []
+        for begin in range(0, len(row), _BATCH):
+            checkpoint()
+            parts.append(f(row[begin : begin + _BATCH], u[begin : begin + _BATCH]))
+        values = np.concatenate(parts)
+        area = width * (values @ fine)
+        scale = np.maximum(size, total + np.bincount(row, area, len(size)))
+        again = (np.abs(area - width * (values[:, ::2] @ coarse)) > _TOLERANCE * scale[row]) & (width > 1e-12)
+        total += np.bincount(row[~again], area[~again], len(size))
+        total[np.bincount(row[again], minlength=len(size)) > _MOST_PANELS] = np.nan
+        again &= ~np.isnan(total[row])
+        middle = (start + stop)[again] / 2
+        row, start, stop = np.tile(row[again], 2), np.append(start[again], middle), np.append(middle, stop[again])
+    return total
+
+
+def reliable_life(model: Model, levels: Array, target: float) -> Band:
+    """The range of the first time at which R falls below `target`: where the band's edges do."""
+    cuts = Cuts.both_edges(levels)
+    rows = np.arange(len(cuts))
+
+    def below(t: Array) -> Array:
+        r, q = model.edge(cuts, t)
+        return floats(np.broadcast_to(q > 1 - target if target > 0.5 else r < target, (len(cuts), t.shape[-1])))
+
+    scan = np.union1d(_SCAN, np.geomspace(1e-6, 1e12, 2000)) if model.may_rise else _SCAN
+    fallen = below(scan)
+    first = fallen.argmax(axis=1)
+    start, stop = np.log(scan[np.maximum(first - 1, 0)]), np.log(scan[first])
+    while (stop - start).max() > 1e-9:
+        checkpoint()
+        u = np.linspace(start, stop, 17, axis=1)
+        step = np.column_stack([below(np.exp(u[:, 1:-1])), np.ones(len(cuts))]).argmax(axis=1)
+        start, stop = u[rows, step], u[rows, step + 1]
+    return nested(np.where(fallen.any(axis=1), np.where(first > 0, np.exp(start), 0), np.inf))

@@ -1,0 +1,88 @@
+"""The results that the window, the report and the command line all show."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from fuzzrel.analysis.bands import Band, Curves
+from fuzzrel.analysis.grid import Grid
+from fuzzrel.arrays import Array
+from fuzzrel.errors import Problem
+from fuzzrel.project.schema import Project
+from fuzzrel.structure.sets import MinimalSets as MinimalSets
+
+
+@dataclass(frozen=True, eq=False)
+class Result:
+    """The system's or one component's results. Fields are by the grid's levels and moments, and None until known."""
+
+    grid: Grid
+    curves: Curves
+    mean_life: Band | None = None
+    reliable_life: Band | None = None
+    minimal_safe_sets: MinimalSets | None = None
+    minimal_cut_sets: MinimalSets | None = None
+
+    def listed(self, band: Band) -> Band:
+        """A band at the project's own alphas and times."""
+        band = band[self.grid.listed_levels]
+        return band[:, self.grid.listed_moments] if band.lower.ndim == 2 else band
+
+    @property
+    def reliability(self) -> Band:
+        return self.listed(self.curves.r)
+
+    @property
+    def unreliability(self) -> Band:
+        return self.listed(self.curves.q)
+
+    @property
+    def standard_error(self) -> Band:
+        return self.listed(self.curves.error)
+
+    @property
+    def mttf(self) -> Band | None:
+        """None if every entry is infinite."""
+        band = self.mean_life and self.listed(self.mean_life)
+        return band if band and np.isfinite([band.lower, band.upper]).any() else None
+
+
+@dataclass(frozen=True, eq=False)
+class Results:
+    project: Project
+    grid: Grid
+    system: Result
+    components: Mapping[str, Result]
+    notes: tuple[Problem, ...] = ()
+    """The warnings, each with its place."""
+    methods: tuple[str, ...] = ()
+    """How the numbers were computed, in sentences."""
+    inputs: Mapping[str, Band] = field(default_factory=dict)
+    """The α-cuts of each unknown."""
+    rough: bool = False
+    """Whether the system's band is still only a first approximation."""
+    complete: bool = False
+
+    @property
+    def times(self) -> Array:
+        return self.grid.times
+
+    @property
+    def alphas(self) -> Array:
+        return self.grid.alphas
+
+    @property
+    def mission_time(self) -> float:
+        return self.grid.mission_time
+
+    @property
+    def warnings(self) -> list[str]:
+        return list(map(str, self.notes))
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `fuzzrel analyze --json` prints."""
+        from fuzzrel.analysis.json_form import json_form
+
+        return json_form(self)

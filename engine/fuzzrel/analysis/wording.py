@@ -1,0 +1,168 @@
+"""Results in words and tables: the same for the window, the report and the command line."""
+
+from collections.abc import Sequence
+from typing import NamedTuple, TypeAlias
+
+import numpy as np
+
+from fuzzrel import digits
+from fuzzrel.analysis.bands import Band
+from fuzzrel.analysis.results import MinimalSets, Result, Results
+
+
+class Figure(NamedTuple):
+    """A number, and how it is shown."""
+
+    value: float
+    text: str
+
+
+Cell: TypeAlias = str | Figure
+
+
+class Table(NamedTuple):
+    heads: Sequence[str]
+    rows: Sequence[Sequence[Cell]]
+
+
+def text_of(cell: Cell) -> str:
+    return cell if isinstance(cell, str) else cell.text
+
+
+def with_unit(text: str, unit: str) -> str:
+    return f"{text}{digits.GAP}{unit}" if unit else text
+
+
+def in_unit(label: str, unit: str) -> str:
+    return f"{label} ({unit})" if unit else label
+
+
+def at_mission(results: Results) -> str:
+    return with_unit(digits.plain(results.mission_time), results.project.time_unit)
+
+
+def spread(band: Band) -> list[float]:
+    """The lowest, the peak and the highest value of a band by level."""
+    return [float(band.lower[0]), float(band.lower[-1]), float(band.upper[0])]
+
+
+def reliabilities(result: Result, moment: int | None = None, places: int = 3) -> list[str]:
+    """The lowest, peak and highest R at a moment of the grid, by default the mission time."""
+    column = slice(None), result.grid.mission if moment is None else moment
+    r, q = spread(result.curves.r[column]), spread(result.curves.q[column])[::-1]
+    return [digits.probability(*pair, places) for pair in zip(r, q, strict=True)]
+
+
+def unreliabilities(result: Result, moment: int | None = None) -> list[str]:
+    column = slice(None), result.grid.mission if moment is None else moment
+    q, r = spread(result.curves.q[column]), spread(result.curves.r[column])[::-1]
+    return [digits.probability(*pair) for pair in zip(q, r, strict=True)]
+
+
+def between(texts: Sequence[str]) -> str:
+    low, peak, high = texts
+    return peak if low == high else f"{peak}, between {low} and {high}"
+
+
+def headline(results: Results) -> str:
+    return f"At {at_mission(results)}: reliability {between(reliabilities(results.system))}"
+
+
+def life_name(target: float) -> str:
+    """`B10 life` for a reliability of 0.9."""
+    return f"B{digits.plain(100 * (1 - target), 9)} life"
+
+
+def durations(band: Band, unit: str) -> str:
+    """`3.62 / 3.92 / 5.38 h`: lowest, peak and highest."""
+    values = spread(band)
+    if np.isnan(values).all():
+        return "not defined"
+    if np.isinf(values).all():
+        return "infinite"
+    texts = digits.numbers(values)
+    return with_unit(texts[1] if texts[0] == texts[2] else " / ".join(texts), unit)
+
+
+def key_figures(results: Results) -> list[tuple[str, str]]:
+    """The lines under the headline, each as lowest / most plausible / highest."""
+    system, unit = results.system, results.project.time_unit
+    low, peak, high = unreliabilities(system)
+    figures = [("Unreliability", peak if low == high else f"{low} / {peak} / {high}")]
+    if system.mean_life:
+        figures.append(("MTTF", durations(system.mean_life, unit)))
+    if system.reliable_life and np.any(np.isfinite(system.reliable_life.lower) & (system.reliable_life.upper > 0)):
+        figures.append((life_name(results.project.analysis.life_reliability), durations(system.reliable_life, unit)))
+    return figures
+
+
+def _probabilities(p: Band, complement: Band) -> list[list[Cell]]:
+    pairs = (p.lower, complement.upper), (p.upper, complement.lower)
+    return [
+        [Figure(x, digits.probability(x, y, 4)) for x, y in zip(a.tolist(), b.tolist(), strict=True)] for a, b in pairs
+    ]
+
+
+def _numbers(band: Band) -> list[list[Cell]]:
+    values = [*band.lower.tolist(), *band.upper.tolist()]
+    cells: list[Cell] = list(map(Figure, values, digits.numbers(values, 4)))
+    return [cells[: len(band.lower)], cells[len(band.lower) :]]
+
+
+def _plain(values: Sequence[float]) -> list[Cell]:
+    return [Figure(value, digits.plain(value)) for value in values]
+
+
+def _ranges(first: tuple[str, list[Cell]], pairs: Sequence[tuple[str, list[list[Cell]]]]) -> Table:
+    heads = [first[0], *(f"{name} {end}" for name, _ in pairs for end in ("low", "high"))]
+    return Table(heads, list(zip(first[1], *(column for _, pair in pairs for column in pair), strict=True)))
+
+
+def cut_table(results: Results, result: Result) -> Table:
+    """Each α-cut of the results at the mission time."""
+    grid, unit = results.grid, results.project.time_unit
+    r, q = (band[grid.listed_levels, grid.mission] for band in (result.curves.r, result.curves.q))
+    pairs = [("R", _probabilities(r, q)), ("Q", _probabilities(q, r))]
+    lives = ("MTTF", result.mean_life), (life_name(results.project.analysis.life_reliability), result.reliable_life)
+    for name, band in lives:
+        if band and np.any(np.isfinite(band.lower) & (band.upper > 0)):
+            pairs.append((in_unit(name, unit), _numbers(result.listed(band))))
+    return _ranges(("α", _plain(grid.alphas.tolist())), pairs)
+
+
+def input_table(results: Results, names: Sequence[str]) -> Table:
+    """Each α-cut of the named unknowns."""
+    pairs = [(name, _numbers(results.inputs[name][results.grid.listed_levels])) for name in names]
+    return _ranges(("α", _plain(results.alphas.tolist())), pairs)
+
+
+def side_by_side(left: Table, right: Table) -> Table:
+    """Two tables that share their first column."""
+    rows = [[*a, *b[1:]] for a, b in zip(left.rows, right.rows, strict=True)]
+    return Table([*left.heads, *right.heads[1:]], rows)
+
+
+def time_table(results: Results, result: Result, most: int | None = None) -> Table:
+    """The widest range and the peak at each listed time, or at no more than `most` of them."""
+    moments = results.grid.listed_moments
+    if most and len(moments) > most:
+        moments = moments[np.unique(np.linspace(0, len(moments) - 1, most).round().astype(int))]
+    columns = [_plain(results.grid.moments[moments].tolist())]
+    for p, complement in ((result.curves.r, result.curves.q), (result.curves.q, result.curves.r)):
+        low, high = _probabilities(p[0, moments], complement[0, moments])
+        columns += [low, _probabilities(p[-1, moments], complement[-1, moments])[0], high]
+    heads = [
+        in_unit("Time", results.project.time_unit),
+        *(f"{p} {end}" for p in "RQ" for end in ("low", "peak", "high")),
+    ]
+    return Table(heads, list(zip(*columns, strict=True)))
+
+
+def sets_table(sets: MinimalSets, most: int | None = None) -> Table:
+    rows = [[Figure(len(units), str(len(units))), ", ".join(units) or "(no unit)"] for units in sets.sets[:most]]
+    return Table(["Size", "Units"], rows)  # type: ignore[arg-type]
+
+
+def sets_caption(sets: MinimalSets, kind: str, shown: int) -> str:
+    total = digits.counted(sets.count, f"minimal {kind} set")
+    return total if shown >= sets.count else f"{total}; the smallest {shown:,} are listed"

@@ -1,0 +1,1 @@
+"""Component models: functions from values of the unknowns and times to R and Q."""

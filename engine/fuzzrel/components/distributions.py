@@ -1,0 +1,118 @@
+"""The distributions: their parameters, and R and Q at any time."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from functools import cache
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from fuzzrel.arrays import Array, Mask, floats
+from fuzzrel.components.model import Survival
+from fuzzrel.components.quantity import ANY, NOT_NEGATIVE, POSITIVE, Legal
+
+
+class Parameter(NamedTuple):
+    """`sense` is +1 if R rises with it at every time, −1 if it falls, and 0 otherwise."""
+
+    name: str
+    legal: Legal
+    sense: int
+    default: float | None = None
+
+
+@dataclass(frozen=True)
+class Law:
+    """`survival` takes t and then the parameters, in order.
+
+    A parameter of sense 0 is searched, unless `helps` says where R rises with it. That takes t and the
+    other parameters.
+    """
+
+    parameters: tuple[Parameter, ...]
+    survival: Callable[..., Survival]
+    helps: Callable[..., Mask] | None = None
+
+
+@cache
+def special() -> Any:
+    """scipy.special, which takes a quarter of a second to import and is often not needed."""
+    import scipy.special
+
+    return scipy.special
+
+
+def from_hazard(hazard: Array) -> Survival:
+    """R = exp(−H) and Q = −expm1(−H), for the cumulative hazard H."""
+    exponent = -hazard
+    return Survival(np.exp(exponent), -np.expm1(exponent))
+
+
+def _weibull(t: Array, scale: Array, shape: Array, location: Array) -> Survival:
+    """H = ((t − location) / scale)^shape."""
+    age = np.maximum(t - location, 0) if location.any() else t
+    return from_hazard((age / scale) ** shape)
+
+
+def _normal(t: Array, mean: Array, std: Array) -> Survival:
+    """Q = Φ((t − mean) / std)."""
+    z = (t - mean) / std
+    return Survival(special().ndtr(-z), special().ndtr(z))
+
+
+def log_moments(mean: Array, std: Array) -> tuple[Array, Array]:
+    """σ² = log(1 + (std / mean)²) and μ = log(mean) − σ² / 2."""
+    variance = np.log1p((std / mean) ** 2)
+    return np.log(mean) - variance / 2, np.sqrt(variance)
+
+
+def _gamma(t: Array, shape: Array, scale: Array) -> Survival:
+    """Q = P(shape, t / scale), the regularised incomplete gamma function."""
+    return Survival(special().gammaincc(shape, t / scale), special().gammainc(shape, t / scale))
+
+
+def _gumbel(t: Array, mean: Array, std: Array) -> Survival:
+    """Q = exp(−exp(−z)), with z = (t − mean) π / (std √6) + γ."""
+    q, r = from_hazard(np.exp(-((t - mean) * (np.pi / np.sqrt(6)) / std + np.euler_gamma)))
+    return Survival(r, q)
+
+
+def _uniform(t: Array, low: Array, high: Array) -> Survival:
+    """Q = (t − low) / (high − low), between the two."""
+    return Survival(*(floats(np.clip(part / (high - low), 0, 1)) for part in (high - t, t - low)))
+
+
+_MEAN_AND_STD = Parameter("mean", ANY, 1), Parameter("std", POSITIVE, 0)
+
+LAWS: Mapping[str, tuple[Law, ...]] = {
+    "exponential": (Law((Parameter("rate", NOT_NEGATIVE, -1),), lambda t, rate: from_hazard(rate * t)),),
+    "linear_hazard": (Law((Parameter("slope", NOT_NEGATIVE, -1),), lambda t, slope: from_hazard(slope * t * t / 2)),),
+    "weibull": (
+        Law(
+            (Parameter("scale", POSITIVE, 1), Parameter("shape", POSITIVE, 0), Parameter("location", ANY, 1, 0.0)),
+            _weibull,
+            lambda t, scale, location: t < scale + location,
+        ),
+    ),
+    "normal": (Law(_MEAN_AND_STD, _normal, lambda t, mean: t > mean),),
+    "lognormal": (
+        Law(
+            (Parameter("mu", ANY, 1), Parameter("sigma", POSITIVE, 0)),
+            lambda t, mu, sigma: _normal(np.log(t), mu, sigma),
+            lambda t, mu: np.log(t) > mu,
+        ),
+        Law(
+            (Parameter("mean", POSITIVE, 0), Parameter("std", POSITIVE, 0)),
+            lambda t, mean, std: _normal(np.log(t), *log_moments(mean, std)),
+        ),
+    ),
+    "gamma": (Law((Parameter("shape", POSITIVE, 1), Parameter("scale", POSITIVE, 1)), _gamma),),
+    "gumbel": (Law(_MEAN_AND_STD, _gumbel, lambda t, mean: t > mean),),
+    "uniform": (Law((Parameter("low", ANY, 1), Parameter("high", ANY, 1)), _uniform),),
+}
+"""Each distribution's ways of being given."""
+
+
+def law_for(distribution: str, given: Mapping[str, object]) -> Law:
+    """The way of giving the distribution that is nearest to these parameters."""
+    return max(LAWS[distribution], key=lambda law: sum(p.name in given for p in law.parameters))

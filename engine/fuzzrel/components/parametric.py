@@ -1,0 +1,108 @@
+"""Models that are a known function of a few parameters: `probability` and `lifetime`."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from fuzzrel.arrays import Array
+from fuzzrel.components.distributions import Law, Parameter, law_for
+from fuzzrel.components.model import Model, Survival, enclosure_warning, searched_edge, shared_senses
+from fuzzrel.components.quantity import POSITIVE, PROBABILITY, Quantity
+from fuzzrel.components.scope import Scope
+from fuzzrel.errors import Findings, Place, Problem, listing, refusal
+from fuzzrel.formula.program import combine
+from fuzzrel.fuzzy.cuts import Cuts, Unknown
+from fuzzrel.fuzzy.search import MOST_UNKNOWNS
+from fuzzrel.project.schema import Distributed, Probability
+
+
+class Parametric(Model):
+    """Each parameter goes to the end of its range that the edge calls for.
+
+    That is exact unless one unknown pulls two parameters against each other, or R has no direction
+    in a parameter. Those unknowns are searched.
+    """
+
+    def __init__(self, law: Law, quantities: Sequence[Quantity], place: Place) -> None:
+        self.law, self.quantities = law, quantities
+        self._pairs = list(zip(law.parameters, quantities, strict=True))
+        pushes = [{u: p.sense * direction for u, direction in q.directions.items()} for p, q in self._pairs]
+        self.senses, self._searched = shared_senses(pushes)
+        aimless = [u for p, q in self._pairs if not p.sense for u in q.directions]
+        timed = [u for q in quantities if q.timed for u, direction in q.directions.items() if not direction]
+        self.drifting = frozenset([*self._searched, *aimless, *timed])
+        self.may_rise = any(q.timed for q in quantities)
+        self._own_warnings: list[Problem] = []
+        required = [] if law.helps else aimless
+        self._searched = list(dict.fromkeys([*required, *self._searched]))
+        if len(self._searched) > MOST_UNKNOWNS:
+            if required:
+                raise refusal(place, f"its parameters hold more than {MOST_UNKNOWNS} unknowns, too many to search")
+            self._own_warnings.append(enclosure_warning(place, "its band", len(self._searched)))
+            self._searched = []
+        self._gather()
+
+    def _gather(self) -> None:
+        self.landmarks = [mark for q in self.quantities for mark in q.landmarks]
+        self.warnings = [*self._own_warnings, *(warning for q in self.quantities for warning in q.warnings)]
+
+    def check(self, times: Array) -> None:
+        for quantity in self.quantities:
+            if quantity.timed:
+                quantity.check(times)
+                self._gather()
+
+    def edge(self, cuts: Cuts, t: Array) -> Survival:
+        open_: list[Unknown] = [unknown for unknown in self._searched if unknown not in cuts.pinned]
+        if open_:
+            return searched_edge(self, open_, cuts, t)
+        up, down = cuts.upper, ~cuts.upper
+        values = [q.end(cuts, down if p.sense < 0 else up, t) for p, q in self._pairs]
+        with np.errstate(all="ignore"):
+            for i, (parameter, quantity) in enumerate(self._pairs):
+                if self.law.helps and not parameter.sense and quantity.directions:
+                    helps = self.law.helps(t, *values[:i], *values[i + 1 :])
+                    values[i] = np.where(helps, values[i], quantity.end(cuts, down))
+            return self.law.survival(t, *values)
+
+
+_GIVEN_R = Law((Parameter("reliability", PROBABILITY, 1),), lambda t, r: Survival(r, 1 - r))
+_GIVEN_Q = Law((Parameter("unreliability", PROBABILITY, -1),), lambda t, q: Survival(1 - q, q))
+
+
+def probability(component: Probability, place: Place, scope: Scope) -> Model:
+    given = [
+        (law, v) for law, v in ((_GIVEN_R, component.reliability), (_GIVEN_Q, component.unreliability)) if v is not None
+    ]
+    if len(given) != 1:
+        raise refusal(place, 'give either "reliability" or "unreliability"' + (", not both" if given else ""))
+    law, value = given[0]
+    field = (*place, law.parameters[0].name)
+    return Parametric(law, [Quantity(scope.value(value, field), field, PROBABILITY, may_use_time=True)], place)
+
+
+def lifetime(component: Distributed, place: Place, scope: Scope) -> Parametric:
+    return Parametric(*distribution(component, place, scope), place)
+
+
+def distribution(record: Distributed, place: Place, scope: Scope) -> tuple[Law, list[Quantity]]:
+    """A distribution's law and its checked parameters."""
+    given = record.parameters
+    law = law_for(record.distribution, given)
+    names = [parameter.name for parameter in law.parameters]
+    findings = Findings()
+    quantities = []
+    for name in given:
+        if name not in names:
+            findings.add((*place, name), f"the {record.distribution} distribution takes {listing(names)}, not {name}")
+    for name, legal, _, default in law.parameters:
+        with findings:
+            value = given.get(name, default)
+            if value is None:
+                raise refusal((*place, name), "a value is needed")
+            quantities.append(Quantity(scope.value(value, (*place, name)), (*place, name), legal))
+    findings.refuse_if_any()
+    if record.distribution == "uniform":
+        width = combine("-", quantities[1].program, quantities[0].program)
+        Quantity(width, (*place, "high"), POSITIVE._replace(words="above low, so that high − low is above 0"))
+    return law, quantities

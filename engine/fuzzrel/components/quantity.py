@@ -1,0 +1,121 @@
+"""A parameter: a formula in the unknowns, with its legal range and its range over any cut."""
+
+from collections.abc import Hashable
+from typing import NamedTuple
+
+import numpy as np
+
+from fuzzrel.arrays import Array, Mask, floats
+from fuzzrel.digits import exact, plain
+from fuzzrel.errors import Place, Problem, refusal
+from fuzzrel.formula.intervals import Interval
+from fuzzrel.formula.program import TIME, Program
+from fuzzrel.formula.ranges import extreme
+from fuzzrel.fuzzy.cuts import Cuts, Unknown
+
+_ROUNDING = 1e-15
+_REMEMBERED = 64
+
+
+class Legal(NamedTuple):
+    low: float
+    high: float
+    words: str
+
+
+ANY = Legal(-np.inf, np.inf, "finite")
+POSITIVE = Legal(5e-324, np.inf, "above 0")
+NOT_NEGATIVE = Legal(0, np.inf, "0 or more")
+PROBABILITY = Legal(0, 1, "between 0 and 1")
+
+
+class Quantity:
+    def __init__(self, program: Program, place: Place, legal: Legal = ANY, *, may_use_time: bool = False) -> None:
+        self.program, self.place, self.legal = program, place, legal
+        self.timed = TIME in program.inputs
+        self.landmarks: list[dict[Unknown, float]] = []
+        self.warnings: list[Problem] = []
+        self._known: dict[bytes, float] = {}
+        if self.timed and not may_use_time:
+            raise refusal(place, "it cannot depend on the time t")
+        self.directions = self._directions()
+        if not self.timed:
+            self.check(np.zeros(1))
+
+    def _directions(self) -> dict[Unknown, int]:
+        unknowns = self.program.unknowns
+        if len(self.program.steps) == 1:
+            return dict.fromkeys(unknowns, 1)
+        box: dict[Hashable, Interval] = {u: Interval(*map(floats, u.number.support)) for u in unknowns}
+        box[TIME] = Interval(floats(0), floats(np.inf))
+        return dict(zip(unknowns, self.program.directions(box, unknowns), strict=True))
+
+    def check(self, times: Array) -> None:
+        """Refuses a formula that is undefined, unbounded or outside its legal range anywhere on the support."""
+        if len(self.program.steps) == 1 and not self.timed:
+            leaf = self.program.steps[0].leaf
+            for value in leaf.number.support if isinstance(leaf, Unknown) else [leaf]:
+                assert isinstance(value, int | float)
+                self._require_legal(value, 0, "")
+            return
+        low, high, sign = self._boxes(Cuts.both_edges([0.0]), floats([[False], [True]]) > 0, times)
+        bound, met, at = extreme(self.program, low, high, sign)
+        for row in np.flatnonzero(~((met >= self.legal.low) & (met <= self.legal.high) & np.isfinite(met + bound))):
+            values = [
+                f"{getattr(leaf, 'name', leaf)} = {plain(x)}"
+                for leaf, x in zip(self.program.inputs, at[row], strict=True)
+            ]
+            where = f" at {', '.join(values[:4])}"
+            if np.isnan(met[row]):
+                raise refusal(self.place, f"the formula is undefined{where}")
+            if np.isinf(met[row]) or np.isinf(bound[row]):
+                raise refusal(self.place, f"the formula overflows or divides by zero{where}")
+            self._require_legal(float(met[row]), _ROUNDING, where)
+        if np.any(np.abs(bound - met) > 1e-6 * np.abs(met) + 1e-12 * np.ptp(met)):
+            cause = "the formula's range could not be narrowed fully; the result encloses the true one and may be wider"
+            self.warnings[:] = [Problem(self.place, cause)]
+        if not all(self.directions.values()):
+            marks = at[:: max(1, len(at) // 8)].tolist()
+            self.landmarks[:] = [
+                {u: x for u, x in zip(self.program.inputs, mark, strict=True) if isinstance(u, Unknown)}
+                for mark in marks
+            ]
+
+    def _require_legal(self, value: float, slack: float, where: str) -> None:
+        low, high, words = self.legal
+        if not low - slack * (low <= 0) <= value <= high + slack:
+            shown = plain(value) if abs(value - 1) > 1e-4 else exact(value)
+            raise refusal(
+                self.place, f"it must be {words}, but {'reaches' if self.program.inputs else 'is'} {shown}{where}"
+            )
+
+    def end(self, cuts: Cuts, highest: Mask, t: Array | None = None) -> Array:
+        """By row, the highest or the lowest value on the cut."""
+        if all(direction or unknown in cuts.pinned for unknown, direction in self.directions.items()):
+            inputs: dict[Hashable, Array] = {} if t is None else {TIME: t}
+            for unknown, direction in self.directions.items():
+                low, high = cuts.of(unknown)
+                inputs[unknown] = np.where(highest, high, low) if direction > 0 else np.where(highest, low, high)
+            value = self.program(inputs)
+        else:
+            value = self._search(*self._boxes(cuts, highest, t if self.timed else None)).reshape(len(cuts), -1)
+        return value if len(self.program.steps) == 1 and not self.timed else np.clip(value, *self.legal[:2])
+
+    def _boxes(self, cuts: Cuts, highest: Mask, t: Array | None) -> tuple[Array, Array, Array]:
+        """One box for each row and time, and the sign that makes the wanted end a minimum."""
+        shape = len(cuts), 1 if t is None else t.shape[-1]
+        ends = [cuts.of(leaf) if isinstance(leaf, Unknown) else (floats(t), floats(t)) for leaf in self.program.inputs]
+        low, high = (np.stack([np.broadcast_to(e[side], shape).ravel() for e in ends], axis=1) for side in (0, 1))
+        return low, high, np.broadcast_to(np.where(highest, -1.0, 1.0), shape).ravel()
+
+    def _search(self, low: Array, high: Array, sign: Array) -> Array:
+        """An integral asks for the same few cuts again and again, so those are remembered."""
+        distinct, back = np.unique(np.column_stack([sign, low, high]), axis=0, return_inverse=True)
+        keys = [row.tobytes() for row in distinct] if len(distinct) <= _REMEMBERED else []
+        if keys and all(key in self._known for key in keys):
+            return floats([self._known[key] for key in keys])[back]
+        low, high = np.hsplit(distinct[:, 1:], 2)
+        bound = extreme(self.program, low, high, distinct[:, 0]).bound
+        if len(self._known) < 100 * _REMEMBERED:
+            self._known.update(zip(keys, bound.tolist(), strict=False))
+        return bound[back]

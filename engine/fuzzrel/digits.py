@@ -1,0 +1,70 @@
+"""Numbers as people read them: the digits that matter, and no others."""
+
+import math
+from collections.abc import Sequence
+
+GAP = "\u00a0"
+NOT_A_NUMBER = "–"
+
+
+def exact(x: float) -> str:
+    """The shortest text that reads back as the same number."""
+    return repr(float(x)).removesuffix(".0").replace("e-0", "e-").replace("e+", "e")
+
+
+def _scientific(x: float, digits: int) -> str:
+    mantissa, exponent = f"{x:.{digits - 1}e}".split("e")
+    return f"{mantissa}e{int(exponent)}"
+
+
+def _decimals(x: float, digits: int) -> int:
+    return max(0, digits - 1 - int(f"{x:.{digits - 1}e}".split("e")[1]))
+
+
+def number(x: float, digits: int = 3) -> str:
+    """At least `digits` significant digits, with thousands marked."""
+    if not math.isfinite(x):
+        return NOT_A_NUMBER if math.isnan(x) else "∞" if x > 0 else "−∞"
+    if x == 0:
+        return "0"
+    return f"{x:,.{_decimals(x, digits)}f}" if 1e-4 <= abs(x) < 1e9 else _scientific(x, digits)
+
+
+def plain(x: float, digits: int = 6) -> str:
+    """Like `number`, without trailing zeros: for times and inputs."""
+    mantissa, e, exponent = number(x, digits).partition("e")
+    return (mantissa.rstrip("0").rstrip(".") if "." in mantissa else mantissa) + e + exponent
+
+
+def numbers(values: Sequence[float], digits: int = 3) -> list[str]:
+    """Related numbers with the same decimals, enough for the smallest."""
+    sizes = [abs(x) for x in values if x and math.isfinite(x)]
+    if not sizes or min(sizes) < 1e-2 or max(sizes) >= min(1e9, 1e3 * min(sizes)):
+        return [number(x, digits) for x in values]
+    return [f"{x:,.{_decimals(min(sizes), digits)}f}" if math.isfinite(x) else number(x) for x in values]
+
+
+def probability(p: float, complement: float, digits: int = 3) -> str:
+    """A probability with `digits` significant digits of whichever is smaller, itself or its complement."""
+    if not complement < p:
+        return number(p, digits)
+    if complement == 0:
+        return "1"
+    if complement < 1e-9:
+        return f"1{GAP}−{GAP}{_scientific(complement, digits)}"
+    decimals = f"{1 - complement:.{_decimals(complement, digits)}f}"[2:]
+    if len(decimals) > 5:
+        decimals = GAP.join(decimals[i : i + 3] for i in range(0, len(decimals), 3))
+    return f"0.{decimals}"
+
+
+def count(n: int) -> str:
+    """A whole number, in full while it can still be read."""
+    if n < 10**15:
+        return f"{n:,}"
+    exponent = math.floor(math.log10(n))
+    return f"about {n // 10 ** (exponent - 3) / 1000:.2f}e{exponent}"
+
+
+def counted(n: int, noun: str) -> str:
+    return f"{count(n)} {noun}{'' if n == 1 else 's'}"

@@ -1,0 +1,47 @@
+"""Reading and writing whole files, so that a failure leaves nothing half done."""
+
+import errno
+import os
+import secrets
+import shutil
+from pathlib import Path
+
+from fuzzrel.errors import refusal
+
+LARGEST_FILE = 64 * 2**20
+
+
+def reason(error: OSError) -> str:
+    """The system's words for a failure, such as `no space left on device`."""
+    return (error.strerror or str(error)).lower()
+
+
+def read_bytes(path: Path) -> bytes:
+    try:
+        with path.open("rb") as file:
+            content = file.read(LARGEST_FILE + 1)
+    except OSError as error:
+        raise refusal((), f"the file cannot be read: {reason(error)}") from error
+    if len(content) > LARGEST_FILE:
+        raise refusal((), f"the file is larger than the limit of {LARGEST_FILE >> 20} MB")
+    return content
+
+
+def write_atomically(path: Path, content: bytes) -> None:
+    """Replaces the file in one step. On OSError the old file is whole."""
+    path = path.resolve()
+    if path.exists() and not os.access(path, os.W_OK):
+        raise PermissionError(errno.EACCES, "The file is read-only", str(path))
+    if path.exists() and not path.is_file():
+        raise OSError(errno.EINVAL, "It is not an ordinary file", str(path))
+    draft = path.with_name(f".{path.name[:40]}.{secrets.token_hex(4)}.tmp")
+    try:
+        with draft.open("xb") as file:
+            file.write(content)
+            file.flush()
+            os.fsync(file.fileno())
+        if path.exists():
+            shutil.copymode(path, draft)
+        draft.replace(path)
+    finally:
+        draft.unlink(missing_ok=True)

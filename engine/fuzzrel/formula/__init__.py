@@ -1,0 +1,1 @@
+"""Formulas: parsed into a list of steps, and never run as Python."""

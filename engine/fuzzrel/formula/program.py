@@ -1,0 +1,131 @@
+"""A formula with its variables written out: a flat list of steps from inputs to one result."""
+
+from collections.abc import Hashable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from fuzzrel.arrays import Array, floats
+from fuzzrel.formula import intervals as iv
+from fuzzrel.formula.intervals import Interval
+from fuzzrel.formula.operators import OPERATORS, Operator
+from fuzzrel.fuzzy.cuts import Unknown
+
+TIME = "t"
+
+
+class Step(NamedTuple):
+    """An operator on earlier steps or, with no operator, a constant (a float) or an input (anything else)."""
+
+    operator: Operator | None
+    operands: tuple[int, ...] = ()
+    leaf: Hashable = None
+
+
+@dataclass(frozen=True)
+class Program:
+    steps: tuple[Step, ...]
+
+    @cached_property
+    def inputs(self) -> tuple[Hashable, ...]:
+        return tuple(step.leaf for step in self.steps if not step.operator and not isinstance(step.leaf, float))
+
+    @cached_property
+    def unknowns(self) -> tuple[Unknown, ...]:
+        return tuple(leaf for leaf in self.inputs if isinstance(leaf, Unknown))
+
+    def __call__(self, inputs: Mapping[Any, Array]) -> Array:
+        """The result for inputs that broadcast together. It is NaN where the formula is undefined."""
+        values: list[Array] = []
+        with np.errstate(all="ignore"):
+            for operator, operands, leaf in self.steps:
+                if operator:
+                    values.append(operator.apply(*[values[i] for i in operands]))
+                else:
+                    values.append(floats(leaf) if isinstance(leaf, float) else inputs[leaf])
+        return values[-1]
+
+    def enclose(self, inputs: Mapping[Any, Interval], by: Sequence[Hashable] = ()) -> tuple[Interval, list[Interval]]:
+        """Intervals that enclose the result and its slope in each input of `by` (the chain rule, run backwards)."""
+        values: list[Interval] = []
+        wanted = set(by)
+        depends: list[bool] = []
+        with np.errstate(all="ignore"):
+            for operator, operands, leaf in self.steps:
+                depends.append(any(depends[i] for i in operands) if operator else leaf in wanted)
+                if operator:
+                    values.append(iv.widened(*operator.enclose(*[values[i] for i in operands])))
+                else:
+                    values.append(iv.point(leaf) if isinstance(leaf, float) else inputs[leaf])
+            slopes = {len(values) - 1: iv.ONE}
+            found: dict[Hashable, Interval] = {}
+            for index in reversed(range(len(values))):
+                operator, operands, leaf = self.steps[index]
+                if depends[index] and not operator:
+                    found[leaf] = slopes[index]
+                elif depends[index] and operator:
+                    for i, slope in zip(operands, operator.slopes(*[values[i] for i in operands]), strict=True):
+                        if depends[i]:
+                            part = iv.multiply(slopes[index], iv.widened(*slope))
+                            slopes[i] = iv.add(slopes[i], part) if i in slopes else part
+        return values[-1], [found.get(leaf, iv.point(0.0)) for leaf in by]
+
+    def directions(self, inputs: Mapping[Any, Interval], by: Sequence[Hashable]) -> list[int]:
+        """For each input of `by`: +1 if the result provably never falls with it, −1 if never rises, else 0."""
+        slopes = self.enclose(inputs, by)[1]
+        return [1 if np.all(slope.low >= 0) else -1 if np.all(slope.high <= 0) else 0 for slope in slopes]
+
+
+class Builder:
+    """Collects steps, each stored once, and folds those that are constant."""
+
+    def __init__(self) -> None:
+        self._steps: list[Step] = []
+        self._index: dict[Step, int] = {}
+
+    def leaf(self, leaf: Hashable) -> int:
+        return self._add(Step(None, (), leaf))
+
+    def apply(self, operator: str | Operator, *operands: int) -> int:
+        if operator == "*" and operands[0] == operands[1]:
+            return self.apply("^", operands[0], self.leaf(2.0))  # intervals know that a square is not negative
+        operator = OPERATORS[operator] if isinstance(operator, str) else operator
+        leaves = [self._steps[i].leaf for i in operands]
+        if all(isinstance(leaf, float) for leaf in leaves):
+            with np.errstate(all="ignore"):
+                return self.leaf(float(operator.apply(*map(floats, leaves))))
+        return self._add(Step(operator, operands))
+
+    def include(self, program: Program) -> int:
+        moved: list[int] = []
+        for step in program.steps:
+            moved.append(self._add(step._replace(operands=tuple(moved[i] for i in step.operands))))
+        return moved[-1]
+
+    def program(self, result: int) -> Program:
+        """The steps that `result` needs, and no others."""
+        needed, pending = {result}, [result]
+        while pending:
+            fresh = set(self._steps[pending.pop()].operands) - needed
+            needed |= fresh
+            pending += fresh
+        moved = {old: new for new, old in enumerate(sorted(needed))}
+        steps = (self._steps[old] for old in moved)
+        return Program(tuple(Step(s.operator, tuple(moved[i] for i in s.operands), s.leaf) for s in steps))
+
+    def _add(self, step: Step) -> int:
+        index = self._index.setdefault(step, len(self._steps))
+        if index == len(self._steps):
+            self._steps.append(step)
+        return index
+
+
+def single(leaf: Hashable) -> Program:
+    return Program((Step(None, (), leaf),))
+
+
+def combine(operator: str | Operator, *programs: Program) -> Program:
+    builder = Builder()
+    return builder.program(builder.apply(operator, *map(builder.include, programs)))

@@ -1,0 +1,1 @@
+"""Fuzzy numbers, their cuts, and the range of a function over cuts."""

@@ -1,0 +1,63 @@
+"""Unknowns, and the batches of α-cuts over which results are ranged."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+
+from fuzzrel.arrays import Array, Indices, Mask, floats
+from fuzzrel.errors import Place
+from fuzzrel.fuzzy.number import FuzzyNumber
+
+
+class Unknown(NamedTuple):
+    """One fuzzy number written in the project. It has one value wherever it is used."""
+
+    place: Place
+    number: FuzzyNumber
+
+    @property
+    def name(self) -> str:
+        """`base_rate`, `Pump.rate` or `Gear.power.mean`. Places alternate between section and name."""
+        last = len(self.place) - 1
+        return ".".join(str(step) for i, step in enumerate(self.place) if i % 2 or i == last)
+
+
+@dataclass(frozen=True)
+class Cuts:
+    """Rows that each ask for one edge, upper or lower, of a result at one level α.
+
+    Every array is a column, so that it broadcasts against a row of times. A pinned unknown has the
+    given value instead of ranging over its cut.
+    """
+
+    alpha: Array
+    upper: Mask
+    pinned: Mapping[Unknown, Array] = field(default_factory=dict)
+
+    @staticmethod
+    def both_edges(levels: Sequence[float] | Array) -> "Cuts":
+        """The lower edge at each level, then the upper edge at each."""
+        alpha = np.tile(floats(levels), 2)[:, None]
+        return Cuts(alpha, (np.arange(len(alpha)) >= len(levels))[:, None])
+
+    def __len__(self) -> int:
+        return len(self.alpha)
+
+    def of(self, unknown: Unknown) -> tuple[Array, Array]:
+        if self.pinned and unknown in self.pinned:
+            return self.pinned[unknown], self.pinned[unknown]
+        return unknown.number.cut(self.alpha)
+
+    def box(self, unknowns: Sequence[Unknown]) -> tuple[Array, Array]:
+        """The lowest and highest corners, by row and unknown."""
+        low, high = zip(*map(self.of, unknowns), strict=True)
+        return np.hstack(low), np.hstack(high)
+
+    def take(self, rows: Indices) -> "Cuts":
+        return Cuts(self.alpha[rows], self.upper[rows], {u: values[rows] for u, values in self.pinned.items()})
+
+    def pin(self, unknowns: Sequence[Unknown], values: Array) -> "Cuts":
+        """The same rows with `values`, by row and unknown, fixed."""
+        return Cuts(self.alpha, self.upper, {**self.pinned, **{u: values[:, i, None] for i, u in enumerate(unknowns)}})

@@ -1,0 +1,98 @@
+"""Fuzzy numbers with a piecewise linear membership."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import TypeAlias
+
+import numpy as np
+
+from fuzzrel.arrays import Array, floats
+
+PEAK = 2.0
+"""A level inside α = 1, whose cut is the peak alone. With it, peak values need no code of their own."""
+
+Corner: TypeAlias = tuple[float, float]
+"""A value and its degree of membership."""
+
+
+@dataclass(frozen=True, slots=True)
+class FuzzyNumber:
+    """Two flanks, each a list of corners from the edge of the support up to degree 1."""
+
+    left: tuple[Corner, ...]
+    right: tuple[Corner, ...]
+
+    @property
+    def support(self) -> tuple[float, float]:
+        return self.left[0][0], self.right[0][0]
+
+    @property
+    def peak(self) -> float:
+        """The middle of the α = 1 cut."""
+        return self.left[-1][0] / 2 + self.right[-1][0] / 2
+
+    @property
+    def outline(self) -> tuple[Corner, ...]:
+        return (*self.left, *reversed(self.right))
+
+    def cut(self, alpha: Array) -> tuple[Array, Array]:
+        """The least and greatest x with membership at least α; the support at α = 0."""
+        inside = alpha > 1
+        low, high = (np.where(inside, self.peak, _flank_at(flank, alpha)) for flank in (self.left, self.right))
+        return low, high
+
+
+def _flank_at(flank: tuple[Corner, ...], alpha: Array) -> Array:
+    if len(flank) == 2:
+        (foot, _), (top, _) = flank
+        return floats(np.full(alpha.shape, top) if foot == top else (1 - alpha) * foot + alpha * top)
+    x, degree = floats(flank).T
+    # On a level stretch the cut reaches to its outer end, which np.interp would not promise.
+    above = np.clip(np.searchsorted(degree, alpha), 1, len(x) - 1)
+    share = np.minimum((alpha - degree[above - 1]) / (degree[above] - degree[above - 1]), 1)
+    return floats((1 - share) * x[above - 1] + share * x[above])
+
+
+def trapezoid(a: float, b: float, c: float, d: float) -> FuzzyNumber:
+    if not a <= b <= c <= d:
+        raise ValueError("the numbers are out of order; they must run from lowest to highest")
+    return FuzzyNumber(((a, 0.0), (b, 1.0)), ((d, 0.0), (c, 1.0)))
+
+
+def from_outline(corners: Sequence[Corner]) -> FuzzyNumber:
+    """A membership given as (x, degree) corners that rise to 1 and fall."""
+    if any(a[0] > b[0] for a, b in pairwise(corners)):
+        raise ValueError("the points are out of order; they must run from lowest to highest")
+    degrees = [degree for _, degree in corners]
+    if not degrees or min(degrees) < 0 or max(degrees) != 1:
+        raise ValueError("membership degrees must lie between 0 and 1, and one of them must be 1")
+    top = degrees.index(1)
+    if degrees[: top + 1] != sorted(degrees[: top + 1]) or degrees[top:] != sorted(degrees[top:], reverse=True):
+        raise ValueError("the membership must rise to 1 and then fall, with no dip")
+    return FuzzyNumber(_flank(corners), _flank(corners[::-1]))
+
+
+def _flank(corners: Sequence[Corner]) -> tuple[Corner, ...]:
+    degrees = [degree for _, degree in corners]
+    first = next(i for i, degree in enumerate(degrees) if degree > 0)
+    return ((corners[max(first - 1, 0)][0], 0.0), *corners[first : degrees.index(1) + 1])
+
+
+def from_test(failures: int, exposure: float, confidence: float) -> FuzzyNumber:
+    """The rate after n failures in exposure T: χ²((1−c)/2; 2n) / 2T, n / T, χ²((1+c)/2; 2n) / 2T.
+
+    With no failure it is 0, 0, χ²(c; 2) / 2T. The quantile χ²(p; 2n) / 2 is that of a gamma variable of shape n.
+    """
+    from scipy.special import gammaincinv
+
+    if failures < 0:
+        raise ValueError("the number of failures must be 0 or more")
+    if exposure <= 0:
+        raise ValueError("the exposure of a test must be above 0")
+    if not 0.5 <= confidence < 1:
+        raise ValueError("the confidence of a test must be at least 0.5 and below 1")
+    if failures == 0:
+        return trapezoid(0, 0, 0, float(gammaincinv(1, confidence)) / exposure)
+    low, high = (float(gammaincinv(failures, (1 + sign * confidence) / 2)) / exposure for sign in (-1, 1))
+    return trapezoid(low, failures / exposure, failures / exposure, high)

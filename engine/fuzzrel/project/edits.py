@@ -1,0 +1,68 @@
+"""Edits to components and variables. Each is a function from project to project."""
+
+import re
+from collections.abc import Container, Mapping
+from typing import Any, TypeVar
+
+from fuzzrel.formula.parser import renamed
+from fuzzrel.project.schema import IN, OUT, Block, Component, Diagram, Project
+from fuzzrel.project.values import Record
+
+T = TypeVar("T")
+
+_NOT_FORMULAS = ("model", "distribution")
+
+
+def block_name_fault(name: str) -> str | None:
+    if not name.strip():
+        return "a name is needed"
+    if name in (IN, OUT):
+        return f'"{name}" is the name of a terminal'
+    return 'a block\'s name cannot contain "/"' if "/" in name else None
+
+
+def fresh_name(wanted: str, taken: Container[str]) -> str:
+    """`wanted` if it is free; else the same with the next free number at its end."""
+    if wanted not in taken:
+        return wanted
+    match = re.fullmatch(r"(.*?)([0-9]{1,9})", wanted, re.DOTALL)
+    stem, number = (match[1], int(match[2])) if match else (f"{wanted} ", 2)
+    while f"{stem}{number}" in taken:
+        number += 1
+    return f"{stem}{number}"
+
+
+def with_key_renamed(mapping: Mapping[str, T], old: str, new: str) -> dict[str, T]:
+    return {new if key == old else key: value for key, value in mapping.items()}
+
+
+def set_component(project: Project, name: str, component: Component, was: str | None = None) -> Project:
+    """Adds or replaces a component. With `was`, its former name, the blocks follow it to the new one."""
+    if was is not None and was != name:
+        blocks = {
+            key: block.but(component=name) if isinstance(block, Block) and block.component == was else block
+            for key, block in project.diagram.blocks.items()
+        }
+        components = with_key_renamed(project.components, was, name)
+        project = project.but(components=components, diagram=project.diagram.but(blocks=blocks))
+    return project.but(components={**project.components, name: component})
+
+
+def blocks_of(diagram: Diagram, component: str) -> list[str]:
+    return [name for name, block in diagram.blocks.items() if isinstance(block, Block) and block.component == component]
+
+
+def rename_variable(project: Project, old: str, new: str) -> Project:
+    """Renames a variable, in every formula too."""
+    variables = with_key_renamed(_in_formulas(project.variables, old, new), old, new)
+    return project.but(variables=variables, components=_in_formulas(project.components, old, new))
+
+
+def _in_formulas(value: Any, old: str, new: str) -> Any:
+    if isinstance(value, str):
+        return renamed(value, old, new)
+    if isinstance(value, Mapping):
+        return {key: _in_formulas(item, old, new) for key, item in value.items()}
+    if isinstance(value, Record):
+        return value.but(**_in_formulas({k: v for k, v in vars(value).items() if k not in _NOT_FORMULAS}, old, new))
+    return value

@@ -1,0 +1,126 @@
+"""The project, field for field as in its file. Anything of the right shape is a project, finished or not."""
+
+from collections.abc import Mapping
+from typing import Annotated, Literal, NamedTuple, TypeAlias
+
+from pydantic import Discriminator, Field, PlainValidator, StrictStr, WithJsonSchema
+
+from fuzzrel.project.values import Number, Record, Value, Whole, fields_of, tag
+
+FORMAT_VERSION = 1
+IN, OUT = "in", "out"
+
+DistributionName: TypeAlias = Literal[
+    "exponential", "linear_hazard", "weibull", "normal", "lognormal", "gamma", "gumbel", "uniform"
+]
+
+
+class Distributed(Record):
+    """A distribution, and those of the parameters that it takes."""
+
+    distribution: DistributionName
+    rate: Value | None = None
+    slope: Value | None = None
+    scale: Value | None = None
+    shape: Value | None = None
+    location: Value | None = None
+    mean: Value | None = None
+    std: Value | None = None
+    mu: Value | None = None
+    sigma: Value | None = None
+    low: Value | None = None
+    high: Value | None = None
+
+    @property
+    def parameters(self) -> dict[str, Value]:
+        return {k: v for k, v in vars(self).items() if v is not None and k not in ("model", "distribution")}
+
+
+class Probability(Record):
+    model: Literal["probability"] = "probability"
+    reliability: Value | None = None
+    unreliability: Value | None = None
+
+
+class Lifetime(Distributed):
+    model: Literal["lifetime"] = "lifetime"
+
+
+MODELS = ("probability", "lifetime")
+
+Component: TypeAlias = Annotated[
+    Annotated[Probability, tag("probability")] | Annotated[Lifetime, tag("lifetime")],
+    Discriminator(
+        lambda value: f"⟨{fields_of(value).get('model')}⟩", custom_error_type="model", custom_error_message="no model"
+    ),
+]
+
+Variable: TypeAlias = Value
+Position: TypeAlias = tuple[Number, Number]
+
+
+class Block(Record):
+    component: StrictStr
+    unit: StrictStr | None = None
+    position: Position | None = None
+
+
+class Junction(Record):
+    needs: Whole
+    position: Position | None = None
+
+
+Node: TypeAlias = Annotated[
+    Annotated[Block, tag("block")] | Annotated[Junction, tag("junction")],
+    Discriminator(lambda value: "⟨junction⟩" if "needs" in fields_of(value) else "⟨block⟩"),
+]
+
+
+class Link(NamedTuple):
+    source: str
+    target: str
+    both: bool = False
+
+
+def _read_link(value: object) -> Link:
+    match value:
+        case Link():
+            return value
+        case [str(source), str(target)]:
+            return Link(source, target)
+        case [str(source), str(target), "both"]:
+            return Link(source, target, True)
+    raise ValueError('a link is ["from", "to"] or ["from", "to", "both"]')
+
+
+_NAME = {"type": "string"}
+_LinkInFile: TypeAlias = Annotated[
+    Link,
+    PlainValidator(_read_link),
+    WithJsonSchema({"type": "array", "prefixItems": [_NAME, _NAME, {"const": "both"}], "minItems": 2, "maxItems": 3}),
+]
+
+
+class Diagram(Record):
+    blocks: Mapping[str, Node] = Field(default_factory=dict)
+    links: tuple[_LinkInFile, ...] = ()
+
+
+class Analysis(Record):
+    mission_time: Number | None = None
+    times: tuple[Number, ...] | None = None
+    end_time: Number | None = None
+    alphas: tuple[Number, ...] = tuple(level / 10 for level in range(11))
+    life_reliability: Number = 0.9
+    seed: Whole = 0
+
+
+class Project(Record):
+    fuzzrel: Literal[1] = 1
+    title: StrictStr = ""
+    notes: StrictStr = ""
+    time_unit: StrictStr = "h"
+    variables: Mapping[str, Variable] = Field(default_factory=dict)
+    components: Mapping[str, Component] = Field(default_factory=dict)
+    diagram: Diagram = Field(default_factory=Diagram)
+    analysis: Analysis = Field(default_factory=Analysis)

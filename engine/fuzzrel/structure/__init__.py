@@ -1,0 +1,1 @@
+"""From a diagram to the exact probability that it works, and to its minimal sets."""

@@ -1,0 +1,60 @@
+"""Monotone Boolean circuits: events, and gates that hold when at least k of their inputs do."""
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+NEVER, ALWAYS = 0, 1
+
+
+class Gate(NamedTuple):
+    needs: int
+    inputs: tuple[int, ...]
+
+
+class Circuit:
+    """Nodes are numbered so that every gate comes after its inputs. Equal gates are stored once."""
+
+    def __init__(self) -> None:
+        self.gates: dict[int, Gate] = {}
+        self.events: dict[str, int] = {}
+        self._numbers: dict[Gate, int] = {}
+        self._size = 2
+
+    def event(self, name: str) -> int:
+        if name not in self.events:
+            self.events[name] = self._size
+            self._size += 1
+        return self.events[name]
+
+    def all_of(self, *inputs: int) -> int:
+        if NEVER in inputs:
+            return NEVER
+        distinct = tuple(dict.fromkeys([node for node in inputs if node != ALWAYS]))
+        return self._gate(len(distinct), distinct) if distinct else ALWAYS
+
+    def any_of(self, *inputs: int) -> int:
+        if ALWAYS in inputs:
+            return ALWAYS
+        distinct = tuple(dict.fromkeys([node for node in inputs if node != NEVER]))
+        return self._gate(1, distinct) if distinct else NEVER
+
+    def at_least(self, needs: int, inputs: Iterable[int]) -> int:
+        """An input given twice counts twice, as two links from one unit do."""
+        given = list(inputs)
+        needs -= given.count(ALWAYS)
+        open_ = tuple(node for node in given if node > ALWAYS)
+        if not 0 < needs <= len(open_):
+            return ALWAYS if needs <= 0 else NEVER
+        if needs == 1:
+            return self.any_of(*open_)
+        return self.all_of(*open_) if needs == len(open_) else self._gate(needs, open_)
+
+    def _gate(self, needs: int, inputs: tuple[int, ...]) -> int:
+        if len(inputs) == 1:
+            return inputs[0]
+        gate = Gate(needs, inputs)
+        number = self._numbers.setdefault(gate, self._size)
+        if number == self._size:
+            self.gates[number] = gate
+            self._size += 1
+        return number

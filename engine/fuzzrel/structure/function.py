@@ -1,0 +1,66 @@
+"""The structure function: whether the system works, given which events hold."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from fuzzrel.arrays import floats
+from fuzzrel.structure.building import decide
+from fuzzrel.structure.circuit import ALWAYS, Circuit, Gate
+from fuzzrel.structure.decision import Decision, Pair
+from fuzzrel.structure.modules import bottom_up, modularise
+
+
+class Module(NamedTuple):
+    """A decision diagram, and the event or earlier module at each level that it tests."""
+
+    decision: Decision
+    inputs: dict[int, int]
+
+
+@dataclass(frozen=True, eq=False)
+class Structure:
+    """A tree of modules over independent events. Only what can affect the system is in it."""
+
+    events: dict[int, str]
+    modules: dict[int, Module]
+    root: int
+
+    def probability(self, of_event: Callable[[str], Pair]) -> Pair:
+        if self.root <= ALWAYS:
+            return floats([[self.root]]), floats([[1 - self.root]])
+        done: dict[int, Pair] = {}
+
+        def take(node: int) -> Pair:
+            return done.pop(node) if node in self.modules else of_event(self.events[node])
+
+        for node, (decision, inputs) in self.modules.items():
+            done[node] = decision.probability({level: take(below) for level, below in inputs.items()})
+        return take(self.root)
+
+
+def structure(circuit: Circuit, root: int) -> Structure:
+    gates, heads = modularise(circuit.gates, root)
+    names = {node: name for name, node in circuit.events.items()}
+    events: dict[int, str] = {}
+    modules: dict[int, Module] = {}
+    pending = [root] if root > ALWAYS else []
+    while pending:
+        node = pending.pop()
+        if node in names:
+            events[node] = names[node]
+        else:
+            modules[node] = _module(gates, node, heads)
+            pending += modules[node].inputs.values()
+    return Structure(events, dict(reversed(modules.items())), root)
+
+
+def _module(gates: dict[int, Gate], head: int, heads: set[int]) -> Module:
+    """Nodes are renumbered from 0, so that modules of the same shape are built once."""
+    nodes = list(bottom_up(gates, head, heads))
+    inner = [node for node in nodes if node == head or (node in gates and node not in heads)]
+    inputs = sorted(set(nodes) - set(inner))
+    local = {node: i for i, node in enumerate(inputs + inner)}
+    shape = tuple(Gate(gates[node].needs, tuple([local[below] for below in gates[node].inputs])) for node in inner)
+    decision, order = decide(len(inputs), shape)
+    return Module(decision, {level: inputs[order[level]] for level, _, _ in decision.levels})

@@ -1,0 +1,81 @@
+"""Bands and lives against closed forms, scipy.stats and brute force."""
+
+import math
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from scipy import integrate, stats
+
+from builders import fixed, life, parallel, project, tri
+from fuzzrel import analyze, system_band
+
+TIMES = [0, 0.5, 3, 9, 14, 40]
+GUMBEL_SCALE = math.sqrt(6) / math.pi
+LAWS = {
+    "exponential": ({"rate": (0.05, 0.2)}, lambda rate: stats.expon(scale=1 / rate)),
+    "linear_hazard": ({"slope": (0.01, 0.03)}, lambda slope: stats.rayleigh(scale=slope**-0.5)),
+    "weibull": (
+        {"scale": (8, 12), "shape": (0.8, 3), "location": (-1, 2)},
+        lambda scale, shape, location: stats.weibull_min(shape, location, scale),
+    ),
+    "normal": ({"mean": (8, 12), "std": (1, 5)}, lambda mean, std: stats.norm(mean, std)),
+    "lognormal": ({"mu": (2, 2.5), "sigma": (0.2, 1)}, lambda mu, sigma: stats.lognorm(sigma, scale=np.exp(mu))),
+    "gamma": ({"shape": (0.7, 4), "scale": (2, 3)}, lambda shape, scale: stats.gamma(shape, scale=scale)),
+    "gumbel": (
+        {"mean": (8, 12), "std": (1, 5)},
+        lambda mean, std: stats.gumbel_r(mean - np.euler_gamma * std * GUMBEL_SCALE, std * GUMBEL_SCALE),
+    ),
+    "uniform": ({"low": (1, 4), "high": (10, 20)}, lambda low, high: stats.uniform(low, high - low)),
+}
+
+
+@pytest.mark.parametrize("name", LAWS)
+def test_each_distribution_spans_its_parameter_box(name):
+    ranges, frozen = LAWS[name]
+    component = life(name, **{key: {"interval": ends} for key, ends in ranges.items()})
+    system = analyze(project({"C": component}, times=TIMES, alphas=[0])).system
+    box = [axis.reshape(-1, 1) for axis in np.meshgrid(*(np.linspace(*ends, 7) for ends in ranges.values()))]
+    for band, values in ((system.reliability, frozen(*box).sf(TIMES)), (system.unreliability, frozen(*box).cdf(TIMES))):
+        np.testing.assert_allclose([band.lower[0], band.upper[0]], [values.min(0), values.max(0)], rtol=1e-11)
+
+
+@pytest.mark.parametrize("name", LAWS)
+def test_each_distributions_mttf(name):
+    ranges, frozen = LAWS[name]
+    exact = {key: ends[1] for key, ends in ranges.items()}
+    expected = integrate.quad(frozen(**exact).sf, 0, 3000, points=[2, 4, 20, 100], limit=300)[0]
+    assert analyze(project({"C": life(name, **exact)})).system.mttf.lower[0] == pytest.approx(expected, rel=1e-6)
+
+
+def test_the_least_mttf_lies_inside_the_shapes_cut():
+    mttf = analyze(project({"C": life("weibull", scale=100, shape=tri(1, 2, 4))})).system.mttf
+    assert (mttf.lower[0], mttf.upper[0]) == pytest.approx((88.56031944, 100), rel=1e-6)
+
+
+def test_a_narrow_resonance_is_found():
+    components = {"C": life("exponential", rate="0.001 + 0.01 / (1 + ((w - 7.3137) / 1e-4)^2)")}
+    band = system_band(project(components, variables={"w": tri(1, 2, 20)}, times=[100], alphas=[0]))
+    assert band.lower[0, 0] == pytest.approx(math.exp(-1.1), rel=1e-6)
+
+
+def test_a_shared_unknown_that_helps_one_unit_and_harms_another():
+    components = {"A": fixed("x"), "B": fixed("1 - x")}
+    band = system_band(project(components, variables={"x": tri(0.2, 0.3, 0.9)}, times=[1], alphas=[0]))
+    assert (band.lower[0, 0], band.upper[0, 0]) == pytest.approx((0.09, 0.25), rel=1e-7)
+
+
+def test_b10_life():
+    results = analyze(project({"C": life("exponential", rate=tri(1e-3, 2e-3, 4e-3))}, alphas=[0, 1]))
+    b10 = results.to_dict()["system"]["reliable_life"]
+    assert b10["lower"] + b10["upper"] == pytest.approx([-math.log(0.9) / r for r in (4e-3, 2e-3, 1e-3, 2e-3)])
+
+
+@given(st.lists(st.floats(0.3, 5), min_size=6, max_size=6), st.booleans())
+def test_cuts_nest_and_reliability_never_rises(numbers, in_parallel):
+    a, b = tri(*sorted(numbers[:3])), tri(*sorted(numbers[3:]))
+    components = {"A": life("weibull", scale=a, shape=b), "B": life("normal", mean=b, std=a)}
+    band = system_band(project(components, parallel("A", "B") if in_parallel else None))
+    assert (np.diff(band.lower, axis=0) >= 0).all() and (np.diff(band.upper, axis=0) <= 0).all()
+    assert (np.diff([band.lower, band.upper]) <= 0).all() and (band.lower <= band.upper + 1e-15).all()

@@ -1,0 +1,40 @@
+"""Every reference project, through the command line, against its independently worked answer."""
+
+import json
+
+import numpy as np
+import pytest
+
+from builders import CASES
+from fuzzrel import load
+from fuzzrel.cli import main
+from fuzzrel.project.file import dumps, loads
+
+
+def is_numeric(value):
+    return all(map(is_numeric, value)) if isinstance(value, list) else isinstance(value, int | float)
+
+
+@pytest.mark.parametrize("path", sorted(CASES.rglob("*.expected.json")), ids=lambda path: path.name.split(".")[0])
+def test_case(path, capsys):
+    case = json.loads(path.read_text(encoding="utf-8"))
+    file = path.with_name(path.name.replace(".expected.json", ".fuzzrel"))
+    status = main(["analyze", str(file), "--json", *case.get("flags", [])])
+    out, err = capsys.readouterr()
+    if "refused" in case:
+        assert status == 2
+        assert all(word in err.replace(str(file), "") for word in case["refused"]), err
+        return
+    assert status == 0, err
+    assert loads(dumps(load(file))) == load(file)
+    results = json.loads(out)
+    for check in case["checks"]:
+        got = results
+        for step in check["at"].split(".") if isinstance(check["at"], str) else check["at"]:
+            got = got[int(step) if isinstance(got, list) else step]
+        if is_numeric(check["value"]) and (check.get("rtol") or check.get("atol")):
+            np.testing.assert_allclose(
+                got, check["value"], check.get("rtol", 0), check.get("atol", 0), err_msg=str(check["at"])
+            )
+        else:
+            assert got == check["value"], check["at"]
