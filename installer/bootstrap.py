@@ -82,10 +82,8 @@ def install_project(extra: str) -> None:
         try:
             venv.create(VENV, with_pip=True)
         except (SystemExit, subprocess.CalledProcessError):
-            sys.exit(
-                "Python cannot make a virtual environment. Run this, then try again:\n\n  sudo apt-get install python3-venv"
-            )
-    pip = [TOOLS / "python", "-m", "pip", "install", "-q", "--disable-pip-version-check"]
+            sys.exit("Python lacks venv. Run this, then try again:\n\n  sudo apt-get install python3-venv")
+    pip = [str(TOOLS / "python"), "-m", "pip", "install", "-q", "--disable-pip-version-check"]
     if call(*pip, "-c", CONSTRAINTS, "-e", f".[{extra}]" if extra else "."):
         sys.exit("The installation failed; pip's message is above.")
     stamp.write_text(wanted)

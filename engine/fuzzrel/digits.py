@@ -52,10 +52,21 @@ def probability(p: float, complement: float, digits: int = 3) -> str:
         return "1"
     if complement < 1e-9:
         return f"1{GAP}−{GAP}{_scientific(complement, digits)}"
-    decimals = f"{1 - complement:.{_decimals(complement, digits)}f}"[2:]
-    if len(decimals) > 5:
-        decimals = GAP.join(decimals[i : i + 3] for i in range(0, len(decimals), 3))
-    return f"0.{decimals}"
+    return _grouped(1 - complement, _decimals(complement, digits))
+
+
+def probabilities(values: Sequence[float], complements: Sequence[float], digits: int = 3) -> list[str]:
+    """Related probabilities, with the same decimals if they are of a like size."""
+    tails = [min(pair) for pair in zip(values, complements, strict=True)]
+    if not min(tails) > max(max(tails) / 100, 1e-4 if min(values) < 0.5 else 1e-9):
+        return [probability(*pair, digits) for pair in zip(values, complements, strict=True)]
+    decimals = max(_decimals(max(tails), digits), _decimals(min(tails), digits - 1))
+    return [_grouped(p, decimals) if p > 0.5 else f"{p:.{decimals}f}" for p in values]
+
+
+def _grouped(p: float, places: int) -> str:
+    decimals = f"{p:.{places}f}"[2:]
+    return "0." + (GAP.join(decimals[i : i + 3] for i in range(0, places, 3)) if places > 5 else decimals)
 
 
 def count(n: int) -> str:

@@ -12,7 +12,7 @@ from fuzzrel.project.file import dumps, loads
 
 
 def is_numeric(value):
-    return all(map(is_numeric, value)) if isinstance(value, list) else isinstance(value, int | float)
+    return all(map(is_numeric, value)) if isinstance(value, list) else not isinstance(value, str)
 
 
 @pytest.mark.parametrize("path", sorted(CASES.rglob("*.expected.json")), ids=lambda path: path.name.split(".")[0])
@@ -34,7 +34,11 @@ def test_case(path, capsys):
             got = got[int(step) if isinstance(got, list) else step]
         if is_numeric(check["value"]) and (check.get("rtol") or check.get("atol")):
             np.testing.assert_allclose(
-                got, check["value"], check.get("rtol", 0), check.get("atol", 0), err_msg=str(check["at"])
+                np.array(got, float),
+                np.array(check["value"], float),
+                check.get("rtol", 0),
+                check.get("atol", 0),
+                err_msg=str(check["at"]),
             )
         else:
             assert got == check["value"], check["at"]

@@ -14,18 +14,23 @@ from fuzzrel.analysis.methods import methods
 from fuzzrel.analysis.results import Result, Results
 from fuzzrel.analysis.system import System, assemble, request_key
 from fuzzrel.cache import Cache
-from fuzzrel.components.catalogue import Catalogue
 from fuzzrel.components.model import Model, enclosure_warning
 from fuzzrel.errors import Findings, Place, Problem, ProjectError
 from fuzzrel.fuzzy.cuts import Cuts
 from fuzzrel.job import progress
-from fuzzrel.project.schema import Project
+from fuzzrel.project.clipboard import needed_by
+from fuzzrel.project.diagram_edits import single
+from fuzzrel.project.schema import Block, Project
 from fuzzrel.structure.sets import minimal_sets
 
 
 def analyze(project: Project, *, sets: bool = False) -> Results:
     """All results of a project. Raises ProjectError, with every problem by place, if it cannot be analysed."""
     return deque(stages(project, Cache(), sets=sets), maxlen=1)[0]
+
+
+def analyze_for_report(project: Project) -> Results:
+    return deque(stages(project, Cache(), sets=True, drawn=True), maxlen=1)[0]
 
 
 def system_band(project: Project) -> Band:
@@ -42,20 +47,10 @@ def stages(project: Project, cache: Cache, *, sets: bool = False, drawn: bool = 
     return _Run(project, cache, *_prepare(project, cache, drawn)).stages(sets)
 
 
-def preview(project: Project, name: str, cache: Cache) -> Result:
-    """One component's band and MTTF, whatever state the rest of the project is in."""
-    model = Catalogue(project, cache).model(name)
-    settings = project.analysis
-    check_settings(settings)
-    end = (
-        settings.end_time
-        or max(settings.times or [0])
-        or end_of_decline(model.edge(SCAN, ROUND_TIMES), settings.mission_time)
-    )
-    on = grid(settings, end, drawn=True)
-    model.check(np.append(on.times, on.mission_time))
-    band = curves(model.edge(on.cuts, on.moments), (len(on.cuts), len(on.moments)), model.may_rise)
-    return Result(on, band, mttf(model, on.levels).band)
+def preview(project: Project, name: str, cache: Cache) -> Iterator[Results]:
+    """The stages of a system that is one unit of the named component, whatever state the rest is in."""
+    alone = single("unit", Block(component=name))
+    return stages(needed_by(project, alone), cache, drawn=True)
 
 
 def _prepare(project: Project, cache: Cache, drawn: bool) -> tuple[System, Grid]:

@@ -50,13 +50,20 @@ def reliabilities(result: Result, moment: int | None = None, places: int = 3) ->
     """The lowest, peak and highest R at a moment of the grid, by default the mission time."""
     column = slice(None), result.grid.mission if moment is None else moment
     r, q = spread(result.curves.r[column]), spread(result.curves.q[column])[::-1]
-    return [digits.probability(*pair, places) for pair in zip(r, q, strict=True)]
+    return digits.probabilities(r, q, places)
 
 
-def unreliabilities(result: Result, moment: int | None = None) -> list[str]:
+def unreliabilities(result: Result, moment: int | None = None, places: int = 3) -> list[str]:
     column = slice(None), result.grid.mission if moment is None else moment
     q, r = spread(result.curves.q[column]), spread(result.curves.r[column])[::-1]
-    return [digits.probability(*pair) for pair in zip(q, r, strict=True)]
+    return digits.probabilities(q, r, places)
+
+
+def short_band(result: Result) -> str:
+    """The widest range at the mission time, in the room that a block has."""
+    is_rare = 0 < result.curves.q.lower[0, result.grid.mission] < 2e-4
+    low, _, high = unreliabilities(result, places=2) if is_rare else reliabilities(result)
+    return ("Q " if is_rare else "") + (low if low == high else f"{low} – {high}")
 
 
 def between(texts: Sequence[str]) -> str:
@@ -158,9 +165,26 @@ def time_table(results: Results, result: Result, most: int | None = None) -> Tab
     return Table(heads, list(zip(*columns, strict=True)))
 
 
+def component_table(results: Results) -> Table:
+    """Each component's widest range and peak at the mission time."""
+    rows: list[list[Cell]] = []
+    for name, result in results.components.items():
+        values = spread(result.curves.r[:, results.grid.mission])
+        life = spread(result.mean_life) if result.mean_life else [np.nan] * 3
+        rows.append([name, *map(Figure, values, reliabilities(result)), *map(Figure, life, digits.numbers(life))])
+    heads = [
+        in_unit(f"{p} {end}", unit)
+        for p, unit in (("R", ""), ("MTTF", results.project.time_unit))
+        for end in ("low", "peak", "high")
+    ]
+    return Table(["Component", *heads], rows)
+
+
 def sets_table(sets: MinimalSets, most: int | None = None) -> Table:
-    rows = [[Figure(len(units), str(len(units))), ", ".join(units) or "(no unit)"] for units in sets.sets[:most]]
-    return Table(["Size", "Units"], rows)  # type: ignore[arg-type]
+    rows: list[list[Cell]] = [
+        [Figure(len(units), str(len(units))), ", ".join(units) or "(no unit)"] for units in sets.sets[:most]
+    ]
+    return Table(["Size", "Units"], rows)
 
 
 def sets_caption(sets: MinimalSets, kind: str, shown: int) -> str:

@@ -85,7 +85,10 @@ def _uniform(t: Array, low: Array, high: Array) -> Survival:
 _MEAN_AND_STD = Parameter("mean", ANY, 1), Parameter("std", POSITIVE, 0)
 
 LAWS: Mapping[str, tuple[Law, ...]] = {
-    "exponential": (Law((Parameter("rate", NOT_NEGATIVE, -1),), lambda t, rate: from_hazard(rate * t)),),
+    "exponential": (
+        Law((Parameter("rate", NOT_NEGATIVE, -1),), lambda t, rate: from_hazard(rate * t)),
+        Law((Parameter("mean", POSITIVE, 1),), lambda t, mean: from_hazard(t / mean)),
+    ),
     "linear_hazard": (Law((Parameter("slope", NOT_NEGATIVE, -1),), lambda t, slope: from_hazard(slope * t * t / 2)),),
     "weibull": (
         Law(

@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import NamedTuple
@@ -65,11 +66,11 @@ def tokens(text: str) -> list[Token]:
     return [Token(str(m.lastgroup), "^" if m[0] == "**" else m[0], m.start(), m.end()) for m in found]
 
 
-def renamed(text: str, old: str, new: str) -> str:
-    """The same text with one name replaced."""
+def renamed(text: str, renames: Mapping[str, str]) -> str:
+    """The same text with some names replaced."""
     for token in reversed(tokens(text)):
-        if token.kind == "word" and token.text == old:
-            text = text[: token.start] + new + text[token.end :]
+        if token.kind == "word" and token.text in renames:
+            text = text[: token.start] + renames[token.text] + text[token.end :]
     return text
 
 

@@ -32,7 +32,7 @@ def minimise(objective: Objective, low: Array, high: Array, columns: int, landma
     """
     rows, size = low.shape
     width = high - low
-    cloud = np.broadcast_to(_cloud(size), (rows, *_cloud(size).shape))
+    cloud: Array = np.broadcast_to(_cloud(size), (rows, *_cloud(size).shape))
     if landmarks:
         marks = (floats(landmarks)[None] - low[:, None]) / np.where(width > 0, width, 1)[:, None]
         cloud = np.concatenate([cloud, np.clip(np.nan_to_num(marks, nan=0.5), 0, 1)], axis=1)
@@ -50,9 +50,10 @@ def minimise(objective: Objective, low: Array, high: Array, columns: int, landma
         return np.clip(np.nan_to_num(np.concatenate(parts), nan=np.inf), -1e300, 1e300)
 
     count = cloud.shape[1]
-    values = evaluate(np.repeat(np.arange(rows), count), cloud.reshape(-1, size), None).reshape(rows, count, columns)
+    values = evaluate(np.repeat(np.arange(rows), count), cloud.reshape(-1, size), None)
+    values = values.reshape(rows, count, columns).transpose(0, 2, 1).reshape(-1, count)
     row, column = (index.ravel() for index in np.indices((rows, columns)))
-    values = values.transpose(0, 2, 1).reshape(-1, count)
+
     starts, start_values = _spread_starts(cloud, values, row)
 
     problem = np.tile(np.arange(len(row)), _STARTS)

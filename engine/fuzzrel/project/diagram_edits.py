@@ -58,6 +58,10 @@ def splice(diagram: Diagram, part: Diagram, sources: Sequence[str], targets: Seq
     for name, node in part.blocks.items():
         ends[name] = [fresh_name(name, blocks)]
         blocks[ends[name][0]] = node
+    for name, node in part.blocks.items():
+        # A mirror that comes with its original follows it to its new name.
+        if isinstance(node, Block) and node.unit and node.unit != name and node.unit in part.blocks:
+            blocks[ends[name][0]] = node.but(unit=ends[node.unit][0])
     added = [(a, b) for source, target in arrows(part) for a in ends.get(source, ()) for b in ends.get(target, ())]
     return _with_arrows(diagram.but(blocks=blocks), added)
 

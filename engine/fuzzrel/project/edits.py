@@ -4,8 +4,8 @@ import re
 from collections.abc import Container, Mapping
 from typing import Any, TypeVar
 
-from fuzzrel.formula.parser import renamed
-from fuzzrel.project.schema import IN, OUT, Block, Component, Diagram, Project
+from fuzzrel.formula.parser import renamed, tokens
+from fuzzrel.project.schema import IN, OUT, Block, Component, Diagram, Project, Variable
 from fuzzrel.project.values import Record
 
 T = TypeVar("T")
@@ -52,17 +52,33 @@ def blocks_of(diagram: Diagram, component: str) -> list[str]:
     return [name for name, block in diagram.blocks.items() if isinstance(block, Block) and block.component == component]
 
 
+def with_variables(project: Project, variables: Mapping[str, Variable], renames: Mapping[str, str]) -> Project:
+    """Replaces the variables. Every formula follows `renames`, from old name to new."""
+    return project.but(variables=in_formulas(variables, renames), components=in_formulas(project.components, renames))
+
+
 def rename_variable(project: Project, old: str, new: str) -> Project:
-    """Renames a variable, in every formula too."""
-    variables = with_key_renamed(_in_formulas(project.variables, old, new), old, new)
-    return project.but(variables=variables, components=_in_formulas(project.components, old, new))
+    return with_variables(project, with_key_renamed(project.variables, old, new), {old: new})
 
 
-def _in_formulas(value: Any, old: str, new: str) -> Any:
+def names_used(value: Any) -> set[str]:
+    """Every word in the formulas of some components or variables."""
     if isinstance(value, str):
-        return renamed(value, old, new)
-    if isinstance(value, Mapping):
-        return {key: _in_formulas(item, old, new) for key, item in value.items()}
+        return {token.text for token in tokens(value) if token.kind == "word"}
     if isinstance(value, Record):
-        return value.but(**_in_formulas({k: v for k, v in vars(value).items() if k not in _NOT_FORMULAS}, old, new))
-    return value
+        value = {key: item for key, item in vars(value).items() if key not in _NOT_FORMULAS}
+    items = value.values() if isinstance(value, Mapping) else value if isinstance(value, tuple) else ()
+    return set().union(*map(names_used, items))
+
+
+def in_formulas(value: Any, renames: Mapping[str, str]) -> Any:
+    """Some components or variables, with names replaced in all their formulas."""
+    if not renames:
+        return value
+    if isinstance(value, str):
+        return renamed(value, renames)
+    if isinstance(value, Mapping):
+        return {key: in_formulas(item, renames) for key, item in value.items()}
+    if isinstance(value, Record):
+        return value.but(**in_formulas({k: v for k, v in vars(value).items() if k not in _NOT_FORMULAS}, renames))
+    return tuple(in_formulas(item, renames) for item in value) if isinstance(value, tuple) else value

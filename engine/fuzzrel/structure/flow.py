@@ -62,7 +62,7 @@ class _Flow:
             return
         graph: nx.DiGraph[str] = nx.DiGraph()
         graph.add_nodes_from(waiting)
-        graph.add_edges_from((node, through) for node in waiting for through, _ in feeds[node] if through in graph)
+        graph.add_edges_from((node, by) for node in waiting for by, _ in feeds[node] if by is not None and by in graph)
         for cycle in nx.strongly_connected_components(graph):  # yields what a part depends on before the part
             self.solve_cycle(sorted(cycle, key=self.order.__getitem__), feeds)
 
@@ -106,7 +106,8 @@ class _Flow:
         for node in nodes:
             for through, rest in feeds[node]:
                 if through is not None and through not in rows:
-                    through, rest = None, both(self.passes[through], rest)
+                    rest = both(self.passes[through], rest)
+                    through = None
                 add(node, through, both(rest, self.own[node]))
 
         # Mere connections go first; then the front sweeps from `in` towards `out`, and stays narrow.

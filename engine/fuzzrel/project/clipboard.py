@@ -1,0 +1,36 @@
+"""Copy and paste, between projects too: blocks travel with the components and variables that they need."""
+
+from fuzzrel.project.diagram_edits import fragment
+from fuzzrel.project.edits import fresh_name, names_used, rename_variable, set_component
+from fuzzrel.project.schema import Block, Diagram, Project
+
+
+def copied(project: Project, diagram: Diagram, names: list[str]) -> Project:
+    return needed_by(project, fragment(diagram, names))
+
+
+def needed_by(project: Project, part: Diagram) -> Project:
+    """The project with another diagram, and with only the components and variables that this one needs."""
+    wanted = {node.component for node in part.blocks.values() if isinstance(node, Block)}
+    components = {name: component for name, component in project.components.items() if name in wanted}
+    used = names_used(components)
+    while more := names_used({name: project.variables[name] for name in used & project.variables.keys()}) - used:
+        used |= more
+    variables = {name: variable for name, variable in project.variables.items() if name in used}
+    return project.but(variables=variables, components=components, diagram=part)
+
+
+def pasted(project: Project, copy: Project) -> tuple[Project, Diagram]:
+    """The project with what the copy needs, and the fragment to add. A name that means something else here changes."""
+    # Renaming a variable changes the formulas that use it, which may then clash in their turn.
+    while clashes := [name for name, value in copy.variables.items() if project.variables.get(name, value) != value]:
+        taken = project.variables.keys() | copy.variables.keys()
+        copy = rename_variable(copy, clashes[0], fresh_name(f"{clashes[0]}_2", taken))
+    for name in list(copy.components):
+        if project.components.get(name, copy.components[name]) != copy.components[name]:
+            new = fresh_name(name, project.components.keys() | copy.components.keys())
+            copy = set_component(copy, new, copy.components[name], was=name)
+    merged = project.but(
+        variables={**project.variables, **copy.variables}, components={**project.components, **copy.components}
+    )
+    return merged, copy.diagram

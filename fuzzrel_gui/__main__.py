@@ -1,0 +1,3 @@
+from fuzzrel_gui.app import main
+
+raise SystemExit(main())

@@ -1,0 +1,73 @@
+"""The `fuzzrel-gui` command."""
+
+import argparse
+import os
+import signal
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+
+from PySide6.QtCore import QTimer
+from PySide6.QtGui import QFontDatabase, QIcon
+from PySide6.QtWidgets import QApplication
+
+import fuzzrel_resources
+from fuzzrel import ProjectError, __version__, load
+from fuzzrel.analysis.run import analyze_for_report
+from fuzzrel.cli import BAD_INPUT, complain
+from fuzzrel.files import reason
+from fuzzrel_gui import theme
+from fuzzrel_gui.report import exports
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    parser = argparse.ArgumentParser(prog="fuzzrel-gui", description="System reliability from vague data.")
+    parser.add_argument("file", nargs="?", type=Path, metavar="FILE", help="a .fuzzrel project")
+    parser.add_argument("--pdf", type=Path, metavar="OUT.pdf", help="write the report, with no window")
+    parser.add_argument("--paper", choices=exports.PAPERS, default="A4", help="the report's paper (default A4)")
+    parser.add_argument("--version", action="version", version=f"FuzzRel {__version__}")
+    options = parser.parse_args(arguments)
+    if options.pdf and not options.file:
+        parser.error("--pdf needs a project FILE")
+    if options.pdf and options.pdf.resolve() == options.file.resolve():
+        parser.error("the report would overwrite the project")
+    if sys.platform == "linux" and options.pdf:
+        os.environ["QT_QPA_PLATFORM"] = "offscreen"
+    elif sys.platform == "linux" and not any(map(os.environ.get, ("DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM"))):
+        parser.error("there is no display; without one, use FILE --pdf OUT.pdf or the fuzzrel command")
+    application = prepare()
+    if not QFontDatabase.families():
+        parser.error("no font is installed, so all text would be boxes; install one, such as fonts-dejavu-core")
+    if options.pdf:
+        return _write_report(options.file, options.pdf, options.paper)
+
+    from fuzzrel_gui.window import MainWindow
+
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
+    window = MainWindow()
+    window.show()
+    if options.file:
+        QTimer.singleShot(0, lambda: window.filing.open(options.file))
+    return application.exec()
+
+
+def prepare() -> QApplication:
+    existing = QApplication.instance()
+    application = existing if isinstance(existing, QApplication) else QApplication(sys.argv[:1])
+    application.setOrganizationName("FuzzRel")
+    application.setApplicationName("FuzzRel")
+    application.setWindowIcon(QIcon(str(fuzzrel_resources.ICON)))
+    theme.apply()
+    return application
+
+
+def _write_report(file: Path, pdf: Path, paper: str) -> int:
+    try:
+        for _ in exports.write_report(analyze_for_report(load(file)), file.stem, pdf, paper):
+            pass
+    except ProjectError as error:
+        return complain(file, error)
+    except OSError as error:
+        print(f"{pdf}: the report cannot be written: {reason(error)}", file=sys.stderr)
+        return BAD_INPUT
+    return 0

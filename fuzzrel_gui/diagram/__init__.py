@@ -1,0 +1,1 @@
+"""The block diagram: its geometry, its picture and its editor."""

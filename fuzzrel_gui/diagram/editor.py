@@ -1,0 +1,195 @@
+"""The diagram's commands: what the menus, the toolbar and the keys do to the selection."""
+
+from collections.abc import Callable
+
+from PySide6.QtCore import QMimeData, QPointF, Signal
+from PySide6.QtGui import QGuiApplication
+from PySide6.QtWidgets import QWidget
+
+from fuzzrel.errors import Place, ProjectError
+from fuzzrel.project import diagram_edits as edits
+from fuzzrel.project.clipboard import copied, pasted
+from fuzzrel.project.file import dumps, loads
+from fuzzrel.project.layout import snap
+from fuzzrel.project.schema import OUT, Block, Diagram, Junction, Link, Project
+from fuzzrel_gui.diagram.canvas import Canvas
+from fuzzrel_gui.diagram.captions import Captions
+from fuzzrel_gui.forms.block_dialog import BlockDialog
+from fuzzrel_gui.forms.chooser import Chooser
+from fuzzrel_gui.forms.safe_sets_dialog import SafeSetsDialog
+from fuzzrel_gui.live import LiveAnalysis
+from fuzzrel_gui.widgets import ask, column
+
+_BLOCKS_MIME = "application/x-fuzzrel-blocks"
+
+
+class DiagramEditor(QWidget):
+    component_wanted = Signal(str)
+    """The user wants to edit this component."""
+
+    def __init__(self, live: LiveAnalysis) -> None:
+        super().__init__()
+        self.live, self.document = live, live.document
+        self.canvas = Canvas()
+        self.setLayout(column(self.canvas))
+        self.canvas.edited.connect(self.change)
+        self.canvas.dropped.connect(self._dropped)
+        self.canvas.activated.connect(self.open_selected)
+        self.document.replaced.connect(self._start)
+        self.document.changed.connect(self._show)
+        live.updated.connect(self._show)
+
+    @property
+    def diagram(self) -> Diagram:
+        return self.canvas.diagram
+
+    @property
+    def selected_block(self) -> Block | None:
+        names = self.canvas.selected_blocks
+        node = self.diagram.blocks[names[0]] if len(names) == 1 else None
+        return node if isinstance(node, Block) else None
+
+    def _start(self) -> None:
+        self.canvas.select([])
+        self._show()
+        self.canvas.fit(smallest=0.45)
+
+    def _show(self) -> None:
+        self.canvas.show_diagram(Captions(self.document.project, self.live.results, self.live.problems))
+
+    def change(self, what: str, diagram: Diagram, project: Project | None = None) -> None:
+        """One undo step. What it adds becomes the selection, so that the next addition follows on."""
+        added = [name for name in diagram.blocks if name not in self.diagram.blocks]
+        self.document.edit(what, (project or self.document.project).but(diagram=diagram))
+        if added:
+            self.canvas.reveal(added[-1])
+            self.canvas.select(added)
+
+    def in_series(self, part: Diagram) -> Diagram:
+        if links := self.canvas.selected_links:
+            return edits.insert_on(self.diagram, links[0], part)
+        names = self.canvas.selected_blocks
+        return edits.insert_after(self.diagram, names, part) if names else edits.append(self.diagram, part)
+
+    def in_parallel(self, part: Diagram) -> Diagram:
+        """Beside the selection or, with none, beside the whole system."""
+        names = self.canvas.selected_blocks or list(self.diagram.blocks)
+        return edits.add_beside(self.diagram, names, part) if names else edits.append(self.diagram, part)
+
+    def add(self, component: str, parallel: bool, project: Project | None = None, what: str = "add block") -> None:
+        part = edits.single(component, Block(component=component))
+        self.change(what, self.in_parallel(part) if parallel else self.in_series(part), project)
+
+    def choose_and_add(self, parallel: bool) -> None:
+        title = f"Add in {'parallel' if parallel else 'series'}"
+        current = self.selected_block.component if self.selected_block else None
+        self._choose(title, list(self.document.project.components), lambda name: self.add(name, parallel), current)
+
+    def _choose(self, title: str, names: list[str], then: Callable[[str], None], current: str | None = None) -> None:
+        Chooser(self, title, names, current).on_accept(then)
+
+    def _dropped(self, component: str, target: str | Link | QPointF) -> None:
+        if component not in self.document.project.components:
+            return
+        if isinstance(target, QPointF):
+            part = edits.single(component, Block(component=component))
+            self.change("add block", edits.add_loose(self.diagram, part, (snap(target.x()), snap(target.y()))))
+        else:
+            self.canvas.select([target])
+            self.add(component, parallel=isinstance(target, str))
+
+    def add_junction(self) -> None:
+        """After the selection, needing a majority of the links that then reach it."""
+        diagram = self.in_series(edits.single("Vote", Junction(needs=1)))
+        name = list(diagram.blocks)[-1]
+        links = len(edits.sources_of(diagram, [name]))
+        needs = links // 2 + 1 if links > 2 else 1
+        self.change("add junction", edits.set_node(diagram, name, diagram.blocks[name].but(needs=needs)))
+
+    def add_mirror(self) -> None:
+        if block := self.selected_block:
+            name = self.canvas.selected_blocks[0]
+            spot = self.canvas.shapes.spots[name][0], snap(self.canvas.shapes.bounds.bottom() + 50)
+            self.change("add mirror", edits.add_loose(self.diagram, edits.mirror_of(name, block), spot))
+
+    def link_to(self) -> None:
+        source = self.canvas.selected_blocks[0] if self.canvas.selected_blocks else "in"
+        others = [name for name in (*self.diagram.blocks, OUT) if name != source]
+        self._choose(
+            f"Link {source} to", others, lambda to: self.change("link", edits.connect(self.diagram, source, to))
+        )
+
+    def find_block(self) -> None:
+        self._choose("Find a block", list(self.diagram.blocks), self.canvas.reveal)
+
+    def go_to(self, place: Place) -> None:
+        """Selects a block or link by its place in the diagram. A link to nowhere cannot be drawn, only removed."""
+        self.canvas.setFocus()
+        match place:
+            case ("blocks", str(name), *_):
+                self.canvas.reveal(name)
+            case ("links", int(index)) if index < len(self.diagram.links):
+                link = self.diagram.links[index]
+                detail = f"The link from {link.source} to {link.target} cannot be drawn, because one end is missing."
+                if ask(self, "Remove this link?", detail, ["Remove", "Cancel"]) == "Remove":
+                    self.change("delete", edits.disconnect(self.diagram, [link]))
+            case _:
+                self.canvas.fit()
+
+    def arrange(self, parallel: bool) -> None:
+        names = sorted(self.canvas.selected_blocks, key=self.canvas.shapes.spots.__getitem__)
+        arranged = (edits.put_in_parallel if parallel else edits.put_in_series)(self.diagram, names)
+        self.change(f"put in {'parallel' if parallel else 'series'}", arranged)
+
+    def turn_links(self, two_way: bool) -> None:
+        """Toggles two-way flow on the selected links, or reverses them."""
+        diagram = self.diagram
+        for old in self.canvas.selected_links:
+            new = old._replace(both=not old.both) if two_way else Link(old.target, old.source, old.both)
+            if new.target != "in" and new.source != OUT:
+                diagram = edits.replace_link(diagram, old, new)
+        fresh = [link for link in diagram.links if link not in self.diagram.links]
+        self.change("change link", diagram)
+        self.canvas.select(fresh)
+
+    def delete(self) -> None:
+        rest = edits.disconnect(self.diagram, self.canvas.selected_links)
+        self.change("delete", edits.remove(rest, self.canvas.selected_blocks))
+
+    def tidy(self) -> None:
+        self.change("tidy layout", edits.unplaced(self.diagram))
+        self.canvas.fit(smallest=0.45)
+
+    def copy(self) -> None:
+        data = QMimeData()
+        data.setData(_BLOCKS_MIME, dumps(copied(self.document.project, self.diagram, self.canvas.selected_blocks)))
+        QGuiApplication.clipboard().setMimeData(data)
+
+    def cut(self) -> None:
+        self.copy()
+        self.delete()
+
+    def paste(self) -> None:
+        """In series on a selected link, in parallel with selected blocks, and otherwise at the end."""
+        data = QGuiApplication.clipboard().mimeData()
+        try:
+            copy = loads(bytes(data.data(_BLOCKS_MIME).data()) if data else b"")
+        except ProjectError:
+            return
+        project, part = pasted(self.document.project, copy)
+        self.change("paste", self.in_parallel(part) if self.canvas.selected_blocks else self.in_series(part), project)
+
+    def open_selected(self) -> None:
+        if self.selected_block and self.selected_block.component in self.document.project.components:
+            self.component_wanted.emit(self.selected_block.component)
+        else:
+            self.edit_block()
+
+    def edit_block(self) -> None:
+        for name in self.canvas.selected_blocks[:1]:
+            dialog = BlockDialog(self, self.document.project, self.diagram, name)
+            dialog.on_accept(lambda diagram: self.change("edit block", diagram))
+
+    def from_safe_sets(self) -> None:
+        dialog = SafeSetsDialog(self, self.document.project, self.diagram)
+        dialog.on_accept(lambda built: self.change("build from safe sets", built[1], built[0]))

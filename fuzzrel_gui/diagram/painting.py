@@ -1,0 +1,147 @@
+"""Draws a diagram: the same on screen, in the report and in exported pictures."""
+
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, field
+
+from PySide6.QtCore import QPointF, QRectF, Qt
+from PySide6.QtGui import QColor, QFontMetricsF, QPainter, QPen
+
+from fuzzrel.project.schema import Block, Link
+from fuzzrel_gui.diagram.captions import Captions
+from fuzzrel_gui.diagram.geometry import Geometry, Wire
+from fuzzrel_gui.theme import Look, font
+
+_CENTRE = Qt.AlignmentFlag.AlignCenter
+_READABLE = 0.3
+
+
+@dataclass
+class Emphasis:
+    selected: Collection[str | Link] = ()
+    lit: Collection[str] = ()
+    """Units of a chosen minimal set; the others fade."""
+    lit_as_failed: bool = False
+    heat: Mapping[str, float] = field(default_factory=dict)
+    """By unit, from 0 to 1."""
+
+
+class DiagramPainter:
+    def __init__(
+        self, painter: QPainter, geometry: Geometry, captions: Captions, look: Look, emphasis: Emphasis
+    ) -> None:
+        self.painter, self.geometry, self.captions, self.look, self.emphasis = (
+            painter,
+            geometry,
+            captions,
+            look,
+            emphasis,
+        )
+        self.selected = set(emphasis.selected)
+        self.fonts = {(size, bold): font(size, bold) for size in (9, 10, 11, 12, 13) for bold in (False, True)}
+
+    def paint(self, area: QRectF, scale: float = 1) -> None:
+        wires = {link: wire for link, wire in self.geometry.wires.items() if wire.bounds.intersects(area)}
+        area = area.adjusted(-12, -12, 12, 12)
+        rects = {name: rect for name, rect in self.geometry.rects.items() if rect.intersects(area)}
+        if scale < _READABLE:
+            self.overview(wires, rects)
+            return
+        self.painter.setRenderHints(QPainter.RenderHint.Antialiasing | QPainter.RenderHint.TextAntialiasing)
+        is_empty = not self.geometry.diagram.blocks and not self.geometry.diagram.links
+        for link in sorted(wires, key=self.selected.__contains__):
+            chosen = link in self.selected
+            self.wire(wires[link], self.look.accent if chosen else self.look.muted, 2.6 if chosen else 1.3, is_empty)
+        for name, rect in rects.items():
+            self.shape(name, rect)
+
+    def overview(self, wires: Mapping[Link, Wire], rects: Mapping[str, QRectF]) -> None:
+        """Too small to read, so only the outline is drawn."""
+        painter, look = self.painter, self.look
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)
+        painter.setPen(QPen(QColor(look.muted), 0))
+        painter.setBrush(Qt.BrushStyle.NoBrush)
+        for wire in wires.values():
+            painter.drawPath(wire.path)
+        painter.setBrush(look.tint(look.muted, 0.25))
+        painter.drawRects(list(rects.values()))
+        for name in rects.keys() & self.geometry.diagram.blocks.keys() if self.emphasis != Emphasis() else ():
+            unit = self.captions.unit(name)
+            if name in self.selected or unit in self.emphasis.lit:
+                painter.fillRect(rects[name], QColor(look.accent))
+            elif unit in self.emphasis.heat:
+                painter.fillRect(rects[name], look.tint(look.second, self.emphasis.heat[unit]))
+
+    def wire(self, wire: Wire, colour: str, width: float, dashed: bool = False) -> None:
+        style = Qt.PenStyle.DashLine if dashed else Qt.PenStyle.SolidLine
+        self.painter.strokePath(wire.path, QPen(QColor(colour), width, style, Qt.PenCapStyle.FlatCap))
+        self.painter.setPen(Qt.PenStyle.NoPen)
+        self.painter.setBrush(QColor(colour))
+        for head in wire.heads:
+            self.painter.drawPolygon(head)
+
+    def shape(self, name: str, rect: QRectF) -> None:
+        painter, look = self.painter, self.look
+        node = self.geometry.diagram.blocks.get(name)
+        chosen = name in self.selected
+        if chosen:
+            halo = 10 if isinstance(node, Block) else rect.height() / 2 + 4
+            painter.setPen(Qt.PenStyle.NoPen)
+            painter.setBrush(look.tint(look.accent, 0.3))
+            painter.drawRoundedRect(rect.adjusted(-4, -4, 4, 4), halo, halo)
+        painter.setPen(QPen(QColor(look.accent if chosen else look.muted), 2 if chosen else 1.2))
+        if isinstance(node, Block):
+            self.block(name, node, rect)
+        else:
+            is_dot = node and node.needs == 1
+            painter.setBrush(QColor(look.card if node and not is_dot else look.muted))
+            painter.drawRoundedRect(rect, rect.height() / 2, rect.height() / 2)
+            if not is_dot:
+                text = self.captions.vote(name, node) if node else name
+                self.text(rect.adjusted(2, 0, -2, 0), text, look.ink if node else look.paper, 12, bold=True)
+        if node and (remark := self.captions.remark(name)):
+            self.badge(rect.topRight(), is_refusal=remark[1])
+
+    def block(self, name: str, block: Block, rect: QRectF) -> None:
+        painter, look, emphasis = self.painter, self.look, self.emphasis
+        unit = self.captions.unit(name)
+        fill, marks = QColor(look.card), self.captions.marks(name)
+        if unit in emphasis.lit:
+            colour = look.danger if emphasis.lit_as_failed else look.good
+            fill, marks = look.tint(colour, 0.2), ["failed" if emphasis.lit_as_failed else "working"]
+            painter.setPen(QPen(QColor(colour), 2.4))
+        elif emphasis.lit:
+            painter.setOpacity(0.4)
+        elif unit in emphasis.heat:
+            fill = look.tint(look.second, 0.55 * emphasis.heat[unit])
+        painter.setBrush(fill)
+        painter.drawRoundedRect(rect, 6, 6)
+        inner = rect.adjusted(5, 5, -5, -5)
+        self.text(inner.adjusted(0, 2, 0, -20), name, look.ink, 13, bold=True)
+        faded = look.tint(look.muted, 0.5).name() if self.captions.is_stale else look.muted
+        self.text(inner.adjusted(0, 22, 0, -2), self.captions.band(block), look.ink if emphasis.heat else faded, 12)
+        if marks:
+            self.tag(rect, " · ".join(marks))
+        painter.setOpacity(1)
+
+    def tag(self, rect: QRectF, text: str) -> None:
+        width = min(QFontMetricsF(self.fonts[9, False]).horizontalAdvance(text) + 12, rect.width() - 14)
+        area = QRectF(rect.left() + 6, rect.top() - 7, width, 14)
+        self.painter.setPen(QPen(QColor(self.look.third), 0.8))
+        self.painter.setBrush(self.look.tint(self.look.third, 0.12))
+        self.painter.drawRoundedRect(area, 7, 7)
+        self.text(area.adjusted(4, 0, -4, 0), text, self.look.third, 9)
+
+    def badge(self, at: QPointF, is_refusal: bool) -> None:
+        self.painter.setPen(Qt.PenStyle.NoPen)
+        self.painter.setBrush(QColor(self.look.danger if is_refusal else self.look.warning))
+        self.painter.drawEllipse(at, 8, 8)
+        self.text(QRectF(at.x() - 8, at.y() - 8, 16, 16), "×" if is_refusal else "!", self.look.paper, 12, bold=True)
+
+    def text(self, area: QRectF, text: str, colour: str, size: int, bold: bool = False) -> None:
+        """Shrinks a little to fit, and is then cut short in the middle, since names often differ at the end."""
+        text = " ".join(text[:200].splitlines())
+        while (metrics := QFontMetricsF(self.fonts[size, bold])).horizontalAdvance(text) > area.width() and size > 10:
+            size -= 1
+        self.painter.setFont(self.fonts[size, bold])
+        self.painter.setPen(QColor(colour))
+        self.painter.drawText(area, _CENTRE, metrics.elidedText(text, Qt.TextElideMode.ElideMiddle, area.width()))

@@ -1,0 +1,62 @@
+"""The open project, its file and its history of edits."""
+
+from pathlib import Path
+
+from PySide6.QtCore import QObject, Signal
+from PySide6.QtGui import QUndoCommand, QUndoStack
+
+from fuzzrel.project.schema import Project
+
+
+class Document(QObject):
+    changed = Signal()
+    saved = Signal()
+    replaced = Signal()
+    """Another project was opened. `changed` follows."""
+
+    def __init__(self, parent: QObject | None = None) -> None:
+        super().__init__(parent)
+        self.project = Project()
+        self.path: Path | None = None
+        self.history = QUndoStack(self)
+
+    @property
+    def name(self) -> str:
+        return self.path.stem if self.path else self.project.title or "Untitled"
+
+    @property
+    def is_saved(self) -> bool:
+        return self.history.isClean()
+
+    def start(self, project: Project, path: Path | None = None, *, saved: bool = True) -> None:
+        self.project, self.path = project, path
+        self.history.clear()
+        if not saved:
+            self.history.resetClean()
+        self.replaced.emit()
+        self.changed.emit()
+
+    def saved_to(self, path: Path) -> None:
+        self.path = path
+        self.history.setClean()
+        self.saved.emit()
+
+    def edit(self, what: str, project: Project) -> None:
+        if project != self.project:
+            self.history.push(_Edit(self, what, project))
+
+
+class _Edit(QUndoCommand):
+    """Projects are immutable, so two snapshots are all that undo needs."""
+
+    def __init__(self, document: Document, what: str, after: Project) -> None:
+        super().__init__(what)
+        self.document, self.before, self.after = document, document.project, after
+
+    def redo(self) -> None:
+        self.document.project = self.after
+        self.document.changed.emit()
+
+    def undo(self) -> None:
+        self.document.project = self.before
+        self.document.changed.emit()

@@ -1,0 +1,1 @@
+"""The fields, forms and dialogs in which a project is described."""

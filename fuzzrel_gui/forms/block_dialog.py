@@ -1,0 +1,56 @@
+"""A block's name, component and unit, or a junction's vote."""
+
+from PySide6.QtWidgets import QSpinBox, QWidget
+
+from fuzzrel.project import diagram_edits as edits
+from fuzzrel.project.edits import block_name_fault
+from fuzzrel.project.schema import Block, Diagram, Project
+from fuzzrel_gui.forms.dialog import FormDialog
+from fuzzrel_gui.forms.fields import form_layout, name_field
+from fuzzrel_gui.widgets import choice, choose, label
+
+
+class BlockDialog(FormDialog[Diagram]):
+    def __init__(self, parent: QWidget, project: Project, diagram: Diagram, name: str) -> None:
+        self.diagram, self.old, self.node = diagram, name, diagram.blocks[name]
+        super().__init__(parent, "Block" if isinstance(self.node, Block) else "Junction")
+        self.name = name_field(
+            name, lambda new: "that name is taken" if new in diagram.blocks else block_name_fault(new)
+        )
+        if isinstance(self.node, Block):
+            self.component = choice(
+                "Component", list({**project.components, self.node.component: None}), self.node.component
+            )
+            self.units = {
+                block.unit or other: block.component
+                for other, block in diagram.blocks.items()
+                if isinstance(block, Block) and (block.unit or other != name)
+            }
+            options = {
+                "": "A unit of its own",
+                **{unit: f"The same unit as {unit}" for unit in self.units if unit != name},
+            }
+            self.unit = choice("Unit", options, self.node.unit)
+            self.unit.currentIndexChanged.connect(self._mirror_chosen)
+            hint = "Mirrors are one physical unit drawn in several places: they fail together."
+            rows: list[tuple[str, QWidget]] = [("Component", self.component), ("Unit", self.unit)]
+        else:
+            self.needs = QSpinBox(minimum=1, maximum=1_000_000)
+            self.needs.setValue(min(max(self.node.needs, 1), 1_000_000))
+            self.needs.setSuffix(f" of {len(edits.sources_of(diagram, [name]))} links")
+            hint = "A junction never fails. It passes flow when at least this many links bring it."
+            rows = [("Needs", self.needs)]
+        self.fill(form_layout(self.name, *rows, label(hint, "muted", wrap=True)), 440)
+        self.name.edit.selectAll()
+
+    def _mirror_chosen(self) -> None:
+        if unit := self.unit.currentData():
+            choose(self.component, self.units[unit])
+
+    def value(self) -> Diagram:
+        if isinstance(self.node, Block):
+            node = self.node.but(component=self.component.currentData(), unit=self.unit.currentData() or None)
+            diagram = edits.set_node(self.diagram, self.old, node)
+        else:
+            diagram = edits.set_node(self.diagram, self.old, self.node.but(needs=self.needs.value()))
+        return edits.rename(diagram, self.old, self.name.required())

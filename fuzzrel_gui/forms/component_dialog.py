@@ -1,0 +1,104 @@
+"""Describes one component, with a live preview of its band."""
+
+from typing import NamedTuple
+
+from PySide6.QtWidgets import QStackedWidget, QWidget
+
+from fuzzrel.errors import Place, Problem, ProjectError
+from fuzzrel.project.edits import fresh_name, set_component
+from fuzzrel.project.schema import Project
+from fuzzrel_gui.forms.dialog import FormDialog
+from fuzzrel_gui.forms.fields import Unreadable, form_layout, name_field
+from fuzzrel_gui.forms.model_form import ModelForm, mark_problems
+from fuzzrel_gui.forms.parametric_forms import LifetimeForm, ProbabilityForm
+from fuzzrel_gui.forms.preview import PreviewPane
+from fuzzrel_gui.widgets import choice, column, row, say, sentence
+
+FORMS: dict[str, type[ModelForm]] = {"lifetime": LifetimeForm, "probability": ProbabilityForm}
+
+
+class Described(NamedTuple):
+    project: Project
+    name: str
+    placing: str
+    """`series`, `parallel`, or nothing."""
+
+
+class ComponentDialog(FormDialog[Described]):
+    def __init__(
+        self, parent: QWidget, project: Project, name: str | None = None, place: Place = (), near: str = ""
+    ) -> None:
+        """With no name it makes a new component, which can go in series or in parallel with `near`."""
+        super().__init__(parent, "New component" if name is None else "Component")
+        self.project, self.was = project, name
+        self.given = None if name is None else project.components[name]
+        start = fresh_name("Component 1", project.components) if name is None else name
+        self.name = name_field(start, lambda new: "that name is taken" if new in project.components else None)
+        self.model = choice(
+            "Model", {key: form.title for key, form in FORMS.items()}, self.given.model if self.given else None
+        )
+        placings = (
+            {"series": f"In series with {near}", "parallel": f"In parallel with {near}"}
+            if near
+            else {"series": "Add it"}
+        )
+        self.placing = choice("In the diagram", {**placings, "": "Do not add it yet"})
+        self.forms: dict[str, ModelForm] = {}
+        self.stack, self.preview = QStackedWidget(), PreviewPane()
+        head = form_layout(self.name, ("Model", self.model))
+        foot = form_layout(*([("In the diagram", self.placing)] if name is None else []))
+        left = column(head, self.stack, foot, grow=self.stack)
+        left.setSpacing(8)
+        self.body = row(left, self.preview)
+        self.body.setSpacing(18)
+        self.fill(self.body, 980, 470)
+        self.model.currentIndexChanged.connect(self._model_chosen)
+        self.preview.judged.connect(self._mark)
+        self.finished.connect(self.preview.worker.close)
+        self._model_chosen()
+        self.name.edit.selectAll()
+        fields = self.form.fields()
+        (fields.get(place[2:]) or (next(iter(fields.values()), self.name) if self.given else self.name)).setFocus()
+
+    @property
+    def form(self) -> ModelForm:
+        return self.forms[self.model.currentData()]
+
+    @property
+    def working_name(self) -> str:
+        return fresh_name("New component", self.project.components) if self.was is None else self.was
+
+    def _model_chosen(self) -> None:
+        key = self.model.currentData()
+        if key not in self.forms:
+            self.forms[key] = FORMS[key](self.project, self.working_name, self.given)
+            self.forms[key].changed.connect(self._changed)
+        if shown := self.stack.currentWidget():
+            self.stack.removeWidget(shown)
+        self.stack.addWidget(self.form)
+        self.body.setStretch(0, 7 if self.form.is_wide else 5)
+        self.body.setStretch(1, 5)
+        if self.form.is_wide:
+            self.fit(max(self.width(), 1240), max(self.height(), 690))
+        self.order_tabs(self.name, self.model, self.form, self.placing, self.preview, self.buttons)
+        self._changed()
+
+    def _changed(self) -> None:
+        say(self.status, "")
+        try:
+            self.preview.show_component(
+                set_component(self.project, self.working_name, self.form.component()), self.working_name
+            )
+        except Unreadable:
+            self.preview.hold()
+
+    def _mark(self, error: ProjectError | None) -> None:
+        inside = ("components", self.working_name)
+        unplaced = mark_problems(self.form.fields(), error.problems if error else (), inside)
+        shown = [Problem(p.place[2:], p.cause) if p.place[:2] == inside else p for p in unplaced[:2]]
+        say(self.status, "\n".join(sentence(str(problem)) for problem in shown), "danger")
+
+    def value(self) -> Described:
+        name = self.name.required()
+        project = set_component(self.project, name, self.form.component(), self.was)
+        return Described(project, name, self.placing.currentData() if self.was is None else "")

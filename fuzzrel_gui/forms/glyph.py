@@ -1,0 +1,45 @@
+"""The small picture of a membership that shows how a value was read."""
+
+from contextlib import suppress
+
+from PySide6.QtCore import QPointF, QRectF, Qt
+from PySide6.QtGui import QColor, QIcon, QPainter, QPen, QPixmap, QPolygonF
+
+from fuzzrel.project.values import Value
+from fuzzrel_gui import theme
+
+
+def glyph(value: Value | None, width: int = 44, height: int = 18) -> QIcon:
+    look = theme.look()
+    picture = QPixmap(2 * width, 2 * height)
+    picture.setDevicePixelRatio(2)
+    picture.fill(Qt.GlobalColor.transparent)
+    area = QRectF(4, 2, width - 8, height - 4)
+    with QPainter(picture) as painter:
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        painter.setPen(QColor(look.muted))
+        if isinstance(value, str):
+            painter.setFont(theme.font(min(height - 5, 16)))
+            painter.drawText(QRectF(0, 0, width, height), Qt.AlignmentFlag.AlignCenter, "ƒ(x)")
+        else:
+            painter.drawLine(QPointF(0, area.bottom()), QPointF(width, area.bottom()))
+            painter.setPen(QPen(QColor(look.accent), 1.4, j=Qt.PenJoinStyle.RoundJoin))
+            painter.setBrush(look.tint(look.accent, 0.25))
+            corners = [
+                QPointF(area.left() + x * area.width(), area.bottom() - y * area.height()) for x, y in _outline(value)
+            ]
+            painter.drawPolygon(QPolygonF(corners))
+    icon = QIcon(picture)
+    icon.addPixmap(picture, QIcon.Mode.Selected)
+    return icon
+
+
+def _outline(value: Value | None) -> list[tuple[float, float]]:
+    if value is None or isinstance(value, str):
+        return []
+    if not isinstance(value, int | float):
+        with suppress(ValueError, ZeroDivisionError):
+            number = value.number()
+            low, high = number.support
+            return [((x - low) / (high - low), degree) for x, degree in number.outline]
+    return [(0.5, 0), (0.5, 1)]

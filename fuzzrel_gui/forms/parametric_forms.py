@@ -1,0 +1,110 @@
+"""The forms of the `lifetime` and `probability` models."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from fuzzrel.components.distributions import LAWS, law_for
+from fuzzrel.errors import Place
+from fuzzrel.project.schema import Component, Lifetime, Probability, Project
+from fuzzrel_gui.forms.fields import add_row, form_layout
+from fuzzrel_gui.forms.fuzzy_field import HOW_TO_TYPE, FuzzyField
+from fuzzrel_gui.forms.model_form import Markable, ModelForm
+from fuzzrel_gui.widgets import STRETCH, choice, column, label
+
+# A key is a distribution and its first parameter, since some can be given in two ways.
+_LIVES = {
+    "exponential mean": "Constant failure rate, given as MTBF (exponential)",
+    "exponential rate": "Constant failure rate (exponential)",
+    "linear_hazard slope": "Linearly rising failure rate",
+    "weibull scale": "Weibull",
+    "normal mean": "Normal",
+    "lognormal mean": "Lognormal, by mean and deviation",
+    "lognormal mu": "Lognormal, by μ and σ",
+    "gamma shape": "Gamma",
+    "gumbel mean": "Gumbel (largest value)",
+    "uniform low": "Uniform",
+}
+_PARAMETERS = {
+    "rate": ("Rate (per {})", "Failures per unit of time: one over the mean life."),
+    "slope": ("Slope (per {}²)", "The failure rate at time t is slope × t."),
+    "weibull scale": ("Scale ({})", "The characteristic life: 63 % have failed by then."),
+    "weibull shape": ("Shape", "Below 1: early failures. 1: random failures. Above 1: wear-out."),
+    "location": ("Location ({})", "Optional: nothing fails before this time."),
+    "exponential mean": ("MTBF ({})", "The mean time to failure: one over the failure rate."),
+    "mean": ("Mean ({})", "The average life."),
+    "std": ("Deviation ({})", "The standard deviation: how far lives scatter about the mean."),
+    "mu": ("μ", "The mean of the natural logarithm of the life."),
+    "sigma": ("σ", "The standard deviation of the logarithm of the life."),
+    "shape": ("Shape", "The number of stages of damage that lead to failure."),
+    "scale": ("Scale ({})", "The mean time for each stage."),
+    "low": ("Shortest ({})", "Nothing fails before this time."),
+    "high": ("Longest ({})", "Everything has failed by this time."),
+}
+
+
+class LifetimeForm(ModelForm):
+    title = "Lifetime: a failure rate or a life distribution"
+
+    def __init__(self, project: Project, name: str, component: Component | None) -> None:
+        super().__init__(project, name, component)
+        given = component if isinstance(component, Lifetime) else None
+        first = law_for(given.distribution, given.parameters).parameters[0].name if given else ""
+        start = f"{given.distribution} {first}" if given else None
+        self.law = choice("Distribution", _LIVES, start)
+        form = self.form = form_layout(("Distribution", self.law))
+        # Each way of giving a life keeps its own fields, so that looking at another loses nothing.
+        self.parameters: dict[str, dict[str, FuzzyField]] = {}
+        for distribution, laws in LAWS.items():
+            for law in laws:
+                key = f"{distribution} {law.parameters[0].name}"
+                self.parameters[key] = {}
+                for parameter, _, _, default in law.parameters:
+                    title, hint = _PARAMETERS.get(f"{distribution} {parameter}") or _PARAMETERS[parameter]
+                    value = given.parameters.get(parameter) if given and key == start else None
+                    field = FuzzyField(title.format(project.time_unit or "time"), value, hint)
+                    if default is not None:
+                        field.edit.setPlaceholderText("0")
+                    field.changed.connect(self.changed)
+                    add_row(form, field.name, field)
+                    self.parameters[key][parameter] = field
+        self.law.currentIndexChanged.connect(self._law_chosen)
+        self.setLayout(column(form, STRETCH, label(HOW_TO_TYPE, "muted", wrap=True)))
+        self._law_chosen()
+
+    def _law_chosen(self) -> None:
+        for key, fields in self.parameters.items():
+            for field in fields.values():
+                self.form.setRowVisible(field, key == self.law.currentData())
+        self.changed.emit()
+
+    def component(self) -> Component:
+        values: dict[str, Any] = {
+            name: field.value() for name, field in self.parameters[self.law.currentData()].items()
+        }
+        return Lifetime(distribution=self.law.currentData().split()[0], **values)
+
+    def fields(self) -> Mapping[Place, Markable]:
+        return {(name,): field for name, field in self.parameters[self.law.currentData()].items()}
+
+
+class ProbabilityForm(ModelForm):
+    title = "Probability: one chance of working, or a formula in t"
+
+    def __init__(self, project: Project, name: str, component: Component | None) -> None:
+        super().__init__(project, name, component)
+        given = component if isinstance(component, Probability) else Probability()
+        kinds = {"reliability": "The probability that it works", "unreliability": "The probability that it fails"}
+        is_q = given.reliability is None and given.unreliability is not None
+        self.kind = choice("Given as", kinds, "unreliability" if is_q else "reliability")
+        hint = "From 0 to 1. It holds at all times, unless it is a formula in the time t."
+        self.field = FuzzyField("Probability", given.unreliability if is_q else given.reliability, hint)
+        self.kind.currentIndexChanged.connect(self.changed)
+        self.field.changed.connect(self.changed)
+        how = label("Type 0.95, or 0.9 .. 0.99, or 0.9 .. 0.95 .. 0.99, or a formula.", "muted", wrap=True)
+        self.setLayout(column(form_layout(("Given as", self.kind), self.field), STRETCH, how))
+
+    def component(self) -> Component:
+        return Probability().but(**{self.kind.currentData(): self.field.value()})
+
+    def fields(self) -> Mapping[Place, Markable]:
+        return {(self.kind.currentData(),): self.field}

@@ -1,0 +1,155 @@
+"""What the report says, section by section."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from datetime import date
+
+from PySide6.QtCore import QLineF, QRectF
+from PySide6.QtGui import QPainter
+
+from fuzzrel import __version__
+from fuzzrel.analysis import input_wording, wording
+from fuzzrel.analysis.results import Results
+from fuzzrel.analysis.wording import Cell, Figure, Table
+from fuzzrel.project.schema import Block
+from fuzzrel_gui.diagram.captions import Captions
+from fuzzrel_gui.report.diagram_pages import add_diagram
+from fuzzrel_gui.report.flow import SMALL, Flow, rule, write
+from fuzzrel_gui.results import charts
+from fuzzrel_gui.results.chart import Chart
+from fuzzrel_gui.results.plot import paint_chart
+from fuzzrel_gui.theme import LIGHT, font
+
+_MOST_SETS = 30
+_MOST_TIMES = 12
+_MOST_INPUT_CUTS = 24
+
+
+def compose(flow: Flow, results: Results, title: str) -> Iterator[None]:
+    """Yields between sections, so that the caller can keep a window alive."""
+    flow.text(title, 24, bold=True)
+    flow.text(f"Reliability report · {date.today():%d %B %Y}", 11, LIGHT.muted)
+    if results.project.notes:
+        flow.text(results.project.notes)
+    for section in (_summary, _diagram, _inputs, _tables, _sets, _warnings, _method, _signatures):
+        section(flow, results)
+        yield
+
+
+def add_charts(flow: Flow, row: Sequence[Chart | None], height: float) -> None:
+    """Side by side."""
+    shown = [chart for chart in row if chart]
+
+    def paint(painter: QPainter, area: QRectF) -> None:
+        width = area.width() / len(shown)
+        for index, chart in enumerate(shown):
+            paint_chart(painter, QRectF(area.left() + index * width, area.top(), width, height), chart)
+
+    if shown:
+        flow.figure(height, paint)
+
+
+def _summary(flow: Flow, results: Results) -> None:
+    system = results.system
+    flow.heading("Result")
+    low, peak, high = wording.reliabilities(system)
+    likely = f"is {peak}" if low == high else f"is most plausibly {peak}, and lies between {low} and {high}"
+    lines = [f"The reliability of the system at {wording.at_mission(results)} {likely}."]
+    lines += [f"{name}: {text}" for name, text in wording.key_figures(results)]
+    if results.notes:
+        lines.append("Read the warnings below before relying on these figures.")
+    flow.callout(lines)
+    if low != high:
+        flow.text(
+            "Figures are given as lowest / most plausible / highest. The range covers every combination of the "
+            "values that the inputs allow; in the plots, darker means more plausible.",
+            11,
+            LIGHT.muted,
+        )
+    add_charts(flow, [charts.band_chart(results, system)], 250)
+    add_charts(flow, [charts.mission_membership(results, system), charts.mttf_membership(results, system)], 170)
+    add_charts(flow, [charts.band_chart(results, system, log=True)], 210)
+
+
+def _diagram(flow: Flow, results: Results) -> None:
+    flow.heading("Block diagram")
+    flow.lead(
+        "The system works while flow can pass from in to out. Each block shows the range of its reliability, "
+        f"or of its unreliability Q, at {wording.at_mission(results)}."
+    )
+    add_diagram(flow, Captions(results.project, results))
+
+
+def _inputs(flow: Flow, results: Results) -> None:
+    project = results.project
+    flow.heading("Inputs")
+    unit = f" Times are in {project.time_unit}." if project.time_unit else ""
+    flow.lead(f"a .. b .. c means most plausibly b, and between a and c.{unit}")
+    uses = Counter(node.component for node in project.diagram.blocks.values() if isinstance(node, Block))
+    rows: list[list[Cell]] = [
+        [name, Figure(uses[name], str(uses[name])), input_wording.kind_of(c), "\n".join(input_wording.details_of(c))]
+        for name, c in project.components.items()
+    ]
+    flow.table(Table(["Component", "Blocks", "Model", "Data"], rows))
+    if project.variables:
+        flow.table(
+            Table(["Variable", "Value"], [[n, input_wording.variable_text(v)] for n, v in project.variables.items()])
+        )
+
+
+def _tables(flow: Flow, results: Results) -> None:
+    flow.heading("Results in detail")
+    flow.subheading(f"α-cuts of the system at {wording.at_mission(results)}")
+    flow.lead("R is reliability and Q unreliability. α = 0 covers all plausible values, and α = 1 the most plausible.")
+    flow.table(wording.cut_table(results, results.system))
+    names = list(results.inputs)[:_MOST_INPUT_CUTS]
+    if names:
+        some = f": the first {len(names)} of {len(results.inputs):,}" if len(names) < len(results.inputs) else ""
+        flow.subheading(f"α-cuts of the inputs{some}")
+    for start in range(0, len(names), 4):
+        flow.table(wording.input_table(results, names[start : start + 4]))
+    if len(results.times) > 1:
+        flow.subheading("The system over time")
+        flow.table(wording.time_table(results, results.system, _MOST_TIMES))
+    flow.subheading(f"Components at {wording.at_mission(results)}")
+    flow.table(wording.component_table(results))
+
+
+def _sets(flow: Flow, results: Results) -> None:
+    flow.heading("Minimal sets")
+    meanings = {
+        "cut": "The system fails if all units of one set fail.",
+        "safe": "It works if all units of one set work.",
+    }
+    for kind, sets in (("cut", results.system.minimal_cut_sets), ("safe", results.system.minimal_safe_sets)):
+        if sets:
+            shown = _MOST_SETS if sum(map(len, sets.sets[:_MOST_SETS])) < 300 else 5
+            flow.subheading(wording.sets_caption(sets, kind, min(shown, len(sets.sets))))
+            flow.lead(meanings[kind])
+            flow.table(wording.sets_table(sets, shown))
+
+
+def _warnings(flow: Flow, results: Results) -> None:
+    flow.heading("Warnings")
+    for warning in results.warnings or ["None."]:
+        flow.text(warning)
+
+
+def _method(flow: Flow, results: Results) -> None:
+    flow.heading("How it was computed")
+    for paragraph in results.methods:
+        flow.text(paragraph)
+    flow.text(f"FuzzRel {__version__}, seed {results.project.analysis.seed}.")
+
+
+def _signatures(flow: Flow, results: Results) -> None:
+    def paint(painter: QPainter, area: QRectF) -> None:
+        width = area.width() / 3
+        for index, role in enumerate(("Prepared by", "Checked by", "Date")):
+            left, y = area.left() + index * width, area.bottom() - 18
+            rule(painter, QLineF(left, y, left + width - 24, y), LIGHT.muted)
+            write(painter, QRectF(left, y, width, 18), role, font(SMALL), LIGHT.muted)
+
+    # Signatures never stand on a page of their own.
+    flow.strips[-2:] = [strip._replace(keeps_next=True) for strip in flow.strips[-2:]]
+    flow.figure(70, paint)

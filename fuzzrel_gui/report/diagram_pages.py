@@ -1,0 +1,72 @@
+"""A diagram in the report: whole if it can be read that way, and otherwise in tiles."""
+
+from collections.abc import Sequence
+from functools import partial
+from itertools import pairwise
+
+from PySide6.QtCore import QRectF
+from PySide6.QtGui import QPainter
+
+from fuzzrel_gui.diagram.captions import Captions
+from fuzzrel_gui.diagram.geometry import Geometry
+from fuzzrel_gui.diagram.painting import DiagramPainter, Emphasis
+from fuzzrel_gui.report.flow import Flow
+from fuzzrel_gui.theme import LIGHT
+
+_LARGEST, _SMALLEST, _TILED = 0.85, 0.5, 0.58
+_MOST_TILES = 150
+
+
+def paint_diagram(
+    painter: QPainter, area: QRectF, shapes: Geometry, captions: Captions, part: QRectF, scale: float
+) -> None:
+    painter.save()
+    painter.translate(area.topLeft())
+    painter.scale(scale, scale)
+    painter.translate(-part.topLeft())
+    painter.setClipRect(part)
+    DiagramPainter(painter, shapes, captions, LIGHT, Emphasis()).paint(part, scale)
+    painter.restore()
+
+
+def add_diagram(flow: Flow, captions: Captions) -> None:
+    shapes = Geometry(captions.diagram)
+    bounds, tallest = shapes.bounds, flow.height - 130
+    scale = min(_LARGEST, flow.width / bounds.width(), tallest / bounds.height())
+    rects = list(shapes.rects.values())
+    tiles: list[tuple[int, int, QRectF]] = []
+    if scale < _SMALLEST and max(bounds.width(), bounds.height()) < 1e6:
+        xs = _breaks(
+            bounds.left(), bounds.right(), flow.width / _TILED, [(r.left() - 14, r.right() + 9) for r in rects]
+        )
+        ys = _breaks(bounds.top(), bounds.bottom(), tallest / _TILED, [(r.top() - 9, r.bottom() + 3) for r in rects])
+        for column, (left, right) in enumerate(pairwise(xs), 1):
+            inside = [rect for rect in rects if rect.right() > left and rect.left() < right]
+            for row, (top, bottom) in enumerate(pairwise(ys), 1):
+                if len(tiles) <= _MOST_TILES and any(r.bottom() > top and r.top() < bottom for r in inside):
+                    tiles.append((column, row, QRectF(left, top, right - left, bottom - top)))
+    if not 0 < len(tiles) <= _MOST_TILES:
+        if scale < _SMALLEST:
+            flow.lead("The diagram is too large to print legibly, so this is an outline. Export it as SVG to read it.")
+        whole = bounds.adjusted(*(side * (flow.width / scale - bounds.width()) / 2 for side in (-1, 0, 1, 0)))
+        flow.figure(
+            bounds.height() * scale, partial(paint_diagram, shapes=shapes, captions=captions, part=whole, scale=scale)
+        )
+        return
+    for column, row, tile in tiles:
+        down = f", {row} of {len(ys) - 1} from the top" if len(ys) > 2 else ""
+        flow.lead(f"Part {column} of {len(xs) - 1} from the left{down}")
+        flow.figure(
+            tile.height() * _TILED, partial(paint_diagram, shapes=shapes, captions=captions, part=tile, scale=_TILED)
+        )
+
+
+def _breaks(start: float, end: float, longest: float, taken: Sequence[tuple[float, float]]) -> list[float]:
+    """Places to cut, no further apart than `longest`, and between blocks where that is possible."""
+    cuts = [start]
+    while cuts[-1] + longest < end:
+        limit = cuts[-1] + longest
+        near = [(a, b) for a, b in taken if b > limit - longest / 2 and a < limit]
+        options = sorted({limit, *(a for a, _ in near if a > limit - longest / 2)}, reverse=True)[:30]
+        cuts.append(min(options, key=lambda at: sum(a < at < b for a, b in near)))
+    return [*cuts, end]

@@ -1,0 +1,162 @@
+"""The export commands. None of them ever writes results of an older edit."""
+
+import time
+from collections.abc import Callable, Generator, Iterator, Mapping
+from functools import partial
+from inspect import GEN_RUNNING, getgeneratorstate
+from pathlib import Path
+
+from PySide6.QtCore import QObject, Qt, QTimer, Signal
+from PySide6.QtWidgets import QProgressDialog, QWidget
+
+from fuzzrel.analysis import wording
+from fuzzrel.analysis.results import Results
+from fuzzrel.analysis.wording import Table
+from fuzzrel.files import reason
+from fuzzrel_gui.diagram.captions import Captions
+from fuzzrel_gui.file_dialogs import path_to_write
+from fuzzrel_gui.forms.chooser import Chooser
+from fuzzrel_gui.live import LiveAnalysis
+from fuzzrel_gui.report import exports
+from fuzzrel_gui.results import charts
+from fuzzrel_gui.results.chart import Chart
+from fuzzrel_gui.widgets import tell
+
+_PICTURES = {"SVG drawing (*.svg)": ".svg", "PNG picture (*.png)": ".png"}
+_SLICE = 0.03
+
+
+def charts_of(results: Results) -> dict[str, Chart]:
+    system = results.system
+    found = {
+        "Reliability band": charts.band_chart(results, system),
+        "Unreliability band": charts.band_chart(results, system, log=True),
+        "Membership at the mission time": charts.mission_membership(results, system),
+        "Membership of the MTTF": charts.mttf_membership(results, system),
+    }
+    return {name: chart for name, chart in found.items() if chart}
+
+
+def tables_of(results: Results) -> dict[str, Callable[[], Table]]:
+    system = results.system
+    found: dict[str, Callable[[], Table]] = {
+        "α-cuts": lambda: wording.side_by_side(
+            wording.cut_table(results, system), wording.input_table(results, list(results.inputs))
+        ),
+        "Results by time": lambda: wording.time_table(results, system),
+        "Components": lambda: wording.component_table(results),
+    }
+    for name, sets in (("Minimal safe sets", system.minimal_safe_sets), ("Minimal cut sets", system.minimal_cut_sets)):
+        if sets:
+            found[name] = partial(wording.sets_table, sets)
+    return found
+
+
+class Exporter(QObject):
+    written = Signal(object)
+    """Carries the path."""
+
+    def __init__(self, window: QWidget, live: LiveAnalysis) -> None:
+        super().__init__(window)
+        self.window, self.live, self.document = window, live, live.document
+        self._steps: Generator[float, None, None] | None = None
+        self._progress: QProgressDialog | None = None
+        self._timer = QTimer(self, interval=5)
+        self._timer.timeout.connect(self._work)
+
+    def report(self) -> None:
+        papers = sorted(exports.PAPERS, key=lambda paper: paper != exports.usual_paper())
+        kinds = {f"PDF, {paper} paper (*.pdf)": ".pdf" for paper in papers}
+        if self._is_sound() and (chosen := self._ask("report", self.document.name, kinds)):
+            path, paper = chosen[0], papers[list(kinds).index(chosen[1])]
+            self._with_results(lambda results: self._report(results, path, paper))
+
+    def _report(self, results: Results, path: Path, paper: str) -> Iterator[float]:
+        yield from exports.write_report(results, self.document.name, path, paper)
+        self.written.emit(path)
+
+    def diagram(self) -> None:
+        captions = Captions(self.document.project, self.live.current, self.live.problems)
+        self._write("diagram", _PICTURES, partial(exports.write_diagram, captions))
+
+    def plot(self) -> None:
+        def choose(results: Results) -> None:
+            found = charts_of(results)
+            chooser = Chooser(self.window, "Export a plot", list(found))
+            chooser.on_accept(lambda name: self._write(name, _PICTURES, partial(exports.write_chart, found[name])))
+
+        if self._is_sound():
+            self._with_results(choose)
+
+    def table(self) -> None:
+        def choose(results: Results) -> None:
+            found, kinds = tables_of(results), {"CSV table (*.csv)": ".csv"}
+            chooser = Chooser(self.window, "Export a table", list(found))
+            chooser.on_accept(lambda name: self._write(name, kinds, partial(exports.write_table, found[name]())))
+
+        if self._is_sound():
+            self._with_results(choose)
+
+    def _ask(self, what: str, name: str, kinds: Mapping[str, str]) -> tuple[Path, str] | None:
+        return path_to_write(self.window, f"Export {what}", self.document.path, name, kinds)
+
+    def _write(self, what: str, kinds: Mapping[str, str], write: Callable[[Path], None]) -> None:
+        if chosen := self._ask(what.lower(), f"{self.document.name} {what.lower()}", kinds):
+            try:
+                write(chosen[0])
+            except OSError as error:
+                tell(self.window, "The file was not written.", reason(error))
+            else:
+                self.written.emit(chosen[0])
+
+    def _is_sound(self) -> bool:
+        is_refused = bool(self.live.problems) and not self.live.worker.busy
+        if is_refused:
+            tell(self.window, "There are no results to export yet.", "\n".join(map(str, self.live.problems)))
+        return not is_refused
+
+    def _with_results(self, then: Callable[[Results], Iterator[float] | None]) -> None:
+        """Waits, with the window alive but closed to edits, until the results are complete."""
+
+        def steps() -> Generator[float, None, None]:
+            if not self.live.worker.busy and not (self.live.current and self.live.current.complete):
+                self.live.run()
+            while self.live.worker.busy:
+                yield -1
+            if self._is_sound() and (results := self.live.current) and results.complete:
+                yield from then(results) or ()
+
+        self.stop()
+        self._steps = steps()
+        self._work()
+        if self._steps:
+            self._progress = QProgressDialog("Finishing the analysis…", "Cancel", 0, 0, self.window)
+            self._progress.setWindowTitle("Export")
+            self._progress.setWindowModality(Qt.WindowModality.WindowModal)
+            self._progress.canceled.connect(self.stop)
+            self._progress.show()
+            self._timer.start()
+
+    def _work(self) -> None:
+        steps, until = self._steps, time.monotonic() + _SLICE
+        if not steps or getgeneratorstate(steps) == GEN_RUNNING:  # a step may be showing a message
+            return
+        try:
+            for share in steps:
+                if share >= 0 and self._progress:
+                    self._progress.setLabelText(f"Writing the report… {share:.0%}")
+                if share < 0 or time.monotonic() > until:
+                    return
+        except OSError as error:
+            self.stop()
+            tell(self.window, "The file was not written.", reason(error))
+        self.stop()
+
+    def stop(self) -> None:
+        self._timer.stop()
+        steps, progress, self._steps, self._progress = self._steps, self._progress, None, None
+        if steps and getgeneratorstate(steps) != GEN_RUNNING:
+            steps.close()
+        if progress:
+            progress.hide()
+            progress.deleteLater()

@@ -1,0 +1,67 @@
+"""What a plot shows, said without Qt. The window and the report draw the same charts."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Literal, NamedTuple, TypeAlias
+
+from fuzzrel.arrays import Array
+
+Hue: TypeAlias = Literal["accent", "second", "third", "fourth", "ink", "muted", "good", "danger"]
+Stroke: TypeAlias = Literal["solid", "dash", "dot", "dashdot"]
+
+
+class Axis(NamedTuple):
+    label: str
+    low: float
+    high: float
+    log: bool = False
+    ticks: Sequence[tuple[float, str]] | None = None
+
+
+class Area(NamedTuple):
+    """`depth`, from 0 to 1, is how much of the hue it takes."""
+
+    x: Array
+    low: Array
+    high: Array
+    depth: float
+    hue: Hue = "accent"
+    label: str = ""
+
+
+class Line(NamedTuple):
+    x: Array
+    y: Array
+    hue: Hue = "accent"
+    stroke: Stroke = "solid"
+    label: str = ""
+    width: float = 1.6
+
+
+class Dots(NamedTuple):
+    x: Array
+    y: Array
+    hue: Hue = "ink"
+    label: str = ""
+
+
+class Rule(NamedTuple):
+    """A labelled line across the plot, upright or level."""
+
+    at: float
+    text: str
+    upright: bool = True
+    hue: Hue = "muted"
+
+
+Mark: TypeAlias = Area | Line | Dots | Rule
+
+
+@dataclass(frozen=True, eq=False)
+class Chart:
+    x: Axis
+    y: Axis
+    marks: Sequence[Mark]
+    title: str = ""
+    read_out: Callable[[float, float], str] | None = None
+    """What to say about the point under the pointer."""

@@ -1,0 +1,124 @@
+"""The charts of a result: its band over time, and the memberships of its figures."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from fuzzrel import digits
+from fuzzrel.analysis import wording
+from fuzzrel.analysis.bands import Band
+from fuzzrel.analysis.results import Result, Results
+from fuzzrel.arrays import Array, floats
+from fuzzrel_gui.results.chart import Area, Axis, Chart, Hue, Line, Mark, Rule, Stroke
+from fuzzrel_gui.results.scales import spanning
+
+MEMBERSHIP = Axis("Membership", 0, 1.08, ticks=[(0, "0"), (0.5, "0.5"), (1, "1")])
+
+_MOST_LEVELS = 11
+_MOST_POINTS = 600
+
+
+class Other(NamedTuple):
+    """A result drawn in outline beside the main one."""
+
+    label: str
+    result: Result
+    hue: Hue
+    stroke: Stroke
+
+
+def nested_areas(x: Array, band: Band, levels: Array, hue: Hue = "accent", label: str = "") -> list[Mark]:
+    """One hue, darker with membership, and the peak as a line. The last level is the peak."""
+    rows = np.unique(np.linspace(0, len(levels) - 2, _MOST_LEVELS).round().astype(int))
+    columns = np.unique(np.linspace(0, len(x) - 1, _MOST_POINTS).round().astype(int))
+    x, band = x[columns], band[:, columns]
+    if np.array_equal(band.lower[0], band.upper[0]):
+        return [Line(x, band.lower[-1], hue, label=label, width=1.8)]
+    areas = [Area(x, band.lower[i], band.upper[i], 0.16 + 0.5 * float(levels[i]), hue) for i in rows]
+    peak = Line(x, band.lower[-1], hue, label=label or "Most plausible", width=1.8)
+    return [peak, areas[0]._replace(label="" if label else "All plausible values"), *areas[1:]]
+
+
+def time_axis(results: Results) -> Axis:
+    return Axis(wording.in_unit("Time", results.project.time_unit), 0, float(results.grid.moments[-1]) or 1)
+
+
+def mission_rule(results: Results) -> Rule:
+    return Rule(results.mission_time, f"mission {wording.at_mission(results)}")
+
+
+def _over_time(result: Result, log: bool) -> tuple[Array, Band]:
+    band, x = result.curves.q if log else result.curves.r, result.grid.moments
+    return (x, band) if len(x) > 1 else (floats([0, x[0] or 1]), band[:, [0, 0]])
+
+
+def band_chart(results: Results, result: Result, log: bool = False, others: Sequence[Other] = ()) -> Chart:
+    """Reliability or, with `log`, unreliability on a log scale."""
+    x, band = _over_time(result, log)
+    marks = [*nested_areas(x, band, result.grid.levels), mission_rule(results)]
+    lows, highs = [band.lower[0], band.lower[-1], band.upper[0]], [band.upper[0]]
+    for other in others:
+        times, edges = _over_time(other.result, log)
+        marks += [Line(times, edges.lower[-1], other.hue, other.stroke, other.label)]
+        marks += [Line(times, edge[0], other.hue, other.stroke, width=0.8) for edge in (edges.lower, edges.upper)]
+        lows.append(edges.lower[0, times <= x[-1]])
+        highs.append(edges.upper[0, times <= x[-1]])
+    y = (
+        _log_axis(np.concatenate(lows), np.concatenate(highs), band[:, result.grid.mission])
+        if log
+        else _linear_axis(lows)
+    )
+
+    def read_out(t: float, _: float) -> str:
+        moment = int(np.abs(result.grid.moments - t).argmin())
+        when = wording.with_unit(digits.plain(result.grid.moments[moment], 4), results.project.time_unit)
+        r, q = wording.reliabilities(result, moment), wording.unreliabilities(result, moment)
+        return f"At {when}\nR  {wording.between(r)}\nQ  {wording.between(q)}"
+
+    return Chart(time_axis(results), y, marks, read_out=read_out)
+
+
+def _linear_axis(curves: Sequence[Array]) -> Axis:
+    fall = max(1 - float(np.concatenate(curves).min()), 1e-12)
+    low = 1 - 1.15 * fall if 1e-12 < fall < 0.5 else 0
+    return Axis("Reliability", low, 1 + 0.02 * (1 - low))
+
+
+def _log_axis(lows: Array, highs: Array, at_mission: Band) -> Axis:
+    high = float(highs.max()) or 1
+    low = float(lows[lows > 0].min(initial=high))
+    # The first moments may be vanishingly safe, and would squeeze out the rest.
+    low = max(low, 1e-4 * (float(at_mission.lower[0]) or 1e-8 * high), 1e-300)
+    return Axis("Unreliability", 10 ** np.floor(np.log10(min(low, high / 10))), min(high * 2, 1.3), log=True)
+
+
+def membership_chart(title: str, label: str, band: Band, levels: Array) -> Chart | None:
+    """None if the figure is infinite or undefined throughout."""
+    band, alpha = band[:-1], levels[:-1]
+    x, y = np.append(band.lower, band.upper[::-1]), np.append(alpha, alpha[::-1])
+    finite = x[np.isfinite(x)]
+    if not len(finite):
+        return None
+    low, high = float(finite.min()), float(finite.max())
+    axis = spanning(label, low, high, log=low > 0 and high > 200 * low)
+    x, y = np.minimum(np.concatenate([x[:1], x, x[-1:]]), 1e300), np.concatenate([[0], y, [0]])
+
+    def read_out(_: float, degree: float) -> str:
+        i = int(np.abs(alpha - degree).argmin())
+        return f"α = {digits.plain(alpha[i])}\n{' to '.join(digits.numbers([band.lower[i], band.upper[i]], 4))}"
+
+    return Chart(axis, MEMBERSHIP, [Area(x, 0 * y, y, 0.25), Line(x, y)], title, read_out)
+
+
+def mission_membership(results: Results, result: Result, log: bool = False) -> Chart | None:
+    """Of unreliability if asked for, or if reliability is too near 1 to label an axis."""
+    r, q = (band[:, result.grid.mission] for band in (result.curves.r, result.curves.q))
+    name, band = ("Unreliability", q) if log or 0 < q.upper[0] < 1e-3 else ("Reliability", r)
+    return membership_chart(f"{name} at {wording.at_mission(results)}", name, band, result.grid.levels)
+
+
+def mttf_membership(results: Results, result: Result) -> Chart | None:
+    label = wording.in_unit("MTTF", results.project.time_unit)
+    life = result.mean_life
+    return membership_chart("Mean time to failure", label, life, result.grid.levels) if life else None

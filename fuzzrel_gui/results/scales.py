@@ -1,0 +1,70 @@
+"""Maps an axis onto [0, 1], so that 1e-40 and 0.999 999 7 plot as well as any number, and chooses its ticks."""
+
+import math
+
+import numpy as np
+
+from fuzzrel import digits
+from fuzzrel.arrays import Array, floats
+from fuzzrel_gui.results.chart import Axis
+
+
+def to_unit(axis: Axis, values: Array | float) -> Array:
+    low, high, x = (np.log10(np.maximum(v, 1e-320)) if axis.log else floats(v) for v in (axis.low, axis.high, values))
+    with np.errstate(all="ignore"):
+        return floats(np.clip((x - low) / (high - low), -20, 20))
+
+
+def from_unit(axis: Axis, share: float) -> float:
+    if axis.log:
+        return float(10 ** ((1 - share) * math.log10(axis.low) + share * math.log10(axis.high)))
+    return axis.low + share * (axis.high - axis.low)
+
+
+def spanning(label: str, low: float, high: float, log: bool = False, margin: float = 0.06) -> Axis:
+    """An axis that holds both values, with some room."""
+    if log:
+        room = max(1.05, 10 ** (margin * (math.log10(high) - math.log10(low))))
+        return Axis(label, low / room, high * room, True)
+    room = margin * (high - low) if high - low > 1e-12 * abs(high) else 0.1 * abs(high) or 1
+    return Axis(label, max(low - room, 0) if low >= 0 else low - room, high + room)
+
+
+def ticks(axis: Axis, pixels: float, text_pixels: float, is_level: bool) -> list[tuple[float, str]]:
+    """As many round values as fit. `text_pixels` is the size of one character along the axis."""
+    found = list(axis.ticks or ())
+    for most in range(10, 1, -1) if axis.ticks is None else ():
+        fewer = _decades(axis, most) if axis.log and axis.high > 20 * axis.low else _steps(axis, most)
+        if len(fewer) < 2 and found:
+            break
+        found = fewer
+        needed = text_pixels * (max((len(text) for _, text in found), default=0) + 3 if is_level else 2.2)
+        if len(found) < 2 or pixels * np.diff(to_unit(axis, floats([x for x, _ in found]))).min() >= needed:
+            break
+    return [(float(to_unit(axis, x)), text) for x, text in found]
+
+
+def _decades(axis: Axis, most: int) -> list[tuple[float, str]]:
+    first, last = math.ceil(math.log10(axis.low) - 1e-9), math.floor(math.log10(axis.high) + 1e-9)
+    step = max(1, math.ceil((last - first) / most))
+    short = first >= -3 and last <= 6
+    powers = [power for power in range(first, last + 1) if power % step == 0]
+    return [(10.0**p, digits.plain(10.0**p) if short or not p else f"1e{p}") for p in powers]
+
+
+def _steps(axis: Axis, most: int) -> list[tuple[float, str]]:
+    rough = (axis.high - axis.low) / most
+    if not 1e-300 < rough < 1e300:
+        return []
+    power = 10.0 ** math.floor(math.log10(rough))
+    step = next(m * power for m in (1, 2, 5, 10) if m * power >= rough * (1 - 1e-9))
+    values = [i * step for i in range(math.ceil(axis.low / step - 1e-6), math.floor(axis.high / step + 1e-6) + 1)]
+    decimals = max(0, -math.floor(math.log10(step) + 1e-9))
+    if 1e-3 <= max(abs(axis.low), abs(axis.high)) < 1e7:
+        return [(x, f"{x:,.{decimals}f}" if x else "0") for x in values]
+    return [(x, digits.plain(x, 10) if abs(x) < 1e-4 else f"{x:.10g}" if abs(x) < 1 else _short(x)) for x in values]
+
+
+def _short(x: float) -> str:
+    mantissa, exponent = f"{x:.9e}".split("e")
+    return f"{mantissa.rstrip('0').rstrip('.')}e{int(exponent)}"

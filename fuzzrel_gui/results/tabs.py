@@ -1,0 +1,157 @@
+"""The pages of the results panel: curve, table and minimal sets."""
+
+from collections.abc import Iterable
+
+from PySide6.QtCore import QModelIndex, Signal
+from PySide6.QtWidgets import QWidget
+
+from fuzzrel.analysis import wording
+from fuzzrel.analysis.results import MinimalSets, Result, Results
+from fuzzrel.analysis.wording import Table
+from fuzzrel_gui.results import charts
+from fuzzrel_gui.results.plot import PlotView
+from fuzzrel_gui.results.table_view import TableView
+from fuzzrel_gui.widgets import STRETCH, button, choice, column, label, row
+
+EMPTY = Table([], [])
+
+
+class Tab(QWidget):
+    """Only the page in view is kept up to date."""
+
+    changed = Signal()
+    title = ""
+
+    def show_results(self, results: Results | None, selected: str | None) -> None:
+        """`selected` is the component of the selected block."""
+        raise NotImplementedError
+
+    def set_stale(self, is_stale: bool) -> None:
+        for plot in self.findChildren(PlotView):
+            plot.set_stale(is_stale)
+        for table in self.findChildren(TableView):
+            table.setEnabled(not is_stale)
+
+    def applies_to(self, results: Results) -> bool:
+        return True
+
+
+class CurveTab(Tab):
+    title = "Curve"
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.results: Results | None = None
+        self.pinned: Result | None = None
+        self.scale = choice("Quantity", {"r": "Reliability", "q": "Unreliability, log scale"})
+        self.scale.currentIndexChanged.connect(self.changed)
+        self.pin = button("Pin", self.toggle_pin, "Keep this result on the plot, to compare later edits with")
+        self.band, self.at_mission, self.life = PlotView("Band"), PlotView("Membership"), PlotView("Membership of MTTF")
+        self.controls = row(self.scale, self.pin, STRETCH)
+        layout = row(column(self.controls, self.band, grow=self.band), column(self.at_mission, self.life), margin=6)
+        layout.setStretch(0, 7)
+        layout.setStretch(1, 3)
+        self.setLayout(layout)
+
+    @property
+    def is_log(self) -> bool:
+        return bool(self.scale.currentData() == "q")
+
+    def toggle_pin(self) -> None:
+        self.set_pin(None if self.pinned or not self.results else self.results.system)
+
+    def set_pin(self, result: Result | None) -> None:
+        self.pinned = result
+        self.pin.setText("Unpin" if result else "Pin")
+        self.changed.emit()
+
+    def _others(self, results: Results, selected: str | None) -> Iterable[charts.Other]:
+        if selected is not None and selected in results.components:
+            yield charts.Other(selected, results.components[selected], "second", "dash")
+        if self.pinned:
+            yield charts.Other("Pinned", self.pinned, "ink", "dot")
+
+    def show_results(self, results: Results | None, selected: str | None) -> None:
+        self.results = results
+        if not results:
+            for plot in (self.band, self.at_mission, self.life):
+                plot.show_chart(None)
+            return
+        system = results.system
+        self.band.show_chart(charts.band_chart(results, system, self.is_log, list(self._others(results, selected))))
+        self.at_mission.show_chart(charts.mission_membership(results, system, self.is_log))
+        if system.mean_life:
+            self.life.show_chart(chart := charts.mttf_membership(results, system))
+            self.life.setVisible(bool(chart))
+
+    def set_stale(self, is_stale: bool) -> None:
+        super().set_stale(is_stale)
+        self.life.set_stale(is_stale or not (self.results and self.results.system.mean_life))
+
+
+class TableTab(Tab):
+    title = "Table"
+    _MOST_INPUTS = 60
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.kind = choice("Rows", {"cuts": "By level α, at the mission time", "times": "By time"})
+        self.whose = choice("Results of", {"system": "The system", "selected": "The selected block"})
+        self.caption, self.table = label("", "muted"), TableView("Results")
+        for box in (self.kind, self.whose):
+            box.currentIndexChanged.connect(self.changed)
+        controls = row(self.whose, self.kind, self.caption, grow=self.caption)
+        self.setLayout(column(controls, self.table, margin=6))
+
+    def show_results(self, results: Results | None, selected: str | None) -> None:
+        of_system = self.whose.currentData() == "system"
+        result = results and (results.system if of_system else results.components.get(selected or ""))
+        if not results or not result:
+            self.caption.setText("Select a block in the diagram." if results else "")
+            self.table.show_table(EMPTY)
+        elif self.kind.currentData() == "times":
+            self.caption.setText("R is reliability and Q unreliability.")
+            self.table.show_table(wording.time_table(results, result))
+        else:
+            self.caption.setText(
+                "α = 0 covers all plausible values, α = 1 the most plausible. Inputs follow the results."
+            )
+            names = [name for name in results.inputs if of_system or name.startswith(f"{selected}.")]
+            inputs = wording.input_table(results, names[: self._MOST_INPUTS])
+            self.table.show_table(wording.side_by_side(wording.cut_table(results, result), inputs))
+
+
+class SetsTab(Tab):
+    title = "Minimal sets"
+    chosen = Signal(object, bool)
+    """The units of the chosen set, and whether it is a cut set."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.sets: dict[str, MinimalSets | None] = {"safe": None, "cut": None}
+        self.captions = {kind: label(bold=True) for kind in self.sets}
+        self.tables = {kind: TableView(f"Minimal {kind} sets") for kind in self.sets}
+        hints = {
+            "safe": "The system works if all units of one set work.",
+            "cut": "It fails if all units of one set fail.",
+        }
+        columns = [column(self.captions[k], label(hints[k], "muted"), self.tables[k]) for k in self.sets]
+        self.setLayout(row(*columns, margin=6))
+        for kind, table in self.tables.items():
+            table.setSelectionMode(TableView.SelectionMode.SingleSelection)
+            table.clicked.connect(lambda index, kind=kind: self._choose(kind, index))
+            table.selectionModel().currentRowChanged.connect(lambda index, _, kind=kind: self._choose(kind, index))
+
+    def _choose(self, kind: str, index: QModelIndex) -> None:
+        if (sets := self.sets[kind]) and index.isValid():
+            self.tables["cut" if kind == "safe" else "safe"].clearSelection()
+            self.chosen.emit(sets.sets[index.row()], kind == "cut")
+
+    def show_results(self, results: Results | None, selected: str | None) -> None:
+        for kind in self.sets:
+            sets = getattr(results.system, f"minimal_{kind}_sets") if results else None
+            waiting = f"Minimal {kind} sets" + (" are being found…" if results and not results.complete else "")
+            self.captions[kind].setText(wording.sets_caption(sets, kind, len(sets.sets)) if sets else waiting)
+            if sets is not self.sets[kind]:
+                self.sets[kind] = sets
+                self.tables[kind].show_table(wording.sets_table(sets) if sets else EMPTY)

@@ -1,0 +1,115 @@
+"""Colours, fonts and icons, for the light and the dark palette."""
+
+from dataclasses import dataclass
+from functools import cache
+
+from PySide6.QtCore import QSettings, Qt
+from PySide6.QtGui import QColor, QFont, QGuiApplication, QIcon, QPalette
+from PySide6.QtWidgets import QApplication
+
+SCHEMES = ("System", "Light", "Dark")
+
+
+@dataclass(frozen=True)
+class Look:
+    paper: str
+    panel: str
+    card: str
+    ink: str
+    muted: str
+    rule: str
+    accent: str
+    second: str
+    third: str
+    fourth: str
+    good: str
+    warning: str
+    danger: str
+
+    def tint(self, colour: str, share: float) -> QColor:
+        """An opaque blend of a colour into the paper."""
+        a, b = QColor(self.paper), QColor(colour)
+        pairs = (a.red(), b.red()), (a.green(), b.green()), (a.blue(), b.blue())
+        red, green, blue = (round(x + share * (y - x)) for x, y in pairs)
+        return QColor(red, green, blue)
+
+
+LIGHT = Look(
+    "#ffffff", "#f3f4f6", "#ffffff", "#1b2430", "#5b6675", "#d5d9e0",
+    "#1f62b8", "#c2570c", "#7a3fb0", "#0b7f7a", "#1a7f43", "#9a6700", "#c22a2a",
+)  # fmt: skip
+DARK = Look(
+    "#1b1e24", "#262a32", "#2d323c", "#e6e9ee", "#a0a9b8", "#424955",
+    "#6aaaff", "#f59e5b", "#c39bf0", "#4fd1c5", "#5ccb8a", "#e3b341", "#ff8080",
+)  # fmt: skip
+
+
+def look() -> Look:
+    return DARK if QGuiApplication.palette().window().color().lightness() < 128 else LIGHT
+
+
+def font(pixels: int, bold: bool = False) -> QFont:
+    """For drawings: sized in their own units and unhinted, so that text scales with them."""
+    result = QFont(QGuiApplication.font().family())
+    result.setPixelSize(pixels)
+    result.setWeight(QFont.Weight.DemiBold if bold else QFont.Weight.Normal)
+    result.setHintingPreference(QFont.HintingPreference.PreferNoHinting)
+    return result
+
+
+def icon(name: str, colour: str | None = None) -> QIcon:
+    return _icon(name, colour or look().ink, look().rule)
+
+
+@cache
+def _icon(name: str, colour: str, disabled: str) -> QIcon:
+    import qtawesome
+
+    return QIcon(qtawesome.icon(f"mdi6.{name}", color=colour, color_disabled=disabled))
+
+
+def chosen_scheme() -> str:
+    return str(QSettings().value("appearance", SCHEMES[0]))
+
+
+def apply() -> None:
+    scheme = chosen_scheme()
+    application = QApplication.instance()
+    assert isinstance(application, QApplication)
+    system_is_dark = QGuiApplication.styleHints().colorScheme() == Qt.ColorScheme.Dark
+    c = DARK if scheme == "Dark" or (scheme == "System" and system_is_dark) else LIGHT
+    palette = QPalette(QColor(c.card), QColor(c.panel))
+    role = QPalette.ColorRole
+    colours = {
+        c.ink: (role.WindowText, role.Text, role.ButtonText, role.ToolTipText),
+        c.accent: (role.Highlight, role.Link, role.Accent),
+        c.muted: (role.PlaceholderText,),
+    }
+    for colour, roles in (*colours.items(), (c.paper, (role.Base, role.HighlightedText, role.ToolTipBase))):
+        for each in roles:
+            palette.setColor(each, QColor(colour))
+    palette.setColor(role.AlternateBase, c.tint(c.muted, 0.07))
+    for each in colours[c.ink]:
+        palette.setColor(QPalette.ColorGroup.Disabled, each, c.tint(c.muted, 0.6))
+    application.setStyle("Fusion")
+    application.setPalette(palette)
+    application.setStyleSheet(
+        f"""
+        QLabel[tone="muted"] {{ color: {c.muted}; }}
+        QLabel[tone="danger"] {{ color: {c.danger}; }}
+        QLabel[tone="warning"] {{ color: {c.warning}; }}
+        QLabel[tone="good"] {{ color: {c.good}; }}
+        QLineEdit, QPlainTextEdit {{ border: 1px solid {c.tint(c.muted, 0.5).name()}; border-radius: 3px;
+                                     padding: 2px; background: {c.paper}; }}
+        QLineEdit:focus, QPlainTextEdit:focus {{ border-color: {c.accent}; }}
+        QLineEdit[wrong="true"], QPlainTextEdit[wrong="true"] {{ border-color: {c.danger};
+                                     background: {c.tint(c.danger, 0.06).name()}; }}
+        QLineEdit:disabled {{ background: {c.panel}; }}
+        QAbstractSpinBox QLineEdit, QComboBox QLineEdit {{ border: none; padding: 0; }}
+        QToolBar {{ border: none; border-bottom: 1px solid {c.rule}; spacing: 2px; padding: 2px; }}
+        QDialogButtonBox {{ dialogbuttonbox-buttons-have-icons: 0; }}
+        QSplitter::handle {{ background: {c.rule}; }}
+        QStatusBar {{ border-top: 1px solid {c.rule}; }}
+        QStatusBar::item {{ border: none; }}
+        """
+    )
