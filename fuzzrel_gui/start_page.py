@@ -34,9 +34,10 @@ class StartPage(QScrollArea):
             left.addWidget(_opener(filing, path.stem[:28], folder, path, as_copy=False))
         left.addStretch(1)
         examples = QGridLayout()
+        examples.setAlignment(Qt.AlignmentFlag.AlignTop)
         for index, (title, line, path) in enumerate(fuzzrel_resources.examples()):
             examples.addWidget(_opener(filing, title, line, path, as_copy=True), *divmod(index, 2))
-        lists = row(left, column(label("Examples", bold=True, scale=1.15), examples, STRETCH))
+        lists = row(left, column(label("Examples", bold=True, scale=1.15), examples, grow=examples))
         lists.setStretch(0, 1)
         lists.setStretch(1, 3)
         lists.setSpacing(30)

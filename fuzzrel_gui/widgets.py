@@ -75,6 +75,7 @@ def button(text: str, on_click: Callable[[], object], hint: str = "") -> QPushBu
 def icon_button(icon: str, name: str, on_click: Callable[[], object]) -> QToolButton:
     widget = QToolButton()
     widget.setIcon(theme.icon(icon))
+    widget.setProperty("symbol", icon)
     widget.setAutoRaise(True)
     widget.setToolTip(tip(name))
     widget.setAccessibleName(name)

@@ -4,7 +4,7 @@ from pathlib import Path
 
 from PySide6.QtCore import QByteArray, QSettings, Qt, QTimer
 from PySide6.QtGui import QCloseEvent, QGuiApplication
-from PySide6.QtWidgets import QMainWindow, QProgressBar, QSplitter, QStackedWidget
+from PySide6.QtWidgets import QMainWindow, QProgressBar, QSplitter, QStackedWidget, QToolButton
 
 from fuzzrel import __version__
 from fuzzrel_gui import theme
@@ -145,6 +145,9 @@ class MainWindow(QMainWindow):
         theme.apply()
         self.menus.paint_icons()
         self.sidebar.refresh()
+        for tool in self.findChildren(QToolButton):
+            if symbol := tool.property("symbol"):
+                tool.setIcon(theme.icon(symbol))
 
     def about(self) -> None:
         tell(self, f"FuzzRel {__version__}", "System reliability from data too few or too vague for one exact number.")

@@ -22,7 +22,7 @@ from fuzzrel_gui.theme import LIGHT, font
 
 _MOST_SETS = 30
 _MOST_TIMES = 12
-_MOST_INPUT_CUTS = 24
+_MOST_SIDE_BY_SIDE = 3
 
 
 def compose(flow: Flow, results: Results, title: str) -> Iterator[None]:
@@ -102,12 +102,10 @@ def _tables(flow: Flow, results: Results) -> None:
     flow.subheading(f"α-cuts of the system at {wording.at_mission(results)}")
     flow.lead("R is reliability and Q unreliability. α = 0 covers all plausible values, and α = 1 the most plausible.")
     flow.table(wording.cut_table(results, results.system))
-    names = list(results.inputs)[:_MOST_INPUT_CUTS]
-    if names:
-        some = f": the first {len(names)} of {len(results.inputs):,}" if len(names) < len(results.inputs) else ""
-        flow.subheading(f"α-cuts of the inputs{some}")
-    for start in range(0, len(names), 4):
-        flow.table(wording.input_table(results, names[start : start + 4]))
+    if results.inputs:
+        flow.subheading("α-cuts of the inputs")
+        few = len(results.inputs) <= _MOST_SIDE_BY_SIDE
+        flow.table(wording.input_table(results, list(results.inputs)) if few else wording.input_rows(results))
     if len(results.times) > 1:
         flow.subheading("The system over time")
         flow.table(wording.time_table(results, results.system, _MOST_TIMES))

@@ -13,7 +13,7 @@ from fuzzrel_gui.diagram.painting import DiagramPainter, Emphasis
 from fuzzrel_gui.report.flow import Flow
 from fuzzrel_gui.theme import LIGHT
 
-_LARGEST, _SMALLEST, _TILED = 0.85, 0.5, 0.58
+_LARGEST, _SMALLEST, _TILED = 0.85, 0.46, 0.58
 _MOST_TILES = 150
 
 

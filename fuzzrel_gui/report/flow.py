@@ -81,7 +81,7 @@ class Flow:
         self.text(text, 16, LIGHT.accent, bold=True, keeps_next=True)
 
     def subheading(self, text: str) -> None:
-        self.space(4)
+        self.space(4, keeps_next=True)
         self.text(text, bold=True, keeps_next=True)
 
     def lead(self, text: str) -> None:

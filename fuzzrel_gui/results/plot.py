@@ -7,7 +7,7 @@ import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import QEvent, QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QFontMetricsF, QMouseEvent, QPainter, QPainterPath, QPaintEvent, QPen, QResizeEvent
-from PySide6.QtWidgets import QApplication, QGraphicsPathItem, QGraphicsScene
+from PySide6.QtWidgets import QApplication, QGraphicsPathItem
 
 from fuzzrel.arrays import Array
 from fuzzrel_gui import theme
@@ -183,8 +183,10 @@ class _Plot(pg.PlotItem):  # type: ignore[misc]
 
 def paint_chart(painter: QPainter, target: QRectF, chart: Chart) -> None:
     """In the light look, as vectors if the painter's device keeps them."""
-    scene, plot, size = QGraphicsScene(), _Plot(), QRectF(0, 0, target.width(), target.height())
-    scene.addItem(plot)
+    # The library's axes draw nothing unless their scene has a view.
+    view, size = PlotView(""), QRectF(0, 0, target.width(), target.height())
+    scene, plot = view.scene(), view.plot
+    plot.show()
     plot.draw(chart, theme.LIGHT, size)
     plot.vb.updateMatrix()
     painter.save()
@@ -193,7 +195,7 @@ def paint_chart(painter: QPainter, target: QRectF, chart: Chart) -> None:
     scene.render(painter, size, size)
     plot.paint_over(painter)
     painter.restore()
-    scene.removeItem(plot)
+    view.close()
 
 
 class PlotView(pg.GraphicsView):  # type: ignore[misc]
@@ -237,6 +239,8 @@ class PlotView(pg.GraphicsView):  # type: ignore[misc]
 
     def drawForeground(self, painter: QPainter, rect: QRectF) -> None:
         if not self.chart:
+            painter.setPen(QColor(theme.look().muted))
+            painter.drawText(QRectF(self.rect()), Qt.AlignmentFlag.AlignCenter, self.accessibleName())
             return
         self.plot.paint_over(painter)
         if self.is_stale:

@@ -29,14 +29,14 @@ class _Model(QAbstractTableModel):
 
     def data(self, index: _Index, role: int = _ROLE.DisplayRole) -> Any:
         if role == _ROLE.DisplayRole:
-            return text_of(self.table.rows[index.row()][index.column()])[:2000]
+            return f"  {text_of(self.table.rows[index.row()][index.column()])[:2000]}  "
         return self._alignment(index.column()) if role == _ROLE.TextAlignmentRole else None
 
     def headerData(self, section: int, orientation: Qt.Orientation, role: int = _ROLE.DisplayRole) -> Any:
         if orientation == Qt.Orientation.Vertical or section >= len(self.table.heads):
             return None
         if role == _ROLE.DisplayRole:
-            return self.table.heads[section]
+            return f"  {self.table.heads[section]}  "
         return self._alignment(section) if role == _ROLE.TextAlignmentRole else None
 
 
@@ -65,7 +65,7 @@ class TableView(QTableView):
         sample = [table.heads, *table.rows[:8], *table.rows[-8:]]
         for column in range(len(table.heads)):
             width = max(self.fontMetrics().horizontalAdvance(text_of(row[column])[:60]) for row in sample)
-            self.setColumnWidth(column, width + 26)
+            self.setColumnWidth(column, width + 30)
         self.horizontalHeader().setStretchLastSection(bool(table.rows) and isinstance(table.rows[0][-1], str))
 
     def copy(self) -> None:

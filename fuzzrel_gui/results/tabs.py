@@ -46,7 +46,9 @@ class CurveTab(Tab):
         self.scale = choice("Quantity", {"r": "Reliability", "q": "Unreliability, log scale"})
         self.scale.currentIndexChanged.connect(self.changed)
         self.pin = button("Pin", self.toggle_pin, "Keep this result on the plot, to compare later edits with")
-        self.band, self.at_mission, self.life = PlotView("Band"), PlotView("Membership"), PlotView("Membership of MTTF")
+        self.band, self.at_mission, self.life = map(
+            PlotView, ("Reliability over time", "Reliability at the mission time", "Mean time to failure")
+        )
         self.controls = row(self.scale, self.pin, STRETCH)
         layout = row(column(self.controls, self.band, grow=self.band), column(self.at_mission, self.life), margin=6)
         layout.setStretch(0, 7)

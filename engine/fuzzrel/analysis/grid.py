@@ -90,9 +90,15 @@ def grid(settings: Analysis, end: float, drawn: bool) -> Grid:
     levels = np.union1d(settings.alphas, [0, 1, PEAK])
     if drawn:
         levels = np.union1d(levels, Analysis().alphas)
+        moments = np.union1d(moments, tenths(end))
         if settings.times is not None or mission_time > end:
             moments = np.union1d(moments, np.linspace(0, moments[-1], POINTS))
     return Grid(times, floats(settings.alphas), float(mission_time), moments, levels)
+
+
+def tenths(end: float) -> Array:
+    """Round times for a short table."""
+    return np.linspace(0, end, 11)
 
 
 def _early_round_time(times: Array) -> float:

@@ -1,12 +1,14 @@
 """Results in words and tables: the same for the window, the report and the command line."""
 
 from collections.abc import Sequence
+from itertools import chain
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
 from fuzzrel import digits
 from fuzzrel.analysis.bands import Band
+from fuzzrel.analysis.grid import tenths
 from fuzzrel.analysis.results import MinimalSets, Result, Results
 
 
@@ -104,10 +106,9 @@ def key_figures(results: Results) -> list[tuple[str, str]]:
 
 
 def _probabilities(p: Band, complement: Band) -> list[list[Cell]]:
-    pairs = (p.lower, complement.upper), (p.upper, complement.lower)
-    return [
-        [Figure(x, digits.probability(x, y, 4)) for x, y in zip(a.tolist(), b.tolist(), strict=True)] for a, b in pairs
-    ]
+    values, others = [*p.lower.tolist(), *p.upper.tolist()], [*complement.upper.tolist(), *complement.lower.tolist()]
+    cells: list[Cell] = list(map(Figure, values, digits.probabilities(values, others, 4)))
+    return [cells[: len(p.lower)], cells[len(p.lower) :]]
 
 
 def _numbers(band: Band) -> list[list[Cell]]:
@@ -143,6 +144,15 @@ def input_table(results: Results, names: Sequence[str]) -> Table:
     return _ranges(("α", _plain(results.alphas.tolist())), pairs)
 
 
+def input_rows(results: Results) -> Table:
+    """A row for each unknown, at the lowest, a middle and the highest of the listed levels."""
+    listed = np.unique(results.grid.listed_levels)
+    levels = np.unique(listed[[0, len(listed) // 2, -1]])
+    heads = [f"α = {digits.plain(alpha)} {end}" for alpha in results.grid.levels[levels] for end in ("low", "high")]
+    rows = [[name, *chain(*zip(*_numbers(cuts[levels]), strict=True))] for name, cuts in results.inputs.items()]
+    return Table(["Unknown", *heads], rows)
+
+
 def side_by_side(left: Table, right: Table) -> Table:
     """Two tables that share their first column."""
     rows = [[*a, *b[1:]] for a, b in zip(left.rows, right.rows, strict=True)]
@@ -152,7 +162,9 @@ def side_by_side(left: Table, right: Table) -> Table:
 def time_table(results: Results, result: Result, most: int | None = None) -> Table:
     """The widest range and the peak at each listed time, or at no more than `most` of them."""
     moments = results.grid.listed_moments
-    if most and len(moments) > most:
+    if most and results.project.analysis.times is None:
+        moments = np.searchsorted(results.grid.moments, tenths(results.times[-1]))
+    elif most and len(moments) > most:
         moments = moments[np.unique(np.linspace(0, len(moments) - 1, most).round().astype(int))]
     columns = [_plain(results.grid.moments[moments].tolist())]
     for p, complement in ((result.curves.r, result.curves.q), (result.curves.q, result.curves.r)):

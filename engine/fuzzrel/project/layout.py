@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from itertools import count, pairwise
+from itertools import chain, count, pairwise
 from statistics import fmean, median
 
 from fuzzrel.project.schema import IN, OUT, Diagram, Junction, Position
@@ -96,8 +96,19 @@ class _Layout:
         self.first, self.last = boxes[IN], boxes[OUT]
         self.after: dict[_Box, dict[_Box, None]] = {box: {} for box in boxes.values()}
         self.before: dict[_Box, dict[_Box, None]] = {box: {} for box in boxes.values()}
-        for a, b in _forwards(diagram, list(boxes)):
+        pairs = _forwards(diagram, list(boxes))
+        for a, b in pairs:
             self.link(boxes[a], boxes[b])
+        two_way = {(a, b) for a, b, both in diagram.links if both}
+        self.ties: dict[_Box, list[_Box]] = {}
+        """Blocks that join two branches both ways. Each stands between them, in their column."""
+        for name, box in boxes.items():
+            ends = list(self.before[box])
+            is_two_way = all((name, end.name) in two_way or (end.name, name) in two_way for end in ends)
+            if len(ends) == 2 and is_two_way and not self.after[box] and name != OUT:
+                self.ties[box] = ends
+                for end in ends:
+                    del self.after[end][box], self.before[box][end]
 
     def link(self, a: _Box, b: _Box) -> None:
         self.after[a][b] = self.before[b][a] = None
@@ -120,11 +131,11 @@ class _Layout:
         return box
 
     def reduce(self) -> None:
-        terminals = self.first, self.last
+        fixed = {self.first, self.last, *self.ties, *chain(*self.ties.values())}
 
         def follower(box: _Box) -> _Box | None:
-            only = next(iter(self.after[box])) if len(self.after[box]) == 1 and box not in terminals else None
-            return only if only and only not in terminals and len(self.before[only]) == 1 else None
+            only = next(iter(self.after[box])) if len(self.after[box]) == 1 and box not in fixed else None
+            return only if only and only not in fixed and len(self.before[only]) == 1 else None
 
         for _ in range(200):
             size = len(self.after)
@@ -137,7 +148,7 @@ class _Layout:
                 self.merge(row, is_row=True)
             twins: dict[tuple[frozenset[_Box], frozenset[_Box]], list[_Box]] = defaultdict(list)
             for box in self.after:
-                if box not in terminals:
+                if box not in fixed:
                     twins[frozenset(self.before[box]), frozenset(self.after[box])].append(box)
             for column in twins.values():
                 if column[1:]:
@@ -155,6 +166,7 @@ class _Layout:
                 waiting[other] -= 1
                 if not waiting[other]:
                     ready.append(other)
+        depth.update({tie: max(depth[end] for end in ends) for tie, ends in self.ties.items()})
         depth[self.last] = 1 + max(level for box, level in depth.items() if box is not self.last)
         long = [(a, b) for a in self.after for b in self.after[a] if depth[b] - depth[a] > 1]
         if sum(depth[b] - depth[a] for a, b in long) < _MOST_LANES:
@@ -177,10 +189,15 @@ class _Layout:
         layers = self.layers()
         y = {box: level for layer in layers for box, level in zip(layer, _stack(layer, [0] * len(layer)), strict=True)}
         both = {box: {**self.before[box], **self.after[box]} for box in y}
-        for near, order in ((self.before, 1), (self.after, -1), (self.before, 1), (both, -1), (both, 1)):
-            for layer in [layer for layer in layers[::order] if len(layer) > 1 or len(layers) < 60]:
+        tallest = max(range(len(layers)), key=lambda i: sum(box.height for box in layers[i]))
+        sweeps = [(self.before, layers), (self.after, layers[::-1]), (self.before, layers), (both, layers[::-1])]
+        # The tallest layer cannot give way, so in the end the others line up with it.
+        for near, order in (*sweeps, (self.before, layers[tallest + 1 :]), (self.after, layers[:tallest][::-1])):
+            for layer in order:
                 wish = {box: fmean([y[other] for other in near[box]]) if near[box] else y[box] for box in layer}
-                layer.sort(key=lambda box: (not near[box] and not both[box], round(wish[box])))
+                for tie in self.ties.keys() & wish.keys():
+                    wish[tie] = fmean([wish.get(end, y[end]) for end in self.ties[tie]])
+                layer.sort(key=lambda box: (not both[box] and box not in self.ties, round(wish[box])))
                 y.update(zip(layer, _stack(layer, [wish[box] for box in layer]), strict=True))
         pending, x = [], -_TERMINAL_PITCH / 2
         for layer in layers:
