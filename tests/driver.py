@@ -114,7 +114,7 @@ class Driver:
         data = QMimeData()
         data.setData(COMPONENT_MIME, component.encode())
         rest = Qt.DropAction.CopyAction, data, LEFT, PLAIN
-        QApplication.sendEvent(self.canvas.viewport(), QDragEnterEvent(self.at(item), *rest))
+        QApplication.sendEvent(self.canvas.viewport(), QDragEnterEvent(QPointF(self.at(item)), *rest))
         QApplication.sendEvent(self.canvas.viewport(), QDropEvent(QPointF(self.at(item)), *rest))
 
     def answering(self, *answers):
