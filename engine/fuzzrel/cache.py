@@ -22,5 +22,9 @@ class Cache:
         self._now[key] = value
         return value
 
+    def peek(self, key: Hashable) -> Any:
+        """What is known under this key, or None."""
+        return self.get(key, lambda: None)
+
     def forget_unused(self) -> None:
         self._now, self._before = {}, self._now

@@ -56,7 +56,9 @@ def test_the_printed_curve_agrees_with_the_printed_axes(qapp, tmp_path):
 
 
 def test_users_text_stays_text_in_the_report(qapp, tmp_path):
-    text = report(project({"<b>A&B": fixed(0.9)}, more={"title": "<i>Plant</i>", "notes": "load < limit"}), tmp_path / "r.pdf")
+    text = report(
+        project({"<b>A&B": fixed(0.9)}, more={"title": "<i>Plant</i>", "notes": "load < limit"}), tmp_path / "r.pdf"
+    )
     assert all(part in text for part in ("<i>Plant</i>", "load < limit", "<b>A&B"))
 
 

@@ -41,10 +41,9 @@ class Curves:
     error: Band
 
 
-def curves(edges: Survival, shape: tuple[int, int], may_rise: bool) -> Curves:
+def curves(edges: Survival, error: Array, may_rise: bool) -> Curves:
     """Rounding and searches can leave R a hair higher at a later time, which is smoothed away."""
-    r, q = (np.broadcast_to(part, shape) for part in edges)
+    r, q = (np.broadcast_to(part, error.shape) for part in edges)
     if not may_rise:
         r, q = np.minimum.accumulate(r, axis=1), np.maximum.accumulate(q, axis=1)
-    exact = np.broadcast_to(0.0, (shape[0] // 2, shape[1]))
-    return Curves(nested(r), nested(np.roll(q, len(q) // 2, axis=0)), Band(exact, exact))
+    return Curves(nested(r), nested(np.roll(q, len(q) // 2, axis=0)), Band(*np.split(error, 2)).flipped())

@@ -33,6 +33,12 @@ def _result(result: "Result") -> dict[str, Any]:
         "standard_error": _band(result.standard_error),
         "mttf": result.mttf and _band(result.mttf),
     }
+    if result.mttf and result.mean_life_error:
+        data["mttf_standard_error"] = _band(result.listed(result.mean_life_error))
+    if result.method:
+        data["method"] = result.method
+    if result.working:
+        data["cumulants"] = {f"k{order}": _band(band) for order, band in enumerate(result.working.cumulants, 1)}
     for name, sets in (("minimal_safe_sets", result.minimal_safe_sets), ("minimal_cut_sets", result.minimal_cut_sets)):
         if sets:
             data[name] = {"count": sets.count, "sets": list(map(list, sets.sets))}

@@ -1,13 +1,14 @@
 """How long it lasts: the mean time to failure, and the time at which reliability falls to a target."""
 
 from collections.abc import Callable
-from functools import cache
+from functools import cache, partial
 from typing import NamedTuple
 
 import numpy as np
 
 from fuzzrel.analysis.bands import Band, nested
 from fuzzrel.arrays import Array, Indices, floats
+from fuzzrel.components.limit_state.searched import FINEST
 from fuzzrel.components.model import Model, landmarks_among
 from fuzzrel.fuzzy.cuts import Cuts
 from fuzzrel.fuzzy.search import MOST_UNKNOWNS, minimise
@@ -15,7 +16,7 @@ from fuzzrel.job import checkpoint
 
 _FAR = np.array([20, 25, 30, 40, 60, 100, 150, 200, 300])
 _SCAN = 10.0 ** np.concatenate([-_FAR[::-1], np.arange(-15, -3, 3), np.arange(-3, 12), np.arange(12, 20, 2), _FAR])
-_TOLERANCE = 1e-8
+_TOLERANCE, _SAMPLED_TOLERANCE = 1e-8, 3e-5
 _MOST_PANELS = 2000
 _BATCH = 1 << 14
 
@@ -25,6 +26,7 @@ class Mttf(NamedTuple):
 
     band: Band
     encloses: bool
+    error: Band | None = None
 
 
 def mttf(model: Model, levels: Array) -> Mttf:
@@ -33,19 +35,33 @@ def mttf(model: Model, levels: Array) -> Mttf:
     Where the worst values do not change with t, that is the area under the band's edge. The unknowns
     for which they do are searched; if they are too many, the area under the edge encloses the range.
     """
-    cuts = Cuts.both_edges(levels)
+    cuts, model = Cuts.both_edges(levels), model.lasting
     unknowns = sorted(model.drifting, key=lambda unknown: str(unknown.place))
     encloses = len(unknowns) > MOST_UNKNOWNS
+    area_of, finest = partial(_area, model), 1e-7
+    if model.sampled:
+        areas = _area(model, cuts)
+        if not len(finite := areas[np.isfinite(areas) & (areas > 0)]):
+            return Mttf(nested(areas), False)
+        span = np.append(0, np.geomspace(finite.min() / 20, finite.max() * 20, 300))
+        area_of, finest = partial(_rough_area, model.smoothed, span[::10]), 10 * FINEST
     if unknowns and not encloses:
 
         def objective(rows: Indices, values: Array, columns: Indices | None) -> Array:
-            mean = _area(model, cuts.take(rows).pin(unknowns, values))
+            mean = area_of(cuts.take(rows).pin(unknowns, values))
             score = np.where(cuts.upper[rows, 0], -1, 1) * np.log(np.clip(mean, 1e-320, 1e308))
             return floats(score[:, None] if columns is None else score)
 
-        best = minimise(objective, *cuts.box(unknowns), 1, landmarks_among(model, unknowns))
+        best = minimise(objective, *cuts.box(unknowns), 1, landmarks_among(model, unknowns), finest)
         cuts = cuts.pin(unknowns, best[:, 0])
-    return Mttf(nested(_area(model, cuts)), encloses)
+    if not model.sampled:
+        return Mttf(nested(_area(model, cuts)), encloses)
+    error = np.hypot.reduce(np.trapezoid(floats(model.deviations(cuts, span)), span), axis=0)
+    return Mttf(nested(_area(model, cuts) if unknowns else areas), encloses, Band(*np.split(error, 2)))
+
+
+def _rough_area(model: Model, times: Array, cuts: Cuts) -> Array:
+    return floats(np.trapezoid(_reliability(model, cuts, times), times))
 
 
 def _reliability(model: Model, cuts: Cuts, t: Array) -> Array:
@@ -74,6 +90,7 @@ def _area(model: Model, cuts: Cuts) -> Array:
         np.log(_SCAN[panel]),
         np.log(_SCAN[panel + 1]),
         size,
+        _SAMPLED_TOLERANCE if model.sampled else _TOLERANCE,
     )
     return np.where(endless, np.inf, total)
 
@@ -86,7 +103,9 @@ def _clenshaw_curtis(n: int) -> tuple[Array, Array]:
     return (nodes + 1) / 2, floats(np.linalg.solve(np.polynomial.chebyshev.chebvander(nodes, n).T, moments))
 
 
-def _integrate(f: Callable[[Indices, Array], Array], row: Indices, start: Array, stop: Array, size: Array) -> Array:
+def _integrate(
+    f: Callable[[Indices, Array], Array], row: Indices, start: Array, stop: Array, size: Array, tolerance: float
+) -> Array:
     """Sums each row's panels, halving those on which the rules of 17 and 9 points disagree."""
     (nodes, fine), (_, coarse) = _clenshaw_curtis(16), _clenshaw_curtis(8)
     total = np.zeros(len(size))
@@ -100,7 +119,7 @@ def _integrate(f: Callable[[Indices, Array], Array], row: Indices, start: Array,
         values = np.concatenate(parts)
         area = width * (values @ fine)
         scale = np.maximum(size, total + np.bincount(row, area, len(size)))
-        again = (np.abs(area - width * (values[:, ::2] @ coarse)) > _TOLERANCE * scale[row]) & (width > 1e-12)
+        again = (np.abs(area - width * (values[:, ::2] @ coarse)) > tolerance * scale[row]) & (width > 1e-12)
         total += np.bincount(row[~again], area[~again], len(size))
         total[np.bincount(row[again], minlength=len(size)) > _MOST_PANELS] = np.nan
         again &= ~np.isnan(total[row])
@@ -111,7 +130,7 @@ def _integrate(f: Callable[[Indices, Array], Array], row: Indices, start: Array,
 
 def reliable_life(model: Model, levels: Array, target: float) -> Band:
     """The range of the first time at which R falls below `target`: where the band's edges do."""
-    cuts = Cuts.both_edges(levels)
+    cuts, model = Cuts.both_edges(levels), model.lasting
     rows = np.arange(len(cuts))
 
     def below(t: Array) -> Array:

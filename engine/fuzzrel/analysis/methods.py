@@ -1,11 +1,21 @@
 """How a project's numbers were computed, in sentences for the report."""
 
-from fuzzrel.analysis.system import System
-from fuzzrel.digits import counted
+from fuzzrel.analysis.sharpening import Solved
+from fuzzrel.digits import count, counted
 from fuzzrel.errors import listing
+from fuzzrel.sampling.sample import REPLICATES
+
+_SAMPLING = {
+    "auto": "importance sampling: subset simulation finds each way of failing, and {} scrambled quasi-random "
+    "samples are aimed at those regions and weighted",
+    "monte_carlo": "counting the failures among {} scrambled quasi-random samples",
+    "saddlepoint": "the saddlepoint approximation of Wang et al. (2012), from four cumulants of {} samples; its "
+    "standard error does not include the error of the approximation",
+}
 
 
-def methods(system: System) -> tuple[str, ...]:
+def methods(solved: Solved) -> tuple[str, ...]:
+    system = solved.system
     structure = system.plant.structure
     nodes = sum(len(module.decision) - 2 for module in structure.modules.values())
     said = [
@@ -17,6 +27,16 @@ def methods(system: System) -> tuple[str, ...]:
     if system.contested:
         names = listing(unknown.name for unknown in system.contested)
         said.append(f"Components share {names}, which may help one and harm another; that range was searched.")
+    sampled = {f'Limit state "{name}"': attempt for name, attempt in solved.attempts.items()}
+    sampled |= {"The system, whose units share random variables,": solved.joint} if solved.joint else {}
+    sampled = {subject: attempt for subject, attempt in sampled.items() if attempt.counted.limit.draws}
+    for subject, attempt in sampled.items():
+        said.append(f"{subject} was solved by {_SAMPLING[attempt.method].format(count(attempt.counted.sample.size))}.")
+    if sampled:
+        said.append(
+            f"Standard errors come from the scatter of {REPLICATES} independent replicates. They measure the "
+            "sampling alone, and are not part of the fuzzy band. Mean lives follow a plain sample to its failures."
+        )
     said.append(
         "The MTTF is the range of the integral of reliability from 0 to infinity, by adaptive quadrature. "
         "It does not depend on the plotted times."

@@ -8,6 +8,7 @@ import numpy as np
 
 from fuzzrel.analysis.bands import Band, Curves
 from fuzzrel.analysis.grid import Grid
+from fuzzrel.analysis.working import Working
 from fuzzrel.arrays import Array
 from fuzzrel.errors import Problem
 from fuzzrel.project.schema import Project
@@ -21,7 +22,12 @@ class Result:
     grid: Grid
     curves: Curves
     mean_life: Band | None = None
+    mean_life_error: Band | None = None
     reliable_life: Band | None = None
+    method: str | None = None
+    """For a limit state, the method that gave the result."""
+    samples: int = 0
+    working: Working | None = None
     minimal_safe_sets: MinimalSets | None = None
     minimal_cut_sets: MinimalSets | None = None
 

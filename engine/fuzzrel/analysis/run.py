@@ -3,6 +3,7 @@
 from collections import deque
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -12,9 +13,11 @@ from fuzzrel.analysis.grid import ROUND_TIMES, SCAN, Grid, check_settings, end_o
 from fuzzrel.analysis.life import mttf, reliable_life
 from fuzzrel.analysis.methods import methods
 from fuzzrel.analysis.results import Result, Results
+from fuzzrel.analysis.sharpening import Solved, sharpened
 from fuzzrel.analysis.system import System, assemble, request_key
+from fuzzrel.analysis.working import working
 from fuzzrel.cache import Cache
-from fuzzrel.components.model import Model, enclosure_warning
+from fuzzrel.components.model import Model, enclosure_warning, standard_error
 from fuzzrel.errors import Findings, Place, Problem, ProjectError
 from fuzzrel.fuzzy.cuts import Cuts
 from fuzzrel.job import progress
@@ -35,10 +38,12 @@ def analyze_for_report(project: Project) -> Results:
 
 def system_band(project: Project) -> Band:
     """The system's reliability band alone: `lower` and `upper`, each by alpha and time."""
-    system, on = _prepare(project, Cache(), drawn=False)
+    cache = Cache()
+    system, on = _prepare(project, cache, drawn=False)
+    whole = deque(sharpened(system, on, project.analysis.seed, cache), maxlen=1)[0].whole
     levels, back = np.unique(on.alphas, return_inverse=True)
-    edges = system.edge(Cuts.both_edges(levels), on.moments)
-    return curves(edges, (2 * len(levels), len(on.moments)), system.may_rise).r[back][:, on.listed_moments]
+    edges, no_error = whole.edge(Cuts.both_edges(levels), on.moments), np.zeros((2 * len(levels), len(on.moments)))
+    return curves(edges, no_error, whole.may_rise).r[back][:, on.listed_moments]
 
 
 def stages(project: Project, cache: Cache, *, sets: bool = False, drawn: bool = False) -> Iterator[Results]:
@@ -74,56 +79,76 @@ class _Run:
     def __init__(self, project: Project, cache: Cache, system: System, on: Grid) -> None:
         self.project, self.cache, self.system, self.grid = project, cache, system, on
         self.key = request_key(on.cuts, on.moments)
-        self.shape = len(on.cuts), len(on.moments)
         self.notes = list(system.warnings)
 
     def stages(self, sets: bool) -> Iterator[Results]:
-        system, on = self.system, self.grid
         progress("Computing the band", 0.1)
-        first = self.cache.get((system, "enclosing", self.key), self.enclosing)
-        components = {name: Result(on, self.curves(model)) for name, model in system.models.items()}
-        results = Results(self.project, on, Result(on, first), components, tuple(self.notes), rough=True)
-        if system.contested:
-            yield results
-            progress("Searching the shared unknowns", 0.2)
-            results = replace(results, system=Result(on, self.curves(system)))
-        yield (results := replace(results, rough=False))
+        for solved in sharpened(self.system, self.grid, self.project.analysis.seed, self.cache):
+            self.notes += solved.notes
+            for results in self.bands(solved):
+                yield results
         self.cache.forget_unused()
 
         progress("Computing the MTTF", 0.4)
-        target = self.project.analysis.life_reliability
-        mean_life = self.mean_life(system, ())
-        life = self.cache.get(
-            (system, "life", target, on.levels.tobytes()), lambda: reliable_life(system, on.levels, target)
-        )
-        inputs = {unknown.name: Band(*unknown.number.cut(on.levels)) for unknown in system.senses}
-        yield (results := self.add(replace(results, inputs=inputs), mean_life=mean_life, reliable_life=life))
+        inputs = {unknown.name: Band(*unknown.number.cut(self.grid.levels)) for unknown in solved.whole.senses}
+        lives = {**self.mean_life(solved.whole, ()), "reliable_life": self.reliable_life(solved.whole)}
+        yield (results := self.add(replace(results, inputs=inputs), **lives))
 
         if sets:
             progress("Finding the minimal sets", 0.6)
             yield (results := self.with_sets(results))
 
-        components = dict(components)
-        for done, (name, model) in enumerate(system.models.items()):
+        components = dict(results.components)
+        for done, name in enumerate(components):
             progress("Computing each component's measures", 0.7 + 0.3 * done / len(components))
-            components[name] = replace(components[name], mean_life=self.mean_life(model, ("components", name)))
-        yield replace(self.add(results), components=components, methods=methods(system), complete=True)
+            components[name] = replace(components[name], **self.measures_of(name, solved))
+        yield replace(self.add(results), components=components, methods=methods(solved), complete=True)
+
+    def bands(self, solved: Solved) -> Iterator[Results]:
+        system, on = solved.system, self.grid
+        components = {name: Result(on, self.curves(model)) for name, model in system.models.items()}
+        for name, attempt in solved.attempts.items():
+            samples = attempt.counted.sample.size if attempt.counted.limit.draws else 0
+            components[name] = replace(components[name], method=attempt.method, samples=samples)
+
+        def results(band: Curves, rough: bool) -> Results:
+            return Results(self.project, on, Result(on, band), components, tuple(self.notes), rough=rough)
+
+        if not solved.whole.sampled:
+            first = self.cache.get((system, "enclosing", self.key), partial(self.enclosing, system))
+            yield results(first, rough=bool(system.contested) or not solved.is_final)
+            if not system.contested:
+                return
+            progress("Searching the shared unknowns", 0.2)
+        yield results(self.curves(solved.whole), rough=not solved.is_final)
 
     def add(self, results: Results, **to_system: Any) -> Results:
         return replace(results, system=replace(results.system, **to_system), notes=tuple(dict.fromkeys(self.notes)))
 
-    def enclosing(self) -> Curves:
-        edges = self.system.enclosing_edge(self.grid.cuts, self.grid.moments, remember=True)
-        return curves(edges, self.shape, self.system.may_rise)
+    def enclosing(self, system: System) -> Curves:
+        edges = system.enclosing_edge(self.grid.cuts, self.grid.moments, remember=True)
+        return curves(edges, standard_error(system, self.grid.cuts, self.grid.moments), system.may_rise)
 
     def curves(self, model: Model) -> Curves:
-        edges = self.cache.get((model, self.key), lambda: model.edge(self.grid.cuts, self.grid.moments))
-        return self.cache.get((model, "curves", self.key), lambda: curves(edges, self.shape, model.may_rise))
+        cuts, t = self.grid.cuts, self.grid.moments
+        edges = self.cache.get((model, self.key), lambda: model.edge(cuts, t))
+        return self.cache.get(
+            (model, "curves", self.key), lambda: curves(edges, standard_error(model, cuts, t), model.may_rise)
+        )
 
-    def mean_life(self, model: Model, place: Place) -> Band:
-        levels = self.grid.levels
-        band, encloses = self.cache.get((model, "mttf", levels.tobytes()), lambda: mttf(model, levels))
-        whose = "its" if place else "the system's"
+    def measures_of(self, name: str, solved: Solved) -> dict[str, Any]:
+        found = self.mean_life(solved.system.models[name], ("components", name))
+        attempt = solved.attempts.get(name)
+        if attempt and attempt.method == "saddlepoint" and attempt.counted.limit.draws:
+            found["working"] = self.cache.get((attempt.model, "working", self.key), lambda: working(attempt, self.grid))
+        return found
+
+    def mean_life(self, model: Model, place: Place) -> dict[str, Any]:
+        levels, whose = self.grid.levels, "its" if place else "the system's"
+        try:
+            band, encloses, error = self.cache.get((model, "mttf", levels.tobytes()), lambda: mttf(model, levels))
+        except ProjectError:  # a margin too restless to follow for ever
+            band, encloses, error = Band(np.nan * levels, np.nan * levels), False, None
         if encloses:
             self.notes.append(enclosure_warning(place, f"the range given for {whose} MTTF", len(model.drifting)))
         if np.isnan([band.lower, band.upper]).any():
@@ -131,7 +156,16 @@ class _Run:
             self.notes.append(Problem(place, cause))
         elif place and model.may_rise and np.isfinite(band.lower).any():
             self.warn_if_clipped(model)
-        return band
+        return {"mean_life": band, "mean_life_error": error}
+
+    def reliable_life(self, model: Model) -> Band | None:
+        levels, target = self.grid.levels, self.project.analysis.life_reliability
+        try:
+            return self.cache.get(
+                (model, "life", target, levels.tobytes()), lambda: reliable_life(model, levels, target)
+            )
+        except ProjectError:
+            return None
 
     def warn_if_clipped(self, model: Model) -> None:
         try:

@@ -1,6 +1,7 @@
 """The whole system as one more model."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -8,7 +9,8 @@ import numpy as np
 from fuzzrel.arrays import Array
 from fuzzrel.cache import Cache
 from fuzzrel.components.catalogue import Catalogue
-from fuzzrel.components.model import Model, Survival, enclosure_warning, searched_edge, shared_senses
+from fuzzrel.components.limit_state.searched import searched
+from fuzzrel.components.model import Model, Survival, enclosure_warning, replicated, searched_edge, shared_senses
 from fuzzrel.errors import Findings, Problem
 from fuzzrel.fuzzy.cuts import Cuts
 from fuzzrel.fuzzy.search import MOST_UNKNOWNS
@@ -25,6 +27,8 @@ class Plant(NamedTuple):
     structure: Structure
     component_of: dict[str, str]
     warnings: list[Problem]
+    circuit: Circuit
+    root: int
 
 
 class System(Model):
@@ -40,10 +44,34 @@ class System(Model):
         self.senses, self.contested = shared_senses([part.senses for part in self.parts])
         self.drifting = frozenset(self.contested).union(*(part.drifting for part in self.parts))
         self.may_rise = any(part.may_rise for part in self.parts)
+        self.landmarks = [mark for part in self.parts for mark in part.landmarks]
+        self.sampled = any(part.sampled for part in self.parts)
         self._own_warnings = list(plant.warnings)
         if len(self.contested) > MOST_UNKNOWNS:
             self._own_warnings.append(enclosure_warning((), "the system's band", len(self.contested)))
             self.contested = []
+        if self.sampled and self.contested:
+            self.unsettled = list(dict.fromkeys([*self.contested, *(u for part in self.parts for u in part.unsettled)]))
+
+    def _with(self, change: Callable[[Model], Model]) -> "System":
+        used = set(self.plant.component_of.values())
+        return System(self.plant, {name: change(self.models[name]) for name in used}, self.cache)
+
+    @cached_property
+    def smoothed(self) -> Model:
+        return self._with(lambda model: model.smoothed) if self.sampled else self
+
+    @cached_property
+    def lasting(self) -> Model:
+        return searched(self._with(lambda model: model.lasting), None) if self.sampled else self
+
+    def deviations(self, cuts: Cuts, t: Array) -> Array | None:
+        """Each replicate's deviations of the components are carried through the structure together."""
+        if not self.sampled:
+            return None
+        moved = {part: replicated(part, cuts, t) for part in self.parts}
+        q = self.plant.structure.probability(lambda unit: moved[self.model_of[unit]])[1]
+        return q[1:] - q[0]
 
     def check(self, times: Array) -> None:
         findings = Findings()
@@ -97,5 +125,6 @@ def _topology(project: Project) -> tuple[object, ...]:
 def _plant(project: Project) -> Plant:
     net = network(project)
     circuit = Circuit()
-    built = structure(circuit, flow_circuit(net, circuit, circuit.event))
-    return Plant(built, net.component_of, idle_blocks(net, set(built.events.values())))
+    root = flow_circuit(net, circuit, circuit.event)
+    built = structure(circuit, root)
+    return Plant(built, net.component_of, idle_blocks(net, set(built.events.values())), circuit, root)

@@ -3,13 +3,14 @@
 from typing import NamedTuple
 
 from fuzzrel.cache import Cache
+from fuzzrel.components.limit_state.definition import limit_state
 from fuzzrel.components.model import Model
 from fuzzrel.components.parametric import lifetime, probability
 from fuzzrel.components.scope import Scope
 from fuzzrel.errors import Findings
 from fuzzrel.formula.program import Program
 from fuzzrel.job import checkpoint
-from fuzzrel.project.schema import Component, Lifetime, Probability, Project
+from fuzzrel.project.schema import Component, Lifetime, LimitState, Probability, Project
 
 
 class _Compiled(NamedTuple):
@@ -51,4 +52,6 @@ class Catalogue:
                 model = probability(component, place, self.scope)
             case Lifetime():
                 model = lifetime(component, place, self.scope)
+            case LimitState():
+                model = limit_state(component, place, self.scope)
         return _Compiled(component, used, model)

@@ -2,12 +2,11 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from functools import cache
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from fuzzrel.arrays import Array, Mask, floats
+from fuzzrel.arrays import Array, Mask, floats, special
 from fuzzrel.components.model import Survival
 from fuzzrel.components.quantity import ANY, NOT_NEGATIVE, POSITIVE, Legal
 
@@ -32,14 +31,6 @@ class Law:
     parameters: tuple[Parameter, ...]
     survival: Callable[..., Survival]
     helps: Callable[..., Mask] | None = None
-
-
-@cache
-def special() -> Any:
-    """scipy.special, which takes a quarter of a second to import and is often not needed."""
-    import scipy.special
-
-    return scipy.special
 
 
 def from_hazard(hazard: Array) -> Survival:

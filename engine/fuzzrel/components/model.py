@@ -9,7 +9,7 @@ import numpy as np
 from fuzzrel.arrays import Array, Indices, floats
 from fuzzrel.errors import Problem
 from fuzzrel.fuzzy.cuts import Cuts, Unknown
-from fuzzrel.fuzzy.search import minimise
+from fuzzrel.fuzzy.search import Objective, minimise
 
 
 class Survival(NamedTuple):
@@ -38,12 +38,44 @@ class Model(ABC):
     may_rise = False
     """Whether R may rise with time, as a formula in t can."""
 
+    sampled = False
+
+    unsettled: Sequence[Unknown] = ()
+    """The unknowns of a sampled model that `smoothed` needs pinned."""
+
     @abstractmethod
     def edge(self, cuts: Cuts, t: Array) -> Survival:
         """The least or greatest R over each row's cuts. `t` is one row of times for all, or one for each."""
 
     def check(self, times: Array) -> None:  # noqa: B027
         """Raises ProjectError if the model is not defined at these times."""
+
+    def deviations(self, cuts: Cuts, t: Array) -> Array | None:
+        """Of a sampled Q, by replicate, row and time. Their squares sum to the square of its standard error."""
+        return None
+
+    @property
+    def smoothed(self) -> "Model":
+        """A quick stand-in that is smooth in the unknowns, for finding where the extremes lie."""
+        return self
+
+    @property
+    def lasting(self) -> "Model":
+        """The model for all times from 0 to infinity. A sampled one may know only the times that it was made for."""
+        return self
+
+
+def standard_error(model: Model, cuts: Cuts, t: Array) -> Array:
+    deviations = model.deviations(cuts, t)
+    shape = len(cuts), t.shape[-1]
+    return np.broadcast_to(0.0 if deviations is None else np.hypot.reduce(deviations, axis=0), shape)
+
+
+def replicated(model: Model, cuts: Cuts, t: Array) -> Survival:
+    """The edge and, along a new first axis if it is sampled, the edge moved by each deviation."""
+    (r, q), deviations = model.edge(cuts, t), model.deviations(cuts, t)
+    shift = 0 if deviations is None else np.concatenate([0 * deviations[:1], deviations])
+    return Survival(r - shift, q + shift)
 
 
 def shared_senses(senses: Sequence[Mapping[Unknown, int]]) -> tuple[dict[Unknown, int], list[Unknown]]:
@@ -63,23 +95,39 @@ def landmarks_among(model: Model, unknowns: Sequence[Unknown]) -> list[Array]:
     return [floats([mark.get(unknown, np.nan) for unknown in unknowns]) for mark in marks[:64]]
 
 
-def searched_edge(model: Model, unknowns: Sequence[Unknown], cuts: Cuts, t: Array) -> Survival:
-    """An edge found by trying values of `unknowns`. Given those, `model.edge` must settle all the others."""
+def _pinned_edge(
+    model: Model,
+    unknowns: Sequence[Unknown],
+    cuts: Cuts,
+    t: Array,
+    rows: Indices,
+    values: Array,
+    columns: Indices | None,
+) -> Survival:
     times = np.broadcast_to(t, (len(cuts), t.shape[-1]))
+    when = times[rows, columns, None] if columns is not None else t if t.ndim == 1 else times[rows]
+    r, q = model.edge(cuts.take(rows).pin(unknowns, values), when)
+    return Survival(*(np.broadcast_to(part, (len(rows), when.shape[-1])) for part in (r, q)))
 
-    def at(rows: Indices, values: Array, columns: Indices | None) -> Survival:
-        when = times[rows, columns, None] if columns is not None else t if t.ndim == 1 else times[rows]
-        r, q = model.edge(cuts.take(rows).pin(unknowns, values), when)
-        return Survival(*(np.broadcast_to(part, (len(rows), when.shape[-1])) for part in (r, q)))
+
+def search_objective(model: Model, unknowns: Sequence[Unknown], cuts: Cuts, t: Array) -> Objective:
+    """What is least at each row's edge."""
 
     def objective(rows: Indices, values: Array, columns: Indices | None) -> Array:
-        odds = np.where(cuts.upper[rows], -1, 1) * at(rows, values, columns).log_odds()
+        edge = _pinned_edge(model, unknowns, cuts, t, rows, values, columns)
+        odds = np.where(cuts.upper[rows], -1, 1) * edge.log_odds()
         return floats(odds if columns is None else odds[:, 0])
 
-    best = minimise(objective, *cuts.box(unknowns), times.shape[1], landmarks_among(model, unknowns))
-    rows, columns = (index.ravel() for index in np.indices(times.shape))
-    r, q = at(rows, best.reshape(len(rows), -1), columns)
-    return Survival(r.reshape(times.shape), q.reshape(times.shape))
+    return objective
+
+
+def searched_edge(model: Model, unknowns: Sequence[Unknown], cuts: Cuts, t: Array) -> Survival:
+    """An edge found by trying values of `unknowns`. Given those, `model.edge` must settle all the others."""
+    shape, objective = (len(cuts), t.shape[-1]), search_objective(model, unknowns, cuts, t)
+    best = minimise(objective, *cuts.box(unknowns), shape[1], landmarks_among(model, unknowns))
+    rows, columns = (index.ravel() for index in np.indices(shape))
+    r, q = _pinned_edge(model, unknowns, cuts, t, rows, best.reshape(len(rows), -1), columns)
+    return Survival(r.reshape(shape), q.reshape(shape))
 
 
 def enclosure_warning(place: tuple[str | int, ...], what: str, count: int) -> Problem:

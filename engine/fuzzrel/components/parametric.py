@@ -5,12 +5,12 @@ from collections.abc import Sequence
 import numpy as np
 
 from fuzzrel.arrays import Array
-from fuzzrel.components.distributions import Law, Parameter, law_for
+from fuzzrel.components.distributions import Law, Parameter
 from fuzzrel.components.model import Model, Survival, enclosure_warning, searched_edge, shared_senses
-from fuzzrel.components.quantity import POSITIVE, PROBABILITY, Quantity
+from fuzzrel.components.parameters import distribution
+from fuzzrel.components.quantity import PROBABILITY, Quantity
 from fuzzrel.components.scope import Scope
-from fuzzrel.errors import Findings, Place, Problem, listing, refusal
-from fuzzrel.formula.program import combine
+from fuzzrel.errors import Place, Problem, refusal
 from fuzzrel.fuzzy.cuts import Cuts, Unknown
 from fuzzrel.fuzzy.search import MOST_UNKNOWNS
 from fuzzrel.project.schema import Distributed, Probability
@@ -82,27 +82,4 @@ def probability(component: Probability, place: Place, scope: Scope) -> Model:
 
 
 def lifetime(component: Distributed, place: Place, scope: Scope) -> Parametric:
-    return Parametric(*distribution(component, place, scope), place)
-
-
-def distribution(record: Distributed, place: Place, scope: Scope) -> tuple[Law, list[Quantity]]:
-    """A distribution's law and its checked parameters."""
-    given = record.parameters
-    law = law_for(record.distribution, given)
-    names = [parameter.name for parameter in law.parameters]
-    findings = Findings()
-    quantities = []
-    for name in given:
-        if name not in names:
-            findings.add((*place, name), f"the {record.distribution} distribution takes {listing(names)}, not {name}")
-    for name, legal, _, default in law.parameters:
-        with findings:
-            value = given.get(name, default)
-            if value is None:
-                raise refusal((*place, name), "a value is needed")
-            quantities.append(Quantity(scope.value(value, (*place, name)), (*place, name), legal))
-    findings.refuse_if_any()
-    if record.distribution == "uniform":
-        width = combine("-", quantities[1].program, quantities[0].program)
-        Quantity(width, (*place, "high"), POSITIVE._replace(words="above low, so that high − low is above 0"))
-    return law, quantities
+    return Parametric(*distribution(component, place, scope.value), place)

@@ -9,7 +9,7 @@ from fuzzrel.arrays import Array, Mask, floats
 from fuzzrel.digits import exact, plain
 from fuzzrel.errors import Place, Problem, refusal
 from fuzzrel.formula.intervals import Interval
-from fuzzrel.formula.program import TIME, Program
+from fuzzrel.formula.program import TIME, Draw, Program
 from fuzzrel.formula.ranges import extreme
 from fuzzrel.fuzzy.cuts import Cuts, Unknown
 
@@ -36,6 +36,9 @@ class Quantity:
         self.landmarks: list[dict[Unknown, float]] = []
         self.warnings: list[Problem] = []
         self._known: dict[bytes, float] = {}
+        if random := next((leaf for leaf in program.inputs if isinstance(leaf, Draw)), None):
+            cause = f'it cannot depend on "{random.place[-1]}", which is random; only a limit state\'s criteria can'
+            raise refusal(place, cause)
         if self.timed and not may_use_time:
             raise refusal(place, "it cannot depend on the time t")
         self.directions = self._directions()

@@ -5,12 +5,15 @@ from collections.abc import Mapping
 
 import networkx as nx
 
+from fuzzrel.components.parameters import distribution
+from fuzzrel.components.quantity import Quantity
+from fuzzrel.components.random_variables import random_variable, wear_process
 from fuzzrel.errors import Place, Problem, ProjectError, listing, refusal, suggestion
 from fuzzrel.formula.parser import RESERVED, Formula, FormulaError, is_name, parse
 from fuzzrel.formula.program import TIME, Builder, Program, single
 from fuzzrel.fuzzy.cuts import Unknown
 from fuzzrel.job import checkpoint
-from fuzzrel.project.schema import Variable
+from fuzzrel.project.schema import Process, Random, Variable
 from fuzzrel.project.values import Value
 
 MOST_STEPS = 20_000
@@ -22,8 +25,11 @@ def variable_name_fault(name: str) -> str | None:
     return None if is_name(name) else "a name is made of letters, digits and _, and does not start with a digit"
 
 
-def names_in(variable: Variable) -> list[str]:
+def names_in(variable: Variable | None) -> list[str]:
     """The names that a variable refers to; none if its formula cannot be read."""
+    if isinstance(variable, Random | Process):
+        given = variable.parameters.values() if isinstance(variable, Random) else (variable.shape_rate, variable.scale)
+        return [name for value in given for name in names_in(value)]
     try:
         return [token.text for token in parse(variable).names] if isinstance(variable, str) else []
     except FormulaError:
@@ -31,13 +37,19 @@ def names_in(variable: Variable) -> list[str]:
 
 
 class Scope:
-    """Each variable is compiled once. One that is faulty keeps its problem, which its users then report."""
+    """Each variable is compiled once. One that is faulty keeps its problem, which its users then report.
 
-    def __init__(self, variables: Mapping[str, Variable]) -> None:
+    A component's private variables form a scope inside the project's.
+    """
+
+    def __init__(self, variables: Mapping[str, Variable], outer: "Scope | None" = None, inside: Place = ()) -> None:
+        self.outer = outer
         self.programs: dict[str, Program] = {}
         self.faults: dict[str, tuple[Problem, ...]] = {}
         self.used: dict[str, Program] = {}
-        self._names = list(variables)
+        self.timed: list[Quantity] = list(outer.timed) if outer else []
+        """Parameters of random variables that change with time, and so can be checked only against the times."""
+        self.names: list[str] = [*variables, *(outer.names if outer else ())]
         needs: nx.DiGraph[str] = nx.DiGraph()
         needs.add_nodes_from(variables)
         needs.add_edges_from((name, other) for name in variables for other in names_in(variables[name]))
@@ -46,16 +58,37 @@ class Scope:
             names = sorted(group)
             if names[0] not in variables:
                 continue
-            place = ("variables", names[0])
+            place = (*inside, "variables", names[0])
             try:
+                if outer and names[0] in outer.names:
+                    raise refusal(place, "the project has a variable of this name too; rename one of them")
                 if names[1:] or needs.has_edge(names[0], names[0]):
                     how = "each other" if names[1:] else "itself"
                     raise refusal(place, f"circular formula: {listing(names)} depend{'s' * (not names[1:])} on {how}")
                 if fault := variable_name_fault(names[0]):
                     raise refusal(place, fault)
-                self.programs[names[0]] = self.value(variables[names[0]], place)
+                self.programs[names[0]] = self._variable(variables[names[0]], place)
             except ProjectError as error:
                 self.faults.update(dict.fromkeys(names, error.problems))
+
+    def _variable(self, variable: Variable, place: Place) -> Program:
+        if isinstance(variable, Process):
+            return wear_process(variable, place, self.value)
+        if not isinstance(variable, Random):
+            return self.value(variable, place)
+        law, quantities = distribution(variable, place, self.value, timed=True)
+        self.timed += [quantity for quantity in quantities if quantity.timed]
+        parameters = {p.name: q.program for p, q in zip(law.parameters, quantities, strict=True)}
+        return random_variable(variable.distribution, parameters, place)
+
+    def condition(self, text: str, place: Place) -> Program:
+        """The condition's margin, which is positive where it holds."""
+        if not text.strip():
+            raise refusal(place, "a condition is needed, such as stress <= strength")
+        formula = _parsed(text, place)
+        if not formula.is_condition:
+            raise refusal(place, "this is a number, not a condition; compare it with something, as in stress <= 235")
+        return self._compile(formula, place)
 
     @property
     def problems(self) -> list[Problem]:
@@ -102,7 +135,9 @@ class Scope:
         if name in self.faults:
             raise ProjectError(*self.faults[name])
         if name not in self.programs:
-            raise refusal(place, f'there is no variable "{name}"{suggestion(name, self._names)}')
+            if self.outer and name in self.outer.names:
+                return self.outer._look_up(name, place)
+            raise refusal(place, f'there is no variable "{name}"{suggestion(name, self.names)}')
         self.used[name] = self.programs[name]
         return self.programs[name]
 

@@ -1,19 +1,32 @@
 """A formula with its variables written out: a flat list of steps from inputs to one result."""
 
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Callable, Container, Hashable, Mapping, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial, reduce
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from fuzzrel.arrays import Array, floats
+from fuzzrel.errors import Place
 from fuzzrel.formula import intervals as iv
 from fuzzrel.formula.intervals import Interval
 from fuzzrel.formula.operators import OPERATORS, Operator
 from fuzzrel.fuzzy.cuts import Unknown
 
 TIME = "t"
+
+
+@dataclass(frozen=True)
+class Draw:
+    """The standard normal number behind one random variable. Each unit has its own of a private variable."""
+
+    place: Place
+    unit: str = ""
+
+    @property
+    def is_shared(self) -> bool:
+        return self.place[0] == "variables"
 
 
 class Step(NamedTuple):
@@ -36,16 +49,52 @@ class Program:
     def unknowns(self) -> tuple[Unknown, ...]:
         return tuple(leaf for leaf in self.inputs if isinstance(leaf, Unknown))
 
+    @cached_property
+    def draws(self) -> tuple[Draw, ...]:
+        return tuple(leaf for leaf in self.inputs if isinstance(leaf, Draw))
+
+    @cached_property
+    def _spent_after(self) -> dict[int, list[int]]:
+        last_use = {i: index for index, step in enumerate(self.steps) for i in step.operands}
+        spent: dict[int, list[int]] = {}
+        for i, index in last_use.items():
+            spent.setdefault(index, []).append(i)
+        return spent
+
     def __call__(self, inputs: Mapping[Any, Array]) -> Array:
         """The result for inputs that broadcast together. It is NaN where the formula is undefined."""
-        values: list[Array] = []
+        return self.values(inputs)[len(self.steps) - 1]
+
+    def values(
+        self, inputs: Mapping[Any, Array], kept: Container[int] = (), skipped: Container[int] = ()
+    ) -> dict[int, Array]:
+        """By step. A value that is not `kept` is freed after its last use."""
+        values: dict[int, Array] = {}
         with np.errstate(all="ignore"):
-            for operator, operands, leaf in self.steps:
-                if operator:
-                    values.append(operator.apply(*[values[i] for i in operands]))
-                else:
-                    values.append(floats(leaf) if isinstance(leaf, float) else inputs[leaf])
-        return values[-1]
+            for index, (operator, operands, leaf) in enumerate(self.steps):
+                if index in skipped:
+                    continue
+                if not operator:
+                    values[index] = floats(leaf) if isinstance(leaf, float) else inputs[leaf]
+                    continue
+                values[index] = operator.apply(*[values[i] for i in operands])
+                for i in self._spent_after.get(index, ()):
+                    if i not in kept:
+                        del values[i]
+        return values
+
+    def rewritten(self, rewrite: Callable[["Builder", int, Step], int | None]) -> "Program":
+        """`rewrite` gets each step, with its operands already in the builder, and may add another in its place."""
+        builder, moved = Builder(), list[int]()
+        for index, step in enumerate(self.steps):
+            step = step._replace(operands=tuple(moved[i] for i in step.operands))
+            new = rewrite(builder, index, step)
+            moved.append(builder.add(step) if new is None else new)
+        return builder.program(moved[-1])
+
+    def substituted(self, programs: Mapping[Any, "Program"]) -> "Program":
+        """With some inputs replaced by formulas."""
+        return self.rewritten(lambda new, _, step: new.include(programs[step.leaf]) if step.leaf in programs else None)
 
     def enclose(self, inputs: Mapping[Any, Interval], by: Sequence[Hashable] = ()) -> tuple[Interval, list[Interval]]:
         """Intervals that enclose the result and its slope in each input of `by` (the chain rule, run backwards)."""
@@ -86,7 +135,7 @@ class Builder:
         self._index: dict[Step, int] = {}
 
     def leaf(self, leaf: Hashable) -> int:
-        return self._add(Step(None, (), leaf))
+        return self.add(Step(None, (), leaf))
 
     def apply(self, operator: str | Operator, *operands: int) -> int:
         if operator == "*" and operands[0] == operands[1]:
@@ -96,12 +145,12 @@ class Builder:
         if all(isinstance(leaf, float) for leaf in leaves):
             with np.errstate(all="ignore"):
                 return self.leaf(float(operator.apply(*map(floats, leaves))))
-        return self._add(Step(operator, operands))
+        return self.add(Step(operator, operands))
 
     def include(self, program: Program) -> int:
         moved: list[int] = []
         for step in program.steps:
-            moved.append(self._add(step._replace(operands=tuple(moved[i] for i in step.operands))))
+            moved.append(self.add(step._replace(operands=tuple(moved[i] for i in step.operands))))
         return moved[-1]
 
     def program(self, result: int) -> Program:
@@ -115,7 +164,7 @@ class Builder:
         steps = (self._steps[old] for old in moved)
         return Program(tuple(Step(s.operator, tuple(moved[i] for i in s.operands), s.leaf) for s in steps))
 
-    def _add(self, step: Step) -> int:
+    def add(self, step: Step) -> int:
         index = self._index.setdefault(step, len(self._steps))
         if index == len(self._steps):
             self._steps.append(step)
@@ -126,6 +175,12 @@ def single(leaf: Hashable) -> Program:
     return Program((Step(None, (), leaf),))
 
 
-def combine(operator: str | Operator, *programs: Program) -> Program:
+def combine(operator: str | Operator, *programs: Program | float) -> Program:
     builder = Builder()
-    return builder.program(builder.apply(operator, *map(builder.include, programs)))
+    operands = [builder.include(p) if isinstance(p, Program) else builder.leaf(float(p)) for p in programs]
+    return builder.program(builder.apply(operator, *operands))
+
+
+def least_of(programs: Sequence[Program]) -> Program:
+    builder = Builder()
+    return builder.program(reduce(partial(builder.apply, "min"), map(builder.include, programs)))

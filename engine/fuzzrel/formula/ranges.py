@@ -23,7 +23,7 @@ class Extreme(NamedTuple):
     at: Array
 
 
-def extreme(program: Program, low: Array, high: Array, sign: Array) -> Extreme:
+def extreme(program: Program, low: Array, high: Array, sign: Array, most_rounds: int = _MOST_ROUNDS) -> Extreme:
     """The least (sign +1) or greatest (sign −1) value over each row's box; columns follow `program.inputs`.
 
     A box is dropped once f(middle) + slopes · (box − middle), or its plain interval, cannot beat the best
@@ -43,7 +43,7 @@ def extreme(program: Program, low: Array, high: Array, sign: Array) -> Extreme:
         return floats(values)
 
     meet(low), meet(high)
-    for round_ in range(_MOST_ROUNDS + 1):
+    for round_ in range(most_rounds + 1):
         checkpoint()
         value, slope = _enclose(program, low, high, sign[row])
         rising, falling = slope.low >= 0, (slope.high <= 0) & (slope.low < 0)
@@ -55,7 +55,7 @@ def extreme(program: Program, low: Array, high: Array, sign: Array) -> Extreme:
             floor = np.fmax(value.low, centre - swing.sum(axis=1))
             open_ = floor < best[row] - _TOLERANCE * np.abs(best[row])
         divisible = (middle > low) & (middle < high) & (radius > 1e-17 * full[row])
-        spent = round_ == _MOST_ROUNDS or open_.sum() > _MOST_BOXES + 8 * rows
+        spent = round_ == most_rounds or open_.sum() > _MOST_BOXES + 8 * rows
         stuck = open_ & (~divisible.any(axis=1) | spent)
         np.minimum.at(bound, row[stuck], floor[stuck])
         keep = open_ & ~stuck

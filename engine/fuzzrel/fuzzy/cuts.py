@@ -8,7 +8,7 @@ import numpy as np
 
 from fuzzrel.arrays import Array, Indices, Mask, floats
 from fuzzrel.errors import Place
-from fuzzrel.fuzzy.number import FuzzyNumber
+from fuzzrel.fuzzy.number import PEAK, FuzzyNumber
 
 
 class Unknown(NamedTuple):
@@ -41,6 +41,10 @@ class Cuts:
         """The lower edge at each level, then the upper edge at each."""
         alpha = np.tile(floats(levels), 2)[:, None]
         return Cuts(alpha, (np.arange(len(alpha)) >= len(levels))[:, None])
+
+    @staticmethod
+    def at_peak(rows: int = 1) -> "Cuts":
+        return Cuts(np.full((rows, 1), PEAK), np.zeros((rows, 1), dtype=bool))
 
     def __len__(self) -> int:
         return len(self.alpha)

@@ -23,16 +23,23 @@ _STARTS = 3
 _BATCH = 1 << 16
 
 
-def minimise(objective: Objective, low: Array, high: Array, columns: int, landmarks: Sequence[Array] = ()) -> Array:
+def minimise(
+    objective: Objective,
+    low: Array,
+    high: Array,
+    columns: int,
+    landmarks: Sequence[Array] = (),
+    finest: float = _FINEST_STEP,
+) -> Array:
     """Where each row's box [low, high] has its least value, by row, column and coordinate.
 
     The box is covered by its corners and a low-discrepancy cloud; a pattern search then descends from
     the best few points that lie apart. `landmarks` join the cloud: they mark features too narrow for
-    it to see, with NaN in the coordinates that do not matter.
+    it to see, with NaN in the coordinates that do not matter. `finest` is the last step, as a share of the box.
     """
     rows, size = low.shape
     width = high - low
-    cloud: Array = np.broadcast_to(_cloud(size), (rows, *_cloud(size).shape))
+    cloud: Array = np.broadcast_to(cloud_of(size), (rows, *cloud_of(size).shape))
     if landmarks:
         marks = (floats(landmarks)[None] - low[:, None]) / np.where(width > 0, width, 1)[:, None]
         cloud = np.concatenate([cloud, np.clip(np.nan_to_num(marks, nan=0.5), 0, 1)], axis=1)
@@ -60,14 +67,17 @@ def minimise(objective: Objective, low: Array, high: Array, columns: int, landma
     points, found = starts.reshape(-1, size), start_values.ravel()
     worth = np.flatnonzero(np.isfinite(found) & (np.ptp(values, axis=1) > 0)[problem])
     points[worth], found[worth] = _descend(
-        lambda k, unit: evaluate(row[problem[worth[k]]], unit, column[problem[worth[k]]]), points[worth], found[worth]
+        lambda k, unit: evaluate(row[problem[worth[k]]], unit, column[problem[worth[k]]]),
+        points[worth],
+        found[worth],
+        finest,
     )
     best = found.reshape(_STARTS, -1).argmin(axis=0)
     return place(row, points.reshape(_STARTS, -1, size)[best, np.arange(len(row))]).reshape(rows, columns, size)
 
 
 @cache
-def _cloud(size: int) -> Array:
+def cloud_of(size: int) -> Array:
     """Points of the unit box: corners, and the additive recurrence on the generalised golden ratio."""
     if size == 1:
         return np.linspace(0, 1, 25)[:, None]
@@ -83,7 +93,7 @@ def _cloud(size: int) -> Array:
 def _spread_starts(cloud: Array, values: Array, row: Indices) -> tuple[Array, Array]:
     """The best points that none of their neighbours beats. Where there are too few, the value is infinite."""
     size = cloud.shape[2]
-    apart = np.square(_cloud(size)[:, None] - _cloud(size)[None]).sum(axis=2)
+    apart = np.square(cloud_of(size)[:, None] - cloud_of(size)[None]).sum(axis=2)
     own = len(apart)
     near = np.argsort(apart, axis=1)[:, 1 : 2 * size + 1]
     left = values.copy()
@@ -93,11 +103,11 @@ def _spread_starts(cloud: Array, values: Array, row: Indices) -> tuple[Array, Ar
     return cloud[row, chosen].copy(), left[np.arange(len(row)), chosen]
 
 
-def _descend(f: Callable[[Indices, Array], Array], x: Array, value: Array) -> tuple[Array, Array]:
+def _descend(f: Callable[[Indices, Array], Array], x: Array, value: Array, finest: float) -> tuple[Array, Array]:
     """Pattern search in the unit box: a step each way along each axis, then the moves that those suggest."""
     count, size = x.shape
     axes = np.vstack([np.eye(size), -np.eye(size)])
-    step = np.full(count, _FINEST_STEP * 10)  # a first tiny probe settles the usual case, a corner, at once
+    step = np.full(count, finest * 10)  # a first tiny probe settles the usual case, a corner, at once
     before = x.copy()
     live = np.arange(count)
 
@@ -129,5 +139,5 @@ def _descend(f: Callable[[Indices, Array], Array], x: Array, value: Array) -> tu
         moved = np.abs(points[pick] - here).max(axis=1)
         step[live] = np.where(gain > _NO_GAIN, np.clip(moved, h / 8, 0.5), h / 8)
         flat = np.maximum(np.abs(up), np.abs(down)).max(axis=1) < _NO_GAIN
-        live = live[(step[live] > _FINEST_STEP) & ~flat]
+        live = live[(step[live] > finest) & ~flat]
     return x, value

@@ -10,7 +10,7 @@ from fuzzrel.project.values import Record
 
 T = TypeVar("T")
 
-_NOT_FORMULAS = ("model", "distribution")
+_NOT_FORMULAS = ("model", "distribution", "process", "method", "transition")
 
 
 def block_name_fault(name: str) -> str | None:

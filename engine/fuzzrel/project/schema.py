@@ -46,16 +46,60 @@ class Lifetime(Distributed):
     model: Literal["lifetime"] = "lifetime"
 
 
-MODELS = ("probability", "lifetime")
+class Random(Distributed):
+    pass
+
+
+class Process(Record):
+    process: Literal["gamma"] = "gamma"
+    shape_rate: Value | None = None
+    scale: Value | None = None
+
+
+def _kind_of_variable(value: object) -> str:
+    fields = fields_of(value)
+    return "⟨process⟩" if "process" in fields else "⟨random⟩" if "distribution" in fields else "⟨value⟩"
+
+
+Variable: TypeAlias = Annotated[
+    Annotated[Value, tag("value")] | Annotated[Random, tag("random")] | Annotated[Process, tag("process")],
+    Discriminator(_kind_of_variable),
+]
+
+
+class SoftLimit(Record):
+    safe_when: StrictStr
+    tolerance: Number = 0
+    transition: Literal["linear", "smooth"] = "linear"
+
+
+Criterion: TypeAlias = Annotated[
+    Annotated[StrictStr, tag("condition")] | Annotated[SoftLimit, tag("soft")],
+    Discriminator(lambda value: "⟨soft⟩" if isinstance(value, dict | SoftLimit) else "⟨condition⟩"),
+]
+Method: TypeAlias = Literal["auto", "saddlepoint", "monte_carlo"]
+
+
+class LimitState(Record):
+    model: Literal["limit_state"] = "limit_state"
+    variables: Mapping[str, Variable] = Field(default_factory=dict)
+    criteria: Mapping[str, Criterion] = Field(default_factory=dict)
+    states: Mapping[str, StrictStr] = Field(default_factory=dict)
+    method: Method = "auto"
+    samples: Whole | None = None
+
+
+MODELS = ("probability", "lifetime", "limit_state")
 
 Component: TypeAlias = Annotated[
-    Annotated[Probability, tag("probability")] | Annotated[Lifetime, tag("lifetime")],
+    Annotated[Probability, tag("probability")]
+    | Annotated[Lifetime, tag("lifetime")]
+    | Annotated[LimitState, tag("limit_state")],
     Discriminator(
         lambda value: f"⟨{fields_of(value).get('model')}⟩", custom_error_type="model", custom_error_message="no model"
     ),
 ]
 
-Variable: TypeAlias = Value
 Position: TypeAlias = tuple[Number, Number]
 
 

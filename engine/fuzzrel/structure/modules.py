@@ -24,7 +24,7 @@ def bottom_up(gates: Mapping[int, Gate], root: int, stop: Container[int] = ()) -
 
 def modularise(gates: Mapping[int, Gate], root: int) -> tuple[dict[int, Gate], set[int]]:
     """An equivalent circuit with the same root, and the gates in it that head a module."""
-    merged = _coalesce(gates, root)
+    merged = coalesced(gates, root)
     heads = _heads(merged, root)
     _bundle_twins(merged, heads, max(gates, default=0) + 1)
     return merged, heads
@@ -38,7 +38,7 @@ def _like(gate: Gate, inputs: tuple[int, ...]) -> Gate:
     return Gate(1 if gate.needs == 1 else len(inputs), inputs)
 
 
-def _coalesce(gates: Mapping[int, Gate], root: int) -> dict[int, Gate]:
+def coalesced(gates: Mapping[int, Gate], root: int) -> dict[int, Gate]:
     """Folds each gate into its only user, if both are of the kind "all" or both of the kind "any"."""
     kinds = {node: _kind(gates[node]) for node in bottom_up(gates, root) if node in gates}
     uses = Counter(node for user in kinds for node in gates[user].inputs)

@@ -1,0 +1,1 @@
+"""Components that fail by physics: criteria on random, fuzzy and fuzzy-random variables."""

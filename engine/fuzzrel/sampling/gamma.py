@@ -1,0 +1,81 @@
+"""Gamma variables and the gamma process, fast enough to be evaluated for every sample at every time."""
+
+from collections.abc import Callable
+from functools import cache
+
+import numpy as np
+
+from fuzzrel.arrays import Array, floats, special
+from fuzzrel.formula.intervals import Interval
+from fuzzrel.formula.operators import Operator
+
+RISING = Interval(floats(0), floats(np.inf))
+
+_LOG_SHAPES, _SHAPE_STEP = (-18.0, 8.0), 0.1
+_REACH, _U_STEP = 9.0, 0.05
+_KNOTS = np.append(0, 0.01 * 1.3 ** np.arange(72))
+
+
+@cache
+def _table() -> Array:
+    s = np.exp(np.arange(_LOG_SHAPES[0], _LOG_SHAPES[1] + 1.5 * _SHAPE_STEP, _SHAPE_STEP))[:, None]
+    s, u = np.broadcast_arrays(s, np.arange(-_REACH, _REACH + _U_STEP / 2, _U_STEP))
+    # Near 0, P(s, x) = x^s / Γ(s + 1), which also serves where x underflows.
+    table = floats((special().log_ndtr(u) + special().gammaln(s + 1)) / s)
+    low, high = (table > -12) & (u <= 0), (table > -12) & (u > 0)
+    table[low] = np.log(special().gammaincinv(s[low], special().ndtr(u[low])))
+    table[high] = np.log(special().gammainccinv(s[high], special().ndtr(-u[high])))
+    return table
+
+
+def quantile(shape: Array, u: Array) -> Array:
+    """x with P(shape, x) = Φ(u): log x by interpolation in log shape and u, and Wilson–Hilferty for large shapes."""
+    table = _table()
+    rows, columns = table.shape
+    with np.errstate(all="ignore"):
+        log_shape = np.log(shape)
+        x = (np.fmin(np.fmax(log_shape, _LOG_SHAPES[0]), _LOG_SHAPES[1]) - _LOG_SHAPES[0]) / _SHAPE_STEP
+        y = (u + _REACH) / _U_STEP
+        i, j = np.minimum(x.astype(np.intp), rows - 2), np.clip(y.astype(np.intp), 0, columns - 2)
+        at, flat, across = i * columns + j, table.ravel(), y - j
+        near, far = flat[at], flat[at + columns]
+        near = near + across * (flat[at + 1] - near)
+        far = far + across * (flat[at + columns + 1] - far)
+        result = np.exp(near + (x - i) * (far - near))
+        if np.any(log_shape > _LOG_SHAPES[1]):
+            cube = shape * (1 - 1 / (9 * shape) + u / (3 * np.sqrt(shape))) ** 3
+            result = np.where(log_shape > _LOG_SHAPES[1], cube, result)
+        return floats(result if np.all(shape > 0) else np.where(shape > 0, result, 0.0))
+
+
+def _rising_in_both(f: Callable[[Array, Array], Array]) -> Operator:
+    return Operator(f, lambda s, u: Interval(f(s.low, u.low), f(s.high, u.high)), lambda s, u: [RISING, RISING])
+
+
+QUANTILE = _rising_in_both(quantile)
+WEAR = _rising_in_both(quantile)
+"""The process at a fixed quantile. It is right at each moment, which is enough for a margin that only falls."""
+
+
+def paths(u: Array, reference: Array, random: np.random.Generator) -> Operator:
+    """Real paths G(s), to stand in for WEAR. The operator takes s and the number of the path.
+
+    Path i is at the quantile u[i] at the knot nearest to reference[i]: a gamma path's level there is independent
+    of its shape before. Between knots a share 1 / √(Δs + 1) of the rise is one jump at a random moment and the
+    rest is steady, which gives the true bridge's mean and variance.
+    """
+    spans = np.diff(_KNOTS)
+    rises = np.maximum(random.standard_gamma(spans, (len(u), len(spans))), 1e-300)
+    knot = np.clip(np.searchsorted(_KNOTS, reference), 1, len(spans))
+    before = np.arange(len(spans)) < knot[:, None]
+    rises *= np.where(before, (quantile(_KNOTS[knot], u) / (rises * before).sum(axis=1))[:, None], 1)
+    levels, moments = np.cumsum(rises, axis=1) - rises, random.random(rises.shape, np.float32)
+    jump = 1 / np.sqrt(spans + 1)
+
+    def at(s: Array, number: Array) -> Array:
+        k, path = np.clip(np.searchsorted(_KNOTS, s, "right") - 1, 0, len(spans) - 1), number.astype(np.intp)
+        share = (s - _KNOTS[k]) / spans[k]
+        risen = np.where(share > 1, share, (1 - jump[k]) * share + jump[k] * (share > moments[path, k]))
+        return floats(levels[path, k] + rises[path, k] * risen)
+
+    return _rising_in_both(at)

@@ -1,0 +1,57 @@
+"""A margin's separate ways of failing, so that each can be scouted and none hides behind another."""
+
+from itertools import cycle, islice, product
+from math import prod
+
+import numpy as np
+
+from fuzzrel.arrays import Array
+from fuzzrel.formula.operators import OPERATORS
+from fuzzrel.formula.program import Builder, Program, Step
+
+_MOST = 128
+_NAMES = {operator: name for name, operator in OPERATORS.items()}
+_REVERSING = {"negate": 0, "-": 1, "/": 1, "<": 0, "<=": 0}
+"""The operand with which each of these falls."""
+
+
+def failure_modes(margin: Program) -> list[Program]:
+    """The margin with one operand in place of each min, max or abs of which any operand can bring it down.
+
+    The signs are read from the formula's form alone. A wrong guess wastes samples, and biases nothing.
+    """
+    steps = margin.steps
+    signs = {len(steps) - 1: 1}
+    for index, step in reversed(list(enumerate(steps))):
+        for position, operand in enumerate(step.operands):
+            reverses = step.operator in _NAMES and _REVERSING.get(_NAMES[step.operator]) == position
+            signs.setdefault(operand, -signs[index] if reverses else signs[index])
+    builder, variants = Builder(), list[list[int]]()
+    for index, step in enumerate(steps):
+        name, choices = step.operator and _NAMES.get(step.operator), [variants[i] for i in step.operands]
+        if name == ("min" if signs[index] > 0 else "max") or name == "where":
+            found = choices[-2] + choices[-1]
+        elif name == "abs" and signs[index] < 0:
+            found = choices[0] + [builder.apply("negate", choice) for choice in choices[0]]
+        else:
+            is_few = prod(map(len, choices)) <= _MOST
+            mixes = product(*choices) if is_few else islice(zip(*map(cycle, choices), strict=False), _MOST)
+            found = [builder.add(step._replace(operands=mix)) for mix in mixes]
+        variants.append(list(dict.fromkeys(found))[:_MOST])
+    modes = [builder.program(variant) for variant in variants[-1]]
+    return [mode for mode in dict.fromkeys([margin, *modes]) if mode.draws]
+
+
+def evened(margin: Program, inputs: dict[object, Array]) -> Program:
+    """Each comparison over its own scatter, so that a stress in pascals does not drown a gap in metres."""
+    comparisons = {i for i, step in enumerate(margin.steps) if step.operator in (OPERATORS["<"], OPERATORS["<="])}
+    values = margin.values(inputs, comparisons)
+
+    def scaled(builder: Builder, index: int, step: Step) -> int | None:
+        finite = values[index][np.isfinite(values[index])] if index in comparisons else ()
+        if not len(finite):
+            return None
+        low, high = np.quantile(finite, [0.16, 0.84])
+        return builder.apply("/", builder.add(step), builder.leaf(float((high - low) / 2 or max(abs(high), 1e-30))))
+
+    return margin.rewritten(scaled)

@@ -1,0 +1,92 @@
+"""Finds where a margin fails, however rarely, and describes those regions as Gaussians to aim a sample at."""
+
+from collections.abc import Callable, Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from fuzzrel.arrays import Array, Indices, floats
+from fuzzrel.job import checkpoint
+from fuzzrel.sampling.sample import Gaussian
+
+_WALKERS = 1200
+_KEPT = 0.12
+_MOST_LEVELS = 70
+_MOST_SPLITS = 4
+
+
+class Level(NamedTuple):
+    """Points spread over the region where the margin is below some value, and that region's probability."""
+
+    probability: float
+    points: Array
+
+
+def descend(margin: Callable[[Array], Array], axes: int, random: np.random.Generator) -> tuple[list[Level], bool]:
+    """Subset simulation: ever lower margins, and whether the last level is the failure region itself."""
+
+    def score(u: Array) -> Array:
+        # On a level stretch of the margin, the walkers are led outwards.
+        return floats(margin(u) * (1 - 1e-9 * np.square(u).mean(axis=0)))
+
+    u = random.standard_normal((axes, _WALKERS))
+    value, probability = score(u), 1.0
+    strides, levels, limits = [0.6, 0.9], list[Level](), list[float]()
+    for _ in range(_MOST_LEVELS):
+        checkpoint()
+        limit = max(float(np.quantile(value, _KEPT, method="lower")), 0)
+        kept = np.flatnonzero(value <= limit)
+        probability *= len(kept) / _WALKERS
+        if probability > 0.1 and not limit:
+            return [Level(probability, u[:, kept])], True
+        u, value = u[:, np.resize(kept, _WALKERS)], value[np.resize(kept, _WALKERS)]
+        for move in range(6 if limit else 16):
+            # Every other move is across the way to the failure, where the region is wide and long strides pass.
+            stride, centre = strides[move % 2], u.mean(axis=1, keepdims=True)
+            change = (np.sqrt(1 - stride**2) - 1) * u + stride * random.standard_normal(u.shape)
+            if move % 2:
+                change -= centre * (centre * change).sum(axis=0) / np.square(centre).sum()
+            tried = score(u + change)
+            inside = tried <= limit
+            u[:, inside] += change[:, inside]
+            value[inside] = tried[inside]
+            strides[move % 2] = min(1.0, stride * float(np.exp(2 * (inside.mean() - 0.4))))
+        levels.append(Level(probability, u.copy()))
+        limits.append(limit)
+        if not limit or (probability < 1e-18 and limit > 0.9999 * limits[-6]):
+            break
+    return levels, not limits[-1]
+
+
+def fitted(points: Array, axes: Indices, splits: int = _MOST_SPLITS) -> Iterator[tuple[float, Gaussian]]:
+    """Gaussians that cover the points, each with its share of them. A cloud wider than a standard normal is halved."""
+    size, count = points.shape
+    mean = points.mean(axis=1)
+    centred = points - mean[:, None]
+    covariance = centred @ centred.T / count
+    spreads, directions = np.linalg.eigh(covariance)
+    independent = count / 3  # the walkers share ancestors
+    noise = (1 + np.sqrt(size / independent)) ** 2
+    side = directions[:, -1] @ centred > 0
+    if (
+        splits
+        and spreads[-1] > 1.5 * noise * (max(1, spreads.mean()) if size > 6 else 1)
+        and 8 < side.sum() < count - 8
+    ):
+        for half in (side, ~side):
+            yield from ((share * half.mean(), aim) for share, aim in fitted(points[:, half], axes, splits - 1))
+        return
+    variance = np.diag(covariance)
+    if size > 12:
+        # Noise on many axes adds up in the weights, so what could be chance is left out.
+        mean = np.where(np.abs(mean) * np.sqrt(independent) > 2.5, mean, 0)
+        usual = np.clip(np.median(variance), 0.7, None)
+        usual = usual if abs(usual - 1) > 0.08 else 1
+        is_wider = variance > usual * (1 + 4 * np.sqrt(2 / independent))
+        yield 1, Gaussian(axes, mean, np.sqrt(np.where(is_wider, variance, np.where(mean, max(usual, 1), usual))))
+        return
+    # A narrow Gaussian wastes few samples on a thin region; the wide one beside it keeps the weights bounded.
+    is_thin = count > 30 * size and spreads[0] < 0.3
+    yield 1 - is_thin / 2, Gaussian(axes, mean, floats(directions * np.sqrt(np.maximum(1.1 * spreads, 1))))
+    if is_thin:
+        yield 0.5, Gaussian(axes, mean, floats(directions * np.sqrt(np.maximum(1.6 * spreads, 1e-24))))
