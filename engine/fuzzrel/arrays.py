@@ -10,6 +10,9 @@ Array: TypeAlias = NDArray[np.float64]
 Mask: TypeAlias = NDArray[np.bool_]
 Indices: TypeAlias = NDArray[np.intp]
 
+# Freeing one large block teaches the C allocator to keep memory, instead of faulting it in for every temporary.
+np.empty(30 << 20, np.uint8)
+
 
 def floats(values: object) -> Array:
     return np.asarray(values, dtype=np.float64)
@@ -23,6 +26,6 @@ def special() -> Any:
     return scipy.special
 
 
-def evenly(values: Array, most: int) -> Array:
+def evenly(values: NDArray[Any], most: int) -> NDArray[Any]:
     """No more than `most` of the values, with the first and the last."""
-    return values[np.unique(np.linspace(0, len(values) - 1, most).round().astype(int))]
+    return values.take(np.unique(np.linspace(0, len(values) - 1, most).round().astype(np.intp)), axis=0)

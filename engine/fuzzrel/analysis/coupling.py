@@ -158,8 +158,8 @@ class Coupled(Counted):
         return np.asarray(q == 0)
 
     def blended(self, cuts: Cuts, t: Array, margins: Sequence[Array], weight: Array) -> Survival:
-        odds = soft(self.coupled.outcomes(margins), weight).swapaxes(1, 2)
+        works, fails = (part.swapaxes(1, 2) for part in soft(self.coupled.outcomes(margins), weight))
         found = {model: model.smoothed.edge(cuts, t) for model in dict.fromkeys(self.rest.values())}
         rest = {unit: Survival(*(part[..., None] for part in found[model])) for unit, model in self.rest.items()}
-        r, q = self.coupled.parting.probability([(special().expit(x), special().expit(-x)) for x in odds], rest)
+        r, q = self.coupled.parting.probability(list(zip(works, fails, strict=True)), rest)
         return Survival((r * weight).sum(axis=-1), (q * weight).sum(axis=-1))

@@ -44,7 +44,7 @@ def mttf(model: Model, levels: Array) -> Mttf:
         if not len(finite := areas[np.isfinite(areas) & (areas > 0)]):
             return Mttf(nested(areas), False)
         span = np.append(0, np.geomspace(finite.min() / 20, finite.max() * 20, 300))
-        area_of, finest = partial(_rough_area, model.smoothed, span[::10]), 10 * FINEST
+        area_of, finest = partial(_rough_area, model.smoothed, span[::15]), 10 * FINEST
     if unknowns and not encloses:
 
         def objective(rows: Indices, values: Array, columns: Indices | None) -> Array:

@@ -146,7 +146,7 @@ class _Run:
     def mean_life(self, model: Model, place: Place) -> dict[str, Any]:
         levels, whose = self.grid.levels, "its" if place else "the system's"
         try:
-            band, encloses, error = self.cache.get((model, "mttf", levels.tobytes()), lambda: mttf(model, levels))
+            band, encloses, error = self.cache.get((model.lasting, "mttf", levels.tobytes()), lambda: mttf(model, levels))
         except ProjectError:  # a margin too restless to follow for ever
             band, encloses, error = Band(np.nan * levels, np.nan * levels), False, None
         if encloses:

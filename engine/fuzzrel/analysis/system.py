@@ -1,5 +1,6 @@
 """The whole system as one more model."""
 
+from fuzzrel.arrays import floats
 from collections.abc import Callable, Mapping
 from functools import cached_property
 from typing import NamedTuple
@@ -63,6 +64,8 @@ class System(Model):
 
     @cached_property
     def lasting(self) -> Model:
+        if not self.plant.structure.modules and self.parts:
+            return self.parts[0].lasting
         return searched(self._with(lambda model: model.lasting), None) if self.sampled else self
 
     def deviations(self, cuts: Cuts, t: Array) -> Array | None:
@@ -71,7 +74,7 @@ class System(Model):
             return None
         moved = {part: replicated(part, cuts, t) for part in self.parts}
         q = self.plant.structure.probability(lambda unit: moved[self.model_of[unit]])[1]
-        return q[1:] - q[0]
+        return floats(q[1:] - q[0])
 
     def check(self, times: Array) -> None:
         findings = Findings()

@@ -33,8 +33,7 @@ def _rising(f: Callable[[Array], Array], slope: Callable[[Interval], Interval], 
 
 def _comparison(tie: float) -> Operator:
     def margin(a: Array, b: Array) -> Array:
-        gap = b - a
-        return floats(np.where(gap == 0, tie, gap))
+        return b - a + tie
 
     return Operator(
         margin, lambda a, b: iv.widened(margin(a.high, b.low), margin(a.low, b.high)), lambda a, b: [_MINUS_ONE, ONE]

@@ -40,10 +40,14 @@ class Split(NamedTuple):
         held = {leaf[1]: leaf for leaf in self.rest.inputs if isinstance(leaf, tuple)}
         values = self.whole.values(inputs, held, self.timed)
         flat: dict[Hashable, Array] = {
-            leaf: values[i].reshape(()) if values[i].size == 1 else np.broadcast_to(values[i], shape).ravel()
+            leaf: values[i].reshape(()) if values[i].size == 1 else _spread(values[i], shape)
             for i, leaf in held.items()
         }
         return Course(self.rest, flat, int(np.prod(shape)))
+
+
+def _spread(value: Array, shape: tuple[int, ...]) -> Array:
+    return (value if value.shape == shape else np.broadcast_to(value, shape)).ravel()
 
 
 class Course(NamedTuple):
@@ -87,7 +91,8 @@ class Course(NamedTuple):
         else:
             open_ = np.flatnonzero(life)
             start, stop, _ = self.take(open_).walk(np.zeros(len(open_)), np.full(len(open_), end))
-            open_, start, stop = (part[np.isfinite(stop)] for part in (open_, start, stop))
+            fails = np.isfinite(stop)
+            open_, start, stop = open_[fails], start[fails], stop[fails]
         if len(open_):
             failing = self.take(open_)
             life[open_] = failing.moment(start, stop) if times is None else failing.first_of(times, start, stop)
@@ -113,7 +118,7 @@ class Course(NamedTuple):
             low, high = np.where(holds, middle, low), np.where(holds, high, middle)
         return np.exp(high)
 
-    def least(self, times: Array, falls: bool) -> tuple[Array, Array]:
+    def least(self, times: Array, falls: bool, accuracy: float = 1e-4) -> tuple[Array, Array]:
         """By time and sample: the least margin so far, and a moment since the time before that sets any new low."""
         knots = np.append(0.0, times)
         values = np.nan_to_num(self.at(knots[:, None]), nan=-1e300, posinf=1e300, neginf=-1e300)
@@ -121,7 +126,7 @@ class Course(NamedTuple):
         when = np.repeat(times[:, None], self.size, axis=1)
         if falls or TIME not in self.program.inputs:
             return least, when
-        slack = 1e-4 * float(np.subtract(*np.quantile(least[-1], [0.8, 0.2])) or 1e-3 * np.abs(values).max())
+        slack = accuracy * float(np.subtract(*np.quantile(least[-1], [0.8, 0.2])) or 1e-3 * np.abs(values).max())
         for begin in range(0, least.size, _PANELS):
             time, sample = np.divmod(np.arange(begin, min(begin + _PANELS, least.size)), self.size)
             # Backwards, because under wear the last peak of a load is the worst and rules out all before it.

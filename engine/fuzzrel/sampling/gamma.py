@@ -5,8 +5,8 @@ from functools import cache
 
 import numpy as np
 
-from fuzzrel.arrays import Array, floats, special
-from fuzzrel.formula.intervals import Interval
+from fuzzrel.arrays import Array, Indices, floats, special
+from fuzzrel.formula.intervals import Interval, choose, point
 from fuzzrel.formula.operators import Operator
 
 RISING = Interval(floats(0), floats(np.inf))
@@ -48,34 +48,63 @@ def quantile(shape: Array, u: Array) -> Array:
         return floats(result if np.all(shape > 0) else np.where(shape > 0, result, 0.0))
 
 
-def _rising_in_both(f: Callable[[Array, Array], Array]) -> Operator:
-    return Operator(f, lambda s, u: Interval(f(s.low, u.low), f(s.high, u.high)), lambda s, u: [RISING, RISING])
+def _rising_in_both(f: Callable[[Array, Array], Array], slope: Callable[[Interval, Interval], Interval]) -> Operator:
+    return Operator(f, lambda s, u: Interval(f(s.low, u.low), f(s.high, u.high)), lambda s, u: [slope(s, u), RISING])
 
 
-QUANTILE = _rising_in_both(quantile)
-WEAR = _rising_in_both(quantile)
+def _quantile_slope(s: Interval, u: Interval) -> Interval:
+    """Over a short span the slope stays near the chord's."""
+    ends = quantile(s.low, u.low), quantile(s.high, u.high)
+    is_short = (u.low == u.high) & (s.low < s.high) & (s.high < 1.1 * s.low) & (ends[1] < 1.1 * ends[0])
+    chord = (ends[1] - ends[0]) / (s.high - s.low)
+    return choose(is_short, Interval(0.85 * chord, 1.15 * chord), RISING)
+
+
+QUANTILE = _rising_in_both(quantile, lambda s, u: RISING)
+WEAR = _rising_in_both(quantile, _quantile_slope)
 """The process at a fixed quantile. It is right at each moment, which is enough for a margin that only falls."""
+
+
+def nearest_knot(s: Array) -> Array:
+    return _KNOTS[np.clip(np.searchsorted(_KNOTS, s), 1, len(_KNOTS) - 1)]
+
+
+def draw_of(shape: Array, level: Array) -> Array:
+    """The u at which `quantile` gives this level."""
+    below, above = special().gammainc(shape, level), special().gammaincc(shape, level)
+    return floats(np.clip(np.where(below < above, special().ndtri(below), -special().ndtri(above)), -37, 37))
 
 
 def paths(u: Array, reference: Array, random: np.random.Generator) -> Operator:
     """Real paths G(s), to stand in for WEAR. The operator takes s and the number of the path.
 
-    Path i is at the quantile u[i] at the knot nearest to reference[i]: a gamma path's level there is independent
-    of its shape before. Between knots a share 1 / √(Δs + 1) of the rise is one jump at a random moment and the
-    rest is steady, which gives the true bridge's mean and variance.
+    Path i is at the quantile u[i] at the knot reference[i]: a gamma path's level there is independent
+    of its shape before. Between knots, part of the rise is one jump at a random moment and the rest is steady.
+    That part has the mean square 1 / (Δs + 1), which gives the true bridge's mean and variance; over a short span
+    it is all or nothing, as it nearly is in truth.
     """
     spans = np.diff(_KNOTS)
     rises = np.maximum(random.standard_gamma(spans, (len(u), len(spans))), 1e-300)
-    knot = np.clip(np.searchsorted(_KNOTS, reference), 1, len(spans))
+    knot = np.searchsorted(_KNOTS, reference)
     before = np.arange(len(spans)) < knot[:, None]
     rises *= np.where(before, (quantile(_KNOTS[knot], u) / (rises * before).sum(axis=1))[:, None], 1)
     levels, moments = np.cumsum(rises, axis=1) - rises, random.random(rises.shape, np.float32)
-    jump = 1 / np.sqrt(spans + 1)
+    is_jump = random.random(rises.shape, np.float32) < 1 / (spans + 1)
+    jump = np.where(spans < 1, is_jump, 1 / np.sqrt(spans + 1))
+
+    def locate(s: Array, number: Array) -> tuple[tuple[Indices, Indices], Array]:
+        k = np.clip(np.searchsorted(_KNOTS, s, "right") - 1, 0, len(spans) - 1)
+        return (number.astype(np.intp), k), (s - _KNOTS[k]) / spans[k]
 
     def at(s: Array, number: Array) -> Array:
-        k, path = np.clip(np.searchsorted(_KNOTS, s, "right") - 1, 0, len(spans) - 1), number.astype(np.intp)
-        share = (s - _KNOTS[k]) / spans[k]
-        risen = np.where(share > 1, share, (1 - jump[k]) * share + jump[k] * (share > moments[path, k]))
-        return floats(levels[path, k] + rises[path, k] * risen)
+        cell, share = locate(s, number)
+        sudden = jump[cell]
+        risen = np.where(share > 1, share, (1 - sudden) * share + sudden * (share > moments[cell]))
+        return floats(levels[cell] + rises[cell] * risen)
 
-    return _rising_in_both(at)
+    def slope(s: Interval, number: Interval) -> Interval:
+        (cell, start), (other, stop) = locate(s.low, number.low), locate(s.high, number.low)
+        is_steady = (cell[1] == other[1]) & ((start > moments[cell]) == (stop > moments[cell])) & (stop <= 1)
+        return choose(is_steady, point(rises[cell] * (1 - jump[cell]) / spans[cell[1]]), RISING)
+
+    return _rising_in_both(at, slope)

@@ -42,7 +42,7 @@ class Gaussian:
 
 
 def _times(factor: Array, z: Array) -> Array:
-    return factor[:, None] * z if factor.ndim == 1 else floats(np.einsum("ij,jk->ik", factor, z))
+    return factor[:, None] * z if factor.ndim == 1 else factor @ z
 
 
 class Chunk(NamedTuple):
@@ -81,8 +81,8 @@ class Sample:
             if (left := self.size - number * each * REPLICATES) <= 0:
                 return
             u = floats(special().ndtri(np.ascontiguousarray(cube[:left, 1:].T)))
-            weight = self._aim(u, cube[:left, 0])
-            yield Chunk(number, u, weight, np.arange(len(weight)) % REPLICATES)
+            self._aim(u, cube[:left, 0])
+            yield Chunk(number, u, 1 / self.density(u), np.arange(u.shape[1]) % REPLICATES)
 
     def _cubes(self, each: int) -> Iterator[Array]:
         """Points of the unit cube, the replicates taking turns. The first coordinate picks the mixture's part."""
@@ -99,16 +99,19 @@ class Sample:
             checkpoint()
             yield np.stack([engine.random(each) for engine in engines], axis=1).reshape(-1, self.axes + 1) + 2.0**-31
 
-    def _aim(self, u: Array, pick: Array) -> Array:
-        shares = np.cumsum([share for share, _ in self.aims])
-        part = np.searchsorted(shares, pick)
+    def _aim(self, u: Array, pick: Array) -> None:
+        part = np.searchsorted(np.cumsum([share for share, _ in self.aims]), pick)
         for index, (_, aim) in enumerate(self.aims):
-            u[:, part == index] = aim.moved(u[:, part == index])
-        density = np.full(len(pick), 1 - shares[-1] if self.aims else 1.0)
+            own = np.flatnonzero(part == index)
+            u[:, own] = aim.moved(u[:, own])
+
+    def density(self, u: Array) -> Array:
+        """Of the mixture, over the standard normal density."""
+        density = np.full(u.shape[1], 1.0 - sum(share for share, _ in self.aims))
         for share, aim in self.aims:
             checkpoint()
-            density += share * np.exp(np.minimum(aim.log_ratio(u), 600))
-        return 1 / density
+            density += share * np.exp(np.clip(aim.log_ratio(u), -100, 600))
+        return density
 
 
 @lru_cache(maxsize=6)

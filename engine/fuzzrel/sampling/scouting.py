@@ -11,8 +11,9 @@ from fuzzrel.sampling.sample import Gaussian
 
 _WALKERS = 1200
 _KEPT = 0.12
-_MOST_LEVELS = 70
+_MOST_LEVELS = 80
 _MOST_SPLITS = 4
+_MOST_MOVES = 30
 
 
 class Level(NamedTuple):
@@ -22,7 +23,7 @@ class Level(NamedTuple):
     points: Array
 
 
-def descend(margin: Callable[[Array], Array], axes: int, random: np.random.Generator) -> tuple[list[Level], bool]:
+def descend(margin: Callable[[Array], Array], axes: int, random: np.random.Generator, rarest: float) -> tuple[list[Level], bool]:
     """Subset simulation: ever lower margins, and whether the last level is the failure region itself."""
 
     def score(u: Array) -> Array:
@@ -40,20 +41,25 @@ def descend(margin: Callable[[Array], Array], axes: int, random: np.random.Gener
         if probability > 0.1 and not limit:
             return [Level(probability, u[:, kept])], True
         u, value = u[:, np.resize(kept, _WALKERS)], value[np.resize(kept, _WALKERS)]
-        for move in range(6 if limit else 16):
+        start, way = u - u.mean(axis=1, keepdims=True), np.linalg.eigh(u @ u.T)[1][:, -1:]
+        for move in range(_MOST_MOVES if limit else 2 * _MOST_MOVES):
+            checkpoint()
             # Every other move is across the way to the failure, where the region is wide and long strides pass.
-            stride, centre = strides[move % 2], u.mean(axis=1, keepdims=True)
+            stride = strides[move % 2]
             change = (np.sqrt(1 - stride**2) - 1) * u + stride * random.standard_normal(u.shape)
             if move % 2:
-                change -= centre * (centre * change).sum(axis=0) / np.square(centre).sum()
+                change -= way * (way * change).sum(axis=0)
             tried = score(u + change)
             inside = tried <= limit
-            u[:, inside] += change[:, inside]
+            u += change * inside
             value[inside] = tried[inside]
             strides[move % 2] = min(1.0, stride * float(np.exp(2 * (inside.mean() - 0.4))))
+            memory = (start * u).sum() / max(np.square(start).sum(), 1e-300)
+            if move >= (3 if limit else 11) and (axes <= 20 or memory < (0.35 if limit else 0.15)):
+                break
         levels.append(Level(probability, u.copy()))
         limits.append(limit)
-        if not limit or (probability < 1e-18 and limit > 0.9999 * limits[-6]):
+        if not limit or probability < rarest or (probability < 1e-18 and limit > 0.9999 * limits[-6]):
             break
     return levels, not limits[-1]
 
@@ -70,7 +76,7 @@ def fitted(points: Array, axes: Indices, splits: int = _MOST_SPLITS) -> Iterator
     side = directions[:, -1] @ centred > 0
     if (
         splits
-        and spreads[-1] > 1.5 * noise * (max(1, spreads.mean()) if size > 6 else 1)
+        and spreads[-1] > 1.5 * noise * (max(1, spreads.mean()) ** 2 if size > 6 else 1)
         and 8 < side.sum() < count - 8
     ):
         for half in (side, ~side):
@@ -79,9 +85,9 @@ def fitted(points: Array, axes: Indices, splits: int = _MOST_SPLITS) -> Iterator
     variance = np.diag(covariance)
     if size > 12:
         # Noise on many axes adds up in the weights, so what could be chance is left out.
-        mean = np.where(np.abs(mean) * np.sqrt(independent) > 2.5, mean, 0)
-        usual = np.clip(np.median(variance), 0.7, None)
+        usual = max(float(np.median(variance)), 0.7)
         usual = usual if abs(usual - 1) > 0.08 else 1
+        mean = np.where(np.abs(mean) > 2.5 * np.sqrt(max(usual, 1) / independent), mean, 0)
         is_wider = variance > usual * (1 + 4 * np.sqrt(2 / independent))
         yield 1, Gaussian(axes, mean, np.sqrt(np.where(is_wider, variance, np.where(mean, max(usual, 1), usual))))
         return

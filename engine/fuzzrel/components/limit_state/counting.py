@@ -14,7 +14,7 @@ from fuzzrel.job import checkpoint
 from fuzzrel.sampling.course import FOREVER, Course
 from fuzzrel.sampling.sample import REPLICATES, Chunk, Sample, jackknife, with_one_left_out
 
-_SMOOTHED_SIZE, _LASTING_SIZE = 1024, 8192
+_SMOOTHED_SIZE, _LASTING_SIZE = 256, 8192
 _KEPT_NUMBERS = 1 << 22
 _TURNS = np.where(np.arange(REPLICATES) % 2, 1, -1)[:, None] / np.sqrt(REPLICATES)
 
@@ -70,16 +70,16 @@ class Sampled(Model):
 
     def blended(self, cuts: Cuts, t: Array, margins: Sequence[Array], weight: Array) -> Survival:
         """R and Q from soft counts. `margins` are by criterion, and then by time, row and sample."""
-        x = soft(reduce(np.minimum, margins), weight)
-        return Survival((special().expit(x) @ weight).T, (special().expit(-x) @ weight).T)
+        r, q = soft(reduce(np.minimum, margins), weight)
+        return Survival((r @ weight).T, (q @ weight).T)
 
 
-def soft(margin: Array, weight: Array) -> Array:
-    """The log-odds that a sample counts as surviving: steep near 0, and never flat, so that a search has a lead."""
-    margin = np.clip(margin, -1e100, 1e100)
-    scatter = np.abs(margin - (margin @ weight)[..., None]) @ weight
-    x = margin / (0.07 * np.where(scatter > 1e-12, scatter, 1))[..., None]
-    return floats(np.where(np.abs(x) < 400, x, np.sign(x) * (400 + np.log(np.maximum(np.abs(x), 400) / 400))))
+def soft(margin: Array, weight: Array) -> Survival:
+    """How far each sample counts as surviving: a steep logistic step, whose tails give a search its lead."""
+    scatter = np.abs(margin[..., :256] - (margin @ weight)[..., None]) @ weight[:256] / weight[:256].sum()
+    odds = np.exp(np.clip(margin * (14 / np.where(scatter > 1e-12, scatter, 1))[..., None], -650, 650))
+    q = 1 / (1 + odds)
+    return Survival(odds * q, q)
 
 
 class Counted(Sampled):
@@ -127,10 +127,10 @@ class Counted(Sampled):
         r, q = shares[:, 0, 0], shares[:, 1, 0]
         if not limit.draws:
             return np.stack([r, q, *np.zeros((REPLICATES, *q.shape))], axis=1)
-        # Replicates can agree by chance, so the error is never less than what one more sample would change.
-        is_open = ~self.is_proved_safe(values, t)
-        grain = is_open * np.minimum(q / 64, 1 / self.sample.size)
-        unseen = (is_open & (q == 0)) * lightest / self.sample.size
+        # Replicates can agree by chance, so the error is never taken as less than half a sample.
+        grain, unseen = np.minimum(q / 200, 0.5 / self.sample.size), 0 * q
+        if self.times is not None and not q.all():
+            unseen = ((q == 0) & ~self.is_proved_safe(values, t)) * lightest / self.sample.size
         deviations = jackknife(shares[:, 1].transpose(1, 0, 2)) + _TURNS[..., None] * (grain + unseen)
         return np.stack([r - unseen * self.never_zero, q + unseen * self.never_zero, *deviations], axis=1)
 
@@ -173,7 +173,7 @@ class Smoothed(Model):
     def __init__(self, model: Sampled) -> None:
         self.model, self.limit = model, model.limit
         self.senses, self.landmarks = model.senses, model.landmarks
-        size = min(_SMOOTHED_SIZE * (2 if model.sample.aims else 1), model.sample.size)
+        size = min(_SMOOTHED_SIZE * (4 if model.sample.aims else 1), model.sample.size)
         chunk = next(
             Sample(model.sample.axes, size, model.sample.seed, model.sample.aims, model.sample.is_quick).chunks()
         )
@@ -208,4 +208,4 @@ class Smoothed(Model):
             if np.isfinite(worst).any():
                 moments += list(np.where(np.isfinite(worst), worst, 0).reshape(len(when), len(few), -1).swapaxes(0, 1))
         least = reduce(np.minimum, [course.at(np.repeat(moment, size, axis=1)) for moment in moments])
-        return floats(np.nan_to_num(least, nan=-1.0)).reshape(len(when), -1, size)
+        return floats(np.fmin(np.fmax(least, -1e3), 1e3)).reshape(len(when), -1, size)

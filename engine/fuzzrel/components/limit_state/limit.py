@@ -20,13 +20,14 @@ from fuzzrel.fuzzy.cuts import Cuts, Unknown
 from fuzzrel.fuzzy.search import MOST_UNKNOWNS
 from fuzzrel.job import checkpoint
 from fuzzrel.sampling.course import FOREVER, Course, Split, TooRestless
-from fuzzrel.sampling.gamma import WEAR, paths
+from fuzzrel.sampling.gamma import WEAR, draw_of, nearest_knot, paths
 from fuzzrel.sampling.modes import evened
 from fuzzrel.sampling.sample import Chunk, Sample
 
 _USUAL = 7.1
 """A draw lies beyond this with a probability below 1e-12."""
 _POSSIBLE = 38.0
+_AGES = floats([1, 0.6, 0.35, 0.18, 0.07, 0.015])
 
 
 class Margin(NamedTuple):
@@ -102,30 +103,40 @@ class Limit:
         return self.values(Cuts.at_peak())
 
     @cached_property
-    def _wearing(self) -> dict[Draw, float]:
-        """The processes that need real paths, each with the shape at which its draw fixes the path."""
-        found: dict[Draw, float] = {}
-        for program, falls in zip((margin.program for margin in self.margins), self.falls, strict=True):
-            for step in program.steps if not falls and not self.is_instant else ():
+    def wearing(self) -> dict[Draw, float]:
+        """If any margin with wear may rise, all processes need real paths. Each has its shape at the horizon."""
+        inputs = {**self.known(self.peak), **dict.fromkeys(self.draws, floats(0))}
+        inputs[TIME] = floats(self.horizon if self.horizon < FOREVER else 0)
+        found, is_needed = {}, False
+        for (_, program), falls in zip(self.margins, self.falls, strict=True):
+            for step in program.steps:
                 if step.operator is WEAR and isinstance(draw := program.steps[step.operands[1]].leaf, Draw):
-                    inputs = {**self.known(self.peak), **dict.fromkeys(self.draws, floats(0))}
-                    inputs[TIME] = floats(self.horizon if self.horizon < FOREVER else 0)
                     found[draw] = program.values(inputs, step.operands)[step.operands[0]].item()
-        return found
+                    is_needed |= not falls and not self.is_instant
+        if is_needed and self.enclosed:
+            raise refusal(self.place, f"with wear under a changing load, at most {MOST_UNKNOWNS} unknowns can be searched")
+        return found if is_needed else {}
 
     def drawn(self, sample: Sample) -> Iterator[Drawn]:
         for chunk in sample.chunks():
             inputs: dict[Hashable, Array] = dict(zip(self.draws, chunk.u, strict=True))
-            if not self._wearing or self.enclosed:
-                yield Drawn(chunk, inputs, None)
-                continue
-            # Every process gets real paths, since one operator stands for all.
-            processes = dict.fromkeys(_processes(self.programs), 0.0) | self._wearing
-            size, random = len(chunk.weight), np.random.default_rng([*sample.seed, 1, chunk.number])
-            u = np.concatenate([inputs[draw] for draw in processes])
-            wear = paths(u, np.repeat(list(processes.values()), size), random)
-            inputs |= {draw: floats(np.arange(size) + i * size) for i, draw in enumerate(processes)}
-            yield Drawn(chunk, inputs, wear)
+            yield self._with_paths(sample, chunk, inputs) if self.wearing else Drawn(chunk, inputs, None)
+
+    def _with_paths(self, sample: Sample, chunk: Chunk, inputs: dict[Hashable, Array]) -> Drawn:
+        """A draw fixes its path at one of several ages, so that aims reach early failures as well as late ones.
+
+        The sample's density is then the mean of its densities at those ages.
+        """
+        size, random = len(chunk.weight), np.random.default_rng([*sample.seed, 1, chunk.number])
+        axes = [self.draws.index(draw) for draw in self.wearing]
+        ages = nearest_knot(np.multiply.outer(list(self.wearing.values()), _AGES))
+        wear = paths(chunk.u[axes].ravel(), ages[:, random.integers(len(_AGES), size=size)].ravel(), random)
+        numbers, u, density = floats(np.arange(len(axes) * size)).reshape(-1, size), chunk.u.copy(), np.zeros(size)
+        for age in ages.T[..., None] if sample.aims else ():
+            u[axes] = draw_of(age, wear.apply(age, numbers))
+            density += sample.density(u) / len(_AGES)
+        weighted = chunk._replace(weight=1 / density) if sample.aims else chunk
+        return Drawn(weighted, inputs | dict(zip(self.wearing, numbers, strict=True)), wear)
 
     def courses(self, values: Array, drawn: Drawn, splits: Sequence[Split] = ()) -> list[Course]:
         """Each criterion's course, for every row of values and, within a row, every sample."""
@@ -196,7 +207,7 @@ class Limit:
             undefined = np.isnan(course.at(0.0))
             ends = np.linspace(0, self.horizon, 5)[:, None]
             if self.is_instant:
-                undefined = np.isnan(course.at(ends)).any(axis=0)
+                undefined = np.asarray(np.isnan(course.at(ends)).any(axis=0))
             elif self.is_timed and np.isnan(course.at(ends)).any():
                 with suppress(TooRestless):
                     fine = np.linspace(0, self.horizon, 1 << 20)
@@ -212,13 +223,6 @@ def followed(place: Place) -> Iterator[None]:
     except TooRestless:
         cause = "it swings too often to be followed through time; write it with the load's amplitude instead"
         raise refusal(place, cause) from None
-
-
-def _processes(programs: Sequence[Program]) -> Iterator[Draw]:
-    for program in programs:
-        for step in program.steps:
-            if step.operator is WEAR and isinstance(draw := program.steps[step.operands[1]].leaf, Draw):
-                yield draw
 
 
 def _enclosing(program: Program, loose: Sequence[Unknown]) -> Program:

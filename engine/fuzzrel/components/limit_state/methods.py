@@ -70,7 +70,7 @@ class Attempt(NamedTuple):
         excess = np.abs(q - count) - np.maximum(4 * error, 0.1 * count)
         warnings = list(self.warnings)
         if excess.max() > 0:
-            row, column = np.unravel_index(excess.argmax(), excess.shape)
+            row, column = divmod(int(excess.argmax()), excess.shape[1])
             cause = (
                 f"at t = {plain(demand.times[column])} the saddlepoint gives Q = {number(q[row, column])}, but the "
                 f"sample's own count gives {number(count[row, column])}; four cumulants do not describe this "

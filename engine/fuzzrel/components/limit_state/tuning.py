@@ -1,5 +1,8 @@
 """The `auto` method: aims and enlarges the sample until every result is as accurate as promised."""
 
+from fuzzrel.formula.program import single
+from collections.abc import Callable
+from fuzzrel.sampling.course import Course
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import NamedTuple
@@ -92,9 +95,10 @@ class Tuning(NamedTuple):
     def enlarged(self, lack: float) -> "Tuning | None":
         limit, size = self.counted.limit, self.counted.sample.size
         rows = len(np.unique(self.counted.identity(self.demand.cuts), axis=0))
-        in_time = (len(self.demand.times) if limit.is_instant else 8 if all(limit.falls) else 40) * limit.is_timed
+        in_time = (len(self.demand.times) if limit.is_instant else 8 if all(limit.falls) else 100) * limit.is_timed
         steps = sum(len(split.whole.steps) + in_time * len(split.timed) for split in limit.splits)
         work = rows * (steps + 20) + (len(limit.draws) + 5) * (20 + 2 * len(self.counted.sample.aims))
+        work += 6000 * len(limit.wearing)
         most = min(_MOST_SAMPLES, 1 << int(np.log2(_MOST_WORK / work)))
         wanted = min(most, size << int(np.clip(np.ceil(1.7 * np.log2(lack) + 0.2), 1, 4)))
         return self._with(replace(self.counted.sample, size=wanted)) if wanted > size and limit.draws else None
@@ -102,7 +106,7 @@ class Tuning(NamedTuple):
     def _with(self, sample: Sample) -> "Tuning":
         counted = self.counted.remade(self.counted.limit, sample, self.counted.times)
         model = (
-            self.model.about(counted, sample.aims is self.counted.sample.aims)
+            self.model.about(counted, self.round > 0)
             if isinstance(self.model, Searched)
             else counted
         )
@@ -110,7 +114,7 @@ class Tuning(NamedTuple):
 
     def _first_cells(self, q: Array, lack: Array) -> list[tuple[int, int]]:
         """The worst and the best edge, early and late."""
-        columns = evenly(np.arange(q.shape[1]), 3).astype(int).tolist()
+        columns = evenly(np.arange(q.shape[1]), 3).tolist()
         return [
             (row, column)
             for row in (0, len(q) // 2)
@@ -121,8 +125,8 @@ class Tuning(NamedTuple):
     def _worst_cells(self, q: Array, wanting: Mask) -> Iterator[tuple[int, int]]:
         """In a few of the rows that want more, the latest such time and the earliest."""
         rows = np.flatnonzero(wanting.any(axis=1))
-        for row in evenly(floats(rows[np.argsort(q[rows, -1])]), 3).astype(int).tolist() if len(rows) else ():
-            yield from ((row, int(column)) for column in evenly(floats(np.flatnonzero(wanting[row])), 3))
+        for row in evenly(rows[np.argsort(q[rows, -1])], 3).tolist() if len(rows) else ():
+            yield from ((row, int(column)) for column in evenly(np.flatnonzero(wanting[row]), 3))
 
     def _aimed(self, cells: Sequence[tuple[int, int]]) -> "Tuning":
         limit, sample = self.counted.limit, self.counted.sample
@@ -134,8 +138,10 @@ class Tuning(NamedTuple):
             if (key := np.append(values, time * limit.is_timed).tobytes()) not in scouted:
                 scouted.add(key)
                 random = np.random.default_rng([*sample.seed, 2, len(scouted)])
+                # Only the headline's worst case is followed far below what is promised.
+                rarest = 1e-64 if (row, column) == (0, len(self.demand.times) - 1) or not limit.is_timed else RAREST / 1000
                 for target in limit.targets():
-                    groups += _scout(limit, target, values, time, random, has_range and not self.round)
+                    groups += _scout(limit, target, values, time, random, has_range and not self.round, rarest)
         size = sample.size if self.round else _FIRST_SIZE
         aimed = Sample(sample.axes, size, sample.seed, _mixture(groups, sample.axes))
         return self._with(aimed)._replace(groups=tuple(groups), scouted=frozenset(scouted))
@@ -146,31 +152,46 @@ def anchors(counted: Counted, demand: Demand) -> Array:
     return demand.times if counted.limit.is_timed or not counted.limit.place else demand.times[-1:]
 
 
+def _margin_of(
+    limit: Limit, mode: Program, time: float, random: np.random.Generator
+) -> Callable[[Array], Array]:
+    """The least margin up to this time. Where all samples have their worst moment together, that alone is tried."""
+    split, moments = Split.of(mode), floats([[time]])
+
+    def course(u: Array) -> Course:
+        return split.course(dict(zip(mode.draws, u, strict=True)), u.shape[1:])
+
+    def at_moments(u: Array) -> Array:
+        return floats(np.fmax(course(u).at(moments).min(axis=0), -1e3))
+
+    if not limit.is_instant and not all(limit.falls):
+        probe = 2 * random.standard_normal((len(mode.draws), 64))
+        least, when = course(probe).least(floats([time]), False, 1e-2)
+        moments = np.union1d([0, time], evenly(np.sort(when[0]), 6))[:, None]
+        if np.quantile(at_moments(probe) - least[0], 0.9) > 0.1:
+            return lambda u: course(u).least(floats([time]), False, 3e-2)[0][0]
+    return at_moments
+
+
 def _scout(
-    limit: Limit, target: Program, values: Array, time: float, random: np.random.Generator, on_the_way: bool
+    limit: Limit, target: Program, values: Array, time: float, random: np.random.Generator, on_the_way: bool, rarest: float
 ) -> list[Group]:
     """The regions of every failure mode that matters; with `on_the_way`, also those of larger margins."""
     found = []
+    target = target.substituted({leaf: single(x) for leaf, x in zip(limit.leaves, values[0].tolist(), strict=True)})
     for mode in failure_modes(target):
-        split = Split.of(mode)
-        falls = all(limit.falls)
-
-        def margin(u: Array, mode: Program = mode, split: Split = split, falls: bool = falls) -> Array:
-            course = split.course({**limit.known(values), **dict(zip(mode.draws, u, strict=True))}, (1, u.shape[1]))
-            with followed(limit.place):
-                least = course.at(time) if limit.is_instant or falls else course.least(floats([time]), False)[0][0]
-            return floats(np.nan_to_num(least, nan=-1.0))
-
-        levels, reached = descend(margin, len(mode.draws), random)
+        with followed(limit.place):
+            levels, reached = descend(_margin_of(limit, mode, time, random), len(mode.draws), random, rarest)
         found.append((levels, reached, np.array([limit.draws.index(draw) for draw in mode.draws])))
-    found = [mode for mode in found if mode[1]] or found[:1]
+    if not (found := [mode for mode in found if mode[1]] or found[:1]):
+        return []
     most = max((levels[-1].probability for levels, _, _ in found), default=1)
     found = [mode for mode in found if mode[0][-1].probability > 1e-4 * most]
     groups = []
-    for back in range(0, max(len(levels) for levels, _, _ in found), 2) if found and on_the_way else [0]:
+    for back in range(0, max(len(levels) for levels, _, _ in found), 2) if on_the_way else [0]:
         stage = [(levels[-1 - back], axes) for levels, _, axes in found if back < len(levels)]
         highest = max((level.probability for level, _ in stage), default=1)
-        if highest < 0.1 and (not back or RAREST / 100 < highest < 0.02):
+        if highest < 0.1 and ((not back and (found[0][1] or rarest < 1e-60)) or RAREST / 100 < highest < 0.02):
             # A mode gets more than its share, since the scouts' estimate of it is rough.
             parts = [((level.probability / highest) ** 0.7, fitted(level.points, axes)) for level, axes in stage]
             worth = (1 if highest > RAREST / 100 else 0.2) / sum(weight for weight, _ in parts)
