@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 
 from fuzzrel.arrays import Array
-from fuzzrel.components.model import Survival
+from fuzzrel.components.model import Model, Survival, standard_error
+from fuzzrel.fuzzy.cuts import Cuts
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,6 +41,10 @@ class Curves:
     q: Band
     error: Band
 
+    @property
+    def is_noisy(self) -> bool:
+        return bool(self.error.upper.any() or self.error.lower.any())
+
 
 def curves(edges: Survival, error: Array, may_rise: bool) -> Curves:
     """Rounding and searches can leave R a hair higher at a later time, which is smoothed away."""
@@ -47,3 +52,7 @@ def curves(edges: Survival, error: Array, may_rise: bool) -> Curves:
     if not may_rise:
         r, q = np.minimum.accumulate(r, axis=1), np.maximum.accumulate(q, axis=1)
     return Curves(nested(r), nested(np.roll(q, len(q) // 2, axis=0)), Band(*np.split(error, 2)).flipped())
+
+
+def curves_of(model: Model, cuts: Cuts, t: Array) -> Curves:
+    return curves(model.edge(cuts, t), standard_error(model, cuts, t), model.may_rise)

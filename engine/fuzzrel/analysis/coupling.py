@@ -8,7 +8,7 @@ from functools import partial, reduce
 import numpy as np
 
 from fuzzrel.analysis.system import System
-from fuzzrel.arrays import Array, Mask, floats, special
+from fuzzrel.arrays import Array, Mask, floats
 from fuzzrel.components.limit_state.counting import Counted, soft
 from fuzzrel.components.limit_state.definition import MOST_DRAWS, Definition
 from fuzzrel.components.limit_state.limit import Limit, Margin

@@ -67,6 +67,8 @@ def check_settings(settings: Analysis) -> None:
     require(0 < len(settings.alphas) <= MOST_ALPHAS, "alphas", f"list between 1 and {MOST_ALPHAS} levels")
     require(all(0 <= alpha <= 1 for alpha in settings.alphas), "alphas", "levels must lie between 0 and 1")
     require(0 < settings.life_reliability < 1, "life_reliability", "it must be above 0 and below 1")
+    if (target := settings.target_reliability) is not None:
+        require(0 < target < 1, "target_reliability", "it must be above 0 and below 1")
     require(settings.seed >= 0, "seed", "it must be 0 or more")
     findings.refuse_if_any()
 

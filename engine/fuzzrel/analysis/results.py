@@ -7,9 +7,13 @@ from typing import Any
 import numpy as np
 
 from fuzzrel.analysis.bands import Band, Curves
+from fuzzrel.analysis.generalized import Estimate
 from fuzzrel.analysis.grid import Grid
-from fuzzrel.analysis.working import Working
+from fuzzrel.analysis.requirement import Verdict
+from fuzzrel.analysis.states import Observed, State
+from fuzzrel.analysis.working import Portrait, Working
 from fuzzrel.arrays import Array
+from fuzzrel.components.model import Survival
 from fuzzrel.errors import Problem
 from fuzzrel.project.schema import Project
 from fuzzrel.structure.sets import MinimalSets as MinimalSets
@@ -28,6 +32,13 @@ class Result:
     """For a limit state, the method that gave the result."""
     samples: int = 0
     working: Working | None = None
+    portrait: Portrait | None = None
+    chance: Survival | None = None
+    generalized: Estimate | None = None
+    sampled_success: Estimate | None = None
+    states: Mapping[str, State] | None = None
+    observed: Observed | None = None
+    requirement: Verdict | None = None
     minimal_safe_sets: MinimalSets | None = None
     minimal_cut_sets: MinimalSets | None = None
 
@@ -47,6 +58,15 @@ class Result:
     @property
     def standard_error(self) -> Band:
         return self.listed(self.curves.error)
+
+    @property
+    def chance_reliability(self) -> Array | None:
+        return self.chance.r[self.grid.listed_moments] if self.chance else None
+
+    @property
+    def generalized_reliability(self) -> Array | None:
+        """None if no limit state takes part."""
+        return self.generalized.r[self.grid.listed_moments] if self.generalized else None
 
     @property
     def mttf(self) -> Band | None:

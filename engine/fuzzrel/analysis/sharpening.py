@@ -1,14 +1,18 @@
 """The models behind a project's bands. With limit states they come in rounds, from rough to accurate."""
 
+from collections import deque
 from collections.abc import Hashable, Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import partial
 
 import numpy as np
 
+from fuzzrel.analysis.bands import Band, curves_of, nested
 from fuzzrel.analysis.coupling import Coupled, Coupling, JointLimit, coupling
 from fuzzrel.analysis.grid import Grid
+from fuzzrel.analysis.life import reliable_life
 from fuzzrel.analysis.system import System
+from fuzzrel.arrays import Array, floats
 from fuzzrel.cache import Cache
 from fuzzrel.components.limit_state.definition import ROUGH_SIZE, Definition
 from fuzzrel.components.limit_state.methods import Attempt, accuracy_remarks, first_attempt
@@ -16,6 +20,7 @@ from fuzzrel.components.limit_state.searched import searched
 from fuzzrel.components.limit_state.tuning import Demand, shortfall
 from fuzzrel.components.model import Model
 from fuzzrel.errors import Findings, Problem
+from fuzzrel.fuzzy.cuts import Cuts
 from fuzzrel.fuzzy.number import PEAK
 from fuzzrel.job import progress
 
@@ -38,13 +43,12 @@ def demand_of(on: Grid) -> Demand:
     return Demand(np.union1d(on.alphas, [0, PEAK]), np.union1d(on.times, [on.mission_time]), on.moments)
 
 
-def sharpened(system: System, on: Grid, seed: int, cache: Cache) -> Iterator[Solved]:
+def sharpened(system: System, demand: Demand, seed: int, cache: Cache) -> Iterator[Solved]:
     """The last is final. Only what an edit touched is sampled anew."""
     definitions = {name: model for name, model in system.models.items() if isinstance(model, Definition)}
     if not definitions:
         yield Solved(system, system)
         return
-    demand = demand_of(on)
 
     def key(owner: Hashable) -> Hashable:
         return owner, "sampled", demand.key, seed
@@ -62,6 +66,23 @@ def sharpened(system: System, on: Grid, seed: int, cache: Cache) -> Iterator[Sol
             if attempt.is_final:
                 cache.get(key(definitions[name]), partial(attempts.get, name))
         yield cache.get(key(system), partial(lambda done: done, solved)) if solved.is_final else solved
+
+
+def solve(system: System, demand: Demand, seed: int) -> Solved:
+    return deque(sharpened(system, demand, seed, Cache()), maxlen=1)[0]
+
+
+def rare_life(system: System, whole: Model, levels: Array, target: float, seed: int) -> Band:
+    """When R falls to a target too near 1 for a plain sample: from a band sampled for it, on a fine scale of times."""
+    later = reliable_life(whole, levels, 0.97)
+    known = [time for time in (*later.lower, *later.upper) if 0 < time < np.inf]
+    first, last = (min(known) * 1e-6, max(known)) if known else (1e-3, 1e12)
+    t = np.append(0, np.geomspace(first, last, 240))
+    model = solve(system, Demand(levels[[0, -1]], t[::6], t), seed).whole
+    q = curves_of(model, Cuts.both_edges(levels), t).q
+    edges, aim = np.log(np.vstack([q.upper, q.lower]) + 1e-320), np.log1p(-target)
+    lives = [np.exp(np.interp(aim, np.maximum.accumulate(edge[1:]), np.log(t[1:]), -np.inf, np.inf)) for edge in edges]
+    return nested(floats(lives))
 
 
 class _Rounds:

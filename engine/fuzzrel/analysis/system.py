@@ -1,13 +1,12 @@
 """The whole system as one more model."""
 
-from fuzzrel.arrays import floats
 from collections.abc import Callable, Mapping
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
-from fuzzrel.arrays import Array
+from fuzzrel.arrays import Array, floats
 from fuzzrel.cache import Cache
 from fuzzrel.components.catalogue import Catalogue
 from fuzzrel.components.limit_state.searched import searched

@@ -7,9 +7,11 @@ import numpy as np
 from fuzzrel.analysis.bands import Band, nested
 from fuzzrel.analysis.grid import Grid
 from fuzzrel.arrays import Array, floats
+from fuzzrel.components.limit_state.definition import Definition
 from fuzzrel.components.limit_state.limit import Limit
 from fuzzrel.components.limit_state.methods import Attempt
 from fuzzrel.components.limit_state.saddlepoint import FORMS, cumulants, interval_forms, solve
+from fuzzrel.components.limit_state.satisfaction import Overlap, overlap
 from fuzzrel.components.limit_state.searched import Searched
 from fuzzrel.components.model import Model
 from fuzzrel.fuzzy.cuts import Cuts
@@ -73,22 +75,23 @@ def working(attempt: Attempt, on: Grid) -> Working:
     )
 
 
-class Distribution(NamedTuple):
-    """The probability of being at most each x, by level."""
+class Portrait(NamedTuple):
+    """A limit state at the mission time: the probability, by level, that its least margin so far is at most x."""
 
     x: Array
-    band: Band
+    below: Band
+    overlaps: dict[str, Overlap]
 
 
-def margin_distribution(attempt: Attempt, on: Grid, seed: int) -> Distribution:
-    """Of the least margin up to the mission time, at the values of the unknowns that give the band's edges."""
+def portrait(definition: Definition, attempt: Attempt, on: Grid) -> Portrait:
     limit = attempt.counted.limit
     values = edge_values(attempt.model, limit, on.cuts, on.mission_time)
-    drawn = next(limit.drawn(limit.sample(2048, seed, is_quick=True)))
-    margins = np.sort(limit.least(values, drawn, floats([on.mission_time]))[0])
-    finite = margins[np.abs(margins) < 1e299]
-    low, high = np.quantile(np.append(finite, 0), [0.0005, 0.9995])
+    distinct, back = np.unique(values, axis=0, return_inverse=True)
+    drawn = next(limit.drawn(limit.sample(min(2048, limit.batch // 4), attempt.counted.sample.seed[0], is_quick=True)))
+    margins = np.sort(limit.least(distinct, drawn, floats([on.mission_time]))[0])[back]
+    low, high = np.quantile(np.append(margins[np.abs(margins) < 1e299], 0), [0.0005, 0.9995])
     room = 0.04 * (max(high, 0) - min(low, 0)) or 1
     x = np.linspace(min(low, 0) - room, max(high, 0) + room, _POINTS)
     below = floats([np.searchsorted(row, x, "right") for row in margins]) / margins.shape[1]
-    return Distribution(x, nested(np.roll(below, len(below) // 2, axis=0)))
+    overlaps = {str(criterion.place[-1]): overlap(criterion, on.mission_time) for criterion in definition.criteria[:12]}
+    return Portrait(x, nested(np.roll(below, len(below) // 2, axis=0)), overlaps)

@@ -39,7 +39,7 @@ class Catalogue:
         component = self.project.components[name]
 
         def unchanged(old: _Compiled) -> bool:
-            same = old.component is component or old.component == component
+            same = old.component is component or _essence(old.component) == _essence(component)
             return same and all(self.scope.programs.get(key) == used for key, used in old.variables.items())
 
         return self.cache.get(("model", name), lambda: self._compile(name, component), unchanged).model
@@ -55,3 +55,8 @@ class Catalogue:
             case LimitState():
                 model = limit_state(component, place, self.scope)
         return _Compiled(component, used, model)
+
+
+def _essence(component: Component) -> Component:
+    """Without what only chooses a picture."""
+    return component.but(observed=None) if isinstance(component, LimitState) else component

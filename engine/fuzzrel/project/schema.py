@@ -85,6 +85,7 @@ class LimitState(Record):
     variables: Mapping[str, Variable] = Field(default_factory=dict)
     criteria: Mapping[str, Criterion] = Field(default_factory=dict)
     states: Mapping[str, StrictStr] = Field(default_factory=dict)
+    observed: StrictStr | None = None
     method: Method = "auto"
     samples: Whole | None = None
 
@@ -155,6 +156,7 @@ class Analysis(Record):
     times: tuple[Number, ...] | None = None
     end_time: Number | None = None
     alphas: tuple[Number, ...] = tuple(level / 10 for level in range(11))
+    target_reliability: Number | None = None
     life_reliability: Number = 0.9
     seed: Whole = 0
 

@@ -67,6 +67,7 @@ class Sample:
     """Each with its share of the sample."""
     is_quick: bool = False
     """Pseudo-random, which spares loading the quasi-random generator."""
+    most_at_once: int = _CHUNK
 
     def chunks(self) -> Iterator[Chunk]:
         return iter(_kept(self)) if self.size * (self.axes + 2) <= _KEPT_NUMBERS else self._drawn()
@@ -75,7 +76,7 @@ class Sample:
         if not self.axes:
             yield Chunk(0, np.zeros((0, 1)), np.ones(1), np.zeros(1, np.intp))
             return
-        most = min(_CHUNK, max(_CHUNK_NUMBERS // self.axes, 512), 2 * self.size - 1)
+        most = min(_CHUNK, self.most_at_once, max(_CHUNK_NUMBERS // self.axes, 512), 2 * self.size - 1)
         each = max(1, (1 << (most.bit_length() - 1)) // REPLICATES)
         for number, cube in enumerate(self._cubes(each)):
             if (left := self.size - number * each * REPLICATES) <= 0:

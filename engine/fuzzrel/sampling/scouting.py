@@ -23,7 +23,9 @@ class Level(NamedTuple):
     points: Array
 
 
-def descend(margin: Callable[[Array], Array], axes: int, random: np.random.Generator, rarest: float) -> tuple[list[Level], bool]:
+def descend(
+    margin: Callable[[Array], Array], axes: int, random: np.random.Generator, rarest: float
+) -> tuple[list[Level], bool]:
     """Subset simulation: ever lower margins, and whether the last level is the failure region itself."""
 
     def score(u: Array) -> Array:

@@ -6,7 +6,7 @@ from functools import cached_property, reduce
 
 import numpy as np
 
-from fuzzrel.arrays import Array, Indices, Mask, floats, special
+from fuzzrel.arrays import Array, Indices, Mask, floats
 from fuzzrel.components.limit_state.limit import Drawn, Limit, followed
 from fuzzrel.components.model import Model, Survival
 from fuzzrel.fuzzy.cuts import Cuts

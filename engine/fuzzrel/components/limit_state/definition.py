@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fuzzrel.arrays import Array, evenly, floats
+from fuzzrel.arrays import Array
 from fuzzrel.components.limit_state.counting import Counted
 from fuzzrel.components.limit_state.limit import Limit, Margin
 from fuzzrel.components.model import Model, Survival, enclosure_warning
@@ -13,7 +13,7 @@ from fuzzrel.components.scope import Scope
 from fuzzrel.errors import Findings, Place, Problem, ProjectError, refusal
 from fuzzrel.formula.program import Program, combine, single
 from fuzzrel.fuzzy.cuts import Cuts, Unknown
-from fuzzrel.fuzzy.number import PEAK, from_outline, trapezoid
+from fuzzrel.fuzzy.number import from_outline, trapezoid
 from fuzzrel.project.schema import LimitState, SoftLimit
 from fuzzrel.sampling.course import FOREVER
 
@@ -101,16 +101,7 @@ def limit_state(component: LimitState, place: Place, outer: Scope) -> Definition
 
 def inspected(limit: Limit) -> list[Problem]:
     """Refuses a criterion that is often undefined, and returns the warnings."""
-    cuts = Cuts(floats([[0], [0], [PEAK]]), np.array([[False], [True], [False]]))
-    values = [limit.values(cuts)]
-    if limit.unsettled:
-        low, high = cuts.box(limit.unsettled)
-        marks = [floats([mark.get(u, u.number.peak) for u in limit.unsettled]) for mark in limit.landmarks]
-        values += [
-            limit.values(cuts.pin(limit.unsettled, np.broadcast_to(at, low.shape))) for at in (low, high, *marks)
-        ]
-    sample = limit.sample(_CHECKED, 0, is_quick=True)
-    shares = limit.undefined_shares(evenly(np.unique(np.vstack(values), axis=0), 12), sample)
+    shares = limit.undefined_shares(limit.telling_values(), limit.sample(_CHECKED, 0, is_quick=True))
     findings, warnings = Findings(), []
     for margin, share in zip(limit.margins, shares, strict=True):
         often = (

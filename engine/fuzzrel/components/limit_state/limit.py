@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from fuzzrel.arrays import Array, Mask, floats
+from fuzzrel.arrays import Array, Mask, evenly, floats
 from fuzzrel.components.model import shared_senses
 from fuzzrel.errors import Place, refusal
 from fuzzrel.formula.intervals import EVERYTHING, Interval, point
@@ -17,6 +17,7 @@ from fuzzrel.formula.operators import Operator
 from fuzzrel.formula.program import TIME, Draw, Program, combine, least_of, single
 from fuzzrel.formula.ranges import extreme
 from fuzzrel.fuzzy.cuts import Cuts, Unknown
+from fuzzrel.fuzzy.number import PEAK
 from fuzzrel.fuzzy.search import MOST_UNKNOWNS
 from fuzzrel.job import checkpoint
 from fuzzrel.sampling.course import FOREVER, Course, Split, TooRestless
@@ -51,10 +52,17 @@ class Drawn(NamedTuple):
 class Limit:
     """`is_instant` means a state at each moment, with no memory of the moments before."""
 
-    def __init__(self, margins: Sequence[Margin], horizon: float, place: Place, is_instant: bool = False) -> None:
+    def __init__(
+        self,
+        margins: Sequence[Margin],
+        horizon: float,
+        place: Place,
+        is_instant: bool = False,
+        first_draws: Sequence[Draw] = (),
+    ) -> None:
         self.margins, self.horizon, self.place, self.is_instant = margins, horizon, place, is_instant
         programs = [margin.program for margin in margins]
-        self.draws = list(dict.fromkeys(draw for program in programs for draw in program.draws))
+        self.draws = list(dict.fromkeys([*first_draws, *(draw for program in programs for draw in program.draws)]))
         self.is_timed = any(TIME in program.inputs for program in programs) and horizon > 0
         pushes, self.falls = [], []
         for program in programs:
@@ -102,6 +110,16 @@ class Limit:
     def peak(self) -> Array:
         return self.values(Cuts.at_peak())
 
+    def telling_values(self) -> Array:
+        """A few rows of values that span what the unknowns can do: both edges, the peak and the landmarks."""
+        cuts = Cuts(floats([[0], [0], [PEAK]]), np.array([[False], [True], [False]]))
+        values = [self.values(cuts)]
+        if self.unsettled:
+            low, high = cuts.box(self.unsettled)
+            marks = [floats([[mark.get(u, u.number.peak) for u in self.unsettled]] * 3) for mark in self.landmarks]
+            values += [self.values(cuts.pin(self.unsettled, at)) for at in (low, high, *marks)]
+        return evenly(np.unique(np.vstack(values), axis=0), 12)
+
     @cached_property
     def wearing(self) -> dict[Draw, float]:
         """If any margin with wear may rise, all processes need real paths. Each has its shape at the horizon."""
@@ -114,7 +132,9 @@ class Limit:
                     found[draw] = program.values(inputs, step.operands)[step.operands[0]].item()
                     is_needed |= not falls and not self.is_instant
         if is_needed and self.enclosed:
-            raise refusal(self.place, f"with wear under a changing load, at most {MOST_UNKNOWNS} unknowns can be searched")
+            raise refusal(
+                self.place, f"with wear under a changing load, at most {MOST_UNKNOWNS} unknowns can be searched"
+            )
         return found if is_needed else {}
 
     def drawn(self, sample: Sample) -> Iterator[Drawn]:

@@ -1,9 +1,6 @@
 """The `auto` method: aims and enlarges the sample until every result is as accurate as promised."""
 
-from fuzzrel.formula.program import single
-from collections.abc import Callable
-from fuzzrel.sampling.course import Course
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -14,9 +11,9 @@ from fuzzrel.components.limit_state.counting import Counted
 from fuzzrel.components.limit_state.limit import Limit, followed
 from fuzzrel.components.limit_state.searched import Searched, searched
 from fuzzrel.components.model import Model, standard_error
-from fuzzrel.formula.program import Program
+from fuzzrel.formula.program import Program, single
 from fuzzrel.fuzzy.cuts import Cuts
-from fuzzrel.sampling.course import Split
+from fuzzrel.sampling.course import Course, Split
 from fuzzrel.sampling.modes import failure_modes
 from fuzzrel.sampling.sample import Gaussian, Sample
 from fuzzrel.sampling.scouting import descend, fitted
@@ -105,11 +102,7 @@ class Tuning(NamedTuple):
 
     def _with(self, sample: Sample) -> "Tuning":
         counted = self.counted.remade(self.counted.limit, sample, self.counted.times)
-        model = (
-            self.model.about(counted, self.round > 0)
-            if isinstance(self.model, Searched)
-            else counted
-        )
+        model = self.model.about(counted, self.round > 0) if isinstance(self.model, Searched) else counted
         return self._replace(counted=counted, model=model, round=self.round + 1)
 
     def _first_cells(self, q: Array, lack: Array) -> list[tuple[int, int]]:
@@ -139,7 +132,9 @@ class Tuning(NamedTuple):
                 scouted.add(key)
                 random = np.random.default_rng([*sample.seed, 2, len(scouted)])
                 # Only the headline's worst case is followed far below what is promised.
-                rarest = 1e-64 if (row, column) == (0, len(self.demand.times) - 1) or not limit.is_timed else RAREST / 1000
+                rarest = (
+                    1e-64 if (row, column) == (0, len(self.demand.times) - 1) or not limit.is_timed else RAREST / 1000
+                )
                 for target in limit.targets():
                     groups += _scout(limit, target, values, time, random, has_range and not self.round, rarest)
         size = sample.size if self.round else _FIRST_SIZE
@@ -152,9 +147,7 @@ def anchors(counted: Counted, demand: Demand) -> Array:
     return demand.times if counted.limit.is_timed or not counted.limit.place else demand.times[-1:]
 
 
-def _margin_of(
-    limit: Limit, mode: Program, time: float, random: np.random.Generator
-) -> Callable[[Array], Array]:
+def _margin_of(limit: Limit, mode: Program, time: float, random: np.random.Generator) -> Callable[[Array], Array]:
     """The least margin up to this time. Where all samples have their worst moment together, that alone is tried."""
     split, moments = Split.of(mode), floats([[time]])
 
@@ -174,7 +167,13 @@ def _margin_of(
 
 
 def _scout(
-    limit: Limit, target: Program, values: Array, time: float, random: np.random.Generator, on_the_way: bool, rarest: float
+    limit: Limit,
+    target: Program,
+    values: Array,
+    time: float,
+    random: np.random.Generator,
+    on_the_way: bool,
+    rarest: float,
 ) -> list[Group]:
     """The regions of every failure mode that matters; with `on_the_way`, also those of larger margins."""
     found = []

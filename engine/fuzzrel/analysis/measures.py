@@ -1,0 +1,141 @@
+"""The slower measures of one analysis. Each is remembered, so that an edit redoes only those that it touches."""
+
+from collections.abc import Callable, Hashable
+from dataclasses import replace
+from functools import partial
+from typing import Any, TypeVar
+
+import numpy as np
+
+from fuzzrel.analysis import generalized, states
+from fuzzrel.analysis.bands import Band
+from fuzzrel.analysis.chance import chance
+from fuzzrel.analysis.grid import ROUND_TIMES, Grid
+from fuzzrel.analysis.life import mttf, reliable_life
+from fuzzrel.analysis.requirement import Verdict, verdict
+from fuzzrel.analysis.results import Result
+from fuzzrel.analysis.sharpening import Solved, rare_life
+from fuzzrel.analysis.system import System, request_key
+from fuzzrel.analysis.working import working
+from fuzzrel.arrays import Array, floats
+from fuzzrel.cache import Cache
+from fuzzrel.components.limit_state.definition import Definition
+from fuzzrel.components.model import Model, Survival, enclosure_warning
+from fuzzrel.components.scope import Scope
+from fuzzrel.errors import Place, Problem, ProjectError
+from fuzzrel.project.schema import LimitState, Project
+
+T = TypeVar("T")
+
+
+class Measures:
+    def __init__(self, project: Project, given: System, solved: Solved, on: Grid, cache: Cache) -> None:
+        self.project, self.given, self.solved, self.grid, self.cache = project, given, solved, on, cache
+        self.key, self.seed = request_key(on.cuts, on.moments), project.analysis.seed
+        self.notes: list[Problem] = []
+        # Degrees that no sample blurs need fine cells.
+        self.cells = 128 if all(a.counted.limit.draws for a in solved.attempts.values()) else 1024
+
+    def kept(self, *key: Hashable) -> Callable[[Callable[[], T]], T]:
+        return partial(
+            self.cache.get,
+            (*key, self.key, self.grid.mission_time, self.grid.times.tobytes(), self.grid.alphas.tobytes()),
+        )
+
+    def mean_life(self, model: Model, place: Place) -> dict[str, Any]:
+        levels, whose = self.grid.levels, "its" if place else "the system's"
+        try:
+            band, encloses, error = self.cache.get(
+                (model.lasting, "mttf", levels.tobytes()), lambda: mttf(model, levels)
+            )
+        except ProjectError:  # a margin too restless to follow for ever
+            band, encloses, error = Band(np.nan * levels, np.nan * levels), False, None
+        if encloses:
+            self.notes.append(enclosure_warning(place, f"the range given for {whose} MTTF", len(model.drifting)))
+        if np.isnan([band.lower, band.upper]).any():
+            cause = f"{whose} MTTF is not given, because a formula in t is undefined or never settles at later times"
+            self.notes.append(Problem(place, cause))
+        elif place and model.may_rise and np.isfinite(band.lower).any():
+            try:
+                model.check(ROUND_TIMES)
+            except ProjectError as clipped:
+                at, cause = clipped.problems[0].place, clipped.problems[0].cause
+                self.notes.append(Problem(at, f"{cause}; for the MTTF it is held between 0 and 1"))
+        return {"mean_life": band, "mean_life_error": error}
+
+    def life(self, target: float, levels: Array, is_noisy: bool) -> Band | None:
+        whole = self.solved.whole
+
+        def find() -> Band:
+            if is_noisy and target > 0.98:
+                return rare_life(self.given, whole, levels, target, self.seed)
+            return reliable_life(whole, levels, target)
+
+        try:
+            return self.cache.get((whole, "life", target, levels.tobytes()), find)
+        except ProjectError:
+            return None
+
+    def verdict(self, result: Result) -> Verdict | None:
+        target, whole = self.project.analysis.target_reliability, self.solved.whole
+        return None if target is None else verdict(whole, result.curves, self.grid, target)
+
+    def with_lives(self, result: Result) -> Result:
+        is_noisy, found = result.curves.is_noisy, result.requirement
+        if found and (life := self.life(found.target, floats([0]), is_noisy)):
+            found = found._replace(longest_mission=float(life.lower[0]))
+        life = self.life(self.project.analysis.life_reliability, self.grid.levels, is_noisy)
+        return replace(result, **self.mean_life(self.solved.whole, ()), reliable_life=life, requirement=found)
+
+    def chance(self, model: Model, result: Result) -> Survival:
+        return self.kept(model, "chance")(lambda: chance(model, self.grid.moments, result.curves.is_noisy))
+
+    def definition(self, name: str) -> Definition:
+        definition = self.given.models[name]
+        assert isinstance(definition, Definition)
+        return definition
+
+    def exceedance(self, name: str) -> Survival:
+        attempt = self.solved.attempts[name]
+        find = partial(generalized.exceedance, self.definition(name), attempt, self.grid.moments, self.cells)
+        return self.kept(attempt.model, "degrees", self.cells)(find)
+
+    def of_system(self, result: Result) -> Result:
+        solved, system = self.solved, self.solved.system
+        result = replace(result, chance=self.chance(solved.whole, result))
+        if not (used := [name for name in solved.attempts if system.models[name] in system.parts]):
+            return result
+        curves = {name: self.exceedance(name) for name in used}
+        find = partial(generalized.of_system, solved, curves, self.grid.moments, self.cells)
+        return replace(result, generalized=self.kept(solved.whole, "generalized")(find))
+
+    def of_component(self, name: str, result: Result) -> Result:
+        model, component = self.solved.system.models[name], self.project.components[name]
+        result = replace(result, **self.mean_life(model, ("components", name)), chance=self.chance(model, result))
+        return self.of_limit_state(name, component, result) if isinstance(component, LimitState) else result
+
+    def of_limit_state(self, name: str, component: LimitState, result: Result) -> Result:
+        attempt, definition, on = self.solved.attempts[name], self.definition(name), self.grid
+        found = {
+            key: self.kept(attempt.model, "state", key)(partial(states.state, margin, attempt.counted, on))
+            for key, margin in definition.states.items()
+        }
+        self.notes += [warning for state in found.values() for warning in state.warnings]
+        result = replace(
+            result,
+            states=found,
+            generalized=generalized.averaged(self.exceedance(name), on.moments),
+            sampled_success=self.kept(attempt.model, "success")(
+                partial(states.sampled_success, definition, on.moments, self.seed)
+            ),
+        )
+        if attempt.method == "saddlepoint" and attempt.counted.limit.draws:
+            result = replace(result, working=self.kept(attempt.model, "working")(partial(working, attempt, on)))
+        if component.observed:
+            try:
+                scope = Scope(component.variables, Scope(self.project.variables), definition.place)
+                place = (*definition.place, "observed")
+                result = replace(result, observed=states.observed(scope, component.observed, place, on, self.seed))
+            except ProjectError as error:
+                self.notes += error.problems
+        return result
