@@ -2,22 +2,21 @@
 
 import argparse
 import io
-import json
 import os
 import sys
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
+from typing import get_args
 
-from fuzzrel import digits
-from fuzzrel.analysis import wording
-from fuzzrel.analysis.results import Results
-from fuzzrel.analysis.run import analyze
+from fuzzrel import commands
 from fuzzrel.errors import ProjectError
-from fuzzrel.project.file import load
+from fuzzrel.exchange import life_table, parts_list
+from fuzzrel.exchange.sheets import SEPARATORS
+from fuzzrel.exchange.tables import DECIMALS
+from fuzzrel.project.schema import FittedName
 from fuzzrel.version import __version__
 
 BAD_INPUT = 2
-_SETS_SHOWN = 20
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -27,7 +26,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     try:
         print(options.run(options), flush=True)
     except ProjectError as error:
-        return complain(options.file, error)
+        return complain(getattr(options, "file", None), error)
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     except KeyboardInterrupt:
@@ -44,39 +43,39 @@ def complain(path: Path | None, error: ProjectError) -> int:
 def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(prog="fuzzrel", description="System reliability from vague data.")
     parser.add_argument("--version", action="version", version=f"FuzzRel {__version__}")
-    commands = parser.add_subparsers(required=True, metavar="COMMAND")
-    command = commands.add_parser("analyze", help="print a project's results")
+    subcommands = parser.add_subparsers(required=True, metavar="COMMAND")
+
+    command = subcommands.add_parser("analyze", help="print a project's results")
     command.add_argument("file", type=Path, metavar="FILE", help="a .fuzzrel project")
     command.add_argument("--json", action="store_true", help="print every result as JSON")
     command.add_argument("--sets", action="store_true", help="add the minimal safe sets and cut sets")
-    command.set_defaults(run=_analyze)
+    command.add_argument("--target", type=float, metavar="R", help="judge this reliability at the mission time")
+    command.add_argument(
+        "--summary", nargs="?", const="", metavar="COMPONENT", help="add closed-form fits, by default of the system"
+    )
+    command.set_defaults(run=commands.analyze)
+
+    command = subcommands.add_parser("fit", help="fit a distribution to life data in a table")
+    command.add_argument("--distribution", required=True, type=str.lower, choices=get_args(FittedName))
+    command.add_argument("--json", action="store_true", help="print the fit as JSON")
+    command.add_argument("--one-means", choices=("failed", "running"), help="what 1 means in a column of 0 and 1")
+    _add_table(command, life_table.ROLES)
+    command.set_defaults(run=commands.fit)
+
+    command = subcommands.add_parser("parts", help="make a project from a parts list, all in series")
+    command.add_argument("-o", "--output", required=True, type=Path, metavar="FILE", help="the project to write")
+    command.add_argument("--quantity", choices=parts_list.QUANTITIES, help="what the values are")
+    _add_table(command, parts_list.ROLES)
+    command.set_defaults(run=commands.parts)
     return parser
 
 
-def _analyze(options: argparse.Namespace) -> str:
-    results = analyze(load(options.file), sets=options.sets)
-    return _json(results.to_dict()) if options.json else _summary(results)
-
-
-def _json(data: object) -> str:
-    sys.set_int_max_str_digits(0)  # a count of minimal sets can have thousands of digits
-    return json.dumps(data, allow_nan=False)
-
-
-def _summary(results: Results) -> str:
-    system = results.system
-    figures = [f"{name}: {text}" for name, text in wording.key_figures(results)]
-    parts = [results.project.title, "\n".join([wording.headline(results), *figures])]
-    parts.append(_aligned(wording.cut_table(results, system)))
-    for kind, sets in (("safe", system.minimal_safe_sets), ("cut", system.minimal_cut_sets)):
-        if sets:
-            lines = [f"  {wording.text_of(row[1])}" for row in wording.sets_table(sets, _SETS_SHOWN).rows]
-            parts.append("\n".join([wording.sets_caption(sets, kind, len(lines)), *lines]))
-    parts.append("\n".join(f"Warning: {warning}" for warning in results.warnings))
-    return "\n\n".join(filter(None, parts)).replace(digits.GAP, " ")
-
-
-def _aligned(table: wording.Table) -> str:
-    rows = [list(table.heads), *([wording.text_of(cell) for cell in row] for row in table.rows)]
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    return "\n".join("  ".join(map(str.rjust, row, widths)) for row in rows)
+def _add_table(command: argparse.ArgumentParser, roles: Mapping[str, str]) -> None:
+    command.add_argument("file", type=Path, metavar="TABLE", help="a CSV or xlsx file")
+    command.add_argument("--sheet", help="the workbook's sheet")
+    command.add_argument("--encoding", help="of a text file that is not Unicode, such as cp1250")
+    command.add_argument("--separator", choices=SEPARATORS, help="what stands between the cells")
+    command.add_argument("--decimal", choices=DECIMALS, help="the decimal mark")
+    columns = command.add_argument_group("columns", 'each by its heading or its number from 1; "" for none')
+    for role, title in roles.items():
+        columns.add_argument(f"--{role}", metavar="COLUMN", help=title.lower())

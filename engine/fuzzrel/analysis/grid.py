@@ -11,7 +11,7 @@ from fuzzrel.components.model import Survival
 from fuzzrel.errors import Findings
 from fuzzrel.fuzzy.cuts import Cuts
 from fuzzrel.fuzzy.number import PEAK
-from fuzzrel.project.schema import Analysis
+from fuzzrel.project.schema import Analysis, Summary
 
 POINTS = 200
 MOST_TIMES = 10_000
@@ -69,6 +69,13 @@ def check_settings(settings: Analysis) -> None:
     require(0 < settings.life_reliability < 1, "life_reliability", "it must be above 0 and below 1")
     if (target := settings.target_reliability) is not None:
         require(0 < target < 1, "target_reliability", "it must be above 0 and below 1")
+    if summary := settings.summary:
+        is_ordered = 0 <= summary.start_time < (summary.end_time if summary.end_time is not None else np.inf)
+        require(
+            is_ordered and (summary.end_time or 0) <= LONGEST_TIME,
+            "summary",
+            "its times must run forwards from 0 or later",
+        )
     require(settings.seed >= 0, "seed", "it must be 0 or more")
     findings.refuse_if_any()
 
@@ -95,7 +102,14 @@ def grid(settings: Analysis, end: float, drawn: bool) -> Grid:
         moments = np.union1d(moments, tenths(end))
         if settings.times is not None or mission_time > end:
             moments = np.union1d(moments, np.linspace(0, moments[-1], POINTS))
+    if settings.summary:
+        moments = np.union1d(moments, summary_times(settings.summary, float(times.max())))
     return Grid(times, floats(settings.alphas), float(mission_time), moments, levels)
+
+
+def summary_times(summary: Summary, last: float) -> Array:
+    end = last if summary.end_time is None else summary.end_time
+    return np.linspace(summary.start_time, end, 101) if end > summary.start_time else np.zeros(0)
 
 
 def tenths(end: float) -> Array:

@@ -1,15 +1,20 @@
 """A project's inputs in words, for lists and the report."""
 
-from fuzzrel.digits import exact
+import numpy as np
+
+from fuzzrel.analysis.wording import Cell, Figure, Table
+from fuzzrel.digits import counted, exact, plain
 from fuzzrel.project.schema import (
     Component,
     Criterion,
     Distributed,
+    LifeData,
     Lifetime,
     LimitState,
     Probability,
     Process,
     Random,
+    StressStrength,
     Variable,
 )
 from fuzzrel.project.value_text import write_value
@@ -26,6 +31,10 @@ def kind_of(component: Component) -> str:
             return _law(component.distribution)
         case LimitState():
             return "Limit state"
+        case LifeData():
+            return f"Life data, {_law(component.distribution)}"
+        case StressStrength():
+            return "Stress and strength"
 
 
 def _law(distribution: str) -> str:
@@ -47,14 +56,38 @@ def _assignments(values: dict[str, Value]) -> list[str]:
 
 
 def details_of(component: Component) -> list[str]:
-    """All that is needed to reproduce it, a line each."""
+    """What is needed to reproduce it, a line each."""
     if isinstance(component, LimitState):
         return [
             *(variable_line(name, variable) for name, variable in component.variables.items()),
             *(f"Criterion {name}: safe when {_criterion(given)}" for name, given in component.criteria.items()),
             *(f"State {name}: {condition}" for name, condition in component.states.items()),
         ]
+    if isinstance(component, LifeData):
+        confidence = [f"confidence = {exact(component.confidence)}"] if component.confidence else []
+        return [counted(len(component.data), "row"), *confidence]
+    if isinstance(component, StressStrength):
+        span = [f"{counted(len(component.stress), 'interval')} from {' to '.join(map(exact, component.range or ()))}"]
+        shares = {name: getattr(component, name) for name in ("fuzziness", "stress_above", "strength_below")}
+        return span + _assignments({name: share for name, share in shares.items() if share is not None})
     return _assignments(values_of(component))
+
+
+def data_table(component: LifeData | StressStrength) -> Table:
+    """The rows that `details_of` only counts."""
+
+    def figure(x: float | None) -> Figure:
+        return Figure(float("nan"), "") if x is None else Figure(x, plain(x))
+
+    if isinstance(component, LifeData):
+        rows: list[list[Cell]] = [
+            [write_value(row.time), row.state, figure(row.count), figure(row.after), figure(row.entry or None)]
+            for row in component.data
+        ]
+        return Table(["Time", "State", "Count", "Failed after", "Entry age"], rows)
+    edges = np.linspace(*(component.range or (0, 1)), len(component.stress) + 1)
+    columns = edges[:-1], edges[1:], component.stress, component.strength
+    return Table(["From", "To", "Stress", "Strength"], [list(map(figure, row)) for row in zip(*columns, strict=True)])
 
 
 def _criterion(given: Criterion) -> str:

@@ -1,32 +1,44 @@
 """Results as strict JSON data: infinite or undefined is null."""
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from fuzzrel.analysis.bands import Band
+from fuzzrel.analysis.measure_wording import MEANINGS
+from fuzzrel.analysis.results import Result, Results
 from fuzzrel.arrays import Array, floats
 
-if TYPE_CHECKING:
-    from fuzzrel.analysis.results import Result, Results
+_KEYS = {"chance": "chance_reliability", "generalized": "generalized_reliability"}
 
 
-def json_form(results: "Results") -> dict[str, Any]:
+def json_form(results: Results) -> dict[str, Any]:
     system = _result(results.system)
     if life := results.system.reliable_life:
         target = results.project.analysis.life_reliability
         system["reliable_life"] = {"reliability": target, **_band(results.system.listed(life))}
+    components = {name: _result(result) for name, result in results.components.items()}
+    if found := results.summaries:
+        (system if found.component is None else components[found.component])["summaries"] = {
+            "start_time": float(found.times[0]),
+            "end_time": float(found.times[-1]),
+            "curves": {
+                curve: {form: {**fit.parameters, "largest_error": fit.largest_error} for form, fit in fits.items()}
+                for curve, fits in found.fits.items()
+            },
+        }
     return {
         "times": _numbers(results.times),
         "alphas": _numbers(results.alphas),
         "mission_time": results.mission_time,
         "warnings": results.warnings,
         "system": system,
-        "components": {name: _result(result) for name, result in results.components.items()},
+        "components": components,
+        "meanings": {_KEYS.get(key, key): meaning for key, (_, meaning) in MEANINGS.items()},
     }
 
 
-def _result(result: "Result") -> dict[str, Any]:
+def _result(result: Result) -> dict[str, Any]:
     data: dict[str, Any] = {
         "reliability": _band(result.reliability),
         "unreliability": _band(result.unreliability),
@@ -59,6 +71,10 @@ def _result(result: "Result") -> dict[str, Any]:
         }
     if result.mttf and result.mean_life_error:
         data["mttf_standard_error"] = _band(result.listed(result.mean_life_error))
+    if result.fitting:
+        data |= {"parameters": result.fitting.best.parameters, "log_likelihood": result.fitting.best.log_likelihood}
+    if result.interference:
+        data["centroid"] = result.interference.centroid
     if result.method:
         data["method"] = result.method
     if result.working:

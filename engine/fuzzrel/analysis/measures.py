@@ -1,6 +1,6 @@
 """The slower measures of one analysis. Each is remembered, so that an edit redoes only those that it touches."""
 
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Mapping
 from dataclasses import replace
 from functools import partial
 from typing import Any, TypeVar
@@ -10,11 +10,12 @@ import numpy as np
 from fuzzrel.analysis import generalized, states
 from fuzzrel.analysis.bands import Band
 from fuzzrel.analysis.chance import chance
-from fuzzrel.analysis.grid import ROUND_TIMES, Grid
+from fuzzrel.analysis.grid import ROUND_TIMES, Grid, summary_times
 from fuzzrel.analysis.life import mttf, reliable_life
 from fuzzrel.analysis.requirement import Verdict, verdict
 from fuzzrel.analysis.results import Result
 from fuzzrel.analysis.sharpening import Solved, rare_life
+from fuzzrel.analysis.summaries import Summaries, summaries
 from fuzzrel.analysis.system import System, request_key
 from fuzzrel.analysis.working import working
 from fuzzrel.arrays import Array, floats
@@ -139,3 +140,19 @@ class Measures:
             except ProjectError as error:
                 self.notes += error.problems
         return result
+
+    def summaries(self, system: Result, components: Mapping[str, Result]) -> Summaries | None:
+        if not (wanted := self.project.analysis.summary):
+            return None
+        result = system if wanted.component is None else components.get(wanted.component)
+        t = summary_times(wanted, float(self.grid.times.max()))
+        if not result or not len(t):
+            cause = "its range of times is empty" if result else f'there is no component "{wanted.component}"'
+            self.notes.append(Problem(("analysis", "summary"), f"{cause}, so no closed form was fitted"))
+            return None
+        r, at = result.curves.r, np.searchsorted(self.grid.moments, t)
+        curves = {"peak": r.lower[-1]}
+        if not np.array_equal(r.lower[0], r.upper[0]):
+            others = {"chance": result.chance, "sampled_success": result.sampled_success}
+            curves = {"lower": r.lower[0], **curves, "upper": r.upper[0], **{k: c.r for k, c in others.items() if c}}
+        return summaries(wanted.component, t, {name: curve[at] for name, curve in curves.items()})

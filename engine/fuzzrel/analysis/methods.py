@@ -1,6 +1,8 @@
 """How a project's numbers were computed, in sentences for the report."""
 
 from fuzzrel.analysis.sharpening import Solved
+from fuzzrel.components.life_data.model import Fitted
+from fuzzrel.components.stress_strength import Interfering
 from fuzzrel.digits import count, counted
 from fuzzrel.errors import listing
 from fuzzrel.sampling.sample import REPLICATES
@@ -27,6 +29,14 @@ def methods(solved: Solved) -> tuple[str, ...]:
     if system.contested:
         names = listing(unknown.name for unknown in system.contested)
         said.append(f"Components share {names}, which may help one and harm another; that range was searched.")
+    kinds = {type(model) for model in system.models.values()}
+    if Fitted in kinds:
+        said.append(
+            "Life data are fitted by maximum likelihood. The band covers every fit that the fuzzy times allow and, "
+            "where a confidence is given, every fit within the likelihood-ratio region."
+        )
+    if Interfering in kinds:
+        said.append("Discrete stress and strength follow the fuzzy line segments of Wang and Liu (1996).")
     sampled = {f'Limit state "{name}"': attempt for name, attempt in solved.attempts.items()}
     sampled |= {"The system, whose units share random variables,": solved.joint} if solved.joint else {}
     sampled = {subject: attempt for subject, attempt in sampled.items() if attempt.counted.limit.draws}

@@ -29,7 +29,7 @@ class Verdict(NamedTuple):
 
 
 def verdict(model: Model, band: Curves, on: Grid, target: float) -> Verdict:
-    """Possibility is the greatest α at which R can reach the target; necessity, 1 − the greatest at which it can miss."""
+    """Possibility is the greatest α at which R can meet the target; necessity, 1 − that at which it can miss."""
     q, error = band.q[0, on.mission], band.error[0, on.mission]
     allowed = 1 - target + _ROUNDING  # so that R = 0.9 meets a target of 0.9
     is_close = any(abs(edge - allowed) < 2 * e for edge, e in ((q.lower, error.lower), (q.upper, error.upper)))

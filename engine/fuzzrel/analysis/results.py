@@ -11,9 +11,12 @@ from fuzzrel.analysis.generalized import Estimate
 from fuzzrel.analysis.grid import Grid
 from fuzzrel.analysis.requirement import Verdict
 from fuzzrel.analysis.states import Observed, State
+from fuzzrel.analysis.summaries import Summaries
 from fuzzrel.analysis.working import Portrait, Working
 from fuzzrel.arrays import Array
+from fuzzrel.components.life_data.model import Fitting
 from fuzzrel.components.model import Survival
+from fuzzrel.components.stress_strength import Interference
 from fuzzrel.errors import Problem
 from fuzzrel.project.schema import Project
 from fuzzrel.structure.sets import MinimalSets as MinimalSets
@@ -39,6 +42,8 @@ class Result:
     states: Mapping[str, State] | None = None
     observed: Observed | None = None
     requirement: Verdict | None = None
+    fitting: Fitting | None = None
+    interference: Interference | None = None
     minimal_safe_sets: MinimalSets | None = None
     minimal_cut_sets: MinimalSets | None = None
 
@@ -87,6 +92,7 @@ class Results:
     """How the numbers were computed, in sentences."""
     inputs: Mapping[str, Band] = field(default_factory=dict)
     """The α-cuts of each unknown."""
+    summaries: Summaries | None = None
     rough: bool = False
     """Whether the system's band is still only a first approximation."""
     complete: bool = False

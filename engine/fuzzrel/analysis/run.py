@@ -17,9 +17,11 @@ from fuzzrel.analysis.sharpening import Solved, demand_of, sharpened, solve
 from fuzzrel.analysis.system import System, assemble, request_key
 from fuzzrel.analysis.working import portrait
 from fuzzrel.cache import Cache
+from fuzzrel.components.life_data.model import Fitted
 from fuzzrel.components.limit_state.definition import Definition
 from fuzzrel.components.limit_state.methods import Attempt, finished, first_attempt
 from fuzzrel.components.model import Model, standard_error
+from fuzzrel.components.stress_strength import Interfering
 from fuzzrel.errors import Findings, Problem, ProjectError
 from fuzzrel.fuzzy.cuts import Cuts
 from fuzzrel.job import progress
@@ -113,7 +115,8 @@ class _Run:
         if requirement := measures.verdict(results.system):
             yield (results := now(replace(results.system, requirement=requirement)))
         progress("Computing the MTTF", 0.4)
-        inputs = {unknown.name: Band(*unknown.number.cut(self.grid.levels)) for unknown in solved.whole.senses}
+        given = [unknown for unknown in solved.whole.senses if unknown.place[2:] != ("data",)]
+        inputs = {unknown.name: Band(*unknown.number.cut(self.grid.levels)) for unknown in given}
         yield (results := now(measures.with_lives(results.system), inputs=inputs))
 
         progress("Computing the chance and generalized reliability", 0.5)
@@ -127,7 +130,8 @@ class _Run:
         for done, (name, result) in enumerate(results.components.items()):
             progress("Computing each component's measures", 0.7 + 0.3 * done / len(components))
             components[name] = measures.of_component(name, result)
-        yield now(results.system, components=components, methods=methods(solved), complete=True)
+        found = measures.summaries(results.system, components)
+        yield now(results.system, components=components, summaries=found, methods=methods(solved), complete=True)
 
     def bands(self, solved: Solved) -> Iterator[Results]:
         system, on = solved.system, self.grid
@@ -140,6 +144,13 @@ class _Run:
                     components[name],
                     portrait=self.cache.get((attempt.model, "portrait", on.mission_time, self.key), draw),
                 )
+
+        for name, model in system.models.items():
+            if isinstance(model, Fitted):
+                fitting = self.cache.get((model, "fitting", self.key), partial(model.fitting, on.cuts))
+                components[name] = replace(components[name], fitting=fitting)
+            elif isinstance(model, Interfering):
+                components[name] = replace(components[name], interference=model.interference)
 
         def results(band: Curves, rough: bool) -> Results:
             return Results(self.project, on, Result(on, band), components, tuple(self.notes), rough=rough)

@@ -102,6 +102,8 @@ def key_figures(results: Results) -> list[tuple[str, str]]:
         figures.append(("MTTF", durations(system.mean_life, unit)))
     if system.reliable_life and np.any(np.isfinite(system.reliable_life.lower) & (system.reliable_life.upper > 0)):
         figures.append((life_name(results.project.analysis.life_reliability), durations(system.reliable_life, unit)))
+    if error := system.curves.error.upper[0, results.grid.mission]:
+        figures.append(("Sampling error", f"±{digits.GAP}{digits.number(error, 2)}"))
     return figures
 
 
@@ -111,9 +113,9 @@ def _probabilities(p: Band, complement: Band) -> list[list[Cell]]:
     return [cells[: len(p.lower)], cells[len(p.lower) :]]
 
 
-def _numbers(band: Band) -> list[list[Cell]]:
+def _numbers(band: Band, places: int = 4) -> list[list[Cell]]:
     values = [*band.lower.tolist(), *band.upper.tolist()]
-    cells: list[Cell] = list(map(Figure, values, digits.numbers(values, 4)))
+    cells: list[Cell] = list(map(Figure, values, digits.numbers(values, places)))
     return [cells[: len(band.lower)], cells[len(band.lower) :]]
 
 
@@ -131,6 +133,8 @@ def cut_table(results: Results, result: Result) -> Table:
     grid, unit = results.grid, results.project.time_unit
     r, q = (band[grid.listed_levels, grid.mission] for band in (result.curves.r, result.curves.q))
     pairs = [("R", _probabilities(r, q)), ("Q", _probabilities(q, r))]
+    if result.curves.is_noisy:
+        pairs.append(("Std error of Q", _numbers(result.curves.error[grid.listed_levels, grid.mission], 2)))
     lives = ("MTTF", result.mean_life), (life_name(results.project.analysis.life_reliability), result.reliable_life)
     for name, band in lives:
         if band and np.any(np.isfinite(band.lower) & (band.upper > 0)):
@@ -174,6 +178,13 @@ def time_table(results: Results, result: Result, most: int | None = None) -> Tab
         in_unit("Time", results.project.time_unit),
         *(f"{p} {end}" for p in "RQ" for end in ("low", "peak", "high")),
     ]
+    for head, curve in (("Chance", result.chance), ("Ψ", result.generalized)):
+        if curve:
+            heads.append(head)
+            columns.append(_probabilities(Band(curve.r, curve.r)[moments], Band(curve.q, curve.q)[moments])[0])
+    if result.curves.is_noisy:
+        heads.append("Std error")
+        columns.append(_numbers(result.curves.error[0, moments], 2)[1])
     return Table(heads, list(zip(*columns, strict=True)))
 
 

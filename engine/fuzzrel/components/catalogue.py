@@ -3,14 +3,16 @@
 from typing import NamedTuple
 
 from fuzzrel.cache import Cache
+from fuzzrel.components.life_data.model import Fitted
 from fuzzrel.components.limit_state.definition import limit_state
 from fuzzrel.components.model import Model
 from fuzzrel.components.parametric import lifetime, probability
 from fuzzrel.components.scope import Scope
+from fuzzrel.components.stress_strength import Interfering
 from fuzzrel.errors import Findings
 from fuzzrel.formula.program import Program
 from fuzzrel.job import checkpoint
-from fuzzrel.project.schema import Component, Lifetime, LimitState, Probability, Project
+from fuzzrel.project.schema import Component, LifeData, Lifetime, LimitState, Probability, Project, StressStrength
 
 
 class _Compiled(NamedTuple):
@@ -52,6 +54,10 @@ class Catalogue:
                 model = probability(component, place, self.scope)
             case Lifetime():
                 model = lifetime(component, place, self.scope)
+            case LifeData():
+                model = Fitted(component, place, self.scope)
+            case StressStrength():
+                model = Interfering(component, place)
             case LimitState():
                 model = limit_state(component, place, self.scope)
         return _Compiled(component, used, model)

@@ -67,12 +67,12 @@ class Parametric(Model):
 
 
 _GIVEN_R = Law((Parameter("reliability", PROBABILITY, 1),), lambda t, r: Survival(r, 1 - r))
-_GIVEN_Q = Law((Parameter("unreliability", PROBABILITY, -1),), lambda t, q: Survival(1 - q, q))
+GIVEN_Q = Law((Parameter("unreliability", PROBABILITY, -1),), lambda t, q: Survival(1 - q, q))
 
 
 def probability(component: Probability, place: Place, scope: Scope) -> Model:
     given = [
-        (law, v) for law, v in ((_GIVEN_R, component.reliability), (_GIVEN_Q, component.unreliability)) if v is not None
+        (law, v) for law, v in ((_GIVEN_R, component.reliability), (GIVEN_Q, component.unreliability)) if v is not None
     ]
     if len(given) != 1:
         raise refusal(place, 'give either "reliability" or "unreliability"' + (", not both" if given else ""))

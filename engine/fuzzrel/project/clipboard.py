@@ -1,8 +1,11 @@
 """Copy and paste, between projects too: blocks travel with the components and variables that they need."""
 
-from fuzzrel.project.diagram_edits import fragment
+from collections.abc import Mapping
+from itertools import pairwise
+
+from fuzzrel.project.diagram_edits import append, fragment
 from fuzzrel.project.edits import fresh_name, names_used, rename_variable, set_component
-from fuzzrel.project.schema import Block, Diagram, Project
+from fuzzrel.project.schema import IN, OUT, Block, Component, Diagram, Link, Project
 
 
 def copied(project: Project, diagram: Diagram, names: list[str]) -> Project:
@@ -17,7 +20,12 @@ def needed_by(project: Project, part: Diagram) -> Project:
     while more := names_used({name: project.variables[name] for name in used & project.variables.keys()}) - used:
         used |= more
     variables = {name: variable for name, variable in project.variables.items() if name in used}
-    return project.but(variables=variables, components=components, diagram=part)
+    return project.but(
+        variables=variables,
+        components=components,
+        diagram=part,
+        analysis=project.analysis.but(summary=None, target_reliability=None),
+    )
 
 
 def pasted(project: Project, copy: Project) -> tuple[Project, Diagram]:
@@ -34,3 +42,13 @@ def pasted(project: Project, copy: Project) -> tuple[Project, Diagram]:
         variables={**project.variables, **copy.variables}, components={**project.components, **copy.components}
     )
     return merged, copy.diagram
+
+
+def with_parts(project: Project, parts: Mapping[str, Component], in_series: bool) -> Project:
+    """Adds components under free names and, if asked, one block of each in series with the whole system."""
+    components, blocks = dict(project.components), dict[str, Block]()
+    for wanted, part in parts.items():
+        components[name := fresh_name(wanted, components)] = part
+        blocks[fresh_name(name.replace("/", "-"), blocks.keys() | {IN, OUT})] = Block(component=name)
+    row = Diagram(blocks=blocks, links=tuple(Link(a, b) for a, b in pairwise([IN, *blocks, OUT])))
+    return project.but(components=components, diagram=append(project.diagram, row) if in_series else project.diagram)

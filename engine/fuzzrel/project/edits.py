@@ -10,7 +10,7 @@ from fuzzrel.project.values import Record
 
 T = TypeVar("T")
 
-_NOT_FORMULAS = ("model", "distribution", "process", "method", "transition")
+_NOT_FORMULAS = ("model", "distribution", "process", "method", "transition", "state")
 
 
 def block_name_fault(name: str) -> str | None:

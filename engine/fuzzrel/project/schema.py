@@ -90,12 +90,42 @@ class LimitState(Record):
     samples: Whole | None = None
 
 
-MODELS = ("probability", "lifetime", "limit_state")
+FittedName: TypeAlias = Literal["exponential", "weibull", "normal", "lognormal"]
+
+
+class LifeRow(Record):
+    time: Value
+    state: Literal["failed", "running"] = "failed"
+    count: Whole = 1
+    after: Number | None = None
+    entry: Number = 0.0
+
+
+class LifeData(Record):
+    model: Literal["life_data"] = "life_data"
+    distribution: FittedName
+    confidence: Number | None = None
+    data: tuple[LifeRow, ...] = ()
+
+
+class StressStrength(Record):
+    model: Literal["stress_strength"] = "stress_strength"
+    range: tuple[Number, Number] | None = None
+    stress: tuple[Number, ...] = ()
+    strength: tuple[Number, ...] = ()
+    fuzziness: Number | None = None
+    stress_above: Number = 0.0
+    strength_below: Number = 0.0
+
+
+MODELS = ("probability", "lifetime", "life_data", "limit_state", "stress_strength")
 
 Component: TypeAlias = Annotated[
     Annotated[Probability, tag("probability")]
     | Annotated[Lifetime, tag("lifetime")]
-    | Annotated[LimitState, tag("limit_state")],
+    | Annotated[LimitState, tag("limit_state")]
+    | Annotated[LifeData, tag("life_data")]
+    | Annotated[StressStrength, tag("stress_strength")],
     Discriminator(
         lambda value: f"⟨{fields_of(value).get('model')}⟩", custom_error_type="model", custom_error_message="no model"
     ),
@@ -151,6 +181,14 @@ class Diagram(Record):
     links: tuple[_LinkInFile, ...] = ()
 
 
+class Summary(Record):
+    """Which curves get closed forms, and over what times: by default the system's, over all that are plotted."""
+
+    component: StrictStr | None = None
+    start_time: Number = 0.0
+    end_time: Number | None = None
+
+
 class Analysis(Record):
     mission_time: Number | None = None
     times: tuple[Number, ...] | None = None
@@ -158,6 +196,7 @@ class Analysis(Record):
     alphas: tuple[Number, ...] = tuple(level / 10 for level in range(11))
     target_reliability: Number | None = None
     life_reliability: Number = 0.9
+    summary: Summary | None = None
     seed: Whole = 0
 
 

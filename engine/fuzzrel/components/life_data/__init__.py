@@ -1,0 +1,1 @@
+"""Components fitted to observed lifetimes, exact or fuzzy."""
