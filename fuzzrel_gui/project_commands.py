@@ -1,27 +1,62 @@
 """Commands on components, variables and settings, and the way from a problem to its place."""
 
+from functools import partial
+
+from PySide6.QtGui import QGuiApplication
 from PySide6.QtWidgets import QWidget
 
 from fuzzrel.digits import counted
 from fuzzrel.errors import Place
+from fuzzrel.exchange.parts_list import PartsList
 from fuzzrel.project import diagram_edits
+from fuzzrel.project.clipboard import with_parts
 from fuzzrel.project.edits import blocks_of, fresh_name, set_component
+from fuzzrel.project.schema import Component
 from fuzzrel_gui.diagram.editor import DiagramEditor
+from fuzzrel_gui.file_dialogs import paths_to_read
 from fuzzrel_gui.forms.component_dialog import ComponentDialog, Described
+from fuzzrel_gui.forms.import_dialog import LIFE_DATA, PARTS, TABLES, ImportDialog
+from fuzzrel_gui.forms.life_data_form import NEW
 from fuzzrel_gui.forms.settings_dialog import SettingsDialog
+from fuzzrel_gui.forms.summary_dialog import SummaryDialog
 from fuzzrel_gui.forms.variables_dialog import VariablesDialog
-from fuzzrel_gui.widgets import ask
+from fuzzrel_gui.widgets import ask, choice
 
 
 class ProjectCommands:
     def __init__(self, window: QWidget, editor: DiagramEditor) -> None:
         self.window, self.editor, self.document = window, editor, editor.document
 
-    def new_component(self) -> None:
+    def new_component(self, draft: tuple[str, Component] | None = None) -> None:
         names = self.editor.canvas.selected_blocks
         near = names[0][:30] if len(names) == 1 else "the selection" if names else "the whole system"
-        dialog = ComponentDialog(self.window, self.document.project, near=near if self.editor.diagram.blocks else "")
+        dialog = ComponentDialog(
+            self.window, self.document.project, near=near if self.editor.diagram.blocks else "", draft=draft
+        )
         dialog.on_accept(self._described)
+
+    def import_life_data(self) -> None:
+        for path in paths_to_read(self.window, LIFE_DATA.title, TABLES):
+            dialog = ImportDialog(self.window, LIFE_DATA, path)
+            dialog.on_accept(partial(lambda name, read: self.new_component((name, NEW.but(data=read.rows))), path.stem))
+
+    def import_parts(self, pasted: bool = False) -> None:
+        placing = choice("In the diagram", {"series": "Add them all in series", "": "Do not add them yet"})
+
+        def add(read: PartsList) -> None:
+            self.document.edit(
+                "import parts", with_parts(self.document.project, read.components, bool(placing.currentData()))
+            )
+
+        for source in (
+            [QGuiApplication.clipboard().text()] if pasted else paths_to_read(self.window, PARTS.title, TABLES)
+        ):
+            ImportDialog(self.window, PARTS, source, placing).on_accept(add)
+
+    def summaries(self) -> None:
+        SummaryDialog(self.window, self.document.project).on_accept(
+            lambda project: self.document.edit("closed forms", project)
+        )
 
     def edit_component(self, name: str, place: Place = ()) -> None:
         ComponentDialog(self.window, self.document.project, name, place).on_accept(self._described)
@@ -60,6 +95,8 @@ class ProjectCommands:
                 self.edit_component(name, place)
             case ("variables", *_):
                 self.variables(place)
+            case ("analysis", "summary"):
+                self.summaries()
             case ("analysis", *_):
                 self.settings(place)
             case ("diagram", *inside):

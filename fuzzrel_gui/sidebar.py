@@ -9,11 +9,11 @@ from PySide6.QtWidgets import QFrame, QListView, QSplitter, QWidget
 
 from fuzzrel.analysis import input_wording
 from fuzzrel.errors import Problem
-from fuzzrel.project.schema import Component, Variable
+from fuzzrel.project.schema import Component, LifeData, LimitState, Process, Random, StressStrength, Variable
 from fuzzrel.project.values import Record
 from fuzzrel_gui import theme
 from fuzzrel_gui.diagram.canvas import COMPONENT_MIME
-from fuzzrel_gui.forms.glyph import glyph
+from fuzzrel_gui.forms.glyph import glyph, symbol_glyph
 from fuzzrel_gui.live import LiveAnalysis
 from fuzzrel_gui.widgets import STRETCH, column, holder, icon_button, label, row, tip
 
@@ -21,6 +21,13 @@ _Index = QModelIndex | QPersistentModelIndex
 _TOP = QModelIndex()
 _ROLE = Qt.ItemDataRole
 _MOST_PROBLEMS = 200
+_SYMBOLS = {
+    LimitState: "cog-outline",
+    LifeData: "table",
+    StressStrength: "chart-histogram",
+    Random: "chart-bell-curve",
+    Process: "chart-line",
+}
 
 
 class Entry(NamedTuple):
@@ -146,12 +153,19 @@ class Sidebar(QSplitter):
 
 
 def _component(name: str, component: Component) -> Entry:
-    values = list(input_wording.values_of(component).values())
-    shown = next((value for value in values if isinstance(value, Record)), next(iter(values), None))
     kind = input_wording.kind_of(component)
-    return Entry(name, "\n".join([name, kind, *input_wording.details_of(component)[:12]]), glyph(shown, 36))
+    return Entry(name, "\n".join([name, kind, *input_wording.details_of(component)[:12]]), _picture(component))
 
 
 def _variable(name: str, variable: Variable) -> Entry:
-    text = f"{name} = {input_wording.variable_text(variable)}"
-    return Entry(text[:200], text, glyph(variable, 36))
+    text = input_wording.variable_line(name, variable)
+    return Entry(
+        text[:200], text, _picture(variable) if isinstance(variable, Random | Process) else glyph(variable, 36)
+    )
+
+
+def _picture(part: Component | Random | Process) -> QIcon:
+    if symbol := _SYMBOLS.get(type(part)):
+        return symbol_glyph(symbol, 36)
+    values = list(input_wording.values_of(part).values())
+    return glyph(next((value for value in values if isinstance(value, Record)), next(iter(values), None)), 36)

@@ -109,6 +109,7 @@ def apply() -> None:
         QToolBar {{ border: none; border-bottom: 1px solid {c.rule}; spacing: 2px; padding: 2px; }}
         QDialogButtonBox {{ dialogbuttonbox-buttons-have-icons: 0; }}
         QSplitter::handle {{ background: {c.rule}; }}
+        QSplitter#quiet::handle {{ background: none; }}
         QStatusBar {{ border-top: 1px solid {c.rule}; }}
         QStatusBar::item {{ border: none; }}
         """

@@ -1,9 +1,10 @@
 """Small building blocks. All of them show users' text as text, never as markup."""
 
 from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 from html import escape
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import Qt, QTimer
 from PySide6.QtGui import QFont
 from PySide6.QtWidgets import (
     QBoxLayout,
@@ -14,6 +15,7 @@ from PySide6.QtWidgets import (
     QMessageBox,
     QPushButton,
     QScrollArea,
+    QSplitter,
     QTabWidget,
     QToolButton,
     QVBoxLayout,
@@ -87,11 +89,20 @@ def choice(name: str, options: dict[str, str] | Sequence[str], current: str | No
     """`options` maps each key to its text. The chosen key is `currentData()`."""
     widget = QComboBox()
     widget.setAccessibleName(name)
-    for key in options:
-        widget.addItem(options[key] if isinstance(options, dict) else key, key)
     widget.setMaxVisibleItems(20)
-    choose(widget, current)
+    refill(widget, options, current)
     return widget
+
+
+def refill(widget: QComboBox, options: dict[str, str] | Sequence[str], current: object) -> None:
+    """A list that has not changed is left alone, so that it can stay open while results arrive."""
+    texts = options if isinstance(options, dict) else {key: key for key in options}
+    if list(texts.items()) != [(widget.itemData(i), widget.itemText(i)) for i in range(widget.count())]:
+        widget.clear()
+        for key, text in texts.items():
+            widget.addItem(text, key)
+    if not widget.view().isVisible():
+        choose(widget, current)
 
 
 def choose(widget: QComboBox, key: object) -> None:
@@ -132,6 +143,9 @@ def tab_stops(item: QWidget | QLayout) -> Iterator[QWidget]:
                 yield from tab_stops(inner)
     elif isinstance(item, QScrollArea) and (content := item.widget()):
         yield from tab_stops(content)
+    elif isinstance(item, QSplitter):
+        for part in filter(None, map(item.widget, range(item.count()))):
+            yield from tab_stops(part)
     elif isinstance(item, QTabWidget):
         yield item.tabBar()
         for page in filter(None, map(item.widget, range(item.count()))):
@@ -140,6 +154,20 @@ def tab_stops(item: QWidget | QLayout) -> Iterator[QWidget]:
         yield from tab_stops(layout)
     elif item.focusPolicy() & Qt.FocusPolicy.TabFocus:
         yield item
+
+
+def reveal(widget: QWidget) -> None:
+    """Turns to its tab, scrolls to it, and gives it the keyboard."""
+    outer = widget.parentWidget()
+    while outer:
+        if isinstance(outer, QTabWidget):
+            outer.setCurrentWidget(
+                next(p for p in map(outer.widget, range(outer.count())) if p and p.isAncestorOf(widget))
+            )
+        elif isinstance(outer, QScrollArea):
+            QTimer.singleShot(0, widget, partial(outer.ensureWidgetVisible, widget))
+        outer = None if outer.isWindow() else outer.parentWidget()
+    widget.setFocus()
 
 
 def ask(parent: QWidget | None, question: str, detail: str, answers: Sequence[str], more: str = "") -> str:

@@ -55,9 +55,18 @@ def probability(p: float, complement: float, digits: int = 3) -> str:
     return _grouped(1 - complement, _decimals(complement, digits))
 
 
-def probabilities(values: Sequence[float], complements: Sequence[float], digits: int = 3) -> list[str]:
-    """Related probabilities, with the same decimals if they are of a like size."""
+def probabilities(
+    values: Sequence[float], complements: Sequence[float], digits: int = 3, finest: float = 0
+) -> list[str]:
+    """Related probabilities, with the same decimals if they are of a like size.
+
+    One that is nearer to 0 or 1 than `finest` was not resolved, and is given as a bound.
+    """
     tails = [min(pair) for pair in zip(values, complements, strict=True)]
+    if any(0 < tail < finest for tail in tails):
+        bounds = f"<{GAP}{_scientific(finest, 1)}", f">{GAP}1{GAP}−{GAP}{_scientific(finest, 1)}"
+        pairs = zip(values, complements, strict=True)
+        return [bounds[int(p > 0.5)] if 0 < min(p, q) < finest else probability(p, q, digits) for p, q in pairs]
     if not min(tails) > max(max(tails) / 100, 1e-4 if min(values) < 0.5 else 1e-9):
         return [probability(*pair, digits) for pair in zip(values, complements, strict=True)]
     decimals = max(_decimals(max(tails), digits), _decimals(min(tails), digits - 1))

@@ -6,15 +6,25 @@ from PySide6.QtWidgets import QStackedWidget, QWidget
 
 from fuzzrel.errors import Place, Problem, ProjectError
 from fuzzrel.project.edits import fresh_name, set_component
-from fuzzrel.project.schema import Project
+from fuzzrel.project.schema import Component, Project
 from fuzzrel_gui.forms.dialog import FormDialog
 from fuzzrel_gui.forms.fields import Unreadable, form_layout, name_field
-from fuzzrel_gui.forms.model_form import ModelForm, mark_problems
+from fuzzrel_gui.forms.fuzzy_field import FuzzyField
+from fuzzrel_gui.forms.life_data_form import LifeDataForm
+from fuzzrel_gui.forms.limit_state_form import LimitStateForm
+from fuzzrel_gui.forms.model_form import ModelForm
 from fuzzrel_gui.forms.parametric_forms import LifetimeForm, ProbabilityForm
 from fuzzrel_gui.forms.preview import PreviewPane
-from fuzzrel_gui.widgets import choice, column, row, say, sentence
+from fuzzrel_gui.forms.stress_strength_form import StressStrengthForm
+from fuzzrel_gui.widgets import choice, column, reveal, row, say, sentence
 
-FORMS: dict[str, type[ModelForm]] = {"lifetime": LifetimeForm, "probability": ProbabilityForm}
+FORMS: dict[str, type[ModelForm]] = {
+    "lifetime": LifetimeForm,
+    "probability": ProbabilityForm,
+    "life_data": LifeDataForm,
+    "limit_state": LimitStateForm,
+    "stress_strength": StressStrengthForm,
+}
 
 
 class Described(NamedTuple):
@@ -26,13 +36,20 @@ class Described(NamedTuple):
 
 class ComponentDialog(FormDialog[Described]):
     def __init__(
-        self, parent: QWidget, project: Project, name: str | None = None, place: Place = (), near: str = ""
+        self,
+        parent: QWidget,
+        project: Project,
+        name: str | None = None,
+        place: Place = (),
+        near: str = "",
+        draft: tuple[str, Component] | None = None,
     ) -> None:
         """With no name it makes a new component, which can go in series or in parallel with `near`."""
         super().__init__(parent, "New component" if name is None else "Component")
         self.project, self.was = project, name
-        self.given = None if name is None else project.components[name]
-        start = fresh_name("Component 1", project.components) if name is None else name
+        self.given: Component | None
+        start, self.given = (name, project.components[name]) if name is not None else draft or ("Component 1", None)
+        start = fresh_name(start, project.components) if name is None else name
         self.name = name_field(start, lambda new: "that name is taken" if new in project.components else None)
         self.model = choice(
             "Model", {key: form.title for key, form in FORMS.items()}, self.given.model if self.given else None
@@ -58,7 +75,9 @@ class ComponentDialog(FormDialog[Described]):
         self._model_chosen()
         self.name.edit.selectAll()
         fields = self.form.fields()
-        (fields.get(place[2:]) or (next(iter(fields.values()), self.name) if self.given else self.name)).setFocus()
+        first = fields.get(place[2:]) or (self.name if name is None else next(iter(fields.values()), self.name))
+        if isinstance(first, QWidget):
+            reveal(first)
 
     @property
     def form(self) -> ModelForm:
@@ -73,6 +92,9 @@ class ComponentDialog(FormDialog[Described]):
         if key not in self.forms:
             self.forms[key] = FORMS[key](self.project, self.working_name, self.given)
             self.forms[key].changed.connect(self._changed)
+            self.forms[key].comparison_wanted.connect(lambda: self._changed(compare=True))
+            for field in self.forms[key].findChildren(FuzzyField):
+                field.edit.names = field.edit.names or (lambda: self.project.variables)
         if shown := self.stack.currentWidget():
             self.stack.removeWidget(shown)
         self.stack.addWidget(self.form)
@@ -80,21 +102,21 @@ class ComponentDialog(FormDialog[Described]):
         self.body.setStretch(1, 5)
         if self.form.is_wide:
             self.fit(max(self.width(), 1240), max(self.height(), 690))
-        self.order_tabs(self.name, self.model, self.form, self.placing, self.preview, self.buttons)
         self._changed()
 
-    def _changed(self) -> None:
+    def _changed(self, compare: bool = False) -> None:
+        self.order_tabs(self.name, self.model, self.form, self.placing, self.preview, self.buttons)
         say(self.status, "")
         try:
             self.preview.show_component(
-                set_component(self.project, self.working_name, self.form.component()), self.working_name
+                set_component(self.project, self.working_name, self.form.component()), self.working_name, compare
             )
         except Unreadable:
             self.preview.hold()
 
     def _mark(self, error: ProjectError | None) -> None:
         inside = ("components", self.working_name)
-        unplaced = mark_problems(self.form.fields(), error.problems if error else (), inside)
+        unplaced = self.form.mark(error.problems if error else (), inside)
         shown = [Problem(p.place[2:], p.cause) if p.place[:2] == inside else p for p in unplaced[:2]]
         say(self.status, "\n".join(sentence(str(problem)) for problem in shown), "danger")
 

@@ -8,7 +8,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QLayout, QWidget
 
 from fuzzrel_gui.forms.fields import Unreadable
-from fuzzrel_gui.widgets import column, label, row, say, sentence, tab_stops
+from fuzzrel_gui.widgets import column, label, reveal, row, say, sentence, tab_stops
 
 T = TypeVar("T")
 
@@ -22,6 +22,7 @@ class FormDialog(QDialog, Generic[T]):
         self.buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Ok | QDialogButtonBox.StandardButton.Cancel)
         self.buttons.accepted.connect(self.accept)
         self.buttons.rejected.connect(self.reject)
+        self._stops: list[QWidget] = []
         self._then: Callable[[T], object] = lambda value: None
 
     def fill(self, body: QLayout, width: int, height: int = 0) -> None:
@@ -37,8 +38,9 @@ class FormDialog(QDialog, Generic[T]):
     def order_tabs(self, *parts: QWidget) -> None:
         """Tab follows `parts`, and inside each its layout, however late a field was made."""
         stops = [stop for part in parts if self.isAncestorOf(part) for stop in tab_stops(part)]
-        for first, second in pairwise(stops):
+        for first, second in pairwise(stops) if stops != self._stops else ():
             self.setTabOrder(first, second)
+        self._stops = stops
 
     def value(self) -> T:
         """What the dialog was opened for. Raises Unreadable."""
@@ -54,7 +56,7 @@ class FormDialog(QDialog, Generic[T]):
             value = self.value()
         except Unreadable as error:
             say(self.status, sentence(str(error)), "danger")
-            error.widget.setFocus()
+            reveal(error.widget)
             return
         super().accept()
         self._then(value)

@@ -4,11 +4,13 @@ from collections.abc import Callable
 from typing import Generic, TypeVar
 
 from PySide6.QtCore import Signal
-from PySide6.QtWidgets import QFormLayout, QLineEdit, QSizePolicy, QWidget
+from PySide6.QtWidgets import QFormLayout, QSizePolicy, QWidget
 
 from fuzzrel.digits import exact
+from fuzzrel.formula.parser import FormulaError, tokens
 from fuzzrel.project.value_text import read_number
-from fuzzrel_gui.widgets import column, label, literal, restyle, row, say, sentence
+from fuzzrel_gui.forms.formula_edit import FormulaEdit
+from fuzzrel_gui.widgets import column, label, literal, restyle, row, say, sentence, tip
 
 T = TypeVar("T")
 
@@ -27,11 +29,13 @@ class Field(QWidget, Generic[T]):
     """Under the text stands a hint or, in its place, what is wrong. An empty field reads as None."""
 
     changed = Signal()
+    has_note = True
+    """False where there is no room under it; the fault is then its tooltip."""
 
     def __init__(self, name: str, reader: Callable[[str], T], text: str = "", hint: str = "", blank: str = "") -> None:
         super().__init__()
         self.name, self.reader, self.hint = name, reader, hint
-        self.edit = QLineEdit()
+        self.edit = FormulaEdit()
         self.edit.setMaxLength(_LONGEST)
         self.edit.setAccessibleName(name)
         self.edit.setPlaceholderText(blank)
@@ -43,7 +47,7 @@ class Field(QWidget, Generic[T]):
         self.setLayout(layout)
         self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Preferred)
         self.setFocusProxy(self.edit)
-        self.fault = ""
+        self.fault, self._span = "", (0, 0)
         self._value: T | None = None
         self.edit.textChanged.connect(self._typed)
         self.set_text(text)
@@ -54,10 +58,14 @@ class Field(QWidget, Generic[T]):
         self.edit.setCursorPosition(0)
 
     def _typed(self, text: str) -> None:
+        self._span = (0, 0)
         try:
             self._value, self.fault = self.reader(text.strip()) if text.strip() else None, ""
         except ValueError as error:
             self._value, self.fault = None, str(error)
+            if isinstance(error, FormulaError):
+                indent = len(text) - len(text.lstrip())
+                self._span = error.start + indent, error.end + indent
         self.mark()
         self.changed.emit()
 
@@ -75,8 +83,17 @@ class Field(QWidget, Generic[T]):
         """`cause` is a fault that only the analysis can see. A field not yet filled in is not scolded."""
         wrong = self.fault or (cause if self.edit.text().strip() else "")
         say(self.note, sentence(wrong) or self.hint, "danger" if wrong else "muted")
-        self.note.setVisible(bool(wrong or self.hint))
+        self.note.setVisible(bool(wrong or self.hint) and self.has_note)
+        if not self.has_note:
+            self.edit.setToolTip(tip(sentence(wrong)))
         restyle(self.edit, "wrong", bool(wrong))
+        named = (
+            [(t.start, t.end) for t in tokens(self.edit.text()) if f'"{t.text}"' in cause.partition(";")[0]]
+            if cause
+            else []
+        )
+        self.edit.span = self._span if self.fault or not named else named[0]
+        self.edit.update()
 
 
 def number_field(name: str, value: float | None, hint: str = "", blank: str = "") -> Field[float]:

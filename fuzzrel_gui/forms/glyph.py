@@ -9,11 +9,23 @@ from fuzzrel.project.values import Value
 from fuzzrel_gui import theme
 
 
-def glyph(value: Value | None, width: int = 44, height: int = 18) -> QIcon:
-    look = theme.look()
+def _blank(width: int, height: int) -> QPixmap:
     picture = QPixmap(2 * width, 2 * height)
     picture.setDevicePixelRatio(2)
     picture.fill(Qt.GlobalColor.transparent)
+    return picture
+
+
+def symbol_glyph(name: str, width: int, height: int = 18) -> QIcon:
+    """For what has no membership of its own: an icon, in the same room."""
+    picture = _blank(width, height)
+    with QPainter(picture) as painter:
+        theme.icon(name, theme.look().accent).paint(painter, 0, 0, width, height)
+    return QIcon(picture)
+
+
+def glyph(value: Value | None, width: int = 44, height: int = 18) -> QIcon:
+    look, picture = theme.look(), _blank(width, height)
     area = QRectF(4, 2, width - 8, height - 4)
     with QPainter(picture) as painter:
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)

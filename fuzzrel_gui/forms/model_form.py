@@ -18,6 +18,7 @@ class Markable(Protocol):
 
 class ModelForm(QWidget):
     changed = Signal()
+    comparison_wanted = Signal()
 
     title = ""
     """The model's entry in the dialog's list."""
@@ -35,6 +36,9 @@ class ModelForm(QWidget):
     def fields(self) -> Mapping[Place, Markable]:
         """By their place inside the component."""
         raise NotImplementedError
+
+    def mark(self, problems: Sequence[Problem], inside: Place) -> list[Problem]:
+        return mark_problems(self.fields(), problems, inside)
 
 
 def mark_problems(fields: Mapping[Place, Markable], problems: Sequence[Problem], inside: Place) -> list[Problem]:

@@ -1,22 +1,45 @@
 """The pictures beside a component's form, computed in the background as the user types."""
 
 from collections.abc import Iterator
+from typing import NamedTuple
 
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QWidget
 
-from fuzzrel.analysis import wording
-from fuzzrel.analysis.run import preview
+from fuzzrel.analysis import measure_wording, wording
+from fuzzrel.analysis.results import Result, Results
+from fuzzrel.analysis.run import compare_methods, preview
 from fuzzrel.cache import Cache
 from fuzzrel.errors import ProjectError
 from fuzzrel.project.schema import Project
 from fuzzrel_gui.results import charts
-from fuzzrel_gui.results.chart import Chart
-from fuzzrel_gui.results.plot import PlotView
-from fuzzrel_gui.widgets import column, label, say
+from fuzzrel_gui.results.view_pane import ViewPane
+from fuzzrel_gui.results.views import View, component_views
+from fuzzrel_gui.widgets import column, label, say, sentence
 from fuzzrel_gui.worker import Worker
 
 _WAITING = "The band appears when the form is complete."
+_COMPARISON = "The three methods"
+
+
+class _Shown(NamedTuple):
+    headline: str
+    figures: str
+    warnings: str
+    views: dict[str, View]
+
+
+def _shown(results: Results, name: str) -> _Shown:
+    views = [
+        *component_views(results, name),
+        View("Reliability over time", "", charts.band_chart(results, results.system)),
+    ]
+    return _Shown(
+        wording.headline(results) + " (first estimate)" * results.rough,
+        "     ".join(f"{title} {text}".replace(" ", "\u00a0") for title, text in wording.key_figures(results)[1:]),
+        "\n".join(sentence(note.cause) for note in results.notes[:2]),
+        {view.title: view for view in views},
+    )
 
 
 class PreviewPane(QWidget):
@@ -26,35 +49,49 @@ class PreviewPane(QWidget):
     def __init__(self) -> None:
         super().__init__()
         self.headline, self.detail = label(wrap=True, bold=True), label("", "muted", wrap=True)
-        self.plot = PlotView("Preview")
-        self.setLayout(column(self.headline, self.detail, self.plot, grow=self.plot))
+        self.warnings, self.pane = label("", "warning", wrap=True), ViewPane("Preview", is_wide=False)
+        self.setLayout(column(self.headline, self.detail, self.pane, self.warnings, grow=self.pane))
         self._cache = Cache()
         self.worker = Worker(self)
         self.worker.answered.connect(self._show)
         self.worker.refused.connect(self._refused)
 
-    def show_component(self, project: Project, name: str) -> None:
+    def show_component(self, project: Project, name: str, compare: bool = False) -> None:
         cache = self._cache
 
-        def work() -> Iterator[tuple[str, str, Chart]]:
+        def work() -> Iterator[_Shown]:
+            found, compared = list[Result](), dict[str, View]()
             for results in preview(project, name, cache):
-                figures = "     ".join(f"{name} {text}" for name, text in wording.key_figures(results)[1:])
-                yield wording.headline(results), figures, charts.band_chart(results, results.system)
+                shown = _shown(results, name)
+                if compare and not found:
+                    for result in compare_methods(project, name):
+                        found.append(result)
+                        text = f"The unreliability Q at {wording.at_mission(results)}, by each method."
+                        compared[_COMPARISON] = View(_COMPARISON, text, None, measure_wording.comparison_table(found))
+                        yield shown._replace(views=shown.views | compared)
+                yield shown._replace(views=shown.views | compared)
 
+        if compare:
+            self.pane.want(_COMPARISON)
         self.worker.submit(work)
 
     def hold(self) -> None:
         self.worker.cancel()
         say(self.headline, _WAITING, "muted")
-        self.detail.clear()
-        self.plot.set_stale(True)
+        for text in (self.detail, self.warnings, self.pane.text):
+            text.clear()
+        self.pane.plot.set_stale(True)
+        self.pane.table.setEnabled(False)
 
     def _refused(self, error: ProjectError) -> None:
         self.hold()
         self.judged.emit(error)
 
-    def _show(self, answer: tuple[str, str, Chart]) -> None:
-        say(self.headline, answer[0])
-        self.detail.setText(answer[1])
-        self.plot.show_chart(answer[2])
+    def _show(self, shown: _Shown) -> None:
+        say(self.headline, shown.headline)
+        self.detail.setText(shown.figures)
+        self.warnings.setText(shown.warnings)
+        self.warnings.setVisible(bool(shown.warnings))
+        self.pane.table.setEnabled(True)
+        self.pane.show_views(shown.views)
         self.judged.emit(None)

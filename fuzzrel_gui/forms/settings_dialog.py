@@ -29,6 +29,7 @@ class SettingsDialog(FormDialog[Project]):
         self.unit = Field("Time unit", str, project.time_unit, "A label only: changing it converts nothing.")
         self.fields: dict[str, Field[Any]] = {
             "mission_time": number_field("Mission time", given.mission_time, "", "a round time, early in the range"),
+            "target_reliability": number_field("Required R", given.target_reliability, "", "none, or such as 0.99"),
             "end_time": number_field("Plot until", given.end_time, "", "the decline is over"),
             "times": _list_field("Or these times", given.times, "", "for example 0, 100, 500, 1000"),
             "alphas": _list_field(
@@ -45,14 +46,14 @@ class SettingsDialog(FormDialog[Project]):
 
     def _analysis(self) -> Analysis:
         given = {name: value for name, field in self.fields.items() if (value := field.value()) is not None}
-        return Analysis(**given)
+        return Analysis(**given, summary=self.project.analysis.summary)
 
-    def _check(self) -> dict[str | int, str]:
+    def _check(self) -> dict[str, str]:
         faults = {}
         try:
             check_settings(self._analysis())
         except ProjectError as error:
-            faults = {problem.place[1]: problem.cause for problem in error.problems}
+            faults = {problem.place[1]: problem.cause for problem in error.problems if problem.place[1] in self.fields}
         except Unreadable:
             pass
         for name, field in self.fields.items():

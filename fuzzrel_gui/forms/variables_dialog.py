@@ -16,7 +16,10 @@ from fuzzrel_gui.forms.variables_table import VariablesTable
 from fuzzrel_gui.widgets import column, label, say
 from fuzzrel_gui.worker import Worker
 
-_WHY = "A variable has one value wherever it is used, so components that name it move together."
+_WHY = (
+    "A variable has one value wherever it is used, so components that name it move together. "
+    "A random one is drawn once for all units, which then fail together."
+)
 
 
 class VariablesDialog(FormDialog[Project]):
@@ -28,7 +31,7 @@ class VariablesDialog(FormDialog[Project]):
         self.worker.answered.connect(self._mark)
         self.finished.connect(self.worker.close)
         self.table.changed.connect(self._check)
-        self.fill(column(label(f"{_WHY} {HOW_TO_TYPE}", "muted", wrap=True), self.table, grow=self.table), 760, 420)
+        self.fill(column(label(f"{_WHY} {HOW_TO_TYPE}", "muted", wrap=True), self.table, grow=self.table), 860, 440)
         self._check()
         if target := next((f for at, f in self.table.fields().items() if place and at[: len(place)] == place), None):
             target.setFocus()
@@ -51,4 +54,4 @@ class VariablesDialog(FormDialog[Project]):
         say(self.status, "\n".join(map(str, mark_problems(self.table.fields(), problems, ())[:2])), "danger")
 
     def value(self) -> Project:
-        return with_variables(self.project, self.table.variables(), self.table.renamed())
+        return with_variables(self.project, self.table.contents(), self.table.renamed())

@@ -1,107 +1,123 @@
-"""A table of named variables, each edited with the fuzzy field."""
+"""A table of named variables: values, random variables and wear, each parameter in a fuzzy field."""
 
-from collections import Counter
 from collections.abc import Mapping
+from typing import Any
 
-from PySide6.QtCore import Qt, Signal
-from PySide6.QtWidgets import QFrame, QScrollArea, QWidget
+from PySide6.QtCore import QEvent, QObject
+from PySide6.QtGui import QGuiApplication, QKeyEvent, QKeySequence
+from PySide6.QtWidgets import QLabel
 
+from fuzzrel.analysis.input_wording import values_of
+from fuzzrel.components.distributions import LAWS, law_for
 from fuzzrel.components.scope import variable_name_fault
-from fuzzrel.errors import Place
-from fuzzrel.project.schema import Variable
-from fuzzrel_gui.forms.fields import Unreadable, name_field
+from fuzzrel.errors import Place, ProjectError
+from fuzzrel.exchange.pasted import pasted_variables
+from fuzzrel.project.schema import Process, Random, Variable
 from fuzzrel_gui.forms.fuzzy_field import FuzzyField
 from fuzzrel_gui.forms.model_form import Markable
-from fuzzrel_gui.widgets import STRETCH, button, column, holder, icon_button, row
+from fuzzrel_gui.forms.row_list import NamedRow, RowList
+from fuzzrel_gui.widgets import button, choice, label, tell
+
+# A key is a distribution and its first parameter, since some can be given in two ways.
+_KINDS = {
+    "value": "Value or formula",
+    "normal mean": "Normal",
+    "lognormal mean": "Lognormal",
+    "lognormal mu": "Lognormal μ, σ",
+    "weibull scale": "Weibull",
+    "gumbel mean": "Gumbel",
+    "uniform low": "Uniform",
+    "gamma shape": "Gamma",
+    "exponential rate": "Exponential",
+    "exponential mean": "Exp. by mean",
+    "linear_hazard slope": "Linear hazard",
+    "wear": "Gamma wear",
+}
+_PARAMETERS = {
+    "value": [""],
+    "wear": ["shape_rate", "scale"],
+    **{f"{name} {law.parameters[0].name}": [p.name for p in law.parameters] for name in LAWS for law in LAWS[name]},
+}
+_SHORT = {"shape_rate": "shape/t", "location": "from", "mu": "μ", "sigma": "σ"}
+_PASTE = "Copy rows such as:\nload   normal   100   20\nlimit   235\nor a table headed name, distribution, mean, std."
 
 
-class VariableRow(QWidget):
-    changed = Signal()
-    removed = Signal(object)
-
+class VariableRow(NamedRow[Variable]):
     def __init__(self, name: str, variable: Variable | None) -> None:
-        super().__init__()
-        self.was = name
-        self.name = name_field(name, variable_name_fault)
-        self.name.edit.setPlaceholderText("name")
-        self.name.setFixedWidth(120)
-        self.value = FuzzyField("Value", variable, blank="value or formula")
-        remove = icon_button("close", "Remove this variable", lambda: self.removed.emit(self))
-        self.line = row(self.name, self.value, remove, grow=self.value)
-        for widget in (self.name, self.value, remove):
-            self.line.setAlignment(widget, Qt.AlignmentFlag.AlignTop)
-        self.setLayout(self.line)
-        for field in (self.name, self.value):
-            field.changed.connect(self.changed)
+        super().__init__(name, variable_name_fault)
+        given: Mapping[str, Any] = values_of(variable) if isinstance(variable, Random | Process) else {"": variable}
+        key = "wear" if isinstance(variable, Process) else "value"
+        if isinstance(variable, Random):
+            key = f"{variable.distribution} {law_for(variable.distribution, given).parameters[0].name}"
+        self.kind = choice("Kind", _KINDS, key)
+        self.kind.setFixedWidth(self.fontMetrics().horizontalAdvance(_KINDS["value"]) + 34)
+        self.place(self.kind)
+        self.slots: list[FuzzyField] = []
+        self.captions: list[QLabel] = []
+        self._kind_chosen()
+        for slot, parameter in zip(self.slots, _PARAMETERS[key], strict=False):
+            slot.set_value(given.get(parameter))
+        self.kind.currentIndexChanged.connect(self._kind_chosen)
 
-    @property
-    def is_blank(self) -> bool:
-        return not (self.name.edit.text() + self.value.edit.text()).strip()
+    def _kind_chosen(self) -> None:
+        """What was typed stays in its place."""
+        parameters = _PARAMETERS[self.kind.currentData()]
+        while len(self.slots) < len(parameters):
+            self.slots.append(slot := FuzzyField("Value"))
+            self.captions.append(caption := label(tone="muted"))
+            slot.line.insertWidget(0, caption)
+            self.place(slot, 2 if self.slots[1:] else 3)
+        for index, (slot, caption) in enumerate(zip(self.slots, self.captions, strict=True)):
+            slot.setVisible(index < len(parameters))
+            parameter = parameters[min(index, len(parameters) - 1)]
+            slot.name = parameter.replace("_", " ").capitalize() or "Value"
+            slot.edit.setAccessibleName(slot.name)
+            slot.edit.setPlaceholderText(
+                {"": "235, or 230 .. 235 .. 250, or a formula", "location": "0"}.get(parameter, "")
+            )
+            caption.setText(_SHORT.get(parameter, parameter))
+            caption.setVisible(bool(parameter))
+            slot.picture.setVisible(len(parameters) < 3 or not index)
+        self.changed.emit()
 
-    def variable(self) -> Variable:
-        return self.value.required()
+    def content(self) -> Variable:
+        key = self.kind.currentData()
+        if key == "value":
+            return self.slots[0].required()
+        given: dict[str, Any] = {name: slot.value() for name, slot in zip(_PARAMETERS[key], self.slots, strict=False)}
+        return Process(**given) if key == "wear" else Random(distribution=key.split()[0], **given)
 
     def fields(self) -> Mapping[Place, Markable]:
-        return {(): self.value}
+        own = zip(_PARAMETERS[self.kind.currentData()], self.slots, strict=False)
+        return {(): self.name, **{(name,) if name else (): slot for name, slot in own}}
 
 
-class VariablesTable(QWidget):
-    changed = Signal()
-
+class VariablesTable(RowList[Variable]):
     def __init__(self, variables: Mapping[str, Variable]) -> None:
-        super().__init__()
-        self.rows: list[VariableRow] = []
-        self.list = column()
-        self.list.setSpacing(4)
-        self.area = QScrollArea(widgetResizable=True)
-        self.area.setFrameShape(QFrame.Shape.NoFrame)
-        self.area.setWidget(holder(column(self.list, STRETCH)))
-        self.buttons = row(button("Add a variable", self.add_blank), STRETCH)
-        self.setLayout(column(self.area, self.buttons))
-        for name, variable in variables.items():
-            self.add(name, variable)
-        if not variables:
-            self.add("", None)
+        super().__init__("variables", "variable", VariableRow, variables)
+        self.names = self.typed_names
+        self.paster = button("Paste from a spreadsheet", self.paste, _PASTE)
+        self.buttons.insertWidget(1, self.paster)
 
-    def add(self, name: str, variable: Variable | None) -> VariableRow:
-        new = VariableRow(name, variable)
-        new.changed.connect(self.changed)
-        new.removed.connect(self._remove)
-        self.rows.append(new)
-        self.list.addWidget(new)
+    def add(self, name: str, content: Variable | None) -> NamedRow[Variable]:
+        new = super().add(name, content)
+        new.name.edit.installEventFilter(self)
         return new
 
-    def add_blank(self) -> None:
-        new = self.add("", None)
-        self.changed.emit()
-        new.show()
-        new.name.setFocus()
-        self.area.ensureWidgetVisible(new)
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        """Several cells pasted into a name are rows."""
+        is_paste = (
+            isinstance(event, QKeyEvent)
+            and event.type() == QEvent.Type.KeyPress
+            and event.matches(QKeySequence.StandardKey.Paste)
+        )
+        if is_paste and "\t" in QGuiApplication.clipboard().text():
+            self.paste()
+            return True
+        return False
 
-    def _remove(self, old: VariableRow) -> None:
-        self.rows.remove(old)
-        self.list.removeWidget(old)
-        old.deleteLater()
-        self.changed.emit()
-
-    def _filled(self) -> list[VariableRow]:
-        return [each for each in self.rows if not each.is_blank]
-
-    def variables(self) -> dict[str, Variable]:
-        counts = Counter(each.name.required() for each in self._filled())
-        for each in self._filled():
-            each.name.mark("used twice" if counts[each.name.required()] > 1 else "")
-        for each in self._filled():
-            if counts[each.name.required()] > 1:
-                raise Unreadable(each.name, f'two variables are named "{each.name.required()}"')
-        return {each.name.required(): each.variable() for each in self._filled()}
-
-    def renamed(self) -> dict[str, str]:
-        return {each.was: new for each in self._filled() if each.was and (new := each.name.required()) != each.was}
-
-    def fields(self) -> dict[Place, Markable]:
-        return {
-            ("variables", each.name.edit.text().strip(), *place): field
-            for each in self.rows
-            for place, field in each.fields().items()
-        }
+    def paste(self) -> None:
+        try:
+            self.merge(pasted_variables(QGuiApplication.clipboard().text()))
+        except ProjectError as error:
+            tell(self, "Nothing was pasted.", f"{error}\n\n{_PASTE}")

@@ -8,20 +8,22 @@ from PySide6.QtCore import QLineF, QRectF
 from PySide6.QtGui import QPainter
 
 from fuzzrel import __version__
-from fuzzrel.analysis import input_wording, wording
+from fuzzrel.analysis import input_wording, measure_wording, wording
 from fuzzrel.analysis.results import Results
 from fuzzrel.analysis.wording import Cell, Figure, Table
-from fuzzrel.project.schema import Block
+from fuzzrel.project.schema import Block, LifeData, LimitState, StressStrength
 from fuzzrel_gui.diagram.captions import Captions
 from fuzzrel_gui.report.diagram_pages import add_diagram
 from fuzzrel_gui.report.flow import SMALL, Flow, rule, write
 from fuzzrel_gui.results import charts
 from fuzzrel_gui.results.chart import Chart
 from fuzzrel_gui.results.plot import paint_chart
+from fuzzrel_gui.results.views import component_views, system_views
 from fuzzrel_gui.theme import LIGHT, font
 
 _MOST_SETS = 30
 _MOST_TIMES = 12
+_MOST_DATA = 60
 _MOST_SIDE_BY_SIDE = 3
 
 
@@ -31,7 +33,7 @@ def compose(flow: Flow, results: Results, title: str) -> Iterator[None]:
     flow.text(f"Reliability report · {date.today():%d %B %Y}", 11, LIGHT.muted)
     if results.project.notes:
         flow.text(results.project.notes)
-    for section in (_summary, _diagram, _inputs, _tables, _sets, _warnings, _method, _signatures):
+    for section in (_summary, _diagram, _inputs, _tables, _details, _sets, _warnings, _method, _signatures):
         section(flow, results)
         yield
 
@@ -59,6 +61,9 @@ def _summary(flow: Flow, results: Results) -> None:
     if results.notes:
         lines.append("Read the warnings below before relying on these figures.")
     flow.callout(lines)
+    if verdict := measure_wording.verdict(results):
+        met_for = system.requirement.met_for if system.requirement else ""
+        flow.callout(verdict, {"all": LIGHT.good, "none": LIGHT.danger}.get(met_for, LIGHT.warning))
     if low != high:
         flow.text(
             "Figures are given as lowest / most plausible / highest. The range covers every combination of the "
@@ -66,9 +71,11 @@ def _summary(flow: Flow, results: Results) -> None:
             11,
             LIGHT.muted,
         )
-    add_charts(flow, [charts.band_chart(results, system)], 250)
+    if len(results.grid.moments) > 1:
+        add_charts(flow, [charts.band_chart(results, system)], 250)
     add_charts(flow, [charts.mission_membership(results, system), charts.mttf_membership(results, system)], 170)
-    add_charts(flow, [charts.band_chart(results, system, log=True)], 210)
+    if len(results.grid.moments) > 1:
+        add_charts(flow, [charts.band_chart(results, system, log=True)], 210)
 
 
 def _diagram(flow: Flow, results: Results) -> None:
@@ -87,7 +94,12 @@ def _inputs(flow: Flow, results: Results) -> None:
     flow.lead(f"a .. b .. c means most plausibly b, and between a and c.{unit}")
     uses = Counter(node.component for node in project.diagram.blocks.values() if isinstance(node, Block))
     rows: list[list[Cell]] = [
-        [name, Figure(uses[name], str(uses[name])), input_wording.kind_of(c), "\n".join(input_wording.details_of(c))]
+        [
+            name,
+            Figure(uses[name], str(uses[name])),
+            input_wording.kind_of(c),
+            "See below" if isinstance(c, LimitState) else "\n".join(input_wording.details_of(c)),
+        ]
         for name, c in project.components.items()
     ]
     flow.table(Table(["Component", "Blocks", "Model", "Data"], rows))
@@ -95,6 +107,32 @@ def _inputs(flow: Flow, results: Results) -> None:
         flow.table(
             Table(["Variable", "Value"], [[n, input_wording.variable_text(v)] for n, v in project.variables.items()])
         )
+    for name, component in project.components.items():
+        if isinstance(component, LimitState):
+            flow.subheading(name)
+            flow.table(Table(["Variables and criteria"], [[line] for line in input_wording.details_of(component)]))
+        elif isinstance(component, LifeData | StressStrength):
+            heads, data = input_wording.data_table(component)
+            flow.subheading(
+                name if len(data) <= _MOST_DATA else f"{name}: the first {_MOST_DATA} of {len(data):,} rows"
+            )
+            flow.table(Table(heads, data[:_MOST_DATA]))
+
+
+def _details(flow: Flow, results: Results) -> None:
+    groups = {"Measures of the system": list(system_views(results))}
+    groups |= {f"Component {name}": list(component_views(results, name)) for name in results.components}
+    for title, views in groups.items():
+        if views:
+            flow.heading(title)
+        for view in views:
+            if len(views) > 1:
+                flow.subheading(view.title)
+            if view.text:
+                flow.lead(view.text)
+            add_charts(flow, [view.chart], 200)
+            if view.table:
+                flow.table(view.table)
 
 
 def _tables(flow: Flow, results: Results) -> None:

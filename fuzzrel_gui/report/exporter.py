@@ -20,6 +20,7 @@ from fuzzrel_gui.live import LiveAnalysis
 from fuzzrel_gui.report import exports
 from fuzzrel_gui.results import charts
 from fuzzrel_gui.results.chart import Chart
+from fuzzrel_gui.results.views import all_views
 from fuzzrel_gui.widgets import tell
 
 _PICTURES = {"SVG drawing (*.svg)": ".svg", "PNG picture (*.png)": ".png"}
@@ -34,6 +35,7 @@ def charts_of(results: Results) -> dict[str, Chart]:
         "Membership at the mission time": charts.mission_membership(results, system),
         "Membership of the MTTF": charts.mttf_membership(results, system),
     }
+    found |= {name: view.chart for name, view in all_views(results).items()}
     return {name: chart for name, chart in found.items() if chart}
 
 
@@ -49,7 +51,7 @@ def tables_of(results: Results) -> dict[str, Callable[[], Table]]:
     for name, sets in (("Minimal safe sets", system.minimal_safe_sets), ("Minimal cut sets", system.minimal_cut_sets)):
         if sets:
             found[name] = partial(wording.sets_table, sets)
-    return found
+    return found | {name: partial(Table, *view.table) for name, view in all_views(results).items() if view.table}
 
 
 class Exporter(QObject):

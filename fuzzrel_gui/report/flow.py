@@ -92,7 +92,7 @@ class Flow:
         self.strips.append(Strip(height, paint))
         self.space(8)
 
-    def callout(self, lines: Sequence[str]) -> None:
+    def callout(self, lines: Sequence[str], colour: str = LIGHT.accent) -> None:
         """The first line is the verdict."""
         faces = [font(15, True), *[font(BODY)] * (len(lines) - 1)]
         rows = [
@@ -100,8 +100,8 @@ class Flow:
         ]
 
         def paint(painter: QPainter, area: QRectF) -> None:
-            painter.fillRect(area, LIGHT.tint(LIGHT.accent, 0.07))
-            painter.fillRect(QRectF(area.left(), area.top(), 4, area.height()), QColor(LIGHT.accent))
+            painter.fillRect(area, LIGHT.tint(colour, 0.07))
+            painter.fillRect(QRectF(area.left(), area.top(), 4, area.height()), QColor(colour))
             y = area.top() + 10
             for row, face in rows:
                 write(painter, QRectF(area.left() + 18, y, area.width(), 1.55 * face.pixelSize()), row, face)

@@ -1,16 +1,22 @@
 """The headline and the tabs under it."""
 
+from functools import partial
+
 from PySide6.QtCore import Qt, QTimer, Signal
 from PySide6.QtWidgets import QSizePolicy, QTabWidget, QWidget
 
-from fuzzrel.analysis import wording
+from fuzzrel.analysis import measure_wording, wording
 from fuzzrel.digits import counted, exact
+from fuzzrel.project.edits import set_component
+from fuzzrel.project.schema import LimitState
 from fuzzrel_gui.forms.fields import number_field
 from fuzzrel_gui.live import LiveAnalysis
+from fuzzrel_gui.results.detail_tabs import DetailsTab, StatesTab
 from fuzzrel_gui.results.tabs import CurveTab, SetsTab, Tab, TableTab
-from fuzzrel_gui.widgets import column, label, row, say, tip
+from fuzzrel_gui.widgets import column, holder, label, row, say, tip
 
 _STALE_AFTER = 150
+_VERDICTS = {"all": ("✓", "good"), "some": ("!", "warning"), "none": ("✗", "danger")}
 
 
 class ResultsPanel(QWidget):
@@ -25,25 +31,36 @@ class ResultsPanel(QWidget):
             text.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
             text.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
         self.figures.setToolTip(tip("Each figure is given as lowest / most plausible / highest."))
+        self.verdict = label(wrap=True)
+        self.verdict.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
         self.mission, self.unit = number_field("Mission time", None), label()
-        self.mission.edit.setFixedWidth(90)
-        self.mission.setFixedWidth(90)
-        self.mission.edit.editingFinished.connect(self._mission_typed)
-        self.curve, self.sets = CurveTab(), SetsTab()
-        self.pages: list[Tab] = [self.curve, TableTab(), self.sets]
+        self.target = number_field("Required R", None, blank="none")
+        self.target.setToolTip(tip("The reliability that the system must have at the mission time, such as 0.99"))
+        self.settings = {"mission_time": self.mission, "target_reliability": self.target}
+        for key, field in self.settings.items():
+            field.setFixedWidth(84)
+            field.has_note = False
+            field.edit.editingFinished.connect(partial(self._setting_typed, key))
+        self.curve, self.sets, self.states = CurveTab(), SetsTab(), StatesTab()
+        self.pages: list[Tab] = [self.curve, TableTab(), self.sets, self.states, DetailsTab()]
+        self.states.observed.connect(self._observe)
         self.tabs = QTabWidget(documentMode=True)
         for page in self.pages:
             self.tabs.addTab(page, page.title)
             page.changed.connect(self._show_page)
         self.tabs.currentChanged.connect(self._show_page)
         self.tabs.currentChanged.connect(self.tab_changed)
-        words = column(self.headline, self.figures)
-        words.setSpacing(2)
-        head = row(words, label("Mission time"), self.mission, self.unit, grow=words)
+        self.tabs.setTabVisible(self.pages.index(self.states), False)
+        corner = row(label(self.mission.name), self.mission, self.unit, label(f"   {self.target.name}"), self.target)
+        corner.setContentsMargins(0, 0, 8, 0)
+        self.tabs.setCornerWidget(holder(corner))
+        head = column(self.headline, self.figures, self.verdict)
+        head.setSpacing(2)
         head.setContentsMargins(10, 6, 10, 0)
         self.setLayout(column(head, self.tabs, grow=self.tabs))
         # A band that arrives within a blink replaces the old one without a flicker of grey between.
         self._ageing = QTimer(self, singleShot=True, interval=_STALE_AFTER)
+        self.verdict.hide()
         self._ageing.timeout.connect(self._show_head)
         self.document.changed.connect(self._edited)
         self.document.replaced.connect(lambda: self.curve.set_pin(None))
@@ -62,15 +79,21 @@ class ResultsPanel(QWidget):
     def _edited(self) -> None:
         if not self._ageing.isActive():
             self._ageing.start()
-        time = self.document.project.analysis.mission_time
-        self.mission.set_text("" if time is None else exact(time))
+        for key, field in self.settings.items():
+            value = getattr(self.document.project.analysis, key)
+            field.set_text("" if value is None else exact(value))
         self.unit.setText(self.document.project.time_unit[:20])
 
-    def _mission_typed(self) -> None:
-        if not self.mission.fault:
-            project = self.document.project
+    def _setting_typed(self, key: str) -> None:
+        field, project = self.settings[key], self.document.project
+        if not field.fault:
+            self.document.edit(field.name.lower(), project.but(analysis=project.analysis.but(**{key: field.value()})))
+
+    def _observe(self, name: str, formula: str) -> None:
+        project = self.document.project
+        if isinstance(component := project.components.get(name), LimitState):
             self.document.edit(
-                "mission time", project.but(analysis=project.analysis.but(mission_time=self.mission.value()))
+                "chance distribution", set_component(project, name, component.but(observed=formula or None))
             )
 
     def _show_page(self) -> None:
@@ -91,7 +114,9 @@ class ResultsPanel(QWidget):
             figures = str(live.problems[0])[:300]
         elif results:
             say(self.headline, wording.headline(results) + (" (first estimate)" if results.rough else ""))
-            figures = "      ".join(f"{name}  {text}" for name, text in wording.key_figures(results))
+            figures = "      ".join(
+                f"{name}  {text}".replace(" ", "\u00a0") for name, text in wording.key_figures(results)
+            )
             self.mission.edit.setPlaceholderText(exact(results.mission_time))
         else:
             say(
@@ -100,3 +125,10 @@ class ResultsPanel(QWidget):
                 "muted",
             )
         self.figures.setText(figures or " ")
+        found = results.system.requirement if results and not live.problems else None
+        self.verdict.setVisible(self.document.project.analysis.target_reliability is not None)
+        if results and found:
+            symbol, tone = _VERDICTS[found.met_for]
+            say(self.verdict, f"{symbol} {' '.join(measure_wording.verdict(results))}", tone)
+        else:
+            say(self.verdict, "The requirement is judged when the band is final.", "muted")

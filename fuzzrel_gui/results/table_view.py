@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QHeaderView, QTableView
 
 from fuzzrel.analysis.wording import Table, text_of
 from fuzzrel_gui.report.spreadsheet import delimited
+from fuzzrel_gui.widgets import tip
 
 _Index = QModelIndex | QPersistentModelIndex
 _TOP = QModelIndex()
@@ -29,14 +30,16 @@ class _Model(QAbstractTableModel):
 
     def data(self, index: _Index, role: int = _ROLE.DisplayRole) -> Any:
         if role == _ROLE.DisplayRole:
-            return f"  {text_of(self.table.rows[index.row()][index.column()])[:2000]}  "
+            return text_of(self.table.rows[index.row()][index.column()])[:2000]
+        if role == _ROLE.ToolTipRole and len(text := text_of(self.table.rows[index.row()][index.column()])) > 30:
+            return tip(text[:2000])
         return self._alignment(index.column()) if role == _ROLE.TextAlignmentRole else None
 
     def headerData(self, section: int, orientation: Qt.Orientation, role: int = _ROLE.DisplayRole) -> Any:
         if orientation == Qt.Orientation.Vertical or section >= len(self.table.heads):
             return None
         if role == _ROLE.DisplayRole:
-            return f"  {self.table.heads[section]}  "
+            return self.table.heads[section]
         return self._alignment(section) if role == _ROLE.TextAlignmentRole else None
 
 
@@ -48,6 +51,7 @@ class TableView(QTableView):
         self.setAccessibleName(name)
         self.setAlternatingRowColors(True)
         self.setShowGrid(False)
+        self.setStyleSheet("QTableView::item { padding: 0 5px; } QHeaderView::section { padding: 2px 6px; }")
         self.setWordWrap(False)
         self.setTabKeyNavigation(False)
         self.setSelectionBehavior(QTableView.SelectionBehavior.SelectRows)
@@ -65,8 +69,20 @@ class TableView(QTableView):
         sample = [table.heads, *table.rows[:8], *table.rows[-8:]]
         for column in range(len(table.heads)):
             width = max(self.fontMetrics().horizontalAdvance(text_of(row[column])[:60]) for row in sample)
-            self.setColumnWidth(column, width + 30)
-        self.horizontalHeader().setStretchLastSection(bool(table.rows) and isinstance(table.rows[0][-1], str))
+            self.setColumnWidth(column, width + 22)
+        # A sentence in the last column wraps, where the rows are few enough to measure.
+        ends_in_text = bool(table.rows) and isinstance(table.rows[0][-1], str)
+        wraps = ends_in_text and len(table.rows) <= 8 and len(table.heads) <= 4
+        if wraps:
+            self.setColumnWidth(len(table.heads) - 1, 150)
+        self.setWordWrap(wraps)
+        self.verticalHeader().setSectionResizeMode(
+            QHeaderView.ResizeMode.ResizeToContents if wraps else QHeaderView.ResizeMode.Fixed
+        )
+        self.horizontalHeader().setStretchLastSection(ends_in_text)
+
+    def fitting_height(self, rows: int) -> int:
+        return self.horizontalHeader().sizeHint().height() + rows * self.verticalHeader().defaultSectionSize() + 4
 
     def copy(self) -> None:
         table = self.content.table

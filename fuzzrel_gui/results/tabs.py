@@ -3,15 +3,16 @@
 from collections.abc import Iterable
 
 from PySide6.QtCore import QModelIndex, Signal
-from PySide6.QtWidgets import QWidget
+from PySide6.QtWidgets import QCheckBox, QWidget
 
-from fuzzrel.analysis import wording
+from fuzzrel.analysis import measure_wording, wording
 from fuzzrel.analysis.results import MinimalSets, Result, Results
 from fuzzrel.analysis.wording import Table
 from fuzzrel_gui.results import charts
+from fuzzrel_gui.results.model_charts import summary_lines
 from fuzzrel_gui.results.plot import PlotView
 from fuzzrel_gui.results.table_view import TableView
-from fuzzrel_gui.widgets import STRETCH, button, choice, column, label, row
+from fuzzrel_gui.widgets import STRETCH, button, choice, column, label, row, tip
 
 EMPTY = Table([], [])
 
@@ -49,7 +50,12 @@ class CurveTab(Tab):
         self.band, self.at_mission, self.life = map(
             PlotView, ("Reliability over time", "Reliability at the mission time", "Mean time to failure")
         )
-        self.controls = row(self.scale, self.pin, STRETCH)
+        self.overlays = {"chance": QCheckBox("Chance"), "generalized": QCheckBox("Ψ"), "fit": QCheckBox("Closed form")}
+        for key, box in self.overlays.items():
+            box.setToolTip(tip(". ".join(measure_wording.MEANINGS.get(key, ["The Weibull fits; see the Details tab"]))))
+            box.toggled.connect(self.changed)
+        self.overlays["fit"].setChecked(True)
+        self.controls = row(self.scale, self.pin, *self.overlays.values(), STRETCH)
         layout = row(column(self.controls, self.band, grow=self.band), column(self.at_mission, self.life), margin=6)
         layout.setStretch(0, 7)
         layout.setStretch(1, 3)
@@ -69,7 +75,7 @@ class CurveTab(Tab):
 
     def _others(self, results: Results, selected: str | None) -> Iterable[charts.Other]:
         if selected is not None and selected in results.components:
-            yield charts.Other(selected, results.components[selected], "second", "dash")
+            yield charts.Other(selected, results.components[selected], "fourth", "dash")
         if self.pinned:
             yield charts.Other("Pinned", self.pinned, "ink", "dot")
 
@@ -80,7 +86,16 @@ class CurveTab(Tab):
                 plot.show_chart(None)
             return
         system = results.system
-        self.band.show_chart(charts.band_chart(results, system, self.is_log, list(self._others(results, selected))))
+        wanted = [key for key, box in self.overlays.items() if box.isChecked()]
+        lines, fits = charts.measure_lines(system, wanted, self.is_log), results.summaries
+        self.overlays["generalized"].setVisible(any(result.method for result in results.components.values()))
+        self.overlays["fit"].setVisible(bool(results.project.analysis.summary))
+        if fits and "fit" in wanted:
+            lines += [line._replace(y=1 - line.y) if self.is_log else line for line in summary_lines(fits, "weibull")]
+            selected = fits.component if selected is None else selected
+        self.band.show_chart(
+            charts.band_chart(results, system, self.is_log, list(self._others(results, selected)), lines)
+        )
         self.at_mission.show_chart(charts.mission_membership(results, system, self.is_log))
         if system.mean_life:
             self.life.show_chart(chart := charts.mttf_membership(results, system))

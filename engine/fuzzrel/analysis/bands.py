@@ -1,6 +1,7 @@
 """Bands: the α-cuts of a result."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -41,7 +42,7 @@ class Curves:
     q: Band
     error: Band
 
-    @property
+    @cached_property
     def is_noisy(self) -> bool:
         return bool(self.error.upper.any() or self.error.lower.any())
 

@@ -85,7 +85,8 @@ def data_table(component: LifeData | StressStrength) -> Table:
             for row in component.data
         ]
         return Table(["Time", "State", "Count", "Failed after", "Entry age"], rows)
-    edges = np.linspace(*(component.range or (0, 1)), len(component.stress) + 1)
+    low, high = component.range or (0, 1)
+    edges = np.linspace(low, high, len(component.stress) + 1)
     columns = edges[:-1], edges[1:], component.stress, component.strength
     return Table(["From", "To", "Stress", "Strength"], [list(map(figure, row)) for row in zip(*columns, strict=True)])
 

@@ -8,7 +8,7 @@ import numpy as np
 from fuzzrel import digits
 from fuzzrel.analysis.results import Result, Results
 from fuzzrel.analysis.summaries import ClosedForm, Summaries
-from fuzzrel.analysis.wording import Cell, Figure, Table, at_mission, spread, unreliabilities, with_unit
+from fuzzrel.analysis.wording import Cell, Figure, Table, at_mission, finest, spread, unreliabilities, with_unit
 from fuzzrel.arrays import Array
 from fuzzrel.components.life_data.model import Fitting
 from fuzzrel.components.stress_strength import Interference
@@ -28,9 +28,12 @@ class Measure(NamedTuple):
     meaning: str
     r: Array
     q: Array
+    finest: float
 
     def at(self, moment: int, places: int = 3) -> Figure:
-        return Figure(float(self.r[moment]), digits.probability(self.r[moment], self.q[moment], places))
+        return Figure(
+            float(self.r[moment]), digits.probabilities([self.r[moment]], [self.q[moment]], places, self.finest)[0]
+        )
 
 
 MEANINGS = {
@@ -51,7 +54,7 @@ MEANINGS = {
 
 def measures(result: Result) -> dict[str, Measure]:
     found = {key: getattr(result, key) for key in MEANINGS}
-    return {key: Measure(*MEANINGS[key], curve.r, curve.q) for key, curve in found.items() if curve}
+    return {key: Measure(*MEANINGS[key], curve.r, curve.q, finest(result)) for key, curve in found.items() if curve}
 
 
 def measure_table(results: Results, result: Result) -> Table:
@@ -77,9 +80,11 @@ def verdict(results: Results) -> list[str]:
     if found.met_for != "some":
         said = f"is met for {'all' if found.met_for == 'all' else 'none of the'} plausible values"
     elif found.necessity > 0:
-        said = f"is met for all values above α = {np.ceil(100 * (1 - found.necessity) - 1e-6) / 100:.2f}, but not below"
+        level = np.ceil(100 * (1 - found.necessity) - 1e-6) / 100
+        said = f"is met for all values at α = {level:.2f} and above, but not for every plausible value"
     elif found.possibility < 1:
-        said = f"is missed at the most plausible values, and can be met only up to α = {np.floor(100 * found.possibility + 1e-6) / 100:.2f}"
+        level = np.floor(100 * found.possibility + 1e-6) / 100
+        said = f"is missed at the most plausible values, and can be met only up to α = {level:.2f}"
     else:
         said = "is met by some of the most plausible values and missed by others"
     if not results.system.curves.q.upper[0].any() or np.array_equal(
@@ -94,7 +99,8 @@ def verdict(results: Results) -> list[str]:
         figures += ". It is surely met for any mission"
     elif longest > 0:
         scale = 10 ** (np.floor(np.log10(longest)) - 2)  # rounded down, so that the sentence stays true
-        figures += f". It is surely met up to {with_unit(digits.plain(np.floor(longest / scale * (1 + 1e-8)) * scale), results.project.time_unit)}"
+        time = digits.plain(np.floor(longest / scale * (1 + 1e-8)) * scale)
+        figures += f". It is surely met up to {with_unit(time, results.project.time_unit)}"
     elif longest == 0:
         figures += ". There is no mission for which it is surely met"
     return [f"{target} {said}{close}.", f"{figures}."]
@@ -114,10 +120,7 @@ def state_table(results: Results, result: Result) -> Table:
     for name, (band, chance, _) in (result.states or {}).items():
         p, others = [*spread(band.q[:, at]), chance.q[at]], [*spread(band.r[:, at])[::-1], chance.r[at]]
         error = max(band.error.lower[:, at].max(), band.error.upper[:, at].max())
-        cells = [
-            Figure(x, "< 1e-6" if 0 < x < 1e-6 else digits.probability(x, max(y, 1e-6)))
-            for x, y in zip(p, others, strict=True)
-        ]
+        cells = list(map(Figure, p, digits.probabilities(p, others, 3, 1e-6 * band.is_noisy)))
         rows.append([name, *cells, _figure(error, 1)])
     return Table(["State", "P low", "P peak", "P high", "Chance", "Standard error"], rows)
 
@@ -175,11 +178,9 @@ def interference_line(found: Interference) -> str:
 def formula(form: str, fit: ClosedForm) -> str:
     """As a FuzzRel formula, which can be pasted into a `probability` component."""
     p = {name: digits.exact(value) for name, value in fit.parameters.items()}
-    text = (
-        f"exp(-(max(t - {p['location']}, 0) / {p['scale']})^{p['shape']})"
-        if form == "weibull"
-        else f"{p['a']} + {p['b']} * t + {p['c']} * t^2"
-    )
+    shape = "exp(-(max(t - {location}, 0) / {scale})^{shape})" if form == "weibull" else "{a} + {b} * t + {c} * t^2"
+    shape = "exp(-(max(t - {location}, 0) / {scale})^{shape})" if form == "weibull" else "{a} + {b} * t + {c} * t^2"
+    text = shape.format(**p)
     return text.replace("- -", "+ ").replace("+ -", "- ")
 
 

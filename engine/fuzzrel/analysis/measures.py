@@ -84,7 +84,9 @@ class Measures:
     def with_lives(self, result: Result) -> Result:
         is_noisy, found = result.curves.is_noisy, result.requirement
         if found and (life := self.life(found.target, floats([0]), is_noisy)):
-            found = found._replace(longest_mission=float(life.lower[0]))
+            # A sampled life comes from another sample than the band, and must not contradict it.
+            longest, side = float(life.lower[0]), max if found.met_for == "all" else min
+            found = found._replace(longest_mission=side(longest, self.grid.mission_time) if is_noisy else longest)
         life = self.life(self.project.analysis.life_reliability, self.grid.levels, is_noisy)
         return replace(result, **self.mean_life(self.solved.whole, ()), reliable_life=life, requirement=found)
 

@@ -43,5 +43,5 @@ def _aligned(table: wording.Table) -> str:
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     pads = [str.ljust if isinstance(cell, str) else str.rjust for cell in (table.rows or rows)[0]]
     return "\n".join(
-        "  ".join(pad(*pair) for pad, *pair in zip(pads, row, widths, strict=True)).rstrip() for row in rows
+        "  ".join(pad(text, width) for pad, text, width in zip(pads, row, widths, strict=True)).rstrip() for row in rows
     )

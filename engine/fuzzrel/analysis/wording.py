@@ -10,6 +10,7 @@ from fuzzrel import digits
 from fuzzrel.analysis.bands import Band
 from fuzzrel.analysis.grid import tenths
 from fuzzrel.analysis.results import MinimalSets, Result, Results
+from fuzzrel.components.limit_state.tuning import RAREST
 
 
 class Figure(NamedTuple):
@@ -48,17 +49,21 @@ def spread(band: Band) -> list[float]:
     return [float(band.lower[0]), float(band.lower[-1]), float(band.upper[0])]
 
 
+def finest(result: Result) -> float:
+    return RAREST * result.curves.is_noisy
+
+
 def reliabilities(result: Result, moment: int | None = None, places: int = 3) -> list[str]:
     """The lowest, peak and highest R at a moment of the grid, by default the mission time."""
     column = slice(None), result.grid.mission if moment is None else moment
     r, q = spread(result.curves.r[column]), spread(result.curves.q[column])[::-1]
-    return digits.probabilities(r, q, places)
+    return digits.probabilities(r, q, places, finest(result))
 
 
 def unreliabilities(result: Result, moment: int | None = None, places: int = 3) -> list[str]:
     column = slice(None), result.grid.mission if moment is None else moment
     q, r = spread(result.curves.q[column]), spread(result.curves.r[column])[::-1]
-    return digits.probabilities(q, r, places)
+    return digits.probabilities(q, r, places, finest(result))
 
 
 def short_band(result: Result) -> str:
@@ -102,14 +107,14 @@ def key_figures(results: Results) -> list[tuple[str, str]]:
         figures.append(("MTTF", durations(system.mean_life, unit)))
     if system.reliable_life and np.any(np.isfinite(system.reliable_life.lower) & (system.reliable_life.upper > 0)):
         figures.append((life_name(results.project.analysis.life_reliability), durations(system.reliable_life, unit)))
-    if error := system.curves.error.upper[0, results.grid.mission]:
+    if error := system.curves.error.upper[[0, -1], results.grid.mission].max():
         figures.append(("Sampling error", f"±{digits.GAP}{digits.number(error, 2)}"))
     return figures
 
 
-def _probabilities(p: Band, complement: Band) -> list[list[Cell]]:
+def _probabilities(p: Band, complement: Band, result: Result) -> list[list[Cell]]:
     values, others = [*p.lower.tolist(), *p.upper.tolist()], [*complement.upper.tolist(), *complement.lower.tolist()]
-    cells: list[Cell] = list(map(Figure, values, digits.probabilities(values, others, 4)))
+    cells: list[Cell] = list(map(Figure, values, digits.probabilities(values, others, 4, finest(result))))
     return [cells[: len(p.lower)], cells[len(p.lower) :]]
 
 
@@ -132,7 +137,7 @@ def cut_table(results: Results, result: Result) -> Table:
     """Each α-cut of the results at the mission time."""
     grid, unit = results.grid, results.project.time_unit
     r, q = (band[grid.listed_levels, grid.mission] for band in (result.curves.r, result.curves.q))
-    pairs = [("R", _probabilities(r, q)), ("Q", _probabilities(q, r))]
+    pairs = [("R", _probabilities(r, q, result)), ("Q", _probabilities(q, r, result))]
     if result.curves.is_noisy:
         pairs.append(("Std error of Q", _numbers(result.curves.error[grid.listed_levels, grid.mission], 2)))
     lives = ("MTTF", result.mean_life), (life_name(results.project.analysis.life_reliability), result.reliable_life)
@@ -172,8 +177,8 @@ def time_table(results: Results, result: Result, most: int | None = None) -> Tab
         moments = moments[np.unique(np.linspace(0, len(moments) - 1, most).round().astype(int))]
     columns = [_plain(results.grid.moments[moments].tolist())]
     for p, complement in ((result.curves.r, result.curves.q), (result.curves.q, result.curves.r)):
-        low, high = _probabilities(p[0, moments], complement[0, moments])
-        columns += [low, _probabilities(p[-1, moments], complement[-1, moments])[0], high]
+        low, high = _probabilities(p[0, moments], complement[0, moments], result)
+        columns += [low, _probabilities(p[-1, moments], complement[-1, moments], result)[0], high]
     heads = [
         in_unit("Time", results.project.time_unit),
         *(f"{p} {end}" for p in "RQ" for end in ("low", "peak", "high")),
@@ -181,7 +186,7 @@ def time_table(results: Results, result: Result, most: int | None = None) -> Tab
     for head, curve in (("Chance", result.chance), ("Ψ", result.generalized)):
         if curve:
             heads.append(head)
-            columns.append(_probabilities(Band(curve.r, curve.r)[moments], Band(curve.q, curve.q)[moments])[0])
+            columns.append(_probabilities(Band(curve.r, curve.r)[moments], Band(curve.q, curve.q)[moments], result)[0])
     if result.curves.is_noisy:
         heads.append("Std error")
         columns.append(_numbers(result.curves.error[0, moments], 2)[1])

@@ -17,12 +17,14 @@ _TIMES = (
 )
 VOCABULARY = {
     "entry": r"(.* )?(entry|entered|truncation|truncated|tl)( .*)?|age at start|start age",
-    "lower": r"(.* )?(lower|low|left|min|minimum|from|after|xl|earliest|last inspect\w*|interval start)( .*)?|start( time)?",
+    "lower": r"(.* )?(lower|low|left|min|minimum|from|after|xl|earliest|last inspect\w*|interval start)( .*)?"
+    r"|start( time)?",
     "upper": r"(.* )?(upper|high|max|maximum|xr|latest|interval end)( .*)?|to|until|right|end( time)?",
     "width": r"(half )?(width|spread|plusminus|tolerance|uncertainty)( .*)?",
     "count": r"n|count|counts|qty|quantity|freq|frequency|weight|weights|anzahl|(number|no|num) (of|in) .*|units",
     "state": r"state|status|type|event|events|fail|failed|failure|c|cens|censor\w*( \w+)?|right censored|suspen\w+"
-    r"|running|observed|dead|delta|flag|result|outcome|f s|f or s|state f or s|(event|failure) (type|indicator)|zustand",
+    r"|running|observed|dead|delta|flag|result|outcome|f s|f or s|state f or s|(event|failure) (type|indicator)"
+    r"|zustand",
     "time": rf"(.* )?({_TIMES})( .*)?|centre|center|likely|most likely|peak|failures",
 }
 ROLES = {

@@ -2,15 +2,17 @@
 
 import re
 from collections.abc import Container, Mapping
+from itertools import combinations
 from typing import Any, TypeVar
 
 from fuzzrel.formula.parser import renamed, tokens
-from fuzzrel.project.schema import IN, OUT, Block, Component, Diagram, Project, Variable
+from fuzzrel.project.schema import IN, OUT, Block, Component, Criterion, Diagram, Project, Variable
 from fuzzrel.project.values import Record
 
 T = TypeVar("T")
 
 _NOT_FORMULAS = ("model", "distribution", "process", "method", "transition", "state")
+_MOST_COMBINED = 5
 
 
 def block_name_fault(name: str) -> str | None:
@@ -46,6 +48,18 @@ def set_component(project: Project, name: str, component: Component, was: str | 
         components = with_key_renamed(project.components, was, name)
         project = project.but(components=components, diagram=project.diagram.but(blocks=blocks))
     return project.but(components={**project.components, name: component})
+
+
+def states_from(criteria: Mapping[str, Criterion]) -> dict[str, str]:
+    """A state for each way of keeping or breaking the criteria."""
+    if not 0 < len(criteria) <= _MOST_COMBINED:
+        raise ValueError(f"from 1 to {_MOST_COMBINED} criteria are needed")
+    conditions = {name: given if isinstance(given, str) else given.safe_when for name, given in criteria.items()}
+    states: dict[str, str] = {}
+    for broken in (names for count in range(len(criteria) + 1) for names in combinations(criteria, count)):
+        parts = [f"{'not ' * (name in broken)}({text})" for name, text in conditions.items()]
+        states[fresh_name(f"{' and '.join(broken)} failed" if broken else "all kept", states)] = " and ".join(parts)
+    return states
 
 
 def blocks_of(diagram: Diagram, component: str) -> list[str]:

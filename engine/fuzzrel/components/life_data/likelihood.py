@@ -45,11 +45,11 @@ NORMAL = Standard(
 
 
 class Rows(NamedTuple):
-    """Rows of one kind: `exact`, `running`, or `between` `start` and y. Late entry is `running` with a negative count."""
+    """Rows of one kind: `exact`, `running`, or `between` `start` and y. Late entry is negative `running`."""
 
     kind: str
     y: Array
-    count: Array
+    units: Array
     start: Array
 
 
@@ -73,7 +73,7 @@ class Likelihood(NamedTuple):
 
     def value(self, theta: Array) -> Array:
         with np.errstate(all="ignore"):
-            total = sum(self.terms(rows, theta) @ rows.count for rows in self.groups)
+            total = sum(self.terms(rows, theta) @ rows.units for rows in self.groups)
         return floats(np.where(theta[:, 1] > 0, np.fmax(total, -np.inf), -np.inf))
 
     def derivatives(self, theta: Array) -> tuple[Array, Array]:
@@ -93,18 +93,18 @@ class Likelihood(NamedTuple):
             y, z = rows.y, b * rows.y - a
             slope, curve = standard.bend(z)
             if rows.kind == "exact":
-                add(y, y, slope, curve, rows.count)
-                gradient[:, 1] += rows.count.sum() / b[:, 0]
-                bowl[:, 1, 1] += rows.count.sum() / b[:, 0] ** 2
+                add(y, y, slope, curve, rows.units)
+                gradient[:, 1] += rows.units.sum() / b[:, 0]
+                bowl[:, 1, 1] += rows.units.sum() / b[:, 0] ** 2
                 continue
             term = self.terms(rows, theta)
             end = np.exp(standard.log_density(z) - term) * (-1 if rows.kind == "running" else 1)
-            add(y, y, end, end * (slope - end), rows.count)
+            add(y, y, end, end * (slope - end), rows.units)
             if rows.kind == "between":
                 y0 = np.where(np.isfinite(rows.start), rows.start, 0)
                 start = -np.exp(standard.log_density(b * y0 - a) - term, where=np.isfinite(rows.start), out=0 * term)
-                add(y0, y0, start, start * (standard.bend(b * y0 - a)[0] - start), rows.count)
-                add(y0, y, None, -2 * start * end, rows.count)
+                add(y0, y0, start, start * (standard.bend(b * y0 - a)[0] - start), rows.units)
+                add(y0, y, None, -2 * start * end, rows.units)
         return gradient, bowl
 
     def spread(self, bowl: Array) -> Array:

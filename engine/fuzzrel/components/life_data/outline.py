@@ -16,7 +16,7 @@ _NUMBERS_AT_ONCE = 1 << 17
 def outline(fit: Fit, levels: Array, radii: Array) -> Array:
     """(a, b) by level and direction. At a level, 2(ℓ̂ − ℓ) may reach its radius squared."""
     likelihood = fit.likelihood
-    rows = sum(len(group.count) for group in likelihood.groups)
+    rows = sum(len(group.units) for group in likelihood.groups)
     count = 2 if not likelihood.has_shape else 128 if rows <= 60 else 64 if rows <= 300 else 32
     angles = 2 * np.pi * np.arange(count) / count
     ways = np.column_stack([np.cos(angles), np.sin(angles)]) @ likelihood.spread(likelihood.derivatives(fit.best)[1])[0]
@@ -31,7 +31,7 @@ def outline(fit: Fit, levels: Array, radii: Array) -> Array:
 
 
 def _furthest(fit: Fit, ways: Array, radii: Array, ranges: list[tuple[Array, Array]]) -> Array:
-    """In turn: each fuzzy time goes where it most favours the point ahead over the best fit; then both are found anew."""
+    """In turn, each fuzzy time goes where it favours the point ahead over the best fit, and both are found anew."""
     likelihood, best = fit.likelihood, np.repeat(fit.best, len(ways), axis=0)
     top = np.repeat(likelihood.value(fit.best), len(ways))
     reach = _reach(likelihood, best, top, ways, radii, radii)

@@ -27,7 +27,7 @@ def _kaplan_meier(data: Observations) -> tuple[Array, Array]:
 
 
 def _turnbull(data: Observations) -> tuple[Array, Array]:
-    """Each unit's weight is shared among the times at which it may have failed, until the shares reproduce themselves."""
+    """Each unit's weight is shared among the times at which it may have failed, until the shares settle."""
     times = np.append(np.unique(data.time[data.failed]), np.inf)
     own, unseen = np.searchsorted(times, data.time), np.searchsorted(times, data.entry, "right")
     first = np.where(data.exact, own, np.searchsorted(times, np.where(data.failed, data.after, data.time), "right"))

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fuzzrel.arrays import Array, Mask, floats
+from fuzzrel.arrays import Array, Indices, Mask, floats
 from fuzzrel.components.life_data.likelihood import NORMAL, SMALLEST_EXTREME, Likelihood, Rows
 from fuzzrel.components.quantity import NOT_NEGATIVE, Quantity
 from fuzzrel.components.scope import Scope
@@ -95,7 +95,8 @@ class Fit:
         self.centre, self.unit = 0.0, 1.0
         y = self.scaled(data.time[data.time > 0])
         self.centre, self.unit = float(np.median(y)), float(np.ptp(y) / 4 or 1) if has_shape else 1.0
-        groups, self.members = [], []
+        groups: list[Rows] = []
+        self.members: list[tuple[int, Indices]] = []
         """For each group of fuzzy rows: its place among the groups, and its rows."""
         is_fuzzy = np.isin(np.arange(len(data.time)), list(data.fuzzy))
         # A unit found failed at its first inspection may have failed at any time before.

@@ -82,7 +82,7 @@ class Tuning(NamedTuple):
         if not self.round:
             return self._aimed(self._first_cells(q, lack))
         if self.round <= _MOST_AIMING_ROUNDS and (
-            cells := list(self._worst_cells(q, wanting & (is_poor | (lack > 2))))
+            cells := list(self._worst_cells(q, lack, wanting & (is_poor | (lack > 1.5))))
         ):
             aimed = self._aimed(cells)
             if len(aimed.groups) > len(self.groups):
@@ -115,11 +115,14 @@ class Tuning(NamedTuple):
             if lack[row, column] and q[row, column] < 0.1
         ]
 
-    def _worst_cells(self, q: Array, wanting: Mask) -> Iterator[tuple[int, int]]:
-        """In a few of the rows that want more, the latest such time and the earliest."""
-        rows = np.flatnonzero(wanting.any(axis=1))
-        for row in evenly(rows[np.argsort(q[rows, -1])], 3).tolist() if len(rows) else ():
-            yield from ((row, int(column)) for column in evenly(np.flatnonzero(wanting[row]), 3))
+    def _worst_cells(self, q: Array, lack: Array, wanting: Mask) -> Iterator[tuple[int, int]]:
+        """The worst of each kind, where a kind is a size of Q and a part of the time range."""
+        rows, columns = np.nonzero(wanting)
+        kinds = np.log10(np.maximum(q[wanting], RAREST / 1e4)) // 2.5 * 4 + 4 * columns // q.shape[1]
+        # Of those too rare to tell apart, the likeliest bounds the others.
+        order = np.lexsort((-q[wanting], -np.maximum(lack[wanting], 1)))
+        for index in order[np.sort(np.unique(kinds[order], return_index=True)[1])[:5]].tolist():
+            yield int(rows[index]), int(columns[index])
 
     def _aimed(self, cells: Sequence[tuple[int, int]]) -> "Tuning":
         limit, sample = self.counted.limit, self.counted.sample
@@ -137,6 +140,11 @@ class Tuning(NamedTuple):
                 )
                 for target in limit.targets():
                     groups += _scout(limit, target, values, time, random, has_range and not self.round, rarest)
+        if self.round and (fresh := groups[len(self.groups) :]):
+            # What is still lacking gets a fair part of the sample, however many regions there are already.
+            worth = [sum(share for group in part for share, _ in group) for part in (self.groups, fresh)]
+            boost = max(1, 0.6 * worth[0] / worth[1])
+            groups[len(self.groups) :] = [[(boost * share, aim) for share, aim in group] for group in fresh]
         size = sample.size if self.round else _FIRST_SIZE
         aimed = Sample(sample.axes, size, sample.seed, _mixture(groups, sample.axes))
         return self._with(aimed)._replace(groups=tuple(groups), scouted=frozenset(scouted))
@@ -193,7 +201,7 @@ def _scout(
         if highest < 0.1 and ((not back and (found[0][1] or rarest < 1e-60)) or RAREST / 100 < highest < 0.02):
             # A mode gets more than its share, since the scouts' estimate of it is rough.
             parts = [((level.probability / highest) ** 0.7, fitted(level.points, axes)) for level, axes in stage]
-            worth = (1 if highest > RAREST / 100 else 0.2) / sum(weight for weight, _ in parts)
+            worth = (1 if highest > RAREST / 100 else 0.1) / sum(weight for weight, _ in parts)
             groups.append([(worth * weight * share, aim) for weight, aims in parts for share, aim in aims])
     return groups
 

@@ -1,0 +1,139 @@
+"""A scrolling list of named rows that can be added and removed: variables, criteria and states."""
+
+from collections import Counter
+from collections.abc import Callable, Iterable, Mapping
+from typing import Generic, TypeVar
+
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtWidgets import QFrame, QLineEdit, QScrollArea, QWidget
+
+from fuzzrel.errors import Place
+from fuzzrel_gui.forms.fields import Field, Unreadable, name_field
+from fuzzrel_gui.forms.model_form import Markable
+from fuzzrel_gui.widgets import STRETCH, button, column, holder, icon_button, row
+
+T = TypeVar("T")
+
+
+class NamedRow(QWidget, Generic[T]):
+    changed = Signal()
+    removed = Signal(object)
+
+    def __init__(self, name: str, fault_of: Callable[[str], str | None] = lambda name: None) -> None:
+        super().__init__()
+        self.was = name
+        self.names: Callable[[], Iterable[str]] = tuple
+        self.name = name_field(name, fault_of)
+        self.name.edit.setPlaceholderText("name")
+        self.name.setFixedWidth(112)
+        self.line = row()
+        self.line.setSpacing(5)
+        self.line.addWidget(
+            icon_button("close", "Remove this row", lambda: self.removed.emit(self)), 0, Qt.AlignmentFlag.AlignTop
+        )
+        self.setLayout(self.line)
+        self.place(self.name)
+
+    def place(self, widget: QWidget, stretch: int = 0) -> None:
+        self.line.insertWidget(self.line.count() - 1, widget, stretch, Qt.AlignmentFlag.AlignTop)
+        if isinstance(widget, Field):
+            widget.changed.connect(self.changed)
+            if stretch:
+                widget.edit.names = lambda: self.names()
+
+    @property
+    def is_blank(self) -> bool:
+        return not any(edit.text().strip() for edit in self.findChildren(QLineEdit) if edit.isVisibleTo(self))
+
+    def content(self) -> T:
+        raise NotImplementedError
+
+    def fields(self) -> Mapping[Place, Markable]:
+        raise NotImplementedError
+
+
+class RowList(QWidget, Generic[T]):
+    changed = Signal()
+
+    def __init__(
+        self, section: str, noun: str, make: Callable[[str, T | None], NamedRow[T]], given: Mapping[str, T]
+    ) -> None:
+        super().__init__()
+        self.section, self.make = section, make
+        self.names: Callable[[], Iterable[str]] = tuple
+        """What formulas in the rows may refer to."""
+        self.rows: list[NamedRow[T]] = []
+        self.list = column()
+        self.list.setSpacing(4)
+        self.area = QScrollArea(widgetResizable=True)
+        self.area.setFrameShape(QFrame.Shape.NoFrame)
+        self.area.setWidget(holder(column(self.list, STRETCH)))
+        for part in filter(None, (self.area.widget(), self.area.viewport())):
+            part.setAutoFillBackground(False)
+        self.adder = button(f"Add a {noun}", self.add_blank)
+        self.buttons = row(self.adder, STRETCH)
+        self.setLayout(column(self.area, self.buttons))
+        self.merge(given)
+
+    def add(self, name: str, content: T | None) -> NamedRow[T]:
+        new = self.make(name, content)
+        new.names = lambda: self.names()
+        new.changed.connect(self.changed)
+        new.removed.connect(self.remove)
+        self.rows.append(new)
+        self.list.addWidget(new)
+        new.show()
+        return new
+
+    def merge(self, given: Mapping[str, T]) -> None:
+        """Rows of the same name give way."""
+        self.blockSignals(True)
+        for old in [each for each in self.rows if each.is_blank or each.name.edit.text().strip() in given]:
+            self.remove(old)
+        for name, content in given.items():
+            self.add(name, content)
+        if not self.rows:
+            self.add("", None)
+        self.blockSignals(False)
+        self.changed.emit()
+
+    def add_blank(self) -> None:
+        new = next((each for each in self.rows if each.is_blank), None) or self.add("", None)
+        self.changed.emit()
+        new.name.setFocus()
+        self.list.activate()
+        self.area.verticalScrollBar().setMaximum(99_999)
+        self.area.verticalScrollBar().setValue(99_999)
+
+    def remove(self, old: NamedRow[T]) -> None:
+        self.rows.remove(old)
+        self.list.removeWidget(old)
+        old.hide()
+        old.deleteLater()
+        self.changed.emit()
+
+    def _filled(self) -> list[NamedRow[T]]:
+        return [each for each in self.rows if not each.is_blank]
+
+    def typed_names(self) -> list[str]:
+        return [name for each in self.rows if (name := each.name.edit.text().strip())]
+
+    def contents(self) -> dict[str, T]:
+        rows = self._filled()
+        counts = Counter(each.name.required() for each in rows)
+        for each in rows:
+            each.name.mark("used twice" if counts[each.name.required()] > 1 else "")
+        for each in rows:
+            if counts[each.name.required()] > 1:
+                raise Unreadable(each.name, f'two {self.section} are named "{each.name.required()}"')
+        return {each.name.required(): each.content() for each in rows}
+
+    def renamed(self) -> dict[str, str]:
+        return {each.was: new for each in self._filled() if each.was and (new := each.name.required()) != each.was}
+
+    def fields(self) -> dict[Place, Markable]:
+        return {
+            (self.section, each.name.edit.text().strip(), *place): field
+            for each in self.rows
+            for place, field in each.fields().items()
+        }
