@@ -33,7 +33,7 @@ class LiveAnalysis(QObject):
 
     def run(self) -> None:
         project, cache = self.document.project, self._cache
-        self.worker.submit(lambda: stages(project, cache, sets=True, drawn=True))
+        self.worker.submit(lambda: stages(project, cache, sets=True, importance=True, drawn=True))
         self.started.emit()
 
     def _forget(self) -> None:

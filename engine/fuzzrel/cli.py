@@ -11,6 +11,7 @@ from typing import get_args
 from fuzzrel import commands
 from fuzzrel.errors import ProjectError
 from fuzzrel.exchange import life_table, parts_list
+from fuzzrel.exchange.open_psa.importing import USUAL_MISSION
 from fuzzrel.exchange.sheets import SEPARATORS
 from fuzzrel.exchange.tables import DECIMALS
 from fuzzrel.project.schema import FittedName
@@ -49,6 +50,7 @@ def _parser() -> argparse.ArgumentParser:
     command.add_argument("file", type=Path, metavar="FILE", help="a .fuzzrel project")
     command.add_argument("--json", action="store_true", help="print every result as JSON")
     command.add_argument("--sets", action="store_true", help="add the minimal safe sets and cut sets")
+    command.add_argument("--importance", action="store_true", help="add what to improve and what to measure")
     command.add_argument("--target", type=float, metavar="R", help="judge this reliability at the mission time")
     command.add_argument(
         "--summary", nargs="?", const="", metavar="COMPONENT", help="add closed-form fits, by default of the system"
@@ -67,6 +69,13 @@ def _parser() -> argparse.ArgumentParser:
     command.add_argument("--quantity", choices=parts_list.QUANTITIES, help="what the values are")
     _add_table(command, parts_list.ROLES)
     command.set_defaults(run=commands.parts)
+
+    command = subcommands.add_parser("import", help="make a project from an Open-PSA fault tree")
+    command.add_argument("trees", nargs="+", type=Path, metavar="TREE.xml", help="the files of one model")
+    command.add_argument("-o", "--output", required=True, type=Path, metavar="FILE", help="the project to write")
+    command.add_argument("--mission-time", type=float, default=USUAL_MISSION, metavar="T", help="8760 by default")
+    command.add_argument("--top", metavar="GATE", help="the top gate, if there are several")
+    command.set_defaults(run=commands.import_tree)
     return parser
 
 

@@ -13,6 +13,8 @@ from fuzzrel.components.life_data.sample import Fit, Observations
 from fuzzrel.components.scope import Scope
 from fuzzrel.errors import listing, refusal, suggestion
 from fuzzrel.exchange import life_table, parts_list
+from fuzzrel.exchange.open_psa.definitions import read_files
+from fuzzrel.exchange.open_psa.importing import imported
 from fuzzrel.exchange.sheets import SEPARATORS, read_sheets
 from fuzzrel.exchange.tables import DECIMALS, Roles, Table, Vocabulary
 from fuzzrel.files import reason
@@ -32,7 +34,7 @@ def analyze(options: Namespace) -> str:
         project = project.but(analysis=project.analysis.but(target_reliability=options.target))
     if options.summary is not None:
         project = project.but(analysis=project.analysis.but(summary=Summary(component=options.summary or None)))
-    results = analyzed(project, sets=options.sets)
+    results = analyzed(project, sets=options.sets, importance=options.importance)
     return _json(results.to_dict()) if options.json else summary(results)
 
 
@@ -77,6 +79,12 @@ def parts(options: Namespace) -> str:
         with_parts(Project(title=options.file.stem), read.components, in_series=True), options.output, [options.file]
     )
     return "\n".join(read.notes)
+
+
+def import_tree(options: Namespace) -> str:
+    project = imported(read_files(options.trees), options.mission_time, options.top)
+    _write(project, options.output, options.trees)
+    return project.notes
 
 
 def _write(project: Project, path: Path, sources: list[Path]) -> None:

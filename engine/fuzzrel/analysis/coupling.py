@@ -9,6 +9,7 @@ import numpy as np
 
 from fuzzrel.analysis.system import System
 from fuzzrel.arrays import Array, Mask, floats
+from fuzzrel.components.common_cause import with_bases
 from fuzzrel.components.limit_state.counting import Counted, soft
 from fuzzrel.components.limit_state.definition import MOST_DRAWS, Definition
 from fuzzrel.components.limit_state.limit import Limit, Margin
@@ -76,9 +77,15 @@ def _kth_largest(k: int, values: list[Array]) -> Array:
 
 def coupling(system: System) -> Coupling | None:
     """None if no two units share a random variable."""
-    units = {unit: model for unit, model in system.model_of.items() if isinstance(model, Definition)}
+    models = {unit: system.models[c] for unit, c in system.plant.component_of.items() if unit in system.model_of}
+    units = {unit: model for unit, model in models.items() if isinstance(model, Definition)}
     users = Counter(draw for model in units.values() for draw in model.forever.draws if draw.is_shared)
     dependent = {unit: model for unit, model in units.items() if any(users[d] > 1 for d in model.forever.draws)}
+    for unit in sorted(dependent.keys() & system.plant.cause_of.keys()):
+        cause = (
+            f'"{unit}" already fails together with others through a shared random variable, so β has no meaning for it'
+        )
+        raise refusal(("common_causes", system.plant.cause_of[unit], "units"), cause)
     return Coupling(system, dependent) if dependent else None
 
 
@@ -126,7 +133,7 @@ class Coupled(Counted):
         super().__init__(limit, sample, times)
         assert isinstance(limit, JointLimit)
         self.coupled, self.rest = limit.coupled, rest
-        parts = list(dict.fromkeys(rest.values()))
+        parts = with_bases(rest.values())
         self.senses, contested = shared_senses([limit.senses, *(part.senses for part in parts)])
         self.may_rise = any(part.may_rise for part in parts)
         self.drifting = self.drifting.union(contested, *(part.drifting for part in parts))

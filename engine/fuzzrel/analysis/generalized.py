@@ -9,6 +9,7 @@ import numpy as np
 from fuzzrel.analysis.coupling import JointLimit
 from fuzzrel.analysis.sharpening import Solved
 from fuzzrel.arrays import Array, floats
+from fuzzrel.components.common_cause import Share
 from fuzzrel.components.limit_state.counting import Counted, binned
 from fuzzrel.components.limit_state.definition import Criterion, Definition
 from fuzzrel.components.limit_state.methods import Attempt
@@ -93,6 +94,8 @@ def of_system(solved: Solved, by_component: dict[str, Survival], t: Array, cells
     if not solved.whole.senses:
         return estimate(*(part[:, 0] for part in replicated(solved.whole, Cuts.at_peak(), t)))
     known = {system.models[name]: curve for name, curve in by_component.items()}
+    shares = [part for part in system.parts if isinstance(part, Share) and part.base in known]
+    known |= {share: share.of(known[share.base], Cuts.at_peak()) for share in shares}
     known |= {part: centroid(part, t) for part in system.parts if part not in known}
 
     def at(part: slice) -> dict[str, Survival]:

@@ -5,6 +5,7 @@ import numpy as np
 from fuzzrel.analysis.wording import Cell, Figure, Table
 from fuzzrel.digits import counted, exact, plain
 from fuzzrel.project.schema import (
+    Block,
     Component,
     Criterion,
     Distributed,
@@ -14,7 +15,9 @@ from fuzzrel.project.schema import (
     Probability,
     Process,
     Random,
+    Standby,
     StressStrength,
+    Subsystem,
     Variable,
 )
 from fuzzrel.project.value_text import write_value
@@ -33,6 +36,10 @@ def kind_of(component: Component) -> str:
             return "Limit state"
         case LifeData():
             return f"Life data, {_law(component.distribution)}"
+        case Standby():
+            return "Cold standby"
+        case Subsystem():
+            return "Subsystem"
         case StressStrength():
             return "Stress and strength"
 
@@ -63,6 +70,10 @@ def details_of(component: Component) -> list[str]:
             *(f"Criterion {name}: safe when {_criterion(given)}" for name, given in component.criteria.items()),
             *(f"State {name}: {condition}" for name, condition in component.states.items()),
         ]
+    if isinstance(component, Standby):
+        return [", then ".join(component.units), *_assignments({"switch": component.switch})]
+    if isinstance(component, Subsystem):
+        return [counted(sum(isinstance(node, Block) for node in component.diagram.blocks.values()), "block")]
     if isinstance(component, LifeData):
         confidence = [f"confidence = {exact(component.confidence)}"] if component.confidence else []
         return [counted(len(component.data), "row"), *confidence]

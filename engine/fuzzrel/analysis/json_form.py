@@ -71,6 +71,12 @@ def _result(result: Result) -> dict[str, Any]:
         }
     if result.mttf and result.mean_life_error:
         data["mttf_standard_error"] = _band(result.listed(result.mean_life_error))
+    if result.importance is not None:
+        data["importance"] = {
+            unit: dict(zip(found._fields, _numbers(floats(found)), strict=True))
+            for unit, found in result.importance.items()
+        }
+        data["narrowing"] = dict(result.narrowing or {})
     if result.fitting:
         data |= {"parameters": result.fitting.best.parameters, "log_likelihood": result.fitting.best.log_likelihood}
     if result.interference:

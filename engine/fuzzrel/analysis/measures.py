@@ -11,6 +11,7 @@ from fuzzrel.analysis import generalized, states
 from fuzzrel.analysis.bands import Band
 from fuzzrel.analysis.chance import chance
 from fuzzrel.analysis.grid import ROUND_TIMES, Grid, summary_times
+from fuzzrel.analysis.importance import importance, narrowing
 from fuzzrel.analysis.life import mttf, reliable_life
 from fuzzrel.analysis.requirement import Verdict, verdict
 from fuzzrel.analysis.results import Result
@@ -111,6 +112,16 @@ class Measures:
         curves = {name: self.exceedance(name) for name in used}
         find = partial(generalized.of_system, solved, curves, self.grid.moments, self.cells)
         return replace(result, generalized=self.kept(solved.whole, "generalized")(find))
+
+    def with_importance(self, result: Result) -> Result:
+        solved, time = self.solved, self.grid.mission_time
+        found = self.cache.get(
+            (solved.whole, "importance", time), lambda: (importance(solved, time), narrowing(solved, time))
+        )
+        return replace(result, importance=found[0], narrowing=found[1])
+
+    def of_subsystem(self, name: str, result: Result) -> Result:
+        return self.of_system(replace(result, **self.mean_life(self.solved.whole, ("components", name))))
 
     def of_component(self, name: str, result: Result) -> Result:
         model, component = self.solved.system.models[name], self.project.components[name]

@@ -2,6 +2,7 @@
 
 from fuzzrel.analysis.sharpening import Solved
 from fuzzrel.components.life_data.model import Fitted
+from fuzzrel.components.standby.model import ColdStandby
 from fuzzrel.components.stress_strength import Interfering
 from fuzzrel.digits import count, counted
 from fuzzrel.errors import listing
@@ -35,6 +36,10 @@ def methods(solved: Solved) -> tuple[str, ...]:
             "Life data are fitted by maximum likelihood. The band covers every fit that the fuzzy times allow and, "
             "where a confidence is given, every fit within the likelihood-ratio region."
         )
+    if ColdStandby in kinds:
+        said.append("Cold standby lives are added by adaptive convolution; spares do not age.")
+    if system.plant.causes:
+        said.append("In a common cause, each unit keeps R^(1−β) of its own, and one event with R^β stops them all.")
     if Interfering in kinds:
         said.append("Discrete stress and strength follow the fuzzy line segments of Wang and Liu (1996).")
     sampled = {f'Limit state "{name}"': attempt for name, attempt in solved.attempts.items()}

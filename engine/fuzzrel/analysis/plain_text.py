@@ -29,6 +29,12 @@ def _parts(results: Results) -> Iterator[str]:
             yield f"{name}: {' '.join(measure_wording.fit_lines(result.fitting))}"
         if result.interference:
             yield f"{name}: {measure_wording.interference_line(result.interference)}"
+    if system.importance:
+        yield "\n".join(
+            [*measure_wording.advice(system), _aligned(measure_wording.importance_table(system, _SETS_SHOWN))]
+        )
+    if system.narrowing:
+        yield _aligned(measure_wording.narrowing_table(system, _SETS_SHOWN))
     if found := results.summaries:
         yield f"{measure_wording.summary_caption(results, found)}\n{_aligned(measure_wording.summary_table(found))}"
     for kind, sets in (("safe", system.minimal_safe_sets), ("cut", system.minimal_cut_sets)):

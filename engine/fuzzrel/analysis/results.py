@@ -9,6 +9,7 @@ import numpy as np
 from fuzzrel.analysis.bands import Band, Curves
 from fuzzrel.analysis.generalized import Estimate
 from fuzzrel.analysis.grid import Grid
+from fuzzrel.analysis.importance import Importance
 from fuzzrel.analysis.requirement import Verdict
 from fuzzrel.analysis.states import Observed, State
 from fuzzrel.analysis.summaries import Summaries
@@ -42,6 +43,8 @@ class Result:
     states: Mapping[str, State] | None = None
     observed: Observed | None = None
     requirement: Verdict | None = None
+    importance: Mapping[str, Importance] | None = None
+    narrowing: Mapping[str, float] | None = None
     fitting: Fitting | None = None
     interference: Interference | None = None
     minimal_safe_sets: MinimalSets | None = None

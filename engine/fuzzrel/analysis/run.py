@@ -8,13 +8,14 @@ from typing import Any, get_args
 
 import numpy as np
 
+from fuzzrel.analysis.assembly import Assembly, assemble
 from fuzzrel.analysis.bands import Band, Curves, curves, curves_of
 from fuzzrel.analysis.grid import ROUND_TIMES, SCAN, Grid, check_settings, end_of_decline, grid
 from fuzzrel.analysis.measures import Measures
 from fuzzrel.analysis.methods import methods
 from fuzzrel.analysis.results import Result, Results
 from fuzzrel.analysis.sharpening import Solved, demand_of, sharpened, solve
-from fuzzrel.analysis.system import System, assemble, request_key
+from fuzzrel.analysis.system import System, request_key
 from fuzzrel.analysis.working import portrait
 from fuzzrel.cache import Cache
 from fuzzrel.components.life_data.model import Fitted
@@ -31,28 +32,30 @@ from fuzzrel.project.schema import Analysis, Block, Method, Project
 from fuzzrel.structure.sets import minimal_sets
 
 
-def analyze(project: Project, *, sets: bool = False) -> Results:
+def analyze(project: Project, *, sets: bool = False, importance: bool = False) -> Results:
     """All results of a project. Raises ProjectError, with every problem by place, if it cannot be analysed."""
-    return deque(stages(project, Cache(), sets=sets), maxlen=1)[0]
+    return deque(stages(project, Cache(), sets=sets, importance=importance), maxlen=1)[0]
 
 
 def analyze_for_report(project: Project) -> Results:
-    return deque(stages(project, Cache(), sets=True, drawn=True), maxlen=1)[0]
+    return deque(stages(project, Cache(), sets=True, importance=True, drawn=True), maxlen=1)[0]
 
 
 def system_band(project: Project) -> Band:
     """The system's reliability band alone: `lower` and `upper`, each by alpha and time."""
-    system, on = _prepare(project, Cache(), drawn=False)
-    whole = solve(system, demand_of(on), project.analysis.seed).whole
+    (system, _), on = _prepare(project, Cache(), drawn=False)
+    whole = solve(system, demand_of(on), project.analysis.seed, Cache()).whole
     levels, back = np.unique(on.alphas, return_inverse=True)
     edges, no_error = whole.edge(Cuts.both_edges(levels), on.moments), np.zeros((2 * len(levels), len(on.moments)))
     return curves(edges, no_error, whole.may_rise).r[back][:, on.listed_moments]
 
 
-def stages(project: Project, cache: Cache, *, sets: bool = False, drawn: bool = False) -> Iterator[Results]:
+def stages(
+    project: Project, cache: Cache, *, sets: bool = False, importance: bool = False, drawn: bool = False
+) -> Iterator[Results]:
     """Ever fuller results, the last of them complete. What `cache` holds from an earlier edit is not redone."""
     progress("Building the model", 0)
-    return _Run(project, cache, *_prepare(project, cache, drawn), drawn).stages(sets)
+    return _Run(project, cache, *_prepare(project, cache, drawn), drawn).stages(sets, importance)
 
 
 def preview(project: Project, name: str, cache: Cache) -> Iterator[Results]:
@@ -63,7 +66,7 @@ def preview(project: Project, name: str, cache: Cache) -> Iterator[Results]:
 
 def compare_methods(project: Project, name: str) -> Iterator[Result]:
     """The named limit state by each method in turn, at the mission time alone."""
-    system, on = _prepare(needed_by(project, single("unit", Block(component=name))), Cache(), drawn=False)
+    (system, _), on = _prepare(needed_by(project, single("unit", Block(component=name))), Cache(), drawn=False)
     on, definition = grid(Analysis(times=(on.mission_time,), alphas=(0,)), 0, False), system.models[name]
     assert isinstance(definition, Definition)
     for method in get_args(Method):
@@ -77,30 +80,31 @@ def _sampled(result: Result, attempt: Attempt) -> Result:
     )
 
 
-def _prepare(project: Project, cache: Cache, drawn: bool) -> tuple[System, Grid]:
+def _prepare(project: Project, cache: Cache, drawn: bool) -> tuple[Assembly, Grid]:
     settings = project.analysis
     findings = Findings()
     with findings:
-        system = assemble(project, cache)
+        assembly = assemble(project, cache)
     with findings:
         check_settings(settings)
     findings.refuse_if_any()
-    end = settings.end_time or 0
+    system, end = assembly.system, settings.end_time or 0
     if not end and settings.times is None:
         scanned = cache.get((system, "scan"), lambda: system.enclosing_edge(SCAN, ROUND_TIMES, remember=True))
         end = end_of_decline(scanned, settings.mission_time)
     on = grid(settings, end, drawn)
     system.check(np.append(on.times, on.mission_time))
-    return system, on
+    return assembly, on
 
 
 class _Run:
-    def __init__(self, project: Project, cache: Cache, system: System, on: Grid, drawn: bool) -> None:
-        self.project, self.cache, self.system, self.grid, self.drawn = project, cache, system, on, drawn
+    def __init__(self, project: Project, cache: Cache, assembly: Assembly, on: Grid, drawn: bool) -> None:
+        self.project, self.cache, self.system, self.grid, self.drawn = project, cache, assembly.system, on, drawn
+        self.subsystems, self.inner = assembly.subsystems, dict[str, Solved]()
         self.key = request_key(on.cuts, on.moments)
-        self.notes = list(system.warnings)
+        self.notes = list(self.system.warnings)
 
-    def stages(self, sets: bool) -> Iterator[Results]:
+    def stages(self, sets: bool, importance: bool) -> Iterator[Results]:
         progress("Computing the band", 0.1)
         for solved in sharpened(self.system, demand_of(self.grid), self.project.analysis.seed, self.cache):
             self.notes += solved.notes
@@ -122,6 +126,10 @@ class _Run:
         progress("Computing the chance and generalized reliability", 0.5)
         yield (results := now(measures.of_system(results.system)))
 
+        if importance:
+            progress("Finding what matters most", 0.55)
+            yield (results := now(measures.with_importance(results.system)))
+
         if sets:
             progress("Finding the minimal sets", 0.6)
             yield (results := now(self.with_sets(results.system)))
@@ -129,7 +137,12 @@ class _Run:
         components = dict(results.components)
         for done, (name, result) in enumerate(results.components.items()):
             progress("Computing each component's measures", 0.7 + 0.3 * done / len(components))
-            components[name] = measures.of_component(name, result)
+            if name in self.inner:
+                own = Measures(self.project, self.subsystems[name], self.inner[name], self.grid, self.cache)
+                components[name] = own.of_subsystem(name, result)
+                self.notes += own.notes
+            else:
+                components[name] = measures.of_component(name, result)
         found = measures.summaries(results.system, components)
         yield now(results.system, components=components, summaries=found, methods=methods(solved), complete=True)
 
@@ -151,6 +164,11 @@ class _Run:
                 components[name] = replace(components[name], fitting=fitting)
             elif isinstance(model, Interfering):
                 components[name] = replace(components[name], interference=model.interference)
+
+        for name, subsystem in self.subsystems.items() if solved.is_final else ():
+            self.inner[name] = solve(subsystem, demand_of(on), self.project.analysis.seed, self.cache)
+            components[name] = Result(on, self.curves(self.inner[name].whole))
+        components = {name: components[name] for name in self.project.components if name in components}
 
         def results(band: Curves, rough: bool) -> Results:
             return Results(self.project, on, Result(on, band), components, tuple(self.notes), rough=rough)

@@ -68,8 +68,8 @@ def sharpened(system: System, demand: Demand, seed: int, cache: Cache) -> Iterat
         yield cache.get(key(system), partial(lambda done: done, solved)) if solved.is_final else solved
 
 
-def solve(system: System, demand: Demand, seed: int) -> Solved:
-    return deque(sharpened(system, demand, seed, Cache()), maxlen=1)[0]
+def solve(system: System, demand: Demand, seed: int, cache: Cache) -> Solved:
+    return deque(sharpened(system, demand, seed, cache), maxlen=1)[0]
 
 
 def rare_life(system: System, whole: Model, levels: Array, target: float, seed: int) -> Band:
@@ -78,7 +78,7 @@ def rare_life(system: System, whole: Model, levels: Array, target: float, seed: 
     known = [time for time in (*later.lower, *later.upper) if 0 < time < np.inf]
     first, last = (min(known) * 1e-6, max(known)) if known else (1e-3, 1e12)
     t = np.append(0, np.geomspace(first, last, 240))
-    model = solve(system, Demand(levels[[0, -1]], t[::6], t), seed).whole
+    model = solve(system, Demand(levels[[0, -1]], t[::6], t), seed, Cache()).whole
     q = curves_of(model, Cuts.both_edges(levels), t).q
     edges, aim = np.log(np.vstack([q.upper, q.lower]) + 1e-320), np.log1p(-target)
     lives = [np.exp(np.interp(aim, np.maximum.accumulate(edge[1:]), np.log(t[1:]), -np.inf, np.inf)) for edge in edges]
@@ -104,7 +104,7 @@ class _Rounds:
                 progress("Sampling the units that fail together", share)
                 solved = self.solved(solved.attempts, solved.joint.sharper(), solved.system)
             lack = float(shortfall(solved.whole, self.demand)[1].max())
-            used = {self.system.plant.component_of[unit] for unit in self.rest(solved.system)}
+            used = {self.system.plant.component_of.get(unit) for unit in self.rest(solved.system)}
             larger = {n: a.enlarged(lack) if lack > 1 and n in used else a for n, a in solved.attempts.items()}
             if all(larger[name] is solved.attempts[name] for name in larger) or not left:
                 break
@@ -119,7 +119,7 @@ class _Rounds:
         self, attempts: Mapping[str, Attempt], joint: Attempt | None = None, system: System | None = None
     ) -> Solved:
         models = {**self.system.models, **{name: attempt.model for name, attempt in attempts.items()}}
-        system = system or System(self.system.plant, models, self.cache)
+        system = system or System(self.system.plant, models, self.system.betas, self.cache)
         if self.coupled:
             joint = joint or self.first_joint(self.coupled, system)
         whole = joint.model if joint else searched(system, self.demand.times)
@@ -137,7 +137,7 @@ class _Rounds:
 
     def remarks(self, solved: Solved) -> tuple[Problem, ...]:
         notes = [note for attempt in solved.attempts.values() for note in attempt.remarks(self.demand)]
-        used = {self.system.plant.component_of[unit] for unit in self.rest(solved.system)}
+        used = {self.system.plant.component_of.get(unit) for unit in self.rest(solved.system)}
         if solved.joint:
             notes += solved.joint.remarks(self.demand)
             for definition in dict.fromkeys(self.coupled.units.values() if self.coupled else ()):

@@ -41,9 +41,17 @@ def state(margin: Margin, main: Counted, on: Grid) -> State:
     work = (len(on.times) if limit.is_timed else 1) * (20 if limit.senses else 1)
     size = 1 << int(np.log2(np.clip(_MOST_WORK / work, 4096, 1 << 15)))
     sample = replace(main.sample, axes=len(limit.draws), size=size, is_quick=False)
-    model = searched(Counted(limit, sample, on.moments), on.moments if limit.is_timed else on.moments[:1])
-    band = curves_of(model, on.cuts, on.moments)
-    return State(band, chance(model, on.moments, band.is_noisy), warnings)
+    t = np.unique([*on.times, on.mission_time, *evenly(on.moments, 11)])
+    model = searched(Counted(limit, sample, t), t if limit.is_timed else t[:1])
+    band = curves_of(model, on.cuts, t)
+    weighed = chance(model, t, band.is_noisy)
+
+    def filled(values: Array) -> Array:
+        """The moments between are only drawn."""
+        return floats(np.apply_along_axis(lambda curve: np.interp(on.moments, t, curve), -1, values))
+
+    bands = (Band(filled(part.lower), filled(part.upper)) for part in (band.r, band.q, band.error))
+    return State(Curves(*bands), Survival(*map(filled, weighed)), warnings)
 
 
 def sampled_success(definition: Definition, t: Array, seed: int) -> Estimate:

@@ -8,17 +8,15 @@ import numpy as np
 
 from fuzzrel.arrays import Array, floats
 from fuzzrel.cache import Cache
-from fuzzrel.components.catalogue import Catalogue
+from fuzzrel.components.common_cause import Share, with_bases
 from fuzzrel.components.limit_state.searched import searched
 from fuzzrel.components.model import Model, Survival, enclosure_warning, replicated, searched_edge, shared_senses
+from fuzzrel.components.quantity import Quantity
 from fuzzrel.errors import Findings, Problem
 from fuzzrel.fuzzy.cuts import Cuts
 from fuzzrel.fuzzy.search import MOST_UNKNOWNS
-from fuzzrel.project.schema import Junction, Project
 from fuzzrel.structure.circuit import Circuit
-from fuzzrel.structure.flow import flow_circuit
-from fuzzrel.structure.function import Structure, structure
-from fuzzrel.structure.network import idle_blocks, network
+from fuzzrel.structure.function import Structure
 
 
 class Plant(NamedTuple):
@@ -26,6 +24,9 @@ class Plant(NamedTuple):
 
     structure: Structure
     component_of: dict[str, str]
+    causes: dict[str, str]
+    """The component of each common cause's units."""
+    cause_of: dict[str, str]
     warnings: list[Problem]
     circuit: Circuit
     root: int
@@ -37,16 +38,23 @@ class System(Model):
     Only an unknown that several components share, and that may push them apart, is searched here.
     """
 
-    def __init__(self, plant: Plant, models: Mapping[str, Model], cache: Cache) -> None:
-        self.plant, self.models, self.cache = plant, models, cache
-        self.model_of = {unit: models[plant.component_of[unit]] for unit in plant.structure.events.values()}
-        self.parts = list(dict.fromkeys(self.model_of.values()))
+    def __init__(self, plant: Plant, models: Mapping[str, Model], betas: Mapping[str, Quantity], cache: Cache) -> None:
+        self.plant, self.models, self.betas, self.cache = plant, models, betas, cache
+        own, common = (
+            {cause: Share(models[component], betas[cause], is_common) for cause, component in plant.causes.items()}
+            for is_common in (False, True)
+        )
+        self.model_of: dict[str, Model] = {
+            event: common.get(event) or own.get(plant.cause_of.get(event, "/")) or models[plant.component_of[event]]
+            for event in plant.structure.events.values()
+        }
+        self.parts = with_bases(self.model_of.values())
         self.senses, self.contested = shared_senses([part.senses for part in self.parts])
         self.drifting = frozenset(self.contested).union(*(part.drifting for part in self.parts))
         self.may_rise = any(part.may_rise for part in self.parts)
         self.landmarks = [mark for part in self.parts for mark in part.landmarks]
         self.sampled = any(part.sampled for part in self.parts)
-        self._own_warnings = list(plant.warnings)
+        self._own_warnings = [*plant.warnings, *(warning for beta in betas.values() for warning in beta.warnings)]
         if len(self.contested) > MOST_UNKNOWNS:
             self._own_warnings.append(enclosure_warning((), "the system's band", len(self.contested)))
             self.contested = []
@@ -55,7 +63,7 @@ class System(Model):
 
     def _with(self, change: Callable[[Model], Model]) -> "System":
         used = set(self.plant.component_of.values())
-        return System(self.plant, {name: change(self.models[name]) for name in used}, self.cache)
+        return System(self.plant, {name: change(self.models[name]) for name in used}, self.betas, self.cache)
 
     @cached_property
     def smoothed(self) -> Model:
@@ -63,7 +71,7 @@ class System(Model):
 
     @cached_property
     def lasting(self) -> Model:
-        if not self.plant.structure.modules and self.parts:
+        if len(self.parts) == 1 and not self.plant.structure.modules:
             return self.parts[0].lasting
         return searched(self._with(lambda model: model.lasting), None) if self.sampled else self
 
@@ -103,30 +111,3 @@ class System(Model):
 
 def request_key(cuts: Cuts, t: Array) -> bytes:
     return b"|".join(array.tobytes() for array in (cuts.alpha, cuts.upper, t))
-
-
-def assemble(project: Project, cache: Cache) -> System:
-    """Raises ProjectError with every problem of the components and the diagram."""
-    findings = Findings()
-    with findings:
-        models = Catalogue(project, cache).all_models()
-    with findings:
-        plant = cache.get(("plant", _topology(project)), lambda: _plant(project))
-    findings.refuse_if_any()
-    return cache.get(("system", plant.structure, *models.items()), lambda: System(plant, models, cache))
-
-
-def _topology(project: Project) -> tuple[object, ...]:
-    blocks = tuple(
-        (name, block.needs) if isinstance(block, Junction) else (name, block.component, block.unit)
-        for name, block in project.diagram.blocks.items()
-    )
-    return blocks, project.diagram.links, frozenset(project.components)
-
-
-def _plant(project: Project) -> Plant:
-    net = network(project)
-    circuit = Circuit()
-    root = flow_circuit(net, circuit, circuit.event)
-    built = structure(circuit, root)
-    return Plant(built, net.component_of, idle_blocks(net, set(built.events.values())), circuit, root)

@@ -1,5 +1,6 @@
 """Compiles a project's components into models, reusing those that an edit did not touch."""
 
+from functools import partial
 from typing import NamedTuple
 
 from fuzzrel.cache import Cache
@@ -7,12 +8,24 @@ from fuzzrel.components.life_data.model import Fitted
 from fuzzrel.components.limit_state.definition import limit_state
 from fuzzrel.components.model import Model
 from fuzzrel.components.parametric import lifetime, probability
+from fuzzrel.components.quantity import PROBABILITY, Quantity
 from fuzzrel.components.scope import Scope
+from fuzzrel.components.standby.model import MOST_UNITS, ColdStandby
 from fuzzrel.components.stress_strength import Interfering
-from fuzzrel.errors import Findings
+from fuzzrel.errors import Findings, Place, refusal, suggestion
 from fuzzrel.formula.program import Program
 from fuzzrel.job import checkpoint
-from fuzzrel.project.schema import Component, LifeData, Lifetime, LimitState, Probability, Project, StressStrength
+from fuzzrel.project.schema import (
+    Component,
+    LifeData,
+    Lifetime,
+    LimitState,
+    Probability,
+    Project,
+    Standby,
+    StressStrength,
+    Subsystem,
+)
 
 
 class _Compiled(NamedTuple):
@@ -30,30 +43,58 @@ class Catalogue:
         findings = Findings()
         findings.problems += self.scope.problems
         models = {}
-        for name in self.project.components:
+        for name, component in self.project.components.items():
             checkpoint()
             with findings:
-                models[name] = self.model(name)
+                if not isinstance(component, Subsystem):
+                    models[name] = self.model(name)
         findings.refuse_if_any()
         return models
+
+    def betas(self) -> dict[str, Quantity]:
+        findings, found = Findings(), {}
+        for name, cause in self.project.common_causes.items():
+            with findings:
+                program = self.scope.value(cause.beta, place := ("common_causes", name, "beta"))
+                found[name] = self.cache.get((place, program), partial(Quantity, program, place, PROBABILITY))
+        findings.refuse_if_any()
+        return found
+
+    def _units(self, standby: Standby, place: Place) -> list[Model]:
+        if not 0 < len(standby.units) <= MOST_UNITS:
+            raise refusal((*place, "units"), f"list from 1 to {MOST_UNITS} units")
+        for unit in standby.units:
+            if unit not in self.project.components:
+                raise refusal(
+                    (*place, "units"), f'there is no component "{unit}"{suggestion(unit, self.project.components)}'
+                )
+            if not isinstance(self.project.components[unit], Lifetime | LifeData):
+                raise refusal((*place, "units"), f'"{unit}" must be a lifetime or a life data component')
+        return list(map(self.model, standby.units))
 
     def model(self, name: str) -> Model:
         component = self.project.components[name]
 
         def unchanged(old: _Compiled) -> bool:
             same = old.component is component or _essence(old.component) == _essence(component)
+            if same and isinstance(old.model, ColdStandby) and isinstance(component, Standby):
+                same = old.model.units == self._units(component, ("components", name))
             return same and all(self.scope.programs.get(key) == used for key, used in old.variables.items())
 
         return self.cache.get(("model", name), lambda: self._compile(name, component), unchanged).model
 
     def _compile(self, name: str, component: Component) -> _Compiled:
         place = ("components", name)
+        units = self._units(component, place) if isinstance(component, Standby) else []
         used = self.scope.used = {}
         match component:
             case Probability():
                 model = probability(component, place, self.scope)
             case Lifetime():
                 model = lifetime(component, place, self.scope)
+            case Standby():
+                at = (*place, "switch")
+                model = ColdStandby(units, Quantity(self.scope.value(component.switch, at), at, PROBABILITY), place)
             case LifeData():
                 model = Fitted(component, place, self.scope)
             case StressStrength():

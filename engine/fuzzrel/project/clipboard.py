@@ -5,7 +5,7 @@ from itertools import pairwise
 
 from fuzzrel.project.diagram_edits import append, fragment
 from fuzzrel.project.edits import fresh_name, names_used, rename_variable, set_component
-from fuzzrel.project.schema import IN, OUT, Block, Component, Diagram, Link, Project
+from fuzzrel.project.schema import IN, OUT, Block, Component, Diagram, Link, Project, Standby, Subsystem
 
 
 def copied(project: Project, diagram: Diagram, names: list[str]) -> Project:
@@ -14,7 +14,11 @@ def copied(project: Project, diagram: Diagram, names: list[str]) -> Project:
 
 def needed_by(project: Project, part: Diagram) -> Project:
     """The project with another diagram, and with only the components and variables that this one needs."""
-    wanted = {node.component for node in part.blocks.values() if isinstance(node, Block)}
+    wanted, pending = set[str](), _parts_of(Subsystem(diagram=part))
+    while pending:
+        if (name := pending.pop()) not in wanted:
+            wanted.add(name)
+            pending += _parts_of(project.components.get(name))
     components = {name: component for name, component in project.components.items() if name in wanted}
     used = names_used(components)
     while more := names_used({name: project.variables[name] for name in used & project.variables.keys()}) - used:
@@ -24,8 +28,15 @@ def needed_by(project: Project, part: Diagram) -> Project:
         variables=variables,
         components=components,
         diagram=part,
+        common_causes={},
         analysis=project.analysis.but(summary=None, target_reliability=None),
     )
+
+
+def _parts_of(component: Component | None) -> list[str]:
+    if isinstance(component, Subsystem):
+        return [node.component for node in component.diagram.blocks.values() if isinstance(node, Block)]
+    return list(component.units) if isinstance(component, Standby) else []
 
 
 def pasted(project: Project, copy: Project) -> tuple[Project, Diagram]:
@@ -34,10 +45,9 @@ def pasted(project: Project, copy: Project) -> tuple[Project, Diagram]:
     while clashes := [name for name, value in copy.variables.items() if project.variables.get(name, value) != value]:
         taken = project.variables.keys() | copy.variables.keys()
         copy = rename_variable(copy, clashes[0], fresh_name(f"{clashes[0]}_2", taken))
-    for name in list(copy.components):
-        if project.components.get(name, copy.components[name]) != copy.components[name]:
-            new = fresh_name(name, project.components.keys() | copy.components.keys())
-            copy = set_component(copy, new, copy.components[name], was=name)
+    while clashes := [name for name, part in copy.components.items() if project.components.get(name, part) != part]:
+        new = fresh_name(clashes[0], project.components.keys() | copy.components.keys())
+        copy = set_component(copy, new, copy.components[clashes[0]], was=clashes[0])
     merged = project.but(
         variables={**project.variables, **copy.variables}, components={**project.components, **copy.components}
     )

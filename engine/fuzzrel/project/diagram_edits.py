@@ -18,7 +18,7 @@ def single(name: str, node: Node) -> Diagram:
     return Diagram(blocks={name: node.but(position=None)}, links=(Link(IN, name), Link(name, OUT)))
 
 
-def fragment(diagram: Diagram, names: Collection[str]) -> Diagram:
+def fragment(diagram: Diagram, names: Collection[str], joins_loose_ends: bool = True) -> Diagram:
     """The named blocks. Their links with the rest, and their loose ends, go to the terminals."""
     blocks = {name: node for name, node in diagram.blocks.items() if name in names}
     links = [link for link in diagram.links if link.source in blocks and link.target in blocks]
@@ -26,8 +26,8 @@ def fragment(diagram: Diagram, names: Collection[str]) -> Diagram:
     fed, feeding = {target for _, target in pairs}, {source for source, _ in pairs}
     links += [Link(IN, target) for source, target in pairs if target in blocks and source not in blocks]
     links += [Link(source, OUT) for source, target in pairs if source in blocks and target not in blocks]
-    links += [Link(IN, name) for name in blocks if name not in fed]
-    links += [Link(name, OUT) for name in blocks if name not in feeding]
+    links += [Link(IN, name) for name in blocks if name not in fed and joins_loose_ends]
+    links += [Link(name, OUT) for name in blocks if name not in feeding and joins_loose_ends]
     return Diagram(blocks=blocks, links=tuple(dict.fromkeys(links)))
 
 
@@ -52,13 +52,15 @@ def _with_arrows(
     return diagram.but(links=tuple(Link(a, b, both) for (a, b), both in links.items()))
 
 
-def splice(diagram: Diagram, part: Diagram, sources: Sequence[str], targets: Sequence[str]) -> Diagram:
+def splice(
+    diagram: Diagram, part: Diagram, sources: Sequence[str], targets: Sequence[str], keeps_units: bool = False
+) -> Diagram:
     """Adds a fragment under free names, fed by `sources` and feeding `targets`. Its blocks come last."""
     blocks, ends = dict(diagram.blocks), {IN: list(sources), OUT: list(targets)}
     for name, node in part.blocks.items():
         ends[name] = [fresh_name(name, blocks)]
         blocks[ends[name][0]] = node
-    for name, node in part.blocks.items():
+    for name, node in () if keeps_units else part.blocks.items():
         # A mirror that comes with its original follows it to its new name.
         if isinstance(node, Block) and node.unit and node.unit != name and node.unit in part.blocks:
             blocks[ends[name][0]] = node.but(unit=ends[node.unit][0])
@@ -157,25 +159,16 @@ def move_onto(diagram: Diagram, name: str, link: Link) -> Diagram:
     # Inserting first keeps the link's place occupied while the old gap closes.
     both = insert_on(diagram, link, single(name, diagram.blocks[name]))
     stand_in = list(both.blocks)[-1]
-    return _relabelled(remove(both, [name]), stand_in, name)
+    return rename(remove(both, [name]), stand_in, name)
 
 
 def set_node(diagram: Diagram, name: str, node: Node) -> Diagram:
     return diagram.but(blocks={**diagram.blocks, name: node})
 
 
-def _relabelled(diagram: Diagram, old: str, new: str) -> Diagram:
+def rename(diagram: Diagram, old: str, new: str) -> Diagram:
     links = (Link(new if a == old else a, new if b == old else b, both) for a, b, both in diagram.links)
     return Diagram(blocks=with_key_renamed(diagram.blocks, old, new), links=tuple(links))
-
-
-def rename(diagram: Diagram, old: str, new: str) -> Diagram:
-    """Mirrors of the block stay its mirrors."""
-    blocks = {
-        name: node.but(unit=new) if isinstance(node, Block) and node.unit == old else node
-        for name, node in diagram.blocks.items()
-    }
-    return _relabelled(diagram.but(blocks=blocks), old, new)
 
 
 def mirror_of(name: str, block: Block, path: str = "") -> Diagram:

@@ -6,12 +6,12 @@ from itertools import combinations
 from typing import Any, TypeVar
 
 from fuzzrel.formula.parser import renamed, tokens
-from fuzzrel.project.schema import IN, OUT, Block, Component, Criterion, Diagram, Project, Variable
+from fuzzrel.project.schema import IN, OUT, Block, Component, Criterion, Diagram, Project, Standby, Subsystem, Variable
 from fuzzrel.project.values import Record
 
 T = TypeVar("T")
 
-_NOT_FORMULAS = ("model", "distribution", "process", "method", "transition", "state")
+_NOT_FORMULAS = ("model", "distribution", "process", "method", "transition", "state", "units", "diagram")
 _MOST_COMBINED = 5
 
 
@@ -41,12 +41,20 @@ def with_key_renamed(mapping: Mapping[str, T], old: str, new: str) -> dict[str, 
 def set_component(project: Project, name: str, component: Component, was: str | None = None) -> Project:
     """Adds or replaces a component. With `was`, its former name, the blocks follow it to the new one."""
     if was is not None and was != name:
-        blocks = {
-            key: block.but(component=name) if isinstance(block, Block) and block.component == was else block
-            for key, block in project.diagram.blocks.items()
-        }
-        components = with_key_renamed(project.components, was, name)
-        project = project.but(components=components, diagram=project.diagram.but(blocks=blocks))
+
+        def redrawn(diagram: Diagram) -> Diagram:
+            moved = {key: diagram.blocks[key].but(component=name) for key in blocks_of(diagram, was)}
+            return diagram.but(blocks={**diagram.blocks, **moved}) if moved else diagram
+
+        def following(part: Component) -> Component:
+            if isinstance(part, Standby) and was in part.units:
+                return part.but(units=tuple(name if unit == was else unit for unit in part.units))
+            return part.but(diagram=redrawn(part.diagram)) if isinstance(part, Subsystem) else part
+
+        components = {key: following(part) for key, part in with_key_renamed(project.components, was, name).items()}
+        project = project.but(components=components, diagram=redrawn(project.diagram))
+        if (summary := project.analysis.summary) and summary.component == was:
+            project = project.but(analysis=project.analysis.but(summary=summary.but(component=name)))
     return project.but(components={**project.components, name: component})
 
 
@@ -68,7 +76,8 @@ def blocks_of(diagram: Diagram, component: str) -> list[str]:
 
 def with_variables(project: Project, variables: Mapping[str, Variable], renames: Mapping[str, str]) -> Project:
     """Replaces the variables. Every formula follows `renames`, from old name to new."""
-    return project.but(variables=in_formulas(variables, renames), components=in_formulas(project.components, renames))
+    parts = {"variables": variables, "components": project.components, "common_causes": project.common_causes}
+    return project.but(**in_formulas(parts, renames))
 
 
 def rename_variable(project: Project, old: str, new: str) -> Project:

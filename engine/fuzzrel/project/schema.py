@@ -118,19 +118,6 @@ class StressStrength(Record):
     strength_below: Number = 0.0
 
 
-MODELS = ("probability", "lifetime", "life_data", "limit_state", "stress_strength")
-
-Component: TypeAlias = Annotated[
-    Annotated[Probability, tag("probability")]
-    | Annotated[Lifetime, tag("lifetime")]
-    | Annotated[LimitState, tag("limit_state")]
-    | Annotated[LifeData, tag("life_data")]
-    | Annotated[StressStrength, tag("stress_strength")],
-    Discriminator(
-        lambda value: f"⟨{fields_of(value).get('model')}⟩", custom_error_type="model", custom_error_message="no model"
-    ),
-]
-
 Position: TypeAlias = tuple[Number, Number]
 
 
@@ -181,6 +168,38 @@ class Diagram(Record):
     links: tuple[_LinkInFile, ...] = ()
 
 
+class Standby(Record):
+    model: Literal["standby"] = "standby"
+    units: tuple[StrictStr, ...] = ()
+    switch: Value = 1.0
+
+
+class Subsystem(Record):
+    model: Literal["subsystem"] = "subsystem"
+    diagram: Diagram = Field(default_factory=Diagram)
+
+
+MODELS = ("probability", "lifetime", "life_data", "limit_state", "stress_strength", "standby", "subsystem")
+
+Component: TypeAlias = Annotated[
+    Annotated[Probability, tag("probability")]
+    | Annotated[Lifetime, tag("lifetime")]
+    | Annotated[LimitState, tag("limit_state")]
+    | Annotated[LifeData, tag("life_data")]
+    | Annotated[StressStrength, tag("stress_strength")]
+    | Annotated[Standby, tag("standby")]
+    | Annotated[Subsystem, tag("subsystem")],
+    Discriminator(
+        lambda value: f"⟨{fields_of(value).get('model')}⟩", custom_error_type="model", custom_error_message="no model"
+    ),
+]
+
+
+class CommonCause(Record):
+    units: tuple[StrictStr, ...]
+    beta: Value
+
+
 class Summary(Record):
     """Which curves get closed forms, and over what times: by default the system's, over all that are plotted."""
 
@@ -208,4 +227,5 @@ class Project(Record):
     variables: Mapping[str, Variable] = Field(default_factory=dict)
     components: Mapping[str, Component] = Field(default_factory=dict)
     diagram: Diagram = Field(default_factory=Diagram)
+    common_causes: Mapping[str, CommonCause] = Field(default_factory=dict)
     analysis: Analysis = Field(default_factory=Analysis)

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from typing import TypeVar
 
 import numpy as np
@@ -17,6 +18,7 @@ Pair = tuple[Array, Array]
 """R and Q."""
 
 _CHUNK = 1 << 21
+_NARROW = 8
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,6 +42,8 @@ class Decision:
 
     def probability(self, inputs: Mapping[int, Pair]) -> Pair:
         """P(node) = r · P(high) + q · P(low), for both outcomes. Nothing is subtracted, so no digit is lost."""
+        if len(self) <= _NARROW * len(self.levels):
+            return self._node_by_node(inputs)
         shape = np.broadcast_shapes(*{part.shape for pair in inputs.values() for part in pair})
         size = int(np.prod(shape))
         flat = {level: [np.broadcast_to(p, shape).reshape(-1) for p in pair] for level, pair in inputs.items()}
@@ -55,6 +59,66 @@ class Decision:
                 values[start:stop] = r[part] * values[self.high[start:stop]] + q[part] * values[self.low[start:stop]]
             result[:, part] = values[-1]
         return result[0].reshape(shape), result[1].reshape(shape)
+
+    @cached_property
+    def _steps(self) -> list[tuple[int, int, int, list[int]]]:
+        """The nodes, each with those that are not needed after it."""
+        nodes = list(self.nodes())
+        spent: dict[int, list[int]] = defaultdict(list)
+        for child, user in {
+            child: i for i, (_, *children) in enumerate(nodes) for child in children if child > 1
+        }.items():
+            spent[user].append(child)
+        return [(*node, spent[i]) for i, node in enumerate(nodes)]
+
+    def _node_by_node(self, inputs: Mapping[int, Pair]) -> Pair:
+        """In a monotone function only a high child can be "works", and only a low child "fails"."""
+        values: dict[int, Pair] = {}
+        for index, (variable, high, low, spent) in enumerate(self._steps):
+            if not index % 256:
+                checkpoint()
+            r, q = inputs[variable]
+            if high == 1:
+                values[index + 2] = (r + q * values[low][0], q * values[low][1]) if low else (r, q)
+            elif not low:
+                values[index + 2] = r * values[high][0], r * values[high][1] + q
+            else:
+                (high_r, high_q), (low_r, low_q) = values[high], values[low]
+                values[index + 2] = r * high_r + q * low_r, r * high_q + q * low_q
+            for child in spent:
+                del values[child]
+        return values[len(self) - 1]
+
+    def forced(self, inputs: Mapping[int, tuple[float, float]]) -> dict[int, list[float]]:
+        """By variable: R and Q with it failed, R and Q with it perfect, and the difference that it makes.
+
+        Every path either meets the variable's level at a node, or skips it on one edge.
+        """
+        values, reach = np.zeros((len(self), 2)), np.zeros(len(self))
+        values[:2], reach[-1] = [[0, 1], [1, 0]], 1
+        depth = np.full(len(self), -1)
+        for index, (variable, start, stop) in enumerate(self.levels):
+            r, q = inputs[variable]
+            values[start:stop], depth[start:stop] = (
+                r * values[self.high[start:stop]] + q * values[self.low[start:stop]],
+                index,
+            )
+        found, landing = {}, np.zeros((len(self.levels) + 1, 2))
+        for index, (variable, start, stop) in reversed(list(enumerate(self.levels))):
+            checkpoint()
+            here, sides = reach[start:stop], (self.high[start:stop], self.low[start:stop])
+            high, low = (values[side] for side in sides)
+            skipping = landing[: index + 1].sum(axis=0)
+            gain = np.where(low[:, 1] < 0.5, low[:, 1] - high[:, 1], high[:, 0] - low[:, 0])
+            found[variable] = [
+                *(here @ low + skipping).tolist(),
+                *(here @ high + skipping).tolist(),
+                float(here @ gain),
+            ]
+            for side, share in zip(sides, inputs[variable], strict=True):
+                np.add.at(reach, side, here * share)
+                np.add.at(landing, depth[side] + 1, (here * share)[:, None] * values[side])
+        return found
 
 
 def export(root: Function, zero: Function, one: Function) -> Decision:

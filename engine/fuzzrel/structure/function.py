@@ -18,6 +18,14 @@ class Module(NamedTuple):
     inputs: dict[int, int]
 
 
+class Effect(NamedTuple):
+    """The system's Q with a unit failed and with it perfect, and their difference, each in its own right."""
+
+    failed: float
+    perfect: float
+    difference: float
+
+
 @dataclass(frozen=True, eq=False)
 class Structure:
     """A tree of modules over independent events. Only what can affect the system is in it."""
@@ -37,6 +45,21 @@ class Structure:
         for node, (decision, inputs) in self.modules.items():
             done[node] = decision.probability({level: take(below) for level, below in inputs.items()})
         return take(self.root)
+
+    def effects(self, of_event: Callable[[str], Pair]) -> dict[str, Effect]:
+        """From the root down: a module's own effect, and what each of its inputs does to the module."""
+        known = {node: of_event(name) for node, name in self.events.items()}
+        for node, (decision, inputs) in self.modules.items():
+            known[node] = decision.probability({level: known[below] for level, below in inputs.items()})
+        found = {self.root: Effect(1, 0, 1)}
+        for node, (decision, inputs) in reversed(self.modules.items()):
+            failed, perfect, difference = found[node]
+            forced = decision.forced(
+                {level: (known[below][0].item(), known[below][1].item()) for level, below in inputs.items()}
+            )
+            for level, (r1, q1, r0, q0, own) in forced.items():
+                found[inputs[level]] = Effect(q1 * failed + r1 * perfect, q0 * failed + r0 * perfect, own * difference)
+        return {name: found[node] for node, name in self.events.items()}
 
 
 def structure(circuit: Circuit, root: int) -> Structure:

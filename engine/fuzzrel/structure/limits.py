@@ -2,7 +2,6 @@
 
 from fuzzrel.errors import ProjectError, refusal
 
-MOST_BLOCKS = 200_000
 MOST_GATES = 2_000_000
 MOST_NODES = 1 << 24
 """Decision-diagram nodes alive at once while one module is built."""

@@ -1,4 +1,4 @@
-"""The diagram as a directed graph, checked."""
+"""The diagram, with its subsystems written out, as one directed graph."""
 
 from collections import Counter
 from dataclasses import dataclass
@@ -6,14 +6,25 @@ from dataclasses import dataclass
 import networkx as nx
 
 from fuzzrel.digits import counted
-from fuzzrel.errors import Findings, Place, Problem, suggestion
+from fuzzrel.errors import Findings, Place, Problem, listing, refusal, suggestion
+from fuzzrel.job import checkpoint
 from fuzzrel.project.edits import block_name_fault
-from fuzzrel.project.schema import IN, OUT, Block, Junction, Project
+from fuzzrel.project.nesting import (
+    DEEPEST,
+    MOST_BLOCKS,
+    Level,
+    instances,
+    levels,
+    place_of,
+    subsystem_of,
+    units_by_path,
+)
+from fuzzrel.project.schema import IN, OUT, Block, Diagram, Junction, Project
 
 
 @dataclass(frozen=True)
 class Network:
-    """`graph` holds only what flow can pass through. Its nodes are blocks, junctions and the two terminals."""
+    """`graph` holds only what flow can pass through. Its nodes are blocks, junctions and terminals, by path."""
 
     graph: "nx.DiGraph[str]"
     unit_at: dict[str, str]
@@ -22,74 +33,125 @@ class Network:
     places: dict[str, Place]
 
 
-def network(project: Project) -> Network:
-    findings = Findings()
-    graph: nx.DiGraph[str] = nx.DiGraph()
-    net = Network(graph, {}, {}, {}, {})
-    graph.add_nodes_from([IN, *project.diagram.blocks, OUT])
-    for name, block in project.diagram.blocks.items():
-        place = net.places[name] = ("diagram", "blocks", name)
-        if fault := block_name_fault(name):
-            findings.add(place, fault)
-        if isinstance(block, Junction):
-            net.needs[name] = block.needs
-            if block.needs < 1:
-                findings.add(place, "a junction needs at least 1 link")
-        else:
-            _add_unit(net, name, block, project, findings)
-    for index, (source, target, both) in enumerate(project.diagram.links):
-        missing = [end for end in (source, target) if end not in graph]
-        for end in missing:
-            findings.add(("diagram", "links", index), f'there is no block "{end}"{suggestion(end, graph)}')
-        if not missing and source != target:
-            graph.add_edge(source, target)
-            if both:
-                graph.add_edge(target, source)
+def check_nesting(project: Project) -> None:
+    """Refuses a subsystem inside itself, and nesting that is too deep or too large to write out."""
+    diagrams = levels(project)
+    inside = {
+        level: [inner for node in d.blocks.values() if (inner := subsystem_of(project, node)) is not None]
+        for level, d in diagrams.items()
+    }
+    holds: nx.DiGraph[Level] = nx.DiGraph()
+    holds.add_nodes_from(level for level in diagrams if level is not None)
+    holds.add_edges_from((level, inner) for level in list(holds) for inner in inside[level])
+    sizes, depths = dict[Level, int](), dict[Level, int]()
+    rings: list[set[Level]] = [*nx.strongly_connected_components(holds), {None}]  # the inner before the outer
+    for ring in rings:
+        level = min(ring, key=str)
+        if len(ring) > 1 or level in inside[level]:
+            through = f", through {listing(sorted(map(str, ring - {level})))}" if len(ring) > 1 else ""
+            raise refusal(place_of(level)[:2], f"the subsystem is inside itself{through}")
+        sizes[level] = len(diagrams[level].blocks) + sum(sizes[inner] + 1 for inner in inside[level])
+        depths[level] = max((depths[inner] + 1 for inner in inside[level]), default=0)
+        if sizes[level] >= MOST_BLOCKS or depths[level] >= DEEPEST:
+            raise refusal(place_of(level), f"the limit is {MOST_BLOCKS:,} blocks in all, in subsystems {DEEPEST} deep")
+
+
+def network(project: Project, top: Level = None, prefix: str = "") -> Network:
+    """Of the system or of one subsystem, whose units' paths then start with `prefix`."""
+    findings, diagrams = Findings(), levels(project)
+    net, blocks = Network(nx.DiGraph(), {}, {}, {}, {}), dict[str, Block]()
+    net.graph.add_nodes_from([IN, OUT])
+    for path, level in instances(project, top, prefix):
+        checkpoint()
+        ends = {IN: (IN, IN), OUT: (OUT, OUT)} if path == prefix else {end: (path + end,) * 2 for end in (IN, OUT)}
+        for name, node in diagrams[level].blocks.items():
+            place, own = (*place_of(level), "blocks", name), path + name
+            if fault := block_name_fault(name):
+                findings.add(place, fault)
+                continue
+            is_subsystem = len(diagrams) > 1 and subsystem_of(project, node) is not None
+            ends[name] = (f"{own}/{IN}", f"{own}/{OUT}") if is_subsystem else (own, own)
+            net.places[ends[name][1]] = place
+            if isinstance(node, Junction):
+                net.needs[own] = node.needs
+                if node.needs < 1:
+                    findings.add(place, "a junction needs at least 1 link")
+                continue
+            blocks[own] = node
+            if node.component not in project.components:
+                findings.add(
+                    place, f'there is no component "{node.component}"{suggestion(node.component, project.components)}'
+                )
+        _add_links(net, diagrams[level], level, ends, findings)
+    _add_units(net, blocks, findings)
     findings.refuse_if_any()
-    graph.remove_edges_from([*graph.in_edges(IN), *graph.out_edges(OUT)])
-    _keep_what_carries_flow(net, findings)
+    _keep_what_carries_flow(net, place_of(top), findings)
     return net
 
 
-def _add_unit(net: Network, node: str, block: Block, project: Project, findings: Findings) -> None:
-    unit = net.unit_at[node] = block.unit or node
-    component = net.component_of.setdefault(unit, block.component)
-    if block.component not in project.components:
-        hint = suggestion(block.component, project.components)
-        findings.add(net.places[node], f'there is no component "{block.component}"{hint}')
-    elif component != block.component:
-        cause = f'it mirrors unit "{unit}", which is a "{component}", but it is a "{block.component}"'
-        findings.add(net.places[node], cause)
+def _add_links(
+    net: Network, diagram: Diagram, level: Level, ends: dict[str, tuple[str, str]], findings: Findings
+) -> None:
+    """`ends` has the nodes at which flow enters and leaves each block."""
+    pairs = []
+    for index, (source, target, both) in enumerate(diagram.links):
+        if source in ends and target in ends:
+            pairs += [(source, target), (target, source)] if both else [(source, target)]
+            continue
+        for end in (end for end in (source, target) if end not in ends and end not in diagram.blocks):
+            findings.add((*place_of(level), "links", index), f'there is no block "{end}"{suggestion(end, ends)}')
+    net.graph.add_edges_from([(ends[a][1], ends[b][0]) for a, b in pairs if a != b and a != OUT and b != IN])
 
 
-def _keep_what_carries_flow(net: Network, findings: Findings) -> None:
-    graph = net.graph
+def _add_units(net: Network, blocks: dict[str, Block], findings: Findings) -> None:
+    units, kinds = units_by_path(blocks), dict[str, str]()
+    for path, block in sorted(blocks.items(), key=lambda pair: units[pair[0]] != pair[0]):
+        unit, is_subsystem = units[path], path not in net.places
+        if (component := kinds.setdefault(unit, block.component)) != block.component:
+            cause = f'it mirrors unit "{unit}", which is a "{component}", but it is a "{block.component}"'
+            findings.add(net.places[f"{path}/{OUT}" if is_subsystem else path], cause)
+        if not is_subsystem:
+            net.unit_at[path], net.component_of[unit] = unit, component
+
+
+def _keep_what_carries_flow(net: Network, place: Place, findings: Findings) -> None:
+    graph, needs = net.graph, net.needs
+    ahead, behind = dict(graph.adjacency()), dict(graph.reverse(copy=False).adjacency())
     arrived: Counter[str] = Counter()
     fed, pending = {IN}, [IN]
     while pending:
-        for node in graph.succ[pending.pop()]:
-            arrived[node] += 1
-            if node not in fed and arrived[node] >= net.needs.get(node, 1):
+        for node in ahead[pending.pop()]:
+            if node in needs:
+                arrived[node] += 1
+            if node not in fed and (node not in needs or arrived[node] >= needs[node]):
                 fed.add(node)
                 pending.append(node)
-    for node, needs in net.needs.items():
-        if node not in fed and needs > 1 and (arrived[node] or len(graph.pred[node]) < needs):
+    for node, least in needs.items():
+        if node not in fed and least > 1 and (arrived[node] or len(behind.get(node, ())) < least):
             reach = f"only {counted(arrived[node], 'link')}" if arrived[node] else "no link"
-            findings.add(net.places[node], f"the junction needs {needs} links, but {reach} can bring it flow")
+            findings.add(net.places[node], f"the junction needs {least} links, but {reach} can bring it flow")
     if OUT not in fed and not findings.problems:
-        findings.add(("diagram",), 'there is no path from "in" to "out"')
+        findings.add(place, 'there is no path from "in" to "out"')
     findings.refuse_if_any()
-    graph.remove_nodes_from([node for node in graph if node not in fed])
-    useful = nx.ancestors(graph, OUT) | {OUT}
+    useful, pending = {OUT}, [OUT]
+    while pending:
+        fresh = [node for node in behind[pending.pop()] if node in fed and node not in useful]
+        useful.update(fresh)
+        pending += fresh
     graph.remove_nodes_from([node for node in graph if node not in useful])
 
 
 def idle_blocks(net: Network, relevant: set[str]) -> list[Problem]:
-    """Warnings for the blocks that cannot affect the system, given the units that can."""
+    """Warnings for the blocks that cannot affect the system in any of their uses, given the units that can."""
     off_path = 'flow cannot pass through it on its way to "out", so it has no effect'
     bypassed = "the system works or fails whatever this unit does; flow never needs to pass through it"
+    used = set(net.graph)
+    idle = {
+        node for node in net.places if node not in used or (node in net.unit_at and net.unit_at[node] not in relevant)
+    }
+    matters = {place for node, place in net.places.items() if node not in idle} if idle else set()
     return [
-        Problem(place, bypassed if node in net.graph else off_path)
+        Problem(place, bypassed if node in used else off_path)
         for node, place in net.places.items()
-        if node not in net.graph or (node in net.unit_at and net.unit_at[node] not in relevant)
+        if node in idle and place not in matters
     ]

@@ -1,0 +1,123 @@
+"""Puts a project's components and diagrams together, with every problem of either."""
+
+from collections.abc import Hashable, Mapping
+from functools import partial
+from typing import NamedTuple
+
+from fuzzrel.analysis.system import Plant, System
+from fuzzrel.cache import Cache
+from fuzzrel.components.catalogue import Catalogue
+from fuzzrel.components.model import Model
+from fuzzrel.errors import Findings, ProjectError, listing, suggestion
+from fuzzrel.project.nesting import Level, instances, levels, subsystem_of
+from fuzzrel.project.schema import Junction, Project
+from fuzzrel.structure.circuit import Circuit
+from fuzzrel.structure.flow import flow_circuit
+from fuzzrel.structure.function import structure
+from fuzzrel.structure.network import Network, check_nesting, idle_blocks, network
+
+
+class Assembly(NamedTuple):
+    """`subsystems` has each one as a system on its own."""
+
+    system: System
+    subsystems: Mapping[str, System]
+
+
+def assemble(project: Project, cache: Cache) -> Assembly:
+    findings, catalogue, plants = Findings(), Catalogue(project, cache), dict[Level, Plant]()
+    with findings:
+        models = catalogue.all_models()
+    with findings:
+        betas = catalogue.betas()
+    with findings:
+        plants = _plants(project, cache)
+    findings.refuse_if_any()
+
+    def system(plant: Plant, own: Mapping[str, Model]) -> System:
+        shares = {cause: betas[cause] for cause in plant.causes}
+        return cache.get(
+            ("system", plant.structure, *own.items(), *shares.values()), lambda: System(plant, own, shares, cache)
+        )
+
+    inner = {
+        name: system(p, {c: models[c] for c in p.component_of.values()})
+        for name, p in plants.items()
+        if name is not None
+    }
+    return Assembly(system(plants[None], models), inner)
+
+
+def _plants(project: Project, cache: Cache) -> dict[Level, Plant]:
+    """Each is remembered by what its diagrams say, apart from where their blocks are drawn."""
+    diagrams, shapes, findings = levels(project), dict[Level, Hashable](), Findings()
+    if len(diagrams) > 1:
+        check_nesting(project)
+
+    def shape(level: Level) -> object:
+        if level not in shapes:
+            blocks = tuple(
+                (name, node.needs)
+                if isinstance(node, Junction)
+                else (name, node.component, node.unit, node.component in project.components)
+                for name, node in diagrams[level].blocks.items()
+            )
+            inner = {
+                inner: shape(inner)
+                for node in diagrams[level].blocks.values()
+                if (inner := subsystem_of(project, node)) is not None
+            }
+            # A token stands for the shape, so that a nested one is not hashed again for every use.
+            shapes[level] = cache.get(("shape", level, blocks, diagrams[level].links, *inner.values()), object)
+        return shapes[level]
+
+    # A subsystem is worked out as its first use, so that mirrors which name that use find it.
+    prefixes = {level: prefix for prefix, level in reversed(list(instances(project)))}
+    plants = {}
+    for level in reversed(diagrams):
+        causes = {name: cause.units for name, cause in project.common_causes.items()} if level is None else {}
+        prefix = prefixes.get(level, "·/")
+        if level is not None or not findings.problems:
+            with findings:
+                plants[level] = cache.get(
+                    (shape(level), prefix, *causes.items()), partial(_plant, project, level, prefix, causes)
+                )
+    findings.refuse_if_any()
+    return plants
+
+
+def _plant(project: Project, level: Level, prefix: str, causes: Mapping[str, tuple[str, ...]]) -> Plant:
+    net, circuit = network(project, level, prefix), Circuit()
+    cause_of = _cause_of(causes, net)
+
+    def works(unit: str) -> int:
+        own = circuit.event(unit)
+        return circuit.all_of(own, circuit.event(cause_of[unit])) if unit in cause_of else own
+
+    root = flow_circuit(net, circuit, works)
+    built = structure(circuit, root)
+    of_causes = {name: net.component_of[units[0]] for name, units in causes.items()}
+    return Plant(
+        built, net.component_of, of_causes, cause_of, idle_blocks(net, set(built.events.values())), circuit, root
+    )
+
+
+def _cause_of(causes: Mapping[str, tuple[str, ...]], net: Network) -> dict[str, str]:
+    findings, cause_of = Findings(), dict[str, str]()
+    for name, units in causes.items():
+        place = ("common_causes", name, "units")
+        if name in net.component_of or name.startswith("/"):
+            findings.add(place[:2], 'its name is that of a unit, or starts with "/"; choose another')
+        if not units:
+            findings.add(place, "it has no units")
+        for unit in units:
+            if unit not in net.component_of:
+                mirrors = f'; that block mirrors "{net.unit_at[unit]}"' if unit in net.unit_at else ""
+                findings.add(place, f'there is no unit "{unit}"{mirrors or suggestion(unit, net.component_of)}')
+            elif cause_of.setdefault(unit, name) != name:
+                findings.add(place, f'the unit "{unit}" is also in the common cause "{cause_of[unit]}"')
+        if len(kinds := sorted({net.component_of[unit] for unit in units if unit in net.component_of})) > 1:
+            findings.add(place, f"its units must be of one component, but are of {listing(kinds)}")
+    if findings.problems:
+        raise ProjectError(*findings.problems)
+    return cause_of

@@ -1,0 +1,1 @@
+"""Cold standby: lives that add up."""

@@ -1,0 +1,158 @@
+"""Times FuzzRel beside its peers: python tests/benchmarks/run.py [NAME ...] [--aralia FOLDER] [--networks FOLDER]
+
+The peers are repyability==0.15 and openturns from PyPI, and the scram program.
+"""
+
+import argparse
+import gc
+import subprocess
+import sys
+import time
+import tracemalloc
+from pathlib import Path
+
+sys.path.insert(0, str(Path(__file__).parents[1]))
+
+import numpy as np
+import scipy.stats.qmc  # noqa: F401  (loaded before any clock starts, as the peers' libraries are)
+from plants import TIMES, bridge_project, bridges
+
+import fuzzrel
+from builders import CASES, project, tri
+from fuzzrel.analysis.run import stages
+from fuzzrel.cache import Cache
+from fuzzrel.exchange.open_psa.definitions import read_files
+from fuzzrel.exchange.open_psa.importing import imported
+from fuzzrel.project.schema import Analysis
+from fuzzrel.structure.building import decide
+
+
+def timed(work, repeats=1):
+    """The median time, with nothing remembered from one run to the next, and the result."""
+    times = []
+    for _ in range(repeats):
+        decide.cache_clear()
+        gc.collect()
+        start = time.perf_counter()
+        result = work()
+        times.append(time.perf_counter() - start)
+    return float(np.median(times)), result
+
+
+def plant(options):
+    from repyability import NonRepairableRBD
+    from surpyval import Weibull
+
+    scales, shapes, links = bridges(200)
+
+    def peer():
+        def models(factor):
+            return {name: Weibull.from_params([factor * scale, shapes[name]]) for name, scale in scales.items()}
+
+        diagram = NonRepairableRBD(list(map(tuple, links)), models(1))
+        curves = []
+        for factor in (*np.linspace(0.8, 1, 11), *np.linspace(1.3, 1.03, 10)):
+            each = {name: Weibull.sf(TIMES, factor * scale, shapes[name]) for name, scale in scales.items()}
+            curves.append(diagram.system_probability(each))
+        return curves
+
+    theirs, curves = timed(peer, 5)
+    for joined in (True, False):
+        ours, band = timed(lambda p=bridge_project(200, joined): fuzzrel.system_band(p), 5)
+        np.testing.assert_allclose(band.lower, curves[:11], rtol=1e-9)
+        how = "through junctions" if joined else "linked directly"
+        print(f"200 bridges, {how}: {ours:.3f} s; RePyability {theirs:.3f} s; {theirs / ours:.1f} times faster")
+
+
+def scaling(options):
+    for count in (200, 2000):
+        large = bridge_project(count)
+        seconds, _ = timed(lambda large=large: fuzzrel.system_band(large), 3)
+        tracemalloc.start()
+        fuzzrel.system_band(large)
+        print(f"{5 * count:,} blocks: {seconds:.2f} s, {tracemalloc.get_traced_memory()[1] / 2**20:.0f} MB at most")
+        tracemalloc.stop()
+
+
+def aralia(options):
+    ours = theirs = 0
+    for path in sorted(options.aralia.glob("*.xml")) if options.aralia else ():
+        try:
+            tree = imported(read_files([path]))
+        except fuzzrel.ProjectError:
+            continue
+        command = ["scram", "--bdd", "--probability", "true", "-l", "1", path]
+        own, peer = (
+            timed(lambda t=tree: fuzzrel.system_band(t))[0],
+            timed(lambda c=command: subprocess.check_output(c))[0],
+        )
+        ours, theirs = ours + own, theirs + peer
+        print(f"  {path.stem}: {own:.2f} s; SCRAM {peer:.2f} s")
+    print(f"Aralia: {ours:.1f} s; SCRAM {theirs:.1f} s")
+
+
+def networks(options):
+    for path in sorted(options.networks.glob("*.fuzzrel")) if options.networks else ():
+        print(f"{path.stem}: {timed(lambda path=path: fuzzrel.system_band(fuzzrel.load(path)))[0]:.2f} s")
+
+
+def gear(options):
+    import openturns as ot
+
+    times = np.linspace(0, 300, 50)
+    model = fuzzrel.load(CASES / "limit-states/helical-gear.fuzzrel").but(analysis=Analysis(times=tuple(times)))
+    margin = ot.SymbolicFunction(
+        ["b", "h", "p", "n", "s", "w"], ["s - w - 14.063*2*9.55e6*p*cos(h*pi_/180)/(b*65*n*2.5)"]
+    )
+
+    def peer():
+        for side in np.linspace(-1, 1, 21):
+            means = (68, 0.05), (12, 0.05), (15 + 0.2 * side, 1.5), (970 - 20 * side, 97), (560 - 4 * side, 56)
+            for t in times:
+                wear = ot.Gamma(0.12 * t, 1 / 2.35) if t else ot.Dirac(0)
+                inputs = ot.RandomVector(ot.JointDistribution([*(ot.Normal(*pair) for pair in means), wear]))
+                event = ot.ThresholdEvent(ot.CompositeRandomVector(margin, inputs), ot.Less(), 0)
+                run = ot.ProbabilitySimulationAlgorithm(event, ot.MonteCarloExperiment())
+                run.setBlockSize(10_000)
+                run.setMaximumOuterSampling(1000)
+                run.setMaximumCoefficientOfVariation(0.02)
+                run.run()
+
+    ours, theirs = timed(lambda: fuzzrel.system_band(model), 3)[0], timed(peer)[0]
+    rough = timed(lambda: next(stages(model, Cache(), drawn=True)), 3)[0]
+    print(f"Gear: {ours:.2f} s (rough band {rough:.2f} s); OpenTURNS {theirs:.1f} s; {theirs / ours:.0f} times faster")
+
+
+def drive(options):
+    model = fuzzrel.load(CASES / "measures/harmonic-drive.fuzzrel")
+    print(f"Harmonic drive, all measures: {timed(lambda: fuzzrel.analyze(model), 3)[0]:.1f} s")
+
+
+def data(options):
+    lives = (1000 * np.random.default_rng(0).weibull(2, 10_000)).tolist()
+    fuzzy = [{"time": tri(0.9 * t, t, 1.1 * t)} for t in lives[:500]]
+    for name, rows in (("10,000 exact rows", [{"time": t} for t in lives]), ("500 fuzzy rows", fuzzy)):
+        for confidence in (None, 0.9):
+            model = project(
+                {"A": {"model": "life_data", "distribution": "weibull", "data": rows, "confidence": confidence}}
+            )
+            print(f"{name}, confidence {confidence}: {timed(lambda m=model: fuzzrel.system_band(m), 3)[0]:.2f} s")
+    for count in (10_000, 100_000):
+        shares = {"stress": [1 / count] * count, "strength": [1 / count] * count, "range": [0, 1], "fuzziness": 0.1}
+        model = project({"A": {"model": "stress_strength", **shares}})
+        print(f"{count:,} intervals: {1000 * timed(lambda m=model: fuzzrel.system_band(m), 5)[0]:.1f} ms")
+
+
+def window(options):
+    subprocess.run([sys.executable, Path(__file__).with_name("window.py")], check=True)
+
+
+if __name__ == "__main__":
+    benchmarks = {f.__name__: f for f in (plant, scaling, aralia, networks, gear, drive, data, window)}
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("names", nargs="*", metavar="NAME", help=", ".join(benchmarks))
+    parser.add_argument("--aralia", type=Path, metavar="FOLDER", help="the Aralia trees, as Open-PSA files")
+    parser.add_argument("--networks", type=Path, metavar="FOLDER", help="projects to time one by one")
+    options = parser.parse_args()
+    for name in options.names or benchmarks:
+        benchmarks[name](options)
