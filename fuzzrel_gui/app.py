@@ -4,7 +4,9 @@ import argparse
 import os
 import signal
 import sys
+import threading
 from collections.abc import Sequence
+from importlib import import_module
 from pathlib import Path
 
 from PySide6.QtCore import QTimer
@@ -45,9 +47,16 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
     signal.signal(signal.SIGINT, signal.SIG_DFL)
     window = MainWindow()
+    window.crashes.install()
     window.show()
-    if options.file:
-        QTimer.singleShot(0, lambda: window.filing.open(options.file))
+
+    def start() -> None:
+        if not window.recovery.offer() and options.file:
+            window.filing.open(options.file)
+        # The quasi-random generator takes a second to load, which is best spent while the user reads.
+        threading.Thread(target=import_module, args=["scipy.stats.qmc"], daemon=True).start()
+
+    QTimer.singleShot(50, start)
     return application.exec()
 
 
@@ -56,6 +65,7 @@ def prepare() -> QApplication:
     application = existing if isinstance(existing, QApplication) else QApplication(sys.argv[:1])
     application.setOrganizationName("FuzzRel")
     application.setApplicationName("FuzzRel")
+    application.setDesktopFileName("fuzzrel")
     application.setWindowIcon(QIcon(str(fuzzrel_resources.ICON)))
     theme.apply()
     return application

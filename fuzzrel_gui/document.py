@@ -1,11 +1,21 @@
 """The open project, its file and its history of edits."""
 
+import hashlib
 from pathlib import Path
 
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtGui import QUndoCommand, QUndoStack
 
+from fuzzrel.errors import ProjectError
+from fuzzrel.files import read_bytes
 from fuzzrel.project.schema import Project
+
+
+def _fingerprint(path: Path) -> bytes | None:
+    try:
+        return hashlib.sha256(read_bytes(path)).digest()
+    except ProjectError:
+        return None
 
 
 class Document(QObject):
@@ -18,6 +28,8 @@ class Document(QObject):
         super().__init__(parent)
         self.project = Project()
         self.path: Path | None = None
+        self.fingerprint: bytes | None = None
+        """Of the file as it was last read or written here."""
         self.history = QUndoStack(self)
 
     @property
@@ -28,8 +40,12 @@ class Document(QObject):
     def is_saved(self) -> bool:
         return self.history.isClean()
 
+    @property
+    def was_changed_elsewhere(self) -> bool:
+        return bool(self.path and _fingerprint(self.path) not in (None, self.fingerprint))
+
     def start(self, project: Project, path: Path | None = None, *, saved: bool = True) -> None:
-        self.project, self.path = project, path
+        self.project, self.path, self.fingerprint = project, path, _fingerprint(path) if path else None
         self.history.clear()
         if not saved:
             self.history.resetClean()
@@ -37,7 +53,7 @@ class Document(QObject):
         self.changed.emit()
 
     def saved_to(self, path: Path) -> None:
-        self.path = path
+        self.path, self.fingerprint = path, _fingerprint(path)
         self.history.setClean()
         self.saved.emit()
 

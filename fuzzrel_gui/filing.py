@@ -10,6 +10,7 @@ from fuzzrel.files import reason
 from fuzzrel.project.schema import Project
 from fuzzrel_gui.document import Document
 from fuzzrel_gui.file_dialogs import PROJECTS, path_to_write, paths_to_read
+from fuzzrel_gui.forms.fault_tree_dialog import FaultTreeDialog
 from fuzzrel_gui.widgets import ask, tell
 
 _MOST_RECENT = 8
@@ -43,9 +44,17 @@ class Filing:
         for path in paths_to_read(self.window, "Open a project", next(iter(PROJECTS))):
             self.open(path)
 
+    def import_fault_tree(self) -> None:
+        paths = paths_to_read(self.window, "Choose all the files of one model", "Open-PSA (*.xml)", several=True)
+        if paths:
+            dialog = FaultTreeDialog(self.window, paths)
+            dialog.on_accept(lambda project: self.document.start(project, saved=False) if self.may_discard() else None)
+
     def open(self, path: Path, as_copy: bool = False) -> None:
-        if not self.may_discard():
-            return
+        if self.may_discard():
+            self._read(path, as_copy)
+
+    def _read(self, path: Path, as_copy: bool = False) -> None:
         try:
             project = load(path)
         except ProjectError as error:
@@ -56,7 +65,18 @@ class Filing:
         self.document.start(project, None if as_copy else path.absolute())
 
     def save(self) -> bool:
-        return self._write(self.document.path) if self.document.path else self.save_as()
+        path, answer = self.document.path, "Overwrite it"
+        if path and self.document.was_changed_elsewhere:
+            question, detail = (
+                f"Another program has changed {path.name}.",
+                "Overwriting it loses those changes, and loading it loses yours.",
+            )
+            answer = ask(self.window, question, detail, ["Save elsewhere…", "Overwrite it", "Load it", "Cancel"])
+        if path and answer == "Load it":
+            self._read(path)
+        if path and answer == "Overwrite it":
+            return self._write(path)
+        return (not path or answer == "Save elsewhere…") and self.save_as()
 
     def save_as(self) -> bool:
         chosen = path_to_write(self.window, "Save the project", self.document.path, self.document.name, PROJECTS)

@@ -16,10 +16,10 @@ from fuzzrel_gui.widgets import literal
 if TYPE_CHECKING:
     from fuzzrel_gui.window import MainWindow
 
-_TOOLBAR = "open save | undo redo | new_component* series* parallel* junction* | tidy fit | settings report*"
+_TOOLBAR = "open save | undo redo | new_component* series* parallel* junction* group* | tidy fit | settings report*"
 _CONTEXT = (
     "open_block block | series parallel junction mirror link | in_series in_parallel two_way reverse | "
-    "cut copy paste delete | tidy fit"
+    "group ungroup cause | cut copy paste delete | tidy fit"
 )
 
 
@@ -100,9 +100,14 @@ class Menus:
         add("life_data", "Import &life data…", window.commands.import_life_data, "Ctrl+I")
         add("parts", "&Import a parts list…", window.commands.import_parts)
         add("paste_parts", "Paste a parts list…", partial(window.commands.import_parts, pasted=True))
+        add("fault_tree", "Import a &fault tree…", filing.import_fault_tree, when=_always)
         menu.addSeparator()
         add("report", "&Export report…", exporter.report, "Ctrl+E", "file-pdf-box").setIconText("Report")
-        add("export_diagram", "Export &diagram…", exporter.diagram)
+        add(
+            "export_diagram",
+            "Export &diagram…",
+            lambda: exporter.diagram(window.editor.trail.level, window.editor.trail.prefix),
+        )
         add("export_plot", "Export a &plot…", exporter.plot)
         add("export_table", "Export a &table…", exporter.table)
         menu.addSeparator()
@@ -129,7 +134,7 @@ class Menus:
         add("delete", "&Delete", editor.delete, "Del Backspace", "trash-can-outline", lambda: canvas.selection, canvas)
         self._menu.addSeparator()
         add("select_all", "Select &all", lambda: canvas.select(canvas.diagram.blocks), "Ctrl+A", within=canvas)
-        add("find", "&Find a block…", editor.find_block, "Ctrl+F", "magnify", lambda: canvas.diagram.blocks)
+        add("find", "&Find a block…", editor.find_block, "Ctrl+F", "magnify")
 
     def _project(self) -> None:
         window, add = self.window, self._add
@@ -151,6 +156,7 @@ class Menus:
             add(key, text, partial(lambda run: run(items.current), run), shortcut, when=chosen, within=items)
         self._menu.addSeparator()
         add("variables", "&Variables…", commands.variables, "Ctrl+Shift+V", "variable")
+        add("causes", "Common c&auses…", commands.common_causes)
         add("summaries", "Closed &forms…", commands.summaries)
         add("settings", "Se&ttings…", commands.settings, "Ctrl+,", "tune-variant")
         self._menu.addSeparator()
@@ -191,7 +197,12 @@ class Menus:
         )
         add("reverse", "&Reverse link", partial(editor.turn_links, False), "R", when=lambda: canvas.selected_links)
         self._menu.addSeparator()
-        add("open_block", "&Open the block's component…", editor.open_selected, when=lambda: editor.selected_block)
+        add("group", "&Group into a subsystem…", editor.group, "Ctrl+G", "group", blocks(1)).setIconText("Group")
+        add("ungroup", "&Ungroup", editor.ungroup, "Ctrl+Shift+G", "ungroup", lambda: editor.selected_subsystem)
+        add("up", "Leave the subsyste&m", editor.go_up, "Alt+Up", when=lambda: editor.trail.stops)
+        add("cause", "&Common cause…", self.window.commands.common_cause, "C", when=blocks(1))
+        self._menu.addSeparator()
+        add("open_block", "&Open the block…", editor.open_selected, when=lambda: editor.selected_block)
         add("block", "&Block properties…", editor.edit_block, "F2", when=blocks(1, 1))
         self._menu.addSeparator()
         self._add("safe_sets", "Build &from safe sets…", editor.from_safe_sets, "Ctrl+B")
@@ -233,6 +244,7 @@ class Menus:
         return self.window.is_open and self.window.results.tabs.isTabVisible(index)
 
     def _help(self) -> None:
+        self._add("manual", "&Manual", self.window.show_manual, "F1", "book-open-outline", _always)
         self._add("about", "&About FuzzRel", self.window.about, when=_always)
 
     def _toolbar(self) -> None:

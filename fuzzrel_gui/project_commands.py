@@ -1,5 +1,6 @@
 """Commands on components, variables and settings, and the way from a problem to its place."""
 
+from collections.abc import Collection
 from functools import partial
 
 from PySide6.QtGui import QGuiApplication
@@ -8,12 +9,15 @@ from PySide6.QtWidgets import QWidget
 from fuzzrel.digits import counted
 from fuzzrel.errors import Place
 from fuzzrel.exchange.parts_list import PartsList
-from fuzzrel.project import diagram_edits
 from fuzzrel.project.clipboard import with_parts
 from fuzzrel.project.edits import blocks_of, fresh_name, set_component
+from fuzzrel.project.grouping import without_component
+from fuzzrel.project.nesting import levels
 from fuzzrel.project.schema import Component
 from fuzzrel_gui.diagram.editor import DiagramEditor
 from fuzzrel_gui.file_dialogs import paths_to_read
+from fuzzrel_gui.forms.chooser import Chooser
+from fuzzrel_gui.forms.common_cause_dialog import CommonCauseDialog
 from fuzzrel_gui.forms.component_dialog import ComponentDialog, Described
 from fuzzrel_gui.forms.import_dialog import LIFE_DATA, PARTS, TABLES, ImportDialog
 from fuzzrel_gui.forms.life_data_form import NEW
@@ -74,12 +78,28 @@ class ProjectCommands:
 
     def delete_component(self, name: str) -> None:
         project = self.document.project
-        blocks = blocks_of(project.diagram, name)
-        detail = f"Its {counted(len(blocks), 'block')} will leave the diagram too."
+        blocks = sum(len(blocks_of(diagram, name)) for diagram in levels(project).values())
+        detail = f"Its {counted(blocks, 'block')} will leave the diagram too."
         if not blocks or ask(self.window, f"Delete {name}?", detail, ["Delete", "Cancel"]) == "Delete":
-            components = {key: component for key, component in project.components.items() if key != name}
-            diagram = diagram_edits.remove(project.diagram, blocks)
-            self.document.edit("delete component", project.but(components=components, diagram=diagram))
+            self.document.edit("delete component", without_component(project, name))
+
+    def common_cause(self, name: str | None = None) -> None:
+        """By default that of the selected blocks, or a new one for them."""
+        captions = self.editor.canvas.captions
+        units = captions.units_in(self.editor.canvas.selected_blocks)
+        name = name or next((captions.cause_of[unit] for unit in units if unit in captions.cause_of), None)
+        self._edit_cause(name, units)
+
+    def common_causes(self) -> None:
+        causes = self.document.project.common_causes
+        new = fresh_name("A new common cause", causes)
+        Chooser(self.window, "Common causes", [*causes, new]).on_accept(
+            lambda name: self._edit_cause(name if name in causes else None)
+        )
+
+    def _edit_cause(self, name: str | None, units: Collection[str] = ()) -> None:
+        dialog = CommonCauseDialog(self.window, self.document.project, name, units)
+        dialog.on_accept(lambda project: self.document.edit("common cause", project))
 
     def variables(self, place: Place = ()) -> None:
         dialog = VariablesDialog(self.window, self.document.project, place)
@@ -91,6 +111,10 @@ class ProjectCommands:
 
     def go_to(self, place: Place) -> None:
         match place:
+            case ("components", str(name), "diagram", *inside) if name in levels(self.document.project):
+                self.editor.go_to(name, tuple(inside))
+            case ("common_causes", str(name), *_) if name in self.document.project.common_causes:
+                self.common_cause(name)
             case ("components", str(name), *_) if name in self.document.project.components:
                 self.edit_component(name, place)
             case ("variables", *_):
@@ -100,4 +124,4 @@ class ProjectCommands:
             case ("analysis", *_):
                 self.settings(place)
             case ("diagram", *inside):
-                self.editor.go_to(tuple(inside))
+                self.editor.go_to(None, tuple(inside))

@@ -9,7 +9,17 @@ from PySide6.QtWidgets import QFrame, QListView, QSplitter, QWidget
 
 from fuzzrel.analysis import input_wording
 from fuzzrel.errors import Problem
-from fuzzrel.project.schema import Component, LifeData, LimitState, Process, Random, StressStrength, Variable
+from fuzzrel.project.schema import (
+    Component,
+    LifeData,
+    LimitState,
+    Process,
+    Random,
+    Standby,
+    StressStrength,
+    Subsystem,
+    Variable,
+)
 from fuzzrel.project.values import Record
 from fuzzrel_gui import theme
 from fuzzrel_gui.diagram.canvas import COMPONENT_MIME
@@ -23,6 +33,8 @@ _ROLE = Qt.ItemDataRole
 _MOST_PROBLEMS = 200
 _SYMBOLS = {
     LimitState: "cog-outline",
+    Standby: "swap-vertical",
+    Subsystem: "sitemap-outline",
     LifeData: "table",
     StressStrength: "chart-histogram",
     Random: "chart-bell-curve",

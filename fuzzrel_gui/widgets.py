@@ -135,6 +135,15 @@ def holder(layout: QLayout) -> QWidget:
     return widget
 
 
+def scrolling(layout: QLayout) -> QScrollArea:
+    area, content = QScrollArea(widgetResizable=True), holder(layout)
+    area.setFrameShape(QScrollArea.Shape.NoFrame)
+    area.setWidget(content)
+    for part in (content, area.viewport()):
+        part.setAutoFillBackground(False)
+    return area
+
+
 def tab_stops(item: QWidget | QLayout) -> Iterator[QWidget]:
     """The widgets that take the keyboard, in the order in which they are laid out."""
     if isinstance(item, QLayout):

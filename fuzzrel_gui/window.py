@@ -8,12 +8,15 @@ from PySide6.QtWidgets import QMainWindow, QProgressBar, QSplitter, QStackedWidg
 
 from fuzzrel import __version__
 from fuzzrel_gui import theme
+from fuzzrel_gui.crashes import CrashReporter
 from fuzzrel_gui.diagram.editor import DiagramEditor
 from fuzzrel_gui.document import Document
 from fuzzrel_gui.filing import Filing
 from fuzzrel_gui.live import LiveAnalysis
+from fuzzrel_gui.manual import Manual
 from fuzzrel_gui.menus import Menus
 from fuzzrel_gui.project_commands import ProjectCommands
+from fuzzrel_gui.recovery import Recovery
 from fuzzrel_gui.report.exporter import Exporter
 from fuzzrel_gui.results.panel import ResultsPanel
 from fuzzrel_gui.sidebar import Sidebar
@@ -33,6 +36,8 @@ class MainWindow(QMainWindow):
         self.commands = ProjectCommands(self, self.editor)
         self.sidebar = Sidebar(self.live, self.commands.new_component, self.commands.variables)
         self.start_page, self.pages = StartPage(self.filing), QStackedWidget()
+        self.recovery, self.crashes = Recovery(self, self.document), CrashReporter(self, self.filing.save)
+        self._lit: tuple[str, ...] = ()
         self._place_parts()
         self._make_status_bar()
         self.menus = Menus(self)
@@ -90,6 +95,11 @@ class MainWindow(QMainWindow):
             signal.connect(self._refresh_commands)
         for signal in (document.changed, self.results.tab_changed):
             signal.connect(self._light)
+        for signal in (self.editor.trail.moved, self.results.page_shown):
+            signal.connect(self._emphasise)
+        self.editor.trail.moved.connect(self._refresh_commands)
+        canvas.escaped.connect(self._light)
+        self.recovery.failed.connect(self.statusBar().showMessage)
         self.live.started.connect(self._slow.start)
         self.live.worker.progressed.connect(self._show_progress)
         self.live.worker.finished.connect(self._show_activity)
@@ -118,9 +128,14 @@ class MainWindow(QMainWindow):
         self.menus.refresh()
 
     def _light(self, units: tuple[str, ...] = (), as_failed: bool = False) -> None:
-        emphasis = self.editor.canvas.emphasis
-        emphasis.lit, emphasis.lit_as_failed = set(units), as_failed
-        self.editor.canvas.viewport().update()
+        self._lit, self.editor.canvas.emphasis.lit_as_failed = units, as_failed
+        self._emphasise()
+
+    def _emphasise(self) -> None:
+        canvas, importance = self.editor.canvas, self.results.importance
+        canvas.emphasis.lit = canvas.captions.by_block(dict.fromkeys(self._lit, 1))
+        canvas.emphasis.heat = canvas.captions.by_block(importance.heat() if self.results.page is importance else {})
+        canvas.viewport().update()
 
     def _show_title(self) -> None:
         name = self.document.name[:100].replace("[*]", "[*][*]")
@@ -149,6 +164,11 @@ class MainWindow(QMainWindow):
             if symbol := tool.property("symbol"):
                 tool.setIcon(theme.icon(symbol))
 
+    def show_manual(self) -> None:
+        manual = self.findChild(Manual) or Manual(self)
+        manual.show()
+        manual.raise_()
+
     def about(self) -> None:
         tell(self, f"FuzzRel {__version__}", "System reliability from data too few or too vague for one exact number.")
 
@@ -158,6 +178,7 @@ class MainWindow(QMainWindow):
             return
         self.exporter.stop()
         self.live.worker.close()
+        self.recovery.close()
         self.document.history.blockSignals(True)
         settings = QSettings()
         settings.setValue("layout/window", self.saveGeometry())

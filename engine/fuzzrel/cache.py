@@ -28,3 +28,6 @@ class Cache:
 
     def forget_unused(self) -> None:
         self._now, self._before = {}, self._now
+
+    def clear(self) -> None:
+        self._now, self._before = {}, {}

@@ -1,5 +1,6 @@
 """All that the engine sees of whoever runs it: a cancel flag and a progress callback."""
 
+import gc
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
@@ -41,3 +42,15 @@ def progress(step: str, share: float) -> None:
     checkpoint()
     if job := _current.get():
         job.on_progress(step, share)
+
+
+@contextmanager
+def without_collection() -> Iterator[None]:
+    """A plant makes many small objects and no garbage, and the collector would walk them again and again."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()

@@ -50,6 +50,7 @@ class Canvas(QGraphicsView):
     edited = Signal(str, object)
     selection_changed = Signal()
     activated = Signal()
+    escaped = Signal()
     menu_wanted = Signal(QPoint)
     dropped = Signal(str, object)
     """A component's name, and the link, block or position that it was dropped on."""
@@ -242,7 +243,8 @@ class Canvas(QGraphicsView):
         if event.key() == Qt.Key.Key_Escape:
             if self.gesture:
                 self.gesture.abandon()
-            self.gesture, self.emphasis.lit = None, ()
+            self.gesture = None
+            self.escaped.emit()
             self.select([])
         elif event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter):
             self.activated.emit()

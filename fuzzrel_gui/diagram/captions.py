@@ -1,36 +1,71 @@
 """What each block says about itself: its band, its marks and its problems."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Collection, Mapping, Sequence
 from functools import cached_property
 
 from fuzzrel.analysis import wording
 from fuzzrel.analysis.results import Results
+from fuzzrel.digits import counted
 from fuzzrel.errors import Problem
 from fuzzrel.project.layout import arrows
-from fuzzrel.project.schema import Block, Junction, Project
+from fuzzrel.project.nesting import Level, blocks_by_path, diagram_at, place_of, subsystem_of, units_by_path
+from fuzzrel.project.schema import Block, Junction, Project, Standby
 from fuzzrel_gui.widgets import sentence
 
 
 class Captions:
     """Worked out only for the blocks that are drawn, which in a large plant are few."""
 
-    def __init__(self, project: Project, results: Results | None = None, problems: Sequence[Problem] = ()) -> None:
-        self.project, self.results = project, results
-        self.diagram = project.diagram
+    def __init__(
+        self,
+        project: Project,
+        results: Results | None = None,
+        problems: Sequence[Problem] = (),
+        level: Level = None,
+        prefix: str = "",
+    ) -> None:
+        self.project, self.results, self.prefix = project, results, prefix
+        self.diagram, self._place = diagram_at(project, level), place_of(level)
         self.is_stale = not results or results.project is not project
         self._bands: dict[str, str] = {}
         notes = results.notes if results and not self.is_stale else ()
-        self._remarks = {p.place[:3] if p.place[:1] == ("diagram",) else p.place[:2]: p for p in (*notes, *problems)}
+        self._remarks = {p.place[:size]: p for p in (*notes, *problems) for size in (2, len(self._place) + 2)}
         self._refusals = set(problems)
 
+    @cached_property
+    def _units(self) -> dict[str, str]:
+        return units_by_path(blocks_by_path(self.project))
+
     def unit(self, name: str) -> str:
-        block = self.diagram.blocks[name]
-        return block.unit if isinstance(block, Block) and block.unit else name
+        return self._units.get(self.prefix + name, self.prefix + name)
+
+    def is_subsystem(self, name: str) -> bool:
+        return subsystem_of(self.project, self.diagram.blocks[name]) is not None
+
+    def by_block(self, by_unit: Mapping[str, float]) -> dict[str, float]:
+        """A subsystem takes the largest value inside it, and a common cause passes its own to its units."""
+        values, found = dict(by_unit), dict[str, float]()
+        for name, cause in self.project.common_causes.items():
+            values |= {unit: max(values[name], values.get(unit, 0)) for unit in cause.units if name in values}
+        for path, unit in self._units.items() if values else ():
+            if unit in values and path.startswith(self.prefix):
+                block = path[len(self.prefix) :].partition("/")[0]
+                found[block] = max(values[unit], found.get(block, 0))
+        return found
+
+    def units_in(self, names: Collection[str]) -> list[str]:
+        """The units that these blocks are or hold."""
+        inside = (path for path in self._units if path.startswith(self.prefix))
+        return [self._units[path] for path in inside if path[len(self.prefix) :].partition("/")[0] in names]
 
     @cached_property
     def _drawn(self) -> Counter[str]:
-        return Counter(map(self.unit, self.diagram.blocks))
+        return Counter(self._units.values())
+
+    @cached_property
+    def cause_of(self) -> dict[str, str]:
+        return {unit: name for name, cause in self.project.common_causes.items() for unit in cause.units}
 
     @cached_property
     def _arriving(self) -> Counter[str]:
@@ -46,13 +81,19 @@ class Captions:
         return self._bands[block.component]
 
     def marks(self, name: str) -> list[str]:
-        unit = self.unit(name)
-        return ["mirror" if unit == name else f"mirror of {unit}"] if self._drawn[unit] > 1 else []
+        unit, block, marks = self.unit(name), self.diagram.blocks[name], []
+        if self._drawn[unit] > 1:
+            marks.append("mirror" if unit == self.prefix + name else f"mirror of {unit.removeprefix(self.prefix)}")
+        if unit in self.cause_of:
+            marks.append(f"β {self.cause_of[unit]}")
+        if isinstance(block, Block) and isinstance(part := self.project.components.get(block.component), Standby):
+            marks.append(counted(max(len(part.units) - 1, 0), "cold spare"))
+        return marks
 
     def remark(self, name: str) -> tuple[Problem, bool] | None:
         """What is amiss with a block or its component, and whether it stops the analysis."""
         block = self.diagram.blocks[name]
-        found = self._remarks.get(("diagram", "blocks", name))
+        found = self._remarks.get((*self._place, "blocks", name))
         found = found or self._remarks.get(("components", block.component if isinstance(block, Block) else ""))
         return (found, found in self._refusals) if found else None
 
@@ -61,7 +102,8 @@ class Captions:
         if isinstance(block, Junction):
             lines = [name, f"Passes flow when at least {block.needs} of its {self._arriving[name]} links bring it"]
         else:
-            lines = [name, f"Component: {block.component}", *map(sentence, self.marks(name))]
+            kind = "Subsystem (double-click to open)" if self.is_subsystem(name) else "Component"
+            lines = [name, f"{kind}: {block.component}", *(m if m[0] == "β" else sentence(m) for m in self.marks(name))]
             if self.results and not self.is_stale and (result := self.results.components.get(block.component)):
                 band = wording.between(wording.reliabilities(result))
                 lines.append(f"At {wording.at_mission(self.results)}: reliability {band}")

@@ -8,17 +8,21 @@ from PySide6.QtWidgets import QWidget
 
 from fuzzrel.errors import Place, ProjectError
 from fuzzrel.project import diagram_edits as edits
+from fuzzrel.project import grouping
 from fuzzrel.project.clipboard import copied, pasted
 from fuzzrel.project.file import dumps, loads
 from fuzzrel.project.layout import snap
+from fuzzrel.project.nesting import Level, instances, levels, subsystem_of, with_diagram
 from fuzzrel.project.schema import OUT, Block, Diagram, Junction, Link, Project
 from fuzzrel_gui.diagram.canvas import Canvas
 from fuzzrel_gui.diagram.captions import Captions
+from fuzzrel_gui.diagram.trail import Stop, Trail
 from fuzzrel_gui.forms.block_dialog import BlockDialog
 from fuzzrel_gui.forms.chooser import Chooser
+from fuzzrel_gui.forms.name_dialog import NameDialog
 from fuzzrel_gui.forms.safe_sets_dialog import SafeSetsDialog
 from fuzzrel_gui.live import LiveAnalysis
-from fuzzrel_gui.widgets import ask, column
+from fuzzrel_gui.widgets import ask, column, tell
 
 _BLOCKS_MIME = "application/x-fuzzrel-blocks"
 
@@ -30,8 +34,10 @@ class DiagramEditor(QWidget):
     def __init__(self, live: LiveAnalysis) -> None:
         super().__init__()
         self.live, self.document = live, live.document
-        self.canvas = Canvas()
-        self.setLayout(column(self.canvas))
+        self.canvas, self.trail = Canvas(), Trail()
+        self.setLayout(layout := column(self.trail, self.canvas))
+        layout.setSpacing(0)
+        self.trail.moved.connect(self._enter)
         self.canvas.edited.connect(self.change)
         self.canvas.dropped.connect(self._dropped)
         self.canvas.activated.connect(self.open_selected)
@@ -50,17 +56,29 @@ class DiagramEditor(QWidget):
         return node if isinstance(node, Block) else None
 
     def _start(self) -> None:
+        self.trail.go([])
+        self._enter()
+
+    def _enter(self) -> None:
         self.canvas.select([])
         self._show()
         self.canvas.fit(smallest=0.45)
+        self.canvas.setFocus()
 
     def _show(self) -> None:
-        self.canvas.show_diagram(Captions(self.document.project, self.live.results, self.live.problems))
+        project, trail = self.document.project, self.trail
+        trail.keep_valid(project)
+        self.canvas.show_diagram(Captions(project, self.live.results, self.live.problems, trail.level, trail.prefix))
 
     def change(self, what: str, diagram: Diagram, project: Project | None = None) -> None:
         """One undo step. What it adds becomes the selection, so that the next addition follows on."""
-        added = [name for name in diagram.blocks if name not in self.diagram.blocks]
-        self.document.edit(what, (project or self.document.project).but(diagram=diagram))
+        changed = with_diagram(project or self.document.project, self.trail.level, diagram)
+        self._commit(what, grouping.without_lost_units(changed, self.document.project))
+
+    def _commit(self, what: str, project: Project) -> None:
+        before = self.diagram.blocks
+        self.document.edit(what, project)
+        added = [name for name in self.diagram.blocks if name not in before]
         if added:
             self.canvas.reveal(added[-1])
             self.canvas.select(added)
@@ -110,7 +128,9 @@ class DiagramEditor(QWidget):
         if block := self.selected_block:
             name = self.canvas.selected_blocks[0]
             spot = self.canvas.shapes.spots[name][0], snap(self.canvas.shapes.bounds.bottom() + 50)
-            self.change("add mirror", edits.add_loose(self.diagram, edits.mirror_of(name, block), spot))
+            self.change(
+                "add mirror", edits.add_loose(self.diagram, edits.mirror_of(name, block, self.trail.prefix), spot)
+            )
 
     def link_to(self) -> None:
         source = self.canvas.selected_blocks[0] if self.canvas.selected_blocks else "in"
@@ -120,10 +140,51 @@ class DiagramEditor(QWidget):
         )
 
     def find_block(self) -> None:
-        self._choose("Find a block", list(self.diagram.blocks), self.canvas.reveal)
+        def show(path: str) -> None:
+            *above, name = path.split("/")
+            self.trail.follow(self.document.project, above)
+            self.canvas.reveal(name)
 
-    def go_to(self, place: Place) -> None:
-        """Selects a block or link by its place in the diagram. A link to nowhere cannot be drawn, only removed."""
+        diagrams = levels(self.document.project)
+        paths = [prefix + name for prefix, level in instances(self.document.project) for name in diagrams[level].blocks]
+        self._choose("Find a block", paths, show)
+
+    def open_level(self, level: Level) -> None:
+        """At its first use, unless it is in view already."""
+        project = self.document.project
+        prefix = next((prefix for prefix, own in instances(project) if own == level), None)
+        if level != self.trail.level and prefix is not None:
+            self.trail.follow(project, prefix.split("/")[:-1])
+        elif level != self.trail.level and level is not None:
+            self.trail.go([Stop(level, level)])
+
+    def go_up(self) -> None:
+        *above, left = self.trail.stops
+        self.trail.go(above)
+        self.canvas.reveal(left.block)
+
+    @property
+    def selected_subsystem(self) -> str | None:
+        return subsystem_of(self.document.project, self.selected_block)
+
+    def group(self) -> None:
+        names, project, level = self.canvas.selected_blocks, self.document.project, self.trail.level
+        if fault := grouping.grouping_fault(self.diagram, set(names)):
+            tell(self, "These blocks cannot be one subsystem.", f"{fault}.")
+            return
+        dialog = NameDialog(self, "Group into a subsystem", "Subsystem", project.components)
+        dialog.on_accept(
+            lambda title: self._commit("group", grouping.group(project, level, dict.fromkeys(names), title))
+        )
+
+    def ungroup(self) -> None:
+        self._commit(
+            "ungroup", grouping.ungroup(self.document.project, self.trail.level, self.canvas.selected_blocks[0])
+        )
+
+    def go_to(self, level: Level, place: Place) -> None:
+        """Selects a block or link by its place in a diagram. A link to nowhere cannot be drawn, only removed."""
+        self.open_level(level)
         self.canvas.setFocus()
         match place:
             case ("blocks", str(name), *_):
@@ -180,16 +241,18 @@ class DiagramEditor(QWidget):
         self.change("paste", self.in_parallel(part) if self.canvas.selected_blocks else self.in_series(part), project)
 
     def open_selected(self) -> None:
-        if self.selected_block and self.selected_block.component in self.document.project.components:
+        if (level := self.selected_subsystem) is not None:
+            self.trail.go([*self.trail.stops, Stop(self.canvas.selected_blocks[0], level)])
+        elif self.selected_block and self.selected_block.component in self.document.project.components:
             self.component_wanted.emit(self.selected_block.component)
         else:
             self.edit_block()
 
     def edit_block(self) -> None:
         for name in self.canvas.selected_blocks[:1]:
-            dialog = BlockDialog(self, self.document.project, self.diagram, name)
-            dialog.on_accept(lambda diagram: self.change("edit block", diagram))
+            dialog = BlockDialog(self, self.document.project, self.trail.level, self.trail.prefix, name)
+            dialog.on_accept(lambda project: self._commit("edit block", project))
 
     def from_safe_sets(self) -> None:
-        dialog = SafeSetsDialog(self, self.document.project, self.diagram)
+        dialog = SafeSetsDialog(self, self.document.project, self.diagram, self.trail.prefix)
         dialog.on_accept(lambda built: self.change("build from safe sets", built[1], built[0]))

@@ -19,10 +19,10 @@ _READABLE = 0.3
 class Emphasis:
     selected: Collection[str | Link] = ()
     lit: Collection[str] = ()
-    """Units of a chosen minimal set; the others fade."""
+    """The blocks of a chosen minimal set; the others fade."""
     lit_as_failed: bool = False
     heat: Mapping[str, float] = field(default_factory=dict)
-    """By unit, from 0 to 1."""
+    """By block, from 0 to 1."""
 
 
 class DiagramPainter:
@@ -65,11 +65,10 @@ class DiagramPainter:
         painter.setBrush(look.tint(look.muted, 0.25))
         painter.drawRects(list(rects.values()))
         for name in rects.keys() & self.geometry.diagram.blocks.keys() if self.emphasis != Emphasis() else ():
-            unit = self.captions.unit(name)
-            if name in self.selected or unit in self.emphasis.lit:
+            if name in self.selected or name in self.emphasis.lit:
                 painter.fillRect(rects[name], QColor(look.accent))
-            elif unit in self.emphasis.heat:
-                painter.fillRect(rects[name], look.tint(look.second, self.emphasis.heat[unit]))
+            elif name in self.emphasis.heat:
+                painter.fillRect(rects[name], look.tint(look.second, self.emphasis.heat[name]))
 
     def wire(self, wire: Wire, colour: str, width: float, dashed: bool = False) -> None:
         style = Qt.PenStyle.DashLine if dashed else Qt.PenStyle.SolidLine
@@ -103,18 +102,22 @@ class DiagramPainter:
 
     def block(self, name: str, block: Block, rect: QRectF) -> None:
         painter, look, emphasis = self.painter, self.look, self.emphasis
-        unit = self.captions.unit(name)
+        is_subsystem = self.captions.is_subsystem(name)
         fill, marks = QColor(look.card), self.captions.marks(name)
-        if unit in emphasis.lit:
+        if name in emphasis.lit:
             colour = look.danger if emphasis.lit_as_failed else look.good
-            fill, marks = look.tint(colour, 0.2), ["failed" if emphasis.lit_as_failed else "working"]
+            state = "failed" if emphasis.lit_as_failed else "working"
+            fill, marks = look.tint(colour, 0.2), [f"{state} inside" if is_subsystem else state]
             painter.setPen(QPen(QColor(colour), 2.4))
         elif emphasis.lit:
             painter.setOpacity(0.4)
-        elif unit in emphasis.heat:
-            fill = look.tint(look.second, 0.55 * emphasis.heat[unit])
+        elif name in emphasis.heat:
+            fill = look.tint(look.second, 0.55 * emphasis.heat[name])
         painter.setBrush(fill)
         painter.drawRoundedRect(rect, 6, 6)
+        if is_subsystem:
+            painter.setPen(QPen(QColor(look.muted), 0.7))
+            painter.drawRoundedRect(rect.adjusted(3, 3, -3, -3), 3.5, 3.5)
         inner = rect.adjusted(5, 5, -5, -5)
         self.text(inner.adjusted(0, 2, 0, -20), name, look.ink, 13, bold=True)
         faded = look.tint(look.muted, 0.5).name() if self.captions.is_stale else look.muted

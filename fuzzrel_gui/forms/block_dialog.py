@@ -4,15 +4,24 @@ from PySide6.QtWidgets import QSpinBox, QWidget
 
 from fuzzrel.project import diagram_edits as edits
 from fuzzrel.project.edits import block_name_fault
-from fuzzrel.project.schema import Block, Diagram, Project
+from fuzzrel.project.grouping import rename_block
+from fuzzrel.project.nesting import Level, blocks_by_path, diagram_at, units_by_path, with_diagram
+from fuzzrel.project.schema import Block, Project
 from fuzzrel_gui.forms.dialog import FormDialog
 from fuzzrel_gui.forms.fields import form_layout, name_field
 from fuzzrel_gui.widgets import choice, choose, label
 
 
-class BlockDialog(FormDialog[Diagram]):
-    def __init__(self, parent: QWidget, project: Project, diagram: Diagram, name: str) -> None:
-        self.diagram, self.old, self.node = diagram, name, diagram.blocks[name]
+class BlockDialog(FormDialog[Project]):
+    def __init__(self, parent: QWidget, project: Project, level: Level, prefix: str, name: str) -> None:
+        diagram = diagram_at(project, level)
+        self.project, self.level, self.diagram, self.old, self.node = (
+            project,
+            level,
+            diagram,
+            name,
+            diagram.blocks[name],
+        )
         super().__init__(parent, "Block" if isinstance(self.node, Block) else "Junction")
         self.name = name_field(
             name, lambda new: "that name is taken" if new in diagram.blocks else block_name_fault(new)
@@ -21,15 +30,13 @@ class BlockDialog(FormDialog[Diagram]):
             self.component = choice(
                 "Component", list({**project.components, self.node.component: None}), self.node.component
             )
-            self.units = {
-                block.unit or other: block.component
-                for other, block in diagram.blocks.items()
-                if isinstance(block, Block) and (block.unit or other != name)
-            }
-            options = {
-                "": "A unit of its own",
-                **{unit: f"The same unit as {unit}" for unit in self.units if unit != name},
-            }
+            blocks = blocks_by_path(project)
+            self.units = {unit: blocks[path].component for path, unit in units_by_path(blocks).items()}
+            others = [
+                unit for unit in self.units if unit != prefix + name and not f"{prefix}{name}/".startswith(f"{unit}/")
+            ]
+            options = {"": "A unit of its own"}
+            options |= {unit: f"The same unit as {unit}" for unit in (*others, self.node.unit) if unit}
             self.unit = choice("Unit", options, self.node.unit)
             self.unit.currentIndexChanged.connect(self._mirror_chosen)
             hint = "Mirrors are one physical unit drawn in several places: they fail together."
@@ -44,13 +51,13 @@ class BlockDialog(FormDialog[Diagram]):
         self.name.edit.selectAll()
 
     def _mirror_chosen(self) -> None:
-        if unit := self.unit.currentData():
+        if (unit := self.unit.currentData()) in self.units:
             choose(self.component, self.units[unit])
 
-    def value(self) -> Diagram:
+    def value(self) -> Project:
         if isinstance(self.node, Block):
             node = self.node.but(component=self.component.currentData(), unit=self.unit.currentData() or None)
             diagram = edits.set_node(self.diagram, self.old, node)
         else:
             diagram = edits.set_node(self.diagram, self.old, self.node.but(needs=self.needs.value()))
-        return edits.rename(diagram, self.old, self.name.required())
+        return rename_block(with_diagram(self.project, self.level, diagram), self.level, self.old, self.name.required())

@@ -14,6 +14,7 @@ from fuzzrel_gui.forms.life_data_form import LifeDataForm
 from fuzzrel_gui.forms.limit_state_form import LimitStateForm
 from fuzzrel_gui.forms.model_form import ModelForm
 from fuzzrel_gui.forms.parametric_forms import LifetimeForm, ProbabilityForm
+from fuzzrel_gui.forms.plant_forms import StandbyForm, SubsystemForm
 from fuzzrel_gui.forms.preview import PreviewPane
 from fuzzrel_gui.forms.stress_strength_form import StressStrengthForm
 from fuzzrel_gui.widgets import choice, column, reveal, row, say, sentence
@@ -24,6 +25,8 @@ FORMS: dict[str, type[ModelForm]] = {
     "life_data": LifeDataForm,
     "limit_state": LimitStateForm,
     "stress_strength": StressStrengthForm,
+    "standby": StandbyForm,
+    "subsystem": SubsystemForm,
 }
 
 

@@ -5,12 +5,12 @@ from collections.abc import Callable, Iterable, Mapping
 from typing import Generic, TypeVar
 
 from PySide6.QtCore import Qt, Signal
-from PySide6.QtWidgets import QFrame, QLineEdit, QScrollArea, QWidget
+from PySide6.QtWidgets import QLineEdit, QWidget
 
 from fuzzrel.errors import Place
 from fuzzrel_gui.forms.fields import Field, Unreadable, name_field
 from fuzzrel_gui.forms.model_form import Markable
-from fuzzrel_gui.widgets import STRETCH, button, column, holder, icon_button, row
+from fuzzrel_gui.widgets import STRETCH, button, column, icon_button, row, scrolling
 
 T = TypeVar("T")
 
@@ -65,11 +65,7 @@ class RowList(QWidget, Generic[T]):
         self.rows: list[NamedRow[T]] = []
         self.list = column()
         self.list.setSpacing(4)
-        self.area = QScrollArea(widgetResizable=True)
-        self.area.setFrameShape(QFrame.Shape.NoFrame)
-        self.area.setWidget(holder(column(self.list, STRETCH)))
-        for part in filter(None, (self.area.widget(), self.area.viewport())):
-            part.setAutoFillBackground(False)
+        self.area = scrolling(column(self.list, STRETCH))
         self.adder = button(f"Add a {noun}", self.add_blank)
         self.buttons = row(self.adder, STRETCH)
         self.setLayout(column(self.area, self.buttons))

@@ -17,9 +17,9 @@ _HOW = (
 
 
 class SafeSetsDialog(FormDialog[tuple[Project, Diagram]]):
-    def __init__(self, parent: QWidget, project: Project, diagram: Diagram) -> None:
+    def __init__(self, parent: QWidget, project: Project, diagram: Diagram, prefix: str) -> None:
         super().__init__(parent, "Build from safe sets")
-        self.project = project
+        self.project, self.prefix = project, prefix
         self.known = {name: name for name in project.components}
         self.known |= {b.unit or name: b.component for name, b in diagram.blocks.items() if isinstance(b, Block)}
         self.text = QPlainTextEdit(placeholderText="A, C\nB, D\nA, E, D\nB, E, C", tabChangesFocus=True)
@@ -48,4 +48,6 @@ class SafeSetsDialog(FormDialog[tuple[Project, Diagram]]):
             raise Unreadable(self.text, str(error)) from None
         component_of = {u: self.known.get(u) or self.component.currentData() or u for units in sets for u in units}
         new = {name: Probability() for name in component_of.values() if name not in self.project.components}
-        return self.project.but(components={**self.project.components, **new}), from_sets(sets, component_of)
+        return self.project.but(components={**self.project.components, **new}), from_sets(
+            sets, component_of, self.prefix
+        )

@@ -11,12 +11,15 @@ from fuzzrel import __version__
 from fuzzrel.analysis import input_wording, measure_wording, wording
 from fuzzrel.analysis.results import Results
 from fuzzrel.analysis.wording import Cell, Figure, Table
-from fuzzrel.project.schema import Block, LifeData, LimitState, StressStrength
+from fuzzrel.errors import listing
+from fuzzrel.project.nesting import Level, blocks_by_path, instances
+from fuzzrel.project.schema import LifeData, LimitState, StressStrength
 from fuzzrel_gui.diagram.captions import Captions
 from fuzzrel_gui.report.diagram_pages import add_diagram
 from fuzzrel_gui.report.flow import SMALL, Flow, rule, write
 from fuzzrel_gui.results import charts
 from fuzzrel_gui.results.chart import Chart
+from fuzzrel_gui.results.importance_tab import narrowing_bars, unit_bars
 from fuzzrel_gui.results.plot import paint_chart
 from fuzzrel_gui.results.views import component_views, system_views
 from fuzzrel_gui.theme import LIGHT, font
@@ -24,6 +27,7 @@ from fuzzrel_gui.theme import LIGHT, font
 _MOST_SETS = 30
 _MOST_TIMES = 12
 _MOST_DATA = 60
+_MOST_RANKED = 10
 _MOST_SIDE_BY_SIDE = 3
 
 
@@ -33,7 +37,18 @@ def compose(flow: Flow, results: Results, title: str) -> Iterator[None]:
     flow.text(f"Reliability report · {date.today():%d %B %Y}", 11, LIGHT.muted)
     if results.project.notes:
         flow.text(results.project.notes)
-    for section in (_summary, _diagram, _inputs, _tables, _details, _sets, _warnings, _method, _signatures):
+    for section in (
+        _summary,
+        _next_steps,
+        _diagram,
+        _inputs,
+        _tables,
+        _details,
+        _sets,
+        _warnings,
+        _method,
+        _signatures,
+    ):
         section(flow, results)
         yield
 
@@ -58,6 +73,7 @@ def _summary(flow: Flow, results: Results) -> None:
     likely = f"is {peak}" if low == high else f"is most plausibly {peak}, and lies between {low} and {high}"
     lines = [f"The reliability of the system at {wording.at_mission(results)} {likely}."]
     lines += [f"{name}: {text}" for name, text in wording.key_figures(results)]
+    lines += measure_wording.advice(system)
     if results.notes:
         lines.append("Read the warnings below before relying on these figures.")
     flow.callout(lines)
@@ -78,6 +94,21 @@ def _summary(flow: Flow, results: Results) -> None:
         add_charts(flow, [charts.band_chart(results, system, log=True)], 210)
 
 
+def _next_steps(flow: Flow, results: Results) -> None:
+    system = results.system
+    if not list(measure_wording.advice(system)):
+        return
+    flow.heading("What matters most")
+    meanings = " ".join(f"{name} is {meaning}." for name, meaning in measure_wording.IMPORTANCE.values())
+    flow.lead(
+        f"At {wording.at_mission(results)} and the most plausible values. {meanings} "
+        "An unknown's share is the part of the band that goes if it is known exactly."
+    )
+    count = min(_MOST_RANKED, max(len(system.importance or ()), len(system.narrowing or ()), 3))
+    add_charts(flow, [unit_bars(system, most=count), narrowing_bars(system, count)], 55 + 17 * count)
+    flow.table(measure_wording.importance_table(system, _MOST_RANKED))
+
+
 def _diagram(flow: Flow, results: Results) -> None:
     flow.heading("Block diagram")
     flow.lead(
@@ -85,6 +116,14 @@ def _diagram(flow: Flow, results: Results) -> None:
         f"or of its unreliability Q, at {wording.at_mission(results)}."
     )
     add_diagram(flow, Captions(results.project, results))
+    uses: dict[Level, list[str]] = {}
+    for prefix, level in instances(results.project):
+        uses.setdefault(level, []).append(prefix)
+    for level, prefixes in list(uses.items())[1:]:
+        flow.subheading(f"Subsystem {level}")
+        first = f"; marks are those of {prefixes[0][:-1]}" * (len(prefixes) > 1)
+        flow.lead(f"Used as {listing((prefix[:-1] for prefix in prefixes), most=6)}{first}.")
+        add_diagram(flow, Captions(results.project, results, (), level, prefixes[0]))
 
 
 def _inputs(flow: Flow, results: Results) -> None:
@@ -92,7 +131,7 @@ def _inputs(flow: Flow, results: Results) -> None:
     flow.heading("Inputs")
     unit = f" Times are in {project.time_unit}." if project.time_unit else ""
     flow.lead(f"a .. b .. c means most plausibly b, and between a and c.{unit}")
-    uses = Counter(node.component for node in project.diagram.blocks.values() if isinstance(node, Block))
+    uses = Counter(block.component for block in blocks_by_path(project).values())
     rows: list[list[Cell]] = [
         [
             name,
@@ -107,6 +146,11 @@ def _inputs(flow: Flow, results: Results) -> None:
         flow.table(
             Table(["Variable", "Value"], [[n, input_wording.variable_text(v)] for n, v in project.variables.items()])
         )
+    if causes := project.common_causes:
+        rows = [
+            [name, input_wording.variable_text(cause.beta), ", ".join(cause.units)] for name, cause in causes.items()
+        ]
+        flow.table(Table(["Common cause", "β", "Units"], rows))
     for name, component in project.components.items():
         if isinstance(component, LimitState):
             flow.subheading(name)

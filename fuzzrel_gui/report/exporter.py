@@ -9,10 +9,11 @@ from pathlib import Path
 from PySide6.QtCore import QObject, Qt, QTimer, Signal
 from PySide6.QtWidgets import QProgressDialog, QWidget
 
-from fuzzrel.analysis import wording
+from fuzzrel.analysis import measure_wording, wording
 from fuzzrel.analysis.results import Results
 from fuzzrel.analysis.wording import Table
 from fuzzrel.files import reason
+from fuzzrel.project.nesting import Level
 from fuzzrel_gui.diagram.captions import Captions
 from fuzzrel_gui.file_dialogs import path_to_write
 from fuzzrel_gui.forms.chooser import Chooser
@@ -20,6 +21,7 @@ from fuzzrel_gui.live import LiveAnalysis
 from fuzzrel_gui.report import exports
 from fuzzrel_gui.results import charts
 from fuzzrel_gui.results.chart import Chart
+from fuzzrel_gui.results.importance_tab import narrowing_bars, unit_bars
 from fuzzrel_gui.results.views import all_views
 from fuzzrel_gui.widgets import tell
 
@@ -33,6 +35,8 @@ def charts_of(results: Results) -> dict[str, Chart]:
         "Reliability band": charts.band_chart(results, system),
         "Unreliability band": charts.band_chart(results, system, log=True),
         "Membership at the mission time": charts.mission_membership(results, system),
+        "Criticality of the units": unit_bars(system, most=20),
+        "Narrowing by the unknowns": narrowing_bars(system, 20),
         "Membership of the MTTF": charts.mttf_membership(results, system),
     }
     found |= {name: view.chart for name, view in all_views(results).items()}
@@ -46,6 +50,8 @@ def tables_of(results: Results) -> dict[str, Callable[[], Table]]:
             wording.cut_table(results, system), wording.input_table(results, list(results.inputs))
         ),
         "Results by time": lambda: wording.time_table(results, system),
+        "Importance": lambda: measure_wording.importance_table(system),
+        "Narrowing": lambda: measure_wording.narrowing_table(system),
         "Components": lambda: wording.component_table(results),
     }
     for name, sets in (("Minimal safe sets", system.minimal_safe_sets), ("Minimal cut sets", system.minimal_cut_sets)):
@@ -77,8 +83,8 @@ class Exporter(QObject):
         yield from exports.write_report(results, self.document.name, path, paper)
         self.written.emit(path)
 
-    def diagram(self) -> None:
-        captions = Captions(self.document.project, self.live.current, self.live.problems)
+    def diagram(self, level: Level, prefix: str) -> None:
+        captions = Captions(self.document.project, self.live.current, self.live.problems, level, prefix)
         self._write("diagram", _PICTURES, partial(exports.write_diagram, captions))
 
     def plot(self) -> None:

@@ -54,7 +54,15 @@ class Rule(NamedTuple):
     hue: Hue = "muted"
 
 
-Mark: TypeAlias = Area | Line | Dots | Rule
+class Text(NamedTuple):
+    """Words to the right of a point."""
+
+    x: float
+    y: float
+    text: str
+
+
+Mark: TypeAlias = Area | Line | Dots | Rule | Text
 
 
 @dataclass(frozen=True, eq=False)

@@ -12,6 +12,7 @@ from fuzzrel.project.schema import LimitState
 from fuzzrel_gui.forms.fields import number_field
 from fuzzrel_gui.live import LiveAnalysis
 from fuzzrel_gui.results.detail_tabs import DetailsTab, StatesTab
+from fuzzrel_gui.results.importance_tab import ImportanceTab
 from fuzzrel_gui.results.tabs import CurveTab, SetsTab, Tab, TableTab
 from fuzzrel_gui.widgets import column, holder, label, row, say, tip
 
@@ -21,6 +22,7 @@ _VERDICTS = {"all": ("✓", "good"), "some": ("!", "warning"), "none": ("✗", "
 
 class ResultsPanel(QWidget):
     tab_changed = Signal()
+    page_shown = Signal()
 
     def __init__(self, live: LiveAnalysis) -> None:
         super().__init__()
@@ -42,7 +44,8 @@ class ResultsPanel(QWidget):
             field.has_note = False
             field.edit.editingFinished.connect(partial(self._setting_typed, key))
         self.curve, self.sets, self.states = CurveTab(), SetsTab(), StatesTab()
-        self.pages: list[Tab] = [self.curve, TableTab(), self.sets, self.states, DetailsTab()]
+        self.importance = ImportanceTab()
+        self.pages: list[Tab] = [self.curve, TableTab(), self.sets, self.importance, self.states, DetailsTab()]
         self.states.observed.connect(self._observe)
         self.tabs = QTabWidget(documentMode=True)
         for page in self.pages:
@@ -101,6 +104,7 @@ class ResultsPanel(QWidget):
             self.tabs.setTabVisible(index, bool(self.live.results and page.applies_to(self.live.results)))
         self.page.show_results(self.live.results, self.selected)
         self._show_head()
+        self.page_shown.emit()
 
     def _show_head(self) -> None:
         live, results = self.live, self.live.current

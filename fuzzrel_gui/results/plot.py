@@ -11,7 +11,7 @@ from PySide6.QtWidgets import QApplication, QGraphicsPathItem
 
 from fuzzrel.arrays import Array
 from fuzzrel_gui import theme
-from fuzzrel_gui.results.chart import Area, Chart, Dots, Line, Mark, Rule
+from fuzzrel_gui.results.chart import Area, Chart, Dots, Line, Rule, Text
 from fuzzrel_gui.results.scales import from_unit, ticks, to_unit
 from fuzzrel_gui.theme import Look
 
@@ -81,7 +81,8 @@ class _Plot(pg.PlotItem):  # type: ignore[misc]
             self.vb.removeItem(item)
         self._drawn = []
         for mark in sorted(chart.marks, key=lambda mark: not isinstance(mark, Area)):
-            self._add(mark, chart)
+            if not isinstance(mark, Text):
+                self._add(mark, chart)
         grid = QPainterPath()
         for y, _ in heights if chart.y.ticks is None or chart.y.label else ():
             grid.moveTo(0, y)
@@ -95,7 +96,7 @@ class _Plot(pg.PlotItem):  # type: ignore[misc]
         x = 8 + (QFontMetricsF(theme.font(_TEXT, True)).horizontalAdvance(chart.title) + 18 if chart.title else 0)
         y, self._legend = 2.0, []
         for mark in chart.marks:
-            if not isinstance(mark, Rule) and mark.label:
+            if not isinstance(mark, Rule | Text) and mark.label:
                 room = 38 + min(metrics.horizontalAdvance(mark.label), 220)
                 x, y = (8, y + _LINE) if x + room > width + 10 and x > 8 else (x, y)
                 self._legend.append((QPointF(x, y), mark))
@@ -111,7 +112,7 @@ class _Plot(pg.PlotItem):  # type: ignore[misc]
         self._drawn.append(item)
         return item
 
-    def _add(self, mark: Mark, chart: Chart) -> None:
+    def _add(self, mark: Area | Line | Dots | Rule, chart: Chart) -> None:
         colour = getattr(self.look, mark.hue)
 
         def path(x: Array, y: Array) -> Any:
@@ -161,6 +162,13 @@ class _Plot(pg.PlotItem):  # type: ignore[misc]
             painter.setPen(QColor(look.muted))
             painter.drawText(
                 corner + QPointF(23, 12), metrics.elidedText(mark.label, Qt.TextElideMode.ElideMiddle, 221)
+            )
+        painter.setPen(QColor(look.ink))
+        for words in (mark for mark in chart.marks if isinstance(mark, Text)):
+            across, up = float(to_unit(chart.x, words.x)), float(to_unit(chart.y, words.y))
+            painter.drawText(
+                QPointF(area.left() + max(across, 0) * area.width() + 5, area.bottom() - up * area.height() + 4),
+                words.text,
             )
         for rule in (mark for mark in chart.marks if isinstance(mark, Rule)):
             share, width = (

@@ -5,6 +5,23 @@ from typing import NamedTuple
 
 FOLDER = Path(__file__).parent
 ICON = FOLDER / "fuzzrel.svg"
+SCHEMA = FOLDER / "fuzzrel.schema.json"
+# A wheel carries the manual inside it; a checkout has it at the top.
+MANUAL = FOLDER / "docs" if (FOLDER / "docs").is_dir() else FOLDER.parents[1] / "docs"
+_PAGES = (
+    "tutorial",
+    "window",
+    "models",
+    "tables",
+    "fault-trees",
+    "methods",
+    "validation",
+    "reference",
+    "limits",
+    "performance",
+    "installing",
+    "architecture",
+)
 
 
 class Example(NamedTuple):
@@ -15,6 +32,7 @@ class Example(NamedTuple):
 
 _EXAMPLES = (
     ("cooling-plant", "Cooling plant", "Fifteen blocks with a 2-of-3 vote and a shared supply."),
+    ("gas-plant", "Gas compression plant", "A hundred blocks in subsystems, with standby and common causes."),
     ("bridge", "Bridge", "The smallest system that is neither series nor parallel."),
     ("three-units-series", "Three units in series", "Fuzzy failure rates that rise with time."),
     ("three-units-parallel", "Three units in parallel", "The same units, backing each other up."),
@@ -29,3 +47,9 @@ _EXAMPLES = (
 
 def examples() -> list[Example]:
     return [Example(title, line, FOLDER / "examples" / f"{name}.fuzzrel") for name, title, line in _EXAMPLES]
+
+
+def manual_pages() -> dict[str, Path]:
+    """By title."""
+    paths = [MANUAL / f"{name}.md" for name in _PAGES]
+    return {path.read_text("utf-8").partition("\n")[0].lstrip("# "): path for path in paths}

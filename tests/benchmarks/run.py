@@ -9,6 +9,7 @@ import subprocess
 import sys
 import time
 import tracemalloc
+from functools import partial
 from pathlib import Path
 
 sys.path.insert(0, str(Path(__file__).parents[1]))
@@ -40,25 +41,21 @@ def timed(work, repeats=1):
 
 
 def plant(options):
-    from repyability import NonRepairableRBD
+    from repyability import NonRepairableRBD, PerfectReliability
     from surpyval import Weibull
 
-    scales, shapes, links = bridges(200)
-
-    def peer():
-        def models(factor):
-            return {name: Weibull.from_params([factor * scale, shapes[name]]) for name, scale in scales.items()}
-
-        diagram = NonRepairableRBD(list(map(tuple, links)), models(1))
+    def peer(scales, shapes, junctions, links):
+        models = {name: Weibull.from_params([scale, shapes[name]]) for name, scale in scales.items()}
+        diagram = NonRepairableRBD(list(map(tuple, links)), models | dict.fromkeys(junctions, PerfectReliability))
         curves = []
         for factor in (*np.linspace(0.8, 1, 11), *np.linspace(1.3, 1.03, 10)):
             each = {name: Weibull.sf(TIMES, factor * scale, shapes[name]) for name, scale in scales.items()}
-            curves.append(diagram.system_probability(each))
+            curves.append(diagram.system_probability(each | dict.fromkeys(junctions, np.ones(len(TIMES)))))
         return curves
 
-    theirs, curves = timed(peer, 5)
     for joined in (True, False):
-        ours, band = timed(lambda p=bridge_project(200, joined): fuzzrel.system_band(p), 5)
+        theirs, curves = timed(partial(peer, *bridges(200, joined)), 7)
+        ours, band = timed(partial(fuzzrel.system_band, bridge_project(200, joined)), 7)
         np.testing.assert_allclose(band.lower, curves[:11], rtol=1e-9)
         how = "through junctions" if joined else "linked directly"
         print(f"200 bridges, {how}: {ours:.3f} s; RePyability {theirs:.3f} s; {theirs / ours:.1f} times faster")

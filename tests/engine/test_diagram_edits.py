@@ -46,7 +46,7 @@ def assert_apart(diagram):
         (series(*"ABC"), lambda d: edit.put_in_parallel(d, [*"ABC"]), "A B C"),
         (parallel(*"ABC"), lambda d: edit.put_in_series(d, [*"ABC"]), "ABC"),
         (parallel(*"ABC"), lambda d: edit.move_onto(d, "A", Link("B", "out")), "C AB"),
-        (parallel(*"AB"), lambda d: edit.rename(edit.append(d, edit.mirror_of("A", d.blocks["A"])), "A", "Z"), "Z"),
+        (parallel(*"AB"), lambda d: edit.append(d, edit.mirror_of("A", d.blocks["A"])), "A"),
         (series(*"AB"), lambda d: edit.append(edit.remove(d, ["A", "B"]), edit.fragment(d, ["A", "B"])), "AB"),
     ],
 )

@@ -25,7 +25,7 @@ from fuzzrel.components.model import Model, standard_error
 from fuzzrel.components.stress_strength import Interfering
 from fuzzrel.errors import Findings, Problem, ProjectError
 from fuzzrel.fuzzy.cuts import Cuts
-from fuzzrel.job import progress
+from fuzzrel.job import progress, without_collection
 from fuzzrel.project.clipboard import needed_by
 from fuzzrel.project.diagram_edits import single
 from fuzzrel.project.schema import Analysis, Block, Method, Project
@@ -41,12 +41,17 @@ def analyze_for_report(project: Project) -> Results:
     return deque(stages(project, Cache(), sets=True, importance=True, drawn=True), maxlen=1)[0]
 
 
+@without_collection()
 def system_band(project: Project) -> Band:
     """The system's reliability band alone: `lower` and `upper`, each by alpha and time."""
-    (system, _), on = _prepare(project, Cache(), drawn=False)
+    (system, _), on = _prepare(project, cache := Cache(), drawn=False)
+    cache.clear()
     whole = solve(system, demand_of(on), project.analysis.seed, Cache()).whole
     levels, back = np.unique(on.alphas, return_inverse=True)
-    edges, no_error = whole.edge(Cuts.both_edges(levels), on.moments), np.zeros((2 * len(levels), len(on.moments)))
+    edges, no_error = (
+        whole.edge(replace(Cuts.both_edges(levels), needs_q=False), on.moments),
+        np.zeros((2 * len(levels), len(on.moments))),
+    )
     return curves(edges, no_error, whole.may_rise).r[back][:, on.listed_moments]
 
 
@@ -80,6 +85,7 @@ def _sampled(result: Result, attempt: Attempt) -> Result:
     )
 
 
+@without_collection()
 def _prepare(project: Project, cache: Cache, drawn: bool) -> tuple[Assembly, Grid]:
     settings = project.analysis
     findings = Findings()

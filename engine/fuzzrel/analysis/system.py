@@ -1,22 +1,25 @@
 """The whole system as one more model."""
 
+from collections import Counter
 from collections.abc import Callable, Mapping
-from functools import cached_property
+from functools import cache, cached_property, partial
 from typing import NamedTuple
 
 import numpy as np
 
-from fuzzrel.arrays import Array, floats
+from fuzzrel.arrays import Array, Indices, floats
 from fuzzrel.cache import Cache
 from fuzzrel.components.common_cause import Share, with_bases
 from fuzzrel.components.limit_state.searched import searched
 from fuzzrel.components.model import Model, Survival, enclosure_warning, replicated, searched_edge, shared_senses
 from fuzzrel.components.quantity import Quantity
 from fuzzrel.errors import Findings, Problem
-from fuzzrel.fuzzy.cuts import Cuts
+from fuzzrel.fuzzy.cuts import Cuts, Unknown
 from fuzzrel.fuzzy.search import MOST_UNKNOWNS
 from fuzzrel.structure.circuit import Circuit
 from fuzzrel.structure.function import Structure
+
+_FEW_ROWS = 64
 
 
 class Plant(NamedTuple):
@@ -38,8 +41,8 @@ class System(Model):
     Only an unknown that several components share, and that may push them apart, is searched here.
     """
 
-    def __init__(self, plant: Plant, models: Mapping[str, Model], betas: Mapping[str, Quantity], cache: Cache) -> None:
-        self.plant, self.models, self.betas, self.cache = plant, models, betas, cache
+    def __init__(self, plant: Plant, models: Mapping[str, Model], betas: Mapping[str, Quantity], kept: Cache) -> None:
+        self.plant, self.models, self.betas, self.cache = plant, models, betas, kept
         own, common = (
             {cause: Share(models[component], betas[cause], is_common) for cause, component in plant.causes.items()}
             for is_common in (False, True)
@@ -48,6 +51,8 @@ class System(Model):
             event: common.get(event) or own.get(plant.cause_of.get(event, "/")) or models[plant.component_of[event]]
             for event in plant.structure.events.values()
         }
+        self._uses = Counter(self.model_of.values())
+        self._uses.update(model.base for model in list(self._uses) if isinstance(model, Share))
         self.parts = with_bases(self.model_of.values())
         self.senses, self.contested = shared_senses([part.senses for part in self.parts])
         self.drifting = frozenset(self.contested).union(*(part.drifting for part in self.parts))
@@ -98,15 +103,34 @@ class System(Model):
 
     def enclosing_edge(self, cuts: Cuts, t: Array, remember: bool = False) -> Survival:
         """Each component at its own edge: exact, unless an unknown is contested."""
-        cache = self.cache if remember else Cache()
-        key = request_key(cuts, t) if remember else None
+        key, shared = request_key(cuts, t) if remember else None, dict[Model, Survival]()
+        distinct = cache(partial(_distinct, cuts, t))
 
-        def of_unit(unit: str) -> Survival:
-            model = self.model_of[unit]
-            return cache.get((model, key), lambda: model.edge(cuts, t))
+        def edge_of(model: Model) -> Survival:
+            if isinstance(model, Share):
+                return model.of(of_model(model.base), cuts)
+            if not cuts.pinned or len(cuts) < _FEW_ROWS:
+                return model.edge(cuts, t)
+            # A search repeats each row many times, and most components do not feel what it varies.
+            first, back = distinct(tuple(unknown for unknown in cuts.pinned if unknown in model.senses))
+            r, q = model.edge(cuts.take(first), t[first] if t.ndim > 1 else t)
+            return Survival(*(p[back] if p.ndim > 1 and len(p) > 1 else p for p in (r, q)))
 
-        r, q = self.plant.structure.probability(of_unit)
+        def of_model(model: Model) -> Survival:
+            if remember:
+                return self.cache.get((model, key), partial(edge_of, model))
+            if self._uses[model] == 1:
+                return edge_of(model)
+            return shared.get(model) or shared.setdefault(model, edge_of(model))
+
+        r, q = self.plant.structure.probability(lambda unit: of_model(self.model_of[unit]))
         return Survival(np.minimum(r, 1), np.minimum(q, 1))
+
+
+def _distinct(cuts: Cuts, t: Array, unknowns: tuple[Unknown, ...]) -> tuple[Indices, Indices]:
+    """One row of each kind, and each row's kind."""
+    asked = np.hstack([cuts.alpha, cuts.upper, *(cuts.pinned[unknown] for unknown in unknowns), *[t] * (t.ndim > 1)])
+    return np.unique(np.ascontiguousarray(asked).view(f"V{8 * asked.shape[1]}")[:, 0], True, True)[1:]
 
 
 def request_key(cuts: Cuts, t: Array) -> bytes:

@@ -31,6 +31,7 @@ class Law:
     parameters: tuple[Parameter, ...]
     survival: Callable[..., Survival]
     helps: Callable[..., Mask] | None = None
+    hazard: Callable[..., Array] | None = None
 
 
 def from_hazard(hazard: Array) -> Survival:
@@ -39,10 +40,21 @@ def from_hazard(hazard: Array) -> Survival:
     return Survival(np.exp(exponent), -np.expm1(exponent))
 
 
-def _weibull(t: Array, scale: Array, shape: Array, location: Array) -> Survival:
-    """H = ((t − location) / scale)^shape."""
-    age = np.maximum(t - location, 0) if location.any() else t
-    return from_hazard((age / scale) ** shape)
+def _by_hazard(
+    parameters: tuple[Parameter, ...], hazard: Callable[..., Array], helps: Callable[..., Mask] | None = None
+) -> Law:
+    return Law(parameters, lambda *values: from_hazard(hazard(*values)), helps, hazard)
+
+
+def _weibull(t: Array, scale: Array, shape: Array, location: Array) -> Array:
+    """H = ((t − location) / scale)^shape. With one shape and one row of times, it is an outer product."""
+    age = np.maximum(t - location, 0) if location.ndim or location else t
+    if age.ndim == 1 and scale.ndim and not shape.ndim:
+        first = scale[0, 0]
+        factors = (first / scale) ** shape
+        if min(listed := factors.ravel().tolist()) > 1e-100 and max(listed) < 1e100:
+            return floats(factors.dot(((age / first) ** shape)[None]))
+    return floats((age / scale) ** shape)
 
 
 def _normal(t: Array, mean: Array, std: Array) -> Survival:
@@ -77,12 +89,12 @@ _MEAN_AND_STD = Parameter("mean", ANY, 1), Parameter("std", POSITIVE, 0)
 
 LAWS: Mapping[str, tuple[Law, ...]] = {
     "exponential": (
-        Law((Parameter("rate", NOT_NEGATIVE, -1),), lambda t, rate: from_hazard(rate * t)),
-        Law((Parameter("mean", POSITIVE, 1),), lambda t, mean: from_hazard(t / mean)),
+        _by_hazard((Parameter("rate", NOT_NEGATIVE, -1),), lambda t, rate: rate * t),
+        _by_hazard((Parameter("mean", POSITIVE, 1),), lambda t, mean: t / mean),
     ),
-    "linear_hazard": (Law((Parameter("slope", NOT_NEGATIVE, -1),), lambda t, slope: from_hazard(slope * t * t / 2)),),
+    "linear_hazard": (_by_hazard((Parameter("slope", NOT_NEGATIVE, -1),), lambda t, slope: slope * t * t / 2),),
     "weibull": (
-        Law(
+        _by_hazard(
             (Parameter("scale", POSITIVE, 1), Parameter("shape", POSITIVE, 0), Parameter("location", ANY, 1, 0.0)),
             _weibull,
             lambda t, scale, location: t < scale + location,
@@ -109,4 +121,6 @@ LAWS: Mapping[str, tuple[Law, ...]] = {
 
 def law_for(distribution: str, given: Mapping[str, object]) -> Law:
     """The way of giving the distribution that is nearest to these parameters."""
+    if len(LAWS[distribution]) == 1:
+        return LAWS[distribution][0]
     return max(LAWS[distribution], key=lambda law: sum(p.name in given for p in law.parameters))

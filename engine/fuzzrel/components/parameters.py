@@ -1,6 +1,7 @@
 """A distribution as the project gives it, checked."""
 
 from collections.abc import Callable
+from functools import cache
 from typing import TypeAlias
 
 import numpy as np
@@ -8,11 +9,16 @@ import numpy as np
 from fuzzrel.components.distributions import Law, law_for
 from fuzzrel.components.quantity import POSITIVE, Quantity
 from fuzzrel.errors import Findings, Place, listing, refusal
-from fuzzrel.formula.program import Program, combine
+from fuzzrel.formula.program import Program, combine, single
 from fuzzrel.project.schema import Distributed
 from fuzzrel.project.values import Value
 
 Compile: TypeAlias = Callable[[Value, Place], Program]
+
+
+@cache
+def _default(value: float) -> Quantity:
+    return Quantity(single(value), ())
 
 
 def distribution(
@@ -29,10 +35,14 @@ def distribution(
             findings.add((*place, name), f"the {record.distribution} distribution takes {listing(names)}, not {name}")
     for name, legal, _, default in law.parameters:
         with findings:
-            value = given.get(name, default)
+            value, at = given.get(name, default), (*place, name)
             if value is None:
-                raise refusal((*place, name), "a value is needed")
-            quantities.append(Quantity(compiled(value, (*place, name)), (*place, name), legal, may_use_time=timed))
+                raise refusal(at, "a value is needed")
+            quantities.append(
+                Quantity(compiled(value, at), at, legal, may_use_time=timed)
+                if name in given or default is None
+                else _default(default)
+            )
     findings.refuse_if_any()
     if record.distribution == "uniform":
         width = combine("-", quantities[1].program, quantities[0].program)

@@ -26,28 +26,37 @@ class Parametric(Model):
     def __init__(self, law: Law, quantities: Sequence[Quantity], place: Place) -> None:
         self.law, self.quantities = law, quantities
         self._pairs = list(zip(law.parameters, quantities, strict=True))
-        pushes = [{u: p.sense * direction for u, direction in q.directions.items()} for p, q in self._pairs]
-        self.senses, self._searched = shared_senses(pushes)
-        aimless = [u for p, q in self._pairs if not p.sense for u in q.directions]
-        timed = [u for q in quantities if q.timed for u, direction in q.directions.items() if not direction]
-        self.drifting = frozenset([*self._searched, *aimless, *timed])
-        self.may_rise = any(q.timed for q in quantities)
         self._own_warnings: list[Problem] = []
-        required = [] if law.helps else aimless
-        self._searched = list(dict.fromkeys([*required, *self._searched]))
+        self.senses, self._searched = {}, list[Unknown]()
+        for parameter, quantity in self._pairs:
+            for unknown, direction in quantity.directions.items():
+                self.senses[unknown] = 0 if unknown in self.senses else parameter.sense * direction
+            self.may_rise |= quantity.timed
+        if not all(self.senses.values()):
+            self._plan_search(place)
+        if self._own_warnings or any(quantity.landmarks or quantity.warnings for quantity in quantities):
+            self._gather()
+
+    def _plan_search(self, place: Place) -> None:
+        pushes = [{u: p.sense * direction for u, direction in q.directions.items()} for p, q in self._pairs]
+        self.senses, contested = shared_senses(pushes)
+        aimless = [u for p, q in self._pairs if not p.sense for u in q.directions]
+        timed = [u for q in self.quantities if q.timed for u, direction in q.directions.items() if not direction]
+        self.drifting = frozenset([*contested, *aimless, *timed])
+        required = [] if self.law.helps else aimless
+        self._searched = list(dict.fromkeys([*required, *contested]))
         if len(self._searched) > MOST_UNKNOWNS:
             if required:
                 raise refusal(place, f"its parameters hold more than {MOST_UNKNOWNS} unknowns, too many to search")
             self._own_warnings.append(enclosure_warning(place, "its band", len(self._searched)))
             self._searched = []
-        self._gather()
 
     def _gather(self) -> None:
         self.landmarks = [mark for q in self.quantities for mark in q.landmarks]
         self.warnings = [*self._own_warnings, *(warning for q in self.quantities for warning in q.warnings)]
 
     def check(self, times: Array) -> None:
-        for quantity in self.quantities:
+        for quantity in self.quantities if self.may_rise else ():
             if quantity.timed:
                 quantity.check(times)
                 self._gather()
@@ -56,13 +65,17 @@ class Parametric(Model):
         open_: list[Unknown] = [unknown for unknown in self._searched if unknown not in cuts.pinned]
         if open_:
             return searched_edge(self, open_, cuts, t)
-        up, down = cuts.upper, ~cuts.upper
+        up, down = cuts.upper, cuts.lower
         values = [q.end(cuts, down if p.sense < 0 else up, t) for p, q in self._pairs]
         with np.errstate(all="ignore"):
-            for i, (parameter, quantity) in enumerate(self._pairs):
+            for i, (parameter, quantity) in enumerate(self._pairs) if self.drifting else ():
                 if self.law.helps and not parameter.sense and quantity.directions:
                     helps = self.law.helps(t, *values[:i], *values[i + 1 :])
                     values[i] = np.where(helps, values[i], quantity.end(cuts, down))
+            if self.law.hazard and not cuts.needs_q:
+                hazard = self.law.hazard(t, *values)
+                r = np.exp(np.negative(hazard, out=hazard), out=hazard)
+                return Survival(r, 1 - r)
             return self.law.survival(t, *values)
 
 

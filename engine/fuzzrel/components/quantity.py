@@ -9,7 +9,7 @@ from fuzzrel.arrays import Array, Mask, floats
 from fuzzrel.digits import exact, plain
 from fuzzrel.errors import Place, Problem, refusal
 from fuzzrel.formula.intervals import Interval
-from fuzzrel.formula.program import TIME, Draw, Program
+from fuzzrel.formula.program import TIME, Program
 from fuzzrel.formula.ranges import extreme
 from fuzzrel.fuzzy.cuts import Cuts, Unknown
 
@@ -32,34 +32,33 @@ PROBABILITY = Legal(0, 1, "between 0 and 1")
 class Quantity:
     def __init__(self, program: Program, place: Place, legal: Legal = ANY, *, may_use_time: bool = False) -> None:
         self.program, self.place, self.legal = program, place, legal
-        self.timed = TIME in program.inputs
         self.landmarks: list[dict[Unknown, float]] = []
         self.warnings: list[Problem] = []
         self._known: dict[bytes, float] = {}
-        if random := next((leaf for leaf in program.inputs if isinstance(leaf, Draw)), None):
-            cause = f'it cannot depend on "{random.place[-1]}", which is random; only a limit state\'s criteria can'
-            raise refusal(place, cause)
+        # Most are one number, exact or fuzzy, and a plant has thousands.
+        leaf = program.steps[-1].leaf
+        self._plain = leaf if isinstance(leaf, float | Unknown) else None
+        if self._plain is not None:
+            self.timed, self.directions = False, {leaf: 1} if isinstance(leaf, Unknown) else {}
+            for value in self._plain.number.support if isinstance(self._plain, Unknown) else [self._plain]:
+                if not legal.low <= value <= legal.high:
+                    self._require_legal(value, 0, "")
+            return
+        self.timed = TIME in program.inputs
+        if program.draws:
+            name = program.draws[0].place[-1]
+            raise refusal(place, f'it cannot depend on "{name}", which is random; only a limit state\'s criteria can')
         if self.timed and not may_use_time:
             raise refusal(place, "it cannot depend on the time t")
-        self.directions = self._directions()
+        box: dict[Hashable, Interval] = {u: Interval(*map(floats, u.number.support)) for u in program.unknowns}
+        box[TIME] = Interval(floats(0), floats(np.inf))
+        self.directions = dict(zip(program.unknowns, program.directions(box, program.unknowns), strict=True))
         if not self.timed:
             self.check(np.zeros(1))
 
-    def _directions(self) -> dict[Unknown, int]:
-        unknowns = self.program.unknowns
-        if len(self.program.steps) == 1:
-            return dict.fromkeys(unknowns, 1)
-        box: dict[Hashable, Interval] = {u: Interval(*map(floats, u.number.support)) for u in unknowns}
-        box[TIME] = Interval(floats(0), floats(np.inf))
-        return dict(zip(unknowns, self.program.directions(box, unknowns), strict=True))
-
     def check(self, times: Array) -> None:
         """Refuses a formula that is undefined, unbounded or outside its legal range anywhere on the support."""
-        if len(self.program.steps) == 1 and not self.timed:
-            leaf = self.program.steps[0].leaf
-            for value in leaf.number.support if isinstance(leaf, Unknown) else [leaf]:
-                assert isinstance(value, int | float)
-                self._require_legal(value, 0, "")
+        if self._plain is not None:
             return
         low, high, sign = self._boxes(Cuts.both_edges([0.0]), floats([[False], [True]]) > 0, times)
         bound, met, at = extreme(self.program, low, high, sign)
@@ -94,6 +93,8 @@ class Quantity:
 
     def end(self, cuts: Cuts, highest: Mask, t: Array | None = None) -> Array:
         """By row, the highest or the lowest value on the cut."""
+        if self._plain is not None:
+            return cuts.end(self._plain, highest) if isinstance(self._plain, Unknown) else np.array(self._plain)
         if all(direction or unknown in cuts.pinned for unknown, direction in self.directions.items()):
             inputs: dict[Hashable, Array] = {} if t is None else {TIME: t}
             for unknown, direction in self.directions.items():
@@ -102,7 +103,7 @@ class Quantity:
             value = self.program(inputs)
         else:
             value = self._search(*self._boxes(cuts, highest, t if self.timed else None)).reshape(len(cuts), -1)
-        return value if len(self.program.steps) == 1 and not self.timed else np.clip(value, *self.legal[:2])
+        return np.clip(value, *self.legal[:2])
 
     def _boxes(self, cuts: Cuts, highest: Mask, t: Array | None) -> tuple[Array, Array, Array]:
         """One box for each row and time, and the sign that makes the wanted end a minimum."""

@@ -171,8 +171,8 @@ def rename(diagram: Diagram, old: str, new: str) -> Diagram:
     return Diagram(blocks=with_key_renamed(diagram.blocks, old, new), links=tuple(links))
 
 
-def mirror_of(name: str, block: Block, path: str = "") -> Diagram:
-    return single(name, block.but(unit=block.unit or path + name))
+def mirror_of(name: str, block: Block, prefix: str = "") -> Diagram:
+    return single(name, block.but(unit=block.unit or prefix + name))
 
 
 def _placed(diagram: Diagram, spots: Mapping[str, Position | None]) -> Diagram:

@@ -1,11 +1,11 @@
-"""Groups blocks into a subsystem and ungroups one, without changing what the diagram says."""
+"""Edits that reach across levels: grouping, ungrouping, renaming and removal."""
 
 from collections.abc import Collection
 
 from fuzzrel.project import diagram_edits as edits
 from fuzzrel.project.edits import blocks_of, fresh_name
 from fuzzrel.project.layout import arrows
-from fuzzrel.project.nesting import Level, diagram_at, levels, with_diagram, with_paths_moved
+from fuzzrel.project.nesting import Level, diagram_at, levels, units_of, with_diagram, with_paths_moved
 from fuzzrel.project.schema import IN, OUT, Block, Diagram, Junction, Project, Subsystem
 
 
@@ -82,3 +82,28 @@ def ungroup(project: Project, level: Level, name: str) -> Project:
     if any(blocks_of(each, block.component) for each in levels(result).values()):
         return result
     return result.but(components={key: part for key, part in result.components.items() if key != block.component})
+
+
+def rename_block(project: Project, level: Level, old: str, new: str) -> Project:
+    renamed = with_diagram(project, level, edits.rename(diagram_at(project, level), old, new))
+    return with_paths_moved(renamed, level, {old: new}, project)
+
+
+def without_lost_units(project: Project, before: Project) -> Project:
+    """A unit that an edit removed leaves its common cause, and a cause that is left with fewer than two goes."""
+    lost = units_of(before).keys() - units_of(project).keys() if project.common_causes else set()
+    causes = {}
+    for name, cause in project.common_causes.items():
+        units = tuple(unit for unit in cause.units if unit not in lost)
+        if units == cause.units or units[1:]:
+            causes[name] = cause.but(units=units)
+    return project.but(common_causes=causes) if lost else project
+
+
+def without_component(project: Project, name: str) -> Project:
+    """Its blocks leave every diagram, and the gaps close."""
+    result = project
+    for level, diagram in levels(project).items():
+        if blocks := blocks_of(diagram, name):
+            result = with_diagram(result, level, edits.remove(diagram, blocks))
+    return without_lost_units(result.but(components={k: c for k, c in result.components.items() if k != name}), project)

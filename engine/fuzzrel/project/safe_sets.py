@@ -31,7 +31,7 @@ def read_sets(text: str) -> tuple[list[list[str]], list[int]]:
     return [names for number, names in lines.items() if number not in spare], spare
 
 
-def from_sets(sets: Sequence[Sequence[str]], component_of: Mapping[str, str]) -> Diagram:
+def from_sets(sets: Sequence[Sequence[str]], component_of: Mapping[str, str], prefix: str = "") -> Diagram:
     """One branch for each set. A unit that returns is drawn again as a mirror."""
     blocks: dict[str, Block] = {}
     links: list[Link] = []
@@ -40,7 +40,7 @@ def from_sets(sets: Sequence[Sequence[str]], component_of: Mapping[str, str]) ->
         row = []
         for unit in units:
             name = fresh_name(f"{unit} #2", taken) if unit in blocks else unit
-            blocks[name] = Block(component=component_of[unit], unit=None if name == unit else unit)
+            blocks[name] = Block(component=component_of[unit], unit=None if name == unit else prefix + unit)
             taken.add(name)
             row.append(name)
         links += [Link(a, b) for a, b in pairwise([IN, *row, OUT])]

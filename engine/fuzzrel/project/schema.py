@@ -33,7 +33,7 @@ class Distributed(Record):
 
     @property
     def parameters(self) -> dict[str, Value]:
-        return {k: v for k, v in vars(self).items() if v is not None and k not in ("model", "distribution")}
+        return {k: v for k, v in self.__dict__.items() if v is not None and k != "model" and k != "distribution"}
 
 
 class Probability(Record):

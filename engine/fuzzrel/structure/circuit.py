@@ -27,12 +27,16 @@ class Circuit:
         return self.events[name]
 
     def all_of(self, *inputs: int) -> int:
+        if len(inputs) == 2 and ALWAYS in inputs:
+            return inputs[inputs[0] == ALWAYS]
         if NEVER in inputs:
             return NEVER
         distinct = tuple(dict.fromkeys([node for node in inputs if node != ALWAYS]))
         return self._gate(len(distinct), distinct) if distinct else ALWAYS
 
     def any_of(self, *inputs: int) -> int:
+        if len(inputs) == 1:
+            return inputs[0]
         if ALWAYS in inputs:
             return ALWAYS
         distinct = tuple(dict.fromkeys([node for node in inputs if node != NEVER]))

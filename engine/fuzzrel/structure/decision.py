@@ -1,7 +1,7 @@
 """A finished decision diagram as plain arrays, and the probabilities that it gives."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import TypeVar
@@ -40,10 +40,14 @@ class Decision:
             for high, low in zip(self.high[start:stop].tolist(), self.low[start:stop].tolist(), strict=True):
                 yield variable, high, low
 
-    def probability(self, inputs: Mapping[int, Pair]) -> Pair:
-        """P(node) = r · P(high) + q · P(low), for both outcomes. Nothing is subtracted, so no digit is lost."""
+    def probability(self, of_variable: Callable[[int], Pair]) -> Pair:
+        """P(node) = r · P(high) + q · P(low), for both outcomes. Nothing is subtracted, so no digit is lost.
+
+        Each variable is asked for once.
+        """
         if len(self) <= _NARROW * len(self.levels):
-            return self._node_by_node(inputs)
+            return self._node_by_node(of_variable)
+        inputs = {variable: of_variable(variable) for variable, _, _ in self.levels}
         shape = np.broadcast_shapes(*{part.shape for pair in inputs.values() for part in pair})
         size = int(np.prod(shape))
         flat = {level: [np.broadcast_to(p, shape).reshape(-1) for p in pair] for level, pair in inputs.items()}
@@ -71,13 +75,13 @@ class Decision:
             spent[user].append(child)
         return [(*node, spent[i]) for i, node in enumerate(nodes)]
 
-    def _node_by_node(self, inputs: Mapping[int, Pair]) -> Pair:
+    def _node_by_node(self, of_variable: Callable[[int], Pair]) -> Pair:
         """In a monotone function only a high child can be "works", and only a low child "fails"."""
-        values: dict[int, Pair] = {}
+        values, present = dict[int, Pair](), -1
         for index, (variable, high, low, spent) in enumerate(self._steps):
-            if not index % 256:
+            if variable != present:
                 checkpoint()
-            r, q = inputs[variable]
+                present, (r, q) = variable, of_variable(variable)
             if high == 1:
                 values[index + 2] = (r + q * values[low][0], q * values[low][1]) if low else (r, q)
             elif not low:

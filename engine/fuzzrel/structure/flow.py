@@ -28,6 +28,7 @@ class _Flow:
     def __init__(self, net: Network, circuit: Circuit, works: Callable[[str], int]) -> None:
         self.net, self.circuit = net, circuit
         self.dominator: dict[str, str] = nx.immediate_dominators(net.graph, IN)
+        self.sources = dict(net.graph.reverse(copy=False).adjacency())
         self.order = {node: i for i, node in enumerate([IN, *(node for _, node in nx.bfs_edges(net.graph, IN))])}
         # Events are numbered outwards from `in`, which is a good order of variables for a meshed network.
         self.own = {node: works(net.unit_at[node]) if node in net.unit_at else ALWAYS for node in self.order}
@@ -47,17 +48,22 @@ class _Flow:
         return self.circuit.all_of(*reversed(chain))
 
     def solve(self, parent: str, siblings: list[str]) -> None:
+        if len(siblings) == len(self.sources[siblings[0]]) == 1:
+            self.passes[siblings[0]] = self.own[siblings[0]] if self.net.needs.get(siblings[0], 1) == 1 else NEVER
+            return
         known: dict[str, Feed] = {parent: (None, ALWAYS), **{node: (node, ALWAYS) for node in siblings}}
         feeds = {
-            node: [feed for source in self.net.graph.pred[node] if (feed := self.feed(source, known))[0] != node]
+            node: [feed for source in self.sources[node] if (feed := self.feed(source, known))[0] != node]
             for node in siblings
         }
-        waiting = []
-        for node in siblings:
-            if all(through is None or through in self.passes for through, _ in feeds[node]):
-                self.passes[node] = self.passing(node, feeds[node], self.passes)
-            else:
-                waiting.append(node)
+        waiting = siblings
+        for _ in range(3):  # most settle in a few passes, which spares looking for cycles
+            tried, waiting = waiting, []
+            for node in tried:
+                if all(through is None or through in self.passes for through, _ in feeds[node]):
+                    self.passes[node] = self.passing(node, feeds[node], self.passes)
+                else:
+                    waiting.append(node)
         if not waiting:
             return
         graph: nx.DiGraph[str] = nx.DiGraph()
@@ -67,6 +73,8 @@ class _Flow:
             self.solve_cycle(sorted(cycle, key=self.order.__getitem__), feeds)
 
     def feed(self, source: str, known: dict[str, Feed]) -> Feed:
+        if source in known:
+            return known[source]
         climbed = []
         while source not in known:
             climbed.append(source)
@@ -79,7 +87,9 @@ class _Flow:
 
     def passing(self, node: str, feeds: list[Feed], passes: dict[str, int]) -> int:
         links = [rest if through is None else self.circuit.all_of(passes[through], rest) for through, rest in feeds]
-        return self.circuit.all_of(self.circuit.at_least(self.net.needs.get(node, 1), links), self.own[node])
+        needs = self.net.needs.get(node, 1)
+        fed = self.circuit.any_of(*links) if needs == 1 else self.circuit.at_least(needs, links)
+        return self.circuit.all_of(fed, self.own[node])
 
     def solve_cycle(self, nodes: list[str], feeds: dict[str, list[Feed]]) -> None:
         """The least fixed point, so that flow never sustains itself. Each round can open one more voter."""

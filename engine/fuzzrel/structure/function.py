@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from typing import NamedTuple
 
 from fuzzrel.arrays import floats
@@ -43,14 +44,14 @@ class Structure:
             return done.pop(node) if node in self.modules else of_event(self.events[node])
 
         for node, (decision, inputs) in self.modules.items():
-            done[node] = decision.probability({level: take(below) for level, below in inputs.items()})
+            done[node] = decision.probability(partial(_input, take, inputs))
         return take(self.root)
 
     def effects(self, of_event: Callable[[str], Pair]) -> dict[str, Effect]:
         """From the root down: a module's own effect, and what each of its inputs does to the module."""
         known = {node: of_event(name) for node, name in self.events.items()}
         for node, (decision, inputs) in self.modules.items():
-            known[node] = decision.probability({level: known[below] for level, below in inputs.items()})
+            known[node] = decision.probability(partial(_input, known.__getitem__, inputs))
         found = {self.root: Effect(1, 0, 1)}
         for node, (decision, inputs) in reversed(self.modules.items()):
             failed, perfect, difference = found[node]
@@ -60,6 +61,10 @@ class Structure:
             for level, (r1, q1, r0, q0, own) in forced.items():
                 found[inputs[level]] = Effect(q1 * failed + r1 * perfect, q0 * failed + r0 * perfect, own * difference)
         return {name: found[node] for node, name in self.events.items()}
+
+
+def _input(of_node: Callable[[int], Pair], inputs: dict[int, int], level: int) -> Pair:
+    return of_node(inputs[level])
 
 
 def structure(circuit: Circuit, root: int) -> Structure:

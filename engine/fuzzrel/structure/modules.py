@@ -80,8 +80,8 @@ def _heads(gates: Mapping[int, Gate], root: int) -> set[int]:
             left[stack.pop()[0]] = clock
     heads = set()
     for node, end in left.items():
-        earliest = min([first[below] for below in gates[node].inputs])
-        latest = max([last[below] for below in gates[node].inputs])
+        inputs = gates[node].inputs
+        earliest, latest = min(map(first.__getitem__, inputs)), max(map(last.__getitem__, inputs))
         if earliest > first[node] and latest < end:
             heads.add(node)
         first[node], last[node] = min(first[node], earliest), max(last.get(node, 0), latest)

@@ -1,7 +1,9 @@
 """The diagram, with its subsystems written out, as one directed graph."""
 
-from collections import Counter
+from collections import Counter, defaultdict
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
+from itertools import product
 
 import networkx as nx
 
@@ -139,6 +141,20 @@ def _keep_what_carries_flow(net: Network, place: Place, findings: Findings) -> N
         useful.update(fresh)
         pending += fresh
     graph.remove_nodes_from([node for node in graph if node not in useful])
+    _join_fans(net, {node: sources for node, sources in behind.items() if len(sources) > 1 and node in useful})
+
+
+def _join_fans(net: Network, sources_of: Mapping[str, Collection[str]]) -> None:
+    """Blocks that are all fed by the same several get a junction between, which shows the stages to be in series."""
+    fans = defaultdict(list)
+    for node, sources in sources_of.items():
+        if net.needs.get(node, 1) == 1:
+            fans[frozenset(sources)].append(node)
+    for targets in fans.values():
+        if targets[1:]:
+            sources, joint = list(sources_of[targets[0]]), f"{targets[0]}//"
+            net.graph.remove_edges_from(product(sources, targets))
+            net.graph.add_edges_from([*product(sources, [joint]), *product([joint], targets)])
 
 
 def idle_blocks(net: Network, relevant: set[str]) -> list[Problem]:

@@ -1,0 +1,100 @@
+"""Which unit to improve and which unknown to measure, as sorted bars."""
+
+from collections.abc import Callable, Sequence
+
+import numpy as np
+from PySide6.QtWidgets import QSizePolicy
+
+from fuzzrel import digits
+from fuzzrel.analysis import measure_wording as words
+from fuzzrel.analysis.results import Result, Results
+from fuzzrel.arrays import floats
+from fuzzrel_gui.results.chart import Area, Axis, Chart, Hue, Mark, Text
+from fuzzrel_gui.results.plot import PlotView
+from fuzzrel_gui.results.table_view import TableView
+from fuzzrel_gui.results.tabs import EMPTY, Tab
+from fuzzrel_gui.widgets import choice, column, label, row, sentence
+
+_BARS = 8
+_LONGEST_NAME = 32
+
+
+def _bars(
+    ranked: Sequence[tuple[str, float]], title: str, hue: Hue, text: Callable[[float], str], log: bool
+) -> Chart | None:
+    if not (ranked := [(name, value) for name, value in ranked if value == value]):
+        return None
+    top = max((value for _, value in ranked if np.isfinite(value)), default=0) or 1
+    log = log and top > 30
+    marks, ticks = list[Mark](), []
+    for index, (name, value) in enumerate(ranked):
+        length = min(value, 1.05 * top)
+        marks += [
+            Area(floats([log, length]), np.full(2, -index - 0.33), np.full(2, -index + 0.33), 0.7, hue),
+            Text(length, -index, text(value)),
+        ]
+        ticks.append((-index, name if len(name) <= _LONGEST_NAME else f"{name[:12]}…{name[-19:]}"))
+    axis = Axis(title, 1, top**1.25, True) if log else Axis(title, 0, 1.25 * top)
+    return Chart(axis, Axis("", 0.4 - max(len(ranked), 3), 0.6, ticks=ticks), marks)
+
+
+def unit_bars(result: Result, measure: str = "criticality", most: int = _BARS) -> Chart | None:
+    ranked = words.ranked_units(result, measure)[:most]
+    return _bars(ranked, words.IMPORTANCE[measure][0], "second", digits.number, measure in ("raw", "rrw"))
+
+
+def narrowing_bars(result: Result, most: int = _BARS) -> Chart | None:
+    return _bars(words.ranked(result.narrowing or {})[:most], "Share of the band's width", "accent", words.share, False)
+
+
+class ImportanceTab(Tab):
+    title = "Importance"
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.result: Result | None = None
+        self._is_old = False
+        self.measure = choice("Measure", {key: name for key, (name, _) in words.IMPORTANCE.items()})
+        self.form = choice("Shown as", {"bars": "The largest, as bars", "tables": "All, as tables"})
+        self.meaning = label(tone="muted")
+        self.meaning.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+        self.plots = PlotView("Which unit to improve"), PlotView("Which unknown to measure next")
+        self.tables = TableView("Which unit to improve"), TableView("Which unknown to measure next")
+        for box in (self.measure, self.form):
+            box.currentIndexChanged.connect(self.changed)
+        sides = row(
+            *(
+                column(label(plot.accessibleName(), bold=True), plot, table)
+                for plot, table in zip(self.plots, self.tables, strict=True)
+            )
+        )
+        self.setLayout(
+            column(row(self.form, self.measure, self.meaning, grow=self.meaning), sides, grow=sides, margin=6)
+        )
+
+    def heat(self) -> dict[str, float]:
+        """By unit, from 0 to 1. A ratio counts by its logarithm."""
+        measure = self.measure.currentData()
+        names, values = zip(*(self.result and words.ranked_units(self.result, measure)) or [("", 0)], strict=True)
+        with np.errstate(all="ignore"):
+            sizes = np.nan_to_num(np.log(values) if measure in ("raw", "rrw") else values, posinf=np.inf)
+            shares = np.clip(sizes / (sizes[np.isfinite(sizes)].max(initial=0) or 1), 0, 1)
+        return dict(zip(names, shares.tolist(), strict=True))
+
+    def show_results(self, results: Results | None, selected: str | None) -> None:
+        if not results or results.system.importance is not None:
+            self.result = results.system if results else None
+        result, measure, as_bars = self.result, self.measure.currentData(), self.form.currentData() == "bars"
+        self.meaning.setText(f"{sentence(words.IMPORTANCE[measure][1])}. The diagram is shaded by it.")
+        for plot, table in zip(self.plots, self.tables, strict=True):
+            plot.setVisible(as_bars)
+            table.setVisible(not as_bars)
+        most = max(3, (self.height() - 115) // 16)
+        self.plots[0].show_chart(unit_bars(result, measure, most) if result else None)
+        self.plots[1].show_chart(narrowing_bars(result, most) if result else None)
+        self.tables[0].show_table(words.importance_table(result, 2000) if result and not as_bars else EMPTY)
+        self.tables[1].show_table(words.narrowing_table(result, 2000) if result and not as_bars else EMPTY)
+        self._is_old = bool(results and results.system.importance is None)
+
+    def set_stale(self, is_stale: bool) -> None:
+        super().set_stale(is_stale or self._is_old)
