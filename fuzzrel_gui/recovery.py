@@ -38,7 +38,7 @@ def _remove(copy: Path) -> None:
 
 
 class Recovery(QObject):
-    failed = Signal(str)
+    failed = Signal(object)
 
     def __init__(self, window: QWidget, document: Document) -> None:
         super().__init__(window)

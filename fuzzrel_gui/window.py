@@ -99,7 +99,7 @@ class MainWindow(QMainWindow):
             signal.connect(self._emphasise)
         self.editor.trail.moved.connect(self._refresh_commands)
         canvas.escaped.connect(self._light)
-        self.recovery.failed.connect(self.statusBar().showMessage)
+        self.recovery.failed.connect(lambda text: self.statusBar().showMessage(text))
         self.live.started.connect(self._slow.start)
         self.live.worker.progressed.connect(self._show_progress)
         self.live.worker.finished.connect(self._show_activity)
