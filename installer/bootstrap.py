@@ -1,4 +1,4 @@
-"""Sets FuzzRel up on a new machine, then runs or tests it. Needs only Python 3.11 or later."""
+"""Sets FuzzRel up on a new machine, then runs, tests or bundles it. Needs only Python 3.11 or later."""
 
 import argparse
 import ctypes
@@ -10,6 +10,8 @@ import subprocess
 import sys
 import venv
 from pathlib import Path
+
+import debian_package
 
 ROOT = Path(__file__).resolve().parent.parent
 VENV = ROOT / ".venv"
@@ -111,13 +113,29 @@ def test(arguments: list[str]) -> int:
     return bool(failed)
 
 
+def bundle(arguments: list[str]) -> int:
+    install_system_packages({"objdump": "binutils"})
+    install_project("bundle")
+    if status := call(
+        TOOLS / "pyinstaller", "--noconfirm", "--log-level", "WARN", *arguments, "installer/fuzzrel.spec"
+    ):
+        return status
+    print(f"The programs are in {ROOT / 'dist' / 'fuzzrel'}")
+    if shutil.which("dpkg-deb"):
+        package = debian_package.build(ROOT, ROOT / "dist" / "fuzzrel", [*LIBRARIES.values(), FONT_PACKAGE])
+        print(f"The package is {package}")
+    return 0
+
+
 def main() -> int:
     if sys.version_info < (3, 11):  # noqa: UP036
         sys.exit("FuzzRel needs Python 3.11 or later.")
-    commands = {"run": run, "test": test}
+    commands = {"run": run, "test": test, "bundle": bundle}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("command", choices=commands)
-    parser.add_argument("arguments", nargs=argparse.REMAINDER, help="passed on to the application or to pytest")
+    parser.add_argument(
+        "arguments", nargs=argparse.REMAINDER, help="passed on to the application, pytest or PyInstaller"
+    )
     options = parser.parse_args()
     return commands[options.command](options.arguments)
 

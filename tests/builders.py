@@ -35,3 +35,16 @@ def project(components, links=None, blocks=None, variables=None, more=None, **an
     diagram = {"blocks": blocks, "links": series(*blocks) if links is None else links}
     data = {"fuzzrel": 1, "variables": variables or {}, "components": components, "diagram": diagram}
     return loads(json.dumps({**data, "analysis": analysis, **(more or {})}).encode())
+
+
+def normal(mean=0, std=1):
+    return {"distribution": "normal", "mean": mean, "std": std}
+
+
+def limit(criteria, variables=None, **more):
+    criteria = criteria if isinstance(criteria, dict) else {"g": criteria}
+    return {"model": "limit_state", "variables": variables or {}, "criteria": criteria, **more}
+
+
+def units(component, names):
+    return {name: {"component": component} for name in names}

@@ -51,7 +51,9 @@ class Driver:
             self.activate()
             combination = QKeySequence(keys)[0]
             QTest.keyClick(
-                QApplication.focusWidget() or self.window, combination.key(), combination.keyboardModifiers()
+                QApplication.activePopupWidget() or QApplication.focusWidget() or self.window,
+                combination.key(),
+                combination.keyboardModifiers(),
             )
 
     def type(self, text, into=None):
@@ -62,7 +64,9 @@ class Driver:
         self.activate()
         for character in text:
             key = {"\t": Qt.Key.Key_Tab, "\n": Qt.Key.Key_Return}.get(character)
-            QTest.keyClick(QApplication.focusWidget(), key or character)
+            QTest.keyClick(QApplication.activePopupWidget() or QApplication.focusWidget(), key or character)
+            if key:
+                QApplication.processEvents()
 
     def click(self, widget):
         self.activate()
@@ -73,6 +77,14 @@ class Driver:
     def choose(self, box, key):
         box.setFocus()
         self.press("Home", *["Down"] * box.findData(key))
+        assert box.currentData() == key
+
+    def pick(self, box, key):
+        """From the open list, without passing through the other entries."""
+        self.click(box)
+        view, index = box.view(), box.model().index(box.findData(key), 0)
+        view.setCurrentIndex(index)
+        QTest.keyClick(view, Qt.Key.Key_Return)
         assert box.currentData() == key
 
     def click_row(self, view, row):

@@ -76,6 +76,8 @@ def _parser() -> argparse.ArgumentParser:
     command.add_argument("--mission-time", type=float, default=USUAL_MISSION, metavar="T", help="8760 by default")
     command.add_argument("--top", metavar="GATE", help="the top gate, if there are several")
     command.set_defaults(run=commands.import_tree)
+
+    subcommands.add_parser("schema", help="print the JSON Schema of a project file").set_defaults(run=commands.schema)
     return parser
 
 

@@ -19,7 +19,7 @@ from fuzzrel.exchange.sheets import SEPARATORS, read_sheets
 from fuzzrel.exchange.tables import DECIMALS, Roles, Table, Vocabulary
 from fuzzrel.files import reason
 from fuzzrel.project.clipboard import with_parts
-from fuzzrel.project.file import load, save
+from fuzzrel.project.file import json_schema, load, save
 from fuzzrel.project.schema import LifeData, Project, Summary
 
 
@@ -85,6 +85,10 @@ def import_tree(options: Namespace) -> str:
     project = imported(read_files(options.trees), options.mission_time, options.top)
     _write(project, options.output, options.trees)
     return project.notes
+
+
+def schema(options: Namespace) -> str:
+    return json.dumps(json_schema(), indent=2, ensure_ascii=False)
 
 
 def _write(project: Project, path: Path, sources: list[Path]) -> None:

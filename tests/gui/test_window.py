@@ -19,7 +19,7 @@ def test_a_wrong_field_is_marked_as_it_is_typed(user):
     assert "must be 0 or more" in field.note.text()
     user.type("0,002", into=field)
     user.settle()
-    assert "MTTF 500" in user.dialog.preview.detail.text()
+    assert "MTTF\u00a0500" in user.dialog.preview.detail.text()
 
 
 def test_the_pop_up_edits_a_value_by_shape(user):

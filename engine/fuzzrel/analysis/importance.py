@@ -112,5 +112,5 @@ def _through(system: System, edges: dict[Model, Array]) -> Survival:
 
 
 def _width(edges: Survival) -> Array:
-    r, q = (np.broadcast_to(part, (2, part.shape[-1])) for part in np.broadcast_arrays(*edges))
+    r, q, _ = np.broadcast_arrays(*edges, np.zeros((2, 1)))
     return floats(np.where(q[0] < 0.5, q[0] - q[1], r[1] - r[0]))

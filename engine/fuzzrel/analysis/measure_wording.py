@@ -8,7 +8,17 @@ import numpy as np
 from fuzzrel import digits
 from fuzzrel.analysis.results import Result, Results
 from fuzzrel.analysis.summaries import ClosedForm, Summaries
-from fuzzrel.analysis.wording import Cell, Figure, Table, at_mission, finest, spread, unreliabilities, with_unit
+from fuzzrel.analysis.wording import (
+    Cell,
+    Figure,
+    Table,
+    at_mission,
+    finest,
+    spread,
+    text_of,
+    unreliabilities,
+    with_unit,
+)
 from fuzzrel.arrays import Array
 from fuzzrel.components.life_data.model import Fitting
 from fuzzrel.components.stress_strength import Interference
@@ -70,7 +80,9 @@ def measure_table(results: Results, result: Result) -> Table:
                 measure.meaning,
             ]
         )
-    return Table(["Measure", f"At {at_mission(results)}", "Standard error", "What it is for"], rows)
+    heads = ["Measure", f"At {at_mission(results)}", "Standard error", "What it is for"]
+    kept = [0, 1, 2, 3] if any(text_of(row[2]) for row in rows) else [0, 1, 3]
+    return Table([heads[i] for i in kept], [[row[i] for i in kept] for row in rows])
 
 
 def verdict(results: Results) -> list[str]:

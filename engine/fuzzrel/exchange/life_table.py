@@ -110,8 +110,7 @@ def require_settled(table: Table, roles: Roles, told: set[str]) -> None:
 
 def life_table(table: Table, roles: Roles, one_means: str | None = None) -> LifeTable:
     if "time" not in roles and not {"lower", "upper"} <= roles.keys():
-        titles = listing((table.title(c) for c in range(len(table.heads))), "or")
-        raise refusal((), f"it is not clear whether {titles} holds the times; say what each column is (--time)")
+        raise refusal((), "it is not clear which column holds the times; say which (--time)")
     if "time" in roles and "upper" in roles and ("lower" not in roles or "width" in roles):
         raise refusal((), "a time goes with both bounds or with a width, not with this mixture")
     one_means, notes = one_means or meaning_of_one(table, roles), []

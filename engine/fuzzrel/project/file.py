@@ -134,3 +134,13 @@ def _layout(value: Any, indent: int, taken: int) -> str:
     heads = [f"{pad}{json.dumps(key, ensure_ascii=False)}: " for key in value] if is_object else [pad] * len(items)
     body = ",\n".join(head + _layout(item, indent + 2, len(head)) for head, item in zip(heads, items, strict=True))
     return f"{line[0]}\n{body}\n{' ' * indent}{line[-1]}"
+
+
+def json_schema() -> dict[str, Any]:
+    """The shape of a project file. What only an analysis can find, such as an unknown name, is not in it."""
+    schema = Project.model_json_schema()
+    # A file must name these, though a new record in Python need not.
+    for record in (schema, *schema["$defs"].values()):
+        if tags := [name for name in ("fuzzrel", "model", "process") if name in record.get("properties", ())]:
+            record["required"] = [*tags, *record.get("required", ())]
+    return {"$schema": "https://json-schema.org/draft/2020-12/schema", **schema, "title": "FuzzRel project"}

@@ -11,7 +11,7 @@ from fuzzrel.formula.operators import Operator
 
 RISING = Interval(floats(0), floats(np.inf))
 
-_LOG_SHAPES, _SHAPE_STEP = (-18.0, 8.0), 0.1
+_LOG_SHAPES, _SHAPE_STEP = (-18.0, 8.0), 0.0625
 _REACH, _U_STEP = 9.0, 0.05
 _KNOTS = np.append(0, 0.01 * 1.3 ** np.arange(72))
 

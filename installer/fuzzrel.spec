@@ -1,0 +1,24 @@
+# PyInstaller's recipe: one folder with both programs. Run it through `bootstrap.py bundle`.
+import sys
+from pathlib import Path
+
+ROOT = Path(SPECPATH).parent
+RESOURCES = ROOT / "resources" / "fuzzrel_resources"
+DATA = [(path, Path("fuzzrel_resources") / path.parent.relative_to(RESOURCES)) for path in RESOURCES.rglob("*.*") if path.suffix not in (".py", ".pyc")]
+DATA += [(path, Path("fuzzrel_resources") / path.parent.relative_to(ROOT)) for path in (ROOT / "docs").rglob("*.*") if path.suffix in (".md", ".png")]
+# What the libraries import only for features that FuzzRel does not use.
+UNUSED = ["tkinter", "matplotlib", "pandas", "IPython", "pytest", "hypothesis", "mypy", "setuptools", "numba", "sympy", "PIL", "rich", "pygments"]
+
+parts = []
+for name, script, is_console in (("fuzzrel-gui", "fuzzrel_gui/__main__.py", False), ("fuzzrel", "engine/fuzzrel/__main__.py", True)):
+    found = Analysis(
+        [str(ROOT / script)],
+        pathex=[str(ROOT), str(ROOT / "engine"), str(ROOT / "resources")],
+        datas=[(str(source), str(folder)) for source, folder in DATA],
+        hiddenimports=["scipy.stats.qmc"],
+        excludes=UNUSED,
+    )
+    parts += [EXE(PYZ(found.pure), found.scripts, exclude_binaries=True, name=name, console=is_console), found.binaries, found.datas]
+folder = COLLECT(*parts, name="fuzzrel")
+if sys.platform == "darwin":
+    BUNDLE(folder, name="FuzzRel.app")

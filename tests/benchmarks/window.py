@@ -1,0 +1,88 @@
+"""Times the window: its start, an edit until the band is painted, frames of a drag and a zoom, and stalls."""
+
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+sys.path.insert(0, str(Path(__file__).parents[1]))
+scratch = tempfile.TemporaryDirectory()
+os.environ |= {"XDG_CONFIG_HOME": scratch.name, "XDG_DATA_HOME": scratch.name}
+
+import numpy as np  # noqa: E402
+from plants import bridge_project  # noqa: E402
+from PySide6.QtCore import QEventLoop, QPoint, Qt, QTimer  # noqa: E402
+from PySide6.QtTest import QTest  # noqa: E402
+
+from fuzzrel.project.edits import set_component  # noqa: E402
+from fuzzrel_gui.app import prepare  # noqa: E402
+from fuzzrel_gui.window import MainWindow  # noqa: E402
+
+START = """
+import os
+from fuzzrel_gui import app, window
+window.MainWindow.paintEvent = lambda *_: os._exit(0)
+app.main([])
+"""
+
+
+def milliseconds(times):
+    return f"{1000 * np.median(times):.0f} ms (at worst {1000 * max(times):.0f})"
+
+
+def timed(work):
+    start = time.perf_counter()
+    work()
+    return time.perf_counter() - start
+
+
+def wait(until):
+    """Returns the gaps between the event loop's turns."""
+    loop, timer, turns = QEventLoop(), QTimer(interval=1), [time.perf_counter()]
+    timer.timeout.connect(lambda: (turns.append(time.perf_counter()), until() and loop.quit()))
+    timer.start()
+    loop.exec()
+    return np.diff(turns).tolist()
+
+
+def edits(window, bridges):
+    document, live, canvas, plot = window.document, window.live, window.editor.canvas, window.results.curve.band
+    opening = timed(lambda: document.start(bridge_project(bridges)))
+    wait(lambda: not live.worker.busy)
+    times, gaps = [], []
+    for index in range(10):
+        part = document.project.components[f"A{index}"]
+        start = time.perf_counter()
+        document.edit("edit", set_component(document.project, f"A{index}", part.but(shape=1.5 + index / 10)))
+        gaps.append(time.perf_counter() - start)
+        gaps += wait(lambda: live.current and plot.plot.chart is plot.chart)
+        times.append(time.perf_counter() - start)
+        gaps += wait(lambda: not live.worker.busy)
+    print(f"{5 * bridges:,} blocks: band on screen {milliseconds(times)}; longest stall {1000 * max(gaps):.0f} ms")
+
+    def frame(step):
+        return timed(lambda: (step(), canvas.viewport().repaint()))
+
+    canvas.reveal("C3")
+    view, at = canvas.viewport(), canvas.mapFromScene(canvas.shapes.rects["C3"].center())
+    QTest.mousePress(view, Qt.MouseButton.LeftButton, pos=at)
+    drags = [frame(lambda i=i: QTest.mouseMove(view, at + QPoint(0, -5 * i))) for i in range(2, 16)]
+    drop = frame(lambda: QTest.mouseRelease(view, Qt.MouseButton.LeftButton, pos=at + QPoint(0, -75)))
+    zooms = [frame(lambda: canvas.zoom_by(0.8)) for _ in range(20)]
+    print(f"  drag frame {milliseconds(drags)}, drop {1000 * drop:.0f} ms, zoom frame {milliseconds(zooms)}")
+    canvas.select(["C5"])
+    added = frame(lambda: window.editor.add("A0", parallel=True))
+    print(f"  adding a block {1000 * added:.0f} ms; building and opening the project {1000 * opening:.0f} ms")
+
+
+starts = [timed(lambda: subprocess.run([sys.executable, "-c", START], check=True)) for _ in range(5)]
+print(f"Window up: {milliseconds(starts)}")
+application, main = prepare(), MainWindow()
+main.resize(1366, 730)
+main.show()
+for count in (10, 200):
+    edits(main, count)
+main.document.history.setClean()
+main.close()

@@ -1,0 +1,149 @@
+import math
+
+import pytest
+from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QApplication
+
+import fuzzrel_resources
+from builders import life, limit, normal, project, tri
+from driver import LEFT
+from fuzzrel import load
+from fuzzrel.project.schema import Project
+from fuzzrel_gui.forms.component_dialog import ComponentDialog
+from fuzzrel_gui.results.table_view import TableView
+
+
+def new_component(user, name, model):
+    user.press("Ctrl+K")
+    user.type(f"{name}\t")
+    user.choose(user.dialog.model, model)
+    return user.dialog.form
+
+
+def turn_to(user, tabs, index):
+    QTest.mouseClick(tabs.tabBar(), LEFT, pos=tabs.tabBar().tabRect(index).center())
+
+
+def cells(table: TableView):
+    return [[getattr(cell, "text", cell) for cell in row] for row in table.content.table.rows]
+
+
+def test_a_limit_state_from_pasted_variables_to_its_states(user):
+    user.start(Project())
+    form = new_component(user, "Bar", "limit_state")
+    QApplication.clipboard().setText("stress\tnormal\t190 .. 200 .. 210\t20\nstrength\t235\n")
+    user.click(form.variables.rows[0].name.edit)
+    user.press("Ctrl+V")
+    criterion = form.criteria.rows[0]
+    user.type("yield", criterion.name)
+    user.type("\tstrength >= stres\n")
+    assert criterion.condition.edit.text() == "strength >= stress"
+    user.settle()
+    assert list(user.dialog.preview.pane.views)[:2] == ["Margin", "Criterion yield"]
+
+    turn_to(user, form.tabs, 1)
+    user.click(form.state_maker)
+    turn_to(user, form.tabs, 2)
+    user.click(form.comparer)
+    user.settle()
+    compared = cells(user.dialog.preview.pane.table)
+    assert [float(row[2]) for row in compared] == pytest.approx([0.04] * 3, abs=0.005)
+
+    user.press("Return")
+    assert "reliability 0.960" in user.figures and "Sampling error" in user.figures
+    states = user.tab("States")
+    assert [row[0] for row in cells(states.table)] == ["all kept", "yield failed"]
+    user.type("stress\n", states.formula)
+    user.settle()
+    assert states.distribution.chart.x.label.startswith("stress at")
+
+
+def test_a_fault_in_a_formula_is_underlined_where_it_is(user):
+    user.start(project({"Bar": limit("x < 1", {"x": normal()})}))
+    user.double_click_on("Bar")
+    field = user.dialog.form.criteria.rows[0].condition
+    user.type("x < 1 + * 2", field)
+    assert field.edit.span == (8, 9)
+    user.type("x < 1 + zz ", field)
+    user.settle()
+    assert (field.edit.span, 'no variable "zz"' in field.note.text()) == ((8, 10), True)
+
+
+def test_typed_lifetimes(user):
+    user.start(Project())
+    form = new_component(user, "Valve", "life_data")
+    user.choose(form.law, "exponential")
+    form.table.setFocus()
+    user.type("10\n30\n60\tr\n")
+    user.settle()
+    assert form.tally.text() == "2 failures and 1 survivor."
+    assert "Rate 0.02000" in user.dialog.preview.pane.text.text()
+    user.click(user.dialog.buttons.buttons()[0])
+    assert user.project.components["Valve"].confidence == 0.9
+
+
+def test_an_import_asks_what_one_means(user, tmp_path):
+    (table := tmp_path / "tyres.csv").write_text(
+        "Age;Survival;Censoring\n1,2;1,05;1\n0,9;2,5;0\n1,1;1,75;1\n", "utf-16"
+    )
+    user.start(Project())
+    user.answering(table)
+    user.press("Ctrl+I")
+    user.settle()
+    dialog = user.dialog
+    user.press("Return")
+    assert user.dialog is dialog
+    for box, key, asked in ((dialog.columns["time"], "1", "does 1 mean"), (dialog.answer, "failed", "1 means failed")):
+        user.pick(box, key)
+        user.settle()
+        assert asked in dialog.notes.text()
+    assert dialog.summary.text() == "Read 2 failures and 1 survivor."
+    user.press("Return", "Return")
+    assert [row.time for row in user.project.components["tyres"].data] == [1.05, 2.5, 1.75]
+
+
+def test_a_parts_list_is_one_undo_step(user, tmp_path):
+    (table := tmp_path / "parts.csv").write_text("name,MTBF low,MTBF,MTBF high\nFan,50,100,200\nPump,50,100,200\n")
+    user.start(Project())
+    user.answering(table)
+    user.window.menus.actions["parts"].trigger()
+    user.settle()
+    user.press("Return")
+    assert "25.0 / 50.0 / 100.0" in user.figures
+    user.press("Ctrl+Z")
+    assert user.project == Project()
+
+
+def test_raw_measurements_are_binned(user):
+    user.start(Project())
+    form = new_component(user, "Part", "stress_strength")
+    form.stress.setFocus()
+    user.type("1\n2\n3\n7.5")
+    form.strength.setFocus()
+    user.type("4.5\n8\n9\n10")
+    user.settle()
+    assert "centroid is 0.0625" in user.dialog.preview.pane.text.text()
+
+
+@pytest.mark.parametrize("example", fuzzrel_resources.examples(), ids=lambda example: example.path.stem)
+def test_a_form_gives_an_untouched_component_back_unchanged(user, example):
+    model = load(example.path)
+    for name in model.components:
+        dialog = ComponentDialog(user.window, model, name)
+        assert dialog.value().project == model
+        dialog.reject()
+
+
+def test_the_requirement_and_the_closed_forms(user):
+    user.start(project({"A": life("exponential", rate=tri(0.1, 0.2, 0.4))}, mission_time=1))
+    panel = user.window.results
+    user.type(f"{math.exp(-0.35)}\n", panel.target)
+    user.settle()
+    assert "necessity 0.75, credibility 0.8" in panel.verdict.text()
+    user.click(panel.curve.overlays["chance"])
+    user.window.menus.actions["summaries"].trigger()
+    user.press("Return")
+    user.settle()
+    labels = [getattr(mark, "label", None) or getattr(mark, "text", "") for mark in panel.curve.band.chart.marks]
+    assert {"Chance reliability", "Weibull fits"} <= set(labels) and any(text.startswith("target") for text in labels)
+    assert list(user.tab("Details").pane.views) == ["Measures", "Weibull fit", "Quadratic fit"]
