@@ -110,3 +110,22 @@ def test_a_triangle_that_leaves_the_unit_interval_is_cut_off():
     found = analyze(project({"A": part}, times=[0], alphas=[0, 0.75])).components["A"]
     np.testing.assert_allclose([found.unreliability.lower, found.unreliability.upper], [[[0], [0.1]], [[0.6], [0.3]]])
     assert found.interference.centroid == pytest.approx((0.15 * 1 / 9 + 0.2 * 1 / 3) / 0.35)
+
+
+@pytest.mark.parametrize(
+    ("distribution", "failures", "running", "confidence"),
+    [
+        ("weibull", (100, 180, 260), (200, 400, 1000), 0.9),
+        ("weibull", (100, 200), (0, 500, 1000), None),
+        ("lognormal", (100, 200), (0, 500, 1000), None),
+    ],
+)
+def test_a_wide_fuzzy_time_gives_the_envelope_of_its_exact_values(distribution, failures, running, confidence):
+    def band(time):
+        rows = [*({"time": t} for t in failures), {"time": time, "state": "running", "count": 5 if confidence else 1}]
+        return fitted(distribution, rows, (100, 150), confidence=confidence).reliability[0]
+
+    exact = [band(time) for time in np.geomspace(max(running[0], 20), running[2], 4 if confidence else 60).tolist()]
+    found = band(tri(*running))
+    np.testing.assert_allclose(found.lower, np.min([each.lower for each in exact], axis=0), atol=1e-3)
+    np.testing.assert_allclose(found.upper, np.max([each.upper for each in exact], axis=0), atol=1e-3)

@@ -218,3 +218,17 @@ def test_a_long_count_can_be_cancelled():
     threading.Timer(0.3, job.cancel.set).start()
     with running(job), pytest.raises(Cancelled):
         analyze(model)
+
+
+def test_results_that_a_sample_cannot_support_are_flagged():
+    strength = {"x": {"distribution": "lognormal", "mu": 0, "sigma": 0.3}}
+    results = analyze(project({"A": limit("x < 4", strength, method="saddlepoint")}, times=[0]))
+    assert "wrong by powers of ten" in results.warnings[0]
+    results = analyze(project({"A": limit("t < x^10", strength)}, times=[1]))
+    assert "few very long lives" in results.warnings[0]
+    assert abs(results.system.mttf.lower[0] - np.exp(4.5)) < 3 * results.system.mean_life_error.lower[0]
+
+
+def test_wear_against_a_limit_that_rises_faster_may_never_fail():
+    found = system(limit("w < 10 + 0.03 * t", {"w": {**WEAR, "scale": 2}}), times=[1000])
+    assert (found.unreliability.upper.item(), found.mttf) == (pytest.approx(0.022, abs=0.003), None)

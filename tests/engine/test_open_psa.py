@@ -151,3 +151,10 @@ def test_negations_that_cancel_are_coherent():
 def test_refusals_name_the_cause(text, words):
     with pytest.raises(ProjectError, match=words):
         imported(Definitions([("a.xml", text.encode())]))
+
+
+def test_a_public_name_goes_before_a_private_one_further_out():
+    inner = named(
+        "define-component", "C", named("define-component", "D", gate("g", use("a"))), event("a", 0.5), role="private"
+    )
+    assert q(gate("top", use("C.D.g")), event("a", 0.1), inner) == pytest.approx(0.1)

@@ -85,6 +85,9 @@ def test_the_usual_layouts(content, expected):
         ("time,state\n5,F\n7,5,F\n", "Row 3: it has 3 cells"),
         ("time,state\n5,F\n\n7x,F\n", 'Row 4, column "time": "7x" is not a number'),
         ("time,status\n5,1\n7,2\n", 'Row 3, column "status": "2" does not say'),
+        ("100 200 300\n400 500 600\n", "not clear which column"),
+        ("100 h\n200\n", 'Row 1, column 1: "100 h" is not a number'),
+        ("Hours,Failure mode\n100,Seal\n300,Censored\n", '"Seal" does not say'),
         ("12,5\n17,8\n", "not clear which column"),
         ('time,note\n5,"open\n7,x\n9,y\n', "Row 2: a quotation mark"),
     ],
@@ -134,3 +137,13 @@ def test_pasted_variables(text):
     found = pasted_variables(text)
     assert found["load"].model_dump(mode="json", exclude_none=True) == normal(tri(90, 100, 120), 20)
     assert (found["size"], found["stress"]) == (2.5, "load / size")
+
+
+@pytest.mark.parametrize("head", ["Status (failed=1 censored=0)", "Code (0 = censored / 1 = failed)", "Event"])
+def test_a_heading_that_gives_the_code(head):
+    assert rows(f"time,{head}\n5,1\n7,0\n") == [{"time": 5}, {"time": 7, "state": "running"}]
+
+
+@pytest.mark.parametrize("head", ["Frequency (Hz)", "Weight [kg]", "Min temp", "Low load"])
+def test_another_quantity_is_not_taken_for_a_count_or_a_bound(head):
+    assert rows(f"{head},Cycles\n50,100\n60,200\nMTTF,150\n") == [{"time": 100}, {"time": 200}]

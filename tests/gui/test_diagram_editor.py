@@ -75,7 +75,7 @@ def test_a_diagram_from_safe_sets_lights_up_a_chosen_set(user):
     user.press("Return")
     assert reliability(user) == 0.97848
     user.click_row(user.tab("Minimal sets").tables["cut"], 2)
-    assert set(user.canvas.emphasis.lit) == {"A", "D", "E"}
+    assert set(map(user.canvas.captions.unit, user.canvas.emphasis.lit)) == {"A", "D", "E"}
 
 
 @pytest.mark.parametrize("example", fuzzrel_resources.examples(), ids=lambda example: example.path.stem)

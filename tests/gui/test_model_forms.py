@@ -47,6 +47,7 @@ def test_a_limit_state_from_pasted_variables_to_its_states(user):
     user.click(form.comparer)
     user.settle()
     compared = cells(user.dialog.preview.pane.table)
+    assert [row[0] for row in compared] == ["Automatic", "Saddlepoint", "Monte Carlo"]
     assert [float(row[2]) for row in compared] == pytest.approx([0.04] * 3, abs=0.005)
 
     user.press("Return")

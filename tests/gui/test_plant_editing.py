@@ -38,7 +38,9 @@ def test_a_plant_of_subsystems_with_a_common_cause(user, tmp_path):
     user.press("Ctrl+E")
     user.qtbot.waitUntil(pdf.exists, timeout=30_000)
     text = subprocess.check_output(["pdftotext", pdf, "-"], text=True)
-    assert all(part in text for part in ("Subsystem Train", "Improve Common cause first", "Train 2/Pump"))
+    assert all(
+        part in text for part in ("Subsystem Train", "Improve Train 2/Valve or Train/Valve first", "Train 2/Pump")
+    )
 
     before = user.figures
     user.canvas.setFocus()

@@ -12,7 +12,7 @@ _RUNGS = 10
 _MOST_HALVINGS = 2
 
 
-def chance(model: Model, t: Array, is_noisy: bool) -> Survival:
+def chance(model: Model, t: Array, is_slow: bool) -> Survival:
     """The chances of surviving and of failing, by time.
 
     With s = sup over α of min(α/2, P⁺(α)), an event's chance is s if s < 1/2, and otherwise 1 − s of its opposite.
@@ -21,15 +21,15 @@ def chance(model: Model, t: Array, is_noisy: bool) -> Survival:
     if not model.senses:
         return Survival(r[0], q[0])
     is_unlikely = r[1] < 0.5
-    s = crossing(model, is_unlikely, t, 0.5, 0, is_noisy) / 2
+    s = crossing(model, is_unlikely, t, 0.5, 0, is_slow) / 2
     return Survival(np.where(is_unlikely, s, 1 - s), np.where(is_unlikely, 1 - s, s))
 
 
-def crossing(model: Model, upper: Mask, t: Array, slope: float, level: float | Array, is_noisy: bool) -> Array:
+def crossing(model: Model, upper: Mask, t: Array, slope: float, level: float | Array, is_slow: bool) -> Array:
     """By time, the greatest α with P⁺(α) ≥ slope · α + level, or 0.
 
     P⁺ is the upper probability of surviving where `upper`, and of failing elsewhere. It falls with α. Each level
-    of a sampled model costs a count, so there the levels are a fixed ladder, with interpolation between rungs.
+    of a sampled or costly model takes long, so there the levels are a fixed ladder, with interpolation between rungs.
     """
     level = np.broadcast_to(level, len(t))
 
@@ -52,7 +52,7 @@ def crossing(model: Model, upper: Mask, t: Array, slope: float, level: float | A
     for round_ in range(200):
         least, most = bounds()
         width = high - low
-        if is_noisy:
+        if is_slow:
             is_wide = (most - least > 0.02) & (width > 1.01 / _RUNGS / 2**_MOST_HALVINGS)
             open_ = np.flatnonzero((width > 1.01 / _RUNGS) | is_wide)
             middle = (low + high) / 2
@@ -68,7 +68,7 @@ def crossing(model: Model, upper: Mask, t: Array, slope: float, level: float | A
         holds = p >= slope * trial[open_] + level[open_]
         for side, ends, values in ((holds, low, p_low), (~holds, high, p_high)):
             ends[open_[side]], values[open_[side]] = trial[open_[side]], p[side]
-    return _between(low, high, p_low, p_high, slope, level) if is_noisy else floats(np.mean(bounds(), axis=0))
+    return _between(low, high, p_low, p_high, slope, level) if is_slow else floats(np.mean(bounds(), axis=0))
 
 
 def _between(low: Array, high: Array, p_low: Array, p_high: Array, slope: float, level: Array) -> Array:

@@ -39,12 +39,13 @@ def mttf(model: Model, levels: Array) -> Mttf:
     unknowns = sorted(model.drifting, key=lambda unknown: str(unknown.place))
     encloses = len(unknowns) > MOST_UNKNOWNS
     area_of, finest = partial(_area, model), 1e-7
-    if model.sampled:
-        areas = _area(model, cuts)
-        if not len(finite := areas[np.isfinite(areas) & (areas > 0)]):
+    if model.sampled or (model.is_costly and unknowns):
+        areas = _area(model, cuts if model.sampled else cuts.pin(unknowns, np.mean(cuts.box(unknowns), axis=0)))
+        if len(finite := areas[np.isfinite(areas) & (areas > 0)]):
+            span = np.append(0, np.geomspace(finite.min() / 30, finite.max() * 20, 20 if model.sampled else 48))
+            area_of, finest = partial(_rough_area, model.smoothed, span), 10 * FINEST
+        elif model.sampled:
             return Mttf(nested(areas), False)
-        span = np.append(0, np.geomspace(finite.min() / 20, finite.max() * 20, 300))
-        area_of, finest = partial(_rough_area, model.smoothed, span[::15]), 10 * FINEST
     if unknowns and not encloses:
 
         def objective(rows: Indices, values: Array, columns: Indices | None) -> Array:
@@ -52,16 +53,19 @@ def mttf(model: Model, levels: Array) -> Mttf:
             score = np.where(cuts.upper[rows, 0], -1, 1) * np.log(np.clip(mean, 1e-320, 1e308))
             return floats(score[:, None] if columns is None else score)
 
-        best = minimise(objective, *cuts.box(unknowns), 1, landmarks_among(model, unknowns), finest)
+        best = minimise(objective, *cuts.box(unknowns), 1, landmarks_among(model, unknowns), finest, model.is_costly)
         cuts = cuts.pin(unknowns, best[:, 0])
     if not model.sampled:
         return Mttf(nested(_area(model, cuts)), encloses)
+    span = np.append(0, np.geomspace(span[1], span[-1] * 1e9, 1200))  # a heavy tail makes most of the error
     error = np.hypot.reduce(np.trapezoid(floats(model.deviations(cuts, span)), span), axis=0)
     return Mttf(nested(_area(model, cuts) if unknowns else areas), encloses, Band(*np.split(error, 2)))
 
 
 def _rough_area(model: Model, times: Array, cuts: Cuts) -> Array:
-    return floats(np.trapezoid(_reliability(model, cuts, times), times))
+    """The trapezoid rule in log t, which a smooth R hardly notices."""
+    r = _reliability(model, cuts, times)
+    return floats(r[:, 0] * times[1] + np.trapezoid(r[:, 1:] * times[1:], np.log(times[1:])))
 
 
 def _reliability(model: Model, cuts: Cuts, t: Array) -> Array:
@@ -141,7 +145,7 @@ def reliable_life(model: Model, levels: Array, target: float) -> Band:
     fallen = below(scan)
     first = fallen.argmax(axis=1)
     start, stop = np.log(scan[np.maximum(first - 1, 0)]), np.log(scan[first])
-    while (stop - start).max() > 1e-9:
+    while (stop - start).max() > (1e-5 if model.is_costly else 1e-9):
         checkpoint()
         u = np.linspace(start, stop, 17, axis=1)
         step = np.column_stack([below(np.exp(u[:, 1:-1])), np.ones(len(cuts))]).argmax(axis=1)

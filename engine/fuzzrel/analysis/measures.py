@@ -57,6 +57,9 @@ class Measures:
         if np.isnan([band.lower, band.upper]).any():
             cause = f"{whose} MTTF is not given, because a formula in t is undefined or never settles at later times"
             self.notes.append(Problem(place, cause))
+        elif error and np.any(np.array([error.lower, error.upper]) > 0.02 * np.array([band.lower, band.upper])):
+            cause = f"{whose} MTTF rests on a few very long lives in the sample; it may be far larger, or infinite"
+            self.notes.append(Problem(place, cause))
         elif place and model.may_rise and np.isfinite(band.lower).any():
             try:
                 model.check(ROUND_TIMES)
@@ -92,7 +95,9 @@ class Measures:
         return replace(result, **self.mean_life(self.solved.whole, ()), reliable_life=life, requirement=found)
 
     def chance(self, model: Model, result: Result) -> Survival:
-        return self.kept(model, "chance")(lambda: chance(model, self.grid.moments, result.curves.is_noisy))
+        return self.kept(model, "chance")(
+            lambda: chance(model, self.grid.moments, result.curves.is_noisy or model.is_costly)
+        )
 
     def definition(self, name: str) -> Definition:
         definition = self.given.models[name]

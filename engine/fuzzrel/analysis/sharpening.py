@@ -47,7 +47,7 @@ def sharpened(system: System, demand: Demand, seed: int, cache: Cache) -> Iterat
     """The last is final. Only what an edit touched is sampled anew."""
     definitions = {name: model for name, model in system.models.items() if isinstance(model, Definition)}
     if not definitions:
-        yield Solved(system, system)
+        yield Solved(system, system.simplest)
         return
 
     def key(owner: Hashable) -> Hashable:
@@ -122,7 +122,7 @@ class _Rounds:
         system = system or System(self.system.plant, models, self.system.betas, self.cache)
         if self.coupled:
             joint = joint or self.first_joint(self.coupled, system)
-        whole = joint.model if joint else searched(system, self.demand.times)
+        whole = joint.model if joint else searched(system.simplest, self.demand.times)
         return Solved(system, whole, dict(attempts), joint, is_final=False)
 
     def first_joint(self, coupled: Coupling, system: System) -> Attempt:

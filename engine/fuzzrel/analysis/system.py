@@ -58,6 +58,7 @@ class System(Model):
         self.drifting = frozenset(self.contested).union(*(part.drifting for part in self.parts))
         self.may_rise = any(part.may_rise for part in self.parts)
         self.landmarks = [mark for part in self.parts for mark in part.landmarks]
+        self.is_costly = any(part.is_costly for part in self.parts)
         self.sampled = any(part.sampled for part in self.parts)
         self._own_warnings = [*plant.warnings, *(warning for beta in betas.values() for warning in beta.warnings)]
         if len(self.contested) > MOST_UNKNOWNS:
@@ -65,6 +66,11 @@ class System(Model):
             self.contested = []
         if self.sampled and self.contested:
             self.unsettled = list(dict.fromkeys([*self.contested, *(u for part in self.parts for u in part.unsettled)]))
+
+    @property
+    def simplest(self) -> Model:
+        """A system of one unit is that unit, whose results are then worked out only once."""
+        return self.parts[0] if len(self.parts) == 1 and not self.plant.structure.modules else self
 
     def _with(self, change: Callable[[Model], Model]) -> "System":
         used = set(self.plant.component_of.values())
@@ -76,8 +82,6 @@ class System(Model):
 
     @cached_property
     def lasting(self) -> Model:
-        if len(self.parts) == 1 and not self.plant.structure.modules:
-            return self.parts[0].lasting
         return searched(self._with(lambda model: model.lasting), None) if self.sampled else self
 
     def deviations(self, cuts: Cuts, t: Array) -> Array | None:

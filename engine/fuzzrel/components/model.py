@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fuzzrel.arrays import Array, Indices, floats
+from fuzzrel.arrays import Array, Indices, evenly, floats
 from fuzzrel.errors import Problem
 from fuzzrel.fuzzy.cuts import Cuts, Unknown
 from fuzzrel.fuzzy.search import Objective, minimise
@@ -39,6 +39,9 @@ class Model(ABC):
     """Whether R may rise with time, as a formula in t can."""
 
     sampled = False
+
+    is_costly = False
+    """Whether each value of the unknowns costs so much that searches must be thrifty."""
 
     unsettled: Sequence[Unknown] = ()
     """The unknowns of a sampled model that `smoothed` needs pinned."""
@@ -123,10 +126,24 @@ def search_objective(model: Model, unknowns: Sequence[Unknown], cuts: Cuts, t: A
 
 def searched_edge(model: Model, unknowns: Sequence[Unknown], cuts: Cuts, t: Array) -> Survival:
     """An edge found by trying values of `unknowns`. Given those, `model.edge` must settle all the others."""
-    shape, objective = (len(cuts), t.shape[-1]), search_objective(model, unknowns, cuts, t)
-    best = minimise(objective, *cuts.box(unknowns), shape[1], landmarks_among(model, unknowns))
+    shape, marks = (len(cuts), t.shape[-1]), landmarks_among(model, unknowns)
     rows, columns = (index.ravel() for index in np.indices(shape))
-    r, q = _pinned_edge(model, unknowns, cuts, t, rows, best.reshape(len(rows), -1), columns)
+    objective = search_objective(model, unknowns, cuts, t)
+    if model.is_costly:
+        # The extremes are sought at some of the times. Between those they stay, or move evenly.
+        some = evenly(np.arange(shape[1]), max(8, shape[1] // 8))
+        at_some = search_objective(model, unknowns, cuts, t[..., some])
+        found = minimise(at_some, *cuts.box(unknowns), len(some), marks, 3e-4, is_thrifty=True)
+        where = np.interp(columns, some, np.arange(len(some)))
+        before, after = (found[rows, side(where).astype(np.intp)] for side in (np.floor, np.ceil))
+        best, moves = before, np.flatnonzero((before != after).any(axis=1))
+        if len(moves):
+            options = np.stack([before, after, before + (where % 1)[:, None] * (after - before)])[:, moves]
+            scores = [objective(rows[moves], option, columns[moves]) for option in options]
+            best[moves] = options[np.argmin(scores, axis=0), np.arange(len(moves))]
+    else:
+        best = minimise(objective, *cuts.box(unknowns), shape[1], marks).reshape(len(rows), -1)
+    r, q = _pinned_edge(model, unknowns, cuts, t, rows, best, columns)
     return Survival(r.reshape(shape), q.reshape(shape))
 
 

@@ -15,13 +15,15 @@ _TIMES = (
     "time|times|t|x|ttf|life|lives|lifetime|lifetimes|age|hours|hour|hrs|h|days|weeks|months|years|cycles|kilocycles"
     "|km|miles|mileage|distance|duration|survival|revolutions|zeit|lebensdauer|stunden|temps|duree|tiempo"
 )
+# The words that may stand beside "lower" or "entry" and leave it a time.
+_ABOUT = rf"( ?\b({_TIMES}|bound|limit|value|interval|failure|failed|at|of|late|left)\b ?)*"
 VOCABULARY = {
-    "entry": r"(.* )?(entry|entered|truncation|truncated|tl)( .*)?|age at start|start age",
-    "lower": r"(.* )?(lower|low|left|min|minimum|from|after|xl|earliest|last inspect\w*|interval start)( .*)?"
-    r"|start( time)?",
-    "upper": r"(.* )?(upper|high|max|maximum|xr|latest|interval end)( .*)?|to|until|right|end( time)?",
-    "width": r"(half )?(width|spread|plusminus|tolerance|uncertainty)( .*)?",
-    "count": r"n|count|counts|qty|quantity|freq|frequency|weight|weights|anzahl|(number|no|num) (of|in) .*|units",
+    "total": r"(grand |sub ?)?(totals?|sum|summe|gesamt|mean|average|median|mttf|mtbf|std|stdev|min|max|count)( \D*)?",
+    "entry": rf"{_ABOUT}(entry|entered|truncation|truncated|tl){_ABOUT}|age at start|start age",
+    "lower": rf"{_ABOUT}(lower|low|left|min|minimum|from|after|xl|earliest|start|last inspect\w*){_ABOUT}",
+    "upper": rf"{_ABOUT}(upper|high|right|max|maximum|xr|latest|end|until){_ABOUT}|to",
+    "width": rf"(half )?(width|spread|plusminus|tolerance|uncertainty){_ABOUT}",
+    "count": r"n|counts?|qty|quantity|freq|frequency|weights?|anzahl|units|(number|no|num) (of|in|failed)( .*)?",
     "state": r"state|status|type|event|events|fail|failed|failure|c|cens|censor\w*( \w+)?|right censored|suspen\w+"
     r"|running|observed|dead|delta|flag|result|outcome|f s|f or s|state f or s|(event|failure) (type|indicator)"
     r"|zustand",
@@ -41,7 +43,10 @@ _FAILED = (
     r"f|fail|failed|failure|failures|exact|event|dead|died|broken|observed|uncensored|interval( censored)?|i|ausfall"
 )
 _LEFT = r"left( censored)?|l|found failed"
-_RUNNING = r"s|c|r|susp\w*|censored|right( censored)?|running|still running|surviv\w+|alive|ok|working|operating|runout"
+_RUNNING = (
+    r"s|c|r|susp\w*|censored|right( censored)?|running|still running|surviv\w+|alive"
+    r"|ok|pass|passed|working|operating|runout"
+)
 _FLAGS = {
     "1": True,
     "1 0": True,
@@ -75,6 +80,18 @@ def guess_roles(table: Table) -> Roles:
         return {"time": roles.pop("state"), **roles}
     if "state" not in roles and len(states := [c for c in named.get("state", spare) if _is_state(table, c)]) == 1:
         roles["state"] = states[0]
+    # Such a column is not passed over, though only some of its cells can be read.
+    telling = [
+        c for c in spare if any(re.fullmatch(r"censored|susp\w+|running|survived", words(x)) for x in table.filled(c))
+    ]
+    if "state" not in roles and telling:
+        roles["state"] = telling[0]
+    if (
+        "count" in roles
+        and re.search(r"[(\[]", head := table.heads[roles["count"]])
+        and re.match("freq|weight", words(head))
+    ):
+        del roles["count"]  # with a unit, it is a physical quantity
     numeric = [
         c for c in spare if c not in roles.values() and any(re.search(r"^\W*\d", text_of(x)) for x in table.filled(c))
     ]
@@ -95,8 +112,14 @@ def uses_flags(table: Table, roles: Roles) -> bool:
 def meaning_of_one(table: Table, roles: Roles) -> str | None:
     """`failed` or `running`, if the heading leaves no doubt."""
     head = words(table.heads[roles["state"]]) if "state" in roles else ""
-    if told := re.search(r"\b([01]) (fail|event|cens|susp|running)", head):
-        return "failed" if (told[1] == "1") == (told[2] in ("fail", "event")) else "running"
+    if re.search(r"\b[01]\b", head):
+        # "1 = failed, 0 = censored" and "failed = 1, censored = 0" pair each digit with a different neighbour.
+        text, word = table.heads[roles["state"]].lower(), r"(fail|event|cens|susp|running)\w*"
+        pairs = re.findall(rf"\b([01]) ?[=:] ?{word}", text) + [
+            pair[::-1] for pair in re.findall(rf"{word} ?[=:] ?([01])\b", text)
+        ]
+        told = {"failed" if (digit == "1") == (meaning in ("fail", "event")) else "running" for digit, meaning in pairs}
+        return told.pop() if len(told) == 1 else None
     return "failed" if re.fullmatch(_ONE_FAILED, head) else "running" if re.fullmatch(_ONE_RUNNING, head) else None
 
 
@@ -113,7 +136,8 @@ def life_table(table: Table, roles: Roles, one_means: str | None = None) -> Life
         raise refusal((), "it is not clear which column holds the times; say which (--time)")
     if "time" in roles and "upper" in roles and ("lower" not in roles or "width" in roles):
         raise refusal((), "a time goes with both bounds or with a width, not with this mixture")
-    one_means, notes = one_means or meaning_of_one(table, roles), []
+    one_means = one_means or meaning_of_one(table, roles)
+    notes = ["; ".join(f"{ROLES[role]}: {table.title(roles[role])}" for role in ROLES if role in roles) + "."]
     if uses_flags(table, roles):
         title = table.title(roles["state"])
         if not one_means:

@@ -11,6 +11,7 @@ from fuzzrel.project.schema import Lifetime
 from fuzzrel.project.value_text import from_points
 
 VOCABULARY = {
+    "total": r"(grand |sub ?)?(totals?|sum|summe|gesamt)",
     "low": r"(.* )?(low|lower|lowest|min|minimum)( .*)?",
     "high": r"(.* )?(high|higher|upper|highest|max|maximum)( .*)?",
     "likely": r"(.* )?(likely|nominal|typical|peak|mode|mean|median|mid|rate|lambda|λ|mtbf|mttf|fit|fpmh|value)( .*)?",

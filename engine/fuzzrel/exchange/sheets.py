@@ -158,6 +158,14 @@ def _separator(text: str) -> str:
         could_be_one = len(numeric) > len(lines) / 2 and all(re.fullmatch(digits, line.strip()) for line in numeric)
         widths = Counter(line.count(separator) for line in numeric)
         head = lines[lines.index(numeric[0]) - 1] if numeric and numeric[0] != lines[0] else None
+        # "100 200" above "300 400" may as well be two columns, so their roles are asked for.
+        if (
+            separator == " "
+            and not head
+            and len(widths) == 1
+            and all(re.match(r"\d{3} ", line.strip()) for line in numeric)
+        ):
+            return separator
         if separator == " " and (could_be_one or not numeric or ".." in text or "±" in text):
             continue
         if not could_be_one or (separator in head if head else len(widths) == 1):

@@ -11,7 +11,10 @@ from fuzzrel.errors import Findings, Place, ProjectError, listing, refusal, sugg
 from fuzzrel.exchange.sheets import Cell, Row, Sheet
 
 Vocabulary = Mapping[str, str]
-"""For each role, a pattern that its usual headings match. An earlier role goes first."""
+"""For each role, a pattern that its usual headings match. An earlier role goes first.
+
+The pattern for "total" matches the labels of rows that sum up the others.
+"""
 Roles = dict[str, int]
 
 DECIMALS = {"point": ".", "comma": ","}
@@ -24,7 +27,6 @@ _WRITTEN = {
     )
     for point, group in (".,", ",.")
 }
-_SUMMARY = re.compile(r"(grand |sub ?)?(total|totals|sum|summe|gesamt|mean|average|median)")
 _MOST_PROBLEMS = 20
 
 
@@ -52,7 +54,9 @@ def is_number(cell: Cell) -> bool:
 
 
 def _has_figures(cell: Cell) -> bool:
-    return not isinstance(cell, str) or bool(re.match(r"[-+−(.,' ]*\d[^a-df-z]*$", cell, re.IGNORECASE))
+    return not isinstance(cell, str) or bool(
+        re.match(r"[-+−(.,' <>≤≥~]*\d[^a-df-z]*[a-z]{0,6}\W*$", cell, re.IGNORECASE)
+    )
 
 
 class Table:
@@ -103,12 +107,17 @@ class Table:
         is_units = len(texts) == sum(cell != "" for cell in row.cells) and all(
             re.fullmatch(r"[(\[]\D*[)\]]", t) for t in texts
         )
-        is_summary = bool(texts) and not is_number(texts[0]) and bool(_SUMMARY.fullmatch(words(texts[0])))
+        is_summary = (
+            bool(texts)
+            and not is_number(texts[0])
+            and bool(re.fullmatch(self.vocabulary.get("total", "/"), words(texts[0])))
+        )
         return row.cells != head and not is_units and not is_summary
 
     def role_of(self, cell: Cell) -> str | None:
         plain = words(re.sub(r"[(\[].*", "", text_of(cell))[:100]) or words(text_of(cell)[:100])
-        return next((role for role, pattern in self.vocabulary.items() if re.fullmatch(pattern, plain)), None)
+        known = ((role, pattern) for role, pattern in self.vocabulary.items() if role != "total")
+        return next((role for role, pattern in known if re.fullmatch(pattern, plain)), None)
 
     def named_roles(self) -> dict[str, list[int]]:
         found: dict[str, list[int]] = {}

@@ -30,6 +30,7 @@ def minimise(
     columns: int,
     landmarks: Sequence[Array] = (),
     finest: float = _FINEST_STEP,
+    is_thrifty: bool = False,
 ) -> Array:
     """Where each row's box [low, high] has its least value, by row, column and coordinate.
 
@@ -39,7 +40,8 @@ def minimise(
     """
     rows, size = low.shape
     width = high - low
-    cloud: Array = np.broadcast_to(cloud_of(size), (rows, *cloud_of(size).shape))
+    spread = cloud_of(size, is_thrifty)
+    cloud: Array = np.broadcast_to(spread, (rows, *spread.shape))
     if landmarks:
         marks = (floats(landmarks)[None] - low[:, None]) / np.where(width > 0, width, 1)[:, None]
         cloud = np.concatenate([cloud, np.clip(np.nan_to_num(marks, nan=0.5), 0, 1)], axis=1)
@@ -61,7 +63,7 @@ def minimise(
     values = values.reshape(rows, count, columns).transpose(0, 2, 1).reshape(-1, count)
     row, column = (index.ravel() for index in np.indices((rows, columns)))
 
-    starts, start_values = _spread_starts(cloud, values, row)
+    starts, start_values = _spread_starts(spread, cloud, values, row)
 
     problem = np.tile(np.arange(len(row)), _STARTS)
     points, found = starts.reshape(-1, size), start_values.ravel()
@@ -77,23 +79,23 @@ def minimise(
 
 
 @cache
-def cloud_of(size: int) -> Array:
+def cloud_of(size: int, is_thrifty: bool = False) -> Array:
     """Points of the unit box: corners, and the additive recurrence on the generalised golden ratio."""
     if size == 1:
-        return np.linspace(0, 1, 25)[:, None]
+        return np.linspace(0, 1, 7 if is_thrifty else 25)[:, None]
     ratio = 2.0
     for _ in range(40):
         ratio = (1 + ratio) ** (1 / (size + 1))
-    inner = (0.5 + np.arange(32 + 12 * size)[:, None] / ratio ** np.arange(1, size + 1)) % 1
+    inner = (0.5 + np.arange(8 * size if is_thrifty else 32 + 12 * size)[:, None] / ratio ** np.arange(1, size + 1)) % 1
     corners = floats(list(product((0, 1), repeat=size))) if size <= 6 else np.round(inner)
     # Stretching puts a share of the points on the faces, where most extremes lie.
     return np.vstack([corners, np.clip(1.3 * inner - 0.15, 0, 1)])
 
 
-def _spread_starts(cloud: Array, values: Array, row: Indices) -> tuple[Array, Array]:
+def _spread_starts(spread: Array, cloud: Array, values: Array, row: Indices) -> tuple[Array, Array]:
     """The best points that none of their neighbours beats. Where there are too few, the value is infinite."""
     size = cloud.shape[2]
-    apart = np.square(cloud_of(size)[:, None] - cloud_of(size)[None]).sum(axis=2)
+    apart = np.square(spread[:, None] - spread[None]).sum(axis=2)
     own = len(apart)
     near = np.argsort(apart, axis=1)[:, 1 : 2 * size + 1]
     left = values.copy()

@@ -10,7 +10,8 @@ from fuzzrel.formula.intervals import Interval, point
 from fuzzrel.formula.program import TIME, Program, Step
 from fuzzrel.job import checkpoint
 
-FOREVER = 1e300
+FOREVER = 1e30
+"""A sample that has not failed by then never does."""
 
 _MOST_STEPS = 3000
 _PANELS = 1 << 15
@@ -140,7 +141,8 @@ class Course(NamedTuple):
         """Steps from start to end, each step proved by interval arithmetic to hide no dip, however narrow.
 
         With no `record` it looks for the first failure, and returns the times between which that alone lies.
-        With one it looks for lower margins, and returns the moment and the value of the lowest.
+        With one it looks for lower margins, and returns the moment and the value of the lowest; the `slack`
+        that it allows grows if the search drags on.
         """
         here, found = start.copy(), np.full(self.size, np.inf)
         floor = np.zeros(self.size) if record is None else record.copy()
@@ -165,12 +167,15 @@ class Course(NamedTuple):
             else:
                 lower = value < floor[live]
                 found[live[lower]], floor[live[lower]] = there[lower], value[lower]
-                passed, done = is_plain | (low >= floor[live] - slack), np.zeros(len(live), bool)
+                passed, done = (
+                    is_plain | (low >= floor[live] - slack * 2 ** max(0, count / 100 - 3)),
+                    np.zeros(len(live), bool),
+                )
             here[live[passed]] = there[passed]
             # A run of steps that pass, or of steps that do not, speeds up, so that any scale is found soon.
             is_run = passed == (factor[live] > 1)
             factor[live] = np.where(is_run, np.clip(factor[live] ** 1.5, 1e-9, 1e9), np.where(passed, 1.7, 0.45))
             with np.errstate(over="ignore"):
-                stride[live] = step * factor[live] if count else np.where(step > 1e99, 1, step / 2)
+                stride[live] = step * factor[live] if count else np.where(step > 1e20, 1, step / 2)
             live = live[~done & (here[live] != end[live])]
         raise TooRestless

@@ -105,6 +105,9 @@ def paths(u: Array, reference: Array, random: np.random.Generator) -> Operator:
     def slope(s: Interval, number: Interval) -> Interval:
         (cell, start), (other, stop) = locate(s.low, number.low), locate(s.high, number.low)
         is_steady = (cell[1] == other[1]) & ((start > moments[cell]) == (stop > moments[cell])) & (stop <= 1)
-        return choose(is_steady, point(rises[cell] * (1 - jump[cell]) / spans[cell[1]]), RISING)
+        is_beyond = start > 1
+        return choose(
+            is_steady | is_beyond, point(rises[cell] * (1 - jump[cell] * ~is_beyond) / spans[cell[1]]), RISING
+        )
 
     return _rising_in_both(at, slope)

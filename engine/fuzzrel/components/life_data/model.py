@@ -94,12 +94,16 @@ class Fitted(Model):
 
     def _standardised(self, cuts: Cuts, t: Array) -> Array:
         y = np.broadcast_to(self.fit.scaled(t), (len(cuts), t.shape[-1]))
-        z, step = np.empty(y.shape), max(1, _NUMBERS_AT_ONCE // (y.shape[1] * self._outlines.shape[1]))
+        z = np.empty(y.shape)
+        step = (
+            len(cuts) if self.turn in cuts.pinned else max(1, _NUMBERS_AT_ONCE // y.shape[1] // self._outlines.shape[1])
+        )
         for begin in range(0, len(cuts), step):
             rows = np.arange(begin, min(begin + step, len(cuts)))
             points, sign = self._points(cuts.take(rows))[:, :, None], np.where(cuts.upper[rows], -1, 1)
             with np.errstate(over="ignore"):
-                z[rows] = sign * (sign[..., None] * (points[..., 1] * y[rows, None] - points[..., 0])).max(axis=1)
+                each = points[..., 1] * y[rows, None] - points[..., 0]
+                z[rows] = each[:, 0] if each.shape[1] == 1 else sign * (sign[..., None] * each).max(axis=1)
         return np.where(t > 0, z, -np.inf) if self.fit.is_log else z
 
     def edge(self, cuts: Cuts, t: Array) -> Survival:

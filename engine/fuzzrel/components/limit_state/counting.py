@@ -128,7 +128,7 @@ class Counted(Sampled):
         if not limit.draws:
             return np.stack([r, q, *np.zeros((REPLICATES, *q.shape))], axis=1)
         # Replicates can agree by chance, so the error is never taken as less than half a sample.
-        grain, unseen = np.minimum(q / 200, 0.5 / self.sample.size), 0 * q
+        grain, unseen = np.minimum(q / 200, 0.5 / self.sample.size) * (self.times is not None), 0 * q
         if self.times is not None and not q.all():
             unseen = ((q == 0) & ~self.is_proved_safe(values, t)) * lightest / self.sample.size
         deviations = jackknife(shares[:, 1].transpose(1, 0, 2)) + _TURNS[..., None] * (grain + unseen)

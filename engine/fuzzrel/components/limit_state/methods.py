@@ -77,6 +77,14 @@ class Attempt(NamedTuple):
                 "margin, so use the auto method"
             )
             warnings.append(Problem(place, cause))
+        if np.any(
+            unseen := (q * done.counted.sample.size < 1) & (standard_error(model, demand.cuts, demand.times) > 0)
+        ):
+            cause = (
+                f"Q = {number(q[unseen].max())} and less lies beyond what {done.counted.sample.size:,} samples can "
+                "show; there the saddlepoint can be wrong by powers of ten, whatever its standard error"
+            )
+            warnings.append(Problem(place, cause))
         return done._replace(model=model, warnings=warnings)
 
     def remarks(self, demand: Demand) -> list[Problem]:

@@ -15,11 +15,11 @@ Life: TypeAlias = Callable[[Indices, Array], Survival]
 """R and Q for the given rows, each at its own line of times."""
 
 NODES = -np.cos(np.pi * np.arange(9) / 8)
-FLOORS = floats([1e-40, 1e-60])
+FLOORS = floats([1e-18, 1e-60])
 """Below these, R and Q are not worked out to their digits."""
 
 _TOLERANCE = 1e-6
-_BREAKS = floats([-745, -40, -12, -5, -2, 0, 2, 5, 12, 40, 745])
+_BREAKS = floats([-745, -40, -18, -9, -4, -1.3, 1.3, 4, 9, 18, 40, 745])
 _AT_ONCE = 2048
 _MOST_PANELS = 200
 
@@ -65,12 +65,17 @@ def _added(first: Life, second: Life, rows: Indices, t: Array) -> Array:
         (r, q), other = sampled(job, start[:, None] + (stop - start)[:, None] * (NODES + 1) / 2)
         risen = np.where(q[:, -1:] < 0.5, q - q[:, :1], r[:, :1] - r)
         steps = np.abs(np.diff(risen))
-        least, most = ((ends(other[..., 1:], other[..., :-1]) * steps).sum(axis=2) for ends in (np.minimum, np.maximum))
-        fine, coarse = ((other[..., ::k] * (risen[:, ::k] @ _stieltjes(k).T)).sum(axis=2) for k in (1, 2))
-        fine, gap = np.clip(fine, least, most), most - least
+        middle, gap = (
+            np.einsum("ijk,jk->ij", part, steps) for part in (other[..., 1:] + other[..., :-1], np.abs(np.diff(other)))
+        )
+        least, most = (middle - gap) / 2, (middle + gap) / 2
+        fine, coarse = (np.einsum("ijk,jk->ij", other[..., ::k], risen[:, ::k] @ _stieltjes(k).T) for k in (1, 2))
+        fine = np.clip(fine, least, most)
         # Two sudden changes between the same nodes could fool both rules alike.
-        is_sudden = gap > 0.4 * np.ptp(other, axis=2) * np.abs(risen[:, -1])
-        error = np.where(is_sudden, gap, np.minimum(np.abs(fine - coarse), gap))
+        is_sudden = gap > 0.4 * np.abs(other[..., -1] - other[..., 0]) * np.abs(risen[:, -1])
+        # The difference is the coarse rule's error; where that is small, the fine rule's is far smaller.
+        error = np.minimum(np.abs(fine - coarse), gap)
+        error = np.where(is_sudden, gap, error * np.clip(8 * error / (gap + 1e-320), 0.05, 1))
         scale = np.maximum(scale, total + [np.bincount(job, side, len(jobs)) for side in least])
         again = (error > _TOLERANCE * scale[:, job]).any(axis=0) & (stop - start > 1e-11)
         again &= np.bincount(job, again)[job] < _MOST_PANELS

@@ -8,7 +8,7 @@ from fuzzrel.arrays import Array, Indices
 from fuzzrel.components.model import Model, Survival, enclosure_warning, searched_edge, shared_senses
 from fuzzrel.components.quantity import Quantity
 from fuzzrel.components.standby.convolution import Life, added
-from fuzzrel.components.standby.table import tabulated
+from fuzzrel.components.standby.table import from_tables, tabulated
 from fuzzrel.errors import Place
 from fuzzrel.fuzzy.cuts import Cuts
 from fuzzrel.fuzzy.search import MOST_UNKNOWNS
@@ -16,6 +16,7 @@ from fuzzrel.fuzzy.search import MOST_UNKNOWNS
 MOST_UNITS = 50
 
 _ROWS_AT_ONCE = 256
+_MOST_TABLES = 5000
 
 
 class ColdStandby(Model):
@@ -32,42 +33,50 @@ class ColdStandby(Model):
         self.warnings = list(switch.warnings)
         if len(self._searched) > MOST_UNKNOWNS:
             self.warnings, self._searched = [enclosure_warning(place, "its band", len(self._searched))], []
-        self._tables: tuple[bytes, Life] | None = None
+        self.is_costly = bool(self._searched) or (len(units) > 2 and bool(self.senses))
+        self._tables: dict[bytes, Array] = {}
 
     def edge(self, cuts: Cuts, t: Array) -> Survival:
         if len(self.units) == 1:
             return self.units[0].edge(cuts, t)
         if open_ := [unknown for unknown in self._searched if unknown not in cuts.pinned]:
             return searched_edge(self, open_, cuts, t)
-        pins = [values for unknown, values in cuts.pinned.items() if unknown in self.senses]
-        asked = np.hstack([cuts.alpha, cuts.upper, *pins]) if self.senses else 0 * cuts.alpha
-        _, first, back = np.unique(asked, return_index=True, return_inverse=True, axis=0)
+        pins = [cuts.pinned.get(unknown, np.inf + 0 * cuts.alpha) for unknown in self.senses]
+        # With every unknown pinned, both edges are the same.
+        asked = np.hstack([cuts.alpha * bool(pins), cuts.upper * any(u not in cuts.pinned for u in self.senses), *pins])
+        distinct, first, back = np.unique(asked, return_index=True, return_inverse=True, axis=0)
         times = np.broadcast_to(t, (len(cuts), t.shape[-1]))
         found = np.empty((2, *times.shape))
         for begin in range(0, len(first), _ROWS_AT_ONCE):
             own = np.flatnonzero((back >= begin) & (back < begin + _ROWS_AT_ONCE))
-            found[:, own] = self._life(cuts.take(first[begin : begin + _ROWS_AT_ONCE]))(back[own] - begin, times[own])
+            some = slice(begin, begin + _ROWS_AT_ONCE)
+            life = self._life(cuts.take(first[some]), [row.tobytes() for row in distinct[some]])
+            found[:, own] = life(back[own] - begin, times[own])
         return Survival(*found)
 
-    def _life(self, cuts: Cuts) -> Life:
-        key = np.hstack([cuts.alpha, cuts.upper, *cuts.pinned.values()]).tobytes() + repr(list(cuts.pinned)).encode()
-        if not self._tables or self._tables[0] != key:
-            works = np.broadcast_to(self.switch.end(cuts, cuts.upper), (len(cuts), 1))
-            life = _alone(self.units[-1], cuts)
-            for done, unit in enumerate(reversed(self.units[:-1])):
-                life = _followed(_alone(unit, cuts), tabulated(life, len(cuts)) if done else life, works)
-            self._tables = key, life
-        return self._tables[1]
+    def _life(self, cuts: Cuts, keys: list[bytes]) -> Life:
+        if len(self.units) == 2:
+            return self._followed(self.units[0], _alone(self.units[1], cuts), cuts)
+        if len(self._tables) > _MOST_TABLES:
+            self._tables.clear()
+        if missing := [row for row, key in enumerate(keys) if key not in self._tables]:
+            new = cuts.take(np.array(missing))
+            spares = _alone(self.units[-1], new)
+            for unit in reversed(self.units[1:-1]):
+                tables = tabulated(self._followed(unit, spares, new), len(new))
+                spares = from_tables(tables)
+            self._tables.update(zip((keys[row] for row in missing), tables, strict=True))
+        return self._followed(self.units[0], from_tables([self._tables[key] for key in keys]), cuts)
+
+    def _followed(self, unit: Model, spares: Life, cuts: Cuts) -> Life:
+        first, works = _alone(unit, cuts), np.broadcast_to(self.switch.end(cuts, cuts.upper), (len(cuts), 1))
+
+        def life(rows: Indices, t: Array) -> Survival:
+            both, p = added(first, spares, np.repeat(rows, t.shape[1]), t.ravel()), works[rows]
+            return Survival(*(p * x.reshape(t.shape) + (1 - p) * y for x, y in zip(both, first(rows, t), strict=True)))
+
+        return life
 
 
 def _alone(unit: Model, cuts: Cuts) -> Life:
     return lambda rows, t: unit.edge(cuts.take(rows), t)
-
-
-def _followed(first: Life, spares: Life, works: Array) -> Life:
-    def life(rows: Indices, t: Array) -> Survival:
-        both, alone = added(first, spares, np.repeat(rows, t.shape[1]), t.ravel()), first(rows, t)
-        p = works[rows]
-        return Survival(*(p * whole.reshape(t.shape) + (1 - p) * part for whole, part in zip(both, alone, strict=True)))
-
-    return life

@@ -1,5 +1,7 @@
 """A costly life curve, replaced for each row by polynomials in log t that follow its log-odds."""
 
+from collections.abc import Sequence
+
 import numpy as np
 from numpy.polynomial import chebyshev
 
@@ -7,14 +9,15 @@ from fuzzrel.arrays import Array, Indices, floats
 from fuzzrel.components.model import Survival
 from fuzzrel.components.standby.convolution import FLOORS, NODES, Life
 
-_TOLERANCE = 2e-6
+_TOLERANCE = 1e-5
 _BREAKS = floats([-700, -150, -40, -12, -3, 3, 7, 11, 15, 22, 40, 700])
 _TO_COEFFICIENTS = np.linalg.inv(chebyshev.chebvander(NODES, 8)).T
 _SURE = 745.0
 _MOST_PANELS = 300
 
 
-def tabulated(life: Life, rows: int) -> Life:
+def tabulated(life: Life, rows: int) -> list[Array]:
+    """For each row, its panels in order: the start, the end, and the Chebyshev coefficients."""
     row = np.repeat(np.arange(rows), len(_BREAKS) - 1)
     start, stop = np.tile(_BREAKS[:-1], rows), np.tile(_BREAKS[1:], rows)
     odds = life(np.arange(rows), np.tile(np.exp(_BREAKS), (rows, 1))).log_odds()
@@ -28,7 +31,7 @@ def tabulated(life: Life, rows: int) -> Life:
             u = start[open_, None] + (stop - start)[open_, None] * (NODES[1:-1] + 1) / 2
             values[open_, 1:-1] = life(row[open_], np.exp(u)).log_odds()
         coefficients = values @ _TO_COEFFICIENTS
-        is_rough = np.abs(coefficients[:, -2:]).sum(axis=1) > _TOLERANCE
+        is_rough = np.abs(coefficients[:, -2:]).sum(axis=1) > _TOLERANCE * np.where(first < -20, 100, 1)
         again = is_rough & (stop - start > 1e-10) & (np.bincount(row, is_rough)[row] < _MOST_PANELS)
         coefficients[is_rough] = np.outer((first + last)[is_rough] / 2, np.arange(len(NODES)) == 0)
         kept.append(np.column_stack([row, start, stop, coefficients])[~again])
@@ -36,7 +39,13 @@ def tabulated(life: Life, rows: int) -> Life:
         row, start, stop = np.tile(row[again], 2), np.append(start[again], middle), np.append(middle, stop[again])
         first, last = np.append(first[again], halfway), np.append(halfway, last[again])
     panels = np.vstack(kept)
-    owner, begin, end, *terms = np.ascontiguousarray(panels[np.lexsort((panels[:, 1], panels[:, 0]))].T)
+    panels = panels[np.lexsort((panels[:, 1], panels[:, 0]))]
+    return np.split(panels[:, 1:], np.searchsorted(panels[:, 0], np.arange(1, rows)))
+
+
+def from_tables(tables: Sequence[Array]) -> Life:
+    begin, end, *terms = np.ascontiguousarray(np.vstack(tables).T)
+    owner = np.repeat(np.arange(len(tables)), list(map(len, tables)))
     keys = owner * 2048 + begin
 
     def looked_up(which: Indices, t: Array) -> Survival:

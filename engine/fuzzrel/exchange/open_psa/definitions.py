@@ -91,13 +91,11 @@ class Definitions:
         self._public[is_parameter, new.name] = self._by_path[is_parameter, path] = new
 
     def find(self, reference: Element, user: Definition) -> Definition:
-        """The nearest enclosing container that defines the name has it; else the public name or whole path does."""
+        """In the user's own container; else by public name or whole path; else in a container further out."""
         name, is_parameter = _name(reference, user.file), reference.tag == "parameter"
-        for depth in range(len(user.scope), 0, -1):
-            if found := self._by_path.get((is_parameter, ".".join((*user.scope[:depth], name)))):
-                break
-        else:
-            found = self._public.get((is_parameter, name)) or self._by_path.get((is_parameter, name))
+        own, *outer = (".".join((*user.scope[:depth], name)) for depth in range(len(user.scope), -1, -1))
+        found = self._by_path.get((is_parameter, own)) or self._public.get((is_parameter, name))
+        found = found or next(filter(None, (self._by_path.get((is_parameter, path)) for path in outer)), None)
         kind = reference.get("type", reference.tag)
         if not found:
             hint = suggestion(name, (known for of_parameters, known in self._public if of_parameters == is_parameter))
