@@ -6,7 +6,6 @@ import signal
 import sys
 import threading
 from collections.abc import Sequence
-from importlib import import_module
 from pathlib import Path
 
 from PySide6.QtCore import QTimer
@@ -18,6 +17,7 @@ from fuzzrel import ProjectError, __version__, load
 from fuzzrel.analysis.run import analyze_for_report
 from fuzzrel.cli import BAD_INPUT, complain
 from fuzzrel.files import reason
+from fuzzrel.libraries import preload
 from fuzzrel_gui import theme
 from fuzzrel_gui.report import exports
 
@@ -53,8 +53,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
     def start() -> None:
         if not window.recovery.offer() and options.file:
             window.filing.open(options.file)
-        # The quasi-random generator takes a second to load, which is best spent while the user reads.
-        threading.Thread(target=import_module, args=["scipy.stats.qmc"], daemon=True).start()
+        # The numerical libraries take a second to load, which is best spent while the user reads.
+        threading.Thread(target=preload, daemon=True).start()
 
     QTimer.singleShot(50, start)
     return application.exec()

@@ -9,6 +9,7 @@ from PySide6.QtGui import QUndoCommand, QUndoStack
 from fuzzrel.errors import ProjectError
 from fuzzrel.files import read_bytes
 from fuzzrel.project.schema import Project
+from fuzzrel_gui.priority import in_front
 
 
 def _fingerprint(path: Path) -> bytes | None:
@@ -69,10 +70,12 @@ class _Edit(QUndoCommand):
         super().__init__(what)
         self.document, self.before, self.after = document, document.project, after
 
+    @in_front()
     def redo(self) -> None:
         self.document.project = self.after
         self.document.changed.emit()
 
+    @in_front()
     def undo(self) -> None:
         self.document.project = self.before
         self.document.changed.emit()

@@ -133,9 +133,11 @@ class MainWindow(QMainWindow):
 
     def _emphasise(self) -> None:
         canvas, importance = self.editor.canvas, self.results.importance
-        canvas.emphasis.lit = canvas.captions.by_block(dict.fromkeys(self._lit, 1))
-        canvas.emphasis.heat = canvas.captions.by_block(importance.heat() if self.results.page is importance else {})
-        canvas.viewport().update()
+        lit = canvas.captions.by_block(dict.fromkeys(self._lit, 1))
+        heat = canvas.captions.by_block(importance.heat() if self.results.page is importance else {})
+        if lit or (lit, heat) != (canvas.emphasis.lit or {}, canvas.emphasis.heat):
+            canvas.emphasis.lit, canvas.emphasis.heat = lit, heat
+            canvas.viewport().update()
 
     def _show_title(self) -> None:
         name = self.document.name[:100].replace("[*]", "[*][*]")

@@ -1,22 +1,22 @@
 """A background thread that takes numbered requests. A newer one cancels the older, whose answers are dropped."""
 
-import gc
 import sys
 import threading
 import time
 from collections.abc import Callable, Iterable
-from functools import cache
 from queue import SimpleQueue
 from typing import TypeAlias
 
-from PySide6.QtCore import QCoreApplication, QObject, Qt, QTimer, Signal, SignalInstance
+from PySide6.QtCore import QObject, Qt, Signal, SignalInstance
 
 from fuzzrel.errors import ProjectError
 from fuzzrel.job import Cancelled, Job, checkpoint, running
+from fuzzrel_gui.priority import give_way, in_front, share_the_interpreter
 
 Work: TypeAlias = Callable[[], Iterable[object]]
 
 _PROGRESS_EVERY = 0.1
+_TIME_TO_TAKE_OVER = 0.004
 
 
 class Worker(QObject):
@@ -31,7 +31,7 @@ class Worker(QObject):
 
     def __init__(self, parent: QObject | None = None) -> None:
         super().__init__(parent)
-        _share_the_interpreter()
+        share_the_interpreter()
         self.busy = False
         self._number = 0
         self._job = Job()
@@ -44,7 +44,7 @@ class Worker(QObject):
         self._drop()
         number = self._number
         self.busy = True
-        self._job = Job(lambda step, share: self._progress(number, step, share))
+        self._job = Job(lambda step, share: self._progress(number, step, share), give_way=give_way)
         self._requests.put((number, self._job, work))
         if not self._thread:
             self._thread = threading.Thread(target=self._serve, args=[self._requests], name="worker", daemon=True)
@@ -77,6 +77,7 @@ class Worker(QObject):
                     for answer in work():
                         checkpoint()
                         self._post(number, "answered", answer)
+                        time.sleep(_TIME_TO_TAKE_OVER)
             except Cancelled:
                 continue
             except ProjectError as error:
@@ -95,6 +96,7 @@ class Worker(QObject):
         if number == self._number:
             self._posted.emit((number, kind, content))
 
+    @in_front()
     def _deliver(self, message: tuple[int, str, object]) -> None:
         number, kind, content = message
         if number != self._number:
@@ -106,21 +108,3 @@ class Worker(QObject):
         self.busy = kind != "finished"
         signal: SignalInstance = getattr(self, kind)
         signal.emit(content)
-
-
-@cache
-def _share_the_interpreter() -> None:
-    """Lets the window in often, and keeps garbage collection, which may destroy widgets, on the window's thread."""
-    sys.setswitchinterval(0.0005)
-    threading.stack_size(64 << 20)
-    gc.disable()
-    gc.freeze()
-
-    def collect() -> None:
-        young, middle, old = gc.get_count()
-        if young > 2000:
-            gc.collect(2 if old > 20 else 1 if middle > 10 else 0)
-
-    timer = QTimer(QCoreApplication.instance(), interval=200)
-    timer.timeout.connect(collect)
-    timer.start()

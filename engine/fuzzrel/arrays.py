@@ -1,6 +1,5 @@
 """Array types and helpers used throughout."""
 
-from functools import cache
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -16,14 +15,6 @@ np.empty(30 << 20, np.uint8)
 
 def floats(values: object) -> Array:
     return np.asarray(values, dtype=np.float64)
-
-
-@cache
-def special() -> Any:
-    """scipy.special, which takes a quarter of a second to import and is often not needed."""
-    import scipy.special
-
-    return scipy.special
 
 
 def evenly(values: NDArray[Any], most: int) -> NDArray[Any]:

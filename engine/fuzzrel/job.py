@@ -16,6 +16,8 @@ class Cancelled(Exception):
 class Job:
     on_progress: Callable[[str, float], None] = lambda step, share: None
     cancel: Event = field(default_factory=Event)
+    give_way: Callable[[], object] = lambda: None
+    """Called at every checkpoint, where the caller may hold the work up."""
 
 
 _current: ContextVar[Job | None] = ContextVar("job", default=None)
@@ -33,9 +35,10 @@ def running(job: Job) -> Iterator[None]:
 
 def checkpoint() -> None:
     """Stops here if the job was cancelled. Every long loop calls it."""
-    job = _current.get()
-    if job and job.cancel.is_set():
-        raise Cancelled
+    if job := _current.get():
+        job.give_way()
+        if job.cancel.is_set():
+            raise Cancelled
 
 
 def progress(step: str, share: float) -> None:

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterable
 
-from PySide6.QtCore import QEvent, QPoint, QPointF, QRect, QRectF, Qt, Signal
+from PySide6.QtCore import QEvent, QPoint, QPointF, QRect, QRectF, Qt, QTimer, Signal
 from PySide6.QtGui import (
     QColor,
     QContextMenuEvent,
@@ -30,6 +30,7 @@ from fuzzrel_gui.diagram.captions import Captions
 from fuzzrel_gui.diagram.geometry import Geometry
 from fuzzrel_gui.diagram.gestures import Connect, Drop, Gesture, Move, Pan, RubberBand
 from fuzzrel_gui.diagram.painting import DiagramPainter, Emphasis
+from fuzzrel_gui.priority import in_front
 from fuzzrel_gui.widgets import tip
 
 COMPONENT_MIME = "application/x-fuzzrel-component"
@@ -40,6 +41,7 @@ _ARROWS: dict[int, tuple[int, int]] = {
     Qt.Key.Key_Up: (0, -1),
     Qt.Key.Key_Down: (0, 1),
 }
+_FADE_AFTER = 150
 _ADDING = Qt.KeyboardModifier.ControlModifier | Qt.KeyboardModifier.ShiftModifier
 _EMPTY = "Make a component, or drag one here from the list.\nDrop it on a link for series, or on a block for parallel."
 
@@ -70,6 +72,8 @@ class Canvas(QGraphicsView):
         self.selection: list[str | Link] = []
         self.gesture: Gesture | None = None
         self._hovered: str | None = None
+        self._repaint = QTimer(self, singleShot=True)
+        self._repaint.timeout.connect(self.viewport().update)
         self._keeps_fit = True
         self._room = self.maximumViewportSize()
 
@@ -101,7 +105,8 @@ class Canvas(QGraphicsView):
             self.shapes.set_diagram(captions.diagram)
             self.select(self.selection)
             self._frame()
-        self.viewport().update()
+        # The new bands mostly come within a blink, and then the old ones need not be drawn faded first.
+        self._repaint.start(_FADE_AFTER if captions.is_stale else 0)
 
     def select(self, items: Iterable[str | Link]) -> None:
         links = self.shapes.wires if self.diagram.links else ()
@@ -160,6 +165,7 @@ class Canvas(QGraphicsView):
         if self._keeps_fit and not self.gesture and was != self._room:
             self._frame()
 
+    @in_front()
     def drawBackground(self, painter: QPainter, rect: QRectF | QRect) -> None:
         look = theme.look()
         painter.fillRect(rect, QColor(look.paper))
@@ -201,6 +207,7 @@ class Canvas(QGraphicsView):
             self.select(self.selection if item in self.selection else [item])
             self.gesture = Move(self, point, item) if isinstance(item, str) else None
 
+    @in_front()
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
         point = self._at(event.position())
         if self.gesture:
@@ -213,6 +220,7 @@ class Canvas(QGraphicsView):
             self._hovered = hovered
             self.viewport().update()
 
+    @in_front()
     def mouseReleaseEvent(self, event: QMouseEvent) -> None:
         gesture, self.gesture = self.gesture, None
         if gesture:

@@ -2,16 +2,34 @@
 
 from collections import Counter
 from collections.abc import Collection, Mapping, Sequence
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 from fuzzrel.analysis import wording
 from fuzzrel.analysis.results import Results
 from fuzzrel.digits import counted
 from fuzzrel.errors import Problem
 from fuzzrel.project.layout import arrows
-from fuzzrel.project.nesting import Level, blocks_by_path, diagram_at, place_of, subsystem_of, units_by_path
+from fuzzrel.project.nesting import Level, blocks_by_path, diagram_at, levels, place_of, subsystem_of, units_by_path
 from fuzzrel.project.schema import Block, Junction, Project, Standby
 from fuzzrel_gui.widgets import sentence
+
+
+class _Drawings:
+    """Equal for projects that have the very same diagrams, as they do across most edits."""
+
+    def __init__(self, project: Project) -> None:
+        self.project, self._key = project, tuple((level, id(diagram)) for level, diagram in levels(project).items())
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, _Drawings) and self._key == other._key
+
+    def __hash__(self) -> int:
+        return hash(self._key)
+
+
+@lru_cache(maxsize=1)
+def _units_of(drawings: _Drawings) -> dict[str, str]:
+    return units_by_path(blocks_by_path(drawings.project))
 
 
 class Captions:
@@ -35,7 +53,7 @@ class Captions:
 
     @cached_property
     def _units(self) -> dict[str, str]:
-        return units_by_path(blocks_by_path(self.project))
+        return _units_of(_Drawings(self.project))
 
     def unit(self, name: str) -> str:
         return self._units.get(self.prefix + name, self.prefix + name)

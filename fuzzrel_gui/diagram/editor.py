@@ -22,6 +22,7 @@ from fuzzrel_gui.forms.chooser import Chooser
 from fuzzrel_gui.forms.name_dialog import NameDialog
 from fuzzrel_gui.forms.safe_sets_dialog import SafeSetsDialog
 from fuzzrel_gui.live import LiveAnalysis
+from fuzzrel_gui.priority import in_front
 from fuzzrel_gui.widgets import ask, column, tell
 
 _BLOCKS_MIME = "application/x-fuzzrel-blocks"
@@ -75,6 +76,7 @@ class DiagramEditor(QWidget):
         changed = with_diagram(project or self.document.project, self.trail.level, diagram)
         self._commit(what, grouping.without_lost_units(changed, self.document.project))
 
+    @in_front()
     def _commit(self, what: str, project: Project) -> None:
         before = self.diagram.blocks
         self.document.edit(what, project)

@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
+from functools import lru_cache
 
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QFontMetricsF, QPainter, QPen
@@ -141,10 +142,16 @@ class DiagramPainter:
         self.text(QRectF(at.x() - 8, at.y() - 8, 16, 16), "×" if is_refusal else "!", self.look.paper, 12, bold=True)
 
     def text(self, area: QRectF, text: str, colour: str, size: int, bold: bool = False) -> None:
-        """Shrinks a little to fit, and is then cut short in the middle, since names often differ at the end."""
-        text = " ".join(text[:200].splitlines())
-        while (metrics := QFontMetricsF(self.fonts[size, bold])).horizontalAdvance(text) > area.width() and size > 10:
-            size -= 1
+        text, size = _fitted(text[:200], area.width(), size, bold)
         self.painter.setFont(self.fonts[size, bold])
         self.painter.setPen(QColor(colour))
-        self.painter.drawText(area, _CENTRE, metrics.elidedText(text, Qt.TextElideMode.ElideMiddle, area.width()))
+        self.painter.drawText(area, _CENTRE, text)
+
+
+@lru_cache(maxsize=4096)
+def _fitted(text: str, width: float, size: int, bold: bool) -> tuple[str, int]:
+    """Shrinks a little to fit, and is then cut short in the middle, since names often differ at the end."""
+    text = " ".join(text.splitlines())
+    while (metrics := QFontMetricsF(font(size, bold))).horizontalAdvance(text) > width and size > 10:
+        size -= 1
+    return metrics.elidedText(text, Qt.TextElideMode.ElideMiddle, width), size

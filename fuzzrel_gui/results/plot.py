@@ -11,6 +11,7 @@ from PySide6.QtWidgets import QApplication, QGraphicsPathItem
 
 from fuzzrel.arrays import Array
 from fuzzrel_gui import theme
+from fuzzrel_gui.priority import in_front
 from fuzzrel_gui.results.chart import Area, Chart, Dots, Line, Rule, Text
 from fuzzrel_gui.results.scales import from_unit, ticks, to_unit
 from fuzzrel_gui.theme import Look
@@ -32,6 +33,8 @@ def _pen(colour: str | QColor, width: float = 1, stroke: str = "solid") -> QPen:
 
 
 class _Axis(pg.AxisItem):  # type: ignore[misc]
+    dressed_as: tuple[str, Look] | None = None
+
     def boundingRect(self) -> QRectF:
         """Wider than the library's, which drops the labels at the ends."""
         return QRectF(super().boundingRect()).adjusted(-40, -10, 40, 10)
@@ -67,11 +70,13 @@ class _Plot(pg.PlotItem):  # type: ignore[misc]
         self.layout.setContentsMargins(2, top, max(14, overhang + 4), 2)
         for side, axis, marks in (("left", chart.y, heights), ("bottom", chart.x, places)):
             item = self.getAxis(side)
-            item.setStyle(tickFont=theme.font(_TEXT), tickLength=3, hideOverlappingLabels=False)
-            item.setPen(_pen(look.muted))
-            item.setTextPen(_pen(look.muted))
-            item.label.setFont(theme.font(_TEXT))
-            item.setLabel(escape(axis.label), color=look.ink)
+            if item.dressed_as != (axis.label, look):
+                item.dressed_as = axis.label, look
+                item.setStyle(tickFont=theme.font(_TEXT), tickLength=3, hideOverlappingLabels=False)
+                item.setPen(_pen(look.muted))
+                item.setTextPen(_pen(look.muted))
+                item.label.setFont(theme.font(_TEXT))
+                item.setLabel(escape(axis.label), color=look.ink)
             item.setTicks([marks])
         self.getAxis("left").setWidth(left)
         self.getAxis("bottom").setHeight(37)
@@ -229,13 +234,15 @@ class PlotView(pg.GraphicsView):  # type: ignore[misc]
         self.viewport().update()
 
     def set_stale(self, is_stale: bool) -> None:
-        self.is_stale = is_stale
-        self.viewport().update()
+        if is_stale != self.is_stale:
+            self.is_stale = is_stale
+            self.viewport().update()
 
     def resizeEvent(self, event: QResizeEvent | None) -> None:
         super().resizeEvent(event)
         self._is_due = True
 
+    @in_front()
     def paintEvent(self, event: QPaintEvent) -> None:
         """Charts are built here, so that hidden plots and superseded results cost nothing."""
         if self._is_due or (self.chart and self.plot.look is not theme.look()):

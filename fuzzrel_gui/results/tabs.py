@@ -43,6 +43,7 @@ class CurveTab(Tab):
     def __init__(self) -> None:
         super().__init__()
         self.results: Results | None = None
+        self._shown: dict[PlotView, tuple[object, ...]] = {}
         self.pinned: Result | None = None
         self.scale = choice("Quantity", {"r": "Reliability", "q": "Unreliability, log scale"})
         self.scale.currentIndexChanged.connect(self.changed)
@@ -82,6 +83,7 @@ class CurveTab(Tab):
     def show_results(self, results: Results | None, selected: str | None) -> None:
         self.results = results
         if not results:
+            self._shown = {}
             for plot in (self.band, self.at_mission, self.life):
                 plot.show_chart(None)
             return
@@ -93,13 +95,21 @@ class CurveTab(Tab):
         if fits and "fit" in wanted:
             lines += [line._replace(y=1 - line.y) if self.is_log else line for line in summary_lines(fits, "weibull")]
             selected = fits.component if selected is None else selected
-        self.band.show_chart(
-            charts.band_chart(results, system, self.is_log, list(self._others(results, selected)), lines)
-        )
-        self.at_mission.show_chart(charts.mission_membership(results, system, self.is_log))
-        if system.mean_life:
+        others, target = list(self._others(results, selected)), results.project.analysis.target_reliability
+        # Later stages mostly add what this page does not show, and a chart takes a frame to build.
+        shown = (system.curves, self.is_log, target, results.project.time_unit, results.mission_time)
+        overlaid = [line.label for line in lines], results.project.analysis.summary
+        if self._is_new(self.band, *shown, overlaid, [(other.label, other.result.curves) for other in others]):
+            self.band.show_chart(charts.band_chart(results, system, self.is_log, others, lines))
+        if self._is_new(self.at_mission, *shown):
+            self.at_mission.show_chart(charts.mission_membership(results, system, self.is_log))
+        if system.mean_life and self._is_new(self.life, system.mean_life, results.project.time_unit):
             self.life.show_chart(chart := charts.mttf_membership(results, system))
             self.life.setVisible(bool(chart))
+
+    def _is_new(self, plot: PlotView, *shown: object) -> bool:
+        was, self._shown[plot] = self._shown.get(plot), shown
+        return was != shown
 
     def set_stale(self, is_stale: bool) -> None:
         super().set_stale(is_stale)

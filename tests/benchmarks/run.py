@@ -15,7 +15,6 @@ from pathlib import Path
 sys.path.insert(0, str(Path(__file__).parents[1]))
 
 import numpy as np
-import scipy.stats.qmc  # noqa: F401  (loaded before any clock starts, as the peers' libraries are)
 from plants import TIMES, bridge_project, bridges
 
 import fuzzrel
@@ -24,6 +23,7 @@ from fuzzrel.analysis.run import stages
 from fuzzrel.cache import Cache
 from fuzzrel.exchange.open_psa.definitions import read_files
 from fuzzrel.exchange.open_psa.importing import imported
+from fuzzrel.libraries import preload
 from fuzzrel.project.schema import Analysis
 from fuzzrel.structure.building import decide
 
@@ -151,5 +151,6 @@ if __name__ == "__main__":
     parser.add_argument("--aralia", type=Path, metavar="FOLDER", help="the Aralia trees, as Open-PSA files")
     parser.add_argument("--networks", type=Path, metavar="FOLDER", help="projects to time one by one")
     options = parser.parse_args()
+    preload()  # before any clock starts, as the peers' libraries are
     for name in options.names or benchmarks:
         benchmarks[name](options)

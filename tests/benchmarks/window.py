@@ -1,5 +1,6 @@
 """Times the window: its start, an edit until the band is painted, frames of a drag and a zoom, and stalls."""
 
+import compileall
 import os
 import subprocess
 import sys
@@ -16,6 +17,8 @@ from plants import bridge_project  # noqa: E402
 from PySide6.QtCore import QEventLoop, QPoint, Qt, QTimer  # noqa: E402
 from PySide6.QtTest import QTest  # noqa: E402
 
+import fuzzrel  # noqa: E402
+import fuzzrel_gui  # noqa: E402
 from fuzzrel.project.edits import set_component  # noqa: E402
 from fuzzrel_gui.app import prepare  # noqa: E402
 from fuzzrel_gui.window import MainWindow  # noqa: E402
@@ -77,6 +80,8 @@ def edits(window, bridges):
     print(f"  adding a block {1000 * added:.0f} ms; building and opening the project {1000 * opening:.0f} ms")
 
 
+for package in (fuzzrel, fuzzrel_gui):  # as an installation has them
+    compileall.compile_dir(package.__path__[0], quiet=1)
 starts = [timed(lambda: subprocess.run([sys.executable, "-c", START], check=True)) for _ in range(5)]
 print(f"Window up: {milliseconds(starts)}")
 application, main = prepare(), MainWindow()

@@ -30,7 +30,7 @@ def cells(table: TableView):
 
 def test_a_limit_state_from_pasted_variables_to_its_states(user):
     user.start(Project())
-    form = new_component(user, "Bar", "limit_state")
+    form = new_component(user, "A", "limit_state")
     QApplication.clipboard().setText("stress\tnormal\t190 .. 200 .. 210\t20\nstrength\t235\n")
     user.click(form.variables.rows[0].name.edit)
     user.press("Ctrl+V")

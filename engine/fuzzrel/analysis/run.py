@@ -165,10 +165,10 @@ class _Run:
                 )
 
         for name, model in system.models.items():
-            if isinstance(model, Fitted):
+            if type(model) is Fitted:
                 fitting = self.cache.get((model, "fitting", self.key), partial(model.fitting, on.cuts))
                 components[name] = replace(components[name], fitting=fitting)
-            elif isinstance(model, Interfering):
+            elif type(model) is Interfering:
                 components[name] = replace(components[name], interference=model.interference)
 
         for name, subsystem in self.subsystems.items() if solved.is_final else ():
@@ -193,10 +193,12 @@ class _Run:
 
     def curves(self, model: Model) -> Curves:
         cuts, t = self.grid.cuts, self.grid.moments
-        edges = self.cache.get((model, self.key), lambda: model.edge(cuts, t))
-        return self.cache.get(
-            (model, "curves", self.key), lambda: curves(edges, standard_error(model, cuts, t), model.may_rise)
-        )
+
+        def worked_out() -> Curves:
+            edges = self.cache.get((model, self.key), lambda: model.edge(cuts, t))
+            return curves(edges, standard_error(model, cuts, t), model.may_rise)
+
+        return self.cache.get((model, "curves", self.key), worked_out)
 
     def with_sets(self, result: Result) -> Result:
         structure = self.system.plant.structure

@@ -17,6 +17,7 @@ from fuzzrel.errors import Findings, Problem
 from fuzzrel.fuzzy.cuts import Cuts, Unknown
 from fuzzrel.fuzzy.search import MOST_UNKNOWNS
 from fuzzrel.structure.circuit import Circuit
+from fuzzrel.structure.decision import Pair
 from fuzzrel.structure.function import Structure
 
 _FEW_ROWS = 64
@@ -127,7 +128,9 @@ class System(Model):
                 return edge_of(model)
             return shared.get(model) or shared.setdefault(model, edge_of(model))
 
-        r, q = self.plant.structure.probability(lambda unit: of_model(self.model_of[unit]))
+        structure = self.plant.structure
+        kept = self.cache.get((structure, "modules", key), dict[int, tuple[list[Pair], Pair]]) if remember else None
+        r, q = structure.probability(lambda unit: of_model(self.model_of[unit]), kept)
         return Survival(np.minimum(r, 1), np.minimum(q, 1))
 
 

@@ -6,9 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fuzzrel.arrays import Array, Mask, floats, special
+from fuzzrel.arrays import Array, Mask, floats
 from fuzzrel.components.model import Survival
 from fuzzrel.components.quantity import ANY, NOT_NEGATIVE, POSITIVE, Legal
+from fuzzrel.libraries import special
 
 
 class Parameter(NamedTuple):

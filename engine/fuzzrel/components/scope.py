@@ -2,8 +2,13 @@
 
 import math
 from collections.abc import Mapping
+from typing import TYPE_CHECKING
 
-import networkx as nx
+from fuzzrel.libraries import networkx
+
+if TYPE_CHECKING:
+    from networkx import DiGraph as Graph
+
 
 from fuzzrel.components.parameters import distribution
 from fuzzrel.components.quantity import Quantity
@@ -50,10 +55,12 @@ class Scope:
         self.timed: list[Quantity] = list(outer.timed) if outer else []
         """Parameters of random variables that change with time, and so can be checked only against the times."""
         self.names: list[str] = [*variables, *(outer.names if outer else ())]
-        needs: nx.DiGraph[str] = nx.DiGraph()
+        needs: Graph[str] = networkx().DiGraph()
         needs.add_nodes_from(variables)
         needs.add_edges_from((name, other) for name in variables for other in names_in(variables[name]))
-        for group in nx.strongly_connected_components(needs):  # yields what a variable needs before the variable
+        for group in networkx().strongly_connected_components(
+            needs
+        ):  # yields what a variable needs before the variable
             checkpoint()
             names = sorted(group)
             if names[0] not in variables:

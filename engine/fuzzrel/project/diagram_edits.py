@@ -1,8 +1,13 @@
 """Edits to a diagram. What is added is a fragment: a small diagram whose terminals mark its way in and out."""
 
 from collections.abc import Collection, Iterable, Mapping, Sequence
+from typing import TYPE_CHECKING
 
-import networkx as nx
+from fuzzrel.libraries import networkx
+
+if TYPE_CHECKING:
+    from networkx import DiGraph as Graph
+
 
 from fuzzrel.project.edits import fresh_name, with_key_renamed
 from fuzzrel.project.layout import GRID, PITCH_X, arrows, positions
@@ -121,7 +126,7 @@ def replace_link(diagram: Diagram, old: Link, new: Link) -> Diagram:
 
 def remove(diagram: Diagram, names: Iterable[str]) -> Diagram:
     """Closes each gap, but only for a neighbour that would be cut off: a parallel branch is never shorted."""
-    graph: nx.DiGraph[str] = nx.DiGraph(arrows(diagram))
+    graph: Graph[str] = networkx().DiGraph(arrows(diagram))
     graph.add_nodes_from([IN, OUT, *diagram.blocks])
     blocks = dict(diagram.blocks)
     for name in names:
@@ -130,7 +135,7 @@ def remove(diagram: Diagram, names: Iterable[str]) -> Diagram:
         del blocks[name]
         sources, targets = ([end for end in ends if end != name] for ends in (sources, targets))
         if set(sources) & set(targets):
-            feeding, fed = nx.ancestors(graph, OUT) | {OUT}, nx.descendants(graph, IN) | {IN}
+            feeding, fed = networkx().ancestors(graph, OUT) | {OUT}, networkx().descendants(graph, IN) | {IN}
         else:
             feeding, fed = {a for a in sources if graph.succ[a]}, {b for b in targets if graph.pred[b]}
         graph.add_edges_from([(a, b) for a in sources for b in targets if a != b and not (a in feeding and b in fed)])

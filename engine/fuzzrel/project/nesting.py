@@ -14,7 +14,7 @@ MOST_BLOCKS = 200_000
 
 
 def levels(project: Project) -> dict[Level, Diagram]:
-    inner = {name: part.diagram for name, part in project.components.items() if isinstance(part, Subsystem)}
+    inner = {name: part.diagram for name, part in project.components.items() if part.model == "subsystem"}
     return {None: project.diagram, **inner}  # type: ignore[dict-item]
 
 
@@ -41,13 +41,13 @@ def subsystem_of(project: Project, node: object) -> str | None:
 def instances(project: Project, level: Level = None, prefix: str = "") -> Iterator[tuple[str, Level]]:
     """Each diagram as often as it is used, with the prefix of its paths. It ends even if the nesting is faulty."""
     pending: list[tuple[str, Level, tuple[Level, ...]]] = [(prefix, level, (level,))]
-    count = 0
+    count, is_nested = 0, len(levels(project)) > 1
     while pending and count <= MOST_BLOCKS:
         prefix, level, above = pending.pop()
         yield prefix, level
         blocks = diagram_at(project, level).blocks
         count += len(blocks) + 1
-        for name, node in reversed(list(blocks.items())) if len(above) <= DEEPEST else ():
+        for name, node in reversed(list(blocks.items())) if is_nested and len(above) <= DEEPEST else ():
             if (inner := subsystem_of(project, node)) is not None and inner not in above:
                 pending.append((f"{prefix}{name}/", inner, (*above, inner)))
 

@@ -5,9 +5,10 @@ from functools import cache
 
 import numpy as np
 
-from fuzzrel.arrays import Array, Indices, floats, special
+from fuzzrel.arrays import Array, Indices, floats
 from fuzzrel.formula.intervals import Interval, choose, point
 from fuzzrel.formula.operators import Operator
+from fuzzrel.libraries import special
 
 RISING = Interval(floats(0), floats(np.inf))
 

@@ -7,8 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fuzzrel.arrays import Array, Indices, floats, special
+from fuzzrel.arrays import Array, Indices, floats
 from fuzzrel.job import checkpoint
+from fuzzrel.libraries import special
 
 REPLICATES = 16
 

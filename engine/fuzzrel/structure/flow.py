@@ -6,8 +6,13 @@ parallel parts then come out as separate subtrees, and a cycle can only join nod
 
 from collections import defaultdict
 from collections.abc import Callable
+from typing import TYPE_CHECKING
 
-import networkx as nx
+from fuzzrel.libraries import networkx
+
+if TYPE_CHECKING:
+    from networkx import DiGraph as Graph
+
 
 from fuzzrel.job import checkpoint
 from fuzzrel.project.schema import IN, OUT
@@ -27,9 +32,11 @@ def flow_circuit(net: Network, circuit: Circuit, works: Callable[[str], int]) ->
 class _Flow:
     def __init__(self, net: Network, circuit: Circuit, works: Callable[[str], int]) -> None:
         self.net, self.circuit = net, circuit
-        self.dominator: dict[str, str] = nx.immediate_dominators(net.graph, IN)
+        self.dominator: dict[str, str] = networkx().immediate_dominators(net.graph, IN)
         self.sources = dict(net.graph.reverse(copy=False).adjacency())
-        self.order = {node: i for i, node in enumerate([IN, *(node for _, node in nx.bfs_edges(net.graph, IN))])}
+        self.order = {
+            node: i for i, node in enumerate([IN, *(node for _, node in networkx().bfs_edges(net.graph, IN))])
+        }
         # Events are numbered outwards from `in`, which is a good order of variables for a meshed network.
         self.own = {node: works(net.unit_at[node]) if node in net.unit_at else ALWAYS for node in self.order}
         self.passes: dict[str, int] = {}
@@ -66,10 +73,10 @@ class _Flow:
                     waiting.append(node)
         if not waiting:
             return
-        graph: nx.DiGraph[str] = nx.DiGraph()
+        graph: Graph[str] = networkx().DiGraph()
         graph.add_nodes_from(waiting)
         graph.add_edges_from((node, by) for node in waiting for by, _ in feeds[node] if by is not None and by in graph)
-        for cycle in nx.strongly_connected_components(graph):  # yields what a part depends on before the part
+        for cycle in networkx().strongly_connected_components(graph):  # yields what a part depends on before the part
             self.solve_cycle(sorted(cycle, key=self.order.__getitem__), feeds)
 
     def feed(self, source: str, known: dict[str, Feed]) -> Feed:

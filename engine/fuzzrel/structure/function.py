@@ -1,5 +1,6 @@
 """The structure function: whether the system works, given which events hold."""
 
+import operator
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
@@ -35,7 +36,10 @@ class Structure:
     modules: dict[int, Module]
     root: int
 
-    def probability(self, of_event: Callable[[str], Pair]) -> Pair:
+    def probability(
+        self, of_event: Callable[[str], Pair], kept: dict[int, tuple[list[Pair], Pair]] | None = None
+    ) -> Pair:
+        """With `kept`, a module whose inputs are the very same as last time is not worked out again."""
         if self.root <= ALWAYS:
             return floats([[self.root]]), floats([[1 - self.root]])
         done: dict[int, Pair] = {}
@@ -44,7 +48,13 @@ class Structure:
             return done.pop(node) if node in self.modules else of_event(self.events[node])
 
         for node, (decision, inputs) in self.modules.items():
-            done[node] = decision.probability(partial(_input, take, inputs))
+            if kept is None:
+                done[node] = decision.probability(partial(_input, take, inputs))
+                continue
+            given = list(map(take, inputs.values()))
+            if node not in kept or not all(map(operator.is_, given, kept[node][0])):
+                kept[node] = given, decision.probability(dict(zip(inputs, given, strict=True)).__getitem__)
+            done[node] = kept[node][1]
         return take(self.root)
 
     def effects(self, of_event: Callable[[str], Pair]) -> dict[str, Effect]:

@@ -6,7 +6,7 @@ from typing import NamedTuple, get_args
 
 import numpy as np
 
-from fuzzrel.arrays import Array, evenly, floats, special
+from fuzzrel.arrays import Array, evenly, floats
 from fuzzrel.components.life_data.outline import outline
 from fuzzrel.components.life_data.positions import plotting_positions
 from fuzzrel.components.life_data.sample import Fit, Observations, Summary
@@ -15,6 +15,7 @@ from fuzzrel.components.scope import Scope
 from fuzzrel.errors import Place, ProjectError, refusal
 from fuzzrel.fuzzy.cuts import Cuts, Unknown
 from fuzzrel.fuzzy.number import trapezoid
+from fuzzrel.libraries import special
 from fuzzrel.project.schema import FittedName, LifeData
 
 _NUMBERS_AT_ONCE = 1 << 20
