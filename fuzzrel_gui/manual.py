@@ -54,6 +54,9 @@ class Manual(QDialog):
             if isinstance(table, QTextTable):
                 look = table.format()
                 look.setCellPadding(5)
+                look.setBorderCollapse(True)
+                look.setBorderStyle(look.BorderStyle.BorderStyle_Solid)
+                look.setBorder(1)
                 look.setBorderBrush(QColor(theme.look().rule))
                 look.setTopMargin(6)
                 look.setBottomMargin(10)

@@ -186,7 +186,7 @@ def _tables(flow: Flow, results: Results) -> None:
     flow.table(wording.cut_table(results, results.system))
     if results.inputs:
         flow.subheading("α-cuts of the inputs")
-        few = len(results.inputs) <= _MOST_SIDE_BY_SIDE
+        few = len(results.inputs) <= _MOST_SIDE_BY_SIDE and max(map(len, results.inputs)) <= 12
         flow.table(wording.input_table(results, list(results.inputs)) if few else wording.input_rows(results))
     if len(results.times) > 1:
         flow.subheading("The system over time")

@@ -186,7 +186,7 @@ class _Plot(pg.PlotItem):  # type: ignore[misc]
             if rule.upright:
                 spot = QPointF(
                     x + 4 if x + width + 8 < area.right() else x - width - 4,
-                    area.top() + 12 if rule.hue == "danger" else area.bottom() - 5,
+                    area.top() + 12 if rule.hue == "danger" and not chart.title else area.bottom() - 5,
                 )
             else:
                 spot = QPointF(area.right() - width - 4, y - 4 if share < 0.85 else y + 13)

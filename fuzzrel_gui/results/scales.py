@@ -62,7 +62,7 @@ def _steps(axis: Axis, most: int) -> list[tuple[float, str]]:
     decimals = max(0, -math.floor(math.log10(step) + 1e-9))
     if 1e-3 <= max(abs(axis.low), abs(axis.high)) < 1e7:
         return [(x, f"{x:,.{decimals}f}" if x else "0") for x in values]
-    return [(x, digits.plain(x, 10) if abs(x) < 1e-4 else f"{x:.10g}" if abs(x) < 1 else _short(x)) for x in values]
+    return [(x, _short(x) if x else "0") for x in values]
 
 
 def _short(x: float) -> str:

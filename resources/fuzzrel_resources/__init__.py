@@ -32,7 +32,7 @@ class Example(NamedTuple):
 
 _EXAMPLES = (
     ("cooling-plant", "Cooling plant", "Fifteen blocks with a 2-of-3 vote and a shared supply."),
-    ("gas-plant", "Gas compression plant", "A hundred blocks in subsystems, with standby and common causes."),
+    ("gas-plant", "Gas compression plant", "100 blocks: subsystems, standby, common causes."),
     ("bridge", "Bridge", "The smallest system that is neither series nor parallel."),
     ("three-units-series", "Three units in series", "Fuzzy failure rates that rise with time."),
     ("three-units-parallel", "Three units in parallel", "The same units, backing each other up."),

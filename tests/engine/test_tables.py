@@ -147,3 +147,10 @@ def test_a_heading_that_gives_the_code(head):
 @pytest.mark.parametrize("head", ["Frequency (Hz)", "Weight [kg]", "Min temp", "Low load"])
 def test_another_quantity_is_not_taken_for_a_count_or_a_bound(head):
     assert rows(f"{head},Cycles\n50,100\n60,200\nMTTF,150\n") == [{"time": 100}, {"time": 200}]
+
+
+def test_names_in_an_unknown_code_page_are_not_garbled(tmp_path):
+    (table := tmp_path / "parts.csv").write_text("name,MTBF\nНасос,100\n", "cp1251")
+    command = ["parts", str(table), "-o", str(tmp_path / "parts.fuzzrel")]
+    assert (main(command), main([*command, "--encoding", "cp1251"])) == (2, 0)
+    assert list(load(tmp_path / "parts.fuzzrel").components) == ["Насос"]
