@@ -17,6 +17,7 @@ ROOT = Path(__file__).resolve().parent.parent
 VENV = ROOT / ".venv"
 TOOLS = VENV / ("Scripts" if os.name == "nt" else "bin")
 CONSTRAINTS = ROOT / "installer" / "constraints.txt"
+EXAMPLES = ROOT / "resources" / "fuzzrel_resources" / "examples"
 
 # What Qt loads from the system, and the Debian package that holds it.
 LIBRARIES = {
@@ -97,7 +98,7 @@ def run(arguments: list[str]) -> int:
     if arguments or sys.platform != "linux" or os.environ.get("DISPLAY") or os.environ.get("WAYLAND_DISPLAY"):
         return subprocess.call([TOOLS / "fuzzrel-gui", *arguments])
     report = ROOT / "example-report.pdf"
-    status = call(TOOLS / "fuzzrel-gui", "resources/fuzzrel_resources/examples/cooling-plant.fuzzrel", "--pdf", report)
+    status = call(TOOLS / "fuzzrel-gui", EXAMPLES / "cooling-plant.fuzzrel", "--pdf", report)
     if status == 0:
         print(f"There is no display, so the report of an example was written instead: {report}")
     return status
@@ -113,6 +114,16 @@ def test(arguments: list[str]) -> int:
     return bool(failed)
 
 
+def bundle_agrees() -> bool:
+    """A data file that PyInstaller leaves behind can change results and raise nothing."""
+    example = EXAMPLES / "gear-system.fuzzrel"
+    outputs = [
+        subprocess.run([folder / "fuzzrel", "analyze", example, "--json"], cwd=ROOT, stdout=subprocess.PIPE).stdout
+        for folder in (TOOLS, ROOT / "dist" / "fuzzrel")
+    ]
+    return outputs[0] == outputs[1] != b""
+
+
 def bundle(arguments: list[str]) -> int:
     install_system_packages({"objdump": "binutils"})
     install_project("bundle")
@@ -120,6 +131,8 @@ def bundle(arguments: list[str]) -> int:
         TOOLS / "pyinstaller", "--noconfirm", "--log-level", "WARN", *arguments, "installer/fuzzrel.spec"
     ):
         return status
+    if not bundle_agrees():
+        sys.exit("The bundled program's results differ from the checkout's, so no package was made.")
     print(f"The programs are in {ROOT / 'dist' / 'fuzzrel'}")
     if shutil.which("dpkg-deb"):
         package = debian_package.build(ROOT, ROOT / "dist" / "fuzzrel", [*LIBRARIES.values(), FONT_PACKAGE])

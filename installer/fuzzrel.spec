@@ -2,10 +2,13 @@
 import sys
 from pathlib import Path
 
+from PyInstaller.utils.hooks import collect_data_files
+
 ROOT = Path(SPECPATH).parent
 RESOURCES = ROOT / "resources" / "fuzzrel_resources"
 DATA = [(path, Path("fuzzrel_resources") / path.parent.relative_to(RESOURCES)) for path in RESOURCES.rglob("*.*") if path.suffix not in (".py", ".pyc")]
 DATA += [(path, Path("fuzzrel_resources") / path.parent.relative_to(ROOT)) for path in (ROOT / "docs").rglob("*.*") if path.suffix in (".md", ".png")]
+DATA += collect_data_files("scipy.stats", includes=["*.npz"])
 # What the libraries import only for features that FuzzRel does not use.
 UNUSED = ["tkinter", "matplotlib", "pandas", "IPython", "pytest", "hypothesis", "mypy", "setuptools", "numba", "sympy", "PIL", "rich", "pygments"]
 

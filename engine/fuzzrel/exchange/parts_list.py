@@ -71,7 +71,7 @@ def parts_list(table: Table, roles: Roles, quantity: str | None = None) -> Parts
                     table.place(row, roles["name"]), f'"{name}" is listed twice' if name else "a name is missing"
                 )
             if table.sheet.notes and re.search(r"[^\0-\x7f]{2}", name):
-                cause = "the file is not Unicode, and this name does not look Western; say which encoding it has (--encoding)"
+                cause = "the file is not Unicode, and this name looks garbled; say which encoding it has (--encoding)"
                 raise refusal(table.place(row, roles["name"]), cause)
             components[name] = _part(table, row, roles, quantity)
     refuse_first(findings)

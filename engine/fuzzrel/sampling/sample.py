@@ -9,7 +9,7 @@ import numpy as np
 
 from fuzzrel.arrays import Array, Indices, floats
 from fuzzrel.job import checkpoint
-from fuzzrel.libraries import special
+from fuzzrel.libraries import sobol, special
 
 REPLICATES = 16
 
@@ -91,12 +91,10 @@ class Sample:
         random = np.random.default_rng(self.seed)
         while self.is_quick:
             yield random.random((each * REPLICATES, self.axes + 1)) + 2.0**-54
-        from scipy.stats.qmc import Sobol
-
         engines = []
         for stream in random.spawn(REPLICATES):
             checkpoint()
-            engines.append(Sobol(self.axes + 1, rng=stream))
+            engines.append(sobol()(self.axes + 1, rng=stream))
         while True:
             checkpoint()
             yield np.stack([engine.random(each) for engine in engines], axis=1).reshape(-1, self.axes + 1) + 2.0**-31
