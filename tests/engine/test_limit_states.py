@@ -232,3 +232,20 @@ def test_results_that_a_sample_cannot_support_are_flagged():
 def test_wear_against_a_limit_that_rises_faster_may_never_fail():
     found = system(limit("w < 10 + 0.03 * t", {"w": {**WEAR, "scale": 2}}), times=[1000])
     assert (found.unreliability.upper.item(), found.mttf) == (pytest.approx(0.022, abs=0.003), None)
+
+
+@pytest.mark.parametrize("target", [0.9, 0.9999])
+def test_the_life_of_a_steep_decline_ranges_over_a_fuzzy_scatter(target):
+    part = limit("t <= s", {"s": normal(120, tri(1, 2, 3))})
+    found = analyze(project({"A": part}, times=[10], alphas=[0], life_reliability=target)).system.reliable_life
+    z = stats.norm.ppf(target)
+    assert [found.lower[0], found.upper[0]] == pytest.approx([120 - 3 * z, 120 - z], abs=0.05)
+
+
+def test_the_mttf_of_a_steep_decline_finds_an_extreme_inside_a_cut():
+    parts = {"A": limit("t <= s", {"s": normal(1000, 10)}), "B": life("normal", mean="100 + 40 * x * (1 - x)", std=1)}
+    parts["C"] = life("normal", mean="107 + 8 * x", std=1)
+    found = analyze(project(parts, variables={"x": tri(0, 0.1, 1)}, times=[10], alphas=[0])).system.mttf
+    t, x = np.linspace(0, 130, 2601), np.linspace(0, 1, 201)[:, None]
+    means = np.trapezoid(tail(t, 100 + 40 * x * (1 - x)) * tail(t, 107 + 8 * x), t)
+    assert [found.lower[0], found.upper[0]] == pytest.approx([means.min(), means.max()], rel=2e-4)

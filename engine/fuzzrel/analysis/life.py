@@ -42,8 +42,7 @@ def mttf(model: Model, levels: Array) -> Mttf:
     if model.sampled or (model.is_costly and unknowns):
         areas = _area(model, cuts if model.sampled else cuts.pin(unknowns, np.mean(cuts.box(unknowns), axis=0)))
         if len(finite := areas[np.isfinite(areas) & (areas > 0)]):
-            span = np.append(0, np.geomspace(finite.min() / 30, finite.max() * 20, 20 if model.sampled else 48))
-            area_of, finest = partial(_rough_area, model.smoothed, span), 10 * FINEST
+            area_of, finest = partial(_rough_area, model.smoothed, _rough_times(model, finite)), 10 * FINEST
         elif model.sampled:
             return Mttf(nested(areas), False)
     if unknowns and not encloses:
@@ -57,9 +56,23 @@ def mttf(model: Model, levels: Array) -> Mttf:
         cuts = cuts.pin(unknowns, best[:, 0])
     if not model.sampled:
         return Mttf(nested(_area(model, cuts)), encloses)
-    span = np.append(0, np.geomspace(span[1], span[-1] * 1e9, 1200))  # a heavy tail makes most of the error
+    # Far out for a heavy tail, which then makes most of the error, and closely round a steep fall.
+    span = np.unique(
+        [0, *np.geomspace([finite.min() / 30, finite.min() / 2], finite.max() * floats([1e10, 2]), 600).flat]
+    )
     error = np.hypot.reduce(np.trapezoid(floats(model.deviations(cuts, span)), span), axis=0)
     return Mttf(nested(_area(model, cuts) if unknowns else areas), encloses, Band(*np.split(error, 2)))
+
+
+def _rough_times(model: Model, areas: Array) -> Array:
+    """Even steps in log t over the whole decline, so short that no edge falls by more than a fifth in one."""
+    t = np.geomspace(areas.min() / 30, areas.max() * 300, 600)
+    r = _reliability(model, Cuts.both_edges([0, 1]), t)
+    r = r / np.maximum(r[:, :1], 1e-300)
+    first = max(int(np.argmax((r < 1 - 1e-3).any(axis=0))) - 4, 0)
+    last = min(np.flatnonzero((r * t > 1e-4 * areas.min()).any(axis=0)).max(initial=first) + 4, len(t) - 1)
+    steps = (last - first) * np.abs(np.diff(r)).max() / 0.2
+    return np.append(0, np.geomspace(t[first], t[last], int(np.clip(steps, 20, 200))))
 
 
 def _rough_area(model: Model, times: Array, cuts: Cuts) -> Array:

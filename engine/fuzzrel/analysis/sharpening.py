@@ -25,6 +25,7 @@ from fuzzrel.fuzzy.number import PEAK
 from fuzzrel.job import progress
 
 _MOST_ENLARGEMENTS = 4
+_MOST_ZOOMS = 3
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,12 +78,21 @@ def rare_life(system: System, whole: Model, levels: Array, target: float, seed: 
     later = reliable_life(whole, levels, 0.97)
     known = [time for time in (*later.lower, *later.upper) if 0 < time < np.inf]
     first, last = (min(known) * 1e-6, max(known)) if known else (1e-3, 1e12)
-    t = np.append(0, np.geomspace(first, last, 240))
-    model = solve(system, Demand(levels[[0, -1]], t[::6], t), seed, Cache()).whole
-    q = curves_of(model, Cuts.both_edges(levels), t).q
-    edges, aim = np.log(np.vstack([q.upper, q.lower]) + 1e-320), np.log1p(-target)
-    lives = [np.exp(np.interp(aim, np.maximum.accumulate(edge[1:]), np.log(t[1:]), -np.inf, np.inf)) for edge in edges]
-    return nested(floats(lives))
+    span, aim = np.log([first, last]), np.log1p(-target)
+    for _ in range(_MOST_ZOOMS):
+        u = np.linspace(span[0], span[1], 240)
+        t = np.append(0, np.exp(u))
+        model = solve(system, Demand(levels[[0, -1]], t[::6], t), seed, Cache()).whole
+        q = curves_of(model, Cuts.both_edges(levels), t).q
+        edges = np.maximum.accumulate(np.log(np.vstack([q.upper, q.lower])[:, 1:] + 1e-320), axis=1)
+        lives = floats([np.interp(aim, edge, u, -np.inf, np.inf) for edge in edges])
+        # The sample is aimed at every sixth time, so Q must not leap between those.
+        reach = u[6] - u[0]
+        leaps = [np.ptp(np.interp([life - reach, life + reach], u, e)) for life, e in zip(lives, edges, strict=True)]
+        if not np.isfinite(lives).all() or max(leaps) < 8 or np.ptp(lives) > np.ptp(span) / 2:
+            break
+        span = floats([lives.min() - reach, lives.max() + reach])
+    return nested(np.exp(lives))
 
 
 class _Rounds:

@@ -88,6 +88,6 @@ def observed(scope: Scope, formula: str, place: Place, on: Grid, seed: int) -> O
     t = np.linspace(0, last - first + 2 * room, _POINTS)
     threshold = combine("+", float(first - room), single(TIME))
     limit = Limit([Margin(place, combine("<", threshold, value))], float(t[-1]), place)
-    model = searched(Counted(limit, limit.sample(1 << 14, seed), t, never_zero=False), evenly(t[10:-10], 7))
+    model = searched(Counted(limit, limit.sample(1 << 14, seed), t, never_zero=False), t[10:-10])
     band = curves_of(model, on.cuts, t)
     return Observed(formula, first - room + t, np.maximum.accumulate(chance(model, t, band.is_noisy).q), band.q)

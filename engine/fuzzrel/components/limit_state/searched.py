@@ -8,11 +8,11 @@ import numpy as np
 from fuzzrel.arrays import Array, Indices, evenly, floats
 from fuzzrel.components.model import Model, Survival, landmarks_among, search_objective
 from fuzzrel.fuzzy.cuts import Cuts, Unknown
-from fuzzrel.fuzzy.search import minimise
+from fuzzrel.fuzzy.search import cloud_of, minimise
 
 FINEST = 2e-4
-_MOST_ANCHORS = 7
-_DECLINE = np.geomspace(1e-9, 1e15, 97)
+_SHARES = floats([0.002, 0.03, 0.12, 0.3, 0.55, 0.8, 0.98])
+_ALL_TIME = np.geomspace(1e-9, 1e15, 97)
 
 
 class Searched(Model):
@@ -23,15 +23,15 @@ class Searched(Model):
 
     sampled = True
 
-    def __init__(self, inner: Model, anchors: Array | None) -> None:
-        self.inner, self.unsettled, self._anchors = inner, inner.unsettled, anchors
+    def __init__(self, inner: Model, times: Array | None) -> None:
+        self.inner, self.unsettled, self._times = inner, inner.unsettled, times
         self.senses, self.drifting, self.may_rise = inner.senses, inner.drifting, inner.may_rise
         self.landmarks, self.warnings = inner.landmarks, inner.warnings
         self._found: dict[bytes, Array] = {}
 
     def about(self, inner: Model, same_extremes: bool) -> "Searched":
         """The same search round another sample."""
-        other = Searched(inner, self._anchors)
+        other = Searched(inner, self.anchors if same_extremes else self._times)
         other._found = self._found if same_extremes else {}
         return other
 
@@ -41,17 +41,33 @@ class Searched(Model):
 
     @cached_property
     def lasting(self) -> Model:
-        return self if self._anchors is None else searched(self.inner.lasting, None)
+        return self if self._times is None else searched(self.inner.lasting, None)
 
     @cached_property
     def anchors(self) -> Array:
-        """With no times given: those at which the curve at the peak values declines."""
-        if self._anchors is not None:
-            return evenly(self._anchors, _MOST_ANCHORS)
-        peak = Cuts.at_peak().pin(self.unsettled, floats([[unknown.number.peak for unknown in self.unsettled]]))
-        q = np.broadcast_to(self.inner.edge(peak, _DECLINE).q, (1, len(_DECLINE)))[0]
-        steps = np.searchsorted(q, q[0] + (q[-1] - q[0]) * floats([0.01, 0.1, 0.5, 0.95]))
-        return np.unique(_DECLINE[np.minimum(steps, len(q) - 1)])
+        """The times of the search. They crowd where the curves move, however small a part of the range that is."""
+        if (t := self._times) is None:
+            t = _ALL_TIME
+            for _ in range(6):
+                if not len(steep := np.flatnonzero(np.diff(moved := self._moved(t)) > 0.05)):
+                    break
+                t = np.union1d(t, np.geomspace(t[steep], t[steep + 1], 9)[1:-1])
+            else:
+                moved = self._moved(t)
+            return floats(np.unique(t[np.searchsorted(moved, _SHARES * moved[-1])]))
+        if len(t) <= len(_SHARES):
+            return t
+        along = 2 * self._moved(t) + np.linspace(0, 1, len(t))
+        return floats(np.unique(t[np.searchsorted(along, np.linspace(0, along[-1], len(_SHARES)))]))
+
+    def _moved(self, t: Array) -> Array:
+        """The share of all change in Q that is over by each time, summed over a few values of the unknowns."""
+        low, high = floats([unknown.number.support for unknown in self.unsettled]).T
+        values = low + (high - low) * evenly(cloud_of(len(low), True), 5)
+        q = self.inner.edge(Cuts.at_peak(len(values)).pin(self.unsettled, values), t).q
+        steps = np.abs(np.diff(np.broadcast_to(q, (len(values), len(t))), axis=1))
+        moved = np.append(0, np.nansum(steps, axis=0).cumsum())
+        return floats(moved / (moved[-1] or 1))
 
     def candidates(self, cuts: Cuts) -> list[Cuts]:
         """For each anchor, the rows with the unknowns pinned where the extreme then lies."""
@@ -92,5 +108,6 @@ class Searched(Model):
         return options[pick.item()]
 
 
-def searched(model: Model, anchors: Array | None) -> Model:
-    return Searched(model, anchors) if model.unsettled and not isinstance(model, Searched) else model
+def searched(model: Model, times: Array | None) -> Model:
+    """For these times, or for all time."""
+    return Searched(model, times) if model.unsettled and not isinstance(model, Searched) else model
