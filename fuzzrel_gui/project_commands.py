@@ -18,7 +18,7 @@ from fuzzrel_gui.diagram.editor import DiagramEditor
 from fuzzrel_gui.file_dialogs import paths_to_read
 from fuzzrel_gui.forms.chooser import Chooser
 from fuzzrel_gui.forms.common_cause_dialog import CommonCauseDialog
-from fuzzrel_gui.forms.component_dialog import ComponentDialog, Described
+from fuzzrel_gui.forms.component_dialog import WHOLE, ComponentDialog, Described
 from fuzzrel_gui.forms.import_dialog import LIFE_DATA, PARTS, TABLES, ImportDialog
 from fuzzrel_gui.forms.life_data_form import NEW
 from fuzzrel_gui.forms.settings_dialog import SettingsDialog
@@ -33,7 +33,7 @@ class ProjectCommands:
 
     def new_component(self, draft: tuple[str, Component] | None = None) -> None:
         names = self.editor.canvas.selected_blocks
-        near = names[0][:30] if len(names) == 1 else "the selection" if names else "the whole system"
+        near = names[0][:30] if len(names) == 1 else "the selection" if names else WHOLE
         dialog = ComponentDialog(
             self.window, self.document.project, near=near if self.editor.diagram.blocks else "", draft=draft
         )
@@ -66,6 +66,8 @@ class ProjectCommands:
         ComponentDialog(self.window, self.document.project, name, place).on_accept(self._described)
 
     def _described(self, done: Described) -> None:
+        if done.placing == "system":
+            self.editor.canvas.select([])
         if done.placing:
             self.editor.add(done.name, done.placing == "parallel", done.project, "new component")
         else:

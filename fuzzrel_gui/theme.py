@@ -54,6 +54,7 @@ def font(pixels: int, bold: bool = False) -> QFont:
     result.setPixelSize(pixels)
     result.setWeight(QFont.Weight.DemiBold if bold else QFont.Weight.Normal)
     result.setHintingPreference(QFont.HintingPreference.PreferNoHinting)
+    result.setFeature(QFont.Tag("liga"), 0)  # a PDF's "ﬁ" is not found by a search for "fi"
     return result
 
 
@@ -106,6 +107,8 @@ def apply() -> None:
                                      background: {c.tint(c.danger, 0.06).name()}; }}
         QLineEdit:disabled {{ background: {c.panel}; }}
         QAbstractSpinBox QLineEdit, QComboBox QLineEdit {{ border: none; padding: 0; }}
+        QCheckBox::indicator:unchecked, QAbstractItemView::indicator:unchecked {{ width: 12px; height: 12px;
+                                     border: 1px solid {c.muted}; background: {c.paper}; }}
         QToolBar {{ border: none; border-bottom: 1px solid {c.rule}; spacing: 2px; padding: 2px; }}
         QDialogButtonBox {{ dialogbuttonbox-buttons-have-icons: 0; }}
         QSplitter::handle {{ background: {c.rule}; }}

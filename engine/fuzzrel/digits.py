@@ -6,6 +6,8 @@ from collections.abc import Sequence
 GAP = "\u00a0"
 NOT_A_NUMBER = "–"
 
+_MANY_NINES = 1e-9
+
 
 def exact(x: float) -> str:
     """The shortest text that reads back as the same number."""
@@ -44,13 +46,16 @@ def numbers(values: Sequence[float], digits: int = 3) -> list[str]:
     return [f"{x:,.{_decimals(min(sizes), digits)}f}" if math.isfinite(x) else number(x) for x in values]
 
 
-def probability(p: float, complement: float, digits: int = 3) -> str:
-    """A probability with `digits` significant digits of whichever is smaller, itself or its complement."""
+def probability(p: float, complement: float, digits: int = 3, nines: float = _MANY_NINES) -> str:
+    """A probability with `digits` significant digits of whichever is smaller, itself or its complement.
+
+    Within `nines` of 1 it is written as a difference.
+    """
     if not complement < p:
         return number(p, digits)
     if complement == 0:
         return "1"
-    if complement < 1e-9:
+    if complement < nines:
         return f"1{GAP}−{GAP}{_scientific(complement, digits)}"
     return _grouped(1 - complement, _decimals(complement, digits))
 
@@ -58,17 +63,18 @@ def probability(p: float, complement: float, digits: int = 3) -> str:
 def probabilities(
     values: Sequence[float], complements: Sequence[float], digits: int = 3, finest: float = 0
 ) -> list[str]:
-    """Related probabilities, with the same decimals if they are of a like size.
+    """Related probabilities, with the same decimals if they are of a like size, and otherwise in a like notation.
 
     One that is nearer to 0 or 1 than `finest` was not resolved, and is given as a bound.
     """
-    tails = [min(pair) for pair in zip(values, complements, strict=True)]
+    pairs = list(zip(values, complements, strict=True))
+    tails = [min(pair) for pair in pairs]
+    nines = 1e-3 if any(0 < q < _MANY_NINES for q in complements) else _MANY_NINES
     if any(0 < tail < finest for tail in tails):
         bounds = f"<{GAP}{_scientific(finest, 1)}", f">{GAP}1{GAP}−{GAP}{_scientific(finest, 1)}"
-        pairs = zip(values, complements, strict=True)
-        return [bounds[int(p > 0.5)] if 0 < min(p, q) < finest else probability(p, q, digits) for p, q in pairs]
-    if not min(tails) > max(max(tails) / 100, 1e-4 if min(values) < 0.5 else 1e-9):
-        return [probability(*pair, digits) for pair in zip(values, complements, strict=True)]
+        return [bounds[int(p > 0.5)] if 0 < min(p, q) < finest else probability(p, q, digits, nines) for p, q in pairs]
+    if not min(tails) > max(max(tails) / 100, 1e-4 if min(values) < 0.5 else _MANY_NINES):
+        return [probability(p, q, digits, nines) for p, q in pairs]
     decimals = max(_decimals(max(tails), digits), _decimals(min(tails), digits - 1))
     return [_grouped(p, decimals) if p > 0.5 else f"{p:.{decimals}f}" for p in values]
 

@@ -92,6 +92,6 @@ def suggestion(word: str, known: Iterable[str]) -> str:
 def listing(words: Iterable[str], joiner: str = "and", most: int = 12) -> str:
     """`a, b and c`, cut short past `most` words."""
     items = list(words)
-    if len(items) > most:
+    if len(items) > most + 1:
         items = [*items[:most], f"{len(items) - most} more"]
     return f"{', '.join(items[:-1])} {joiner} {items[-1]}" if len(items) > 1 else "".join(items)

@@ -55,7 +55,7 @@ class Canvas(QGraphicsView):
     escaped = Signal()
     menu_wanted = Signal(QPoint)
     dropped = Signal(str, object)
-    """A component's name, and the link, block or position that it was dropped on."""
+    """A component's name, and the links, block or position that it was dropped on."""
 
     def __init__(self) -> None:
         super().__init__()
@@ -186,7 +186,7 @@ class Canvas(QGraphicsView):
 
     def _item_at(self, point: QPointF) -> str | Link | None:
         name = self.shapes.shape_at(point)
-        return name if name in self.diagram.blocks else self.shapes.link_at(point, self.reach)
+        return name if name in self.diagram.blocks else next(iter(self.shapes.links_at(point, self.reach)), None)
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
         point, adding = self._at(event.position()), bool(event.modifiers() & _ADDING)

@@ -1,6 +1,6 @@
 """What each block says about itself: its band, its marks and its problems."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Collection, Mapping, Sequence
 from functools import cached_property, lru_cache
 
@@ -86,6 +86,21 @@ class Captions:
         return {unit: name for name, cause in self.project.common_causes.items() for unit in cause.units}
 
     @cached_property
+    def _causes_at(self) -> dict[str, dict[str, None]]:
+        """By block. A subsystem shows only the causes that reach outside it."""
+        reach: dict[str, set[str]] = defaultdict(set)
+        for path, unit in self._units.items() if self.cause_of else ():
+            if unit in self.cause_of:
+                inside = path.startswith(self.prefix)
+                reach[self.cause_of[unit]].add(path[len(self.prefix) :].partition("/")[0] if inside else "/")
+        found: dict[str, dict[str, None]] = defaultdict(dict)
+        for cause, names in reach.items():
+            for name in names & self.diagram.blocks.keys():
+                if len(names) > 1 or not self.is_subsystem(name):
+                    found[name][cause] = None
+        return found
+
+    @cached_property
     def _arriving(self) -> Counter[str]:
         return Counter(target for _, target in set(arrows(self.diagram)))
 
@@ -101,9 +116,8 @@ class Captions:
     def marks(self, name: str) -> list[str]:
         unit, block, marks = self.unit(name), self.diagram.blocks[name], []
         if self._drawn[unit] > 1:
-            marks.append("mirror" if unit == self.prefix + name else f"mirror of {unit.removeprefix(self.prefix)}")
-        if unit in self.cause_of:
-            marks.append(f"β {self.cause_of[unit]}")
+            marks.append("mirrored" if unit == self.prefix + name else f"mirror of {unit.removeprefix(self.prefix)}")
+        marks += [f"β {cause}" for cause in self._causes_at.get(name, ())]
         if isinstance(block, Block) and isinstance(part := self.project.components.get(block.component), Standby):
             marks.append(counted(max(len(part.units) - 1, 0), "cold spare"))
         return marks

@@ -87,7 +87,7 @@ class DiagramEditor(QWidget):
 
     def in_series(self, part: Diagram) -> Diagram:
         if links := self.canvas.selected_links:
-            return edits.insert_on(self.diagram, links[0], part)
+            return edits.insert_on(self.diagram, links, part)
         names = self.canvas.selected_blocks
         return edits.insert_after(self.diagram, names, part) if names else edits.append(self.diagram, part)
 
@@ -108,14 +108,14 @@ class DiagramEditor(QWidget):
     def _choose(self, title: str, names: list[str], then: Callable[[str], None], current: str | None = None) -> None:
         Chooser(self, title, names, current).on_accept(then)
 
-    def _dropped(self, component: str, target: str | Link | QPointF) -> None:
+    def _dropped(self, component: str, target: str | list[Link] | QPointF) -> None:
         if component not in self.document.project.components:
             return
         if isinstance(target, QPointF):
             part = edits.single(component, Block(component=component))
             self.change("add block", edits.add_loose(self.diagram, part, (snap(target.x()), snap(target.y()))))
         else:
-            self.canvas.select([target])
+            self.canvas.select([target] if isinstance(target, str) else target)
             self.add(component, parallel=isinstance(target, str))
 
     def add_junction(self) -> None:

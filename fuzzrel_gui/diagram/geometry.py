@@ -80,8 +80,8 @@ class Geometry:
         ports = {True: QPointF(box.right, box.y), False: QPointF(box.left, box.y)}
         return {is_outlet: port for is_outlet, port in ports.items() if name != (OUT if is_outlet else IN)}
 
-    def link_at(self, point: QPointF, reach: float) -> Link | None:
-        """The nearest link; of several that share a stretch, the straightest."""
+    def links_at(self, point: QPointF, reach: float) -> list[Link]:
+        """The nearest link and all that share that stretch with it, the straightest first."""
         near = QRectF(point, point).adjusted(-reach, -reach, reach, reach)
         x, y = point.x(), point.y()
 
@@ -94,7 +94,8 @@ class Geometry:
             for link, wire in self.wires.items()
             if wire.bounds.intersects(near)
         ]
-        return min(found)[2] if found and min(found)[0] <= reach else None
+        nearest = min(found)[0] if found else math.inf
+        return [link for apart, _, link in sorted(found) if apart < nearest + 0.5] if nearest <= reach else []
 
     def blocks_in(self, area: QRectF) -> list[str]:
         return [name for name in self.diagram.blocks if self.rects[name].intersects(area)]

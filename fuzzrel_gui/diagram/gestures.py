@@ -84,20 +84,24 @@ class Drop(Gesture):
 
     ignored: str | None = None
 
-    def target(self) -> str | Link | None:
-        shapes = self.canvas.shapes
-        if not shapes.diagram.blocks:
-            return edits.NO_LINK_YET
+    def target(self) -> str | list[Link] | None:
+        shapes, diagram = self.canvas.shapes, self.canvas.diagram
+        if not diagram.blocks:
+            return [edits.NO_LINK_YET]
         under = [name for name in shapes.blocks_in(QRectF(self.now, self.now + QPointF(1, 1))) if name != self.ignored]
         if under:
-            return under[0] if isinstance(shapes.diagram.blocks[under[0]], Block) else None
-        link = shapes.link_at(self.now, 1.5 * self.canvas.reach)
-        return link if link and self.ignored not in link[:2] else None
+            return under[0] if isinstance(diagram.blocks[under[0]], Block) else None
+        if ends := [end for end in (IN, OUT) if shapes.rects[end].contains(self.now)]:
+            links = [link for link in shapes.wires if ends[0] in link[:2]]
+        else:
+            links = shapes.links_at(self.now, 1.5 * self.canvas.reach)
+        return edits.one_stretch(diagram, [link for link in links if self.ignored not in link[:2]]) or None
 
     def paint(self, artist: DiagramPainter) -> None:
         target, painter = self.target(), artist.painter
-        if isinstance(target, Link):
-            artist.wire(self.canvas.shapes.wires[target], artist.look.accent, 3.5)
+        if isinstance(target, list):
+            for link in target:
+                artist.wire(self.canvas.shapes.wires[link], artist.look.accent, 3.5)
         elif target:
             painter.setPen(QPen(QColor(artist.look.accent), 2, Qt.PenStyle.DashLine))
             painter.setBrush(Qt.BrushStyle.NoBrush)
@@ -107,7 +111,7 @@ class Drop(Gesture):
             painter.setPen(Qt.PenStyle.NoPen)
             painter.setBrush(QColor(artist.look.accent))
             painter.drawRoundedRect(area, 11, 11)
-            artist.text(area, "in series" if isinstance(target, Link) else "in parallel", artist.look.paper, 12, True)
+            artist.text(area, "in series" if isinstance(target, list) else "in parallel", artist.look.paper, 12, True)
 
 
 class Move(Drop):
@@ -119,7 +123,7 @@ class Move(Drop):
         self.grabbed = canvas.shapes.spots[grabbed]
         self.spots: dict[str, Position] = {}
 
-    def target(self) -> str | Link | None:
+    def target(self) -> str | list[Link] | None:
         return super().target() if self.spots and len(self.names) == 1 else None
 
     def move(self, point: QPointF) -> None:
@@ -137,7 +141,7 @@ class Move(Drop):
 
     def finish(self) -> None:
         diagram, target, name = self.canvas.diagram, self.target(), self.names[0]
-        if isinstance(target, Link):
+        if isinstance(target, list):
             self.abandon()
             self.canvas.edited.emit("put in series", edits.move_onto(diagram, name, target))
         elif target:

@@ -1,8 +1,9 @@
 """Describes one component, with a live preview of its band."""
 
+from contextlib import suppress
 from typing import NamedTuple
 
-from PySide6.QtWidgets import QStackedWidget, QWidget
+from PySide6.QtWidgets import QLineEdit, QStackedWidget, QWidget
 
 from fuzzrel.errors import Place, Problem, ProjectError
 from fuzzrel.project.edits import fresh_name, set_component
@@ -28,13 +29,14 @@ FORMS: dict[str, type[ModelForm]] = {
     "standby": StandbyForm,
     "subsystem": SubsystemForm,
 }
+WHOLE = "the whole system"
 
 
 class Described(NamedTuple):
     project: Project
     name: str
     placing: str
-    """`series`, `parallel`, or nothing."""
+    """`series`, `parallel`, `system` (in series with all of it), or nothing."""
 
 
 class ComponentDialog(FormDialog[Described]):
@@ -57,12 +59,13 @@ class ComponentDialog(FormDialog[Described]):
         self.model = choice(
             "Model", {key: form.title for key, form in FORMS.items()}, self.given.model if self.given else None
         )
-        placings = (
-            {"series": f"In series with {near}", "parallel": f"In parallel with {near}"}
-            if near
-            else {"series": "Add it"}
+        placings = {"series": f"In series with {near}", "parallel": f"In parallel with {near}"}
+        if near != WHOLE:
+            placings["system"] = f"In series with {WHOLE}"
+        self.placing = choice(
+            "In the diagram", {**(placings if near else {"series": "Add it"}), "": "Do not add it yet"}
         )
-        self.placing = choice("In the diagram", {**placings, "": "Do not add it yet"})
+        self._is_faulty = self._is_warned = False
         self.forms: dict[str, ModelForm] = {}
         self.stack, self.preview = QStackedWidget(), PreviewPane()
         head = form_layout(self.name, ("Model", self.model))
@@ -73,6 +76,7 @@ class ComponentDialog(FormDialog[Described]):
         self.body.setSpacing(18)
         self.fill(self.body, 980, 470)
         self.model.currentIndexChanged.connect(self._model_chosen)
+        self.name.changed.connect(self._changed)
         self.preview.judged.connect(self._mark)
         self.finished.connect(self.preview.worker.close)
         self._model_chosen()
@@ -88,12 +92,15 @@ class ComponentDialog(FormDialog[Described]):
 
     @property
     def working_name(self) -> str:
+        """The typed name if it will do: a name seeds its component's sample, so the preview is then the result."""
+        with suppress(Unreadable):
+            return self.name.required()
         return fresh_name("New component", self.project.components) if self.was is None else self.was
 
     def _model_chosen(self) -> None:
         key = self.model.currentData()
         if key not in self.forms:
-            self.forms[key] = FORMS[key](self.project, self.working_name, self.given)
+            self.forms[key] = FORMS[key](self.project, self.was or "", self.given)
             self.forms[key].changed.connect(self._changed)
             self.forms[key].comparison_wanted.connect(lambda: self._changed(compare=True))
             for field in self.forms[key].findChildren(FuzzyField):
@@ -110,18 +117,30 @@ class ComponentDialog(FormDialog[Described]):
     def _changed(self, compare: bool = False) -> None:
         self.order_tabs(self.name, self.model, self.form, self.placing, self.preview, self.buttons)
         say(self.status, "")
+        self._is_faulty = self._is_warned = False
         try:
             self.preview.show_component(
-                set_component(self.project, self.working_name, self.form.component()), self.working_name, compare
+                set_component(self.project, self.working_name, self.form.component(), self.was),
+                self.working_name,
+                compare,
             )
-        except Unreadable:
-            self.preview.hold()
+        except Unreadable as lack:
+            self.preview.hold(sentence(str(lack)))
 
     def _mark(self, error: ProjectError | None) -> None:
         inside = ("components", self.working_name)
         unplaced = self.form.mark(error.problems if error else (), inside)
+        self._is_faulty = any(edit.property("wrong") for edit in self.form.findChildren(QLineEdit))
         shown = [Problem(p.place[2:], p.cause) if p.place[:2] == inside else p for p in unplaced[:2]]
         say(self.status, "\n".join(sentence(str(problem)) for problem in shown), "danger")
+
+    def accept(self) -> None:
+        """Unfinished work may be kept, but a value marked as wrong does not slip through on one Enter."""
+        if self._is_faulty and not self._is_warned:
+            self._is_warned = True
+            say(self.status, "A value is wrong. Correct it, or press OK again to keep it for now.", "danger")
+        else:
+            super().accept()
 
     def value(self) -> Described:
         name = self.name.required()

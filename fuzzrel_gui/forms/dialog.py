@@ -34,6 +34,10 @@ class FormDialog(QDialog, Generic[T]):
     def fit(self, width: int, height: int) -> None:
         room = self.screen().availableGeometry()
         self.resize(min(width, room.width() - 30), min(height, room.height() - 60))
+        if self.isVisible():
+            frame = self.frameGeometry()
+            over = room.right() - frame.right(), room.bottom() - frame.bottom()
+            self.move(frame.left() + min(over[0], 0), frame.top() + min(over[1], 0))
 
     def order_tabs(self, *parts: QWidget) -> None:
         """Tab follows `parts`, and inside each its layout, however late a field was made."""

@@ -18,10 +18,13 @@ def _blank(width: int, height: int) -> QPixmap:
 
 def symbol_glyph(name: str, width: int, height: int = 18) -> QIcon:
     """For what has no membership of its own: an icon, in the same room."""
-    picture = _blank(width, height)
-    with QPainter(picture) as painter:
-        theme.icon(name, theme.look().accent).paint(painter, 0, 0, width, height)
-    return QIcon(picture)
+    icon = QIcon()
+    for mode, colour in ((QIcon.Mode.Normal, theme.look().accent), (QIcon.Mode.Selected, theme.look().paper)):
+        picture = _blank(width, height)
+        with QPainter(picture) as painter:
+            theme.icon(name, colour).paint(painter, 0, 0, width, height)
+        icon.addPixmap(picture, mode)
+    return icon
 
 
 def glyph(value: Value | None, width: int = 44, height: int = 18) -> QIcon:
@@ -42,6 +45,9 @@ def glyph(value: Value | None, width: int = 44, height: int = 18) -> QIcon:
             ]
             painter.drawPolygon(QPolygonF(corners))
     icon = QIcon(picture)
+    with QPainter(picture) as painter:
+        painter.setCompositionMode(QPainter.CompositionMode.CompositionMode_SourceIn)
+        painter.fillRect(picture.rect(), QColor(look.paper))
     icon.addPixmap(picture, QIcon.Mode.Selected)
     return icon
 

@@ -44,6 +44,6 @@ class ModelForm(QWidget):
 def mark_problems(fields: Mapping[Place, Markable], problems: Sequence[Problem], inside: Place) -> list[Problem]:
     """Shows each problem at its field, and returns those that have none."""
     causes = {p.place[len(inside) :]: p.cause for p in problems if p.place[: len(inside)] == inside}
-    for place, field in fields.items():
-        field.mark(causes.get(place, ""))
+    for place in sorted(fields, key=causes.__contains__):  # a field may answer to several places
+        fields[place].mark(causes.get(place, ""))
     return [p for p in problems if p.place[: len(inside)] != inside or p.place[len(inside) :] not in fields]

@@ -84,7 +84,10 @@ class LifetimeForm(ModelForm):
         return Lifetime(distribution=self.law.currentData().split()[0], **values)
 
     def fields(self) -> Mapping[Place, Markable]:
-        return {(name,): field for name, field in self.parameters[self.law.currentData()].items()}
+        """An empty form does not yet say which way it is given, so its fields answer to the other way's names too."""
+        key = self.law.currentData()
+        ways = [fields for other, fields in self.parameters.items() if other.split()[0] == key.split()[0]]
+        return {(name,): field for way in ways for name, field in zip(way, self.parameters[key].values(), strict=True)}
 
 
 class ProbabilityForm(ModelForm):
@@ -107,4 +110,4 @@ class ProbabilityForm(ModelForm):
         return Probability().but(**{self.kind.currentData(): self.field.value()})
 
     def fields(self) -> Mapping[Place, Markable]:
-        return {(self.kind.currentData(),): self.field}
+        return {(self.kind.currentData(),): self.field, (): self.field}

@@ -75,10 +75,11 @@ class PreviewPane(QWidget):
             self.pane.want(_COMPARISON)
         self.worker.submit(work)
 
-    def hold(self) -> None:
+    def hold(self, lack: str = "") -> None:
         self.worker.cancel()
         say(self.headline, _WAITING, "muted")
-        for text in (self.detail, self.warnings, self.pane.text):
+        self.detail.setText(lack[:200])
+        for text in (self.warnings, self.pane.text):
             text.clear()
         self.pane.plot.set_stale(True)
         self.pane.table.setEnabled(False)

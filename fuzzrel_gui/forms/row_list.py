@@ -18,6 +18,7 @@ T = TypeVar("T")
 class NamedRow(QWidget, Generic[T]):
     changed = Signal()
     removed = Signal(object)
+    needs_name = False
 
     def __init__(self, name: str, fault_of: Callable[[str], str | None] = lambda name: None) -> None:
         super().__init__()
@@ -59,7 +60,7 @@ class RowList(QWidget, Generic[T]):
         self, section: str, noun: str, make: Callable[[str, T | None], NamedRow[T]], given: Mapping[str, T]
     ) -> None:
         super().__init__()
-        self.section, self.make = section, make
+        self.section, self.noun, self.make = section, noun, make
         self.names: Callable[[], Iterable[str]] = tuple
         """What formulas in the rows may refer to."""
         self.rows: list[NamedRow[T]] = []
@@ -73,6 +74,8 @@ class RowList(QWidget, Generic[T]):
 
     def add(self, name: str, content: T | None) -> NamedRow[T]:
         new = self.make(name, content)
+        new.name.name = f"Name of the {self.noun}"
+        new.name.edit.setAccessibleName(new.name.name)
         new.names = lambda: self.names()
         new.changed.connect(self.changed)
         new.removed.connect(self.remove)
@@ -114,22 +117,28 @@ class RowList(QWidget, Generic[T]):
     def typed_names(self) -> list[str]:
         return [name for each in self.rows if (name := each.name.edit.text().strip())]
 
+    def _name_of(self, row: NamedRow[T]) -> str:
+        """Nothing refers to a criterion or a state, so one without a name goes by its number."""
+        typed = row.name.edit.text().strip()
+        return typed or ("" if row.needs_name else f"{self.noun} {self.rows.index(row) + 1}")
+
     def contents(self) -> dict[str, T]:
         rows = self._filled()
-        counts = Counter(each.name.required() for each in rows)
-        for each in rows:
-            each.name.mark("used twice" if counts[each.name.required()] > 1 else "")
-        for each in rows:
-            if counts[each.name.required()] > 1:
-                raise Unreadable(each.name, f'two {self.section} are named "{each.name.required()}"')
-        return {each.name.required(): each.content() for each in rows}
+        names = [each.name.required() if each.needs_name else each.name.value() or self._name_of(each) for each in rows]
+        counts = Counter(names)
+        for each, name in zip(rows, names, strict=True):
+            each.name.mark("used twice" if counts[name] > 1 else "")
+        for each, name in zip(rows, names, strict=True):
+            if counts[name] > 1:
+                raise Unreadable(each.name, f'two {self.section} are named "{name}"')
+        return {name: each.content() for each, name in zip(rows, names, strict=True)}
 
     def renamed(self) -> dict[str, str]:
         return {each.was: new for each in self._filled() if each.was and (new := each.name.required()) != each.was}
 
     def fields(self) -> dict[Place, Markable]:
         return {
-            (self.section, each.name.edit.text().strip(), *place): field
+            (self.section, self._name_of(each), *place): field
             for each in self.rows
             for place, field in each.fields().items()
         }

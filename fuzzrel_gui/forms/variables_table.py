@@ -16,7 +16,7 @@ from fuzzrel.project.schema import Process, Random, Variable
 from fuzzrel_gui.forms.fuzzy_field import FuzzyField
 from fuzzrel_gui.forms.model_form import Markable
 from fuzzrel_gui.forms.row_list import NamedRow, RowList
-from fuzzrel_gui.widgets import button, choice, label, tell
+from fuzzrel_gui.widgets import button, choice, label, tell, tip
 
 # A key is a distribution and its first parameter, since some can be given in two ways.
 _KINDS = {
@@ -39,10 +39,13 @@ _PARAMETERS = {
     **{f"{name} {law.parameters[0].name}": [p.name for p in law.parameters] for name in LAWS for law in LAWS[name]},
 }
 _SHORT = {"shape_rate": "shape/t", "location": "from", "mu": "μ", "sigma": "σ"}
+_WEAR = "The wear by time t is gamma distributed, with shape/t × t as its shape. Its mean is shape/t × scale × t."
 _PASTE = "Copy rows such as:\nload   normal   100   20\nlimit   235\nor a table headed name, distribution, mean, std."
 
 
 class VariableRow(NamedRow[Variable]):
+    needs_name = True
+
     def __init__(self, name: str, variable: Variable | None) -> None:
         super().__init__(name, variable_name_fault)
         given: Mapping[str, Any] = values_of(variable) if isinstance(variable, Random | Process) else {"": variable}
@@ -76,6 +79,7 @@ class VariableRow(NamedRow[Variable]):
                 {"": "235, or 230 .. 235 .. 250, or a formula", "location": "0"}.get(parameter, "")
             )
             caption.setText(_SHORT.get(parameter, parameter))
+            slot.edit.setToolTip(tip(_WEAR if self.kind.currentData() == "wear" else ""))
             caption.setVisible(bool(parameter))
             slot.picture.setVisible(len(parameters) < 3 or not index)
         self.changed.emit()

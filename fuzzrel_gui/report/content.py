@@ -74,6 +74,8 @@ def _summary(flow: Flow, results: Results) -> None:
     lines = [f"The reliability of the system at {wording.at_mission(results)} {likely}."]
     lines += [f"{name}: {text}" for name, text in wording.key_figures(results)]
     lines += measure_wording.advice(system)
+    if results.project.analysis.mission_time is None and not results.timeless:
+        lines.append(f"No mission time was set, so {wording.at_mission(results)} was chosen as an example.")
     if results.notes:
         lines.append("Read the warnings below before relying on these figures.")
     flow.callout(lines)
@@ -87,10 +89,10 @@ def _summary(flow: Flow, results: Results) -> None:
             11,
             LIGHT.muted,
         )
-    if len(results.grid.moments) > 1:
+    if len(results.grid.moments) > 1 and not results.timeless:
         add_charts(flow, [charts.band_chart(results, system)], 250)
     add_charts(flow, [charts.mission_membership(results, system), charts.mttf_membership(results, system)], 170)
-    if len(results.grid.moments) > 1:
+    if len(results.grid.moments) > 1 and not results.timeless:
         add_charts(flow, [charts.band_chart(results, system, log=True)], 210)
 
 
@@ -188,7 +190,7 @@ def _tables(flow: Flow, results: Results) -> None:
         flow.subheading("α-cuts of the inputs")
         few = len(results.inputs) <= _MOST_SIDE_BY_SIDE and max(map(len, results.inputs)) <= 12
         flow.table(wording.input_table(results, list(results.inputs)) if few else wording.input_rows(results))
-    if len(results.times) > 1:
+    if len(results.times) > 1 and not results.timeless:
         flow.subheading("The system over time")
         flow.table(wording.time_table(results, results.system, _MOST_TIMES))
     flow.subheading(f"Components at {wording.at_mission(results)}")

@@ -49,8 +49,10 @@ def time_axis(results: Results) -> Axis:
     return Axis(wording.in_unit("Time", results.project.time_unit), 0, float(results.grid.moments[-1]) or 1)
 
 
-def mission_rule(results: Results) -> Rule:
-    return Rule(results.mission_time, f"mission {wording.at_mission(results)}")
+def mission_rule(results: Results) -> list[Rule]:
+    when = wording.at_mission(results)
+    text = f"{when} (no mission time set)" if results.project.analysis.mission_time is None else f"mission {when}"
+    return [] if results.timeless else [Rule(results.mission_time, text)]
 
 
 def target_rule(results: Results, result: Result, as_unreliability: bool) -> list[Rule]:
@@ -82,7 +84,7 @@ def band_chart(
 ) -> Chart:
     """Reliability or, with `log`, unreliability on a log scale."""
     x, band = over_time(result, result.curves.q if log else result.curves.r)
-    marks = [*nested_areas(x, band, result.grid.levels), mission_rule(results), *lines]
+    marks = [*nested_areas(x, band, result.grid.levels), *mission_rule(results), *lines]
     if result.curves.is_noisy:
         error = over_time(result, result.curves.error if log else result.curves.error.flipped())[1][0]
         marks.append(Line(x, band.lower[0] - 2 * error.lower, "muted", "dot", "Sampling error (2 σ)", 0.9))

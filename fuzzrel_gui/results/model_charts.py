@@ -31,7 +31,7 @@ _SERIES: list[tuple[Hue, Stroke]] = [
 def margin_chart(results: Results, portrait: Portrait) -> Chart:
     x = portrait.x
     marks = [*charts.nested_areas(x, portrait.below, results.grid.levels), Rule(0, "fails below 0", hue="danger")]
-    return Chart(Axis("Margin", x[0], x[-1]), Axis("At most this", 0, 1.02), marks)
+    return Chart(Axis("Margin", x[0], x[-1]), Axis("Chance of at most this value", 0, 1.02), marks)
 
 
 def density_chart(working: Working) -> Chart:
@@ -67,7 +67,7 @@ def states_chart(results: Results, result: Result, chosen: str | None = None) ->
             charts.curve(result, s.chance.q, *style, name) for (name, s), style in zip(states.items(), cycle(_SERIES))
         ]
     y = Axis(f"Probability of {chosen}"[:40] if chosen in states else "Chance of each state", 0, 1.02)
-    return Chart(charts.time_axis(results), y, [*marks, charts.mission_rule(results)])
+    return Chart(charts.time_axis(results), y, [*marks, *charts.mission_rule(results)])
 
 
 def observed_chart(results: Results, seen: Observed) -> Chart:

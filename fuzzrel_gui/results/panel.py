@@ -35,7 +35,7 @@ class ResultsPanel(QWidget):
         self.figures.setToolTip(tip("Each figure is given as lowest / most plausible / highest."))
         self.verdict = label(wrap=True)
         self.verdict.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
-        self.mission, self.unit = number_field("Mission time", None), label()
+        self.mission, self.unit = number_field("Mission time", None, blank="automatic"), label()
         self.target = number_field("Required R", None, blank="none")
         self.target.setToolTip(tip("The reliability that the system must have at the mission time, such as 0.99"))
         self.settings = {"mission_time": self.mission, "target_reliability": self.target}
@@ -53,7 +53,6 @@ class ResultsPanel(QWidget):
             page.changed.connect(self._show_page)
         self.tabs.currentChanged.connect(self._show_page)
         self.tabs.currentChanged.connect(self.tab_changed)
-        self.tabs.setTabVisible(self.pages.index(self.states), False)
         corner = row(label(self.mission.name), self.mission, self.unit, label(f"   {self.target.name}"), self.target)
         corner.setContentsMargins(0, 0, 8, 0)
         self.tabs.setCornerWidget(holder(corner))
@@ -66,9 +65,10 @@ class ResultsPanel(QWidget):
         self.verdict.hide()
         self._ageing.timeout.connect(self._show_head)
         self.document.changed.connect(self._edited)
-        self.document.replaced.connect(lambda: self.curve.set_pin(None))
+        self.document.replaced.connect(self._start)
         live.updated.connect(self._show_page)
         live.worker.finished.connect(self._show_head)
+        self._start()
 
     @property
     def page(self) -> Tab:
@@ -78,6 +78,11 @@ class ResultsPanel(QWidget):
         if name != self.selected:
             self.selected = name
             self._show_page()
+
+    def _start(self) -> None:
+        self.curve.set_pin(None)
+        self.curve.overlays["generalized"].hide()
+        self.tabs.setTabVisible(self.pages.index(self.states), False)
 
     def _edited(self) -> None:
         if not self._ageing.isActive():
@@ -121,7 +126,6 @@ class ResultsPanel(QWidget):
             figures = "      ".join(
                 f"{name}  {text}".replace(" ", "\u00a0") for name, text in wording.key_figures(results)
             )
-            self.mission.edit.setPlaceholderText(exact(results.mission_time))
         else:
             say(
                 self.headline,

@@ -27,9 +27,7 @@ _LINE = 17
 
 
 def _pen(colour: str | QColor, width: float = 1, stroke: str = "solid") -> QPen:
-    pen = QPen(QColor(colour), width, _STROKES[stroke], Qt.PenCapStyle.FlatCap, Qt.PenJoinStyle.RoundJoin)
-    pen.setCosmetic(True)
-    return pen
+    return QPen(QColor(colour), width, _STROKES[stroke], Qt.PenCapStyle.FlatCap, Qt.PenJoinStyle.RoundJoin)
 
 
 class _Axis(pg.AxisItem):  # type: ignore[misc]
@@ -55,12 +53,13 @@ class _Plot(pg.PlotItem):  # type: ignore[misc]
         self.setMouseEnabled(False, False)
         self.setRange(xRange=(0, 1), yRange=(0, 1), padding=0)
         self.chart: Chart | None = None
-        self.look = theme.LIGHT
+        self.look, self._density = theme.LIGHT, 1.0
         self._drawn: list[Any] = []
         self._legend: list[tuple[QPointF, Area | Line | Dots]] = []
 
-    def draw(self, chart: Chart, look: Look, size: QRectF) -> None:
-        self.chart, self.look = chart, look
+    def draw(self, chart: Chart, look: Look, size: QRectF, density: float) -> None:
+        """`density` is the device's pixels to one of ours."""
+        self.chart, self.look, self._density = chart, look, density
         metrics = QFontMetricsF(theme.font(_TEXT))
         top = self._lay_out_legend(chart, metrics, size.width())
         heights = ticks(chart.y, size.height() - top - 44, metrics.height(), is_level=False)
@@ -110,6 +109,8 @@ class _Plot(pg.PlotItem):  # type: ignore[misc]
 
     def _path(self, path: QPainterPath, pen: QPen, fill: QColor | None = None) -> QGraphicsPathItem:
         item = QGraphicsPathItem(path)
+        pen.setCosmetic(True)  # the unit square is stretched, and a cosmetic width counts in device pixels
+        pen.setWidthF(pen.widthF() * self._density)
         item.setPen(pen)
         if fill:
             item.setBrush(fill)
@@ -203,7 +204,7 @@ def paint_chart(painter: QPainter, target: QRectF, chart: Chart) -> None:
     view, size = PlotView(""), QRectF(0, 0, target.width(), target.height())
     scene, plot = view.scene(), view.plot
     plot.show()
-    plot.draw(chart, theme.LIGHT, size)
+    plot.draw(chart, theme.LIGHT, size, painter.deviceTransform().m11())
     plot.vb.updateMatrix()
     painter.save()
     painter.setRenderHints(QPainter.RenderHint.Antialiasing | QPainter.RenderHint.TextAntialiasing)
@@ -249,7 +250,7 @@ class PlotView(pg.GraphicsView):  # type: ignore[misc]
             self._is_due = False
             self.plot.setVisible(bool(self.chart))
             if self.chart:
-                self.plot.draw(self.chart, theme.look(), QRectF(self.rect()))
+                self.plot.draw(self.chart, theme.look(), QRectF(self.rect()), self.devicePixelRatioF())
         super().paintEvent(event)
 
     def drawBackground(self, painter: QPainter, rect: QRectF) -> None:

@@ -51,7 +51,7 @@ class TableView(QTableView):
         self.setAccessibleName(name)
         self.setAlternatingRowColors(True)
         self.setShowGrid(False)
-        self.setStyleSheet("QTableView::item { padding: 0 5px; } QHeaderView::section { padding: 2px 6px; }")
+        self.setStyleSheet("QTableView::item { padding: 2px 5px; } QHeaderView::section { padding: 2px 6px; }")
         self.setWordWrap(False)
         self.setTabKeyNavigation(False)
         self.setSelectionBehavior(QTableView.SelectionBehavior.SelectRows)
@@ -76,6 +76,7 @@ class TableView(QTableView):
         if wraps:
             self.setColumnWidth(len(table.heads) - 1, 150)
         self.setWordWrap(wraps)
+        self.setShowGrid(wraps)
         self.verticalHeader().setSectionResizeMode(
             QHeaderView.ResizeMode.ResizeToContents if wraps else QHeaderView.ResizeMode.Fixed
         )

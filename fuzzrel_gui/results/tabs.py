@@ -51,7 +51,11 @@ class CurveTab(Tab):
         self.band, self.at_mission, self.life = map(
             PlotView, ("Reliability over time", "Reliability at the mission time", "Mean time to failure")
         )
-        self.overlays = {"chance": QCheckBox("Chance"), "generalized": QCheckBox("Ψ"), "fit": QCheckBox("Closed form")}
+        self.overlays = {
+            "chance": QCheckBox("Chance"),
+            "generalized": QCheckBox("Generalized Ψ"),
+            "fit": QCheckBox("Closed form"),
+        }
         for key, box in self.overlays.items():
             box.setToolTip(tip(". ".join(measure_wording.MEANINGS.get(key, ["The Weibull fits; see the Details tab"]))))
             box.toggled.connect(self.changed)
@@ -97,7 +101,8 @@ class CurveTab(Tab):
             selected = fits.component if selected is None else selected
         others, target = list(self._others(results, selected)), results.project.analysis.target_reliability
         # Later stages mostly add what this page does not show, and a chart takes a frame to build.
-        shown = (system.curves, self.is_log, target, results.project.time_unit, results.mission_time)
+        mission = wording.at_mission(results), results.project.analysis.mission_time
+        shown = (system.curves, self.is_log, target, results.project.time_unit, mission)
         overlaid = [line.label for line in lines], results.project.analysis.summary
         if self._is_new(self.band, *shown, overlaid, [(other.label, other.result.curves) for other in others]):
             self.band.show_chart(charts.band_chart(results, system, self.is_log, others, lines))

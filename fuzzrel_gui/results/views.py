@@ -6,7 +6,7 @@ from typing import NamedTuple
 from fuzzrel import digits
 from fuzzrel.analysis import measure_wording as words
 from fuzzrel.analysis import wording
-from fuzzrel.analysis.results import Results
+from fuzzrel.analysis.results import Result, Results
 from fuzzrel.analysis.wording import Table
 from fuzzrel_gui.results import charts, model_charts
 from fuzzrel_gui.results.chart import Chart
@@ -19,11 +19,17 @@ class View(NamedTuple):
     table: Table | None = None
 
 
+def _measures(results: Results, result: Result) -> View:
+    chart = charts.band_chart(results, result, lines=charts.measure_lines(result, words.MEANINGS))
+    return View("Measures", "", None if results.timeless else chart, words.measure_table(results, result))
+
+
 def component_views(results: Results, name: str) -> Iterator[View]:
     result, when = results.components[name], wording.at_mission(results)
     if fitting := result.fitting:
         chart = model_charts.paper_chart(results, fitting.paper)
-        text = f"{' '.join(words.fit_lines(fitting))} The lowest AICc fits best."
+        ranked = f"The table ranks the distributions by AICc; {fitting.ranking[0].distribution} comes first."
+        text = " ".join([*words.fit_lines(fitting), ranked])
         yield View("Probability plot", text, chart, words.ranking_table(fitting))
     if found := result.interference:
         yield View("Interference", words.interference_line(found), model_charts.interference_chart(found))
@@ -41,8 +47,7 @@ def component_views(results: Results, name: str) -> Iterator[View]:
             "Saddlepoint", text, model_charts.density_chart(result.working), words.working_table(results, result)
         )
     if result.sampled_success:
-        chart = charts.band_chart(results, result, lines=charts.measure_lines(result, words.MEANINGS))
-        yield View("Measures", "", chart, words.measure_table(results, result))
+        yield _measures(results, result)
     if result.states:
         text = f"The table gives the probability P and the chance of being in each state at {when}."
         yield View("States", text, model_charts.states_chart(results, result), words.state_table(results, result))
@@ -54,8 +59,7 @@ def component_views(results: Results, name: str) -> Iterator[View]:
 def system_views(results: Results) -> Iterator[View]:
     system = results.system
     if system.chance:
-        chart = charts.band_chart(results, system, lines=charts.measure_lines(system, words.MEANINGS))
-        yield View("Measures", "", chart, words.measure_table(results, system))
+        yield _measures(results, system)
     if found := results.summaries:
         result = system if found.component is None else results.components[found.component]
         table = words.summary_table(found)

@@ -125,7 +125,9 @@ def test_a_wide_fuzzy_time_gives_the_envelope_of_its_exact_values(distribution, 
         rows = [*({"time": t} for t in failures), {"time": time, "state": "running", "count": 5 if confidence else 1}]
         return fitted(distribution, rows, (100, 150), confidence=confidence).reliability[0]
 
-    exact = [band(time) for time in np.geomspace(max(running[0], 20), running[2], 4 if confidence else 60).tolist()]
+    # The best case lies inside the cut, near 216.
+    times = [200, 208, 216, 224, 400, 1000] if confidence else np.geomspace(20, running[2], 60).tolist()
+    exact = [band(time) for time in times]
     found = band(tri(*running))
     np.testing.assert_allclose(found.lower, np.min([each.lower for each in exact], axis=0), atol=1e-3)
     np.testing.assert_allclose(found.upper, np.max([each.upper for each in exact], axis=0), atol=1e-3)

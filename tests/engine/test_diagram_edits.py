@@ -33,7 +33,9 @@ def assert_apart(diagram):
 @pytest.mark.parametrize(
     ("links", "change", "expected"),
     [
-        (series(*"AB"), lambda d: edit.insert_on(d, Link("A", "B"), X), "ABX"),
+        (series(*"AB"), lambda d: edit.insert_on(d, [Link("A", "B")], X), "ABX"),
+        (parallel(*"AB"), lambda d: edit.insert_on(d, [Link("A", "out"), Link("B", "out")], X), "AX BX"),
+        (parallel(*"AB"), lambda d: edit.insert_on(d, [Link("A", "out"), Link("in", "B")], X), "B AX"),
         (series(*"AB"), lambda d: edit.add_beside(d, ["A"], X), "AB BX"),
         (series(*"AB"), lambda d: edit.add_beside(d, ["A", "B"], X), "X AB"),
         (parallel(*"AB"), lambda d: edit.append(d, X), "AX BX"),
@@ -45,7 +47,7 @@ def assert_apart(diagram):
         ([["in", "A"], ["A", "B", "both"], ["B", "C", "both"], ["C", "out"]], lambda d: edit.remove(d, ["B"]), "AC"),
         (series(*"ABC"), lambda d: edit.put_in_parallel(d, [*"ABC"]), "A B C"),
         (parallel(*"ABC"), lambda d: edit.put_in_series(d, [*"ABC"]), "ABC"),
-        (parallel(*"ABC"), lambda d: edit.move_onto(d, "A", Link("B", "out")), "C AB"),
+        (parallel(*"ABC"), lambda d: edit.move_onto(d, "A", [Link("B", "out")]), "C AB"),
         (parallel(*"AB"), lambda d: edit.append(d, edit.mirror_of("A", d.blocks["A"])), "A"),
         (series(*"AB"), lambda d: edit.append(edit.remove(d, ["A", "B"]), edit.fragment(d, ["A", "B"])), "AB"),
     ],

@@ -25,6 +25,13 @@ def test_dropping_on_a_link_is_series_and_on_a_block_parallel(user):
     assert reliability(user) == 0.81 * 0.96
 
 
+@pytest.mark.parametrize(("end", "aside"), [("out", -30), ("out", 0), ("in", 26)])
+def test_dropping_on_a_shared_stretch_is_in_series_with_all_its_branches(user, end, aside):
+    user.start(project(PARTS, parallel("A", "B")))
+    user.drop("A", user.canvas.shapes.rects[end].center() + QPointF(aside, 0))
+    assert reliability(user) == 0.98 * 0.9
+
+
 def test_the_same_from_the_keyboard(user):
     user.start(project(PARTS))
     user.press("Right", "P")

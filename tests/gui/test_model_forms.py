@@ -148,3 +148,27 @@ def test_the_requirement_and_the_closed_forms(user):
     labels = [getattr(mark, "label", None) or getattr(mark, "text", "") for mark in panel.curve.band.chart.marks]
     assert {"Chance reliability", "Weibull fits"} <= set(labels) and any(text.startswith("target") for text in labels)
     assert list(user.tab("Details").pane.views) == ["Measures", "Weibull fit", "Quadratic fit"]
+
+
+def test_a_criterion_needs_no_name(user):
+    user.start(Project())
+    form = new_component(user, "A", "limit_state")
+    user.type("t <= 5", form.criteria.rows[0].condition)
+    user.press("Return")
+    assert user.project.components["A"].criteria == {"criterion 1": "t <= 5"}
+
+
+def test_a_wrong_value_is_kept_only_on_a_second_ok(user):
+    user.start(Project())
+    user.type("900", new_component(user, "A", "probability").field)
+    user.settle()
+    user.press("Return")
+    assert "press OK again" in user.dialog.status.text() and not user.project.components
+    user.press("Return")
+    assert user.project.components["A"].reliability == 900
+
+
+def test_a_system_in_which_time_plays_no_part_names_no_time(user):
+    user.start(Project())
+    user.type("0.9\n", new_component(user, "A", "probability").field)
+    assert "At any time: reliability 0.900" in user.figures and "MTTF" not in user.figures

@@ -30,6 +30,7 @@ def test_a_plant_of_subsystems_with_a_common_cause(user, tmp_path):
     user.tab("Importance")
     assert user.canvas.emphasis.heat["Valve"] > 0
     user.click(next(crumb for crumb in user.window.editor.trail.findChildren(QToolButton) if crumb.isVisible()))
+    assert user.canvas.captions.marks("Train 2") == ["β Common cause"]
     user.press("Ctrl+F")
     user.type("Train/Valve\n")
     assert (user.window.editor.trail.prefix, user.canvas.selection) == ("Train/", ["Valve"])
@@ -38,9 +39,9 @@ def test_a_plant_of_subsystems_with_a_common_cause(user, tmp_path):
     user.press("Ctrl+E")
     user.qtbot.waitUntil(pdf.exists, timeout=30_000)
     text = subprocess.check_output(["pdftotext", pdf, "-"], text=True)
-    assert all(
-        part in text for part in ("Subsystem Train", "Improve Train 2/Valve or Train/Valve first", "Train 2/Pump")
-    )
+    # Without the common cause Q would be (1 − 0.8 √0.9)² = 0.058, not 0.106.
+    for part in ("Subsystem Train", "Improve Common cause first: if it never failed, 45 %", "Train 2/Pump"):
+        assert part in text.replace("\u00a0", " ")
 
     before = user.figures
     user.canvas.setFocus()

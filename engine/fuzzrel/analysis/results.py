@@ -96,6 +96,8 @@ class Results:
     inputs: Mapping[str, Band] = field(default_factory=dict)
     """The α-cuts of each unknown."""
     summaries: Summaries | None = None
+    timeless: bool = False
+    """Whether nothing depends on time and none was asked for, so that the grid's times mean nothing."""
     rough: bool = False
     """Whether the system's band is still only a first approximation."""
     complete: bool = False

@@ -108,7 +108,9 @@ class _Run:
         self.project, self.cache, self.system, self.grid, self.drawn = project, cache, assembly.system, on, drawn
         self.subsystems, self.inner = assembly.subsystems, dict[str, Solved]()
         self.key = request_key(on.cuts, on.moments)
-        self.notes = list(self.system.warnings)
+        self.notes, asked = list(self.system.warnings), project.analysis
+        is_open = asked.mission_time is None and asked.times is None and asked.end_time is None
+        self.timeless = is_open and not any(model.ages for model in self.system.models.values())
 
     def stages(self, sets: bool, importance: bool) -> Iterator[Results]:
         progress("Computing the band", 0.1)
@@ -177,7 +179,8 @@ class _Run:
         components = {name: components[name] for name in self.project.components if name in components}
 
         def results(band: Curves, rough: bool) -> Results:
-            return Results(self.project, on, Result(on, band), components, tuple(self.notes), rough=rough)
+            notes = tuple(self.notes)
+            return Results(self.project, on, Result(on, band), components, notes, timeless=self.timeless, rough=rough)
 
         if not solved.whole.sampled:
             first = self.cache.get((system, "enclosing", self.key), partial(self.enclosing, system))

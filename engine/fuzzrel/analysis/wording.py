@@ -41,7 +41,7 @@ def in_unit(label: str, unit: str) -> str:
 
 
 def at_mission(results: Results) -> str:
-    return with_unit(digits.plain(results.mission_time), results.project.time_unit)
+    return "any time" if results.timeless else with_unit(digits.plain(results.mission_time), results.project.time_unit)
 
 
 def spread(band: Band) -> list[float]:
@@ -70,7 +70,7 @@ def short_band(result: Result) -> str:
     """The widest range at the mission time, in the room that a block has."""
     is_rare = 0 < result.curves.q.lower[0, result.grid.mission] < 2e-4
     low, _, high = unreliabilities(result, places=2) if is_rare else reliabilities(result)
-    return ("Q " if is_rare else "") + (low if low == high else f"{low} – {high}")
+    return ("Q " if is_rare else "R ") + (low if low == high else f"{low} – {high}")
 
 
 def between(texts: Sequence[str]) -> str:
@@ -103,7 +103,7 @@ def key_figures(results: Results) -> list[tuple[str, str]]:
     system, unit = results.system, results.project.time_unit
     low, peak, high = unreliabilities(system)
     figures = [("Unreliability", peak if low == high else f"{low} / {peak} / {high}")]
-    if system.mean_life:
+    if system.mean_life and not results.timeless:
         figures.append(("MTTF", durations(system.mean_life, unit)))
     if system.reliable_life and np.any(np.isfinite(system.reliable_life.lower) & (system.reliable_life.upper > 0)):
         figures.append((life_name(results.project.analysis.life_reliability), durations(system.reliable_life, unit)))

@@ -38,6 +38,9 @@ class Model(ABC):
     may_rise = False
     """Whether R may rise with time, as a formula in t can."""
 
+    ages = True
+    """False where time plays no part."""
+
     sampled = False
 
     is_costly = False

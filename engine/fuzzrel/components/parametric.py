@@ -32,6 +32,7 @@ class Parametric(Model):
             for unknown, direction in quantity.directions.items():
                 self.senses[unknown] = 0 if unknown in self.senses else parameter.sense * direction
             self.may_rise |= quantity.timed
+        self.ages = self.may_rise or law.parameters[0].legal is not PROBABILITY
         if not all(self.senses.values()):
             self._plan_search(place)
         if self._own_warnings or any(quantity.landmarks or quantity.warnings for quantity in quantities):
@@ -87,8 +88,10 @@ def probability(component: Probability, place: Place, scope: Scope) -> Model:
     given = [
         (law, v) for law, v in ((_GIVEN_R, component.reliability), (GIVEN_Q, component.unreliability)) if v is not None
     ]
-    if len(given) != 1:
-        raise refusal(place, 'give either "reliability" or "unreliability"' + (", not both" if given else ""))
+    if not given:
+        raise refusal(place, "a probability is needed: its reliability or its unreliability")
+    if given[1:]:
+        raise refusal(place, 'give either "reliability" or "unreliability", not both')
     law, value = given[0]
     field = (*place, law.parameters[0].name)
     return Parametric(law, [Quantity(scope.value(value, field), field, PROBABILITY, may_use_time=True)], place)

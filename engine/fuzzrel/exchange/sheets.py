@@ -166,7 +166,9 @@ def _separator(text: str) -> str:
             and all(re.match(r"\d{3} ", line.strip()) for line in numeric)
         ):
             return separator
-        if separator == " " and (could_be_one or not numeric or ".." in text or "±" in text):
+        if separator == " " and (
+            could_be_one or not any(" " in line.strip() for line in numeric) or ".." in text or "±" in text
+        ):
             continue
         if not could_be_one or (separator in head if head else len(widths) == 1):
             return separator

@@ -11,7 +11,7 @@ if TYPE_CHECKING:
 
 from fuzzrel.project.edits import fresh_name, with_key_renamed
 from fuzzrel.project.layout import GRID, PITCH_X, arrows, positions
-from fuzzrel.project.schema import IN, OUT, Block, Diagram, Link, Node, Position
+from fuzzrel.project.schema import IN, OUT, Block, Diagram, Junction, Link, Node, Position
 
 NO_LINK_YET = Link(IN, OUT)
 """Stands for the gap between the terminals of an empty diagram."""
@@ -73,12 +73,22 @@ def splice(
     return _with_arrows(diagram.but(blocks=blocks), added)
 
 
-def insert_on(diagram: Diagram, link: Link, part: Diagram) -> Diagram:
-    """In series, in place of one link."""
-    opened = _room_after(diagram, [link.source], [link.target], part)
-    ends = [link.source, link.target]
-    sources, targets = (ends, ends) if link.both else (ends[:1], ends[1:])
-    return _settled(splice(disconnect(opened, [link]), unplaced(part), sources, targets))
+def one_stretch(diagram: Diagram, links: Sequence[Link]) -> list[Link]:
+    """All the links, if their flow can pass through one point with no change to the system; else the first alone."""
+    sources, targets = {link.source for link in links}, {link.target for link in links}
+    votes = any(isinstance(node := diagram.blocks.get(name), Junction) and node.needs > 1 for name in targets)
+    is_one = len(set(links)) == len(sources) * len(targets) and not votes and not any(link.both for link in links)
+    return list(links if is_one else links[:1])
+
+
+def insert_on(diagram: Diagram, links: Sequence[Link], part: Diagram) -> Diagram:
+    """In series, in place of a link or of several that make one stretch."""
+    links = one_stretch(diagram, links)
+    sources, targets = list(dict.fromkeys(a for a, _, _ in links)), list(dict.fromkeys(b for _, b, _ in links))
+    opened = disconnect(_room_after(diagram, sources, targets, part), links)
+    if links[0].both:
+        sources = targets = sources + targets
+    return _settled(splice(opened, unplaced(part), sources, targets))
 
 
 def insert_after(diagram: Diagram, names: Sequence[str], part: Diagram) -> Diagram:
@@ -94,7 +104,7 @@ def append(diagram: Diagram, part: Diagram) -> Diagram:
     """In series with the whole system."""
     last = [name for name in sources_of(diagram, [OUT]) if name != IN]
     if not last:
-        return insert_on(diagram, NO_LINK_YET, part)
+        return insert_on(diagram, [NO_LINK_YET], part)
     opened = _with_arrows(diagram, [], {(name, OUT) for name in last})
     return _settled(splice(opened, unplaced(part), last, [OUT]))
 
@@ -160,9 +170,9 @@ def put_in_series(diagram: Diagram, names: Sequence[str]) -> Diagram:
     return rest
 
 
-def move_onto(diagram: Diagram, name: str, link: Link) -> Diagram:
+def move_onto(diagram: Diagram, name: str, links: Sequence[Link]) -> Diagram:
     # Inserting first keeps the link's place occupied while the old gap closes.
-    both = insert_on(diagram, link, single(name, diagram.blocks[name]))
+    both = insert_on(diagram, links, single(name, diagram.blocks[name]))
     stand_in = list(both.blocks)[-1]
     return rename(remove(both, [name]), stand_in, name)
 

@@ -60,6 +60,7 @@ class Definition(Model):
         self.component, self.place, self.scope, self.criteria, self.states = component, place, scope, criteria, states
         self.forever = Limit([criterion.with_tolerance() for criterion in criteria], FOREVER, place)
         self.senses = self.forever.senses
+        self.ages = self.forever.is_timed or bool(states or component.observed)
         if len(self.forever.draws) > MOST_DRAWS:
             raise refusal(place, f"its criteria use more than {MOST_DRAWS:,} random variables")
 
