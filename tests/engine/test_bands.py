@@ -10,6 +10,7 @@ from scipy import integrate, stats
 
 from builders import fixed, life, parallel, project, tri
 from fuzzrel import analyze, system_band
+from fuzzrel.components import distributions
 
 TIMES = [0, 0.5, 3, 9, 14, 40]
 GUMBEL_SCALE = math.sqrt(6) / math.pi
@@ -79,3 +80,19 @@ def test_cuts_nest_and_reliability_never_rises(numbers, in_parallel):
     band = system_band(project(components, parallel("A", "B") if in_parallel else None))
     assert (np.diff(band.lower, axis=0) >= 0).all() and (np.diff(band.upper, axis=0) <= 0).all()
     assert (np.diff([band.lower, band.upper]) <= 0).all() and (band.lower <= band.upper + 1e-15).all()
+
+
+@pytest.mark.parametrize(("name", "way"), [(name, way) for name, ways in distributions.LAWS.items() for way in ways])
+def test_components_worked_out_together_give_what_each_gives_alone(name, way):
+    def part(i):
+        sizes = {p.name: (1 + j) * (1 + i / 9) for j, p in enumerate(way.parameters)}
+        return life(
+            name, **{key: tri(0.9 * x, x, 1.1 * x) if i % 3 != j else x for j, (key, x) in enumerate(sizes.items())}
+        )
+
+    parts = {f"C{i}": part(i) for i in range(7)}
+    asked = {"times": [0, 0.5, 2, 5], "alphas": [0, 0.4]}
+    alone = [system_band(project({"A": each}, **asked)) for each in parts.values()]
+    together = system_band(project(parts, **asked))
+    np.testing.assert_allclose(together.lower, np.prod([band.lower for band in alone], axis=0), rtol=1e-12)
+    np.testing.assert_allclose(together.upper, np.prod([band.upper for band in alone], axis=0), rtol=1e-12)

@@ -48,6 +48,8 @@ def _result(result: Result) -> dict[str, Any]:
         "generalized_reliability": _numbers(result.generalized_reliability),
     }
     listed = result.grid.listed_moments
+    if result.curves.is_noisy:
+        data["chance_standard_error"] = _numbers(result.chance_error[listed])
     if result.generalized:
         data["generalized_standard_error"] = _numbers(result.generalized.error[listed])
     if result.sampled_success:

@@ -82,7 +82,7 @@ def _rough_area(model: Model, times: Array, cuts: Cuts) -> Array:
 
 
 def _reliability(model: Model, cuts: Cuts, t: Array) -> Array:
-    return np.broadcast_to(model.edge(cuts, t).r, (len(cuts), t.shape[-1]))
+    return np.broadcast_to(model.reliability(cuts, t), (len(cuts), t.shape[-1]))
 
 
 def _area(model: Model, cuts: Cuts) -> Array:

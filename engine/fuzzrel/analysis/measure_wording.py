@@ -71,7 +71,7 @@ def measures(result: Result) -> dict[str, Measure]:
 def measure_table(results: Results, result: Result) -> Table:
     rows: list[list[Cell]] = []
     for key, measure in measures(result).items():
-        error = getattr(getattr(result, key), "error", 0 * measure.r)[results.grid.mission]
+        error = (result.chance_error if key == "chance" else getattr(result, key).error)[results.grid.mission]
         rows.append(
             [
                 measure.name,

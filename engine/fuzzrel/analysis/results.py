@@ -14,7 +14,7 @@ from fuzzrel.analysis.requirement import Verdict
 from fuzzrel.analysis.states import Observed, State
 from fuzzrel.analysis.summaries import Summaries
 from fuzzrel.analysis.working import Portrait, Working
-from fuzzrel.arrays import Array
+from fuzzrel.arrays import Array, floats
 from fuzzrel.components.life_data.model import Fitting
 from fuzzrel.components.model import Survival
 from fuzzrel.components.stress_strength import Interference
@@ -70,6 +70,15 @@ class Result:
     @property
     def chance_reliability(self) -> Array | None:
         return self.chance.r[self.grid.listed_moments] if self.chance else None
+
+    @property
+    def chance_error(self) -> Array:
+        """By moment: the standard error, at α = 2s, of the edge that the chance s lies on. Its own is no larger."""
+        if not self.chance or not self.curves.is_noisy:
+            return 0 * self.grid.moments
+        (r, q), error = self.chance, self.curves.error
+        edges, alphas = np.where(r < 0.5, error.lower, error.upper).T, 2 * np.minimum(r, q)
+        return floats([np.interp(alpha, self.grid.levels, edge) for alpha, edge in zip(alphas, edges, strict=True)])
 
     @property
     def generalized_reliability(self) -> Array | None:

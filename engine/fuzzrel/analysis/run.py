@@ -9,7 +9,7 @@ from typing import Any, get_args
 import numpy as np
 
 from fuzzrel.analysis.assembly import Assembly, assemble
-from fuzzrel.analysis.bands import Band, Curves, curves, curves_of
+from fuzzrel.analysis.bands import Band, Curves, curves, curves_of, nested
 from fuzzrel.analysis.grid import ROUND_TIMES, SCAN, Grid, check_settings, end_of_decline, grid
 from fuzzrel.analysis.measures import Measures
 from fuzzrel.analysis.methods import methods
@@ -48,11 +48,8 @@ def system_band(project: Project) -> Band:
     cache.clear()
     whole = solve(system, demand_of(on), project.analysis.seed, Cache()).whole
     levels, back = np.unique(on.alphas, return_inverse=True)
-    edges, no_error = (
-        whole.edge(replace(Cuts.both_edges(levels), needs_q=False), on.moments),
-        np.zeros((2 * len(levels), len(on.moments))),
-    )
-    return curves(edges, no_error, whole.may_rise).r[back][:, on.listed_moments]
+    r = np.broadcast_to(whole.reliability(Cuts.both_edges(levels), on.moments), (2 * len(levels), len(on.moments)))
+    return nested(r if whole.may_rise else np.minimum.accumulate(r, axis=1))[back][:, on.listed_moments]
 
 
 def stages(

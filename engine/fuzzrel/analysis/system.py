@@ -3,12 +3,13 @@
 from collections import Counter
 from collections.abc import Callable, Mapping
 from functools import cache, cached_property, partial
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
 from fuzzrel.arrays import Array, Indices, floats
 from fuzzrel.cache import Cache
+from fuzzrel.components.batches import Batches
 from fuzzrel.components.common_cause import Share, with_bases
 from fuzzrel.components.limit_state.searched import searched
 from fuzzrel.components.model import Model, Survival, enclosure_warning, replicated, searched_edge, shared_senses
@@ -19,6 +20,8 @@ from fuzzrel.fuzzy.search import MOST_UNKNOWNS
 from fuzzrel.structure.circuit import Circuit
 from fuzzrel.structure.decision import Pair
 from fuzzrel.structure.function import Structure
+
+T = TypeVar("T")
 
 _FEW_ROWS = 64
 
@@ -106,28 +109,41 @@ class System(Model):
         open_ = [unknown for unknown in self.contested if unknown not in cuts.pinned]
         return searched_edge(self, open_, cuts, t) if open_ else self.enclosing_edge(cuts, t)
 
+    @cached_property
+    def _batches(self) -> Batches:
+        return Batches(reversed(self.parts))
+
+    def reliability(self, cuts: Cuts, t: Array) -> Array:
+        if self.contested:
+            return self.edge(cuts, t).r
+        of_model = self._once(self._batches.reliabilities(cuts, t))
+        return np.minimum(self.plant.structure.reliability(lambda unit: of_model(self.model_of[unit])), 1)
+
+    def _once(self, work: Callable[[Model], T]) -> Callable[[Model], T]:
+        """Only what is needed again is kept."""
+        kept = cache(work)
+        return lambda model: (work if self._uses[model] == 1 else kept)(model)
+
     def enclosing_edge(self, cuts: Cuts, t: Array, remember: bool = False) -> Survival:
         """Each component at its own edge: exact, unless an unknown is contested."""
-        key, shared = request_key(cuts, t) if remember else None, dict[Model, Survival]()
+        key = request_key(cuts, t) if remember else None
+        plain = (lambda model: model.edge(cuts, t)) if remember else self._batches.edges(cuts, t)
         distinct = cache(partial(_distinct, cuts, t))
 
         def edge_of(model: Model) -> Survival:
             if isinstance(model, Share):
                 return model.of(of_model(model.base), cuts)
             if not cuts.pinned or len(cuts) < _FEW_ROWS:
-                return model.edge(cuts, t)
+                return plain(model)
             # A search repeats each row many times, and most components do not feel what it varies.
             first, back = distinct(tuple(unknown for unknown in cuts.pinned if unknown in model.senses))
             r, q = model.edge(cuts.take(first), t[first] if t.ndim > 1 else t)
             return Survival(*(p[back] if p.ndim > 1 and len(p) > 1 else p for p in (r, q)))
 
-        def of_model(model: Model) -> Survival:
-            if remember:
-                return self.cache.get((model, key), partial(edge_of, model))
-            if self._uses[model] == 1:
-                return edge_of(model)
-            return shared.get(model) or shared.setdefault(model, edge_of(model))
+        def remembered(model: Model) -> Survival:
+            return self.cache.get((model, key), partial(edge_of, model))
 
+        of_model = remembered if remember else self._once(edge_of)
         structure = self.plant.structure
         kept = self.cache.get((structure, "modules", key), dict[int, tuple[list[Pair], Pair]]) if remember else None
         r, q = structure.probability(lambda unit: of_model(self.model_of[unit]), kept)

@@ -34,6 +34,13 @@ class Law:
     helps: Callable[..., Mask] | None = None
     hazard: Callable[..., Array] | None = None
 
+    def reliability(self, *values: Array) -> Array:
+        """R alone, which spares half the work."""
+        if not self.hazard:
+            return self.survival(*values).r
+        hazard = self.hazard(*values)
+        return floats(np.exp(np.negative(hazard, out=hazard), out=hazard))
+
 
 def from_hazard(hazard: Array) -> Survival:
     """R = exp(−H) and Q = −expm1(−H), for the cumulative hazard H."""
@@ -48,13 +55,13 @@ def _by_hazard(
 
 
 def _weibull(t: Array, scale: Array, shape: Array, location: Array) -> Array:
-    """H = ((t − location) / scale)^shape. With one shape and one row of times, it is an outer product."""
-    age = np.maximum(t - location, 0) if location.ndim or location else t
-    if age.ndim == 1 and scale.ndim and not shape.ndim:
-        first = scale[0, 0]
+    """H = ((t − location) / scale)^shape. Where the rows differ only in the scale, it is an outer product."""
+    age = np.maximum(t - location, 0) if location.any() else t
+    if scale.ndim > 1 and all(part.ndim < 2 or part.shape[-2] == 1 for part in (age, shape)):
+        first = scale[..., :1, :1]
         factors = (first / scale) ** shape
-        if min(listed := factors.ravel().tolist()) > 1e-100 and max(listed) < 1e100:
-            return floats(factors.dot(((age / first) ** shape)[None]))
+        if factors.min() > 1e-100 and factors.max() < 1e100:
+            return floats(factors * (age / first) ** shape)
     return floats((age / scale) ** shape)
 
 

@@ -53,6 +53,10 @@ class Model(ABC):
     def edge(self, cuts: Cuts, t: Array) -> Survival:
         """The least or greatest R over each row's cuts. `t` is one row of times for all, or one for each."""
 
+    def reliability(self, cuts: Cuts, t: Array) -> Array:
+        """The edge's R, which some models find faster without Q."""
+        return self.edge(cuts, t).r
+
     def check(self, times: Array) -> None:  # noqa: B027
         """Raises ProjectError if the model is not defined at these times."""
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from fuzzrel.components.distributions import Law, law_for
 from fuzzrel.components.quantity import POSITIVE, Quantity
-from fuzzrel.errors import Findings, Place, listing, refusal
+from fuzzrel.errors import Findings, Place, Problem, listing
 from fuzzrel.formula.program import Program, combine, single
 from fuzzrel.project.schema import Distributed
 from fuzzrel.project.values import Value
@@ -27,22 +27,21 @@ def distribution(
     """A distribution's law and its checked parameters."""
     given = record.parameters
     law = law_for(record.distribution, given)
-    names = [parameter.name for parameter in law.parameters]
-    findings = Findings()
-    quantities = []
-    for name in given:
-        if name not in names:
-            findings.add((*place, name), f"the {record.distribution} distribution takes {listing(names)}, not {name}")
+    findings, quantities = Findings(), []
     for name, legal, _, default in law.parameters:
-        with findings:
-            value, at = given.get(name, default), (*place, name)
-            if value is None:
-                raise refusal(at, "a value is needed")
-            quantities.append(
-                Quantity(compiled(value, at), at, legal, may_use_time=timed)
-                if name in given or default is None
-                else _default(default)
-            )
+        if name in given:
+            with findings:
+                at = (*place, name)
+                quantities.append(Quantity(compiled(given.pop(name), at), at, legal, may_use_time=timed))
+        elif default is None:
+            findings.add((*place, name), "a value is needed")
+        else:
+            quantities.append(_default(default))
+    for name in given:
+        takes = listing(parameter.name for parameter in law.parameters)
+        findings.problems.insert(
+            0, Problem((*place, name), f"the {record.distribution} distribution takes {takes}, not {name}")
+        )
     findings.refuse_if_any()
     if record.distribution == "uniform":
         width = combine("-", quantities[1].program, quantities[0].program)

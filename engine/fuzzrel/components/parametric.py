@@ -1,10 +1,11 @@
 """Models that are a known function of a few parameters: `probability` and `lifetime`."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Hashable, Sequence
+from typing import TypeVar
 
 import numpy as np
 
-from fuzzrel.arrays import Array
+from fuzzrel.arrays import Array, Mask
 from fuzzrel.components.distributions import Law, Parameter
 from fuzzrel.components.model import Model, Survival, enclosure_warning, searched_edge, shared_senses
 from fuzzrel.components.parameters import distribution
@@ -14,6 +15,8 @@ from fuzzrel.errors import Place, Problem, refusal
 from fuzzrel.fuzzy.cuts import Cuts, Unknown
 from fuzzrel.fuzzy.search import MOST_UNKNOWNS
 from fuzzrel.project.schema import Distributed, Probability
+
+T = TypeVar("T")
 
 
 class Parametric(Model):
@@ -66,18 +69,24 @@ class Parametric(Model):
         open_: list[Unknown] = [unknown for unknown in self._searched if unknown not in cuts.pinned]
         if open_:
             return searched_edge(self, open_, cuts, t)
+        return self.at_ends(self.law.survival, lambda i, highest: self.quantities[i].end(cuts, highest, t), cuts, t)
+
+    def at_ends(self, of_values: Callable[..., T], end: Callable[[int, Mask], Array], cuts: Cuts, t: Array) -> T:
+        """`end` gives a parameter's highest or lowest value by row."""
         up, down = cuts.upper, cuts.lower
-        values = [q.end(cuts, down if p.sense < 0 else up, t) for p, q in self._pairs]
+        values = [end(i, down if p.sense < 0 else up) for i, p in enumerate(self.law.parameters)]
         with np.errstate(all="ignore"):
             for i, (parameter, quantity) in enumerate(self._pairs) if self.drifting else ():
                 if self.law.helps and not parameter.sense and quantity.directions:
                     helps = self.law.helps(t, *values[:i], *values[i + 1 :])
-                    values[i] = np.where(helps, values[i], quantity.end(cuts, down))
-            if self.law.hazard and not cuts.needs_q:
-                hazard = self.law.hazard(t, *values)
-                r = np.exp(np.negative(hazard, out=hazard), out=hazard)
-                return Survival(r, 1 - r)
-            return self.law.survival(t, *values)
+                    values[i] = np.where(helps, values[i], end(i, down))
+            return of_values(t, *values)
+
+    @property
+    def kind(self) -> Hashable:
+        """Equal for models that differ only in their corners; None if a parameter has none, or is searched."""
+        counts = [len(quantity.corners) for quantity in self.quantities]
+        return (id(self.law), *counts) if all(counts) and not self._searched else None
 
 
 _GIVEN_R = Law((Parameter("reliability", PROBABILITY, 1),), lambda t, r: Survival(r, 1 - r))

@@ -38,11 +38,18 @@ class Quantity:
         # Most are one number, exact or fuzzy, and a plant has thousands.
         leaf = program.steps[-1].leaf
         self._plain = leaf if isinstance(leaf, float | Unknown) else None
+        self.corners: tuple[float, ...] = ()
+        """The one of an exact number, or the four of a sloping trapezoid."""
         if self._plain is not None:
-            self.timed, self.directions = False, {leaf: 1} if isinstance(leaf, Unknown) else {}
-            for value in self._plain.number.support if isinstance(self._plain, Unknown) else [self._plain]:
-                if not legal.low <= value <= legal.high:
-                    self._require_legal(value, 0, "")
+            if isinstance(self._plain, float):
+                self.directions, self.corners, (low, high) = {}, (self._plain,), (self._plain, self._plain)
+            else:
+                number = self._plain.number
+                self.directions, self.corners, (low, high) = {self._plain: 1}, number.corners, number.support
+            self.timed = False
+            if not legal.low <= low <= high <= legal.high:
+                self._require_legal(low, 0, "")
+                self._require_legal(high, 0, "")
             return
         self.timed = TIME in program.inputs
         if program.draws:
@@ -93,8 +100,13 @@ class Quantity:
 
     def end(self, cuts: Cuts, highest: Mask, t: Array | None = None) -> Array:
         """By row, the highest or the lowest value on the cut."""
+        if isinstance(self._plain, float):
+            return np.array(self._plain)
         if self._plain is not None:
-            return cuts.end(self._plain, highest) if isinstance(self._plain, Unknown) else np.array(self._plain)
+            if self.corners and not cuts.pinned and highest.shape == cuts.alpha.shape:
+                return floats(cuts.blend(highest).dot(self.corners)[:, None])
+            low, high = cuts.of(self._plain)
+            return np.where(highest, high, low)
         if all(direction or unknown in cuts.pinned for unknown, direction in self.directions.items()):
             inputs: dict[Hashable, Array] = {} if t is None else {TIME: t}
             for unknown, direction in self.directions.items():

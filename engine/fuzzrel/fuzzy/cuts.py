@@ -36,8 +36,6 @@ class Cuts:
     alpha: Array
     upper: Mask
     pinned: Mapping[Unknown, Array] = field(default_factory=dict)
-    needs_q: bool = True
-    """If only R is wanted, Q may be 1 − R, which costs R no digit. Rows taken or pinned from these need Q again."""
 
     @staticmethod
     def both_edges(levels: Sequence[float] | Array) -> "Cuts":
@@ -61,24 +59,17 @@ class Cuts:
     def lower(self) -> Mask:
         return ~self.upper
 
-    @cached_property
-    def _blends(self) -> dict[int, Array]:
-        """What each row takes of a trapezoid's four corners, at this edge and at the other."""
-        inside = self.alpha > 1
-        foot, top = np.where(inside, 0, 1 - self.alpha), np.where(inside, 0.5, self.alpha)
-        return {
-            id(high): np.hstack([foot * ~high, top * (~high | inside), top * (high | inside), foot * high])
-            for high in (self.upper, self.lower)
-        }
+    def blend(self, highest: Mask) -> Array:
+        """What each row takes of a trapezoid's four corners, for the high or the low end of its cut."""
+        if (key := highest.tobytes()) not in self._blends:
+            inside, high = self.alpha > 1, highest
+            foot, top = np.where(inside, 0, 1 - self.alpha), np.where(inside, 0.5, self.alpha)
+            self._blends[key] = np.hstack([foot * ~high, top * (~high | inside), top * (high | inside), foot * high])
+        return self._blends[key]
 
-    def end(self, unknown: Unknown, highest: Mask) -> Array:
-        """By row, the high or the low end of its cut."""
-        left, right = unknown.number.left, unknown.number.right
-        is_sloped = len(left) == len(right) == 2 and left[0][0] < left[1][0] and right[1][0] < right[0][0]
-        if is_sloped and not self.pinned and id(highest) in self._blends:
-            return floats(self._blends[id(highest)].dot((left[0][0], left[1][0], right[1][0], right[0][0]))[:, None])
-        low, high = self.of(unknown)
-        return np.where(highest, high, low)
+    @cached_property
+    def _blends(self) -> dict[bytes, Array]:
+        return {}
 
     def box(self, unknowns: Sequence[Unknown]) -> tuple[Array, Array]:
         """The lowest and highest corners, by row and unknown."""

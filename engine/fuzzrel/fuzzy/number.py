@@ -1,9 +1,8 @@
 """Fuzzy numbers with a piecewise linear membership."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from itertools import pairwise
-from typing import TypeAlias
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -16,8 +15,7 @@ Corner: TypeAlias = tuple[float, float]
 """A value and its degree of membership."""
 
 
-@dataclass(frozen=True, slots=True)
-class FuzzyNumber:
+class FuzzyNumber(NamedTuple):
     """Two flanks, each a list of corners from the edge of the support up to degree 1."""
 
     left: tuple[Corner, ...]
@@ -35,6 +33,13 @@ class FuzzyNumber:
     @property
     def outline(self) -> tuple[Corner, ...]:
         return (*self.left, *reversed(self.right))
+
+    @property
+    def corners(self) -> tuple[float, ...]:
+        """All four of a trapezoid whose flanks both slope; none of any other shape."""
+        left, right = self
+        a, b, c, d = left[0][0], left[-1][0], right[-1][0], right[0][0]
+        return (a, b, c, d) if a < b and c < d and len(left) == len(right) == 2 else ()
 
     def cut(self, alpha: Array) -> tuple[Array, Array]:
         """The least and greatest x with membership at least α; the support at α = 0."""

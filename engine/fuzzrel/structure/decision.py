@@ -64,6 +64,23 @@ class Decision:
             result[:, part] = values[-1]
         return result[0].reshape(shape), result[1].reshape(shape)
 
+    def reliability(self, of_variable: Callable[[int], Array]) -> Array:
+        """R(node) = R(low) + r · (R(high) − R(low)). The difference's rounding is small beside r · R(high)."""
+        if len(self) > _NARROW * len(self.levels):
+            return self.probability(lambda variable: (r := of_variable(variable), 1 - r))[0]
+        values, present = dict[int, Array](), -1
+        for index, (variable, high, low, spent) in enumerate(self._steps):
+            if variable != present:
+                checkpoint()
+                present, r = variable, of_variable(variable)
+            if low:
+                values[index + 2] = values[low] + r * ((values[high] if high > 1 else 1) - values[low])
+            else:
+                values[index + 2] = r * values[high] if high > 1 else r
+            for child in spent:
+                del values[child]
+        return values[len(self) - 1]
+
     @cached_property
     def _steps(self) -> list[tuple[int, int, int, list[int]]]:
         """The nodes, each with those that are not needed after it."""

@@ -6,6 +6,7 @@ parallel parts then come out as separate subtrees, and a cycle can only join nod
 
 from collections import defaultdict
 from collections.abc import Callable
+from itertools import chain
 from typing import TYPE_CHECKING
 
 from fuzzrel.libraries import networkx
@@ -34,9 +35,7 @@ class _Flow:
         self.net, self.circuit = net, circuit
         self.dominator: dict[str, str] = networkx().immediate_dominators(net.graph, IN)
         self.sources = dict(net.graph.reverse(copy=False).adjacency())
-        self.order = {
-            node: i for i, node in enumerate([IN, *(node for _, node in networkx().bfs_edges(net.graph, IN))])
-        }
+        self.order = {node: i for i, node in enumerate(chain.from_iterable(networkx().bfs_layers(net.graph, IN)))}
         # Events are numbered outwards from `in`, which is a good order of variables for a meshed network.
         self.own = {node: works(net.unit_at[node]) if node in net.unit_at else ALWAYS for node in self.order}
         self.passes: dict[str, int] = {}
@@ -48,11 +47,11 @@ class _Flow:
         for parent in sorted(families, key=self.order.__getitem__, reverse=True):
             checkpoint()
             self.solve(parent, families[parent])
-        chain, node = [], OUT
+        stages, node = [], OUT
         while node != IN:
-            chain.append(self.passes[node])
+            stages.append(self.passes[node])
             node = self.dominator[node]
-        return self.circuit.all_of(*reversed(chain))
+        return self.circuit.all_of(*reversed(stages))
 
     def solve(self, parent: str, siblings: list[str]) -> None:
         if len(siblings) == len(self.sources[siblings[0]]) == 1:

@@ -4,13 +4,15 @@ import operator
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
-from fuzzrel.arrays import floats
+from fuzzrel.arrays import Array, floats
 from fuzzrel.structure.building import decide
 from fuzzrel.structure.circuit import ALWAYS, Circuit, Gate
 from fuzzrel.structure.decision import Decision, Pair
 from fuzzrel.structure.modules import bottom_up, modularise
+
+T = TypeVar("T")
 
 
 class Module(NamedTuple):
@@ -57,6 +59,19 @@ class Structure:
             done[node] = kept[node][1]
         return take(self.root)
 
+    def reliability(self, of_event: Callable[[str], Array]) -> Array:
+        """R alone, in less than half the time."""
+        if self.root <= ALWAYS:
+            return floats([[self.root]])
+        done: dict[int, Array] = {}
+
+        def take(node: int) -> Array:
+            return done.pop(node) if node in self.modules else of_event(self.events[node])
+
+        for node, (decision, inputs) in self.modules.items():
+            done[node] = decision.reliability(partial(_input, take, inputs))
+        return take(self.root)
+
     def effects(self, of_event: Callable[[str], Pair]) -> dict[str, Effect]:
         """From the root down: a module's own effect, and what each of its inputs does to the module."""
         known = {node: of_event(name) for node, name in self.events.items()}
@@ -73,7 +88,7 @@ class Structure:
         return {name: found[node] for node, name in self.events.items()}
 
 
-def _input(of_node: Callable[[int], Pair], inputs: dict[int, int], level: int) -> Pair:
+def _input(of_node: Callable[[int], T], inputs: dict[int, int], level: int) -> T:
     return of_node(inputs[level])
 
 
