@@ -51,6 +51,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
     window.show()
 
     def start() -> None:
+        from fuzzrel_gui.results.plot_item import the_plot
+
+        the_plot()
         if not window.recovery.offer() and options.file:
             window.filing.open(options.file)
         # The numerical libraries take a second to load, which is best spent while the user reads.

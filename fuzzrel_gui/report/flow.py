@@ -10,7 +10,7 @@ from PySide6.QtGui import QColor, QFont, QFontMetricsF, QPainter, QPen, QTextLay
 from fuzzrel.analysis.wording import Table, text_of
 from fuzzrel_gui.theme import LIGHT, font
 
-Paint: TypeAlias = Callable[[QPainter, QRectF], None]
+Paint: TypeAlias = Callable[[QPainter, QRectF], object]
 
 BODY, SMALL = 12, 10
 _PAD = 6

@@ -1,284 +1,87 @@
-"""Draws a chart with pyqtgraph, on screen or with any painter."""
+"""Shows a chart on screen, or draws it with any painter."""
 
-from html import escape
-from typing import Any
-
-import numpy as np
-import pyqtgraph as pg
 from PySide6.QtCore import QEvent, QPointF, QRectF, Qt
-from PySide6.QtGui import QColor, QFontMetricsF, QMouseEvent, QPainter, QPainterPath, QPaintEvent, QPen, QResizeEvent
-from PySide6.QtWidgets import QApplication, QGraphicsPathItem
+from PySide6.QtGui import QColor, QMouseEvent, QPainter, QPaintEvent, QPen, QPixmap
+from PySide6.QtWidgets import QApplication, QSizePolicy, QWidget
 
-from fuzzrel.arrays import Array
 from fuzzrel_gui import theme
 from fuzzrel_gui.priority import in_front
-from fuzzrel_gui.results.chart import Area, Chart, Dots, Line, Rule, Text
-from fuzzrel_gui.results.scales import from_unit, ticks, to_unit
-from fuzzrel_gui.theme import Look
-
-_STROKES = {
-    "solid": Qt.PenStyle.SolidLine,
-    "dash": Qt.PenStyle.DashLine,
-    "dot": Qt.PenStyle.DotLine,
-    "dashdot": Qt.PenStyle.DashDotLine,
-}
-_TEXT = 11
-_LINE = 17
+from fuzzrel_gui.results.chart import Chart
+from fuzzrel_gui.results.scales import from_unit
 
 
-def _pen(colour: str | QColor, width: float = 1, stroke: str = "solid") -> QPen:
-    return QPen(QColor(colour), width, _STROKES[stroke], Qt.PenCapStyle.FlatCap, Qt.PenJoinStyle.RoundJoin)
+def paint_chart(painter: QPainter, target: QRectF, chart: Chart, look: theme.Look = theme.LIGHT) -> QRectF:
+    """As vectors, if the painter's device keeps them. Returns the area between the axes."""
+    from fuzzrel_gui.results.plot_item import the_plot
+
+    return the_plot().render(painter, target, chart, look)
 
 
-class _Axis(pg.AxisItem):  # type: ignore[misc]
-    dressed_as: tuple[str, Look] | None = None
-
-    def boundingRect(self) -> QRectF:
-        """Wider than the library's, which drops the labels at the ends."""
-        return QRectF(super().boundingRect()).adjusted(-40, -10, 40, 10)
-
-    def paint(self, painter: QPainter, *_: object) -> None:
-        """Directly: the library replays a recorded picture, which drifts on a device of another resolution."""
-        painter.setFont(self.style["tickFont"])
-        if specs := self.generateDrawSpecs(painter):
-            self.drawPicture(painter, *specs)
-
-
-class _Plot(pg.PlotItem):  # type: ignore[misc]
-    """Its coordinates are always the unit square. The title, legend and rules' texts are painted over it."""
-
-    def __init__(self) -> None:
-        super().__init__(axisItems={side: _Axis(side) for side in ("left", "bottom")}, enableMenu=False)
-        self.hideButtons()
-        self.setMouseEnabled(False, False)
-        self.setRange(xRange=(0, 1), yRange=(0, 1), padding=0)
-        self.chart: Chart | None = None
-        self.look, self._density = theme.LIGHT, 1.0
-        self._drawn: list[Any] = []
-        self._legend: list[tuple[QPointF, Area | Line | Dots]] = []
-
-    def draw(self, chart: Chart, look: Look, size: QRectF, density: float) -> None:
-        """`density` is the device's pixels to one of ours."""
-        self.chart, self.look, self._density = chart, look, density
-        metrics = QFontMetricsF(theme.font(_TEXT))
-        top = self._lay_out_legend(chart, metrics, size.width())
-        heights = ticks(chart.y, size.height() - top - 44, metrics.height(), is_level=False)
-        left = max([metrics.horizontalAdvance(text) for _, text in heights], default=0) + (32 if chart.y.label else 10)
-        places = ticks(chart.x, size.width() - left - 20, metrics.horizontalAdvance("0"), is_level=True)
-        overhang = metrics.horizontalAdvance(places[-1][1]) / 2 if places else 0
-        self.layout.setContentsMargins(2, top, max(14, overhang + 4), 2)
-        for side, axis, marks in (("left", chart.y, heights), ("bottom", chart.x, places)):
-            item = self.getAxis(side)
-            if item.dressed_as != (axis.label, look):
-                item.dressed_as = axis.label, look
-                item.setStyle(tickFont=theme.font(_TEXT), tickLength=3, hideOverlappingLabels=False)
-                item.setPen(_pen(look.muted))
-                item.setTextPen(_pen(look.muted))
-                item.label.setFont(theme.font(_TEXT))
-                item.setLabel(escape(axis.label), color=look.ink)
-            item.setTicks([marks])
-        self.getAxis("left").setWidth(left)
-        self.getAxis("bottom").setHeight(37)
-        self.setGeometry(size)
-        self.layout.activate()
-        for item in self._drawn:
-            self.vb.removeItem(item)
-        self._drawn = []
-        for mark in sorted(chart.marks, key=lambda mark: not isinstance(mark, Area)):
-            if not isinstance(mark, Text):
-                self._add(mark, chart)
-        grid = QPainterPath()
-        for y, _ in heights if chart.y.ticks is None or chart.y.label else ():
-            grid.moveTo(0, y)
-            grid.lineTo(1, y)
-        for x, _ in places:
-            grid.moveTo(x, 0)
-            grid.lineTo(x, 1)
-        self._path(grid, _pen(look.tint(look.muted, 0.14), 0.7)).setZValue(-50)
-
-    def _lay_out_legend(self, chart: Chart, metrics: QFontMetricsF, width: float) -> float:
-        x = 8 + (QFontMetricsF(theme.font(_TEXT, True)).horizontalAdvance(chart.title) + 18 if chart.title else 0)
-        y, self._legend = 2.0, []
-        for mark in chart.marks:
-            if not isinstance(mark, Rule | Text) and mark.label:
-                room = 38 + min(metrics.horizontalAdvance(mark.label), 220)
-                x, y = (8, y + _LINE) if x + room > width + 10 and x > 8 else (x, y)
-                self._legend.append((QPointF(x, y), mark))
-                x += room
-        return y + _LINE + 5 if self._legend or chart.title else 10
-
-    def _path(self, path: QPainterPath, pen: QPen, fill: QColor | None = None) -> QGraphicsPathItem:
-        item = QGraphicsPathItem(path)
-        pen.setCosmetic(True)  # the unit square is stretched, and a cosmetic width counts in device pixels
-        pen.setWidthF(pen.widthF() * self._density)
-        item.setPen(pen)
-        if fill:
-            item.setBrush(fill)
-        self.vb.addItem(item, ignoreBounds=True)
-        self._drawn.append(item)
-        return item
-
-    def _add(self, mark: Area | Line | Dots | Rule, chart: Chart) -> None:
-        colour = getattr(self.look, mark.hue)
-
-        def path(x: Array, y: Array) -> Any:
-            return pg.arrayToQPath(to_unit(chart.x, x), to_unit(chart.y, y), connect="finite")
-
-        if isinstance(mark, Area):
-            outline = path(np.append(mark.x, mark.x[::-1]), np.append(mark.low, mark.high[::-1]))
-            self._path(outline, QPen(Qt.PenStyle.NoPen), self.look.tint(colour, mark.depth))
-        elif isinstance(mark, Line):
-            self._path(path(mark.x, mark.y), _pen(colour, mark.width, mark.stroke))
-        elif isinstance(mark, Dots):
-            dots, (width, height) = QPainterPath(), self.vb.size().toTuple()
-            dots.setFillRule(Qt.FillRule.WindingFill)
-            for x, y in zip(to_unit(chart.x, mark.x), to_unit(chart.y, mark.y), strict=True):
-                dots.addEllipse(QPointF(x, y), 2.6 / max(width, 1), 2.6 / max(height, 1))
-            self._path(dots, QPen(Qt.PenStyle.NoPen), QColor(colour))
-        else:
-            at = float(to_unit(chart.x if mark.upright else chart.y, mark.at))
-            rule = QPainterPath(QPointF(at, 0) if mark.upright else QPointF(0, at))
-            rule.lineTo(QPointF(at, 1) if mark.upright else QPointF(1, at))
-            self._path(rule, _pen(colour, 1.1, "dash"))
-
-    @property
-    def area(self) -> QRectF:
-        return QRectF(self.vb.mapRectToScene(self.vb.rect()))
-
-    def paint_over(self, painter: QPainter) -> None:
-        chart, look, area = self.chart, self.look, self.area
-        if not chart:
-            return
-        painter.setPen(QColor(look.ink))
-        painter.setFont(theme.font(_TEXT, True))
-        painter.drawText(QPointF(8, 14), chart.title)
-        painter.setFont(theme.font(_TEXT))
-        metrics = QFontMetricsF(painter.font())
-        for corner, mark in self._legend:
-            colour, y = getattr(look, mark.hue), corner.y() + 8
-            if isinstance(mark, Area):
-                painter.fillRect(QRectF(corner.x(), y - 5, 18, 10), look.tint(colour, mark.depth))
-            elif isinstance(mark, Line):
-                painter.setPen(_pen(colour, mark.width, mark.stroke))
-                painter.drawLine(QPointF(corner.x(), y), QPointF(corner.x() + 18, y))
-            else:
-                painter.setPen(Qt.PenStyle.NoPen)
-                painter.setBrush(QColor(colour))
-                painter.drawEllipse(QPointF(corner.x() + 12, y), 2.6, 2.6)
-            painter.setPen(QColor(look.muted))
-            painter.drawText(
-                corner + QPointF(23, 12), metrics.elidedText(mark.label, Qt.TextElideMode.ElideMiddle, 221)
-            )
-        painter.setPen(QColor(look.ink))
-        for words in (mark for mark in chart.marks if isinstance(mark, Text)):
-            across, up = float(to_unit(chart.x, words.x)), float(to_unit(chart.y, words.y))
-            painter.drawText(
-                QPointF(area.left() + max(across, 0) * area.width() + 5, area.bottom() - up * area.height() + 4),
-                words.text,
-            )
-        for rule in (mark for mark in chart.marks if isinstance(mark, Rule)):
-            share, width = (
-                float(to_unit(chart.x if rule.upright else chart.y, rule.at)),
-                metrics.horizontalAdvance(rule.text),
-            )
-            if not 0 <= share <= 1:
-                continue
-            x, y = area.left() + share * area.width(), area.bottom() - share * area.height()
-            if rule.upright:
-                spot = QPointF(
-                    x + 4 if x + width + 8 < area.right() else x - width - 4,
-                    area.top() + 12 if rule.hue == "danger" and not chart.title else area.bottom() - 5,
-                )
-            else:
-                spot = QPointF(area.right() - width - 4, y - 4 if share < 0.85 else y + 13)
-            backing = QColor(look.paper)
-            backing.setAlphaF(0.75)
-            painter.fillRect(QRectF(spot.x() - 2, spot.y() - 10, width + 4, 13), backing)
-            painter.setPen(QColor(getattr(look, rule.hue)))
-            painter.drawText(spot, rule.text)
-
-
-def paint_chart(painter: QPainter, target: QRectF, chart: Chart) -> None:
-    """In the light look, as vectors if the painter's device keeps them."""
-    # The library's axes draw nothing unless their scene has a view.
-    view, size = PlotView(""), QRectF(0, 0, target.width(), target.height())
-    scene, plot = view.scene(), view.plot
-    plot.show()
-    plot.draw(chart, theme.LIGHT, size, painter.deviceTransform().m11())
-    plot.vb.updateMatrix()
-    painter.save()
-    painter.setRenderHints(QPainter.RenderHint.Antialiasing | QPainter.RenderHint.TextAntialiasing)
-    painter.translate(target.topLeft())
-    scene.render(painter, size, size)
-    plot.paint_over(painter)
-    painter.restore()
-    view.close()
-
-
-class PlotView(pg.GraphicsView):  # type: ignore[misc]
+class PlotView(QWidget):
     def __init__(self, name: str) -> None:
+        super().__init__()
         self.chart: Chart | None = None
-        self.is_stale = self._is_due = False
+        self.is_stale = False
         self._pointer: QPointF | None = None
-        super().__init__(background=None)
-        self.plot = _Plot()
-        self.plot.hide()
-        self.scene().addItem(self.plot)
+        self._picture, self._area = QPixmap(), QRectF()
+        self._pictured: tuple[object, ...] = ()
         self.setAccessibleName(name)
-        self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
-        self.setRenderHint(QPainter.RenderHint.Antialiasing)
-        self.setViewportUpdateMode(self.ViewportUpdateMode.FullViewportUpdate)
+        self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
+        self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Expanding)
+        self.setMouseTracking(True)
         self.setMinimumSize(170, 110)
 
+    @property
+    def is_drawn(self) -> bool:
+        return bool(self._pictured) and self._pictured == (self.size(), self.devicePixelRatioF(), theme.look())
+
     def show_chart(self, chart: Chart | None) -> None:
-        self.chart, self.is_stale, self._is_due = chart, False, True
-        self.viewport().update()
+        self.chart, self.is_stale, self._pictured = chart, False, ()
+        self.update()
 
     def set_stale(self, is_stale: bool) -> None:
         if is_stale != self.is_stale:
             self.is_stale = is_stale
-            self.viewport().update()
-
-    def resizeEvent(self, event: QResizeEvent | None) -> None:
-        super().resizeEvent(event)
-        self._is_due = True
+            self.update()
 
     @in_front()
     def paintEvent(self, event: QPaintEvent) -> None:
-        """Charts are built here, so that hidden plots and superseded results cost nothing."""
-        if self._is_due or (self.chart and self.plot.look is not theme.look()):
-            self._is_due = False
-            self.plot.setVisible(bool(self.chart))
+        """Charts are drawn here, so that hidden plots and superseded results cost nothing."""
+        look, ratio = theme.look(), self.devicePixelRatioF()
+        if not self.is_drawn:
+            self._picture, self._pictured = QPixmap(self.size() * ratio), (self.size(), ratio, look)
+            self._picture.setDevicePixelRatio(ratio)
+            self._picture.fill(QColor(look.paper))
+            with QPainter(self._picture) as painter:
+                if self.chart:
+                    self._area = paint_chart(painter, QRectF(self.rect()), self.chart, look)
+                else:
+                    painter.setPen(QColor(look.muted))
+                    painter.drawText(self.rect(), Qt.AlignmentFlag.AlignCenter, self.accessibleName())
+        with QPainter(self) as painter:
+            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+            painter.drawPixmap(0, 0, self._picture)
             if self.chart:
-                self.plot.draw(self.chart, theme.look(), QRectF(self.rect()), self.devicePixelRatioF())
-        super().paintEvent(event)
+                self._paint_over(painter)
 
-    def drawBackground(self, painter: QPainter, rect: QRectF) -> None:
-        painter.fillRect(rect, QColor(theme.look().paper))
-
-    def drawForeground(self, painter: QPainter, rect: QRectF) -> None:
-        if not self.chart:
-            painter.setPen(QColor(theme.look().muted))
-            painter.drawText(QRectF(self.rect()), Qt.AlignmentFlag.AlignCenter, self.accessibleName())
-            return
-        self.plot.paint_over(painter)
+    def _paint_over(self, painter: QPainter) -> None:
         if self.is_stale:
             veil = QColor(theme.look().paper)
             veil.setAlphaF(0.7)
-            painter.fillRect(rect, veil)
+            painter.fillRect(self.rect(), veil)
         elif self._pointer is not None and (text := self.read_out(self._pointer)):
             self._paint_read_out(painter, self._pointer, text)
 
     def read_out(self, point: QPointF) -> str:
-        chart, area = self.chart, self.plot.area
+        chart, area = self.chart, self._area
         if not chart or not chart.read_out or not area.contains(point):
             return ""
         x, y = (point.x() - area.left()) / area.width(), (area.bottom() - point.y()) / area.height()
         return chart.read_out(from_unit(chart.x, x), from_unit(chart.y, y))
 
     def _paint_read_out(self, painter: QPainter, point: QPointF, text: str) -> None:
-        look, area = theme.look(), self.plot.area
-        painter.setPen(_pen(look.muted, 1, "dot"))
+        look, area = theme.look(), self._area
+        painter.setPen(QPen(QColor(look.muted), 1, Qt.PenStyle.DotLine))
         painter.drawLine(QPointF(point.x(), area.top()), QPointF(point.x(), area.bottom()))
         painter.setFont(QApplication.font())
         box = painter.boundingRect(QRectF(), 0, text).adjusted(0, 0, 12, 8)
@@ -292,8 +95,8 @@ class PlotView(pg.GraphicsView):  # type: ignore[misc]
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
         self._pointer = event.position()
-        self.viewport().update()
+        self.update()
 
     def leaveEvent(self, event: QEvent) -> None:
         self._pointer = None
-        self.viewport().update()
+        self.update()

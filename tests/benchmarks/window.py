@@ -60,7 +60,7 @@ def edits(window, bridges):
         start = time.perf_counter()
         document.edit("edit", set_component(document.project, f"A{index}", part.but(shape=1.5 + index / 10)))
         gaps.append(time.perf_counter() - start)
-        gaps += wait(lambda: live.current and plot.plot.chart is plot.chart)
+        gaps += wait(lambda: live.current and plot.is_drawn)
         times.append(time.perf_counter() - start)
         gaps += wait(lambda: not live.worker.busy)
     print(f"{5 * bridges:,} blocks: band on screen {milliseconds(times)}; longest stall {1000 * max(gaps):.0f} ms")

@@ -14,6 +14,7 @@ from fuzzrel.components.scope import Scope
 from fuzzrel.errors import Place, Problem, refusal
 from fuzzrel.fuzzy.cuts import Cuts, Unknown
 from fuzzrel.fuzzy.search import MOST_UNKNOWNS
+from fuzzrel.job import checkpoint
 from fuzzrel.project.schema import Distributed, Probability
 
 T = TypeVar("T")
@@ -66,6 +67,7 @@ class Parametric(Model):
                 self._gather()
 
     def edge(self, cuts: Cuts, t: Array) -> Survival:
+        checkpoint()
         open_: list[Unknown] = [unknown for unknown in self._searched if unknown not in cuts.pinned]
         if open_:
             return searched_edge(self, open_, cuts, t)

@@ -1,0 +1,214 @@
+"""A chart as a pyqtgraph item. The library takes long to load, so this is imported only for the first chart."""
+
+from functools import cache
+from html import escape
+from typing import Any
+
+import numpy as np
+import pyqtgraph as pg
+from PySide6.QtCore import QPointF, QRectF, Qt
+from PySide6.QtGui import QColor, QFontMetricsF, QPainter, QPainterPath, QPen
+from PySide6.QtWidgets import QGraphicsPathItem
+
+from fuzzrel.arrays import Array
+from fuzzrel_gui import theme
+from fuzzrel_gui.results.chart import Area, Chart, Dots, Line, Rule, Text
+from fuzzrel_gui.results.scales import ticks, to_unit
+from fuzzrel_gui.theme import Look
+
+_STROKES = {
+    "solid": Qt.PenStyle.SolidLine,
+    "dash": Qt.PenStyle.DashLine,
+    "dot": Qt.PenStyle.DotLine,
+    "dashdot": Qt.PenStyle.DashDotLine,
+}
+_TEXT = 11
+_LINE = 17
+
+
+def _pen(colour: str | QColor, width: float = 1, stroke: str = "solid") -> QPen:
+    return QPen(QColor(colour), width, _STROKES[stroke], Qt.PenCapStyle.FlatCap, Qt.PenJoinStyle.RoundJoin)
+
+
+class _Axis(pg.AxisItem):  # type: ignore[misc]
+    dressed_as: tuple[str, Look] | None = None
+
+    def boundingRect(self) -> QRectF:
+        """Wider than the library's, which drops the labels at the ends."""
+        return QRectF(super().boundingRect()).adjusted(-40, -10, 40, 10)
+
+    def paint(self, painter: QPainter, *_: object) -> None:
+        """Directly: the library replays a recorded picture, which drifts on a device of another resolution."""
+        painter.setFont(self.style["tickFont"])
+        if specs := self.generateDrawSpecs(painter):
+            self.drawPicture(painter, *specs)
+
+
+class Plot(pg.PlotItem):  # type: ignore[misc]
+    """Its coordinates are always the unit square. The title, legend and rules' texts are painted over it."""
+
+    def __init__(self) -> None:
+        super().__init__(axisItems={side: _Axis(side) for side in ("left", "bottom")}, enableMenu=False)
+        self.hideButtons()
+        self.setMouseEnabled(False, False)
+        self.setRange(xRange=(0, 1), yRange=(0, 1), padding=0)
+        self._view = pg.GraphicsView(background=None)  # the axes draw nothing unless their scene has a view
+        self._view.scene().addItem(self)
+        self.look, self._density = theme.LIGHT, 1.0
+        self._drawn: list[Any] = []
+        self._legend: list[tuple[QPointF, Area | Line | Dots]] = []
+
+    def render(self, painter: QPainter, target: QRectF, chart: Chart, look: Look) -> QRectF:
+        size = QRectF(0, 0, target.width(), target.height())
+        self.look, self._density = look, painter.deviceTransform().m11()
+        self._build(chart, look, size)
+        painter.save()
+        painter.setRenderHints(QPainter.RenderHint.Antialiasing | QPainter.RenderHint.TextAntialiasing)
+        painter.translate(target.topLeft())
+        self.scene().render(painter, size, size)
+        self._paint_over(painter, chart)
+        painter.restore()
+        return self.area
+
+    def _build(self, chart: Chart, look: Look, size: QRectF) -> None:
+        metrics = QFontMetricsF(theme.font(_TEXT))
+        top = self._lay_out_legend(chart, metrics, size.width())
+        heights = ticks(chart.y, size.height() - top - 44, metrics.height(), is_level=False)
+        left = max([metrics.horizontalAdvance(text) for _, text in heights], default=0) + (32 if chart.y.label else 10)
+        places = ticks(chart.x, size.width() - left - 20, metrics.horizontalAdvance("0"), is_level=True)
+        overhang = metrics.horizontalAdvance(places[-1][1]) / 2 if places else 0
+        self.layout.setContentsMargins(2, top, max(14, overhang + 4), 2)
+        for side, axis, marks in (("left", chart.y, heights), ("bottom", chart.x, places)):
+            item = self.getAxis(side)
+            if item.dressed_as != (axis.label, look):
+                item.dressed_as = axis.label, look
+                item.setStyle(tickFont=theme.font(_TEXT), tickLength=3, hideOverlappingLabels=False)
+                item.setPen(_pen(look.muted))
+                item.setTextPen(_pen(look.muted))
+                item.label.setFont(theme.font(_TEXT))
+                item.setLabel(escape(axis.label), color=look.ink)
+            item.setTicks([marks])
+        self.getAxis("left").setWidth(left)
+        self.getAxis("bottom").setHeight(37)
+        self.setGeometry(size)
+        self.layout.activate()
+        for item in self._drawn:
+            self.vb.removeItem(item)
+        self._drawn = []
+        for mark in sorted(chart.marks, key=lambda mark: not isinstance(mark, Area)):
+            if not isinstance(mark, Text):
+                self._add(mark, chart)
+        grid = QPainterPath()
+        for y, _ in heights if chart.y.ticks is None or chart.y.label else ():
+            grid.moveTo(0, y)
+            grid.lineTo(1, y)
+        for x, _ in places:
+            grid.moveTo(x, 0)
+            grid.lineTo(x, 1)
+        self._path(grid, _pen(look.tint(look.muted, 0.14), 0.7)).setZValue(-50)
+        self.vb.updateMatrix()
+
+    def _lay_out_legend(self, chart: Chart, metrics: QFontMetricsF, width: float) -> float:
+        x = 8 + (QFontMetricsF(theme.font(_TEXT, True)).horizontalAdvance(chart.title) + 18 if chart.title else 0)
+        y, self._legend = 2.0, []
+        for mark in chart.marks:
+            if not isinstance(mark, Rule | Text) and mark.label:
+                room = 38 + min(metrics.horizontalAdvance(mark.label), 220)
+                x, y = (8, y + _LINE) if x + room > width + 10 and x > 8 else (x, y)
+                self._legend.append((QPointF(x, y), mark))
+                x += room
+        return y + _LINE + 5 if self._legend or chart.title else 10
+
+    def _path(self, path: QPainterPath, pen: QPen, fill: QColor | None = None) -> QGraphicsPathItem:
+        item = QGraphicsPathItem(path)
+        pen.setCosmetic(True)  # the unit square is stretched, and a cosmetic width counts in device pixels
+        pen.setWidthF(pen.widthF() * self._density)
+        item.setPen(pen)
+        if fill:
+            item.setBrush(fill)
+        self.vb.addItem(item, ignoreBounds=True)
+        self._drawn.append(item)
+        return item
+
+    def _add(self, mark: Area | Line | Dots | Rule, chart: Chart) -> None:
+        colour = getattr(self.look, mark.hue)
+
+        def path(x: Array, y: Array) -> Any:
+            return pg.arrayToQPath(to_unit(chart.x, x), to_unit(chart.y, y), connect="finite")
+
+        if isinstance(mark, Area):
+            outline = path(np.append(mark.x, mark.x[::-1]), np.append(mark.low, mark.high[::-1]))
+            self._path(outline, QPen(Qt.PenStyle.NoPen), self.look.tint(colour, mark.depth))
+        elif isinstance(mark, Line):
+            self._path(path(mark.x, mark.y), _pen(colour, mark.width, mark.stroke))
+        elif isinstance(mark, Dots):
+            dots, (width, height) = QPainterPath(), self.vb.size().toTuple()
+            dots.setFillRule(Qt.FillRule.WindingFill)
+            for x, y in zip(to_unit(chart.x, mark.x), to_unit(chart.y, mark.y), strict=True):
+                dots.addEllipse(QPointF(x, y), 2.6 / max(width, 1), 2.6 / max(height, 1))
+            self._path(dots, QPen(Qt.PenStyle.NoPen), QColor(colour))
+        else:
+            at = float(to_unit(chart.x if mark.upright else chart.y, mark.at))
+            rule = QPainterPath(QPointF(at, 0) if mark.upright else QPointF(0, at))
+            rule.lineTo(QPointF(at, 1) if mark.upright else QPointF(1, at))
+            self._path(rule, _pen(colour, 1.1, "dash"))
+
+    @property
+    def area(self) -> QRectF:
+        return QRectF(self.vb.mapRectToScene(self.vb.rect()))
+
+    def _paint_over(self, painter: QPainter, chart: Chart) -> None:
+        look, area = self.look, self.area
+        painter.setPen(QColor(look.ink))
+        painter.setFont(theme.font(_TEXT, True))
+        painter.drawText(QPointF(8, 14), chart.title)
+        painter.setFont(theme.font(_TEXT))
+        metrics = QFontMetricsF(painter.font())
+        for corner, mark in self._legend:
+            colour, y = getattr(look, mark.hue), corner.y() + 8
+            if isinstance(mark, Area):
+                painter.fillRect(QRectF(corner.x(), y - 5, 18, 10), look.tint(colour, mark.depth))
+            elif isinstance(mark, Line):
+                painter.setPen(_pen(colour, mark.width, mark.stroke))
+                painter.drawLine(QPointF(corner.x(), y), QPointF(corner.x() + 18, y))
+            else:
+                painter.setPen(Qt.PenStyle.NoPen)
+                painter.setBrush(QColor(colour))
+                painter.drawEllipse(QPointF(corner.x() + 12, y), 2.6, 2.6)
+            painter.setPen(QColor(look.muted))
+            painter.drawText(
+                corner + QPointF(23, 12), metrics.elidedText(mark.label, Qt.TextElideMode.ElideMiddle, 221)
+            )
+        painter.setPen(QColor(look.ink))
+        for words in (mark for mark in chart.marks if isinstance(mark, Text)):
+            across, up = float(to_unit(chart.x, words.x)), float(to_unit(chart.y, words.y))
+            painter.drawText(
+                QPointF(area.left() + max(across, 0) * area.width() + 5, area.bottom() - up * area.height() + 4),
+                words.text,
+            )
+        for rule in (mark for mark in chart.marks if isinstance(mark, Rule)):
+            share, width = (
+                float(to_unit(chart.x if rule.upright else chart.y, rule.at)),
+                metrics.horizontalAdvance(rule.text),
+            )
+            if not 0 <= share <= 1:
+                continue
+            x, y = area.left() + share * area.width(), area.bottom() - share * area.height()
+            if rule.upright:
+                spot = QPointF(
+                    x + 4 if x + width + 8 < area.right() else x - width - 4,
+                    area.top() + 12 if rule.hue == "danger" and not chart.title else area.bottom() - 5,
+                )
+            else:
+                spot = QPointF(area.right() - width - 4, y - 4 if share < 0.85 else y + 13)
+            backing = QColor(look.paper)
+            backing.setAlphaF(0.75)
+            painter.fillRect(QRectF(spot.x() - 2, spot.y() - 10, width + 4, 13), backing)
+            painter.setPen(QColor(getattr(look, rule.hue)))
+            painter.drawText(spot, rule.text)
+
+
+@cache
+def the_plot() -> Plot:
+    """One serves for all charts, since it takes longer to make than to draw."""
+    return Plot()
