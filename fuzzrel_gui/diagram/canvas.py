@@ -260,7 +260,7 @@ class Canvas(QGraphicsView):
             spots = {
                 n: (self.shapes.spots[n][0] + GRID * step[0], self.shapes.spots[n][1] + GRID * step[1]) for n in names
             }
-            self.edited.emit("move", edits.move(self.diagram, spots))
+            self.edited.emit("move", edits.move(self.diagram, self.shapes.spots | spots))
         elif step and (name := self._neighbour(names[-1] if names else "in", step if names else (1, 0))):
             kept = self.selection if event.modifiers() & Qt.KeyboardModifier.ShiftModifier else []
             self.reveal(name)

@@ -2,8 +2,8 @@
 
 import math
 from collections.abc import Mapping
+from functools import cached_property
 from itertools import pairwise
-from typing import NamedTuple
 
 from PySide6.QtCore import QPointF, QRectF
 from PySide6.QtGui import QPainterPath, QPolygonF
@@ -17,11 +17,28 @@ BLOCK, JUNCTION, DOT, TERMINAL = (124, 52), (38, 38), (14, 14), (40, 26)
 _BEND = 7
 
 
-class Wire(NamedTuple):
-    route: Route
-    path: QPainterPath
-    heads: list[QPolygonF]
-    bounds: QRectF
+class Wire:
+    """Its outline is made when it first comes into view."""
+
+    def __init__(self, route: Route, both: bool = False) -> None:
+        self.route, self.both = route, both
+        xs, ys = zip(*route, strict=True)
+        self.bounds = QRectF(min(xs) - 5, min(ys) - 5, max(xs) - min(xs) + 10, max(ys) - min(ys) + 10)
+
+    @cached_property
+    def path(self) -> QPainterPath:
+        """Corners are rounded, which also shows the way that flow takes where links share a stretch."""
+        route, path = self.route, QPainterPath(QPointF(*self.route[0]))
+        for before, corner, after in zip(route, route[1:], route[2:], strict=False):
+            radius = min(_BEND, math.dist(before, corner) / 2, math.dist(corner, after) / 2)
+            path.lineTo(_towards(corner, before, radius))
+            path.quadTo(QPointF(*corner), _towards(corner, after, radius))
+        path.lineTo(_towards(route[-1], route[-2], 3))
+        return path
+
+    @cached_property
+    def heads(self) -> list[QPolygonF]:
+        return [_head(self.route[-1], self.route[-2]), *([_head(self.route[0], self.route[1])] if self.both else [])]
 
 
 class Geometry:
@@ -47,7 +64,7 @@ class Geometry:
             self._boxes[name] = Box(x - size[0] / 2, y - size[1] / 2, x + size[0] / 2, y + size[1] / 2)
             self.rects[name] = QRectF(x - size[0] / 2, y - size[1] / 2, *size)
         links = self.diagram.links if self.diagram.blocks or self.diagram.links else (NO_LINK_YET,)
-        fresh = {link: wire(self._router.routes[link], link.both) for link in self._router.update(self._boxes, links)}
+        fresh = {link: Wire(self._router.routes[link], link.both) for link in self._router.update(self._boxes, links)}
         self.wires = {link: fresh.get(link) or self.wires[link] for link in self._router.routes}
 
     @property
@@ -99,18 +116,6 @@ class Geometry:
 
     def blocks_in(self, area: QRectF) -> list[str]:
         return [name for name in self.diagram.blocks if self.rects[name].intersects(area)]
-
-
-def wire(route: Route, both: bool = False) -> Wire:
-    """Corners are rounded, which also shows the way that flow takes where links share a stretch."""
-    path = QPainterPath(QPointF(*route[0]))
-    for before, corner, after in zip(route, route[1:], route[2:], strict=False):
-        radius = min(_BEND, math.dist(before, corner) / 2, math.dist(corner, after) / 2)
-        path.lineTo(_towards(corner, before, radius))
-        path.quadTo(QPointF(*corner), _towards(corner, after, radius))
-    path.lineTo(_towards(route[-1], route[-2], 3))
-    heads = [_head(route[-1], route[-2]), *([_head(route[0], route[1])] if both else [])]
-    return Wire(route, path, heads, path.controlPointRect().adjusted(-5, -5, 5, 5))
 
 
 def _towards(start: Position, aim: Position, distance: float) -> QPointF:

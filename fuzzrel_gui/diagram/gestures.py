@@ -8,7 +8,7 @@ from PySide6.QtGui import QColor, QPen
 from fuzzrel.project import diagram_edits as edits
 from fuzzrel.project.layout import snap
 from fuzzrel.project.schema import IN, OUT, Block, Link, Position
-from fuzzrel_gui.diagram.geometry import wire
+from fuzzrel_gui.diagram.geometry import Wire
 from fuzzrel_gui.diagram.painting import DiagramPainter
 
 if TYPE_CHECKING:
@@ -76,7 +76,7 @@ class Connect(Gesture):
         shapes, other = self.canvas.shapes, self.other_end()
         ends = [shapes.ports(self.name)[self.is_outlet], shapes.ports(other)[not self.is_outlet] if other else self.now]
         route = [(end.x(), end.y()) for end in (ends if self.is_outlet else ends[::-1])]
-        artist.wire(wire(route), artist.look.accent, 2, dashed=not other)
+        artist.wire(Wire(route), artist.look.accent, 2, dashed=not other)
 
 
 class Drop(Gesture):
@@ -150,4 +150,4 @@ class Move(Drop):
         elif not self.spots:
             self.canvas.select([self.ignored or name])
         elif self.spots[name] != self.canvas.shapes.spots[name]:
-            self.canvas.edited.emit("move", edits.move(diagram, self.spots))
+            self.canvas.edited.emit("move", edits.move(diagram, self.canvas.shapes.spots | self.spots))

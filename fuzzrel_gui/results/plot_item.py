@@ -2,13 +2,11 @@
 
 from functools import cache
 from html import escape
-from typing import Any
 
 import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import QPointF, QRectF, Qt
-from PySide6.QtGui import QColor, QFontMetricsF, QPainter, QPainterPath, QPen
-from PySide6.QtWidgets import QGraphicsPathItem
+from PySide6.QtGui import QColor, QFontMetricsF, QPainter, QPainterPath, QPen, QTransform
 
 from fuzzrel.arrays import Array
 from fuzzrel_gui import theme
@@ -45,7 +43,7 @@ class _Axis(pg.AxisItem):  # type: ignore[misc]
 
 
 class Plot(pg.PlotItem):  # type: ignore[misc]
-    """Its coordinates are always the unit square. The title, legend and rules' texts are painted over it."""
+    """Its coordinates are always the unit square. The marks are painted under its axes, and the texts over them."""
 
     def __init__(self) -> None:
         super().__init__(axisItems={side: _Axis(side) for side in ("left", "bottom")}, enableMenu=False)
@@ -54,23 +52,36 @@ class Plot(pg.PlotItem):  # type: ignore[misc]
         self.setRange(xRange=(0, 1), yRange=(0, 1), padding=0)
         self._view = pg.GraphicsView(background=None)  # the axes draw nothing unless their scene has a view
         self._view.scene().addItem(self)
-        self.look, self._density = theme.LIGHT, 1.0
-        self._drawn: list[Any] = []
+        self.look = theme.LIGHT
         self._legend: list[tuple[QPointF, Area | Line | Dots]] = []
 
     def render(self, painter: QPainter, target: QRectF, chart: Chart, look: Look) -> QRectF:
         size = QRectF(0, 0, target.width(), target.height())
-        self.look, self._density = look, painter.deviceTransform().m11()
-        self._build(chart, look, size)
+        self.look = look
+        grid = self._lay_out(chart, look, size)
         painter.save()
         painter.setRenderHints(QPainter.RenderHint.Antialiasing | QPainter.RenderHint.TextAntialiasing)
         painter.translate(target.topLeft())
+        painter.save()
+        painter.setClipRect(self.area, Qt.ClipOperation.IntersectClip)
+        painter.strokePath(self._placed(grid), _pen(look.tint(look.muted, 0.14), 0.7))
+        filled = set[str]()
+        for mark in sorted(chart.marks, key=lambda mark: not isinstance(mark, Area)):
+            if not isinstance(mark, Text):
+                # A band's inner areas differ too little for their edges to need smoothing, which is slow.
+                painter.setRenderHint(
+                    QPainter.RenderHint.Antialiasing, not isinstance(mark, Area) or mark.hue not in filled
+                )
+                filled.add(mark.hue)
+                self._paint_mark(painter, mark, chart)
+        painter.restore()
         self.scene().render(painter, size, size)
         self._paint_over(painter, chart)
         painter.restore()
         return self.area
 
-    def _build(self, chart: Chart, look: Look, size: QRectF) -> None:
+    def _lay_out(self, chart: Chart, look: Look, size: QRectF) -> QPainterPath:
+        """Returns the grid."""
         metrics = QFontMetricsF(theme.font(_TEXT))
         top = self._lay_out_legend(chart, metrics, size.width())
         heights = ticks(chart.y, size.height() - top - 44, metrics.height(), is_level=False)
@@ -92,12 +103,6 @@ class Plot(pg.PlotItem):  # type: ignore[misc]
         self.getAxis("bottom").setHeight(37)
         self.setGeometry(size)
         self.layout.activate()
-        for item in self._drawn:
-            self.vb.removeItem(item)
-        self._drawn = []
-        for mark in sorted(chart.marks, key=lambda mark: not isinstance(mark, Area)):
-            if not isinstance(mark, Text):
-                self._add(mark, chart)
         grid = QPainterPath()
         for y, _ in heights if chart.y.ticks is None or chart.y.label else ():
             grid.moveTo(0, y)
@@ -105,8 +110,7 @@ class Plot(pg.PlotItem):  # type: ignore[misc]
         for x, _ in places:
             grid.moveTo(x, 0)
             grid.lineTo(x, 1)
-        self._path(grid, _pen(look.tint(look.muted, 0.14), 0.7)).setZValue(-50)
-        self.vb.updateMatrix()
+        return grid
 
     def _lay_out_legend(self, chart: Chart, metrics: QFontMetricsF, width: float) -> float:
         x = 8 + (QFontMetricsF(theme.font(_TEXT, True)).horizontalAdvance(chart.title) + 18 if chart.title else 0)
@@ -119,39 +123,33 @@ class Plot(pg.PlotItem):  # type: ignore[misc]
                 x += room
         return y + _LINE + 5 if self._legend or chart.title else 10
 
-    def _path(self, path: QPainterPath, pen: QPen, fill: QColor | None = None) -> QGraphicsPathItem:
-        item = QGraphicsPathItem(path)
-        pen.setCosmetic(True)  # the unit square is stretched, and a cosmetic width counts in device pixels
-        pen.setWidthF(pen.widthF() * self._density)
-        item.setPen(pen)
-        if fill:
-            item.setBrush(fill)
-        self.vb.addItem(item, ignoreBounds=True)
-        self._drawn.append(item)
-        return item
+    def _placed(self, path: QPainterPath) -> QPainterPath:
+        area = self.area
+        return QTransform(area.width(), 0, 0, -area.height(), area.left(), area.bottom()).map(path)
 
-    def _add(self, mark: Area | Line | Dots | Rule, chart: Chart) -> None:
+    def _paint_mark(self, painter: QPainter, mark: Area | Line | Dots | Rule, chart: Chart) -> None:
+        """Directly, since making a scene item of each takes longer than painting it."""
         colour = getattr(self.look, mark.hue)
 
-        def path(x: Array, y: Array) -> Any:
-            return pg.arrayToQPath(to_unit(chart.x, x), to_unit(chart.y, y), connect="finite")
+        def path(x: Array, y: Array) -> QPainterPath:
+            return self._placed(pg.arrayToQPath(to_unit(chart.x, x), to_unit(chart.y, y), connect="finite"))
 
         if isinstance(mark, Area):
             outline = path(np.append(mark.x, mark.x[::-1]), np.append(mark.low, mark.high[::-1]))
-            self._path(outline, QPen(Qt.PenStyle.NoPen), self.look.tint(colour, mark.depth))
+            painter.fillPath(outline, self.look.tint(colour, mark.depth))
         elif isinstance(mark, Line):
-            self._path(path(mark.x, mark.y), _pen(colour, mark.width, mark.stroke))
+            painter.strokePath(path(mark.x, mark.y), _pen(colour, mark.width, mark.stroke))
         elif isinstance(mark, Dots):
             dots, (width, height) = QPainterPath(), self.vb.size().toTuple()
             dots.setFillRule(Qt.FillRule.WindingFill)
             for x, y in zip(to_unit(chart.x, mark.x), to_unit(chart.y, mark.y), strict=True):
                 dots.addEllipse(QPointF(x, y), 2.6 / max(width, 1), 2.6 / max(height, 1))
-            self._path(dots, QPen(Qt.PenStyle.NoPen), QColor(colour))
+            painter.fillPath(self._placed(dots), QColor(colour))
         else:
             at = float(to_unit(chart.x if mark.upright else chart.y, mark.at))
             rule = QPainterPath(QPointF(at, 0) if mark.upright else QPointF(0, at))
             rule.lineTo(QPointF(at, 1) if mark.upright else QPointF(1, at))
-            self._path(rule, _pen(colour, 1.1, "dash"))
+            painter.strokePath(self._placed(rule), _pen(colour, 1.1, "dash"))
 
     @property
     def area(self) -> QRectF:

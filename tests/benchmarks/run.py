@@ -54,8 +54,11 @@ def plant(options):
         return curves
 
     for joined in (True, False):
-        theirs, curves = timed(partial(peer, *bridges(200, joined)), 7)
-        ours, band = timed(partial(fuzzrel.system_band, bridge_project(200, joined)), 7)
+        # Turn about, so that both meet the same spells of a busy machine.
+        sides = partial(peer, *bridges(200, joined)), partial(fuzzrel.system_band, bridge_project(200, joined))
+        runs = [[timed(side) for side in sides] for _ in range(15)]
+        theirs, ours = np.median([[seconds for seconds, _ in run] for run in runs], axis=0)
+        (_, curves), (_, band) = runs[0]
         np.testing.assert_allclose(band.lower, curves[:11], rtol=1e-9)
         how = "through junctions" if joined else "linked directly"
         print(f"200 bridges, {how}: {ours:.3f} s; RePyability {theirs:.3f} s; {theirs / ours:.1f} times faster")

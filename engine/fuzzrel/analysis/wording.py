@@ -68,7 +68,7 @@ def unreliabilities(result: Result, moment: int | None = None, places: int = 3) 
 
 def short_band(result: Result) -> str:
     """The widest range at the mission time, in the room that a block has."""
-    is_rare = 0 < result.curves.q.lower[0, result.grid.mission] < 2e-4
+    is_rare = 0 < result.curves.q.lower[0, result.grid.mission] < 1e-3
     low, _, high = unreliabilities(result, places=2) if is_rare else reliabilities(result)
     return ("Q " if is_rare else "R ") + (low if low == high else f"{low} – {high}")
 

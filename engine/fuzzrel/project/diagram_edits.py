@@ -200,7 +200,7 @@ def _placed(diagram: Diagram, spots: Mapping[str, Position | None]) -> Diagram:
 
 def move(diagram: Diagram, spots: Mapping[str, Position]) -> Diagram:
     """Once one block is placed by hand, all keep their places."""
-    return _placed(diagram, {**positions(diagram), **spots})
+    return _placed(diagram, spots if spots.keys() >= diagram.blocks.keys() else {**positions(diagram), **spots})
 
 
 def unplaced(diagram: Diagram) -> Diagram:
