@@ -41,7 +41,7 @@ _ARROWS: dict[int, tuple[int, int]] = {
     Qt.Key.Key_Up: (0, -1),
     Qt.Key.Key_Down: (0, 1),
 }
-_FADE_AFTER = 150
+_FADE_AFTER, _AFTER_THE_PLOTS = 150, 16
 _ADDING = Qt.KeyboardModifier.ControlModifier | Qt.KeyboardModifier.ShiftModifier
 _EMPTY = "Make a component, or drag one here from the list.\nDrop it on a link for series, or on a block for parallel."
 
@@ -106,7 +106,7 @@ class Canvas(QGraphicsView):
             self.select(self.selection)
             self._frame()
         # The new bands mostly come within a blink, and then the old ones need not be drawn faded first.
-        self._repaint.start(_FADE_AFTER if captions.is_stale else 0)
+        self._repaint.start(_FADE_AFTER if captions.is_stale else _AFTER_THE_PLOTS)
 
     def select(self, items: Iterable[str | Link]) -> None:
         links = self.shapes.wires if self.diagram.links else ()

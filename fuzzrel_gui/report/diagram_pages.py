@@ -53,12 +53,12 @@ def add_diagram(flow: Flow, captions: Captions) -> None:
             bounds.height() * scale, partial(paint_diagram, shapes=shapes, captions=captions, part=whole, scale=scale)
         )
         return
+    is_short = sum(tile.height() * _TILED + 30 for _, _, tile in tiles) < flow.height / 2
     for column, row, tile in tiles:
         down = f", {row} of {len(ys) - 1} from the top" if len(ys) > 2 else ""
         flow.lead(f"Part {column} of {len(xs) - 1} from the left{down}")
-        flow.figure(
-            tile.height() * _TILED, partial(paint_diagram, shapes=shapes, captions=captions, part=tile, scale=_TILED)
-        )
+        paint = partial(paint_diagram, shapes=shapes, captions=captions, part=tile, scale=_TILED)
+        flow.figure(tile.height() * _TILED, paint, keeps_next=is_short and tile is not tiles[-1][2])
 
 
 def _breaks(start: float, end: float, longest: float, taken: Sequence[tuple[float, float]]) -> list[float]:

@@ -88,9 +88,9 @@ class Flow:
         """A line that explains what follows."""
         self.text(text, 11, LIGHT.muted, keeps_next=True)
 
-    def figure(self, height: float, paint: Paint) -> None:
-        self.strips.append(Strip(height, paint))
-        self.space(8)
+    def figure(self, height: float, paint: Paint, keeps_next: bool = False) -> None:
+        self.strips.append(Strip(height, paint, keeps_next))
+        self.space(8, keeps_next)
 
     def callout(self, lines: Sequence[str], colour: str = LIGHT.accent) -> None:
         """The first line is the verdict."""
