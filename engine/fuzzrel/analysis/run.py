@@ -25,7 +25,7 @@ from fuzzrel.components.model import Model, standard_error
 from fuzzrel.components.stress_strength import Interfering
 from fuzzrel.errors import Findings, Problem, ProjectError
 from fuzzrel.fuzzy.cuts import Cuts
-from fuzzrel.job import progress, without_collection
+from fuzzrel.job import checkpoint, progress, without_collection
 from fuzzrel.project.clipboard import needed_by
 from fuzzrel.project.diagram_edits import single
 from fuzzrel.project.schema import Analysis, Block, Method, Project
@@ -124,8 +124,10 @@ class _Run:
         if requirement := measures.verdict(results.system):
             yield (results := now(replace(results.system, requirement=requirement)))
         progress("Computing the MTTF", 0.4)
-        given = [unknown for unknown in solved.whole.senses if unknown.place[2:] != ("data",)]
-        inputs = {unknown.name: Band(*unknown.number.cut(self.grid.levels)) for unknown in given}
+        inputs = {}
+        for unknown in (unknown for unknown in solved.whole.senses if unknown.place[2:] != ("data",)):
+            checkpoint()
+            inputs[unknown.name] = Band(*unknown.number.cut(self.grid.levels))
         yield (results := now(measures.with_lives(results.system), inputs=inputs))
 
         progress("Computing the chance and generalized reliability", 0.5)

@@ -10,6 +10,7 @@ from fuzzrel.arrays import Array, Mask, floats
 from fuzzrel.components.model import Model, Survival
 from fuzzrel.components.parametric import Parametric
 from fuzzrel.fuzzy.cuts import Cuts
+from fuzzrel.job import checkpoint
 
 T = TypeVar("T", Array, Survival)
 
@@ -25,6 +26,7 @@ class Batches:
     def __init__(self, models: Iterable[Model]) -> None:
         alike: dict[Hashable, list[Parametric]] = defaultdict(list)
         for model in models:
+            checkpoint()
             if isinstance(model, Parametric) and (kind := model.kind):
                 alike[kind].append(model)
         self._seats: dict[Model, tuple[list[Parametric], list[Array], int]] = {}
