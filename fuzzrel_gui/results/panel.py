@@ -81,7 +81,8 @@ class ResultsPanel(QWidget):
 
     def _start(self) -> None:
         self.curve.set_pin(None)
-        self.curve.overlays["generalized"].hide()
+        for key in ("generalized", "fit"):
+            self.curve.overlays[key].hide()
         self.tabs.setTabVisible(self.pages.index(self.states), False)
 
     def _edited(self) -> None:

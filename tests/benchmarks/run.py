@@ -5,10 +5,12 @@ The peers are repyability==0.15 and openturns from PyPI, and the scram program.
 
 import argparse
 import gc
+import resource
 import subprocess
 import sys
 import time
 import tracemalloc
+from contextlib import suppress
 from functools import partial
 from pathlib import Path
 
@@ -18,11 +20,12 @@ import numpy as np
 from plants import TIMES, bridge_project, bridges
 
 import fuzzrel
-from builders import CASES, project, tri
+from builders import CASES, fixed, limit, normal, project, tri, units
 from fuzzrel.analysis.run import stages
 from fuzzrel.cache import Cache
 from fuzzrel.exchange.open_psa.definitions import read_files
 from fuzzrel.exchange.open_psa.importing import imported
+from fuzzrel.job import Job, running
 from fuzzrel.libraries import preload
 from fuzzrel.project.schema import Analysis
 from fuzzrel.structure.building import decide
@@ -143,12 +146,43 @@ def data(options):
         print(f"{count:,} intervals: {1000 * timed(lambda m=model: fuzzrel.system_band(m), 5)[0]:.1f} ms")
 
 
+def cancel(options):
+    """A cancel acts at the next checkpoint, so its worst delay is the longest gap between two."""
+    count = limit("x < 2", {"x": normal()}, method="monte_carlo", samples=50_000_000)
+    models = {"50 million samples": project({"A": count}, times=[0])}
+    for name in ("limit-states/helical-gear", "limit-states/shared-load", "measures/harmonic-drive"):
+        models[name] = fuzzrel.load(CASES / f"{name}.fuzzrel")
+    for name, model in models.items():
+        passed = [time.perf_counter()]
+        with running(Job(give_way=lambda passed=passed: passed.append(time.perf_counter()))):
+            fuzzrel.analyze(model)
+        print(f"{name}: cancel within {1000 * np.diff(passed).max():.0f} ms; {peak_memory():.0f} MB so far")
+
+
+def tangle(options):
+    side = 16
+    names = [f"{i}-{j}" for i in range(side) for j in range(side)]
+    links = [[a, b, "both"] for step in (1, side) for a, b in zip(names, names[step:], strict=False)]
+    model = project({"C": fixed(0.9)}, [["in", names[0]], *links, [names[-1], "out"]], units("C", names), times=[1])
+    start = time.perf_counter()
+    with suppress(fuzzrel.ProjectError):
+        fuzzrel.system_band(model)
+        sys.exit("The mesh was solved, so the limit was not reached.")
+    print(
+        f"A mesh of {side} by {side}: refused after {time.perf_counter() - start:.0f} s; {peak_memory():.0f} MB so far"
+    )
+
+
+def peak_memory():
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
+
+
 def window(options):
     subprocess.run([sys.executable, Path(__file__).with_name("window.py")], check=True)
 
 
 if __name__ == "__main__":
-    benchmarks = {f.__name__: f for f in (plant, scaling, aralia, networks, gear, drive, data, window)}
+    benchmarks = {f.__name__: f for f in (plant, scaling, aralia, networks, gear, drive, data, cancel, tangle, window)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("names", nargs="*", metavar="NAME", help=", ".join(benchmarks))
     parser.add_argument("--aralia", type=Path, metavar="FOLDER", help="the Aralia trees, as Open-PSA files")
