@@ -5,7 +5,7 @@ from PySide6.QtWidgets import QWidget
 from fuzzrel.project.schema import Project, Summary
 from fuzzrel_gui.forms.dialog import FormDialog
 from fuzzrel_gui.forms.fields import Unreadable, form_layout, number_field
-from fuzzrel_gui.widgets import choice, label
+from fuzzrel_gui.widgets import choice, column, label
 
 _WHY = "Fits a three-parameter Weibull and a quadratic to the band's edges and its peak, each with its largest error."
 
@@ -22,7 +22,8 @@ class SummaryDialog(FormDialog[Project]):
         self.whose = choice("Fit to", options, "" if given.component is None else f"/{given.component}")
         self.start = number_field("From time", given.start_time, blank="0")
         self.end = number_field("To time", given.end_time, blank="the end of the plot")
-        self.fill(form_layout(label(_WHY, "muted", wrap=True), ("Fit to", self.whose), self.start, self.end), 460)
+        fields = form_layout(("Fit to", self.whose), self.start, self.end)
+        self.fill(column(label(_WHY, "muted", wrap=True), fields), 460)
 
     def value(self) -> Project:
         key, start, end = self.whose.currentData(), self.start.value() or 0.0, self.end.value()

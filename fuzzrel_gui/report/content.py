@@ -8,7 +8,7 @@ from PySide6.QtCore import QLineF, QRectF
 from PySide6.QtGui import QPainter
 
 from fuzzrel import __version__
-from fuzzrel.analysis import input_wording, measure_wording, wording
+from fuzzrel.analysis import importance_wording, input_wording, measure_wording, wording
 from fuzzrel.analysis.results import Results
 from fuzzrel.analysis.wording import Cell, Figure, Table
 from fuzzrel.errors import listing
@@ -23,6 +23,7 @@ from fuzzrel_gui.results.importance_tab import narrowing_bars, unit_bars
 from fuzzrel_gui.results.plot import paint_chart
 from fuzzrel_gui.results.views import component_views, system_views
 from fuzzrel_gui.theme import LIGHT, font
+from fuzzrel_gui.widgets import sentence
 
 _MOST_SETS = 30
 _MOST_TIMES = 12
@@ -73,7 +74,7 @@ def _summary(flow: Flow, results: Results) -> None:
     likely = f"is {peak}" if low == high else f"is most plausibly {peak}, and lies between {low} and {high}"
     lines = [f"The reliability of the system at {wording.at_mission(results)} {likely}."]
     lines += [f"{name}: {text}" for name, text in wording.key_figures(results)]
-    lines += measure_wording.advice(system)
+    lines += importance_wording.advice(system)
     if results.project.analysis.mission_time is None and not results.timeless:
         lines.append(f"No mission time was set, so {wording.at_mission(results)} was chosen as an example.")
     if results.notes:
@@ -93,22 +94,24 @@ def _summary(flow: Flow, results: Results) -> None:
         add_charts(flow, [charts.band_chart(results, system)], 250)
     add_charts(flow, [charts.mission_membership(results, system), charts.mttf_membership(results, system)], 170)
     if len(results.grid.moments) > 1 and not results.timeless:
+        flow.subheading("Unreliability on a logarithmic scale")
         add_charts(flow, [charts.band_chart(results, system, log=True)], 210)
 
 
 def _next_steps(flow: Flow, results: Results) -> None:
     system = results.system
-    if not list(measure_wording.advice(system)):
+    if not list(importance_wording.advice(system)):
         return
     flow.heading("What matters most")
-    meanings = " ".join(f"{name} is {meaning}." for name, meaning in measure_wording.IMPORTANCE.values())
+    names = {key: name for key, (name, _) in importance_wording.IMPORTANCE.items()}
+    meanings = " ".join(f"{name} is {importance_wording.meaning(system, key)}." for key, name in names.items())
     flow.lead(
         f"At {wording.at_mission(results)} and the most plausible values. {meanings} "
         "An unknown's share is the part of the band that goes if it is known exactly."
     )
     count = min(_MOST_RANKED, max(len(system.importance or ()), len(system.narrowing or ()), 3))
     add_charts(flow, [unit_bars(system, most=count), narrowing_bars(system, count)], 55 + 17 * count)
-    flow.table(measure_wording.importance_table(system, _MOST_RANKED))
+    flow.table(importance_wording.importance_table(system, _MOST_RANKED))
 
 
 def _diagram(flow: Flow, results: Results) -> None:
@@ -214,7 +217,7 @@ def _sets(flow: Flow, results: Results) -> None:
 def _warnings(flow: Flow, results: Results) -> None:
     flow.heading("Warnings")
     for warning in results.warnings or ["None."]:
-        flow.text(warning)
+        flow.text(sentence(warning))
 
 
 def _method(flow: Flow, results: Results) -> None:

@@ -9,7 +9,7 @@ from pathlib import Path
 from PySide6.QtCore import QObject, Qt, QTimer, Signal
 from PySide6.QtWidgets import QProgressDialog, QWidget
 
-from fuzzrel.analysis import measure_wording, wording
+from fuzzrel.analysis import importance_wording, wording
 from fuzzrel.analysis.results import Results
 from fuzzrel.analysis.wording import Table
 from fuzzrel.files import reason
@@ -35,7 +35,7 @@ def charts_of(results: Results) -> dict[str, Chart]:
         "Reliability band": charts.band_chart(results, system),
         "Unreliability band": charts.band_chart(results, system, log=True),
         "Membership at the mission time": charts.mission_membership(results, system),
-        "Criticality of the units": unit_bars(system, most=20),
+        "Importance of the units": unit_bars(system, most=20),
         "Narrowing by the unknowns": narrowing_bars(system, 20),
         "Membership of the MTTF": charts.mttf_membership(results, system),
     }
@@ -50,8 +50,8 @@ def tables_of(results: Results) -> dict[str, Callable[[], Table]]:
             wording.cut_table(results, system), wording.input_table(results, list(results.inputs))
         ),
         "Results by time": lambda: wording.time_table(results, system),
-        "Importance": lambda: measure_wording.importance_table(system),
-        "Narrowing": lambda: measure_wording.narrowing_table(system),
+        "Importance": lambda: importance_wording.importance_table(system),
+        "Narrowing": lambda: importance_wording.narrowing_table(system),
         "Components": lambda: wording.component_table(results),
     }
     for name, sets in (("Minimal safe sets", system.minimal_safe_sets), ("Minimal cut sets", system.minimal_cut_sets)):

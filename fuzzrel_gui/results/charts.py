@@ -101,7 +101,7 @@ def band_chart(
         lows.append(floats([rule.at]))
         highs.append(floats([rule.at]))
     y = (
-        _log_axis(np.concatenate(lows), np.concatenate(highs), band[:, result.grid.mission])
+        _log_axis(np.concatenate(lows), np.concatenate(highs), band[:, result.grid.mission], wording.finest(result))
         if log
         else _linear_axis(lows)
     )
@@ -121,11 +121,11 @@ def _linear_axis(curves: Sequence[Array]) -> Axis:
     return Axis("Reliability", low, 1 + 0.02 * (1 - low))
 
 
-def _log_axis(lows: Array, highs: Array, at_mission: Band) -> Axis:
+def _log_axis(lows: Array, highs: Array, at_mission: Band, finest: float) -> Axis:
     high = float(highs.max()) or 1
     low = float(lows[lows > 0].min(initial=high))
     # The first moments may be vanishingly safe, and would squeeze out the rest.
-    low = max(low, 1e-4 * (float(at_mission.lower[0]) or 1e-8 * high), 1e-300)
+    low = max(low, 1e-4 * (float(at_mission.lower[0]) or 1e-8 * high), finest, 1e-300)
     return Axis("Unreliability", 10 ** np.floor(np.log10(min(low, high / 10))), min(high * 2, 1.3), log=True)
 
 

@@ -3,10 +3,11 @@
 from collections.abc import Callable, Sequence
 
 import numpy as np
+from PySide6.QtCore import QSignalBlocker
 from PySide6.QtWidgets import QSizePolicy
 
 from fuzzrel import digits
-from fuzzrel.analysis import measure_wording as words
+from fuzzrel.analysis import importance_wording as words
 from fuzzrel.analysis.results import Result, Results
 from fuzzrel.arrays import floats
 from fuzzrel_gui.results.chart import Area, Axis, Chart, Hue, Mark, Text
@@ -38,7 +39,8 @@ def _bars(
     return Chart(axis, Axis("", 0.4 - max(len(ranked), 3), 0.6, ticks=ticks), marks)
 
 
-def unit_bars(result: Result, measure: str = "criticality", most: int = _BARS) -> Chart | None:
+def unit_bars(result: Result, measure: str = "", most: int = _BARS) -> Chart | None:
+    measure = measure or words.leading_measure(result)
     ranked = words.ranked_units(result, measure)[:most]
     return _bars(ranked, words.IMPORTANCE[measure][0], "second", digits.number, measure in ("raw", "rrw"))
 
@@ -54,6 +56,7 @@ class ImportanceTab(Tab):
         super().__init__()
         self.result: Result | None = None
         self._is_old = False
+        self._leading = "criticality"
         self.measure = choice("Measure", {key: name for key, (name, _) in words.IMPORTANCE.items()})
         self.form = choice("Shown as", {"bars": "The largest, as bars", "tables": "All, as tables"})
         self.meaning = label(tone="muted")
@@ -84,8 +87,12 @@ class ImportanceTab(Tab):
     def show_results(self, results: Results | None, selected: str | None) -> None:
         if not results or results.system.importance is not None:
             self.result = results.system if results else None
+        if self.result and (leading := words.leading_measure(self.result)) != self._leading:
+            self._leading = leading
+            with QSignalBlocker(self.measure):
+                self.measure.setCurrentIndex(self.measure.findData(leading))
         result, measure, as_bars = self.result, self.measure.currentData(), self.form.currentData() == "bars"
-        self.meaning.setText(f"{sentence(words.IMPORTANCE[measure][1])}. The diagram is shaded by it.")
+        self.meaning.setText(f"{sentence(words.meaning(result, measure))}. The diagram is shaded by it.")
         for plot, table in zip(self.plots, self.tables, strict=True):
             plot.setVisible(as_bars)
             table.setVisible(not as_bars)

@@ -31,7 +31,7 @@ _SERIES: list[tuple[Hue, Stroke]] = [
 def margin_chart(results: Results, portrait: Portrait) -> Chart:
     x = portrait.x
     marks = [*charts.nested_areas(x, portrait.below, results.grid.levels), Rule(0, "fails below 0", hue="danger")]
-    return Chart(Axis("Margin", x[0], x[-1]), Axis("Chance of at most this value", 0, 1.02), marks)
+    return Chart(Axis("Margin x", x[0], x[-1]), Axis("P(margin ≤ x)", 0, 1.02), marks)
 
 
 def density_chart(working: Working) -> Chart:

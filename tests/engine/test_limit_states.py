@@ -227,6 +227,8 @@ def test_results_that_a_sample_cannot_support_are_flagged():
     results = analyze(project({"A": limit("t < x^10", strength)}, times=[1]))
     assert "few very long lives" in results.warnings[0]
     assert abs(results.system.mttf.lower[0] - np.exp(4.5)) < 3 * results.system.mean_life_error.lower[0]
+    results = analyze(project({"A": limit("t < x", {"x": normal(tri(-3, 5, 6))})}, times=[1]))
+    assert "towards its low end" in results.warnings[0]
 
 
 def test_wear_against_a_limit_that_rises_faster_may_never_fail():

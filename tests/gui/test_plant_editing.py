@@ -2,8 +2,9 @@ import subprocess
 
 from PySide6.QtWidgets import QToolButton
 
-from builders import fixed, life, parallel, project, units
+from builders import fixed, life, limit, normal, parallel, project, series, units
 from driver import PLAIN
+from fuzzrel.analysis.importance_wording import advice
 from fuzzrel.project.schema import Project
 
 
@@ -83,3 +84,19 @@ def test_a_fault_tree_with_two_top_gates(user, tmp_path):
     user.settle()
     user.press("Return")
     assert "reliability 0.750" in user.figures and not user.window.document.is_saved
+
+
+def test_units_under_one_load_are_ranked_by_what_improving_them_gains(user):
+    components = {"Girder": limit("load < 2"), "Deck": fixed(0.998)}
+    blocks = units("Girder", "AB") | units("Deck", ["Deck"])
+    user.start(project(components, series("A", "Deck") + series("B", "Deck")[:2], blocks, {"load": normal()}))
+    tab = user.tab("Importance")
+    # Criticality puts the deck first, but Q = 1 − 0.998 Φ(2) = 0.0247 falls to 0.002 with a perfect girder.
+    assert tab.result.importance["Deck"].criticality > tab.result.importance["A"].criticality
+    assert list(advice(tab.result)) == [
+        "Improve A or B first: if one never failed, 92\u00a0% of the unreliability would go."
+    ]
+    assert tab.measure.currentData() == "rrw"
+    assert user.canvas.emphasis.heat["A"] > user.canvas.emphasis.heat["Deck"]
+    user.choose(tab.measure, "criticality")
+    assert "misleads" in tab.meaning.text()

@@ -1,6 +1,6 @@
 """The verdict, the single-number measures and each model's working, in words and tables."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -22,7 +22,6 @@ from fuzzrel.analysis.wording import (
 from fuzzrel.arrays import Array
 from fuzzrel.components.life_data.model import Fitting
 from fuzzrel.components.stress_strength import Interference
-from fuzzrel.errors import listing
 
 METHOD_NAMES = {"auto": "Automatic", "saddlepoint": "Saddlepoint", "monte_carlo": "Monte Carlo"}
 CURVE_NAMES = {
@@ -120,7 +119,10 @@ def verdict(results: Results) -> list[str]:
 
 
 def _degree(value: float) -> str:
-    return f"{value:.0f}" if value in (0, 1) else f"{min(max(value, 0.01), 0.99):.2f}"
+    """Rounded down, like the α in the verdict."""
+    if 0 < value < 0.01:
+        return "below 0.01"
+    return f"{value:.0f}" if value in (0, 1) else f"{min(np.floor(100 * value + 1e-6) / 100, 0.99):.2f}"
 
 
 def _figure(value: float, places: int = 4) -> Figure:
@@ -193,7 +195,6 @@ def formula(form: str, fit: ClosedForm) -> str:
     """As a FuzzRel formula, which can be pasted into a `probability` component."""
     p = {name: digits.exact(value) for name, value in fit.parameters.items()}
     shape = "exp(-(max(t - {location}, 0) / {scale})^{shape})" if form == "weibull" else "{a} + {b} * t + {c} * t^2"
-    shape = "exp(-(max(t - {location}, 0) / {scale})^{shape})" if form == "weibull" else "{a} + {b} * t + {c} * t^2"
     text = shape.format(**p)
     return text.replace("- -", "+ ").replace("+ -", "- ")
 
@@ -210,51 +211,3 @@ def summary_table(found: Summaries) -> Table:
         for form, fit in fits.items()
     ]
     return Table(["Curve", "Form", "Largest error", "R(t)"], rows)
-
-
-IMPORTANCE = {
-    "criticality": ("Criticality", "the share of the system's unreliability that goes if the unit is made perfect"),
-    "birnbaum": ("Birnbaum", "how much the system's reliability gains from a gain in the unit's"),
-    "raw": ("RAW", "how many times likelier system failure is while the unit is down"),
-    "rrw": ("RRW", "how many times less likely system failure is if the unit is perfect"),
-}
-
-
-def ranked(values: Mapping[str, float]) -> list[tuple[str, float]]:
-    return sorted(
-        values.items(), key=lambda pair: (-float(f"{pair[1]:.9g}") if pair[1] == pair[1] else np.inf, pair[0])
-    )
-
-
-def ranked_units(result: Result, measure: str) -> list[tuple[str, float]]:
-    return ranked({unit: getattr(found, measure) for unit, found in (result.importance or {}).items()})
-
-
-def share(value: float) -> str:
-    return f"{100 * value:.{1 if value < 0.0995 or 0.995 < value < 1 else 0}f}{digits.GAP}%"
-
-
-def importance_table(result: Result, most: int | None = None) -> Table:
-    found = result.importance or {}
-    units = [unit for unit, _ in ranked_units(result, "criticality")[:most]]
-    rows: list[list[Cell]] = [[unit, *(_figure(getattr(found[unit], key), 3) for key in IMPORTANCE)] for unit in units]
-    return Table(["Unit", *(name for name, _ in IMPORTANCE.values())], rows)
-
-
-def narrowing_table(result: Result, most: int | None = None) -> Table:
-    rows: list[list[Cell]] = [[name, Figure(x, share(x))] for name, x in ranked(result.narrowing or {})[:most]]
-    return Table(["Unknown", "Share of the band's width"], rows)
-
-
-def advice(result: Result) -> Iterator[str]:
-    """What to do next. Units or unknowns that tie for first are named together."""
-    for found, sentence in (
-        (
-            ranked_units(result, "criticality"),
-            "Improve {} first: if {} never failed, {} of the unreliability would go.",
-        ),
-        (ranked(result.narrowing or {}), "Measure {} next: if {} were known exactly, the band would narrow by {}."),
-    ):
-        if len(found) > 1 and found[0][1] > 0:
-            first = [name for name, value in found if value > 0.999 * found[0][1]]
-            yield sentence.format(listing(first, "or", 3), "one" if first[1:] else "it", share(found[0][1]))

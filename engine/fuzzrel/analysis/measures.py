@@ -57,9 +57,8 @@ class Measures:
         if np.isnan([band.lower, band.upper]).any():
             cause = f"{whose} MTTF is not given, because a formula in t is undefined or never settles at later times"
             self.notes.append(Problem(place, cause))
-        elif error and np.any(np.array([error.lower, error.upper]) > 0.02 * np.array([band.lower, band.upper])):
-            cause = f"{whose} MTTF rests on a few very long lives in the sample; it may be far larger, or infinite"
-            self.notes.append(Problem(place, cause))
+        elif error and (doubt := _doubt(band, error)):
+            self.notes.append(Problem(place, f"{whose} MTTF {doubt}"))
         elif place and model.may_rise and np.isfinite(band.lower).any():
             try:
                 model.check(ROUND_TIMES)
@@ -174,3 +173,14 @@ class Measures:
             others = {"chance": result.chance, "sampled_success": result.sampled_success}
             curves = {"lower": r.lower[0], **curves, "upper": r.upper[0], **{k: c.r for k, c in others.items() if c}}
         return summaries(wanted.component, t, {name: curve[at] for name, curve in curves.items()})
+
+
+def _doubt(band: Band, error: Band) -> str:
+    """Why a sampled MTTF is rough. One that lies below a well-sampled one cannot have a heavy tail."""
+    lives = np.array([band.lower, band.upper])
+    rough = np.array([error.lower, error.upper]) > 0.02 * lives
+    if not rough.any():
+        return ""
+    if lives[rough].max() < lives[~rough & np.isfinite(lives)].max(initial=0):
+        return "has a sampling error above 2 % towards its low end, where it rests on a few of the samples"
+    return "rests on a few very long lives in the sample; it may be far larger, or infinite"

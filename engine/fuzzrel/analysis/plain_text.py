@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from fuzzrel import digits
-from fuzzrel.analysis import measure_wording, wording
+from fuzzrel.analysis import importance_wording, measure_wording, wording
 from fuzzrel.analysis.results import Results
 
 _SETS_SHOWN = 20
@@ -31,10 +31,10 @@ def _parts(results: Results) -> Iterator[str]:
             yield f"{name}: {measure_wording.interference_line(result.interference)}"
     if system.importance:
         yield "\n".join(
-            [*measure_wording.advice(system), _aligned(measure_wording.importance_table(system, _SETS_SHOWN))]
+            [*importance_wording.advice(system), _aligned(importance_wording.importance_table(system, _SETS_SHOWN))]
         )
     if system.narrowing:
-        yield _aligned(measure_wording.narrowing_table(system, _SETS_SHOWN))
+        yield _aligned(importance_wording.narrowing_table(system, _SETS_SHOWN))
     if found := results.summaries:
         yield f"{measure_wording.summary_caption(results, found)}\n{_aligned(measure_wording.summary_table(found))}"
     for kind, sets in (("safe", system.minimal_safe_sets), ("cut", system.minimal_cut_sets)):

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from itertools import chain
-from typing import NamedTuple, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -124,6 +124,13 @@ def _numbers(band: Band, places: int = 4) -> list[list[Cell]]:
     return [cells[: len(band.lower)], cells[len(band.lower) :]]
 
 
+def _errors(result: Result, *where: Any) -> list[list[Cell]]:
+    """A Q that is given only as a bound has no standard error to speak of."""
+    error, q = result.curves.error[where], result.curves.q[where]
+    edges = (error.lower, q.lower), (error.upper, q.upper)
+    return _numbers(Band(*(np.where((p > 0) & (p < RAREST), np.nan, e) for e, p in edges)), 2)
+
+
 def _plain(values: Sequence[float]) -> list[Cell]:
     return [Figure(value, digits.plain(value)) for value in values]
 
@@ -139,7 +146,7 @@ def cut_table(results: Results, result: Result) -> Table:
     r, q = (band[grid.listed_levels, grid.mission] for band in (result.curves.r, result.curves.q))
     pairs = [("R", _probabilities(r, q, result)), ("Q", _probabilities(q, r, result))]
     if result.curves.is_noisy:
-        pairs.append(("Std error of Q", _numbers(result.curves.error[grid.listed_levels, grid.mission], 2)))
+        pairs.append(("Std error of Q", _errors(result, grid.listed_levels, grid.mission)))
     lives = ("MTTF", result.mean_life), (life_name(results.project.analysis.life_reliability), result.reliable_life)
     for name, band in lives:
         if band and np.any(np.isfinite(band.lower) & (band.upper > 0)):
@@ -189,7 +196,7 @@ def time_table(results: Results, result: Result, most: int | None = None) -> Tab
             columns.append(_probabilities(Band(curve.r, curve.r)[moments], Band(curve.q, curve.q)[moments], result)[0])
     if result.curves.is_noisy:
         heads.append("Std error")
-        columns.append(_numbers(result.curves.error[0, moments], 2)[1])
+        columns.append(_errors(result, 0, moments)[1])
     return Table(heads, list(zip(*columns, strict=True)))
 
 
