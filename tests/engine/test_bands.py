@@ -96,3 +96,13 @@ def test_components_worked_out_together_give_what_each_gives_alone(name, way):
     together = system_band(project(parts, **asked))
     np.testing.assert_allclose(together.lower, np.prod([band.lower for band in alone], axis=0), rtol=1e-12)
     np.testing.assert_allclose(together.upper, np.prod([band.upper for band in alone], axis=0), rtol=1e-12)
+
+
+@pytest.mark.parametrize("count", [7, 12])
+def test_the_worst_corner_of_many_contested_unknowns(count):
+    ends = {f"x{i}": (0.5, 2.2) if i % 2 else (0.4, 1.9) for i in range(count)}
+    parts = {f"{x}{i}": life("exponential", rate=f"1e-5 {by} {x}") for x in ends for i, by in enumerate("*/")}
+    variables = {x: tri(low, 1, high) for x, (low, high) in ends.items()}
+    band = system_band(project(parts, variables=variables, times=[1000], alphas=[0]))
+    worst = sum(max(x + 1 / x for x in pair) for pair in ends.values())
+    assert [band.lower.item(), band.upper.item()] == pytest.approx(np.exp([-worst / 100, -count / 50]), rel=1e-6)

@@ -251,3 +251,19 @@ def test_the_mttf_of_a_steep_decline_finds_an_extreme_inside_a_cut():
     t, x = np.linspace(0, 130, 2601), np.linspace(0, 1, 201)[:, None]
     means = np.trapezoid(tail(t, 100 + 40 * x * (1 - x)) * tail(t, 107 + 8 * x), t)
     assert [found.lower[0], found.upper[0]] == pytest.approx([means.min(), means.max()], rel=2e-4)
+
+
+def test_a_shared_load_beside_a_unit_that_cannot_matter():
+    parts = {"G": limit("s >= load", {"s": normal(3)}), "E": life("exponential", rate=1e-3)}
+    links = [*parallel("b", "c"), ["in", "a"], ["a", "c"], ["b", "c"], ["c", "b"]]
+    model = project(parts, links, units("E", "a") | units("G", "bc"), {"load": normal()}, times=[100], alphas=[0])
+    both = integrate.quad(lambda load: stats.norm.pdf(load) * tail(3 - load) ** 2, -9, 9)[0]
+    assert_within_error(analyze(model).system, both)
+
+
+def test_a_worst_value_that_moves_with_time_is_followed():
+    parts = {"A": limit("s >= t / 100", {"s": normal("6 + x", 0.5)}), "B": life("exponential", rate="1e-5 * exp(2*x)")}
+    results = analyze(project(parts, variables={"x": tri(-2, 0, 2)}, times=list(range(100, 900, 25)), alphas=[0]))
+    t, x = np.arange(100, 900, 25), np.linspace(-2, 2, 4001)[:, None]
+    q = 1 - tail(t / 100, 6 + x, 0.5) * np.exp(-1e-5 * np.exp(2 * x) * t)
+    assert_within_error(results.system, q.min(axis=0), q.max(axis=0))

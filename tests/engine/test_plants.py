@@ -53,6 +53,16 @@ def test_spares_share_a_fuzzy_shape():
     np.testing.assert_allclose(found.unreliability.lower[0, :4], curves.min(axis=0), rtol=1e-5)
 
 
+def test_the_worst_shape_of_spares_is_followed_through_time():
+    parts = {"w": life("weibull", scale=1000, shape=tri(0.7, 1.5, 3)), "Set": {"model": "standby", "units": ["w", "w"]}}
+    band = system_band(project(parts, blocks=units("Set", "s"), times=list(range(0, 4001, 20)), alphas=[0]))
+    share, shape = (np.arange(4000)[:, None] + 0.5) / 4000, np.linspace(0.7, 3, 231)
+    first_life = (-np.log1p(-share)) ** (1 / shape)
+    for column in range(60, 120, 3):
+        q = -np.expm1(-(np.maximum(column / 50 - first_life, 0) ** shape)).mean(axis=0)
+        assert 1 - band.lower[0, column] == pytest.approx(q.max(), abs=3e-5)
+
+
 def test_a_common_cause_helps_a_series_and_harms_a_parallel():
     cause = {"common_causes": {"Flood": {"units": ["a", "b"], "beta": tri(0.1, 0.2, 0.4)}}}
     for links, r in ((series(*"ab"), lambda own: own**2), (parallel(*"ab"), lambda own: 1 - (1 - own) ** 2)):
@@ -62,6 +72,17 @@ def test_a_common_cause_helps_a_series_and_harms_a_parallel():
         ends = sorted(0.8**beta * r(0.8 ** (1 - beta)) for beta in (0.1, 0.4))
         assert [found.reliability.lower.item(), found.reliability.upper.item()] == pytest.approx(ends, rel=1e-9)
         assert ("Flood",) in found.minimal_cut_sets.sets
+
+
+def test_a_subsystem_counts_the_common_causes_inside_it():
+    parts = {"P": life("exponential", rate=1e-5), "Pair": subsystem(units("P", "pq"), parallel(*"pq"))}
+    causes = {"common_causes": {"Dirt": {"units": ["A/p", "A/q"], "beta": 0.1}}}
+    alone, beside = (analyze(project(parts, None, units("Pair", u), more=causes, times=[100])) for u in ("A", "AB"))
+    q = 1 - np.exp(-1e-4) * (1 - np.expm1(-9e-4) ** 2)
+    for results in (alone, beside):
+        assert results.components["Pair"].unreliability.upper[0] == pytest.approx(q, rel=1e-9)
+    assert not alone.warnings
+    assert 'are those of "A", whose common causes differ from those of "B"' in beside.warnings[0]
 
 
 def test_mirrors_reach_across_levels_and_through_each_other():
@@ -153,6 +174,16 @@ def test_importance_under_a_shared_load():
     assert analyze(model, importance=True).system.importance["a"].birnbaum == pytest.approx(
         stats.norm.sf(0.5**0.5), abs=0.005
     )
+
+
+def test_importance_of_a_unit_whose_failures_are_far_rarer_than_the_systems():
+    parts = {name: limit("s >= load", {"s": normal(mean)}) for name, mean in (("G", 4), ("H", 6))} | {"E": fixed(0.99)}
+    blocks = units("G", "g") | units("H", "ab") | units("E", "e")
+    links = [["in", "g"], *(link for unit in "abe" for link in (["g", unit], [unit, "out"]))]
+    found = analyze(project(parts, links, blocks, {"load": normal()}, times=[0]), importance=True).system.importance
+    law = stats.norm
+    truth = 0.01 * integrate.quad(lambda x: law.pdf(x) * law.sf(x - 4) * law.cdf(x - 6), -9, 12, epsabs=0)[0]
+    assert [found[unit].birnbaum for unit in "ab"] == pytest.approx([truth, truth], rel=0.1)
 
 
 def test_narrowing_of_an_unknown_that_several_units_share():

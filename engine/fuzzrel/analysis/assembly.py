@@ -8,7 +8,7 @@ from fuzzrel.analysis.system import Plant, System
 from fuzzrel.cache import Cache
 from fuzzrel.components.catalogue import Catalogue
 from fuzzrel.components.model import Model
-from fuzzrel.errors import Findings, ProjectError, listing, suggestion
+from fuzzrel.errors import Findings, Problem, ProjectError, listing, suggestion
 from fuzzrel.project.nesting import Level, instances, levels, subsystem_of
 from fuzzrel.project.schema import Junction, Project
 from fuzzrel.structure.circuit import Circuit
@@ -22,6 +22,7 @@ class Assembly(NamedTuple):
 
     system: System
     subsystems: Mapping[str, System]
+    warnings: list[Problem]
 
 
 def assemble(project: Project, cache: Cache) -> Assembly:
@@ -45,7 +46,34 @@ def assemble(project: Project, cache: Cache) -> Assembly:
         for name, p in plants.items()
         if name is not None
     }
-    return Assembly(system(plants[None], models), inner)
+    return Assembly(system(plants[None], models), inner, _unlike_uses(project))
+
+
+def _causes_within(project: Project) -> dict[str, dict[str, tuple[str, ...]]]:
+    """By the prefix of a subsystem's use: the common causes with several units in it, and those units."""
+    found: dict[str, dict[str, list[str]]] = {}
+    for name, cause in project.common_causes.items():
+        for unit in cause.units:
+            for end in (i + 1 for i, character in enumerate(unit) if character == "/"):
+                found.setdefault(unit[:end], {}).setdefault(name, []).append(unit)
+    return {prefix: {name: tuple(u) for name, u in own.items() if len(u) > 1} for prefix, own in found.items()}
+
+
+def _unlike_uses(project: Project) -> list[Problem]:
+    within, first, warnings = _causes_within(project), dict[Level, tuple[str, object]](), dict[Level, Problem]()
+    for prefix, level in instances(project) if any(within.values()) else ():
+        own = {
+            frozenset(unit.removeprefix(prefix) for unit in units): project.common_causes[name].beta
+            for name, units in within.get(prefix, {}).items()
+        }
+        shown, causes = first.setdefault(level, (prefix, own))
+        if level is not None and own != causes:
+            cause = (
+                f'its own results are those of "{shown[:-1]}", whose common causes differ from those of '
+                f'"{prefix[:-1]}"; the system\'s results count them all'
+            )
+            warnings.setdefault(level, Problem(("components", level), cause))
+    return list(warnings.values())
 
 
 def _plants(project: Project, cache: Cache) -> dict[Level, Plant]:
@@ -71,12 +99,13 @@ def _plants(project: Project, cache: Cache) -> dict[Level, Plant]:
             shapes[level] = cache.get(("shape", level, blocks, diagrams[level].links, *inner.values()), object)
         return shapes[level]
 
-    # A subsystem is worked out as its first use, so that mirrors which name that use find it.
+    # A subsystem is worked out as its first use, with the mirrors and common causes that name that use.
     prefixes = {level: prefix for prefix, level in reversed(list(instances(project)))}
-    plants = {}
+    plants, within = {}, _causes_within(project)
+    within[""] = {name: cause.units for name, cause in project.common_causes.items()}
     for level in reversed(diagrams):
-        causes = {name: cause.units for name, cause in project.common_causes.items()} if level is None else {}
         prefix = prefixes.get(level, "·/")
+        causes = within.get(prefix, {})
         if level is not None or not findings.problems:
             with findings:
                 plants[level] = cache.get(
@@ -88,6 +117,8 @@ def _plants(project: Project, cache: Cache) -> dict[Level, Plant]:
 
 def _plant(project: Project, level: Level, prefix: str, causes: Mapping[str, tuple[str, ...]]) -> Plant:
     net, circuit = network(project, level, prefix), Circuit()
+    if level is not None:
+        causes = {name: own for name, units in causes.items() if (own := (*filter(net.component_of.get, units),))}
     cause_of = _cause_of(causes, net)
 
     def works(unit: str) -> int:

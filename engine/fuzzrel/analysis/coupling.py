@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import partial, reduce
+from itertools import combinations
 
 import numpy as np
 
@@ -119,11 +120,20 @@ class JointLimit(Limit):
                 largest = [*largest, margin][:needs]
             return largest[-1]
 
+        groups = self.coupled.parting.values(self._margins(builder), vote)
+        return [builder.program(vote(needs, groups)) for needs in sorted({1, min(2, len(groups)), len(groups)})]
+
+    def unit_targets(self) -> list[Program]:
+        """The failure of each unit alone and, while they are few, of each pair."""
+        margins = list(self._margins(builder := Builder()).values())
+        pairs = [builder.apply("max", *pair) for pair in combinations(margins, 2)] if len(margins) <= 6 else []
+        return [builder.program(margin) for margin in (*margins, *pairs)]
+
+    def _margins(self, builder: Builder) -> dict[str, int]:
         by_unit: dict[str, int] = {}
         for unit, program in zip(self.coupled.owners, map(builder.include, self.evened), strict=True):
             by_unit[unit] = builder.apply("min", by_unit[unit], program) if unit in by_unit else program
-        groups = self.coupled.parting.values(by_unit, vote)
-        return [builder.program(vote(needs, groups)) for needs in sorted({1, min(2, len(groups)), len(groups)})]
+        return by_unit
 
 
 class Coupled(Counted):

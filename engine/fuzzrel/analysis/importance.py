@@ -1,20 +1,26 @@
 """Which unit to improve, and which unknown to measure next."""
 
 from collections import defaultdict
+from dataclasses import replace
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
 
-from fuzzrel.analysis.coupling import Coupled
+from fuzzrel.analysis.coupling import Coupled, JointLimit
 from fuzzrel.analysis.sharpening import Solved
 from fuzzrel.analysis.system import System
 from fuzzrel.arrays import Array, floats
+from fuzzrel.components.limit_state.tuning import aimed_sample
 from fuzzrel.components.model import Model, Survival
 from fuzzrel.fuzzy.cuts import Cuts, Unknown
 from fuzzrel.job import checkpoint
+from fuzzrel.sampling.sample import REPLICATES, jackknife
 from fuzzrel.structure.function import Effect
 
 _AT_ONCE = 512
+_FEW_UNITS = 20
+_ROUGH = 0.1
 
 
 class Importance(NamedTuple):
@@ -24,17 +30,18 @@ class Importance(NamedTuple):
     rrw: float
 
 
-def importance(solved: Solved, time: float) -> dict[str, Importance]:
-    """At the peak values, with Q₁ and Q₀ the system's Q with the unit failed and perfect.
+def importance(solved: Solved, time: float) -> tuple[dict[str, Importance], list[str]]:
+    """Each unit's measures at the peak values, and the units for which sampling leaves them rough.
 
+    With Q₁ and Q₀ the system's Q with the unit failed and perfect,
     Birnbaum is Q₁ − Q₀, criticality Birnbaum · q / Q, RAW Q₁ / Q, and RRW Q / Q₀.
     """
-    system, cuts, t = solved.system, Cuts.at_peak(), floats([time])
+    system, t = solved.system, floats([time])
     edges = {part: Survival(*(p.reshape(-1) for p in _at_peak(part, t))) for part in system.parts}
-    q = _at_peak(solved.whole, t).q.item()
     if solved.joint and isinstance(joint := solved.joint.counted, Coupled):
-        effects = _joint_effects(joint, cuts, t, {unit: edges[model] for unit, model in joint.rest.items()})
+        q, effects, rough = _joint_effects(joint, t, {unit: edges[model] for unit, model in joint.rest.items()})
     else:
+        q, rough = _at_peak(solved.whole, t).q.item(), []
         effects = system.plant.structure.effects(lambda unit: edges[system.model_of[unit]])
     found = {}
     with np.errstate(all="ignore"):
@@ -42,7 +49,7 @@ def importance(solved: Solved, time: float) -> dict[str, Importance]:
             failed, perfect, birnbaum = floats(effects.get(unit, (q, q, 0)))
             own = edges[system.model_of[unit]].q.item() if unit in system.model_of else 0
             found[unit] = Importance(*floats([birnbaum, birnbaum * own / floats(q), failed / q, q / perfect]).tolist())
-    return found
+    return found, rough
 
 
 def _at_peak(model: Model, t: Array) -> Survival:
@@ -50,23 +57,30 @@ def _at_peak(model: Model, t: Array) -> Survival:
     return model.edge(Cuts.at_peak().pin(fixed, floats([[unknown.number.peak for unknown in fixed]])), t)
 
 
-def _joint_effects(joint: Coupled, cuts: Cuts, t: Array, rest: dict[str, Survival]) -> dict[str, Effect]:
-    """Each unit is forced to fail, and then to work, on the system's own sample."""
+def _joint_effects(joint: Coupled, t: Array, rest: dict[str, Survival]) -> tuple[float, dict[str, Effect], list[str]]:
+    """Q, each unit's effect, and the units whose effect is only rough.
+
+    Each unit is forced to fail, and then to work, on a sample aimed at the units' failures as well as the system's.
+    """
     coupled, limit = joint.coupled, joint.limit
-    units = [*coupled.units, *rest]
-    sums = np.zeros((len(units), 2, 2))
-    for drawn in limit.drawn(joint.sample):
-        lives = limit.lives(limit.values(cuts), drawn, t)[:, 0]
+    assert isinstance(limit, JointLimit)
+    units, values = [*coupled.units, *rest], limit.values(Cuts.at_peak())
+    size = replace(joint.sample, size=1 << (16 if len(units) <= _FEW_UNITS else 14))
+    sample = aimed_sample(limit, [*limit.targets(), *limit.unit_targets()], values, t.item(), size)
+    whole, sums = np.zeros((2, 1 + REPLICATES)), np.zeros((len(units), 2, 2, 1 + REPLICATES))
+    for drawn in limit.drawn(sample):
+        lives = limit.lives(values, drawn, t)[:, 0]
+        whole += coupled.tally(coupled.outcomes(lives), drawn.chunk, t, rest)[..., 0]
         for index, unit in enumerate(units):
             for works in (0, 1):
                 forced = np.where(np.equal(coupled.owners, unit)[:, None], np.inf if works else -1.0, lives)
                 others = {**rest, unit: Survival(floats([works]), floats([1 - works]))}
-                sums[index, works] += coupled.tally(coupled.outcomes(forced), drawn.chunk, t, others)[:, 0, 0]
-    q = sums[..., 1] / sums.sum(axis=2)
-    return {
-        unit: Effect(failed, perfect, failed - perfect)
-        for unit, (failed, perfect) in zip(units, q.tolist(), strict=True)
-    }
+                sums[index, works] += coupled.tally(coupled.outcomes(forced), drawn.chunk, t, others)[..., 0]
+    failed, perfect = (sums[:, :, 1] / sums.sum(axis=2)).transpose(1, 2, 0)
+    found = np.stack([failed, perfect, np.maximum(failed - perfect, 0)], axis=2)
+    is_rough = (np.hypot.reduce(jackknife(found), axis=0) > _ROUGH * found[0]).any(axis=1)
+    effects = {unit: Effect(*effect) for unit, effect in zip(units, found[0].tolist(), strict=True)}
+    return float(whole[1, 0] / whole[:, 0].sum()), effects, list(compress(units, is_rough))
 
 
 def narrowing(solved: Solved, time: float) -> dict[str, float]:

@@ -24,7 +24,7 @@ from fuzzrel.cache import Cache
 from fuzzrel.components.limit_state.definition import Definition
 from fuzzrel.components.model import Model, Survival, enclosure_warning
 from fuzzrel.components.scope import Scope
-from fuzzrel.errors import Place, Problem, ProjectError
+from fuzzrel.errors import Place, Problem, ProjectError, listing
 from fuzzrel.project.schema import LimitState, Project
 
 T = TypeVar("T")
@@ -119,10 +119,12 @@ class Measures:
 
     def with_importance(self, result: Result) -> Result:
         solved, time = self.solved, self.grid.mission_time
-        found = self.cache.get(
+        (found, rough), shares = self.cache.get(
             (solved.whole, "importance", time), lambda: (importance(solved, time), narrowing(solved, time))
         )
-        return replace(result, importance=found[0], narrowing=found[1])
+        if rough:
+            self.notes.append(Problem((), f"the importance of {listing(rough)} has a sampling error above 10 %"))
+        return replace(result, importance=found, narrowing=shares)
 
     def of_subsystem(self, name: str, result: Result) -> Result:
         return self.of_system(replace(result, **self.mean_life(self.solved.whole, ("components", name))))

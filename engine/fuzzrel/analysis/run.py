@@ -44,7 +44,7 @@ def analyze_for_report(project: Project) -> Results:
 @without_collection()
 def system_band(project: Project) -> Band:
     """The system's reliability band alone: `lower` and `upper`, each by alpha and time."""
-    (system, _), on = _prepare(project, cache := Cache(), drawn=False)
+    (system, *_), on = _prepare(project, cache := Cache(), drawn=False)
     cache.clear()
     whole = solve(system, demand_of(on), project.analysis.seed, Cache()).whole
     levels, back = np.unique(on.alphas, return_inverse=True)
@@ -68,7 +68,7 @@ def preview(project: Project, name: str, cache: Cache) -> Iterator[Results]:
 
 def compare_methods(project: Project, name: str) -> Iterator[Result]:
     """The named limit state by each method in turn, at the mission time alone."""
-    (system, _), on = _prepare(needed_by(project, single("unit", Block(component=name))), Cache(), drawn=False)
+    (system, *_), on = _prepare(needed_by(project, single("unit", Block(component=name))), Cache(), drawn=False)
     on, definition = grid(Analysis(times=(on.mission_time,), alphas=(0,)), 0, False), system.models[name]
     assert isinstance(definition, Definition)
     for method in get_args(Method):
@@ -105,7 +105,7 @@ class _Run:
         self.project, self.cache, self.system, self.grid, self.drawn = project, cache, assembly.system, on, drawn
         self.subsystems, self.inner = assembly.subsystems, dict[str, Solved]()
         self.key = request_key(on.cuts, on.moments)
-        self.notes, asked = list(self.system.warnings), project.analysis
+        self.notes, asked = [*self.system.warnings, *assembly.warnings], project.analysis
         is_open = asked.mission_time is None and asked.times is None and asked.end_time is None
         self.timeless = is_open and not any(model.ages for model in self.system.models.values())
 

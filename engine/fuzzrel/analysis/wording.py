@@ -10,7 +10,7 @@ from fuzzrel import digits
 from fuzzrel.analysis.bands import Band
 from fuzzrel.analysis.grid import tenths
 from fuzzrel.analysis.results import MinimalSets, Result, Results
-from fuzzrel.components.limit_state.tuning import RAREST
+from fuzzrel.sampling.accuracy import RAREST
 
 
 class Figure(NamedTuple):

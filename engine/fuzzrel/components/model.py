@@ -6,10 +6,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fuzzrel.arrays import Array, Indices, evenly, floats
+from fuzzrel.arrays import Array, Indices, Mask, evenly, floats
 from fuzzrel.errors import Problem
 from fuzzrel.fuzzy.cuts import Cuts, Unknown
+from fuzzrel.fuzzy.following import followed_minimum
 from fuzzrel.fuzzy.search import Objective, minimise
+
+_COSTLY_STEP, _COSTLY_LOSS = 3e-4, 2e-5
 
 
 class Survival(NamedTuple):
@@ -137,21 +140,19 @@ def searched_edge(model: Model, unknowns: Sequence[Unknown], cuts: Cuts, t: Arra
     rows, columns = (index.ravel() for index in np.indices(shape))
     objective = search_objective(model, unknowns, cuts, t)
     if model.is_costly:
-        # The extremes are sought at some of the times. Between those they stay, or move evenly.
-        some = evenly(np.arange(shape[1]), max(8, shape[1] // 8))
-        at_some = search_objective(model, unknowns, cuts, t[..., some])
-        found = minimise(at_some, *cuts.box(unknowns), len(some), marks, 3e-4, is_thrifty=True)
-        where = np.interp(columns, some, np.arange(len(some)))
-        before, after = (found[rows, side(where).astype(np.intp)] for side in (np.floor, np.ceil))
-        best, moves = before, np.flatnonzero((before != after).any(axis=1))
-        if len(moves):
-            options = np.stack([before, after, before + (where % 1)[:, None] * (after - before)])[:, moves]
-            scores = [objective(rows[moves], option, columns[moves]) for option in options]
-            best[moves] = options[np.argmin(scores, axis=0), np.arange(len(moves))]
+        # The first time is often 0, where all values are alike and the search learns nothing.
+        some = np.union1d(evenly(np.arange(shape[1]), max(8, shape[1] // 12)), np.arange(shape[1])[:2])
+        at_some, box = search_objective(model, unknowns, cuts, t[..., some]), cuts.box(unknowns)
+        found = minimise(at_some, *box, len(some), marks, _COSTLY_STEP, is_thrifty=True)
+        best = followed_minimum(objective, box, t, some, found, marks, _COSTLY_STEP, _is_as_good)
     else:
-        best = minimise(objective, *cuts.box(unknowns), shape[1], marks).reshape(len(rows), -1)
-    r, q = _pinned_edge(model, unknowns, cuts, t, rows, best, columns)
+        best = minimise(objective, *cuts.box(unknowns), shape[1], marks)
+    r, q = _pinned_edge(model, unknowns, cuts, t, rows, best.reshape(len(rows), -1), columns)
     return Survival(r.reshape(shape), q.reshape(shape))
+
+
+def _is_as_good(_: Indices, guessed: Array, searched: Array) -> Mask:
+    return guessed - searched < _COSTLY_LOSS
 
 
 def enclosure_warning(place: tuple[str | int, ...], what: str, count: int) -> Problem:

@@ -1,7 +1,7 @@
 """The least value of a function over a box, for many boxes at once."""
 
 from collections.abc import Callable, Sequence
-from functools import cache
+from functools import cache, partial
 from itertools import product
 from typing import TypeAlias
 
@@ -35,8 +35,9 @@ def minimise(
     """Where each row's box [low, high] has its least value, by row, column and coordinate.
 
     The box is covered by its corners and a low-discrepancy cloud; a pattern search then descends from
-    the best few points that lie apart. `landmarks` join the cloud: they mark features too narrow for
-    it to see, with NaN in the coordinates that do not matter. `finest` is the last step, as a share of the box.
+    the best few points that lie apart, and again wherever moving one coordinate to an end gains.
+    `landmarks` join the cloud: they mark features too narrow for it to see, with NaN in the coordinates
+    that do not matter. `finest` is the last step, as a share of the box.
     """
     rows, size = low.shape
     width = high - low
@@ -68,14 +69,32 @@ def minimise(
     problem = np.tile(np.arange(len(row)), _STARTS)
     points, found = starts.reshape(-1, size), start_values.ravel()
     worth = np.flatnonzero(np.isfinite(found) & (np.ptp(values, axis=1) > 0)[problem])
-    points[worth], found[worth] = _descend(
-        lambda k, unit: evaluate(row[problem[worth[k]]], unit, column[problem[worth[k]]]),
-        points[worth],
-        found[worth],
-        finest,
-    )
-    best = found.reshape(_STARTS, -1).argmin(axis=0)
-    return place(row, points.reshape(_STARTS, -1, size)[best, np.arange(len(row))]).reshape(rows, columns, size)
+
+    def value_for(starts: Indices, k: Indices, unit: Array) -> Array:
+        return evaluate(row[problem[starts[k]]], unit, column[problem[starts[k]]])
+
+    points[worth], found[worth] = _descend(partial(value_for, worth), points[worth], found[worth], finest)
+    best = found.reshape(_STARTS, -1).argmin(axis=0) * len(row) + np.arange(len(row))
+    live = np.intersect1d(best, worth)
+    for _ in range(2 * size if size > 1 else 0):
+        if not len(live):
+            break
+        leapt, value = _to_an_end(partial(value_for, live), points[live])
+        gains = value < found[live] - _NO_GAIN
+        if len(live := live[gains]):
+            points[live], found[live] = _descend(partial(value_for, live), leapt[gains], value[gains], finest)
+    return place(row, points[best]).reshape(rows, columns, size)
+
+
+def _to_an_end(f: Callable[[Indices, Array], Array], x: Array) -> tuple[Array, Array]:
+    """The best of the points that differ from each x in one coordinate, which is 0 or 1 there; and its value."""
+    count, size = x.shape
+    axis, end = np.divmod(np.arange(2 * size), 2)
+    points = np.where(axis[:, None] == np.arange(size), end[:, None], x[:, None])
+    values, is_new = np.full((count, 2 * size), np.inf), x[:, axis] != end
+    values[is_new] = f(np.nonzero(is_new)[0], points[is_new])
+    pick = np.arange(count), values.argmin(axis=1)
+    return points[pick], values[pick]
 
 
 @cache

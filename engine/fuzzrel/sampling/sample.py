@@ -12,6 +12,8 @@ from fuzzrel.job import checkpoint
 from fuzzrel.libraries import sobol, special
 
 REPLICATES = 16
+TURNS = np.where(np.arange(REPLICATES) % 2, 1, -1)[:, None] / np.sqrt(REPLICATES)
+"""Deviations, by replicate, that stand for an error of 1 from another source."""
 
 _CHUNK, _CHUNK_NUMBERS = 1 << 14, 1 << 20
 _KEPT_NUMBERS = 1 << 22

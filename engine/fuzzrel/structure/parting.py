@@ -4,6 +4,7 @@ from collections.abc import Callable, Container, Mapping, Sequence
 from dataclasses import dataclass
 from typing import TypeVar
 
+from fuzzrel.arrays import floats
 from fuzzrel.structure.circuit import Circuit, Gate
 from fuzzrel.structure.decision import Pair
 from fuzzrel.structure.function import Structure, structure
@@ -29,7 +30,9 @@ class Parting:
         return [found[node] for node in self.groups]
 
     def probability(self, groups: Sequence[Pair], others: Mapping[str, Pair]) -> Pair:
-        return self.rest.probability(lambda name: others[name] if name in others else groups[int(name[1:])])
+        """An event that `others` lacks cannot affect the system, though the parted circuit may not show it."""
+        known, idle = {**others, **{f"/{i}": group for i, group in enumerate(groups)}}, (floats([1]), floats([0]))
+        return self.rest.probability(lambda name: known.get(name, idle))
 
 
 def parted(circuit: Circuit, root: int, chosen: Container[str]) -> Parting:

@@ -12,11 +12,10 @@ from fuzzrel.components.model import Model, Survival
 from fuzzrel.fuzzy.cuts import Cuts
 from fuzzrel.job import checkpoint
 from fuzzrel.sampling.course import FOREVER, Course
-from fuzzrel.sampling.sample import REPLICATES, Chunk, Sample, jackknife, with_one_left_out
+from fuzzrel.sampling.sample import REPLICATES, TURNS, Chunk, Sample, jackknife, with_one_left_out
 
 _SMOOTHED_SIZE, _LASTING_SIZE = 256, 8192
 _KEPT_NUMBERS = 1 << 22
-_TURNS = np.where(np.arange(REPLICATES) % 2, 1, -1)[:, None] / np.sqrt(REPLICATES)
 
 
 class Sampled(Model):
@@ -131,7 +130,7 @@ class Counted(Sampled):
         grain, unseen = np.minimum(q / 200, 0.5 / self.sample.size) * (self.times is not None), 0 * q
         if self.times is not None and not q.all():
             unseen = ((q == 0) & ~self.is_proved_safe(values, t)) * lightest / self.sample.size
-        deviations = jackknife(shares[:, 1].transpose(1, 0, 2)) + _TURNS[..., None] * (grain + unseen)
+        deviations = jackknife(shares[:, 1].transpose(1, 0, 2)) + TURNS[..., None] * (grain + unseen)
         return np.stack([r - unseen * self.never_zero, q + unseen * self.never_zero, *deviations], axis=1)
 
     def _drawn(self, values: Array) -> Iterable[Drawn]:

@@ -9,11 +9,12 @@ from fuzzrel.components.limit_state.counting import Counted
 from fuzzrel.components.limit_state.definition import ROUGH_SIZE, Definition, inspected
 from fuzzrel.components.limit_state.saddlepoint import Saddlepoint
 from fuzzrel.components.limit_state.searched import searched
-from fuzzrel.components.limit_state.tuning import RAREST, Demand, Tuning, anchors, shortfall
+from fuzzrel.components.limit_state.tuning import Demand, Tuning, anchors, shortfall
 from fuzzrel.components.model import Model, standard_error
 from fuzzrel.digits import number, plain
 from fuzzrel.errors import Place, Problem
 from fuzzrel.project.schema import Method
+from fuzzrel.sampling.accuracy import RAREST
 
 USUAL_SAMPLES = {"monte_carlo": 1 << 16, "saddlepoint": 500}
 

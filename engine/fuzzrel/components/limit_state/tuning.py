@@ -13,12 +13,11 @@ from fuzzrel.components.limit_state.searched import Searched, searched
 from fuzzrel.components.model import Model, standard_error
 from fuzzrel.formula.program import Program, single
 from fuzzrel.fuzzy.cuts import Cuts
+from fuzzrel.sampling.accuracy import RAREST, allowed_error
 from fuzzrel.sampling.course import Course, Split
 from fuzzrel.sampling.modes import failure_modes
 from fuzzrel.sampling.sample import Gaussian, Sample
 from fuzzrel.sampling.scouting import descend, fitted
-
-RAREST = 1e-12
 
 _FIRST_SIZE, _MOST_SAMPLES = 1 << 14, 1 << 22
 _MOST_WORK = 4e9
@@ -43,10 +42,6 @@ class Demand(NamedTuple):
     @property
     def key(self) -> bytes:
         return b"|".join(part.tobytes() for part in self)
-
-
-def allowed_error(q: Array) -> Array:
-    return floats(np.where(q >= 1e-3, np.minimum(0.02 * q, 0.002), 0.05 * np.maximum(q, RAREST)))
 
 
 def shortfall(model: Model, demand: Demand) -> tuple[Array, Array]:
@@ -148,6 +143,13 @@ class Tuning(NamedTuple):
         size = sample.size if self.round else _FIRST_SIZE
         aimed = Sample(sample.axes, size, sample.seed, _mixture(groups, sample.axes))
         return self._with(aimed)._replace(groups=tuple(groups), scouted=frozenset(scouted))
+
+
+def aimed_sample(limit: Limit, targets: Sequence[Program], values: Array, time: float, like: Sample) -> Sample:
+    """A sample like the given one that reaches the failures of each target, for one row of values at one time."""
+    random = np.random.default_rng([*like.seed, 3])
+    groups = [group for target in targets for group in _scout(limit, target, values, time, random, False, 1e-20)]
+    return Sample(like.axes, like.size, like.seed, _mixture(groups, like.axes))
 
 
 def anchors(counted: Counted, demand: Demand) -> Array:
