@@ -16,6 +16,9 @@ from fuzzrel.structure.flow import flow_circuit
 from fuzzrel.structure.function import structure
 from fuzzrel.structure.network import Network, check_nesting, idle_blocks, network
 
+Causes = Mapping[str, tuple[str, ...]]
+"""The units of each common cause."""
+
 
 class Assembly(NamedTuple):
     """`subsystems` has each one as a system on its own."""
@@ -27,12 +30,13 @@ class Assembly(NamedTuple):
 
 def assemble(project: Project, cache: Cache) -> Assembly:
     findings, catalogue, plants = Findings(), Catalogue(project, cache), dict[Level, Plant]()
+    within = _causes_within(project)
     with findings:
         models = catalogue.all_models()
     with findings:
         betas = catalogue.betas()
     with findings:
-        plants = _plants(project, cache)
+        plants = _plants(project, within, cache)
     findings.refuse_if_any()
 
     def system(plant: Plant, own: Mapping[str, Model]) -> System:
@@ -46,10 +50,10 @@ def assemble(project: Project, cache: Cache) -> Assembly:
         for name, p in plants.items()
         if name is not None
     }
-    return Assembly(system(plants[None], models), inner, _unlike_uses(project))
+    return Assembly(system(plants[None], models), inner, _unlike_uses(project, within))
 
 
-def _causes_within(project: Project) -> dict[str, dict[str, tuple[str, ...]]]:
+def _causes_within(project: Project) -> dict[str, Causes]:
     """By the prefix of a subsystem's use: the common causes with several units in it, and those units."""
     found: dict[str, dict[str, list[str]]] = {}
     for name, cause in project.common_causes.items():
@@ -59,9 +63,12 @@ def _causes_within(project: Project) -> dict[str, dict[str, tuple[str, ...]]]:
     return {prefix: {name: tuple(u) for name, u in own.items() if len(u) > 1} for prefix, own in found.items()}
 
 
-def _unlike_uses(project: Project) -> list[Problem]:
-    within, first, warnings = _causes_within(project), dict[Level, tuple[str, object]](), dict[Level, Problem]()
-    for prefix, level in instances(project) if any(within.values()) else ():
+def _unlike_uses(project: Project, within: Mapping[str, Causes]) -> list[Problem]:
+    """A warning for each subsystem whose later uses have other common causes than its first."""
+    if not any(within.values()):
+        return []
+    first, warnings = dict[Level, tuple[str, object]](), dict[Level, Problem]()
+    for prefix, level in instances(project):
         own = {
             frozenset(unit.removeprefix(prefix) for unit in units): project.common_causes[name].beta
             for name, units in within.get(prefix, {}).items()
@@ -76,7 +83,7 @@ def _unlike_uses(project: Project) -> list[Problem]:
     return list(warnings.values())
 
 
-def _plants(project: Project, cache: Cache) -> dict[Level, Plant]:
+def _plants(project: Project, within: Mapping[str, Causes], cache: Cache) -> dict[Level, Plant]:
     """Each is remembered by what its diagrams say, apart from where their blocks are drawn."""
     diagrams, shapes, findings = levels(project), dict[Level, Hashable](), Findings()
     if len(diagrams) > 1:
@@ -101,11 +108,10 @@ def _plants(project: Project, cache: Cache) -> dict[Level, Plant]:
 
     # A subsystem is worked out as its first use, with the mirrors and common causes that name that use.
     prefixes = {level: prefix for prefix, level in reversed(list(instances(project)))}
-    plants, within = {}, _causes_within(project)
-    within[""] = {name: cause.units for name, cause in project.common_causes.items()}
+    plants, every_cause = {}, {name: cause.units for name, cause in project.common_causes.items()}
     for level in reversed(diagrams):
         prefix = prefixes.get(level, "·/")
-        causes = within.get(prefix, {})
+        causes = every_cause if level is None else within.get(prefix, {})
         if level is not None or not findings.problems:
             with findings:
                 plants[level] = cache.get(
@@ -115,7 +121,7 @@ def _plants(project: Project, cache: Cache) -> dict[Level, Plant]:
     return plants
 
 
-def _plant(project: Project, level: Level, prefix: str, causes: Mapping[str, tuple[str, ...]]) -> Plant:
+def _plant(project: Project, level: Level, prefix: str, causes: Causes) -> Plant:
     net, circuit = network(project, level, prefix), Circuit()
     if level is not None:
         causes = {name: own for name, units in causes.items() if (own := (*filter(net.component_of.get, units),))}
@@ -133,7 +139,7 @@ def _plant(project: Project, level: Level, prefix: str, causes: Mapping[str, tup
     )
 
 
-def _cause_of(causes: Mapping[str, tuple[str, ...]], net: Network) -> dict[str, str]:
+def _cause_of(causes: Causes, net: Network) -> dict[str, str]:
     findings, cause_of = Findings(), dict[str, str]()
     for name, units in causes.items():
         place = ("common_causes", name, "units")

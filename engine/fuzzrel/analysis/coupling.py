@@ -1,10 +1,11 @@
 """Units that share a random variable are sampled together, while the rest of the diagram stays exact."""
 
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import partial, reduce
 from itertools import combinations
+from typing import TypeVar
 
 import numpy as np
 
@@ -22,6 +23,8 @@ from fuzzrel.job import checkpoint
 from fuzzrel.sampling.sample import REPLICATES, Chunk, Sample, with_one_left_out
 from fuzzrel.structure.parting import Parting, parted
 
+T = TypeVar("T")
+
 _CELLS = 1 << 20
 
 
@@ -36,11 +39,16 @@ class Coupling:
     def own(self, unit: str, program: Program) -> Program:
         return program.substituted({d: single(replace(d, unit=unit)) for d in program.draws if not d.is_shared})
 
+    def by_unit(self, by_criterion: Iterable[T], least: Callable[[T, T], T]) -> dict[str, T]:
+        """A unit is as good as the worst of its criteria."""
+        found: dict[str, T] = {}
+        for unit, value in zip(self.owners, by_criterion, strict=True):
+            found[unit] = least(found[unit], value) if unit in found else value
+        return found
+
     def outcomes(self, by_criterion: Sequence[Array] | Array) -> Array:
         """From the lives, margins or degrees of the criteria, those of the parting's groups."""
-        by_unit: dict[str, Array] = {}
-        for unit, value in zip(self.owners, by_criterion, strict=True):
-            by_unit[unit] = np.minimum(by_unit[unit], value) if unit in by_unit else value
+        by_unit: dict[str, Array] = self.by_unit(by_criterion, np.minimum)
         return np.stack(np.broadcast_arrays(*self.parting.values(by_unit, _kth_largest)))
 
     def tally(self, lives: Array, chunk: Chunk, at: Array, rest: Mapping[str, Survival]) -> Array:
@@ -130,10 +138,7 @@ class JointLimit(Limit):
         return [builder.program(margin) for margin in (*margins, *pairs)]
 
     def _margins(self, builder: Builder) -> dict[str, int]:
-        by_unit: dict[str, int] = {}
-        for unit, program in zip(self.coupled.owners, map(builder.include, self.evened), strict=True):
-            by_unit[unit] = builder.apply("min", by_unit[unit], program) if unit in by_unit else program
-        return by_unit
+        return self.coupled.by_unit(map(builder.include, self.evened), partial(builder.apply, "min"))
 
 
 class Coupled(Counted):

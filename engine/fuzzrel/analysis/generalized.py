@@ -17,7 +17,7 @@ from fuzzrel.components.limit_state.satisfaction import FuzzyMargin, levels_and_
 from fuzzrel.components.model import Model, Survival, replicated
 from fuzzrel.fuzzy.cuts import Cuts
 from fuzzrel.job import checkpoint
-from fuzzrel.sampling.sample import REPLICATES, Chunk, jackknife, with_one_left_out
+from fuzzrel.sampling.sample import REPLICATES, Chunk, jackknife_error, with_one_left_out
 
 _MOST_WORK = 2e7
 _MOST_NUMBERS = 1 << 21
@@ -33,7 +33,7 @@ class Estimate(NamedTuple):
 
 def estimate(r: Array, q: Array) -> Estimate:
     """From R and Q by left-out replicate."""
-    return Estimate(r[0], q[0], np.hypot.reduce(jackknife(q), axis=0) if len(q) > 1 else 0 * q[0])
+    return Estimate(r[0], q[0], jackknife_error(q) if len(q) > 1 else 0 * q[0])
 
 
 def _degrees(counted: Counted, criteria: Sequence[Criterion], t: Array) -> Iterator[tuple[Chunk, list[Array]]]:

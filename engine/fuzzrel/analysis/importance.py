@@ -15,12 +15,13 @@ from fuzzrel.components.limit_state.tuning import aimed_sample
 from fuzzrel.components.model import Model, Survival
 from fuzzrel.fuzzy.cuts import Cuts, Unknown
 from fuzzrel.job import checkpoint
-from fuzzrel.sampling.sample import REPLICATES, jackknife
+from fuzzrel.sampling.sample import REPLICATES, jackknife_error
 from fuzzrel.structure.function import Effect
+
+ROUGH_PERCENT = 10
 
 _AT_ONCE = 512
 _FEW_UNITS = 20
-_ROUGH = 0.1
 
 
 class Importance(NamedTuple):
@@ -78,7 +79,7 @@ def _joint_effects(joint: Coupled, t: Array, rest: dict[str, Survival]) -> tuple
                 sums[index, works] += coupled.tally(coupled.outcomes(forced), drawn.chunk, t, others)[..., 0]
     failed, perfect = (sums[:, :, 1] / sums.sum(axis=2)).transpose(1, 2, 0)
     found = np.stack([failed, perfect, np.maximum(failed - perfect, 0)], axis=2)
-    is_rough = (np.hypot.reduce(jackknife(found), axis=0) > _ROUGH * found[0]).any(axis=1)
+    is_rough = (jackknife_error(found) > ROUGH_PERCENT / 100 * found[0]).any(axis=1)
     effects = {unit: Effect(*effect) for unit, effect in zip(units, found[0].tolist(), strict=True)}
     return float(whole[1, 0] / whole[:, 0].sum()), effects, list(compress(units, is_rough))
 

@@ -11,7 +11,7 @@ from fuzzrel.analysis import generalized, states
 from fuzzrel.analysis.bands import Band
 from fuzzrel.analysis.chance import chance
 from fuzzrel.analysis.grid import ROUND_TIMES, Grid, summary_times
-from fuzzrel.analysis.importance import importance, narrowing
+from fuzzrel.analysis.importance import ROUGH_PERCENT, importance, narrowing
 from fuzzrel.analysis.life import mttf, reliable_life
 from fuzzrel.analysis.requirement import Verdict, verdict
 from fuzzrel.analysis.results import Result
@@ -123,7 +123,8 @@ class Measures:
             (solved.whole, "importance", time), lambda: (importance(solved, time), narrowing(solved, time))
         )
         if rough:
-            self.notes.append(Problem((), f"the importance of {listing(rough)} has a sampling error above 10 %"))
+            cause = f"the importance of {listing(rough)} has a sampling error above {ROUGH_PERCENT} %"
+            self.notes.append(Problem((), cause))
         return replace(result, importance=found, narrowing=shares)
 
     def of_subsystem(self, name: str, result: Result) -> Result:

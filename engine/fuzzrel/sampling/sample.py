@@ -130,3 +130,8 @@ def with_one_left_out(sums: Array) -> Array:
 def jackknife(estimates: Array) -> Array:
     """From the estimates of `with_one_left_out`: deviations whose squares sum to (B − 1) / B · Σ (θ₋ᵦ − mean)²."""
     return floats((estimates[1:] - estimates[1:].mean(axis=0)) * np.sqrt(1 - 1 / REPLICATES))
+
+
+def jackknife_error(estimates: Array) -> Array:
+    """The standard error: the root of the sum of the squares of `jackknife`."""
+    return floats(np.hypot.reduce(jackknife(estimates), axis=0))

@@ -10,6 +10,7 @@ from fuzzrel.components.model import Model, Survival, landmarks_among, search_ob
 from fuzzrel.fuzzy.cuts import Cuts, Unknown
 from fuzzrel.fuzzy.following import followed_minimum
 from fuzzrel.fuzzy.search import Objective, cloud_of, minimise
+from fuzzrel.libraries import special
 from fuzzrel.sampling.accuracy import allowed_error
 from fuzzrel.sampling.sample import REPLICATES, TURNS
 
@@ -109,7 +110,7 @@ class Searched(Model):
     def _is_as_good(self, cuts: Cuts, rows: Indices, score: Array, best: Array) -> Mask:
         """Whether Q differs by less than sampling blurs it anyway."""
         sign = np.where(cuts.upper[rows, 0], -1, 1)
-        q, extreme = (1 / (1 + np.exp(np.minimum(sign * odds, 700))) for odds in (score, best))
+        q, extreme = (special().expit(-sign * odds) for odds in (score, best))
         slack = _LASTING_SLACK if self._times is None else allowed_error(extreme) / 2
         return np.asarray((score <= best) | ~(np.abs(q - extreme) > slack))
 
