@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 from PySide6.QtCore import QAbstractListModel, QMimeData, QModelIndex, QPersistentModelIndex, QSize, Qt, Signal
 from PySide6.QtGui import QIcon
-from PySide6.QtWidgets import QFrame, QListView, QSplitter, QWidget
+from PySide6.QtWidgets import QFrame, QListView, QSplitter, QStyledItemDelegate, QStyleOptionViewItem, QWidget
 
 from fuzzrel.analysis import input_wording
 from fuzzrel.errors import Problem
@@ -31,6 +31,7 @@ _Index = QModelIndex | QPersistentModelIndex
 _TOP = QModelIndex()
 _ROLE = Qt.ItemDataRole
 _MOST_PROBLEMS = 200
+_SPACING = 2
 _SYMBOLS = {
     LimitState: "cog-outline",
     Standby: "swap-vertical",
@@ -77,13 +78,24 @@ class _Model(QAbstractListModel):
         return data
 
 
+class _Wrapped(QStyledItemDelegate):
+    """Qt measures a row at the list's full width but paints it within the spacing, which can cut off a line."""
+
+    def sizeHint(self, option: QStyleOptionViewItem, index: _Index) -> QSize:
+        narrower = QStyleOptionViewItem(option)
+        narrower.rect = option.rect.adjusted(_SPACING, 0, -_SPACING, 0)
+        return super().sizeHint(narrower, index)
+
+
 class ItemList(QListView):
     opened = Signal(object)
 
     def __init__(self, name: str, describe: Callable[[Any], Entry], wraps: bool = False) -> None:
-        super().__init__(wordWrap=wraps, uniformItemSizes=not wraps, spacing=2)
+        super().__init__(wordWrap=wraps, uniformItemSizes=not wraps, spacing=_SPACING)
         self.content = _Model(self, describe)
         self.setModel(self.content)
+        if wraps:
+            self.setItemDelegate(_Wrapped(self))
         self.setAccessibleName(name)
         self.setFrameShape(QFrame.Shape.NoFrame)
         self.setIconSize(QSize(16, 16) if wraps else QSize(36, 18))
