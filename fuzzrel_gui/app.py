@@ -16,8 +16,8 @@ import fuzzrel_resources
 from fuzzrel import ProjectError, __version__, load
 from fuzzrel.analysis.run import analyze_for_report
 from fuzzrel.cli import BAD_INPUT, complain
-from fuzzrel.files import reason
-from fuzzrel.libraries import preload
+from fuzzrel.core.files import reason
+from fuzzrel.core.libraries import preload
 from fuzzrel_gui import theme
 from fuzzrel_gui.report import exports
 

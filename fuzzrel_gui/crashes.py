@@ -14,7 +14,7 @@ from PySide6.QtGui import QGuiApplication
 from PySide6.QtWidgets import QDialog, QPlainTextEdit, QWidget
 
 from fuzzrel import __version__
-from fuzzrel.files import reason
+from fuzzrel.core.files import reason
 from fuzzrel_gui.recovery import data_folder
 from fuzzrel_gui.widgets import STRETCH, button, column, label, row
 

@@ -6,8 +6,8 @@ from pathlib import Path
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtGui import QUndoCommand, QUndoStack
 
-from fuzzrel.errors import ProjectError
-from fuzzrel.files import read_bytes
+from fuzzrel.core.errors import ProjectError
+from fuzzrel.core.files import read_bytes
 from fuzzrel.project.schema import Project
 from fuzzrel_gui.priority import in_front
 

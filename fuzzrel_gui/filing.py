@@ -6,7 +6,7 @@ from PySide6.QtCore import QSettings
 from PySide6.QtWidgets import QWidget
 
 from fuzzrel import ProjectError, load, save
-from fuzzrel.files import reason
+from fuzzrel.core.files import reason
 from fuzzrel.project.schema import Project
 from fuzzrel_gui.document import Document
 from fuzzrel_gui.file_dialogs import PROJECTS, path_to_write, paths_to_read

@@ -4,8 +4,8 @@ from PySide6.QtCore import QObject, Signal
 
 from fuzzrel.analysis.results import Results
 from fuzzrel.analysis.run import stages
-from fuzzrel.cache import Cache
-from fuzzrel.errors import Problem, ProjectError
+from fuzzrel.core.cache import Cache
+from fuzzrel.core.errors import Problem, ProjectError
 from fuzzrel_gui.document import Document
 from fuzzrel_gui.worker import Worker
 

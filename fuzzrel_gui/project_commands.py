@@ -6,8 +6,8 @@ from functools import partial
 from PySide6.QtGui import QGuiApplication
 from PySide6.QtWidgets import QWidget
 
-from fuzzrel.digits import counted
-from fuzzrel.errors import Place
+from fuzzrel.core.digits import counted
+from fuzzrel.core.errors import Place
 from fuzzrel.exchange.parts_list import PartsList
 from fuzzrel.project.clipboard import with_parts
 from fuzzrel.project.edits import blocks_of, fresh_name, set_component

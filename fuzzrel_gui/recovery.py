@@ -11,8 +11,8 @@ from PySide6.QtCore import QLockFile, QObject, QStandardPaths, QTimer, Signal
 from PySide6.QtWidgets import QWidget
 
 from fuzzrel import ProjectError, load, save
-from fuzzrel.files import reason, write_atomically
-from fuzzrel.job import checkpoint
+from fuzzrel.core.files import reason, write_atomically
+from fuzzrel.core.job import checkpoint
 from fuzzrel_gui.document import Document
 from fuzzrel_gui.widgets import ask, tell
 from fuzzrel_gui.worker import Worker

@@ -8,7 +8,7 @@ from PySide6.QtGui import QIcon
 from PySide6.QtWidgets import QFrame, QListView, QSplitter, QStyledItemDelegate, QStyleOptionViewItem, QWidget
 
 from fuzzrel.analysis import input_wording
-from fuzzrel.errors import Problem
+from fuzzrel.core.errors import Problem
 from fuzzrel.project.schema import (
     Component,
     LifeData,

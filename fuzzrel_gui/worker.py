@@ -9,8 +9,8 @@ from typing import TypeAlias
 
 from PySide6.QtCore import QObject, Qt, Signal, SignalInstance
 
-from fuzzrel.errors import ProjectError
-from fuzzrel.job import Cancelled, Job, checkpoint, running
+from fuzzrel.core.errors import ProjectError
+from fuzzrel.core.job import Cancelled, Job, checkpoint, running
 from fuzzrel_gui.priority import give_way, in_front, share_the_interpreter
 
 Work: TypeAlias = Callable[[], Iterable[object]]

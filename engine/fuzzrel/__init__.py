@@ -4,7 +4,7 @@ The names below are the public surface. Every submodule is internal and may chan
 """
 
 from fuzzrel.analysis.run import analyze, system_band
-from fuzzrel.errors import ProjectError
+from fuzzrel.core.errors import ProjectError
 from fuzzrel.project.file import load, save
 from fuzzrel.version import __version__
 

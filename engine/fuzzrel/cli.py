@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import get_args
 
 from fuzzrel import commands
-from fuzzrel.errors import ProjectError
+from fuzzrel.core.errors import ProjectError
 from fuzzrel.exchange import life_table, parts_list
 from fuzzrel.exchange.open_psa.importing import USUAL_MISSION
 from fuzzrel.exchange.sheets import SEPARATORS

@@ -6,18 +6,18 @@ from argparse import Namespace
 from collections.abc import Callable, Mapping
 from pathlib import Path
 
-from fuzzrel import digits
 from fuzzrel.analysis.plain_text import summary
 from fuzzrel.analysis.run import analyze as analyzed
 from fuzzrel.components.life_data.sample import Fit, Observations
 from fuzzrel.components.scope import Scope
-from fuzzrel.errors import listing, refusal, suggestion
+from fuzzrel.core import digits
+from fuzzrel.core.errors import listing, refusal, suggestion
+from fuzzrel.core.files import reason
 from fuzzrel.exchange import life_table, parts_list
 from fuzzrel.exchange.open_psa.definitions import read_files
 from fuzzrel.exchange.open_psa.importing import imported
 from fuzzrel.exchange.sheets import SEPARATORS, read_sheets
 from fuzzrel.exchange.tables import DECIMALS, Roles, Table, Vocabulary
-from fuzzrel.files import reason
 from fuzzrel.project.clipboard import with_parts
 from fuzzrel.project.file import json_schema, load, save
 from fuzzrel.project.schema import LifeData, Project, Summary

@@ -6,8 +6,8 @@ from functools import cached_property, lru_cache
 
 from fuzzrel.analysis import wording
 from fuzzrel.analysis.results import Results
-from fuzzrel.digits import counted
-from fuzzrel.errors import Problem
+from fuzzrel.core.digits import counted
+from fuzzrel.core.errors import Problem
 from fuzzrel.project.layout import arrows
 from fuzzrel.project.nesting import Level, blocks_by_path, diagram_at, levels, place_of, subsystem_of, units_by_path
 from fuzzrel.project.schema import Block, Junction, Project, Standby

@@ -6,7 +6,7 @@ from PySide6.QtCore import QMimeData, QPointF, Signal
 from PySide6.QtGui import QGuiApplication
 from PySide6.QtWidgets import QWidget
 
-from fuzzrel.errors import Place, ProjectError
+from fuzzrel.core.errors import Place, ProjectError
 from fuzzrel.project import diagram_edits as edits
 from fuzzrel.project import grouping
 from fuzzrel.project.clipboard import copied, pasted

@@ -6,8 +6,8 @@ from pathlib import Path
 
 from PySide6.QtWidgets import QWidget
 
-from fuzzrel.digits import counted
-from fuzzrel.errors import ProjectError
+from fuzzrel.core.digits import counted
+from fuzzrel.core.errors import ProjectError
 from fuzzrel.exchange.open_psa.definitions import read_files
 from fuzzrel.exchange.open_psa.importing import USUAL_MISSION, imported, top_gates
 from fuzzrel.project.schema import Project

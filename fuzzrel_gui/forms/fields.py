@@ -6,7 +6,7 @@ from typing import Generic, TypeVar
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QFormLayout, QSizePolicy, QWidget
 
-from fuzzrel.digits import exact
+from fuzzrel.core.digits import exact
 from fuzzrel.formula.parser import FormulaError, tokens
 from fuzzrel.project.value_text import read_number
 from fuzzrel_gui.forms.formula_edit import FormulaEdit

@@ -9,7 +9,7 @@ from typing import Generic, NamedTuple, Protocol, TypeVar
 from PySide6.QtWidgets import QComboBox, QGridLayout, QWidget
 
 from fuzzrel.analysis import wording
-from fuzzrel.errors import ProjectError
+from fuzzrel.core.errors import ProjectError
 from fuzzrel.exchange import life_table, parts_list
 from fuzzrel.exchange.sheets import SEPARATORS, Sheet, from_text, read_sheets
 from fuzzrel.exchange.tables import DECIMALS, Roles, Table, Vocabulary, text_of

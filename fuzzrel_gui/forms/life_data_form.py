@@ -6,8 +6,8 @@ from typing import get_args
 
 from PySide6.QtGui import QGuiApplication
 
-from fuzzrel.digits import counted, exact
-from fuzzrel.errors import Place, Problem
+from fuzzrel.core.digits import counted, exact
+from fuzzrel.core.errors import Place, Problem
 from fuzzrel.exchange.life_table import LifeTable, tally
 from fuzzrel.project.schema import Component, FittedName, LifeData, Project
 from fuzzrel.project.value_text import read_number

@@ -7,7 +7,7 @@ from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelInd
 from PySide6.QtGui import QGuiApplication, QKeyEvent, QKeySequence
 from PySide6.QtWidgets import QHeaderView, QTableView
 
-from fuzzrel.errors import Problem
+from fuzzrel.core.errors import Problem
 from fuzzrel.project.schema import LifeRow
 from fuzzrel.project.value_text import read_number, read_value, write_value
 from fuzzrel_gui import theme

@@ -6,7 +6,7 @@ from typing import Protocol
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QWidget
 
-from fuzzrel.errors import Place, Problem
+from fuzzrel.core.errors import Place, Problem
 from fuzzrel.project.schema import Component, Project
 
 

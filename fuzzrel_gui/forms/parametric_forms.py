@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from fuzzrel.components.distributions import LAWS, law_for
-from fuzzrel.errors import Place
+from fuzzrel.core.errors import Place
 from fuzzrel.project.schema import Component, Lifetime, Probability, Project
 from fuzzrel_gui.forms.fields import add_row, form_layout
 from fuzzrel_gui.forms.fuzzy_field import HOW_TO_TYPE, FuzzyField

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from PySide6.QtWidgets import QComboBox, QSpinBox
 
 from fuzzrel.components.standby.model import MOST_UNITS
-from fuzzrel.errors import Place
+from fuzzrel.core.errors import Place
 from fuzzrel.project.schema import Component, LifeData, Lifetime, Project, Standby, Subsystem
 from fuzzrel_gui.forms.fields import Unreadable, add_row, form_layout
 from fuzzrel_gui.forms.fuzzy_field import FuzzyField

@@ -9,8 +9,8 @@ from PySide6.QtWidgets import QWidget
 from fuzzrel.analysis import measure_wording, wording
 from fuzzrel.analysis.results import Result, Results
 from fuzzrel.analysis.run import compare_methods, preview
-from fuzzrel.cache import Cache
-from fuzzrel.errors import ProjectError
+from fuzzrel.core.cache import Cache
+from fuzzrel.core.errors import ProjectError
 from fuzzrel.project.schema import Project
 from fuzzrel_gui.results import charts
 from fuzzrel_gui.results.view_pane import ViewPane

@@ -7,7 +7,7 @@ from typing import Generic, TypeVar
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QLineEdit, QWidget
 
-from fuzzrel.errors import Place
+from fuzzrel.core.errors import Place
 from fuzzrel_gui.forms.fields import Field, Unreadable, name_field
 from fuzzrel_gui.forms.model_form import Markable
 from fuzzrel_gui.widgets import STRETCH, button, column, icon_button, row, scrolling

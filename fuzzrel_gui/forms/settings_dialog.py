@@ -5,8 +5,8 @@ from typing import Any
 from PySide6.QtWidgets import QPlainTextEdit, QWidget
 
 from fuzzrel.analysis.grid import check_settings
-from fuzzrel.digits import exact
-from fuzzrel.errors import Place, ProjectError
+from fuzzrel.core.digits import exact
+from fuzzrel.core.errors import Place, ProjectError
 from fuzzrel.project.schema import Analysis, Project
 from fuzzrel.project.value_text import read_list
 from fuzzrel_gui.forms.dialog import FormDialog

@@ -6,7 +6,7 @@ from typing import Any
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QLabel, QWidget
 
-from fuzzrel.digits import plain
+from fuzzrel.core.digits import plain
 from fuzzrel.project.value_text import from_points
 from fuzzrel.project.values import FromTest, Interval, Trapezoidal, Trial, Value
 from fuzzrel_gui.forms.dialog import FormDialog

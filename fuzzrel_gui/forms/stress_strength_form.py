@@ -4,8 +4,8 @@ from collections.abc import Mapping, Sequence
 
 from PySide6.QtWidgets import QPlainTextEdit, QWidget
 
-from fuzzrel.digits import exact
-from fuzzrel.errors import Place, ProjectError
+from fuzzrel.core.digits import exact
+from fuzzrel.core.errors import Place, ProjectError
 from fuzzrel.exchange.pasted import pasted_numbers
 from fuzzrel.project import binning
 from fuzzrel.project.schema import Component, Project, StressStrength

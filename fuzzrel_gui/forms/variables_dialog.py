@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from PySide6.QtWidgets import QWidget
 
 from fuzzrel.components.scope import Scope
-from fuzzrel.errors import Place, Problem
+from fuzzrel.core.errors import Place, Problem
 from fuzzrel.project.edits import with_variables
 from fuzzrel.project.schema import Project
 from fuzzrel_gui.forms.dialog import FormDialog

@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QLabel
 from fuzzrel.analysis.input_wording import values_of
 from fuzzrel.components.distributions import LAWS, law_for
 from fuzzrel.components.scope import variable_name_fault
-from fuzzrel.errors import Place, ProjectError
+from fuzzrel.core.errors import Place, ProjectError
 from fuzzrel.exchange.pasted import pasted_variables
 from fuzzrel.project.schema import Process, Random, Variable
 from fuzzrel_gui.forms.fuzzy_field import FuzzyField

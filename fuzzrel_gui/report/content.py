@@ -11,7 +11,7 @@ from fuzzrel import __version__
 from fuzzrel.analysis import importance_wording, input_wording, measure_wording, wording
 from fuzzrel.analysis.results import Results
 from fuzzrel.analysis.wording import Cell, Figure, Table
-from fuzzrel.errors import listing
+from fuzzrel.core.errors import listing
 from fuzzrel.project.nesting import Level, blocks_by_path, instances
 from fuzzrel.project.schema import LifeData, LimitState, StressStrength
 from fuzzrel_gui.diagram.captions import Captions

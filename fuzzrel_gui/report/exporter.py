@@ -12,7 +12,7 @@ from PySide6.QtWidgets import QProgressDialog, QWidget
 from fuzzrel.analysis import importance_wording, wording
 from fuzzrel.analysis.results import Results
 from fuzzrel.analysis.wording import Table
-from fuzzrel.files import reason
+from fuzzrel.core.files import reason
 from fuzzrel.project.nesting import Level
 from fuzzrel_gui.diagram.captions import Captions
 from fuzzrel_gui.file_dialogs import path_to_write

@@ -11,7 +11,7 @@ from PySide6.QtSvg import QSvgGenerator
 from fuzzrel import __version__
 from fuzzrel.analysis.results import Results
 from fuzzrel.analysis.wording import Table
-from fuzzrel.files import write_atomically
+from fuzzrel.core.files import write_atomically
 from fuzzrel_gui.diagram.captions import Captions
 from fuzzrel_gui.diagram.geometry import Geometry
 from fuzzrel_gui.report.content import compose

@@ -5,7 +5,7 @@ import io
 import math
 
 from fuzzrel.analysis.wording import Cell, Table
-from fuzzrel.digits import exact
+from fuzzrel.core.digits import exact
 
 
 def delimited(table: Table, separator: str = ",") -> str:

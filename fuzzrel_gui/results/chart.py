@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Literal, NamedTuple, TypeAlias
 
-from fuzzrel.arrays import Array
+from fuzzrel.core.arrays import Array
 
 Hue: TypeAlias = Literal["accent", "second", "third", "fourth", "ink", "muted", "good", "danger"]
 Stroke: TypeAlias = Literal["solid", "dash", "dot", "dashdot"]

@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fuzzrel import digits
 from fuzzrel.analysis import measure_wording, wording
 from fuzzrel.analysis.bands import Band
 from fuzzrel.analysis.results import Result, Results
-from fuzzrel.arrays import Array, floats
+from fuzzrel.core import digits
+from fuzzrel.core.arrays import Array, floats
 from fuzzrel_gui.results.chart import Area, Axis, Chart, Hue, Line, Mark, Rule, Stroke
 from fuzzrel_gui.results.scales import spanning
 

@@ -6,10 +6,10 @@ import numpy as np
 from PySide6.QtCore import QSignalBlocker
 from PySide6.QtWidgets import QSizePolicy
 
-from fuzzrel import digits
 from fuzzrel.analysis import importance_wording as words
 from fuzzrel.analysis.results import Result, Results
-from fuzzrel.arrays import floats
+from fuzzrel.core import digits
+from fuzzrel.core.arrays import floats
 from fuzzrel_gui.results.chart import Area, Axis, Chart, Hue, Mark, Text
 from fuzzrel_gui.results.plot import PlotView
 from fuzzrel_gui.results.table_view import TableView

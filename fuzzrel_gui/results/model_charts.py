@@ -4,7 +4,6 @@ from itertools import cycle
 
 import numpy as np
 
-from fuzzrel import digits
 from fuzzrel.analysis import wording
 from fuzzrel.analysis.bands import Band, nested
 from fuzzrel.analysis.measure_wording import CURVE_NAMES
@@ -15,6 +14,7 @@ from fuzzrel.analysis.working import Portrait, Working
 from fuzzrel.components.life_data.model import Paper
 from fuzzrel.components.limit_state.satisfaction import Overlap
 from fuzzrel.components.stress_strength import Interference
+from fuzzrel.core import digits
 from fuzzrel_gui.results import charts
 from fuzzrel_gui.results.chart import Area, Axis, Chart, Dots, Hue, Line, Mark, Rule, Stroke
 from fuzzrel_gui.results.scales import spanning

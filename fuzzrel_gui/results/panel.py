@@ -6,7 +6,7 @@ from PySide6.QtCore import Qt, QTimer, Signal
 from PySide6.QtWidgets import QSizePolicy, QTabWidget, QWidget
 
 from fuzzrel.analysis import measure_wording, wording
-from fuzzrel.digits import counted, exact
+from fuzzrel.core.digits import counted, exact
 from fuzzrel.project.edits import set_component
 from fuzzrel.project.schema import LimitState
 from fuzzrel_gui.forms.fields import number_field

@@ -8,7 +8,7 @@ import pyqtgraph as pg
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QFontMetricsF, QPainter, QPainterPath, QPen, QTransform
 
-from fuzzrel.arrays import Array
+from fuzzrel.core.arrays import Array
 from fuzzrel_gui import theme
 from fuzzrel_gui.results.chart import Area, Chart, Dots, Line, Rule, Text
 from fuzzrel_gui.results.scales import ticks, to_unit

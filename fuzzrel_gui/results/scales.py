@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from fuzzrel import digits
-from fuzzrel.arrays import Array, floats
+from fuzzrel.core import digits
+from fuzzrel.core.arrays import Array, floats
 from fuzzrel_gui.results.chart import Axis
 
 

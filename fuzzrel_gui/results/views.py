@@ -3,11 +3,11 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from fuzzrel import digits
 from fuzzrel.analysis import measure_wording as words
 from fuzzrel.analysis import wording
 from fuzzrel.analysis.results import Result, Results
 from fuzzrel.analysis.wording import Table
+from fuzzrel.core import digits
 from fuzzrel_gui.results import charts, model_charts
 from fuzzrel_gui.results.chart import Chart
 

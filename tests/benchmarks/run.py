@@ -22,11 +22,11 @@ from plants import TIMES, bridge_project, bridges
 import fuzzrel
 from builders import CASES, fixed, limit, normal, project, tri, units
 from fuzzrel.analysis.run import stages
-from fuzzrel.cache import Cache
+from fuzzrel.core.cache import Cache
+from fuzzrel.core.job import Job, running
+from fuzzrel.core.libraries import preload
 from fuzzrel.exchange.open_psa.definitions import read_files
 from fuzzrel.exchange.open_psa.importing import imported
-from fuzzrel.job import Job, running
-from fuzzrel.libraries import preload
 from fuzzrel.project.schema import Analysis
 from fuzzrel.structure.building import decide
 

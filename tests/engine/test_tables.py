@@ -6,7 +6,7 @@ import pytest
 from builders import normal, tri
 from fuzzrel import load
 from fuzzrel.cli import main
-from fuzzrel.errors import ProjectError
+from fuzzrel.core.errors import ProjectError
 from fuzzrel.exchange.life_table import VOCABULARY, guess_roles, life_table
 from fuzzrel.exchange.pasted import pasted_variables
 from fuzzrel.exchange.sheets import sheets_in

@@ -4,7 +4,7 @@ import pytest
 
 from builders import fixed, life, project, tri
 from fuzzrel import load, save
-from fuzzrel.job import checkpoint
+from fuzzrel.core.job import checkpoint
 from fuzzrel.project.values import Triangular
 
 

@@ -5,10 +5,10 @@ from functools import partial
 from typing import NamedTuple
 
 from fuzzrel.analysis.system import Plant, System
-from fuzzrel.cache import Cache
 from fuzzrel.components.catalogue import Catalogue
 from fuzzrel.components.model import Model
-from fuzzrel.errors import Findings, Problem, ProjectError, listing, suggestion
+from fuzzrel.core.cache import Cache
+from fuzzrel.core.errors import Findings, Problem, ProjectError, listing, suggestion
 from fuzzrel.project.nesting import Level, instances, levels, subsystem_of
 from fuzzrel.project.schema import Junction, Project
 from fuzzrel.structure.circuit import Circuit

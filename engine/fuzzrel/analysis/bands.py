@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from fuzzrel.arrays import Array
 from fuzzrel.components.model import Model, Survival, standard_error
+from fuzzrel.core.arrays import Array
 from fuzzrel.fuzzy.cuts import Cuts
 
 

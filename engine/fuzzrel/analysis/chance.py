@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from fuzzrel.arrays import Array, Indices, Mask, floats
 from fuzzrel.components.model import Model, Survival
+from fuzzrel.core.arrays import Array, Indices, Mask, floats
+from fuzzrel.core.job import checkpoint
+from fuzzrel.core.libraries import special
 from fuzzrel.fuzzy.cuts import Cuts
-from fuzzrel.job import checkpoint
-from fuzzrel.libraries import special
 
 _TOLERANCE = 1e-8
 _RUNGS = 10

@@ -10,16 +10,16 @@ from typing import TypeVar
 import numpy as np
 
 from fuzzrel.analysis.system import System
-from fuzzrel.arrays import Array, Mask, floats
 from fuzzrel.components.common_cause import with_bases
 from fuzzrel.components.limit_state.counting import Counted, soft
 from fuzzrel.components.limit_state.definition import MOST_DRAWS, Definition
 from fuzzrel.components.limit_state.limit import Limit, Margin
 from fuzzrel.components.model import Model, Survival, replicated, shared_senses
-from fuzzrel.errors import refusal
+from fuzzrel.core.arrays import Array, Mask, floats
+from fuzzrel.core.errors import refusal
+from fuzzrel.core.job import checkpoint
 from fuzzrel.formula.program import Builder, Program, single
 from fuzzrel.fuzzy.cuts import Cuts
-from fuzzrel.job import checkpoint
 from fuzzrel.sampling.sample import REPLICATES, Chunk, Sample, with_one_left_out
 from fuzzrel.structure.parting import Parting, parted
 

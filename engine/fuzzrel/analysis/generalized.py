@@ -8,15 +8,15 @@ import numpy as np
 
 from fuzzrel.analysis.coupling import JointLimit
 from fuzzrel.analysis.sharpening import Solved
-from fuzzrel.arrays import Array, floats
 from fuzzrel.components.common_cause import Share
 from fuzzrel.components.limit_state.counting import Counted, binned
 from fuzzrel.components.limit_state.definition import Criterion, Definition
 from fuzzrel.components.limit_state.methods import Attempt
 from fuzzrel.components.limit_state.satisfaction import FuzzyMargin, levels_and_weights
 from fuzzrel.components.model import Model, Survival, replicated
+from fuzzrel.core.arrays import Array, floats
+from fuzzrel.core.job import checkpoint
 from fuzzrel.fuzzy.cuts import Cuts
-from fuzzrel.job import checkpoint
 from fuzzrel.sampling.sample import REPLICATES, Chunk, jackknife_error, with_one_left_out
 
 _MOST_WORK = 2e7

@@ -6,9 +6,9 @@ from functools import cached_property
 
 import numpy as np
 
-from fuzzrel.arrays import Array, Indices, floats
 from fuzzrel.components.model import Survival
-from fuzzrel.errors import Findings
+from fuzzrel.core.arrays import Array, Indices, floats
+from fuzzrel.core.errors import Findings
 from fuzzrel.fuzzy.cuts import Cuts
 from fuzzrel.fuzzy.number import PEAK
 from fuzzrel.project.schema import Analysis, Summary

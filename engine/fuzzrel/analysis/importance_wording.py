@@ -4,10 +4,10 @@ from collections.abc import Iterator, Mapping
 
 import numpy as np
 
-from fuzzrel import digits
 from fuzzrel.analysis.results import Result
 from fuzzrel.analysis.wording import Cell, Figure, Table, finest
-from fuzzrel.errors import listing
+from fuzzrel.core import digits
+from fuzzrel.core.errors import listing
 
 IMPORTANCE = {
     "criticality": ("Criticality", "the share of the system's unreliability that goes if the unit is made perfect"),

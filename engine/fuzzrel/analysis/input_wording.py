@@ -3,7 +3,7 @@
 import numpy as np
 
 from fuzzrel.analysis.wording import Cell, Figure, Table
-from fuzzrel.digits import counted, exact, plain
+from fuzzrel.core.digits import counted, exact, plain
 from fuzzrel.project.schema import (
     Block,
     Component,

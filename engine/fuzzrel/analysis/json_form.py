@@ -7,7 +7,7 @@ import numpy as np
 from fuzzrel.analysis.bands import Band
 from fuzzrel.analysis.measure_wording import MEANINGS
 from fuzzrel.analysis.results import Result, Results
-from fuzzrel.arrays import Array, floats
+from fuzzrel.core.arrays import Array, floats
 
 _KEYS = {"chance": "chance_reliability", "generalized": "generalized_reliability"}
 

@@ -5,7 +5,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fuzzrel import digits
 from fuzzrel.analysis.results import Result, Results
 from fuzzrel.analysis.summaries import ClosedForm, Summaries
 from fuzzrel.analysis.wording import (
@@ -19,9 +18,10 @@ from fuzzrel.analysis.wording import (
     unreliabilities,
     with_unit,
 )
-from fuzzrel.arrays import Array
 from fuzzrel.components.life_data.model import Fitting
 from fuzzrel.components.stress_strength import Interference
+from fuzzrel.core import digits
+from fuzzrel.core.arrays import Array
 
 METHOD_NAMES = {"auto": "Automatic", "saddlepoint": "Saddlepoint", "monte_carlo": "Monte Carlo"}
 CURVE_NAMES = {

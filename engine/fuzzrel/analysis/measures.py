@@ -19,12 +19,12 @@ from fuzzrel.analysis.sharpening import Solved, rare_life
 from fuzzrel.analysis.summaries import Summaries, summaries
 from fuzzrel.analysis.system import System, request_key
 from fuzzrel.analysis.working import working
-from fuzzrel.arrays import Array, floats
-from fuzzrel.cache import Cache
 from fuzzrel.components.limit_state.definition import Definition
 from fuzzrel.components.model import Model, Survival, enclosure_warning
 from fuzzrel.components.scope import Scope
-from fuzzrel.errors import Place, Problem, ProjectError, listing
+from fuzzrel.core.arrays import Array, floats
+from fuzzrel.core.cache import Cache
+from fuzzrel.core.errors import Place, Problem, ProjectError, listing
 from fuzzrel.project.schema import LimitState, Project
 
 T = TypeVar("T")

@@ -4,8 +4,8 @@ from fuzzrel.analysis.sharpening import Solved
 from fuzzrel.components.life_data.model import Fitted
 from fuzzrel.components.standby.model import ColdStandby
 from fuzzrel.components.stress_strength import Interfering
-from fuzzrel.digits import count, counted
-from fuzzrel.errors import listing
+from fuzzrel.core.digits import count, counted
+from fuzzrel.core.errors import listing
 from fuzzrel.sampling.sample import REPLICATES
 
 _SAMPLING = {

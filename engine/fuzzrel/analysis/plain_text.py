@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator
 
-from fuzzrel import digits
 from fuzzrel.analysis import importance_wording, measure_wording, wording
 from fuzzrel.analysis.results import Results
+from fuzzrel.core import digits
 
 _SETS_SHOWN = 20
 

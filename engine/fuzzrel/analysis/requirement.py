@@ -7,8 +7,8 @@ import numpy as np
 from fuzzrel.analysis.bands import Curves
 from fuzzrel.analysis.chance import crossing
 from fuzzrel.analysis.grid import Grid
-from fuzzrel.arrays import floats
 from fuzzrel.components.model import Model
+from fuzzrel.core.arrays import floats
 
 _ROUNDING = 2e-16
 

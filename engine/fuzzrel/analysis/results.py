@@ -14,11 +14,11 @@ from fuzzrel.analysis.requirement import Verdict
 from fuzzrel.analysis.states import Observed, State
 from fuzzrel.analysis.summaries import Summaries
 from fuzzrel.analysis.working import Portrait, Working
-from fuzzrel.arrays import Array, floats
 from fuzzrel.components.life_data.model import Fitting
 from fuzzrel.components.model import Survival
 from fuzzrel.components.stress_strength import Interference
-from fuzzrel.errors import Problem
+from fuzzrel.core.arrays import Array, floats
+from fuzzrel.core.errors import Problem
 from fuzzrel.project.schema import Project
 from fuzzrel.structure.sets import MinimalSets as MinimalSets
 

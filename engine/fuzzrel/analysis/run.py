@@ -17,15 +17,15 @@ from fuzzrel.analysis.results import Result, Results
 from fuzzrel.analysis.sharpening import Solved, demand_of, sharpened, solve
 from fuzzrel.analysis.system import System, request_key
 from fuzzrel.analysis.working import portrait
-from fuzzrel.cache import Cache
 from fuzzrel.components.life_data.model import Fitted
 from fuzzrel.components.limit_state.definition import Definition
 from fuzzrel.components.limit_state.methods import Attempt, finished, first_attempt
 from fuzzrel.components.model import Model, standard_error
 from fuzzrel.components.stress_strength import Interfering
-from fuzzrel.errors import Findings, Problem, ProjectError
+from fuzzrel.core.cache import Cache
+from fuzzrel.core.errors import Findings, Problem, ProjectError
+from fuzzrel.core.job import checkpoint, progress, without_collection
 from fuzzrel.fuzzy.cuts import Cuts
-from fuzzrel.job import checkpoint, progress, without_collection
 from fuzzrel.project.clipboard import needed_by
 from fuzzrel.project.diagram_edits import single
 from fuzzrel.project.schema import Analysis, Block, Method, Project

@@ -12,17 +12,17 @@ from fuzzrel.analysis.coupling import Coupled, Coupling, JointLimit, coupling
 from fuzzrel.analysis.grid import Grid
 from fuzzrel.analysis.life import reliable_life
 from fuzzrel.analysis.system import System
-from fuzzrel.arrays import Array, floats
-from fuzzrel.cache import Cache
 from fuzzrel.components.limit_state.definition import ROUGH_SIZE, Definition
 from fuzzrel.components.limit_state.methods import Attempt, accuracy_remarks, first_attempt
 from fuzzrel.components.limit_state.searched import searched
 from fuzzrel.components.limit_state.tuning import Demand, shortfall
 from fuzzrel.components.model import Model
-from fuzzrel.errors import Findings, Problem
+from fuzzrel.core.arrays import Array, floats
+from fuzzrel.core.cache import Cache
+from fuzzrel.core.errors import Findings, Problem
+from fuzzrel.core.job import progress
 from fuzzrel.fuzzy.cuts import Cuts
 from fuzzrel.fuzzy.number import PEAK
-from fuzzrel.job import progress
 
 _MOST_ENLARGEMENTS = 4
 _MOST_ZOOMS = 3

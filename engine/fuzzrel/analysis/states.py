@@ -9,7 +9,6 @@ from fuzzrel.analysis.bands import Band, Curves, curves_of
 from fuzzrel.analysis.chance import chance
 from fuzzrel.analysis.generalized import Estimate, estimate
 from fuzzrel.analysis.grid import Grid
-from fuzzrel.arrays import Array, evenly, floats
 from fuzzrel.components.limit_state.counting import Counted
 from fuzzrel.components.limit_state.definition import Definition, inspected
 from fuzzrel.components.limit_state.limit import Limit, Margin
@@ -17,7 +16,8 @@ from fuzzrel.components.limit_state.searched import searched
 from fuzzrel.components.model import Survival, replicated
 from fuzzrel.components.random_variables import random_variable
 from fuzzrel.components.scope import Scope
-from fuzzrel.errors import Place, Problem
+from fuzzrel.core.arrays import Array, evenly, floats
+from fuzzrel.core.errors import Place, Problem
 from fuzzrel.formula.program import TIME, combine, single
 from fuzzrel.fuzzy.cuts import Cuts
 

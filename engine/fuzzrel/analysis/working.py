@@ -6,7 +6,6 @@ import numpy as np
 
 from fuzzrel.analysis.bands import Band, nested
 from fuzzrel.analysis.grid import Grid
-from fuzzrel.arrays import Array, floats
 from fuzzrel.components.limit_state.definition import Definition
 from fuzzrel.components.limit_state.limit import Limit
 from fuzzrel.components.limit_state.methods import Attempt
@@ -14,6 +13,7 @@ from fuzzrel.components.limit_state.saddlepoint import FORMS, cumulants, interva
 from fuzzrel.components.limit_state.satisfaction import Overlap, overlap
 from fuzzrel.components.limit_state.searched import Searched
 from fuzzrel.components.model import Model
+from fuzzrel.core.arrays import Array, floats
 from fuzzrel.fuzzy.cuts import Cuts
 from fuzzrel.fuzzy.search import cloud_of
 

@@ -6,11 +6,11 @@ from typing import TypeVar
 
 import numpy as np
 
-from fuzzrel.arrays import Array, Mask, floats
 from fuzzrel.components.model import Model, Survival
 from fuzzrel.components.parametric import Parametric
+from fuzzrel.core.arrays import Array, Mask, floats
+from fuzzrel.core.job import checkpoint
 from fuzzrel.fuzzy.cuts import Cuts
-from fuzzrel.job import checkpoint
 
 T = TypeVar("T", Array, Survival)
 

@@ -3,7 +3,6 @@
 from functools import partial
 from typing import NamedTuple
 
-from fuzzrel.cache import Cache
 from fuzzrel.components.life_data.model import Fitted
 from fuzzrel.components.limit_state.definition import limit_state
 from fuzzrel.components.model import Model
@@ -12,9 +11,10 @@ from fuzzrel.components.quantity import PROBABILITY, Quantity
 from fuzzrel.components.scope import Scope
 from fuzzrel.components.standby.model import MOST_UNITS, ColdStandby
 from fuzzrel.components.stress_strength import Interfering
-from fuzzrel.errors import Findings, Place, refusal, suggestion
+from fuzzrel.core.cache import Cache
+from fuzzrel.core.errors import Findings, Place, refusal, suggestion
+from fuzzrel.core.job import checkpoint
 from fuzzrel.formula.program import Program
-from fuzzrel.job import checkpoint
 from fuzzrel.project.schema import (
     Component,
     LifeData,

@@ -5,10 +5,10 @@ from functools import cached_property
 
 import numpy as np
 
-from fuzzrel.arrays import Array, floats
 from fuzzrel.components.distributions import from_hazard
 from fuzzrel.components.model import Model, Survival, replicated
 from fuzzrel.components.quantity import Quantity
+from fuzzrel.core.arrays import Array, floats
 from fuzzrel.fuzzy.cuts import Cuts
 
 

@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fuzzrel.arrays import Array, Mask, floats
 from fuzzrel.components.model import Survival
 from fuzzrel.components.quantity import ANY, NOT_NEGATIVE, POSITIVE, Legal
-from fuzzrel.libraries import special
+from fuzzrel.core.arrays import Array, Mask, floats
+from fuzzrel.core.libraries import special
 
 
 class Parameter(NamedTuple):

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fuzzrel.arrays import Array, Indices, Mask, evenly, floats
-from fuzzrel.errors import Problem
+from fuzzrel.core.arrays import Array, Indices, Mask, evenly, floats
+from fuzzrel.core.errors import Problem
 from fuzzrel.fuzzy.cuts import Cuts, Unknown
 from fuzzrel.fuzzy.following import followed_minimum
 from fuzzrel.fuzzy.search import Objective, minimise

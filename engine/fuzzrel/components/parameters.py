@@ -8,7 +8,7 @@ import numpy as np
 
 from fuzzrel.components.distributions import Law, law_for
 from fuzzrel.components.quantity import POSITIVE, Quantity
-from fuzzrel.errors import Findings, Place, Problem, listing
+from fuzzrel.core.errors import Findings, Place, Problem, listing
 from fuzzrel.formula.program import Program, combine, single
 from fuzzrel.project.schema import Distributed
 from fuzzrel.project.values import Value

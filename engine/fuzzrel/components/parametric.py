@@ -5,16 +5,16 @@ from typing import TypeVar
 
 import numpy as np
 
-from fuzzrel.arrays import Array, Mask
 from fuzzrel.components.distributions import Law, Parameter
 from fuzzrel.components.model import Model, Survival, enclosure_warning, searched_edge, shared_senses
 from fuzzrel.components.parameters import distribution
 from fuzzrel.components.quantity import PROBABILITY, Quantity
 from fuzzrel.components.scope import Scope
-from fuzzrel.errors import Place, Problem, refusal
+from fuzzrel.core.arrays import Array, Mask
+from fuzzrel.core.errors import Place, Problem, refusal
+from fuzzrel.core.job import checkpoint
 from fuzzrel.fuzzy.cuts import Cuts, Unknown
 from fuzzrel.fuzzy.search import MOST_UNKNOWNS
-from fuzzrel.job import checkpoint
 from fuzzrel.project.schema import Distributed, Probability
 
 T = TypeVar("T")

@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fuzzrel.arrays import Array, Mask, floats
-from fuzzrel.digits import exact, plain
-from fuzzrel.errors import Place, Problem, refusal
+from fuzzrel.core.arrays import Array, Mask, floats
+from fuzzrel.core.digits import exact, plain
+from fuzzrel.core.errors import Place, Problem, refusal
 from fuzzrel.formula.intervals import Interval
 from fuzzrel.formula.program import TIME, Program
 from fuzzrel.formula.ranges import extreme

@@ -4,14 +4,14 @@ from collections.abc import Callable, Mapping
 
 import numpy as np
 
-from fuzzrel.arrays import Array, floats
 from fuzzrel.components.parameters import Compile
 from fuzzrel.components.quantity import NOT_NEGATIVE, POSITIVE, Quantity
-from fuzzrel.errors import Findings, Place, refusal
+from fuzzrel.core.arrays import Array, floats
+from fuzzrel.core.errors import Findings, Place, refusal
+from fuzzrel.core.libraries import special
 from fuzzrel.formula import intervals as iv
 from fuzzrel.formula.operators import Operator
 from fuzzrel.formula.program import TIME, Draw, Program, combine, single
-from fuzzrel.libraries import special
 from fuzzrel.project.schema import Process
 from fuzzrel.sampling.gamma import QUANTILE, RISING, WEAR
 

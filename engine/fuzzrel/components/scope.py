@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping
 from typing import TYPE_CHECKING
 
-from fuzzrel.libraries import networkx
+from fuzzrel.core.libraries import networkx
 
 if TYPE_CHECKING:
     from networkx import DiGraph as Graph
@@ -13,11 +13,11 @@ if TYPE_CHECKING:
 from fuzzrel.components.parameters import distribution
 from fuzzrel.components.quantity import Quantity
 from fuzzrel.components.random_variables import random_variable, wear_process
-from fuzzrel.errors import Place, Problem, ProjectError, listing, refusal, suggestion
+from fuzzrel.core.errors import Place, Problem, ProjectError, listing, refusal, suggestion
+from fuzzrel.core.job import checkpoint
 from fuzzrel.formula.parser import RESERVED, Formula, FormulaError, is_name, parse
 from fuzzrel.formula.program import TIME, Builder, Program, single
 from fuzzrel.fuzzy.cuts import Unknown
-from fuzzrel.job import checkpoint
 from fuzzrel.project.schema import Process, Random, Variable
 from fuzzrel.project.values import Value
 

@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fuzzrel.arrays import Array, floats
 from fuzzrel.components.parametric import GIVEN_Q, Parametric
 from fuzzrel.components.quantity import PROBABILITY, Quantity
-from fuzzrel.digits import plain
-from fuzzrel.errors import Findings, Place, Problem
+from fuzzrel.core.arrays import Array, floats
+from fuzzrel.core.digits import plain
+from fuzzrel.core.errors import Findings, Place, Problem
 from fuzzrel.formula.program import single
 from fuzzrel.fuzzy.cuts import Unknown
 from fuzzrel.fuzzy.number import FuzzyNumber, from_outline

@@ -3,8 +3,8 @@
 import re
 from typing import Any, NamedTuple
 
-from fuzzrel.digits import counted
-from fuzzrel.errors import Findings, listing, refusal
+from fuzzrel.core.digits import counted
+from fuzzrel.core.errors import Findings, listing, refusal
 from fuzzrel.exchange.sheets import Row
 from fuzzrel.exchange.tables import Roles, Table, refuse_first, text_of, words
 from fuzzrel.project.schema import LifeRow

@@ -3,8 +3,8 @@
 import re
 from typing import NamedTuple
 
-from fuzzrel.digits import counted
-from fuzzrel.errors import Findings, refusal
+from fuzzrel.core.digits import counted
+from fuzzrel.core.errors import Findings, refusal
 from fuzzrel.exchange.sheets import Row
 from fuzzrel.exchange.tables import Roles, Table, is_number, refuse_first, text_of, words
 from fuzzrel.project.schema import Lifetime

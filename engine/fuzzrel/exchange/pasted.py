@@ -4,7 +4,7 @@ from typing import Any
 
 from fuzzrel.components.distributions import LAWS
 from fuzzrel.components.scope import variable_name_fault
-from fuzzrel.errors import Findings, listing, refusal, suggestion
+from fuzzrel.core.errors import Findings, listing, refusal, suggestion
 from fuzzrel.exchange.sheets import Row, from_text
 from fuzzrel.exchange.tables import Table, is_number, refuse_first, text_of, words
 from fuzzrel.project.schema import Process, Random, Variable

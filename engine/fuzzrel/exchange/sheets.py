@@ -9,8 +9,8 @@ from collections import Counter
 from pathlib import Path
 from typing import NamedTuple, TypeAlias
 
-from fuzzrel.errors import ProjectError, refusal
-from fuzzrel.files import read_bytes
+from fuzzrel.core.errors import ProjectError, refusal
+from fuzzrel.core.files import read_bytes
 
 Cell: TypeAlias = str | float
 

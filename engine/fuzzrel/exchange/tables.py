@@ -6,8 +6,8 @@ import unicodedata
 from collections.abc import Mapping, Sequence
 from functools import cached_property
 
-from fuzzrel.digits import counted, exact
-from fuzzrel.errors import Findings, Place, ProjectError, listing, refusal, suggestion
+from fuzzrel.core.digits import counted, exact
+from fuzzrel.core.errors import Findings, Place, ProjectError, listing, refusal, suggestion
 from fuzzrel.exchange.sheets import Cell, Row, Sheet
 
 Vocabulary = Mapping[str, str]

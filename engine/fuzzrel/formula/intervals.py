@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fuzzrel.arrays import Array, Mask, floats
+from fuzzrel.core.arrays import Array, Mask, floats
 
 
 class Interval(NamedTuple):

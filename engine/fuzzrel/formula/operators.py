@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fuzzrel.arrays import Array, floats
+from fuzzrel.core.arrays import Array, floats
 from fuzzrel.formula import intervals as iv
 from fuzzrel.formula.intervals import EVERYTHING, ONE, Interval, point
 

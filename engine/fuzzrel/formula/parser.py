@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from functools import lru_cache
 from typing import NamedTuple
 
-from fuzzrel.errors import suggestion
+from fuzzrel.core.errors import suggestion
 
 LONGEST = 100_000
 DEEPEST = 100

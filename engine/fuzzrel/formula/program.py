@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from fuzzrel.arrays import Array, floats
-from fuzzrel.errors import Place
+from fuzzrel.core.arrays import Array, floats
+from fuzzrel.core.errors import Place
 from fuzzrel.formula import intervals as iv
 from fuzzrel.formula.intervals import Interval
 from fuzzrel.formula.operators import OPERATORS, Operator

@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fuzzrel.arrays import Array, Indices, floats
+from fuzzrel.core.arrays import Array, Indices, floats
+from fuzzrel.core.job import checkpoint
 from fuzzrel.formula import intervals as iv
 from fuzzrel.formula.intervals import Interval
 from fuzzrel.formula.program import Program
-from fuzzrel.job import checkpoint
 
 _TOLERANCE = 1e-9
 _MOST_ROUNDS = 400

@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fuzzrel.arrays import Array, Indices, Mask, floats
-from fuzzrel.errors import Place
+from fuzzrel.core.arrays import Array, Indices, Mask, floats
+from fuzzrel.core.errors import Place
 from fuzzrel.fuzzy.number import PEAK, FuzzyNumber
 
 

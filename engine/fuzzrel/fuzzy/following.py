@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from fuzzrel.arrays import Array, Indices, Mask, floats
+from fuzzrel.core.arrays import Array, Indices, Mask, floats
 from fuzzrel.fuzzy.search import Objective, minimise
 
 

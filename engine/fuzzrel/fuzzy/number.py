@@ -6,7 +6,7 @@ from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
-from fuzzrel.arrays import Array, floats
+from fuzzrel.core.arrays import Array, floats
 
 PEAK = 2.0
 """A level inside α = 1, whose cut is the peak alone. With it, peak values need no code of their own."""

@@ -7,8 +7,8 @@ from typing import TypeAlias
 
 import numpy as np
 
-from fuzzrel.arrays import Array, Indices, floats
-from fuzzrel.job import checkpoint
+from fuzzrel.core.arrays import Array, Indices, floats
+from fuzzrel.core.job import checkpoint
 
 Objective: TypeAlias = Callable[[Indices, Array, Indices | None], Array]
 """f(rows, points, columns): by point, the value in every column, or in the one column given for each point."""

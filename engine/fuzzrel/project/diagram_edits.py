@@ -3,7 +3,7 @@
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING
 
-from fuzzrel.libraries import networkx
+from fuzzrel.core.libraries import networkx
 
 if TYPE_CHECKING:
     from networkx import DiGraph as Graph

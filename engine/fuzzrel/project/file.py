@@ -9,8 +9,8 @@ from typing import Any
 
 from pydantic import ValidationError
 
-from fuzzrel.errors import ProjectError, refusal
-from fuzzrel.files import read_bytes, write_atomically
+from fuzzrel.core.errors import ProjectError, refusal
+from fuzzrel.core.files import read_bytes, write_atomically
 from fuzzrel.project.messages import explain
 from fuzzrel.project.schema import FORMAT_VERSION, Link, Project
 from fuzzrel.project.values import Record

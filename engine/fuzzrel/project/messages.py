@@ -7,7 +7,7 @@ from typing import Any, get_args
 from pydantic import ValidationError
 from pydantic_core import ErrorDetails
 
-from fuzzrel.errors import Problem, listing, suggestion
+from fuzzrel.core.errors import Problem, listing, suggestion
 from fuzzrel.project.schema import MODELS, Project
 from fuzzrel.project.values import FUZZY_FORMS, Record
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping
 from typing import TypeAlias
 
-from fuzzrel.errors import Place
+from fuzzrel.core.errors import Place
 from fuzzrel.project.schema import Block, Diagram, Project, Subsystem
 
 Level: TypeAlias = str | None

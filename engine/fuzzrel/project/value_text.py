@@ -4,7 +4,7 @@ import math
 import re
 from decimal import Decimal
 
-from fuzzrel.digits import exact
+from fuzzrel.core.digits import exact
 from fuzzrel.formula.parser import LONGEST, FormulaError, parse
 from fuzzrel.project.values import FromTest, Fuzzy, Interval, Membership, Trapezoidal, Trial, Triangular, Value
 

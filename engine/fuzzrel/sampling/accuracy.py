@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from fuzzrel.arrays import Array, floats
+from fuzzrel.core.arrays import Array, floats
 
 RAREST = 1e-12
 

@@ -5,10 +5,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from fuzzrel.arrays import Array, Indices, Mask, floats
+from fuzzrel.core.arrays import Array, Indices, Mask, floats
+from fuzzrel.core.job import checkpoint
 from fuzzrel.formula.intervals import Interval, point
 from fuzzrel.formula.program import TIME, Program, Step
-from fuzzrel.job import checkpoint
 
 FOREVER = 1e30
 """A sample that has not failed by then never does."""

@@ -5,10 +5,10 @@ from functools import cache
 
 import numpy as np
 
-from fuzzrel.arrays import Array, Indices, floats
+from fuzzrel.core.arrays import Array, Indices, floats
+from fuzzrel.core.libraries import special
 from fuzzrel.formula.intervals import Interval, choose, point
 from fuzzrel.formula.operators import Operator
-from fuzzrel.libraries import special
 
 RISING = Interval(floats(0), floats(np.inf))
 

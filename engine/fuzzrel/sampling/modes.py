@@ -5,7 +5,7 @@ from math import prod
 
 import numpy as np
 
-from fuzzrel.arrays import Array
+from fuzzrel.core.arrays import Array
 from fuzzrel.formula.operators import OPERATORS
 from fuzzrel.formula.program import Builder, Program, Step
 

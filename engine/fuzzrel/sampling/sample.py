@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fuzzrel.arrays import Array, Indices, floats
-from fuzzrel.job import checkpoint
-from fuzzrel.libraries import sobol, special
+from fuzzrel.core.arrays import Array, Indices, floats
+from fuzzrel.core.job import checkpoint
+from fuzzrel.core.libraries import sobol, special
 
 REPLICATES = 16
 TURNS = np.where(np.arange(REPLICATES) % 2, 1, -1)[:, None] / np.sqrt(REPLICATES)

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fuzzrel.arrays import Array, Indices, floats
-from fuzzrel.job import checkpoint
+from fuzzrel.core.arrays import Array, Indices, floats
+from fuzzrel.core.job import checkpoint
 from fuzzrel.sampling.sample import Gaussian
 
 _WALKERS = 1200

@@ -7,7 +7,7 @@ from functools import lru_cache
 from oxidd.bdd import BDDFunction, BDDManager
 from oxidd.util import DDMemoryError
 
-from fuzzrel.job import checkpoint
+from fuzzrel.core.job import checkpoint
 from fuzzrel.structure.circuit import Gate
 from fuzzrel.structure.decision import Decision, export
 from fuzzrel.structure.limits import MOST_KEPT_NODES, MOST_NODES, too_hard

@@ -10,8 +10,8 @@ import numpy as np
 from oxidd.bdd import BDDFunction
 from oxidd.zbdd import ZBDDFunction
 
-from fuzzrel.arrays import Array, Indices
-from fuzzrel.job import checkpoint
+from fuzzrel.core.arrays import Array, Indices
+from fuzzrel.core.job import checkpoint
 
 Function = TypeVar("Function", BDDFunction, ZBDDFunction)
 Pair = tuple[Array, Array]

@@ -9,13 +9,13 @@ from collections.abc import Callable
 from itertools import chain
 from typing import TYPE_CHECKING
 
-from fuzzrel.libraries import networkx
+from fuzzrel.core.libraries import networkx
 
 if TYPE_CHECKING:
     from networkx import DiGraph as Graph
 
 
-from fuzzrel.job import checkpoint
+from fuzzrel.core.job import checkpoint
 from fuzzrel.project.schema import IN, OUT
 from fuzzrel.structure.circuit import ALWAYS, NEVER, Circuit
 from fuzzrel.structure.limits import MOST_GATES, too_hard

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from functools import partial
 from typing import NamedTuple, TypeVar
 
-from fuzzrel.arrays import Array, floats
+from fuzzrel.core.arrays import Array, floats
 from fuzzrel.structure.building import decide
 from fuzzrel.structure.circuit import ALWAYS, Circuit, Gate
 from fuzzrel.structure.decision import Decision, Pair

@@ -1,6 +1,6 @@
 """How large a structure may grow before it is refused."""
 
-from fuzzrel.errors import ProjectError, refusal
+from fuzzrel.core.errors import ProjectError, refusal
 
 MOST_GATES = 2_000_000
 MOST_NODES = 1 << 24

@@ -6,15 +6,15 @@ from dataclasses import dataclass
 from itertools import product
 from typing import TYPE_CHECKING
 
-from fuzzrel.libraries import networkx
+from fuzzrel.core.libraries import networkx
 
 if TYPE_CHECKING:
     from networkx import DiGraph as Graph
 
 
-from fuzzrel.digits import counted
-from fuzzrel.errors import Findings, Place, Problem, listing, refusal, suggestion
-from fuzzrel.job import checkpoint
+from fuzzrel.core.digits import counted
+from fuzzrel.core.errors import Findings, Place, Problem, listing, refusal, suggestion
+from fuzzrel.core.job import checkpoint
 from fuzzrel.project.edits import block_name_fault
 from fuzzrel.project.nesting import (
     DEEPEST,

@@ -4,7 +4,7 @@ from collections.abc import Callable, Container, Mapping, Sequence
 from dataclasses import dataclass
 from typing import TypeVar
 
-from fuzzrel.arrays import floats
+from fuzzrel.core.arrays import floats
 from fuzzrel.structure.circuit import Circuit, Gate
 from fuzzrel.structure.decision import Pair
 from fuzzrel.structure.function import Structure, structure

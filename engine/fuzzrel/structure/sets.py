@@ -9,7 +9,7 @@ from typing import TypeAlias
 from oxidd.util import DDMemoryError
 from oxidd.zbdd import ZBDDManager
 
-from fuzzrel.job import checkpoint
+from fuzzrel.core.job import checkpoint
 from fuzzrel.structure.circuit import ALWAYS
 from fuzzrel.structure.decision import Decision, export
 from fuzzrel.structure.function import Structure

@@ -9,11 +9,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fuzzrel.arrays import Array, Mask, floats
 from fuzzrel.components.distributions import from_hazard
 from fuzzrel.components.model import Survival
-from fuzzrel.job import checkpoint
-from fuzzrel.libraries import special
+from fuzzrel.core.arrays import Array, Mask, floats
+from fuzzrel.core.job import checkpoint
+from fuzzrel.core.libraries import special
 
 
 class Standard(NamedTuple):

@@ -6,16 +6,16 @@ from typing import NamedTuple, get_args
 
 import numpy as np
 
-from fuzzrel.arrays import Array, evenly, floats
 from fuzzrel.components.life_data.outline import outline
 from fuzzrel.components.life_data.positions import plotting_positions
 from fuzzrel.components.life_data.sample import Fit, Observations, Summary
 from fuzzrel.components.model import Model, Survival
 from fuzzrel.components.scope import Scope
-from fuzzrel.errors import Place, ProjectError, refusal
+from fuzzrel.core.arrays import Array, evenly, floats
+from fuzzrel.core.errors import Place, ProjectError, refusal
+from fuzzrel.core.libraries import special
 from fuzzrel.fuzzy.cuts import Cuts, Unknown
 from fuzzrel.fuzzy.number import trapezoid
-from fuzzrel.libraries import special
 from fuzzrel.project.schema import FittedName, LifeData
 
 _NUMBERS_AT_ONCE = 1 << 20

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from fuzzrel.arrays import Array, Indices, floats
 from fuzzrel.components.life_data.likelihood import Likelihood, Rows
 from fuzzrel.components.life_data.sample import Fit
-from fuzzrel.job import checkpoint
+from fuzzrel.core.arrays import Array, Indices, floats
+from fuzzrel.core.job import checkpoint
 
 _NUDGE = 1e-4
 _MOST_ROUNDS = 30

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from fuzzrel.arrays import Array, Indices, floats
 from fuzzrel.components.life_data.sample import Observations
-from fuzzrel.job import checkpoint
+from fuzzrel.core.arrays import Array, Indices, floats
+from fuzzrel.core.job import checkpoint
 
 
 def plotting_positions(data: Observations) -> tuple[Array, Array]:

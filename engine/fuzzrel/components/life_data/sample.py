@@ -5,14 +5,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fuzzrel.arrays import Array, Indices, Mask, floats
 from fuzzrel.components.life_data.likelihood import NORMAL, SMALLEST_EXTREME, Likelihood, Rows
 from fuzzrel.components.quantity import NOT_NEGATIVE, Quantity
 from fuzzrel.components.scope import Scope
-from fuzzrel.digits import plain
-from fuzzrel.errors import Findings, Place, Problem, refusal
+from fuzzrel.core.arrays import Array, Indices, Mask, floats
+from fuzzrel.core.digits import plain
+from fuzzrel.core.errors import Findings, Place, Problem, refusal
+from fuzzrel.core.job import checkpoint
 from fuzzrel.fuzzy.cuts import Cuts
-from fuzzrel.job import checkpoint
 from fuzzrel.project.schema import LifeData, LifeRow
 
 MOST_ROWS, MOST_FUZZY_ROWS = 200_000, 20_000

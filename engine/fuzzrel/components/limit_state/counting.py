@@ -6,11 +6,11 @@ from functools import cached_property, reduce
 
 import numpy as np
 
-from fuzzrel.arrays import Array, Indices, Mask, floats
 from fuzzrel.components.limit_state.limit import Drawn, Limit, followed
 from fuzzrel.components.model import Model, Survival
+from fuzzrel.core.arrays import Array, Indices, Mask, floats
+from fuzzrel.core.job import checkpoint
 from fuzzrel.fuzzy.cuts import Cuts
-from fuzzrel.job import checkpoint
 from fuzzrel.sampling.course import FOREVER, Course
 from fuzzrel.sampling.sample import REPLICATES, TURNS, Chunk, Sample, jackknife, with_one_left_out
 

@@ -5,12 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fuzzrel.arrays import Array
 from fuzzrel.components.limit_state.counting import Counted
 from fuzzrel.components.limit_state.limit import Limit, Margin
 from fuzzrel.components.model import Model, Survival, enclosure_warning
 from fuzzrel.components.scope import Scope
-from fuzzrel.errors import Findings, Place, Problem, ProjectError, refusal
+from fuzzrel.core.arrays import Array
+from fuzzrel.core.errors import Findings, Place, Problem, ProjectError, refusal
 from fuzzrel.formula.program import Program, combine, single
 from fuzzrel.fuzzy.cuts import Cuts, Unknown
 from fuzzrel.fuzzy.number import from_outline, trapezoid

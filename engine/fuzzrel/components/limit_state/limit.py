@@ -9,9 +9,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from fuzzrel.arrays import Array, Mask, evenly, floats
 from fuzzrel.components.model import shared_senses
-from fuzzrel.errors import Place, refusal
+from fuzzrel.core.arrays import Array, Mask, evenly, floats
+from fuzzrel.core.errors import Place, refusal
+from fuzzrel.core.job import checkpoint
 from fuzzrel.formula.intervals import EVERYTHING, Interval, point
 from fuzzrel.formula.operators import Operator
 from fuzzrel.formula.program import TIME, Draw, Program, combine, least_of, single
@@ -19,7 +20,6 @@ from fuzzrel.formula.ranges import extreme
 from fuzzrel.fuzzy.cuts import Cuts, Unknown
 from fuzzrel.fuzzy.number import PEAK
 from fuzzrel.fuzzy.search import MOST_UNKNOWNS
-from fuzzrel.job import checkpoint
 from fuzzrel.sampling.course import FOREVER, Course, Split, TooRestless
 from fuzzrel.sampling.gamma import WEAR, draw_of, nearest_knot, paths
 from fuzzrel.sampling.modes import evened

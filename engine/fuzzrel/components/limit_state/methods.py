@@ -11,8 +11,8 @@ from fuzzrel.components.limit_state.saddlepoint import Saddlepoint
 from fuzzrel.components.limit_state.searched import searched
 from fuzzrel.components.limit_state.tuning import Demand, Tuning, anchors, shortfall
 from fuzzrel.components.model import Model, standard_error
-from fuzzrel.digits import number, plain
-from fuzzrel.errors import Place, Problem
+from fuzzrel.core.digits import number, plain
+from fuzzrel.core.errors import Place, Problem
 from fuzzrel.project.schema import Method
 from fuzzrel.sampling.accuracy import RAREST
 

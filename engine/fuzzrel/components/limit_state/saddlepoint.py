@@ -5,12 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fuzzrel.arrays import Array, Indices, floats
 from fuzzrel.components.limit_state.counting import Counted, Sampled
 from fuzzrel.components.limit_state.limit import Limit
 from fuzzrel.components.model import Model
+from fuzzrel.core.arrays import Array, Indices, floats
+from fuzzrel.core.libraries import special
 from fuzzrel.fuzzy.cuts import Cuts
-from fuzzrel.libraries import special
 from fuzzrel.sampling.sample import REPLICATES, Sample, jackknife
 
 FORMS = ("bounded on both sides", "the whole line", "bounded on the left", "bounded on the right")

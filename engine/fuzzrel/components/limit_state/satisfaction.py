@@ -5,14 +5,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fuzzrel.arrays import Array, floats
 from fuzzrel.components.limit_state.definition import Criterion
 from fuzzrel.components.limit_state.limit import Drawn, Limit, Margin, followed
+from fuzzrel.core.arrays import Array, floats
+from fuzzrel.core.job import checkpoint
 from fuzzrel.formula.intervals import point
 from fuzzrel.formula.operators import OPERATORS
 from fuzzrel.fuzzy.cuts import Unknown
 from fuzzrel.fuzzy.search import cloud_of
-from fuzzrel.job import checkpoint
 from fuzzrel.sampling.course import Course, Split
 from fuzzrel.sampling.gamma import WEAR
 from fuzzrel.sampling.sample import Chunk

@@ -5,12 +5,12 @@ from functools import cached_property, partial
 
 import numpy as np
 
-from fuzzrel.arrays import Array, Indices, Mask, evenly, floats
 from fuzzrel.components.model import Model, Survival, landmarks_among, search_objective
+from fuzzrel.core.arrays import Array, Indices, Mask, evenly, floats
+from fuzzrel.core.libraries import special
 from fuzzrel.fuzzy.cuts import Cuts, Unknown
 from fuzzrel.fuzzy.following import followed_minimum
 from fuzzrel.fuzzy.search import Objective, cloud_of, minimise
-from fuzzrel.libraries import special
 from fuzzrel.sampling.accuracy import allowed_error
 from fuzzrel.sampling.sample import REPLICATES, TURNS
 

@@ -6,11 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fuzzrel.arrays import Array, Mask, evenly, floats
 from fuzzrel.components.limit_state.counting import Counted
 from fuzzrel.components.limit_state.limit import Limit, followed
 from fuzzrel.components.limit_state.searched import Searched, searched
 from fuzzrel.components.model import Model, standard_error
+from fuzzrel.core.arrays import Array, Mask, evenly, floats
 from fuzzrel.formula.program import Program, single
 from fuzzrel.fuzzy.cuts import Cuts
 from fuzzrel.sampling.accuracy import RAREST, allowed_error

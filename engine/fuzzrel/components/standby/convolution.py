@@ -7,9 +7,9 @@ from typing import TypeAlias
 import numpy as np
 from numpy.polynomial import chebyshev
 
-from fuzzrel.arrays import Array, Indices, floats
 from fuzzrel.components.model import Survival
-from fuzzrel.job import checkpoint
+from fuzzrel.core.arrays import Array, Indices, floats
+from fuzzrel.core.job import checkpoint
 
 Life: TypeAlias = Callable[[Indices, Array], Survival]
 """R and Q for the given rows, each at its own line of times."""

@@ -4,12 +4,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from fuzzrel.arrays import Array, Indices
 from fuzzrel.components.model import Model, Survival, enclosure_warning, searched_edge, shared_senses
 from fuzzrel.components.quantity import Quantity
 from fuzzrel.components.standby.convolution import Life, added
 from fuzzrel.components.standby.table import from_tables, tabulated
-from fuzzrel.errors import Place
+from fuzzrel.core.arrays import Array, Indices
+from fuzzrel.core.errors import Place
 from fuzzrel.fuzzy.cuts import Cuts
 from fuzzrel.fuzzy.search import MOST_UNKNOWNS
 

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.polynomial import chebyshev
 
-from fuzzrel.arrays import Array, Indices, floats
 from fuzzrel.components.model import Survival
 from fuzzrel.components.standby.convolution import FLOORS, NODES, Life
+from fuzzrel.core.arrays import Array, Indices, floats
 
 _TOLERANCE = 1e-5
 _BREAKS = floats([-700, -150, -40, -12, -3, 3, 7, 11, 15, 22, 40, 700])

@@ -7,9 +7,9 @@ from xml.etree.ElementTree import Element, ParseError
 
 from defusedxml import DefusedXmlException, ElementTree
 
-from fuzzrel.errors import Place, Problem, ProjectError, refusal, suggestion
-from fuzzrel.files import read_bytes
-from fuzzrel.job import checkpoint
+from fuzzrel.core.errors import Place, Problem, ProjectError, refusal, suggestion
+from fuzzrel.core.files import read_bytes
+from fuzzrel.core.job import checkpoint
 
 DEEPEST = 200
 

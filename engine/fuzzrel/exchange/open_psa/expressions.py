@@ -9,10 +9,10 @@ from xml.etree.ElementTree import Element
 
 import numpy as np
 
-from fuzzrel.arrays import floats
 from fuzzrel.components.scope import Scope
-from fuzzrel.digits import exact
-from fuzzrel.errors import refusal
+from fuzzrel.core.arrays import floats
+from fuzzrel.core.digits import exact
+from fuzzrel.core.errors import refusal
 from fuzzrel.exchange.open_psa.definitions import Definition, Definitions
 from fuzzrel.exchange.open_psa.periodic_test import unavailability
 from fuzzrel.formula.parser import FUNCTIONS, LONGEST, RESERVED

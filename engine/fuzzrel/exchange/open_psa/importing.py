@@ -1,7 +1,7 @@
 """A project from a fault tree."""
 
 from fuzzrel.analysis.grid import check_settings
-from fuzzrel.errors import listing, refusal, suggestion
+from fuzzrel.core.errors import listing, refusal, suggestion
 from fuzzrel.exchange.open_psa.definitions import Definition, Definitions
 from fuzzrel.exchange.open_psa.drawing import drawn
 from fuzzrel.exchange.open_psa.expressions import Expressions

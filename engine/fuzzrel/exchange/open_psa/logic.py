@@ -5,10 +5,10 @@ from itertools import combinations
 from math import comb
 from xml.etree.ElementTree import Element
 
-from fuzzrel.errors import refusal
+from fuzzrel.core.errors import refusal
+from fuzzrel.core.job import checkpoint
 from fuzzrel.exchange.open_psa.definitions import EVENTS, Definition, Definitions
 from fuzzrel.exchange.open_psa.expressions import Expressions, as_value, bracketed
-from fuzzrel.job import checkpoint
 from fuzzrel.project.schema import Component, Probability
 from fuzzrel.structure.circuit import ALWAYS, NEVER, Circuit
 

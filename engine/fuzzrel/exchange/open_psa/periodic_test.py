@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from fuzzrel.arrays import Array, floats
-from fuzzrel.errors import Place, refusal
+from fuzzrel.core.arrays import Array, floats
+from fuzzrel.core.errors import Place, refusal
 
 
 def unavailability(arguments: Sequence[float], place: Place) -> float:

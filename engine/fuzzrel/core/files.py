@@ -6,7 +6,7 @@ import secrets
 import shutil
 from pathlib import Path
 
-from fuzzrel.errors import refusal
+from fuzzrel.core.errors import refusal
 
 LARGEST_FILE = 64 * 2**20
 

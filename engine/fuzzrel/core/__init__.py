@@ -1,0 +1,1 @@
+"""What every other package uses: arrays, errors, number formats, caching, files and cancelling."""
