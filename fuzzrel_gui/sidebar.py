@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QFrame, QListView, QSplitter, QStyledItemDelegate,
 
 from fuzzrel.analysis import input_wording
 from fuzzrel.core.errors import Problem
+from fuzzrel.modelling.values import Record
 from fuzzrel.project.schema import (
     Component,
     LifeData,
@@ -20,7 +21,6 @@ from fuzzrel.project.schema import (
     Subsystem,
     Variable,
 )
-from fuzzrel.project.values import Record
 from fuzzrel_gui import theme
 from fuzzrel_gui.diagram.canvas import COMPONENT_MIME
 from fuzzrel_gui.forms.glyph import glyph, symbol_glyph

@@ -8,8 +8,6 @@ from pathlib import Path
 
 from fuzzrel.analysis.plain_text import summary
 from fuzzrel.analysis.run import analyze as analyzed
-from fuzzrel.components.life_data.sample import Fit, Observations
-from fuzzrel.components.scope import Scope
 from fuzzrel.core import digits
 from fuzzrel.core.errors import listing, refusal, suggestion
 from fuzzrel.core.files import reason
@@ -18,6 +16,8 @@ from fuzzrel.exchange.open_psa.definitions import read_files
 from fuzzrel.exchange.open_psa.importing import imported
 from fuzzrel.exchange.sheets import SEPARATORS, read_sheets
 from fuzzrel.exchange.tables import DECIMALS, Roles, Table, Vocabulary
+from fuzzrel.modelling.scope import Scope
+from fuzzrel.models.life_data.fit import Fit, Observations
 from fuzzrel.project.clipboard import with_parts
 from fuzzrel.project.file import json_schema, load, save
 from fuzzrel.project.schema import LifeData, Project, Summary

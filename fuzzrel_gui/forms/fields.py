@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QFormLayout, QSizePolicy, QWidget
 
 from fuzzrel.core.digits import exact
 from fuzzrel.formula.parser import FormulaError, tokens
-from fuzzrel.project.value_text import read_number
+from fuzzrel.modelling.value_text import read_number
 from fuzzrel_gui.forms.formula_edit import FormulaEdit
 from fuzzrel_gui.widgets import column, label, literal, restyle, row, say, sentence, tip
 

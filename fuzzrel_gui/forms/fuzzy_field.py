@@ -3,8 +3,8 @@
 from PySide6.QtCore import QSize, Qt
 from PySide6.QtWidgets import QToolButton
 
-from fuzzrel.project.value_text import read_value, write_value
-from fuzzrel.project.values import Value
+from fuzzrel.modelling.value_text import read_value, write_value
+from fuzzrel.modelling.values import Value
 from fuzzrel_gui.forms.fields import Field
 from fuzzrel_gui.forms.glyph import glyph
 from fuzzrel_gui.forms.shape_dialog import ShapeDialog

@@ -5,7 +5,7 @@ from contextlib import suppress
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QIcon, QPainter, QPen, QPixmap, QPolygonF
 
-from fuzzrel.project.values import Value
+from fuzzrel.modelling.values import Value
 from fuzzrel_gui import theme
 
 

@@ -9,8 +9,8 @@ from PySide6.QtGui import QGuiApplication
 from fuzzrel.core.digits import counted, exact
 from fuzzrel.core.errors import Place, Problem
 from fuzzrel.exchange.life_table import LifeTable, tally
+from fuzzrel.modelling.value_text import read_number
 from fuzzrel.project.schema import Component, FittedName, LifeData, Project
-from fuzzrel.project.value_text import read_number
 from fuzzrel_gui.file_dialogs import paths_to_read
 from fuzzrel_gui.forms.fields import Field, form_layout
 from fuzzrel_gui.forms.import_dialog import LIFE_DATA, TABLES, ImportDialog

@@ -8,8 +8,8 @@ from PySide6.QtGui import QGuiApplication, QKeyEvent, QKeySequence
 from PySide6.QtWidgets import QHeaderView, QTableView
 
 from fuzzrel.core.errors import Problem
+from fuzzrel.modelling.value_text import read_number, read_value, write_value
 from fuzzrel.project.schema import LifeRow
-from fuzzrel.project.value_text import read_number, read_value, write_value
 from fuzzrel_gui import theme
 from fuzzrel_gui.forms.fields import Unreadable, read_whole
 from fuzzrel_gui.widgets import sentence, tip

@@ -6,8 +6,8 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QSplitter, QTabWidget
 
 from fuzzrel.analysis.measure_wording import METHOD_NAMES
-from fuzzrel.components.limit_state.methods import USUAL_SAMPLES
 from fuzzrel.core.errors import Place
+from fuzzrel.estimation.methods import USUAL_SAMPLES
 from fuzzrel.project.edits import in_formulas, states_from
 from fuzzrel.project.schema import Component, Criterion, LimitState, Project, SoftLimit
 from fuzzrel_gui.forms.fields import Unreadable, form_layout, number_field, whole_field

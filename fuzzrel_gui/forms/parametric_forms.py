@@ -3,8 +3,8 @@
 from collections.abc import Mapping
 from typing import Any
 
-from fuzzrel.components.distributions import LAWS, law_for
 from fuzzrel.core.errors import Place
+from fuzzrel.modelling.distributions import LAWS, law_for
 from fuzzrel.project.schema import Component, Lifetime, Probability, Project
 from fuzzrel_gui.forms.fields import add_row, form_layout
 from fuzzrel_gui.forms.fuzzy_field import HOW_TO_TYPE, FuzzyField

@@ -4,8 +4,8 @@ from collections.abc import Mapping
 
 from PySide6.QtWidgets import QComboBox, QSpinBox
 
-from fuzzrel.components.standby.model import MOST_UNITS
 from fuzzrel.core.errors import Place
+from fuzzrel.models.standby.model import MOST_UNITS
 from fuzzrel.project.schema import Component, LifeData, Lifetime, Project, Standby, Subsystem
 from fuzzrel_gui.forms.fields import Unreadable, add_row, form_layout
 from fuzzrel_gui.forms.fuzzy_field import FuzzyField

@@ -7,8 +7,8 @@ from PySide6.QtWidgets import QPlainTextEdit, QWidget
 from fuzzrel.analysis.grid import check_settings
 from fuzzrel.core.digits import exact
 from fuzzrel.core.errors import Place, ProjectError
+from fuzzrel.modelling.value_text import read_list
 from fuzzrel.project.schema import Analysis, Project
-from fuzzrel.project.value_text import read_list
 from fuzzrel_gui.forms.dialog import FormDialog
 from fuzzrel_gui.forms.fields import Field, Unreadable, form_layout, number_field, whole_field
 

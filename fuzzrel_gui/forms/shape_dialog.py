@@ -7,8 +7,8 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QLabel, QWidget
 
 from fuzzrel.core.digits import plain
-from fuzzrel.project.value_text import from_points
-from fuzzrel.project.values import FromTest, Interval, Trapezoidal, Trial, Value
+from fuzzrel.modelling.value_text import from_points
+from fuzzrel.modelling.values import FromTest, Interval, Trapezoidal, Trial, Value
 from fuzzrel_gui.forms.dialog import FormDialog
 from fuzzrel_gui.forms.fields import Field, Unreadable, form_layout, number_field, whole_field
 from fuzzrel_gui.forms.glyph import glyph

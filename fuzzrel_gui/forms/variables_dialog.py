@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 from PySide6.QtWidgets import QWidget
 
-from fuzzrel.components.scope import Scope
 from fuzzrel.core.errors import Place, Problem
+from fuzzrel.modelling.scope import Scope
 from fuzzrel.project.edits import with_variables
 from fuzzrel.project.schema import Project
 from fuzzrel_gui.forms.dialog import FormDialog

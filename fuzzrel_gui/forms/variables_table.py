@@ -8,10 +8,10 @@ from PySide6.QtGui import QGuiApplication, QKeyEvent, QKeySequence
 from PySide6.QtWidgets import QLabel
 
 from fuzzrel.analysis.input_wording import values_of
-from fuzzrel.components.distributions import LAWS, law_for
-from fuzzrel.components.scope import variable_name_fault
 from fuzzrel.core.errors import Place, ProjectError
 from fuzzrel.exchange.pasted import pasted_variables
+from fuzzrel.modelling.distributions import LAWS, law_for
+from fuzzrel.modelling.scope import variable_name_fault
 from fuzzrel.project.schema import Process, Random, Variable
 from fuzzrel_gui.forms.fuzzy_field import FuzzyField
 from fuzzrel_gui.forms.model_form import Markable

@@ -12,13 +12,13 @@ from fuzzrel.analysis import importance_wording, input_wording, measure_wording,
 from fuzzrel.analysis.results import Results
 from fuzzrel.analysis.wording import Cell, Figure, Table
 from fuzzrel.core.errors import listing
+from fuzzrel.modelling.charts import Chart
 from fuzzrel.project.nesting import Level, blocks_by_path, instances
 from fuzzrel.project.schema import LifeData, LimitState, StressStrength
 from fuzzrel_gui.diagram.captions import Captions
 from fuzzrel_gui.report.diagram_pages import add_diagram
 from fuzzrel_gui.report.flow import SMALL, Flow, rule, write
 from fuzzrel_gui.results import charts
-from fuzzrel_gui.results.chart import Chart
 from fuzzrel_gui.results.importance_tab import narrowing_bars, unit_bars
 from fuzzrel_gui.results.plot import paint_chart
 from fuzzrel_gui.results.views import component_views, system_views

@@ -13,6 +13,7 @@ from fuzzrel.analysis import importance_wording, wording
 from fuzzrel.analysis.results import Results
 from fuzzrel.analysis.wording import Table
 from fuzzrel.core.files import reason
+from fuzzrel.modelling.charts import Chart
 from fuzzrel.project.nesting import Level
 from fuzzrel_gui.diagram.captions import Captions
 from fuzzrel_gui.file_dialogs import path_to_write
@@ -20,7 +21,6 @@ from fuzzrel_gui.forms.chooser import Chooser
 from fuzzrel_gui.live import LiveAnalysis
 from fuzzrel_gui.report import exports
 from fuzzrel_gui.results import charts
-from fuzzrel_gui.results.chart import Chart
 from fuzzrel_gui.results.importance_tab import narrowing_bars, unit_bars
 from fuzzrel_gui.results.views import all_views
 from fuzzrel_gui.widgets import tell

@@ -12,13 +12,13 @@ from fuzzrel import __version__
 from fuzzrel.analysis.results import Results
 from fuzzrel.analysis.wording import Table
 from fuzzrel.core.files import write_atomically
+from fuzzrel.modelling.charts import Chart
 from fuzzrel_gui.diagram.captions import Captions
 from fuzzrel_gui.diagram.geometry import Geometry
 from fuzzrel_gui.report.content import compose
 from fuzzrel_gui.report.diagram_pages import paint_diagram
 from fuzzrel_gui.report.flow import SMALL, Flow, Paint, rule, write
 from fuzzrel_gui.report.spreadsheet import delimited
-from fuzzrel_gui.results.chart import Chart
 from fuzzrel_gui.results.plot import paint_chart
 from fuzzrel_gui.theme import LIGHT, font
 

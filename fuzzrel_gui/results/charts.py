@@ -6,11 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from fuzzrel.analysis import measure_wording, wording
-from fuzzrel.analysis.bands import Band
 from fuzzrel.analysis.results import Result, Results
 from fuzzrel.core import digits
 from fuzzrel.core.arrays import Array, floats
-from fuzzrel_gui.results.chart import Area, Axis, Chart, Hue, Line, Mark, Rule, Stroke
+from fuzzrel.modelling.bands import Band
+from fuzzrel.modelling.charts import Area, Axis, Chart, Hue, Line, Mark, Rule, Stroke
 from fuzzrel_gui.results.scales import spanning
 
 MEMBERSHIP = Axis("Membership", 0, 1.08, ticks=[(0, "0"), (0.5, "0.5"), (1, "1")])

@@ -10,7 +10,7 @@ from fuzzrel.analysis import importance_wording as words
 from fuzzrel.analysis.results import Result, Results
 from fuzzrel.core import digits
 from fuzzrel.core.arrays import floats
-from fuzzrel_gui.results.chart import Area, Axis, Chart, Hue, Mark, Text
+from fuzzrel.modelling.charts import Area, Axis, Chart, Hue, Mark, Text
 from fuzzrel_gui.results.plot import PlotView
 from fuzzrel_gui.results.table_view import TableView
 from fuzzrel_gui.results.tabs import EMPTY, Tab

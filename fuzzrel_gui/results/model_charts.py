@@ -5,18 +5,18 @@ from itertools import cycle
 import numpy as np
 
 from fuzzrel.analysis import wording
-from fuzzrel.analysis.bands import Band, nested
 from fuzzrel.analysis.measure_wording import CURVE_NAMES
 from fuzzrel.analysis.results import Result, Results
-from fuzzrel.analysis.states import Observed
 from fuzzrel.analysis.summaries import Summaries
-from fuzzrel.analysis.working import Portrait, Working
-from fuzzrel.components.life_data.model import Paper
-from fuzzrel.components.limit_state.satisfaction import Overlap
-from fuzzrel.components.stress_strength import Interference
 from fuzzrel.core import digits
+from fuzzrel.estimation.satisfaction import Overlap
+from fuzzrel.modelling.bands import Band, nested
+from fuzzrel.modelling.charts import Area, Axis, Chart, Dots, Hue, Line, Mark, Rule, Stroke
+from fuzzrel.models.life_data.model import Paper
+from fuzzrel.models.limit_state.diagnostics import Portrait, Working
+from fuzzrel.models.limit_state.states import Observed
+from fuzzrel.models.stress_strength.model import Interference
 from fuzzrel_gui.results import charts
-from fuzzrel_gui.results.chart import Area, Axis, Chart, Dots, Hue, Line, Mark, Rule, Stroke
 from fuzzrel_gui.results.scales import spanning
 
 _SERIES: list[tuple[Hue, Stroke]] = [

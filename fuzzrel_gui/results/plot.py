@@ -4,9 +4,9 @@ from PySide6.QtCore import QEvent, QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QMouseEvent, QPainter, QPaintEvent, QPen, QPixmap
 from PySide6.QtWidgets import QApplication, QSizePolicy, QWidget
 
+from fuzzrel.modelling.charts import Chart
 from fuzzrel_gui import theme
 from fuzzrel_gui.priority import in_front
-from fuzzrel_gui.results.chart import Chart
 from fuzzrel_gui.results.scales import from_unit
 
 

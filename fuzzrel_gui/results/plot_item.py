@@ -9,8 +9,8 @@ from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QFontMetricsF, QPainter, QPainterPath, QPen, QTransform
 
 from fuzzrel.core.arrays import Array
+from fuzzrel.modelling.charts import Area, Chart, Dots, Line, Rule, Text
 from fuzzrel_gui import theme
-from fuzzrel_gui.results.chart import Area, Chart, Dots, Line, Rule, Text
 from fuzzrel_gui.results.scales import ticks, to_unit
 from fuzzrel_gui.theme import Look
 

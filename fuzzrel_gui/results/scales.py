@@ -6,7 +6,7 @@ import numpy as np
 
 from fuzzrel.core import digits
 from fuzzrel.core.arrays import Array, floats
-from fuzzrel_gui.results.chart import Axis
+from fuzzrel.modelling.charts import Axis
 
 
 def to_unit(axis: Axis, values: Array | float) -> Array:

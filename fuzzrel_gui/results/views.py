@@ -8,8 +8,8 @@ from fuzzrel.analysis import wording
 from fuzzrel.analysis.results import Result, Results
 from fuzzrel.analysis.wording import Table
 from fuzzrel.core import digits
+from fuzzrel.modelling.charts import Chart
 from fuzzrel_gui.results import charts, model_charts
-from fuzzrel_gui.results.chart import Chart
 
 
 class View(NamedTuple):

@@ -10,7 +10,7 @@ from scipy import integrate, stats
 
 from builders import fixed, life, parallel, project, tri
 from fuzzrel import analyze, system_band
-from fuzzrel.components import distributions
+from fuzzrel.modelling import distributions
 
 TIMES = [0, 0.5, 3, 9, 14, 40]
 GUMBEL_SCALE = math.sqrt(6) / math.pi

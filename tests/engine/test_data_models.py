@@ -6,7 +6,7 @@ from scipy import optimize, stats
 
 from builders import project, tri
 from fuzzrel import ProjectError, analyze
-from fuzzrel.project.binning import from_measurements, suggested_range
+from fuzzrel.models.stress_strength.binning import from_measurements, suggested_range
 
 LAWS = {
     "weibull": lambda p: stats.weibull_min(p["shape"], scale=p["scale"]),

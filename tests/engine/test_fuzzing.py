@@ -12,8 +12,6 @@ from hypothesis import strategies as st
 import fuzzrel_resources
 from builders import CASES, fixed, limit, normal, project, tri
 from fuzzrel import ProjectError, analyze, load, system_band
-from fuzzrel.components.life_data.sample import Fit, Observations
-from fuzzrel.components.scope import Scope
 from fuzzrel.exchange import life_table, parts_list
 from fuzzrel.exchange.open_psa.definitions import Definitions
 from fuzzrel.exchange.open_psa.importing import imported
@@ -21,9 +19,11 @@ from fuzzrel.exchange.pasted import pasted_numbers, pasted_variables
 from fuzzrel.exchange.sheets import sheets_in
 from fuzzrel.exchange.tables import Table
 from fuzzrel.formula.parser import FUNCTIONS
+from fuzzrel.modelling.scope import Scope
+from fuzzrel.modelling.value_text import read_value, write_value
+from fuzzrel.models.life_data.fit import Fit, Observations
 from fuzzrel.project.file import dumps, json_schema, loads
 from fuzzrel.project.schema import LifeData
-from fuzzrel.project.value_text import read_value, write_value
 
 FILES = sorted(path for path in CASES.rglob("*.fuzzrel") if path.stat().st_size < 2500 and "refused" not in path.name)
 NUMBERS = ["0", "1", "2", "0.5", "1,5", "1.250", "1e308", "1e-320", "1e999", "99999999999999999999", "-3", "٣"]

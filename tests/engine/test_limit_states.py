@@ -8,9 +8,9 @@ from scipy import integrate, stats
 from builders import CASES, fixed, life, limit, normal, parallel, project, series, tri, units
 from fuzzrel import ProjectError, analyze, load, system_band
 from fuzzrel.analysis.run import stages
-from fuzzrel.components.limit_state.saddlepoint import FORMS, interval_forms, solve
 from fuzzrel.core.cache import Cache
 from fuzzrel.core.job import Cancelled, Job, running
+from fuzzrel.estimation.saddlepoint import FORMS, interval_forms, solve
 from fuzzrel.sampling.gamma import quantile
 
 tail = stats.norm.sf

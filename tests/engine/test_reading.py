@@ -9,8 +9,8 @@ from hypothesis import strategies as st
 from builders import CASES, fixed, project
 from fuzzrel import ProjectError, load, save, system_band
 from fuzzrel.core import digits
+from fuzzrel.modelling.value_text import from_points, read_value, write_value
 from fuzzrel.project.file import dumps, loads
-from fuzzrel.project.value_text import from_points, read_value, write_value
 
 BRIDGE = CASES / "diagrams" / "bridge.fuzzrel"
 

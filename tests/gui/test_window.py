@@ -5,7 +5,7 @@ import pytest
 from builders import fixed, life, project, tri
 from fuzzrel import load, save
 from fuzzrel.core.job import checkpoint
-from fuzzrel.project.values import Triangular
+from fuzzrel.modelling.values import Triangular
 
 
 def test_a_wrong_field_is_marked_as_it_is_typed(user):

@@ -4,11 +4,11 @@ from collections.abc import Hashable, Mapping
 from functools import partial
 from typing import NamedTuple
 
+from fuzzrel.analysis.catalogue import Catalogue
 from fuzzrel.analysis.system import Plant, System
-from fuzzrel.components.catalogue import Catalogue
-from fuzzrel.components.model import Model
 from fuzzrel.core.cache import Cache
 from fuzzrel.core.errors import Findings, Problem, ProjectError, listing, suggestion
+from fuzzrel.modelling.model import Model
 from fuzzrel.project.nesting import Level, instances, levels, subsystem_of
 from fuzzrel.project.schema import Junction, Project
 from fuzzrel.structure.circuit import Circuit

@@ -9,17 +9,17 @@ from typing import TypeVar
 
 import numpy as np
 
+from fuzzrel.analysis.common_cause import with_bases
 from fuzzrel.analysis.system import System
-from fuzzrel.components.common_cause import with_bases
-from fuzzrel.components.limit_state.counting import Counted, soft
-from fuzzrel.components.limit_state.definition import MOST_DRAWS, Definition
-from fuzzrel.components.limit_state.limit import Limit, Margin
-from fuzzrel.components.model import Model, Survival, replicated, shared_senses
 from fuzzrel.core.arrays import Array, Mask, floats
 from fuzzrel.core.errors import refusal
 from fuzzrel.core.job import checkpoint
+from fuzzrel.estimation.margins import Limit, Margin
+from fuzzrel.estimation.monte_carlo import Counted, soft
+from fuzzrel.estimation.sampled_model import MOST_DRAWS, Definition
 from fuzzrel.formula.program import Builder, Program, single
 from fuzzrel.fuzzy.cuts import Cuts
+from fuzzrel.modelling.model import Model, Survival, replicated, shared_senses
 from fuzzrel.sampling.sample import REPLICATES, Chunk, Sample, with_one_left_out
 from fuzzrel.structure.parting import Parting, parted
 

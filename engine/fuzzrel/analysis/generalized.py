@@ -6,17 +6,17 @@ from typing import NamedTuple
 
 import numpy as np
 
+from fuzzrel.analysis.common_cause import Share
 from fuzzrel.analysis.coupling import JointLimit
 from fuzzrel.analysis.sharpening import Solved
-from fuzzrel.components.common_cause import Share
-from fuzzrel.components.limit_state.counting import Counted, binned
-from fuzzrel.components.limit_state.definition import Criterion, Definition
-from fuzzrel.components.limit_state.methods import Attempt
-from fuzzrel.components.limit_state.satisfaction import FuzzyMargin, levels_and_weights
-from fuzzrel.components.model import Model, Survival, replicated
 from fuzzrel.core.arrays import Array, floats
 from fuzzrel.core.job import checkpoint
+from fuzzrel.estimation.methods import Attempt
+from fuzzrel.estimation.monte_carlo import Counted, binned
+from fuzzrel.estimation.sampled_model import Criterion, Definition
+from fuzzrel.estimation.satisfaction import FuzzyMargin, levels_and_weights
 from fuzzrel.fuzzy.cuts import Cuts
+from fuzzrel.modelling.model import Model, Survival, replicated
 from fuzzrel.sampling.sample import REPLICATES, Chunk, jackknife_error, with_one_left_out
 
 _MOST_WORK = 2e7

@@ -6,11 +6,11 @@ from functools import cached_property
 
 import numpy as np
 
-from fuzzrel.components.model import Survival
 from fuzzrel.core.arrays import Array, Indices, floats
 from fuzzrel.core.errors import Findings
 from fuzzrel.fuzzy.cuts import Cuts
 from fuzzrel.fuzzy.number import PEAK
+from fuzzrel.modelling.model import Survival
 from fuzzrel.project.schema import Analysis, Summary
 
 POINTS = 200

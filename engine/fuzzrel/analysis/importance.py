@@ -10,11 +10,11 @@ import numpy as np
 from fuzzrel.analysis.coupling import Coupled, JointLimit
 from fuzzrel.analysis.sharpening import Solved
 from fuzzrel.analysis.system import System
-from fuzzrel.components.limit_state.tuning import aimed_sample
-from fuzzrel.components.model import Model, Survival
 from fuzzrel.core.arrays import Array, floats
 from fuzzrel.core.job import checkpoint
+from fuzzrel.estimation.importance_sampling import aimed_sample
 from fuzzrel.fuzzy.cuts import Cuts, Unknown
+from fuzzrel.modelling.model import Model, Survival
 from fuzzrel.sampling.sample import REPLICATES, jackknife_error
 from fuzzrel.structure.function import Effect
 

@@ -4,6 +4,8 @@ import numpy as np
 
 from fuzzrel.analysis.wording import Cell, Figure, Table
 from fuzzrel.core.digits import counted, exact, plain
+from fuzzrel.modelling.value_text import write_value
+from fuzzrel.modelling.values import Value
 from fuzzrel.project.schema import (
     Block,
     Component,
@@ -20,8 +22,6 @@ from fuzzrel.project.schema import (
     Subsystem,
     Variable,
 )
-from fuzzrel.project.value_text import write_value
-from fuzzrel.project.values import Value
 
 _NAMES = {"linear_hazard": "Linearly rising rate", "std": "deviation", "mu": "μ", "sigma": "σ"}
 

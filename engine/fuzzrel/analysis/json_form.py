@@ -4,10 +4,10 @@ from typing import Any
 
 import numpy as np
 
-from fuzzrel.analysis.bands import Band
 from fuzzrel.analysis.measure_wording import MEANINGS
 from fuzzrel.analysis.results import Result, Results
 from fuzzrel.core.arrays import Array, floats
+from fuzzrel.modelling.bands import Band
 
 _KEYS = {"chance": "chance_reliability", "generalized": "generalized_reliability"}
 

@@ -6,13 +6,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fuzzrel.analysis.bands import Band, nested
-from fuzzrel.components.limit_state.searched import FINEST
-from fuzzrel.components.model import Model, landmarks_among
 from fuzzrel.core.arrays import Array, Indices, floats
 from fuzzrel.core.job import checkpoint
+from fuzzrel.estimation.extrema import FINEST
 from fuzzrel.fuzzy.cuts import Cuts
 from fuzzrel.fuzzy.search import MOST_UNKNOWNS, minimise
+from fuzzrel.modelling.bands import Band, nested
+from fuzzrel.modelling.model import Model, landmarks_among
 
 _FAR = np.array([20, 25, 30, 40, 60, 100, 150, 200, 300])
 _SCAN = 10.0 ** np.concatenate([-_FAR[::-1], np.arange(-15, -3, 3), np.arange(-3, 12), np.arange(12, 20, 2), _FAR])

@@ -18,10 +18,10 @@ from fuzzrel.analysis.wording import (
     unreliabilities,
     with_unit,
 )
-from fuzzrel.components.life_data.model import Fitting
-from fuzzrel.components.stress_strength import Interference
 from fuzzrel.core import digits
 from fuzzrel.core.arrays import Array
+from fuzzrel.models.life_data.model import Fitting
+from fuzzrel.models.stress_strength.model import Interference
 
 METHOD_NAMES = {"auto": "Automatic", "saddlepoint": "Saddlepoint", "monte_carlo": "Monte Carlo"}
 CURVE_NAMES = {

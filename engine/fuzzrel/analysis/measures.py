@@ -7,9 +7,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from fuzzrel.analysis import generalized, states
-from fuzzrel.analysis.bands import Band
-from fuzzrel.analysis.chance import chance
+from fuzzrel.analysis import generalized
 from fuzzrel.analysis.grid import ROUND_TIMES, Grid, summary_times
 from fuzzrel.analysis.importance import ROUGH_PERCENT, importance, narrowing
 from fuzzrel.analysis.life import mttf, reliable_life
@@ -18,13 +16,16 @@ from fuzzrel.analysis.results import Result
 from fuzzrel.analysis.sharpening import Solved, rare_life
 from fuzzrel.analysis.summaries import Summaries, summaries
 from fuzzrel.analysis.system import System, request_key
-from fuzzrel.analysis.working import working
-from fuzzrel.components.limit_state.definition import Definition
-from fuzzrel.components.model import Model, Survival, enclosure_warning
-from fuzzrel.components.scope import Scope
 from fuzzrel.core.arrays import Array, floats
 from fuzzrel.core.cache import Cache
 from fuzzrel.core.errors import Place, Problem, ProjectError, listing
+from fuzzrel.estimation.sampled_model import Definition
+from fuzzrel.modelling.bands import Band
+from fuzzrel.modelling.chance import chance
+from fuzzrel.modelling.model import Model, Survival, enclosure_warning
+from fuzzrel.modelling.scope import Scope
+from fuzzrel.models.limit_state import states
+from fuzzrel.models.limit_state.diagnostics import working
 from fuzzrel.project.schema import LimitState, Project
 
 T = TypeVar("T")

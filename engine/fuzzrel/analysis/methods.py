@@ -1,11 +1,11 @@
 """How a project's numbers were computed, in sentences for the report."""
 
 from fuzzrel.analysis.sharpening import Solved
-from fuzzrel.components.life_data.model import Fitted
-from fuzzrel.components.standby.model import ColdStandby
-from fuzzrel.components.stress_strength import Interfering
 from fuzzrel.core.digits import count, counted
 from fuzzrel.core.errors import listing
+from fuzzrel.models.life_data.model import Fitted
+from fuzzrel.models.standby.model import ColdStandby
+from fuzzrel.models.stress_strength.model import Interfering
 from fuzzrel.sampling.sample import REPLICATES
 
 _SAMPLING = {

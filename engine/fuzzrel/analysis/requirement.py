@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fuzzrel.analysis.bands import Curves
-from fuzzrel.analysis.chance import crossing
 from fuzzrel.analysis.grid import Grid
-from fuzzrel.components.model import Model
 from fuzzrel.core.arrays import floats
+from fuzzrel.modelling.bands import Curves
+from fuzzrel.modelling.chance import crossing
+from fuzzrel.modelling.model import Model
 
 _ROUNDING = 2e-16
 

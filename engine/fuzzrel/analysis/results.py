@@ -6,19 +6,19 @@ from typing import Any
 
 import numpy as np
 
-from fuzzrel.analysis.bands import Band, Curves
 from fuzzrel.analysis.generalized import Estimate
 from fuzzrel.analysis.grid import Grid
 from fuzzrel.analysis.importance import Importance
 from fuzzrel.analysis.requirement import Verdict
-from fuzzrel.analysis.states import Observed, State
 from fuzzrel.analysis.summaries import Summaries
-from fuzzrel.analysis.working import Portrait, Working
-from fuzzrel.components.life_data.model import Fitting
-from fuzzrel.components.model import Survival
-from fuzzrel.components.stress_strength import Interference
 from fuzzrel.core.arrays import Array, floats
 from fuzzrel.core.errors import Problem
+from fuzzrel.modelling.bands import Band, Curves
+from fuzzrel.modelling.model import Survival
+from fuzzrel.models.life_data.model import Fitting
+from fuzzrel.models.limit_state.diagnostics import Portrait, Working
+from fuzzrel.models.limit_state.states import Observed, State
+from fuzzrel.models.stress_strength.model import Interference
 from fuzzrel.project.schema import Project
 from fuzzrel.structure.sets import MinimalSets as MinimalSets
 

@@ -9,23 +9,23 @@ from typing import Any, get_args
 import numpy as np
 
 from fuzzrel.analysis.assembly import Assembly, assemble
-from fuzzrel.analysis.bands import Band, Curves, curves, curves_of, nested
 from fuzzrel.analysis.grid import ROUND_TIMES, SCAN, Grid, check_settings, end_of_decline, grid
 from fuzzrel.analysis.measures import Measures
 from fuzzrel.analysis.methods import methods
 from fuzzrel.analysis.results import Result, Results
 from fuzzrel.analysis.sharpening import Solved, demand_of, sharpened, solve
 from fuzzrel.analysis.system import System, request_key
-from fuzzrel.analysis.working import portrait
-from fuzzrel.components.life_data.model import Fitted
-from fuzzrel.components.limit_state.definition import Definition
-from fuzzrel.components.limit_state.methods import Attempt, finished, first_attempt
-from fuzzrel.components.model import Model, standard_error
-from fuzzrel.components.stress_strength import Interfering
 from fuzzrel.core.cache import Cache
 from fuzzrel.core.errors import Findings, Problem, ProjectError
 from fuzzrel.core.job import checkpoint, progress, without_collection
+from fuzzrel.estimation.methods import Attempt, finished, first_attempt
+from fuzzrel.estimation.sampled_model import Definition
 from fuzzrel.fuzzy.cuts import Cuts
+from fuzzrel.modelling.bands import Band, Curves, curves, curves_of, nested
+from fuzzrel.modelling.model import Model, standard_error
+from fuzzrel.models.life_data.model import Fitted
+from fuzzrel.models.limit_state.diagnostics import portrait
+from fuzzrel.models.stress_strength.model import Interfering
 from fuzzrel.project.clipboard import needed_by
 from fuzzrel.project.diagram_edits import single
 from fuzzrel.project.schema import Analysis, Block, Method, Project

@@ -7,22 +7,22 @@ from functools import partial
 
 import numpy as np
 
-from fuzzrel.analysis.bands import Band, curves_of, nested
 from fuzzrel.analysis.coupling import Coupled, Coupling, JointLimit, coupling
 from fuzzrel.analysis.grid import Grid
 from fuzzrel.analysis.life import reliable_life
 from fuzzrel.analysis.system import System
-from fuzzrel.components.limit_state.definition import ROUGH_SIZE, Definition
-from fuzzrel.components.limit_state.methods import Attempt, accuracy_remarks, first_attempt
-from fuzzrel.components.limit_state.searched import searched
-from fuzzrel.components.limit_state.tuning import Demand, shortfall
-from fuzzrel.components.model import Model
 from fuzzrel.core.arrays import Array, floats
 from fuzzrel.core.cache import Cache
 from fuzzrel.core.errors import Findings, Problem
 from fuzzrel.core.job import progress
+from fuzzrel.estimation.extrema import searched
+from fuzzrel.estimation.importance_sampling import Demand, shortfall
+from fuzzrel.estimation.methods import Attempt, accuracy_remarks, first_attempt
+from fuzzrel.estimation.sampled_model import ROUGH_SIZE, Definition
 from fuzzrel.fuzzy.cuts import Cuts
 from fuzzrel.fuzzy.number import PEAK
+from fuzzrel.modelling.bands import Band, curves_of, nested
+from fuzzrel.modelling.model import Model
 
 _MOST_ENLARGEMENTS = 4
 _MOST_ZOOMS = 3

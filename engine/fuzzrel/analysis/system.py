@@ -7,16 +7,16 @@ from typing import NamedTuple, TypeVar
 
 import numpy as np
 
-from fuzzrel.components.batches import Batches
-from fuzzrel.components.common_cause import Share, with_bases
-from fuzzrel.components.limit_state.searched import searched
-from fuzzrel.components.model import Model, Survival, enclosure_warning, replicated, searched_edge, shared_senses
-from fuzzrel.components.quantity import Quantity
+from fuzzrel.analysis.batches import Batches
+from fuzzrel.analysis.common_cause import Share, with_bases
 from fuzzrel.core.arrays import Array, Indices, floats
 from fuzzrel.core.cache import Cache
 from fuzzrel.core.errors import Findings, Problem
+from fuzzrel.estimation.extrema import searched
 from fuzzrel.fuzzy.cuts import Cuts, Unknown
 from fuzzrel.fuzzy.search import MOST_UNKNOWNS
+from fuzzrel.modelling.model import Model, Survival, enclosure_warning, replicated, searched_edge, shared_senses
+from fuzzrel.modelling.quantity import Quantity
 from fuzzrel.structure.circuit import Circuit
 from fuzzrel.structure.decision import Pair
 from fuzzrel.structure.function import Structure

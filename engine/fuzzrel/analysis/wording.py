@@ -6,10 +6,10 @@ from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
-from fuzzrel.analysis.bands import Band
 from fuzzrel.analysis.grid import tenths
 from fuzzrel.analysis.results import MinimalSets, Result, Results
 from fuzzrel.core import digits
+from fuzzrel.modelling.bands import Band
 from fuzzrel.sampling.accuracy import RAREST
 
 

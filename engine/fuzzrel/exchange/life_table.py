@@ -7,9 +7,9 @@ from fuzzrel.core.digits import counted
 from fuzzrel.core.errors import Findings, listing, refusal
 from fuzzrel.exchange.sheets import Row
 from fuzzrel.exchange.tables import Roles, Table, refuse_first, text_of, words
+from fuzzrel.modelling.value_text import from_points, read_value
+from fuzzrel.modelling.values import Value
 from fuzzrel.project.schema import LifeRow
-from fuzzrel.project.value_text import from_points, read_value
-from fuzzrel.project.values import Value
 
 _TIMES = (
     "time|times|t|x|ttf|life|lives|lifetime|lifetimes|age|hours|hour|hrs|h|days|weeks|months|years|cycles|kilocycles"

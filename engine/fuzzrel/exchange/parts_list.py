@@ -7,8 +7,8 @@ from fuzzrel.core.digits import counted
 from fuzzrel.core.errors import Findings, refusal
 from fuzzrel.exchange.sheets import Row
 from fuzzrel.exchange.tables import Roles, Table, is_number, refuse_first, text_of, words
+from fuzzrel.modelling.value_text import from_points
 from fuzzrel.project.schema import Lifetime
-from fuzzrel.project.value_text import from_points
 
 VOCABULARY = {
     "total": r"(grand |sub ?)?(totals?|sum|summe|gesamt)",

@@ -2,14 +2,14 @@
 
 from typing import Any
 
-from fuzzrel.components.distributions import LAWS
-from fuzzrel.components.scope import variable_name_fault
 from fuzzrel.core.errors import Findings, listing, refusal, suggestion
 from fuzzrel.exchange.sheets import Row, from_text
 from fuzzrel.exchange.tables import Table, is_number, refuse_first, text_of, words
+from fuzzrel.modelling.distributions import LAWS
+from fuzzrel.modelling.scope import variable_name_fault
+from fuzzrel.modelling.value_text import from_points, read_value
+from fuzzrel.modelling.values import Value
 from fuzzrel.project.schema import Process, Random, Variable
-from fuzzrel.project.value_text import from_points, read_value
-from fuzzrel.project.values import Value
 
 _VOCABULARY = {
     "name": "name|variable|symbol|parameter",

@@ -6,8 +6,8 @@ from itertools import combinations
 from typing import Any, TypeVar
 
 from fuzzrel.formula.parser import renamed, tokens
+from fuzzrel.modelling.values import Record
 from fuzzrel.project.schema import IN, OUT, Block, Component, Criterion, Diagram, Project, Standby, Subsystem, Variable
-from fuzzrel.project.values import Record
 
 T = TypeVar("T")
 

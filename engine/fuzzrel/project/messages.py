@@ -8,8 +8,8 @@ from pydantic import ValidationError
 from pydantic_core import ErrorDetails
 
 from fuzzrel.core.errors import Problem, listing, suggestion
+from fuzzrel.modelling.values import FUZZY_FORMS, Record
 from fuzzrel.project.schema import MODELS, Project
-from fuzzrel.project.values import FUZZY_FORMS, Record
 
 _MOST = 30
 _WANTED = {

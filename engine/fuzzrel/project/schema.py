@@ -5,7 +5,7 @@ from typing import Annotated, Literal, NamedTuple, TypeAlias
 
 from pydantic import Discriminator, Field, PlainValidator, StrictStr, WithJsonSchema
 
-from fuzzrel.project.values import Number, Record, Value, Whole, fields_of, tag
+from fuzzrel.modelling.values import Number, Record, Value, Whole, fields_of, tag
 
 FORMAT_VERSION = 1
 IN, OUT = "in", "out"

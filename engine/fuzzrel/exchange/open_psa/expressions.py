@@ -9,7 +9,6 @@ from xml.etree.ElementTree import Element
 
 import numpy as np
 
-from fuzzrel.components.scope import Scope
 from fuzzrel.core.arrays import floats
 from fuzzrel.core.digits import exact
 from fuzzrel.core.errors import refusal
@@ -17,9 +16,10 @@ from fuzzrel.exchange.open_psa.definitions import Definition, Definitions
 from fuzzrel.exchange.open_psa.periodic_test import unavailability
 from fuzzrel.formula.parser import FUNCTIONS, LONGEST, RESERVED
 from fuzzrel.formula.program import TIME
+from fuzzrel.modelling.scope import Scope
+from fuzzrel.modelling.values import Value
 from fuzzrel.project.edits import fresh_name
 from fuzzrel.project.schema import Lifetime, Probability
-from fuzzrel.project.values import Value
 
 # By tag and number of arguments.
 _FORMS = {

@@ -1,0 +1,78 @@
+"""Many plain components worked out together, since a plant's time otherwise goes into numpy's calls."""
+
+from collections import defaultdict
+from collections.abc import Callable, Hashable, Iterable, Sequence
+from typing import TypeVar
+
+import numpy as np
+
+from fuzzrel.core.arrays import Array, Mask, floats
+from fuzzrel.core.job import checkpoint
+from fuzzrel.fuzzy.cuts import Cuts
+from fuzzrel.modelling.model import Model, Survival
+from fuzzrel.modelling.parametric import Parametric
+
+T = TypeVar("T", Array, Survival)
+
+_NUMBERS_AT_ONCE = 1 << 15
+
+
+class Batches:
+    """Of the models that have one law, and in the same places exact numbers or sloping trapezoids.
+
+    They are best given in the order in which they will be asked for, so that few results wait.
+    """
+
+    def __init__(self, models: Iterable[Model]) -> None:
+        alike: dict[Hashable, list[Parametric]] = defaultdict(list)
+        for model in models:
+            checkpoint()
+            if isinstance(model, Parametric) and (kind := model.kind):
+                alike[kind].append(model)
+        self._seats: dict[Model, tuple[list[Parametric], list[Array], int]] = {}
+        for members in (members for members in alike.values() if members[1:]):
+            columns = zip(*(member.quantities for member in members), strict=True)
+            corners = [floats([quantity.corners for quantity in column]) for column in columns]
+            self._seats |= {member: (members, corners, index) for index, member in enumerate(members)}
+
+    def edges(self, cuts: Cuts, t: Array) -> Callable[[Model], Survival]:
+        def batch(model: Parametric, corners: Sequence[Array]) -> Iterable[Survival]:
+            r, q = model.at_ends(model.law.survival, _ends(corners, cuts), cuts, t)
+            return map(Survival, r, q)
+
+        return self._served(batch, lambda model: model.edge(cuts, t), cuts, t)
+
+    def reliabilities(self, cuts: Cuts, t: Array) -> Callable[[Model], Array]:
+        def batch(model: Parametric, corners: Sequence[Array]) -> Iterable[Array]:
+            return model.at_ends(model.law.reliability, _ends(corners, cuts), cuts, t)
+
+        return self._served(batch, lambda model: model.reliability(cuts, t), cuts, t)
+
+    def _served(
+        self,
+        batch: Callable[[Parametric, Sequence[Array]], Iterable[T]],
+        alone: Callable[[Model], T],
+        cuts: Cuts,
+        t: Array,
+    ) -> Callable[[Model], T]:
+        size, ready = _NUMBERS_AT_ONCE // (len(cuts) * t.shape[-1]), dict[Model, T]()
+
+        def serve(model: Model) -> T:
+            if model not in self._seats or cuts.pinned or size < 2:
+                return alone(model)
+            if model not in ready:
+                members, corners, index = self._seats[model]
+                part = slice(index - index % size, index - index % size + size)
+                ready.update(zip(members[part], batch(members[0], [each[part] for each in corners]), strict=True))
+            return ready.pop(model)
+
+        return serve
+
+
+def _ends(corners: Sequence[Array], cuts: Cuts) -> Callable[[int, Mask], Array]:
+    def end(parameter: int, highest: Mask) -> Array:
+        """By model and row."""
+        own = corners[parameter]
+        return floats((own @ cuts.blend(highest).T if own.shape[1] > 1 else own)[..., np.newaxis])
+
+    return end

@@ -1,0 +1,1 @@
+"""Estimates a reliability from samples of random variables, with its standard error."""

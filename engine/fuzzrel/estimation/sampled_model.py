@@ -1,0 +1,116 @@
+"""A `limit_state` component, compiled and checked."""
+
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from fuzzrel.core.arrays import Array
+from fuzzrel.core.errors import Findings, Place, Problem, ProjectError, refusal
+from fuzzrel.estimation.margins import Limit, Margin
+from fuzzrel.estimation.monte_carlo import Counted
+from fuzzrel.formula.program import Program, combine, single
+from fuzzrel.fuzzy.cuts import Cuts, Unknown
+from fuzzrel.fuzzy.number import from_outline, trapezoid
+from fuzzrel.modelling.model import Model, Survival, enclosure_warning
+from fuzzrel.modelling.scope import Scope
+from fuzzrel.project.schema import LimitState, SoftLimit
+from fuzzrel.sampling.course import FOREVER
+
+FEWEST_SAMPLES, MOST_SAMPLES = 20, 10**9
+MOST_DRAWS = 2000
+ROUGH_SIZE = 1024
+
+_MOST_UNDEFINED = 1e-3
+_CHECKED = 1 << 13
+
+
+class Criterion(NamedTuple):
+    """`margin` is without the tolerance."""
+
+    place: Place
+    margin: Program
+    tolerance: float = 0
+    is_smooth: bool = False
+
+    def with_tolerance(self) -> Margin:
+        """The allowed excess is one more unknown, with membership 1 − x/d or (1 + cos(πx/d)) / 2 on [0, d]."""
+        if not self.tolerance:
+            return Margin(self.place, self.margin)
+        number = trapezoid(0, 0, 0, self.tolerance)
+        if self.is_smooth:
+            degrees = np.union1d(np.arange(101) / 100, np.round((1 + np.cos(np.linspace(0, np.pi, 120))) / 2, 6))[::-1]
+            excess = self.tolerance * np.arccos(2 * degrees - 1) / np.pi
+            number = from_outline(list(zip(excess.tolist(), degrees.tolist(), strict=True)))
+        allowed = single(Unknown((*self.place, "tolerance"), number))
+        return Margin(self.place, combine("<=", combine("negate", self.margin), allowed))
+
+
+class Definition(Model):
+    """As a model it is only a glance at a small sample, to choose the times. The methods start from it."""
+
+    def __init__(
+        self,
+        component: LimitState,
+        place: Place,
+        scope: Scope,
+        criteria: Sequence[Criterion],
+        states: Mapping[str, Margin],
+    ) -> None:
+        self.component, self.place, self.scope, self.criteria, self.states = component, place, scope, criteria, states
+        self.forever = Limit([criterion.with_tolerance() for criterion in criteria], FOREVER, place)
+        self.senses = self.forever.senses
+        self.ages = self.forever.is_timed or bool(states or component.observed)
+        if len(self.forever.draws) > MOST_DRAWS:
+            raise refusal(place, f"its criteria use more than {MOST_DRAWS:,} random variables")
+
+    def edge(self, cuts: Cuts, t: Array) -> Survival:
+        limit = self.forever.until(float(t.max()))
+        try:
+            return Counted(limit, limit.sample(ROUGH_SIZE, 0, is_quick=True), np.unique(t), False).edge(cuts, t)
+        except ProjectError:  # too restless to follow that far, so it has no say in the times
+            return Survival(np.ones((1, 1)), np.zeros((1, 1)))
+
+    def check(self, times: Array) -> None:
+        for quantity in self.scope.timed:
+            quantity.check(np.append(0, times))
+
+
+def limit_state(component: LimitState, place: Place, outer: Scope) -> Definition:
+    scope, findings = Scope(component.variables, outer, place), Findings()
+    findings.problems += scope.problems
+    criteria, states = [], {}
+    for name, given in component.criteria.items():
+        soft = given if isinstance(given, SoftLimit) else SoftLimit(safe_when=given)
+        at = (*place, "criteria", name)
+        if soft.tolerance < 0:
+            findings.add((*at, "tolerance"), "it must be 0 or more")
+        with findings:
+            criteria.append(
+                Criterion(at, scope.condition(soft.safe_when, at), soft.tolerance, soft.transition == "smooth")
+            )
+    for name, condition in component.states.items():
+        with findings:
+            states[name] = Margin(at := (*place, "states", name), scope.condition(condition, at))
+    if not component.criteria:
+        findings.add((*place, "criteria"), "at least one criterion is needed, such as stress <= strength")
+    if component.samples is not None and not FEWEST_SAMPLES <= component.samples <= MOST_SAMPLES:
+        findings.add((*place, "samples"), f"it must lie between {FEWEST_SAMPLES} and {MOST_SAMPLES:,}")
+    findings.refuse_if_any()
+    return Definition(component, place, scope, criteria, states)
+
+
+def inspected(limit: Limit) -> list[Problem]:
+    """Refuses a criterion that is often undefined, and returns the warnings."""
+    shares = limit.undefined_shares(limit.telling_values(), limit.sample(_CHECKED, 0, is_quick=True))
+    findings, warnings = Findings(), []
+    for margin, share in zip(limit.margins, shares, strict=True):
+        often = (
+            f"the formula is undefined for {share:.2%} of the samples" if limit.draws else "the formula is undefined"
+        )
+        if share > _MOST_UNDEFINED:
+            findings.add(margin.place, f"{often}; look for a root or a logarithm of a number that can be negative")
+        elif share:
+            warnings.append(Problem(margin.place, f"{often}, which count as failures"))
+    findings.refuse_if_any()
+    return warnings + ([enclosure_warning(limit.place, "its band", len(limit.enclosed))] if limit.enclosed else [])

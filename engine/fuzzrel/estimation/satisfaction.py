@@ -1,0 +1,154 @@
+"""Satisfaction degrees (Wang, Wang and Ou): how far a fuzzy margin lies in the allowable region."""
+
+from collections.abc import Hashable, Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from fuzzrel.core.arrays import Array, floats
+from fuzzrel.core.job import checkpoint
+from fuzzrel.estimation.margins import Drawn, Limit, Margin, followed
+from fuzzrel.estimation.sampled_model import Criterion
+from fuzzrel.formula.intervals import point
+from fuzzrel.formula.operators import OPERATORS
+from fuzzrel.fuzzy.cuts import Unknown
+from fuzzrel.fuzzy.search import cloud_of
+from fuzzrel.sampling.course import Course, Split
+from fuzzrel.sampling.gamma import WEAR
+from fuzzrel.sampling.sample import Chunk
+
+
+def levels_and_weights(count: int) -> tuple[Array, Array]:
+    """The Gauss–Legendre rule on α from 0 to 1."""
+    nodes, weights = np.polynomial.legendre.leggauss(count)
+    return floats((nodes + 1) / 2), floats(weights / 2)
+
+
+def acceptability(margin: Array, criterion: Criterion) -> Array:
+    """1 − x/d, or (1 + cos(πx/d)) / 2, for a margin of −x within the tolerance d."""
+    if not criterion.tolerance:
+        return floats(margin > 0)
+    share = np.clip(-margin / criterion.tolerance, 0, 1)
+    return floats((1 + np.cos(np.pi * share)) / 2 if criterion.is_smooth else 1 - share)
+
+
+def _unacceptable_above(margin: Array, criterion: Criterion) -> Array:
+    """∫ (1 − a) from the margin upwards."""
+    excess, d = np.maximum(-margin, 0), criterion.tolerance
+    if not d:
+        return floats(excess)
+    x = np.minimum(excess, d)
+    return floats(
+        excess - x + (x / 2 - d / (2 * np.pi) * np.sin(np.pi * x / d) if criterion.is_smooth else x * x / (2 * d))
+    )
+
+
+def degree(low: Array, high: Array, weights: Array, criterion: Criterion) -> Array:
+    """∫ μ a dm / ∫ μ dm, from the margin's cuts by level and sample. An exact margin has degree a(m)."""
+    with np.errstate(all="ignore"):
+        area = weights @ (high - low)
+        lost = weights @ (_unacceptable_above(low, criterion) - _unacceptable_above(high, criterion))
+        is_fuzzy = (area > 1e-10 * np.abs(low[0])) & np.isfinite(area) & (area > 1e-290)
+        return floats(np.fmax(np.where(is_fuzzy, np.minimum(1 - lost / area, 1), acceptability(low[0], criterion)), 0))
+
+
+class FuzzyMargin:
+    """One criterion's margin as a fuzzy number for each sample.
+
+    An unknown in which each sample's margin has a direction goes to its ends. The others are covered by a cloud.
+    """
+
+    def __init__(self, criterion: Criterion, horizon: float, drawn: Drawn, levels: Array) -> None:
+        self.criterion, self.levels, self.drawn = criterion, levels, drawn
+        limit = self.limit = Limit([Margin(criterion.place, criterion.margin)], horizon, criterion.place)
+        self.size, program = len(drawn.chunk.weight), criterion.margin
+        self.split = Split.of(program)
+        signs = {unknown: floats(sense) for unknown, sense in limit.senses.items() if sense}
+        if unsure := [unknown for unknown in limit.senses if unknown not in signs]:
+            box = limit.box(program) | ({} if drawn.wear else {d: point(drawn.inputs[d]) for d in program.draws})
+            for unknown, (low, high) in zip(unsure, program.enclose(box, unsure)[1], strict=True):
+                if np.mean((low >= 0) | (high <= 0)) > 0.999:
+                    signs[unknown] = floats(np.where(low >= 0, 1, -1))
+        self.signs, self.clouded = signs, [unknown for unknown in unsure if unknown not in signs]
+
+    def _courses(self) -> Iterator[Course]:
+        """Each has the lower ends by level, then the upper ends, for every sample."""
+        alpha, up = np.tile(self.levels, 2)[:, None], np.repeat([-1, 1], len(self.levels))[:, None]
+        cuts = {unknown: unknown.number.cut(alpha) for unknown in self.limit.senses}
+        inputs: dict[Hashable, Array] = {u: np.where(s * up > 0, cuts[u][1], cuts[u][0]) for u, s in self.signs.items()}
+        for spot in self._spots(cuts):
+            course = self.split.course({**inputs, **spot, **self.drawn.inputs}, (len(alpha), self.size))
+            yield course.swapped(WEAR, self.drawn.wear) if self.drawn.wear else course
+
+    def _spots(self, cuts: dict[Unknown, tuple[Array, Array]]) -> list[dict[Hashable, Array]]:
+        if not self.clouded:
+            return [{}]
+        cloud = cloud_of(len(self.clouded)) if self.size > 1 or self.clouded[1:] else np.linspace(0, 1, 400)[:, None]
+        spots: list[dict[Hashable, Array]] = [
+            {u: cuts[u][0] + x * (cuts[u][1] - cuts[u][0]) for u, x in zip(self.clouded, shares, strict=True)}
+            for shares in cloud
+        ]
+        marks = self.limit.landmarks
+        return spots + [{u: np.clip(mark.get(u, u.number.peak), *cuts[u]) for u in self.clouded} for mark in marks]
+
+    def cuts(self, moments: Array) -> tuple[Array, Array]:
+        """By moment, level and sample. `moments` has one time for all samples, or one for each, in every row."""
+        shape = len(moments), 2, len(self.levels), self.size
+        when = moments if moments.shape[1] == 1 else np.tile(moments, 2 * len(self.levels))
+        low, high = floats(np.inf), floats(-np.inf)
+        for course in self._courses():
+            checkpoint()
+            values = course.at(when).reshape(shape)
+            low, high = np.minimum(low, values[:, 0]), np.maximum(high, values[:, 1])
+        return low, high
+
+    def degrees(self, times: Array, weights: Array) -> Array:
+        """By time and sample, the least degree so far."""
+        limit = self.limit
+        knots = np.append(0, times) if limit.is_timed else np.zeros(1)
+        tries = [knots[:, None]]
+        if limit.is_timed and not limit.falls[0]:
+            with followed(limit.place):
+                tries.append(limit.courses(limit.peak, self.drawn)[0].least(knots, False)[1])
+        found, step = np.ones((len(knots), self.size)), max(1, (1 << 18) // (self.size * len(self.levels)))
+        for moments in tries:
+            for begin in range(0, len(knots), step):
+                part = slice(begin, begin + step)
+                degrees = [
+                    degree(*ends, weights, self.criterion) for ends in zip(*self.cuts(moments[part]), strict=True)
+                ]
+                found[part] = np.minimum(found[part], degrees)
+        return np.broadcast_to(np.minimum.accumulate(found)[-len(times) :], (len(times), self.size))
+
+
+class Overlap(NamedTuple):
+    """A criterion's fuzzy response at the medians of its random variables, over its allowable region."""
+
+    is_response: bool
+    """Whether x is the side of the comparison that varies. If both sides do, it is the margin."""
+    x: Array
+    membership: Array
+    acceptability: Array
+    degree: float
+
+
+def overlap(criterion: Criterion, time: float) -> Overlap:
+    chunk = Chunk(0, np.zeros((0, 1)), np.ones(1), np.zeros(1, np.intp))
+    medians = Drawn(chunk, dict.fromkeys(criterion.margin.draws, np.zeros(1)), None)
+    levels, weights = np.linspace(0, 1, 101), np.append(0.005, [*[0.01] * 99, 0.005])
+    low, high = (end[0] for end in FuzzyMargin(criterion, time, medians, levels).cuts(floats([[time]])))
+    value = float(degree(low, high, weights, criterion)[0])
+    outline = np.nan_to_num(np.append(low, high[::-1]), posinf=1e300, neginf=-1e300)
+    first, last = min(outline[0], -criterion.tolerance), max(outline[-1], 0)
+    room = 0.12 * (last - first) or 1
+    edges = [np.nextafter(outline[0], -np.inf), *outline, np.nextafter(outline[-1], np.inf)]
+    margin = np.union1d(np.linspace(first - room, last + room, 200), [*edges, 0, 1e-9 * room])
+    membership = np.interp(margin, edges, [0, *levels, *levels[::-1], 0])
+    steps = criterion.margin.steps
+    sides = (
+        [steps[i].leaf for i in steps[-1].operands] if steps[-1].operator in (OPERATORS["<"], OPERATORS["<="]) else []
+    )
+    x = next(
+        (side + sign * margin for side, sign in zip(sides, (1, -1), strict=False) if isinstance(side, float)), margin
+    )
+    return Overlap(x is not margin, x, membership, acceptability(margin, criterion), value)

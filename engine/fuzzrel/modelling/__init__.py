@@ -1,0 +1,1 @@
+"""What every component model builds on: the interface, values, distributions, tables and charts."""

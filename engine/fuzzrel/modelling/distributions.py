@@ -1,0 +1,134 @@
+"""The distributions: their parameters, and R and Q at any time."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from fuzzrel.core.arrays import Array, Mask, floats
+from fuzzrel.core.libraries import special
+from fuzzrel.modelling.model import Survival
+from fuzzrel.modelling.quantity import ANY, NOT_NEGATIVE, POSITIVE, Legal
+
+
+class Parameter(NamedTuple):
+    """`sense` is +1 if R rises with it at every time, −1 if it falls, and 0 otherwise."""
+
+    name: str
+    legal: Legal
+    sense: int
+    default: float | None = None
+
+
+@dataclass(frozen=True)
+class Law:
+    """`survival` takes t and then the parameters, in order.
+
+    A parameter of sense 0 is searched, unless `helps` says where R rises with it. That takes t and the
+    other parameters.
+    """
+
+    parameters: tuple[Parameter, ...]
+    survival: Callable[..., Survival]
+    helps: Callable[..., Mask] | None = None
+    hazard: Callable[..., Array] | None = None
+
+    def reliability(self, *values: Array) -> Array:
+        """R alone, which spares half the work."""
+        if not self.hazard:
+            return self.survival(*values).r
+        hazard = self.hazard(*values)
+        return floats(np.exp(np.negative(hazard, out=hazard), out=hazard))
+
+
+def from_hazard(hazard: Array) -> Survival:
+    """R = exp(−H) and Q = −expm1(−H), for the cumulative hazard H."""
+    exponent = -hazard
+    return Survival(np.exp(exponent), -np.expm1(exponent))
+
+
+def _by_hazard(
+    parameters: tuple[Parameter, ...], hazard: Callable[..., Array], helps: Callable[..., Mask] | None = None
+) -> Law:
+    return Law(parameters, lambda *values: from_hazard(hazard(*values)), helps, hazard)
+
+
+def _weibull(t: Array, scale: Array, shape: Array, location: Array) -> Array:
+    """H = ((t − location) / scale)^shape. Where the rows differ only in the scale, it is an outer product."""
+    age = np.maximum(t - location, 0) if location.any() else t
+    if scale.ndim > 1 and all(part.ndim < 2 or part.shape[-2] == 1 for part in (age, shape)):
+        first = scale[..., :1, :1]
+        factors = (first / scale) ** shape
+        if factors.min() > 1e-100 and factors.max() < 1e100:
+            return floats(factors * (age / first) ** shape)
+    return floats((age / scale) ** shape)
+
+
+def _normal(t: Array, mean: Array, std: Array) -> Survival:
+    """Q = Φ((t − mean) / std)."""
+    z = (t - mean) / std
+    return Survival(special().ndtr(-z), special().ndtr(z))
+
+
+def log_moments(mean: Array, std: Array) -> tuple[Array, Array]:
+    """σ² = log(1 + (std / mean)²) and μ = log(mean) − σ² / 2."""
+    variance = np.log1p((std / mean) ** 2)
+    return np.log(mean) - variance / 2, np.sqrt(variance)
+
+
+def _gamma(t: Array, shape: Array, scale: Array) -> Survival:
+    """Q = P(shape, t / scale), the regularised incomplete gamma function."""
+    return Survival(special().gammaincc(shape, t / scale), special().gammainc(shape, t / scale))
+
+
+def _gumbel(t: Array, mean: Array, std: Array) -> Survival:
+    """Q = exp(−exp(−z)), with z = (t − mean) π / (std √6) + γ."""
+    q, r = from_hazard(np.exp(-((t - mean) * (np.pi / np.sqrt(6)) / std + np.euler_gamma)))
+    return Survival(r, q)
+
+
+def _uniform(t: Array, low: Array, high: Array) -> Survival:
+    """Q = (t − low) / (high − low), between the two."""
+    return Survival(*(floats(np.clip(part / (high - low), 0, 1)) for part in (high - t, t - low)))
+
+
+_MEAN_AND_STD = Parameter("mean", ANY, 1), Parameter("std", POSITIVE, 0)
+
+LAWS: Mapping[str, tuple[Law, ...]] = {
+    "exponential": (
+        _by_hazard((Parameter("rate", NOT_NEGATIVE, -1),), lambda t, rate: rate * t),
+        _by_hazard((Parameter("mean", POSITIVE, 1),), lambda t, mean: t / mean),
+    ),
+    "linear_hazard": (_by_hazard((Parameter("slope", NOT_NEGATIVE, -1),), lambda t, slope: slope * t * t / 2),),
+    "weibull": (
+        _by_hazard(
+            (Parameter("scale", POSITIVE, 1), Parameter("shape", POSITIVE, 0), Parameter("location", ANY, 1, 0.0)),
+            _weibull,
+            lambda t, scale, location: t < scale + location,
+        ),
+    ),
+    "normal": (Law(_MEAN_AND_STD, _normal, lambda t, mean: t > mean),),
+    "lognormal": (
+        Law(
+            (Parameter("mu", ANY, 1), Parameter("sigma", POSITIVE, 0)),
+            lambda t, mu, sigma: _normal(np.log(t), mu, sigma),
+            lambda t, mu: np.log(t) > mu,
+        ),
+        Law(
+            (Parameter("mean", POSITIVE, 0), Parameter("std", POSITIVE, 0)),
+            lambda t, mean, std: _normal(np.log(t), *log_moments(mean, std)),
+        ),
+    ),
+    "gamma": (Law((Parameter("shape", POSITIVE, 1), Parameter("scale", POSITIVE, 1)), _gamma),),
+    "gumbel": (Law(_MEAN_AND_STD, _gumbel, lambda t, mean: t > mean),),
+    "uniform": (Law((Parameter("low", ANY, 1), Parameter("high", ANY, 1)), _uniform),),
+}
+"""Each distribution's ways of being given."""
+
+
+def law_for(distribution: str, given: Mapping[str, object]) -> Law:
+    """The way of giving the distribution that is nearest to these parameters."""
+    if len(LAWS[distribution]) == 1:
+        return LAWS[distribution][0]
+    return max(LAWS[distribution], key=lambda law: sum(p.name in given for p in law.parameters))

@@ -1,0 +1,50 @@
+"""A distribution as the project gives it, checked."""
+
+from collections.abc import Callable
+from functools import cache
+from typing import TypeAlias
+
+import numpy as np
+
+from fuzzrel.core.errors import Findings, Place, Problem, listing
+from fuzzrel.formula.program import Program, combine, single
+from fuzzrel.modelling.distributions import Law, law_for
+from fuzzrel.modelling.quantity import POSITIVE, Quantity
+from fuzzrel.modelling.values import Value
+from fuzzrel.project.schema import Distributed
+
+Compile: TypeAlias = Callable[[Value, Place], Program]
+
+
+@cache
+def _default(value: float) -> Quantity:
+    return Quantity(single(value), ())
+
+
+def distribution(
+    record: Distributed, place: Place, compiled: Compile, *, timed: bool = False
+) -> tuple[Law, list[Quantity]]:
+    """A distribution's law and its checked parameters."""
+    given = record.parameters
+    law = law_for(record.distribution, given)
+    findings, quantities = Findings(), []
+    for name, legal, _, default in law.parameters:
+        if name in given:
+            with findings:
+                at = (*place, name)
+                quantities.append(Quantity(compiled(given.pop(name), at), at, legal, may_use_time=timed))
+        elif default is None:
+            findings.add((*place, name), "a value is needed")
+        else:
+            quantities.append(_default(default))
+    for name in given:
+        takes = listing(parameter.name for parameter in law.parameters)
+        findings.problems.insert(
+            0, Problem((*place, name), f"the {record.distribution} distribution takes {takes}, not {name}")
+        )
+    findings.refuse_if_any()
+    if record.distribution == "uniform":
+        width = combine("-", quantities[1].program, quantities[0].program)
+        legal = POSITIVE._replace(words="above low, so that high − low is above 0")
+        Quantity(width, (*place, "high"), legal, may_use_time=timed).check(np.zeros(1))
+    return law, quantities

@@ -1,0 +1,139 @@
+"""Values as people type them: `1000`, `900 .. 1000 .. 1200`, `1000 ± 10%`, or a formula."""
+
+import math
+import re
+from decimal import Decimal
+
+from fuzzrel.core.digits import exact
+from fuzzrel.formula.parser import LONGEST, FormulaError, parse
+from fuzzrel.modelling.values import FromTest, Fuzzy, Interval, Membership, Trapezoidal, Trial, Triangular, Value
+
+_DIGITS = r"[-+]?(?:[0-9][0-9.,' ]*+|[.,][0-9]++)(?:[eE][-+]?[0-9]++)?\s*+%?"
+_NUMBER = re.compile(_DIGITS)
+_TEST = re.compile(r"([0-9]{1,15}) failures? in (.+?)(?: at (.+))?", re.IGNORECASE)
+_GROUPED = r"[-+]?[1-9][0-9]{{0,2}}(?:{mark}[0-9]{{3}})+(?:{point}[0-9]*)?"
+
+
+def read_number(text: str) -> float:
+    """A number with a decimal point or comma, digit groups or a per cent sign. `1,200` is refused as ambiguous."""
+    return float(_decimal(text))
+
+
+def _decimal(text: str) -> Decimal:
+    text = _tidy(text)
+    if not _NUMBER.fullmatch(text):
+        raise ValueError(f'"{text[:30]}" is not a number' if text else "a number is missing")
+    digits, _, exponent = text.rstrip("% ").lower().partition("e")
+    if re.fullmatch(r"[-+]?[1-9][0-9]{0,2},[0-9]{3}", digits) and not exponent:
+        thousands, decimal = digits.replace(",", ""), digits.replace(",", ".").rstrip("0").rstrip(".")
+        raise ValueError(f"is {digits} meant as {thousands} or as {decimal}? Type one of those")
+    for mark, point in ((",", r"\."), (r"\.", ","), ("[ ']", "[.,]")):
+        if re.fullmatch(_GROUPED.format(mark=mark, point=point), digits) and len(re.findall("[.,]", digits)) != 1:
+            digits = re.sub(mark, "", digits)
+    if re.fullmatch(_GROUPED.format(mark="[ ']", point="[.,]"), digits):
+        digits = re.sub("[ ']", "", digits)
+    try:
+        value = float(f"{digits.replace(',', '.')}e{exponent or 0}")
+    except ValueError:
+        raise ValueError(f'"{text[:30]}" is not a number') from None
+    if math.isinf(value):
+        raise ValueError(f"{text[:30]} overflows")
+    return Decimal(repr(value)) / (100 if text.endswith("%") else 1)
+
+
+def read_list(text: str) -> list[float]:
+    """Numbers between semicolons, or else between commas or spaces."""
+    text = _tidy(text)
+    if ";" not in text and " " not in text and text.count(",") == 1:
+        raise ValueError(f"is {text[:30]} one number or two? Use a decimal point, or a space after the comma")
+    if ";" not in text and " " not in text and re.search(r",0[0-9]", text):
+        raise ValueError("the commas could mean several things; put a space after those that separate numbers")
+    separator = ";" if ";" in text else ", " if ", " in text else " " if " " in text else ","
+    return [read_number(part) for part in text.split(separator)]
+
+
+def read_value(text: str) -> Value:
+    """Raises ValueError, or FormulaError with a span, whose message can be shown as it is."""
+    text = text.strip()
+    if len(text) > LONGEST:
+        raise ValueError(f"the text is longer than {LONGEST:,} characters")
+    if _NUMBER.fullmatch(_tidy(text)) and ".." not in text and ", " not in text:
+        return read_number(text)
+    if fuzzy := _read_fuzzy(_tidy(text)):
+        fuzzy.number()
+        return fuzzy
+    _question_lookalikes(_tidy(text))
+    if parse(text).is_condition:
+        raise FormulaError("a number is needed here, not a condition", 0, len(text))
+    return text
+
+
+def _tidy(text: str) -> str:
+    return " ".join(text.replace("−", "-").replace("’", "'").split())
+
+
+def _read_fuzzy(text: str) -> Fuzzy | None:
+    if test := _TEST.fullmatch(text):
+        confidence = read_number(test[3]) if test[3] else 0.95
+        return FromTest(test=Trial(failures=int(test[1]), exposure=read_number(test[2]), confidence=confidence))
+    if ":" in text and text[0] in "0123456789-+.":
+        pairs = [part.partition(":") for part in text.split(";")]
+        return Membership(membership=tuple((read_number(x), read_number(degree)) for x, _, degree in pairs))
+    if len(parts := re.split(r"±|\+/?-", text)) == 2 and ("±" in text or all(map(_is_number, parts))):
+        centre, spread = map(_decimal, parts)
+        if parts[1].endswith("%") and parts[0].strip().endswith("%"):
+            raise ValueError("is the spread in points or a share of the value? Type low .. likely .. high instead")
+        spread *= abs(centre) if parts[1].endswith("%") else 1
+        return from_points([float(centre - spread), float(centre), float(centre + spread)])
+    if len(parts := re.split(r"\.{2,3}|…", text)) > 1:
+        if re.search(r"[0-9]\.{3}[0-9]", text):
+            raise ValueError("three dots between digits are ambiguous; put spaces round the ..")
+        return from_points([read_number(part) for part in parts])
+    inner = text[1:-1] if text[:1] + text[-1:] in ("()", "[]") else text
+    if re.search("[,;]", inner) and re.fullmatch(r"[-+0-9eE.,;% ]+", inner) and not re.search(r"\d ?[-+]", inner):
+        return from_points(read_list(inner))
+    return None
+
+
+def _is_number(text: str) -> bool:
+    return bool(_NUMBER.fullmatch(text.strip()))
+
+
+def _question_lookalikes(text: str) -> None:
+    """Text that is a legal formula but was far more likely meant as a fuzzy number."""
+    parts = [part.strip() for part in text.split("/")]
+    if len(parts) in (3, 4) and all(map(_is_number, parts)):
+        quotient = f"({parts[0]}/{parts[1]})/{'/'.join(parts[2:])}"
+        raise ValueError(f"did you mean {' .. '.join(parts)}? To divide, type {quotient}")
+    parts = [part.strip() for part in re.split(r"(?<![eE])[-–]", text)]
+    if len(parts) in (2, 3) and all(map(_is_number, parts)) and read_number(parts[0]) < read_number(parts[1]):
+        raise ValueError(f"did you mean {' .. '.join(parts)}? To subtract, type ({' - '.join(parts)})")
+
+
+def from_points(points: list[float]) -> Fuzzy:
+    """An interval, a triangle or a trapezoid, by the number of points."""
+    if not all(map(math.isfinite, points)):
+        raise ValueError("the number overflows")
+    match points:
+        case [low, high]:
+            return Interval(interval=(low, high))
+        case [low, peak, high]:
+            return Triangular(triangular=(low, peak, high))
+        case [a, b, c, d]:
+            return Trapezoidal(trapezoidal=(a, b, c, d))
+    raise ValueError("a fuzzy number has two, three or four values")
+
+
+def write_value(value: Value) -> str:
+    """The text that `read_value` reads back as the same value."""
+    match value:
+        case str():
+            return value
+        case Triangular(triangular=points) | Trapezoidal(trapezoidal=points) | Interval(interval=points):
+            return " .. ".join(map(exact, points))
+        case Membership(membership=corners):
+            return "; ".join(f"{exact(x)}: {exact(degree)}" for x, degree in corners)
+        case FromTest(test=test):
+            percent = format((Decimal(repr(test.confidence)) * 100).normalize(), "f")
+            return f"{test.failures} failure{'s' * (test.failures != 1)} in {exact(test.exposure)} at {percent}%"
+    return exact(value)

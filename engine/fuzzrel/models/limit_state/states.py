@@ -1,0 +1,93 @@
+"""Performance states, the sampled success share, and the chance distribution of a formula."""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from fuzzrel.analysis.generalized import Estimate, estimate
+from fuzzrel.analysis.grid import Grid
+from fuzzrel.core.arrays import Array, evenly, floats
+from fuzzrel.core.errors import Place, Problem
+from fuzzrel.estimation.extrema import searched
+from fuzzrel.estimation.margins import Limit, Margin
+from fuzzrel.estimation.monte_carlo import Counted
+from fuzzrel.estimation.sampled_model import Definition, inspected
+from fuzzrel.formula.program import TIME, combine, single
+from fuzzrel.fuzzy.cuts import Cuts
+from fuzzrel.modelling.bands import Band, Curves, curves_of
+from fuzzrel.modelling.chance import chance
+from fuzzrel.modelling.model import Survival, replicated
+from fuzzrel.modelling.random_variables import random_variable
+from fuzzrel.modelling.scope import Scope
+
+_MOST_WORK = 2e7
+_POINTS = 121
+
+
+class State(NamedTuple):
+    """`curves.q` is the probability of being in the state, and `chance.q` its chance."""
+
+    curves: Curves
+    chance: Survival
+    warnings: list[Problem]
+
+
+def state(margin: Margin, main: Counted, on: Grid) -> State:
+    """On the criteria's own sample, which already reaches their rare failures."""
+    outside = Margin(margin.place, combine("negate", margin.program))
+    limit = Limit([outside], main.limit.horizon, margin.place, is_instant=True, first_draws=main.limit.draws)
+    warnings = inspected(limit)
+    work = (len(on.times) if limit.is_timed else 1) * (20 if limit.senses else 1)
+    size = 1 << int(np.log2(np.clip(_MOST_WORK / work, 4096, 1 << 15)))
+    sample = replace(main.sample, axes=len(limit.draws), size=size, is_quick=False)
+    t = np.unique([*on.times, on.mission_time, *evenly(on.moments, 11)])
+    model = searched(Counted(limit, sample, t), t if limit.is_timed else t[:1])
+    band = curves_of(model, on.cuts, t)
+    weighed = chance(model, t, band.is_noisy)
+
+    def filled(values: Array) -> Array:
+        """The moments between are only drawn."""
+        return floats(np.apply_along_axis(lambda curve: np.interp(on.moments, t, curve), -1, values))
+
+    bands = (Band(filled(part.lower), filled(part.upper)) for part in (band.r, band.q, band.error))
+    return State(Curves(*bands), Survival(*map(filled, weighed)), warnings)
+
+
+def sampled_success(definition: Definition, t: Array, seed: int) -> Estimate:
+    """The share of survivors when each unknown is drawn uniformly from its support."""
+    drawn = {
+        unknown: random_variable("uniform", {"low": single(float(low)), "high": single(float(high))}, unknown.place)
+        for unknown in definition.senses
+        for low, high in [unknown.number.support]
+    }
+    margins = [Margin(place, program.substituted(drawn)) for place, program in definition.forever.margins]
+    limit = Limit(margins, float(t[-1]), definition.place)
+    model = Counted(limit, limit.sample(1 << 16, seed), t, never_zero=False)
+    return estimate(*(part[:, 0] for part in replicated(model, Cuts.at_peak(), t)))
+
+
+class Observed(NamedTuple):
+    """The chance and the probability, by level, that a formula is at most x at the mission time."""
+
+    formula: str
+    x: Array
+    chance: Array
+    probability: Band
+
+
+def observed(scope: Scope, formula: str, place: Place, on: Grid, seed: int) -> Observed:
+    """A threshold that rises with time turns the question into a limit state: its Q at t is P(value ≤ first + t)."""
+    value = scope.value(formula, place).substituted({TIME: single(on.mission_time)})
+    limit = Limit([Margin(place, value)], 0, place)
+    inspected(limit)
+    ends, drawn = limit.telling_values(), next(limit.drawn(limit.sample(2048, seed, is_quick=True)))
+    values = limit.least(ends, drawn, floats([0]))[0].clip(-1e100, 1e100)
+    first, last = np.quantile(values, 0.002, axis=1).min(), np.quantile(values, 0.998, axis=1).max()
+    room = 0.08 * (last - first) or 0.1 * abs(last) or 1
+    t = np.linspace(0, last - first + 2 * room, _POINTS)
+    threshold = combine("+", float(first - room), single(TIME))
+    limit = Limit([Margin(place, combine("<", threshold, value))], float(t[-1]), place)
+    model = searched(Counted(limit, limit.sample(1 << 14, seed), t, never_zero=False), t[10:-10])
+    band = curves_of(model, on.cuts, t)
+    return Observed(formula, first - room + t, np.maximum.accumulate(chance(model, t, band.is_noisy).q), band.q)

@@ -1,0 +1,82 @@
+"""The `standby` model: spares do not age, and a failed changeover ends the set's life."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from fuzzrel.core.arrays import Array, Indices
+from fuzzrel.core.errors import Place
+from fuzzrel.fuzzy.cuts import Cuts
+from fuzzrel.fuzzy.search import MOST_UNKNOWNS
+from fuzzrel.modelling.model import Model, Survival, enclosure_warning, searched_edge, shared_senses
+from fuzzrel.modelling.quantity import Quantity
+from fuzzrel.models.standby.convolution import Life, added
+from fuzzrel.models.standby.interpolation import from_tables, tabulated
+
+MOST_UNITS = 50
+
+_ROWS_AT_ONCE = 256
+_MOST_TABLES = 5000
+
+
+class ColdStandby(Model):
+    """The set's life is the first unit's plus, if the changeover works, that of the set of the others."""
+
+    def __init__(self, units: Sequence[Model], switch: Quantity, place: Place) -> None:
+        self.units, self.switch = units, switch
+        parts = list(dict.fromkeys(units))
+        self.senses, contested = shared_senses([switch.directions, *(part.senses for part in parts)])
+        self.drifting = frozenset(contested).union(*(part.drifting for part in parts))
+        self.landmarks = [*switch.landmarks, *(mark for part in parts for mark in part.landmarks)]
+        # A sum mixes all times, so a unit's edge will do only where it is one real curve.
+        self._searched = sorted(self.drifting, key=lambda unknown: str(unknown.place))
+        self.warnings = list(switch.warnings)
+        if len(self._searched) > MOST_UNKNOWNS:
+            self.warnings, self._searched = [enclosure_warning(place, "its band", len(self._searched))], []
+        self.is_costly = bool(self._searched) or (len(units) > 2 and bool(self.senses))
+        self._tables: dict[bytes, Array] = {}
+
+    def edge(self, cuts: Cuts, t: Array) -> Survival:
+        if len(self.units) == 1:
+            return self.units[0].edge(cuts, t)
+        if open_ := [unknown for unknown in self._searched if unknown not in cuts.pinned]:
+            return searched_edge(self, open_, cuts, t)
+        pins = [cuts.pinned.get(unknown, np.inf + 0 * cuts.alpha) for unknown in self.senses]
+        # With every unknown pinned, both edges are the same.
+        asked = np.hstack([cuts.alpha * bool(pins), cuts.upper * any(u not in cuts.pinned for u in self.senses), *pins])
+        distinct, first, back = np.unique(asked, return_index=True, return_inverse=True, axis=0)
+        times = np.broadcast_to(t, (len(cuts), t.shape[-1]))
+        found = np.empty((2, *times.shape))
+        for begin in range(0, len(first), _ROWS_AT_ONCE):
+            own = np.flatnonzero((back >= begin) & (back < begin + _ROWS_AT_ONCE))
+            some = slice(begin, begin + _ROWS_AT_ONCE)
+            life = self._life(cuts.take(first[some]), [row.tobytes() for row in distinct[some]])
+            found[:, own] = life(back[own] - begin, times[own])
+        return Survival(*found)
+
+    def _life(self, cuts: Cuts, keys: list[bytes]) -> Life:
+        if len(self.units) == 2:
+            return self._followed(self.units[0], _alone(self.units[1], cuts), cuts)
+        if len(self._tables) > _MOST_TABLES:
+            self._tables.clear()
+        if missing := [row for row, key in enumerate(keys) if key not in self._tables]:
+            new = cuts.take(np.array(missing))
+            spares = _alone(self.units[-1], new)
+            for unit in reversed(self.units[1:-1]):
+                tables = tabulated(self._followed(unit, spares, new), len(new))
+                spares = from_tables(tables)
+            self._tables.update(zip((keys[row] for row in missing), tables, strict=True))
+        return self._followed(self.units[0], from_tables([self._tables[key] for key in keys]), cuts)
+
+    def _followed(self, unit: Model, spares: Life, cuts: Cuts) -> Life:
+        first, works = _alone(unit, cuts), np.broadcast_to(self.switch.end(cuts, cuts.upper), (len(cuts), 1))
+
+        def life(rows: Indices, t: Array) -> Survival:
+            both, p = added(first, spares, np.repeat(rows, t.shape[1]), t.ravel()), works[rows]
+            return Survival(*(p * x.reshape(t.shape) + (1 - p) * y for x, y in zip(both, first(rows, t), strict=True)))
+
+        return life
+
+
+def _alone(unit: Model, cuts: Cuts) -> Life:
+    return lambda rows, t: unit.edge(cuts.take(rows), t)

@@ -1,0 +1,1 @@
+"""Components given by a table of stress and strength."""
