@@ -15,7 +15,7 @@ from PySide6.QtWidgets import QApplication
 import fuzzrel_resources
 from fuzzrel import ProjectError, __version__, load
 from fuzzrel.analysis.run import analyze_for_report
-from fuzzrel.cli import BAD_INPUT, complain
+from fuzzrel.cli.arguments import BAD_INPUT, complain
 from fuzzrel.core.files import reason
 from fuzzrel.core.libraries import preload
 from fuzzrel_gui import theme

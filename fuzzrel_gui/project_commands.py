@@ -8,10 +8,10 @@ from PySide6.QtWidgets import QWidget
 
 from fuzzrel.core.digits import counted
 from fuzzrel.core.errors import Place
-from fuzzrel.exchange.parts_list import PartsList
-from fuzzrel.project.clipboard import with_parts
-from fuzzrel.project.edits import blocks_of, fresh_name, set_component
-from fuzzrel.project.grouping import without_component
+from fuzzrel.editing.clipboard import with_parts
+from fuzzrel.editing.edits import blocks_of, fresh_name, set_component
+from fuzzrel.editing.grouping import without_component
+from fuzzrel.importers.tables.parts_list import PartsList
 from fuzzrel.project.nesting import levels
 from fuzzrel.project.schema import Component
 from fuzzrel_gui.diagram.editor import DiagramEditor

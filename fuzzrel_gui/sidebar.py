@@ -7,7 +7,6 @@ from PySide6.QtCore import QAbstractListModel, QMimeData, QModelIndex, QPersiste
 from PySide6.QtGui import QIcon
 from PySide6.QtWidgets import QFrame, QListView, QSplitter, QStyledItemDelegate, QStyleOptionViewItem, QWidget
 
-from fuzzrel.analysis import input_wording
 from fuzzrel.core.errors import Problem
 from fuzzrel.modelling.values import Record
 from fuzzrel.project.schema import (
@@ -21,6 +20,7 @@ from fuzzrel.project.schema import (
     Subsystem,
     Variable,
 )
+from fuzzrel.reporting import input_wording
 from fuzzrel_gui import theme
 from fuzzrel_gui.diagram.canvas import COMPONENT_MIME
 from fuzzrel_gui.forms.glyph import glyph, symbol_glyph

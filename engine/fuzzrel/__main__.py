@@ -1,3 +1,3 @@
-from fuzzrel.cli import main
+from fuzzrel.cli.arguments import main
 
 raise SystemExit(main())

@@ -22,8 +22,8 @@ from PySide6.QtGui import (
 )
 from PySide6.QtWidgets import QFrame, QGraphicsScene, QGraphicsView, QToolTip
 
-from fuzzrel.project import diagram_edits as edits
-from fuzzrel.project.layout import GRID
+from fuzzrel.editing import diagram_edits as edits
+from fuzzrel.editing.layout import GRID
 from fuzzrel.project.schema import Diagram, Link, Project
 from fuzzrel_gui import theme
 from fuzzrel_gui.diagram.captions import Captions

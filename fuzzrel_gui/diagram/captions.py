@@ -4,13 +4,13 @@ from collections import Counter, defaultdict
 from collections.abc import Collection, Mapping, Sequence
 from functools import cached_property, lru_cache
 
-from fuzzrel.analysis import wording
 from fuzzrel.analysis.results import Results
 from fuzzrel.core.digits import counted
 from fuzzrel.core.errors import Problem
-from fuzzrel.project.layout import arrows
+from fuzzrel.editing.layout import arrows
 from fuzzrel.project.nesting import Level, blocks_by_path, diagram_at, levels, place_of, subsystem_of, units_by_path
 from fuzzrel.project.schema import Block, Junction, Project, Standby
+from fuzzrel.reporting import wording
 from fuzzrel_gui.widgets import sentence
 
 

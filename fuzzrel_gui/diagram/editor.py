@@ -7,11 +7,11 @@ from PySide6.QtGui import QGuiApplication
 from PySide6.QtWidgets import QWidget
 
 from fuzzrel.core.errors import Place, ProjectError
-from fuzzrel.project import diagram_edits as edits
-from fuzzrel.project import grouping
-from fuzzrel.project.clipboard import copied, pasted
+from fuzzrel.editing import diagram_edits as edits
+from fuzzrel.editing import grouping
+from fuzzrel.editing.clipboard import copied, pasted
+from fuzzrel.editing.layout import snap
 from fuzzrel.project.file import dumps, loads
-from fuzzrel.project.layout import snap
 from fuzzrel.project.nesting import Level, instances, levels, subsystem_of, with_diagram
 from fuzzrel.project.schema import OUT, Block, Diagram, Junction, Link, Project
 from fuzzrel_gui.diagram.canvas import Canvas

@@ -8,8 +8,8 @@ from itertools import pairwise
 from PySide6.QtCore import QPointF, QRectF
 from PySide6.QtGui import QPainterPath, QPolygonF
 
-from fuzzrel.project.diagram_edits import NO_LINK_YET
-from fuzzrel.project.layout import positions
+from fuzzrel.editing.diagram_edits import NO_LINK_YET
+from fuzzrel.editing.layout import positions
 from fuzzrel.project.schema import IN, OUT, Block, Diagram, Link, Position
 from fuzzrel_gui.diagram.routing import Box, Route, Router
 

@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QPen
 
-from fuzzrel.project import diagram_edits as edits
-from fuzzrel.project.layout import snap
+from fuzzrel.editing import diagram_edits as edits
+from fuzzrel.editing.layout import snap
 from fuzzrel.project.schema import IN, OUT, Block, Link, Position
 from fuzzrel_gui.diagram.geometry import Wire
 from fuzzrel_gui.diagram.painting import DiagramPainter

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from itertools import pairwise
 from typing import NamedTuple, TypeAlias
 
-from fuzzrel.project.layout import GRID, snap
+from fuzzrel.editing.layout import GRID, snap
 from fuzzrel.project.schema import Link
 
 Point: TypeAlias = tuple[float, float]

@@ -2,9 +2,9 @@
 
 from PySide6.QtWidgets import QSpinBox, QWidget
 
-from fuzzrel.project import diagram_edits as edits
-from fuzzrel.project.edits import block_name_fault
-from fuzzrel.project.grouping import rename_block
+from fuzzrel.editing import diagram_edits as edits
+from fuzzrel.editing.edits import block_name_fault
+from fuzzrel.editing.grouping import rename_block
 from fuzzrel.project.nesting import Level, blocks_by_path, diagram_at, units_by_path, with_diagram
 from fuzzrel.project.schema import Block, Project
 from fuzzrel_gui.forms.dialog import FormDialog

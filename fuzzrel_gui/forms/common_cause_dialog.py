@@ -5,7 +5,7 @@ from collections.abc import Collection
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QDialogButtonBox, QListWidget, QListWidgetItem, QWidget
 
-from fuzzrel.project.edits import fresh_name, with_key_renamed
+from fuzzrel.editing.edits import fresh_name, with_key_renamed
 from fuzzrel.project.nesting import units_of
 from fuzzrel.project.schema import CommonCause, Project
 from fuzzrel_gui.forms.dialog import FormDialog

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from PySide6.QtWidgets import QLineEdit, QStackedWidget, QWidget
 
 from fuzzrel.core.errors import Place, Problem, ProjectError
-from fuzzrel.project.edits import fresh_name, set_component
+from fuzzrel.editing.edits import fresh_name, set_component
 from fuzzrel.project.schema import Component, Project
 from fuzzrel_gui.forms.dialog import FormDialog
 from fuzzrel_gui.forms.fields import Unreadable, form_layout, name_field

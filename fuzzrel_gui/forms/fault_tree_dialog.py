@@ -8,8 +8,8 @@ from PySide6.QtWidgets import QWidget
 
 from fuzzrel.core.digits import counted
 from fuzzrel.core.errors import ProjectError
-from fuzzrel.exchange.open_psa.definitions import read_files
-from fuzzrel.exchange.open_psa.importing import USUAL_MISSION, imported, top_gates
+from fuzzrel.importers.open_psa.definitions import read_files
+from fuzzrel.importers.open_psa.importing import USUAL_MISSION, imported, top_gates
 from fuzzrel.project.schema import Project
 from fuzzrel_gui.forms.dialog import FormDialog
 from fuzzrel_gui.forms.fields import Unreadable, form_layout, number_field

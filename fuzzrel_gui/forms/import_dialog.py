@@ -8,11 +8,11 @@ from typing import Generic, NamedTuple, Protocol, TypeVar
 
 from PySide6.QtWidgets import QComboBox, QGridLayout, QWidget
 
-from fuzzrel.analysis import wording
 from fuzzrel.core.errors import ProjectError
-from fuzzrel.exchange import life_table, parts_list
-from fuzzrel.exchange.sheets import SEPARATORS, Sheet, from_text, read_sheets
-from fuzzrel.exchange.tables import DECIMALS, Roles, Table, Vocabulary, text_of
+from fuzzrel.importers.tables import life_table, parts_list
+from fuzzrel.importers.tables.sheets import SEPARATORS, Sheet, from_text, read_sheets
+from fuzzrel.importers.tables.table import DECIMALS, Roles, Table, Vocabulary, text_of
+from fuzzrel.reporting import wording
 from fuzzrel_gui.forms.dialog import FormDialog
 from fuzzrel_gui.forms.fields import Unreadable
 from fuzzrel_gui.results.table_view import TableView

@@ -8,7 +8,7 @@ from PySide6.QtGui import QGuiApplication
 
 from fuzzrel.core.digits import counted, exact
 from fuzzrel.core.errors import Place, Problem
-from fuzzrel.exchange.life_table import LifeTable, tally
+from fuzzrel.importers.tables.life_table import LifeTable, tally
 from fuzzrel.modelling.value_text import read_number
 from fuzzrel.project.schema import Component, FittedName, LifeData, Project
 from fuzzrel_gui.file_dialogs import paths_to_read

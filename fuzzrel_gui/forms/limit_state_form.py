@@ -5,11 +5,11 @@ from collections.abc import Mapping
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QSplitter, QTabWidget
 
-from fuzzrel.analysis.measure_wording import METHOD_NAMES
 from fuzzrel.core.errors import Place
+from fuzzrel.editing.edits import in_formulas, states_from
 from fuzzrel.estimation.methods import USUAL_SAMPLES
-from fuzzrel.project.edits import in_formulas, states_from
 from fuzzrel.project.schema import Component, Criterion, LimitState, Project, SoftLimit
+from fuzzrel.reporting.measure_wording import METHOD_NAMES
 from fuzzrel_gui.forms.fields import Unreadable, form_layout, number_field, whole_field
 from fuzzrel_gui.forms.formula_field import formula_field
 from fuzzrel_gui.forms.model_form import Markable, ModelForm

@@ -4,7 +4,7 @@ from collections.abc import Container
 
 from PySide6.QtWidgets import QWidget
 
-from fuzzrel.project.edits import fresh_name
+from fuzzrel.editing.edits import fresh_name
 from fuzzrel_gui.forms.dialog import FormDialog
 from fuzzrel_gui.forms.fields import form_layout, name_field
 

@@ -6,15 +6,14 @@ from typing import NamedTuple
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QWidget
 
-from fuzzrel.analysis import measure_wording, wording
 from fuzzrel.analysis.results import Result, Results
 from fuzzrel.analysis.run import compare_methods, preview
 from fuzzrel.core.cache import Cache
 from fuzzrel.core.errors import ProjectError
 from fuzzrel.project.schema import Project
-from fuzzrel_gui.results import charts
+from fuzzrel.reporting import charts, measure_wording, wording
+from fuzzrel.reporting.views import View, component_views
 from fuzzrel_gui.results.view_pane import ViewPane
-from fuzzrel_gui.results.views import View, component_views
 from fuzzrel_gui.widgets import column, label, say, sentence
 from fuzzrel_gui.worker import Worker
 

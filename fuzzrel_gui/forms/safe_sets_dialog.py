@@ -4,7 +4,7 @@ from PySide6.QtWidgets import QPlainTextEdit, QWidget
 
 from fuzzrel.core.digits import counted
 from fuzzrel.core.errors import listing
-from fuzzrel.project.safe_sets import from_sets, read_sets
+from fuzzrel.editing.safe_sets import from_sets, read_sets
 from fuzzrel.project.schema import Block, Diagram, Probability, Project
 from fuzzrel_gui.forms.dialog import FormDialog
 from fuzzrel_gui.forms.fields import Unreadable, form_layout

@@ -6,7 +6,7 @@ from PySide6.QtWidgets import QPlainTextEdit, QWidget
 
 from fuzzrel.core.digits import exact
 from fuzzrel.core.errors import Place, ProjectError
-from fuzzrel.exchange.pasted import pasted_numbers
+from fuzzrel.importers.tables.pasted import pasted_numbers
 from fuzzrel.models.stress_strength import binning
 from fuzzrel.project.schema import Component, Project, StressStrength
 from fuzzrel_gui.forms.fields import Unreadable, form_layout, number_field, whole_field

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from PySide6.QtWidgets import QWidget
 
 from fuzzrel.core.errors import Place, Problem
+from fuzzrel.editing.edits import with_variables
 from fuzzrel.modelling.scope import Scope
-from fuzzrel.project.edits import with_variables
 from fuzzrel.project.schema import Project
 from fuzzrel_gui.forms.dialog import FormDialog
 from fuzzrel_gui.forms.fields import Unreadable

@@ -7,12 +7,12 @@ from PySide6.QtCore import QEvent, QObject
 from PySide6.QtGui import QGuiApplication, QKeyEvent, QKeySequence
 from PySide6.QtWidgets import QLabel
 
-from fuzzrel.analysis.input_wording import values_of
 from fuzzrel.core.errors import Place, ProjectError
-from fuzzrel.exchange.pasted import pasted_variables
+from fuzzrel.importers.tables.pasted import pasted_variables
 from fuzzrel.modelling.distributions import LAWS, law_for
 from fuzzrel.modelling.scope import variable_name_fault
 from fuzzrel.project.schema import Process, Random, Variable
+from fuzzrel.reporting.input_wording import values_of
 from fuzzrel_gui.forms.fuzzy_field import FuzzyField
 from fuzzrel_gui.forms.model_form import Markable
 from fuzzrel_gui.forms.row_list import NamedRow, RowList

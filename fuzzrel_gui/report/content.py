@@ -8,20 +8,19 @@ from PySide6.QtCore import QLineF, QRectF
 from PySide6.QtGui import QPainter
 
 from fuzzrel import __version__
-from fuzzrel.analysis import importance_wording, input_wording, measure_wording, wording
 from fuzzrel.analysis.results import Results
-from fuzzrel.analysis.wording import Cell, Figure, Table
 from fuzzrel.core.errors import listing
 from fuzzrel.modelling.charts import Chart
 from fuzzrel.project.nesting import Level, blocks_by_path, instances
 from fuzzrel.project.schema import LifeData, LimitState, StressStrength
+from fuzzrel.reporting import charts, importance_wording, input_wording, measure_wording, wording
+from fuzzrel.reporting.views import component_views, system_views
+from fuzzrel.reporting.wording import Cell, Figure, Table
 from fuzzrel_gui.diagram.captions import Captions
 from fuzzrel_gui.report.diagram_pages import add_diagram
 from fuzzrel_gui.report.flow import SMALL, Flow, rule, write
-from fuzzrel_gui.results import charts
 from fuzzrel_gui.results.importance_tab import narrowing_bars, unit_bars
 from fuzzrel_gui.results.plot import paint_chart
-from fuzzrel_gui.results.views import component_views, system_views
 from fuzzrel_gui.theme import LIGHT, font
 from fuzzrel_gui.widgets import sentence
 

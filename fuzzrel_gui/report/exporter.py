@@ -9,20 +9,19 @@ from pathlib import Path
 from PySide6.QtCore import QObject, Qt, QTimer, Signal
 from PySide6.QtWidgets import QProgressDialog, QWidget
 
-from fuzzrel.analysis import importance_wording, wording
 from fuzzrel.analysis.results import Results
-from fuzzrel.analysis.wording import Table
 from fuzzrel.core.files import reason
 from fuzzrel.modelling.charts import Chart
 from fuzzrel.project.nesting import Level
+from fuzzrel.reporting import charts, importance_wording, wording
+from fuzzrel.reporting.views import all_views
+from fuzzrel.reporting.wording import Table
 from fuzzrel_gui.diagram.captions import Captions
 from fuzzrel_gui.file_dialogs import path_to_write
 from fuzzrel_gui.forms.chooser import Chooser
 from fuzzrel_gui.live import LiveAnalysis
 from fuzzrel_gui.report import exports
-from fuzzrel_gui.results import charts
 from fuzzrel_gui.results.importance_tab import narrowing_bars, unit_bars
-from fuzzrel_gui.results.views import all_views
 from fuzzrel_gui.widgets import tell
 
 _PICTURES = {"SVG drawing (*.svg)": ".svg", "PNG picture (*.png)": ".png"}

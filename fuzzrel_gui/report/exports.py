@@ -10,9 +10,9 @@ from PySide6.QtSvg import QSvgGenerator
 
 from fuzzrel import __version__
 from fuzzrel.analysis.results import Results
-from fuzzrel.analysis.wording import Table
 from fuzzrel.core.files import write_atomically
 from fuzzrel.modelling.charts import Chart
+from fuzzrel.reporting.wording import Table
 from fuzzrel_gui.diagram.captions import Captions
 from fuzzrel_gui.diagram.geometry import Geometry
 from fuzzrel_gui.report.content import compose

@@ -4,8 +4,8 @@ import csv
 import io
 import math
 
-from fuzzrel.analysis.wording import Cell, Table
 from fuzzrel.core.digits import exact
+from fuzzrel.reporting.wording import Cell, Table
 
 
 def delimited(table: Table, separator: str = ",") -> str:

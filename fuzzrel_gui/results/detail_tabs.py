@@ -2,16 +2,15 @@
 
 from PySide6.QtCore import Signal
 
-from fuzzrel.analysis import measure_wording
 from fuzzrel.analysis.results import Results
 from fuzzrel.project.schema import LimitState
+from fuzzrel.reporting import charts, measure_wording, model_charts
+from fuzzrel.reporting.views import component_views, system_views
 from fuzzrel_gui.forms.formula_field import formula_field
-from fuzzrel_gui.results import charts, model_charts
 from fuzzrel_gui.results.plot import PlotView
 from fuzzrel_gui.results.table_view import TableView
 from fuzzrel_gui.results.tabs import EMPTY, Tab
 from fuzzrel_gui.results.view_pane import ViewPane
-from fuzzrel_gui.results.views import component_views, system_views
 from fuzzrel_gui.widgets import choice, column, label, refill, row
 
 

@@ -6,11 +6,11 @@ import numpy as np
 from PySide6.QtCore import QSignalBlocker
 from PySide6.QtWidgets import QSizePolicy
 
-from fuzzrel.analysis import importance_wording as words
 from fuzzrel.analysis.results import Result, Results
 from fuzzrel.core import digits
 from fuzzrel.core.arrays import floats
 from fuzzrel.modelling.charts import Area, Axis, Chart, Hue, Mark, Text
+from fuzzrel.reporting import importance_wording as words
 from fuzzrel_gui.results.plot import PlotView
 from fuzzrel_gui.results.table_view import TableView
 from fuzzrel_gui.results.tabs import EMPTY, Tab

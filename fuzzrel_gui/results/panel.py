@@ -5,10 +5,10 @@ from functools import partial
 from PySide6.QtCore import Qt, QTimer, Signal
 from PySide6.QtWidgets import QSizePolicy, QTabWidget, QWidget
 
-from fuzzrel.analysis import measure_wording, wording
 from fuzzrel.core.digits import counted, exact
-from fuzzrel.project.edits import set_component
+from fuzzrel.editing.edits import set_component
 from fuzzrel.project.schema import LimitState
+from fuzzrel.reporting import measure_wording, wording
 from fuzzrel_gui.forms.fields import number_field
 from fuzzrel_gui.live import LiveAnalysis
 from fuzzrel_gui.results.detail_tabs import DetailsTab, StatesTab

@@ -21,15 +21,6 @@ def from_unit(axis: Axis, share: float) -> float:
     return axis.low + share * (axis.high - axis.low)
 
 
-def spanning(label: str, low: float, high: float, log: bool = False, margin: float = 0.06) -> Axis:
-    """An axis that holds both values, with some room."""
-    if log:
-        room = max(1.05, 10 ** (margin * (math.log10(high) - math.log10(low))))
-        return Axis(label, low / room, high * room, True)
-    room = margin * (high - low) if high - low > 1e-12 * abs(high) else 0.1 * abs(high) or 1
-    return Axis(label, max(low - room, 0) if low >= 0 else low - room, high + room)
-
-
 def ticks(axis: Axis, pixels: float, text_pixels: float, is_level: bool) -> list[tuple[float, str]]:
     """As many round values as fit. `text_pixels` is the size of one character along the axis."""
     found = list(axis.ticks or ())

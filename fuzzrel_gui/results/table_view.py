@@ -6,7 +6,7 @@ from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelInd
 from PySide6.QtGui import QGuiApplication, QKeyEvent, QKeySequence
 from PySide6.QtWidgets import QHeaderView, QTableView
 
-from fuzzrel.analysis.wording import Table, text_of
+from fuzzrel.reporting.wording import Table, text_of
 from fuzzrel_gui.report.spreadsheet import delimited
 from fuzzrel_gui.widgets import tip
 

@@ -5,11 +5,10 @@ from collections.abc import Iterable
 from PySide6.QtCore import QModelIndex, Signal
 from PySide6.QtWidgets import QCheckBox, QWidget
 
-from fuzzrel.analysis import measure_wording, wording
 from fuzzrel.analysis.results import MinimalSets, Result, Results
-from fuzzrel.analysis.wording import Table
-from fuzzrel_gui.results import charts
-from fuzzrel_gui.results.model_charts import summary_lines
+from fuzzrel.reporting import charts, measure_wording, wording
+from fuzzrel.reporting.model_charts import summary_lines
+from fuzzrel.reporting.wording import Table
 from fuzzrel_gui.results.plot import PlotView
 from fuzzrel_gui.results.table_view import TableView
 from fuzzrel_gui.widgets import STRETCH, button, choice, column, label, row, tip

@@ -5,9 +5,9 @@ from collections.abc import Mapping
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QComboBox, QSizePolicy, QSplitter, QWidget
 
+from fuzzrel.reporting.views import View
 from fuzzrel_gui.results.plot import PlotView
 from fuzzrel_gui.results.table_view import TableView
-from fuzzrel_gui.results.views import View
 from fuzzrel_gui.widgets import choice, column, label, refill, row
 
 

@@ -25,8 +25,8 @@ from fuzzrel.analysis.run import stages
 from fuzzrel.core.cache import Cache
 from fuzzrel.core.job import Job, running
 from fuzzrel.core.libraries import preload
-from fuzzrel.exchange.open_psa.definitions import read_files
-from fuzzrel.exchange.open_psa.importing import imported
+from fuzzrel.importers.open_psa.definitions import read_files
+from fuzzrel.importers.open_psa.importing import imported
 from fuzzrel.project.schema import Analysis
 from fuzzrel.structure.building import decide
 

@@ -19,7 +19,7 @@ from PySide6.QtTest import QTest  # noqa: E402
 
 import fuzzrel  # noqa: E402
 import fuzzrel_gui  # noqa: E402
-from fuzzrel.project.edits import set_component  # noqa: E402
+from fuzzrel.editing.edits import set_component
 from fuzzrel_gui.app import prepare  # noqa: E402
 from fuzzrel_gui.window import MainWindow  # noqa: E402
 

@@ -7,7 +7,7 @@ import pytest
 
 from builders import CASES
 from fuzzrel import load
-from fuzzrel.cli import main
+from fuzzrel.cli.arguments import main
 from fuzzrel.project.file import dumps, loads
 
 

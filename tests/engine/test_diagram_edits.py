@@ -6,9 +6,9 @@ import pytest
 
 from builders import CASES, fixed, parallel, project, series
 from fuzzrel import analyze, load
-from fuzzrel.project import diagram_edits as edit
-from fuzzrel.project.layout import positions
-from fuzzrel.project.safe_sets import from_sets, read_sets
+from fuzzrel.editing import diagram_edits as edit
+from fuzzrel.editing.layout import positions
+from fuzzrel.editing.safe_sets import from_sets, read_sets
 from fuzzrel.project.schema import Block, Junction, Link
 
 X = edit.single("X", Block(component="C"))

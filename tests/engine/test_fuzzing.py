@@ -12,13 +12,13 @@ from hypothesis import strategies as st
 import fuzzrel_resources
 from builders import CASES, fixed, limit, normal, project, tri
 from fuzzrel import ProjectError, analyze, load, system_band
-from fuzzrel.exchange import life_table, parts_list
-from fuzzrel.exchange.open_psa.definitions import Definitions
-from fuzzrel.exchange.open_psa.importing import imported
-from fuzzrel.exchange.pasted import pasted_numbers, pasted_variables
-from fuzzrel.exchange.sheets import sheets_in
-from fuzzrel.exchange.tables import Table
 from fuzzrel.formula.parser import FUNCTIONS
+from fuzzrel.importers.open_psa.definitions import Definitions
+from fuzzrel.importers.open_psa.importing import imported
+from fuzzrel.importers.tables import life_table, parts_list
+from fuzzrel.importers.tables.pasted import pasted_numbers, pasted_variables
+from fuzzrel.importers.tables.sheets import sheets_in
+from fuzzrel.importers.tables.table import Table
 from fuzzrel.modelling.scope import Scope
 from fuzzrel.modelling.value_text import read_value, write_value
 from fuzzrel.models.life_data.fit import Fit, Observations

@@ -6,8 +6,8 @@ from scipy import integrate, optimize, stats
 
 from builders import fixed, life, limit, normal, parallel, project, tri, units
 from fuzzrel import analyze
-from fuzzrel.analysis.measure_wording import verdict
-from fuzzrel.project.edits import states_from
+from fuzzrel.editing.edits import states_from
+from fuzzrel.reporting.measure_wording import verdict
 
 few = settings(max_examples=12)
 triangles = st.lists(st.integers(-20, 20), min_size=3, max_size=3, unique=True).map(

@@ -6,9 +6,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from fuzzrel import ProjectError, analyze, load, system_band
-from fuzzrel.cli import main
-from fuzzrel.exchange.open_psa.definitions import Definitions
-from fuzzrel.exchange.open_psa.importing import imported
+from fuzzrel.cli.arguments import main
+from fuzzrel.importers.open_psa.definitions import Definitions
+from fuzzrel.importers.open_psa.importing import imported
 from fuzzrel.project.file import dumps, loads
 
 T = "<system-mission-time/>"

@@ -9,7 +9,7 @@ from scipy import integrate, stats
 import fuzzrel_resources
 from builders import fixed, life, limit, normal, parallel, project, series, tri, units
 from fuzzrel import ProjectError, analyze, load, system_band
-from fuzzrel.project import grouping
+from fuzzrel.editing import grouping
 from fuzzrel.project.nesting import units_of
 
 TIMES = np.array([0.01, 0.7, 2.5, 6, 20])

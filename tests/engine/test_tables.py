@@ -5,12 +5,12 @@ import pytest
 
 from builders import normal, tri
 from fuzzrel import load
-from fuzzrel.cli import main
+from fuzzrel.cli.arguments import main
 from fuzzrel.core.errors import ProjectError
-from fuzzrel.exchange.life_table import VOCABULARY, guess_roles, life_table
-from fuzzrel.exchange.pasted import pasted_variables
-from fuzzrel.exchange.sheets import sheets_in
-from fuzzrel.exchange.tables import Table
+from fuzzrel.importers.tables.life_table import VOCABULARY, guess_roles, life_table
+from fuzzrel.importers.tables.pasted import pasted_variables
+from fuzzrel.importers.tables.sheets import sheets_in
+from fuzzrel.importers.tables.table import Table
 
 CLEAN = [{"time": 1250.5}, {"time": 980, "state": "running", "count": 3}, {"time": 2100.25}]
 

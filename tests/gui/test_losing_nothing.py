@@ -14,8 +14,8 @@ from PySide6.QtWidgets import QApplication
 import fuzzrel_resources
 from builders import fixed, life, limit, normal, project, tri
 from fuzzrel import load, save
-from fuzzrel.project import grouping
-from fuzzrel.project.edits import rename_variable, set_component
+from fuzzrel.editing import grouping
+from fuzzrel.editing.edits import rename_variable, set_component
 from fuzzrel_gui import live
 from fuzzrel_gui.crashes import CrashDialog
 from fuzzrel_gui.manual import Manual

@@ -4,8 +4,8 @@ from PySide6.QtWidgets import QToolButton
 
 from builders import fixed, life, limit, normal, parallel, project, series, units
 from driver import PLAIN
-from fuzzrel.analysis.importance_wording import advice
 from fuzzrel.project.schema import Project
+from fuzzrel.reporting.importance_wording import advice
 
 
 def test_a_plant_of_subsystems_with_a_common_cause(user, tmp_path):

@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from fuzzrel.analysis.generalized import Estimate
 from fuzzrel.analysis.grid import Grid
-from fuzzrel.analysis.importance import Importance
-from fuzzrel.analysis.requirement import Verdict
-from fuzzrel.analysis.summaries import Summaries
+from fuzzrel.analysis.measures.closed_forms import Summaries
+from fuzzrel.analysis.measures.generalized import Estimate
+from fuzzrel.analysis.measures.importance import Importance
+from fuzzrel.analysis.measures.requirement import Verdict
 from fuzzrel.core.arrays import Array, floats
 from fuzzrel.core.errors import Problem
 from fuzzrel.modelling.bands import Band, Curves
@@ -129,6 +129,6 @@ class Results:
 
     def to_dict(self) -> dict[str, Any]:
         """What `fuzzrel analyze --json` prints."""
-        from fuzzrel.analysis.json_form import json_form
+        from fuzzrel.reporting.json_form import json_form
 
         return json_form(self)

@@ -10,14 +10,15 @@ import numpy as np
 
 from fuzzrel.analysis.assembly import Assembly, assemble
 from fuzzrel.analysis.grid import ROUND_TIMES, SCAN, Grid, check_settings, end_of_decline, grid
-from fuzzrel.analysis.measures import Measures
-from fuzzrel.analysis.methods import methods
+from fuzzrel.analysis.measuring import Measures
+from fuzzrel.analysis.refinement import Solved, demand_of, sharpened, solve
 from fuzzrel.analysis.results import Result, Results
-from fuzzrel.analysis.sharpening import Solved, demand_of, sharpened, solve
 from fuzzrel.analysis.system import System, request_key
 from fuzzrel.core.cache import Cache
 from fuzzrel.core.errors import Findings, Problem, ProjectError
 from fuzzrel.core.job import checkpoint, progress, without_collection
+from fuzzrel.editing.clipboard import needed_by
+from fuzzrel.editing.diagram_edits import single
 from fuzzrel.estimation.methods import Attempt, finished, first_attempt
 from fuzzrel.estimation.sampled_model import Definition
 from fuzzrel.fuzzy.cuts import Cuts
@@ -26,9 +27,8 @@ from fuzzrel.modelling.model import Model, standard_error
 from fuzzrel.models.life_data.model import Fitted
 from fuzzrel.models.limit_state.diagnostics import portrait
 from fuzzrel.models.stress_strength.model import Interfering
-from fuzzrel.project.clipboard import needed_by
-from fuzzrel.project.diagram_edits import single
 from fuzzrel.project.schema import Analysis, Block, Method, Project
+from fuzzrel.reporting.methods import methods
 from fuzzrel.structure.sets import minimal_sets
 
 

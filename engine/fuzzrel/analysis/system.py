@@ -17,8 +17,8 @@ from fuzzrel.fuzzy.cuts import Cuts, Unknown
 from fuzzrel.fuzzy.search import MOST_UNKNOWNS
 from fuzzrel.modelling.model import Model, Survival, enclosure_warning, replicated, searched_edge, shared_senses
 from fuzzrel.modelling.quantity import Quantity
+from fuzzrel.structure.bdd import Pair
 from fuzzrel.structure.circuit import Circuit
-from fuzzrel.structure.decision import Pair
 from fuzzrel.structure.function import Structure
 
 T = TypeVar("T")

@@ -7,8 +7,8 @@ import numpy as np
 
 from fuzzrel.core.arrays import Array, Indices, Mask, evenly, floats
 from fuzzrel.core.libraries import special
+from fuzzrel.fuzzy.continuation import followed_minimum
 from fuzzrel.fuzzy.cuts import Cuts, Unknown
-from fuzzrel.fuzzy.following import followed_minimum
 from fuzzrel.fuzzy.search import Objective, cloud_of, minimise
 from fuzzrel.modelling.model import Model, Survival, landmarks_among, search_objective
 from fuzzrel.sampling.accuracy import allowed_error

@@ -14,10 +14,10 @@ from fuzzrel.formula.program import Program, single
 from fuzzrel.fuzzy.cuts import Cuts
 from fuzzrel.modelling.model import Model, standard_error
 from fuzzrel.sampling.accuracy import RAREST, allowed_error
-from fuzzrel.sampling.course import Course, Split
-from fuzzrel.sampling.modes import failure_modes
+from fuzzrel.sampling.failure_modes import failure_modes
 from fuzzrel.sampling.sample import Gaussian, Sample
-from fuzzrel.sampling.scouting import descend, fitted
+from fuzzrel.sampling.subset_simulation import descend, fitted
+from fuzzrel.sampling.trajectory import Course, Split
 
 _FIRST_SIZE, _MOST_SAMPLES = 1 << 14, 1 << 22
 _MOST_WORK = 4e9

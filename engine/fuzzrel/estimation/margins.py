@@ -20,10 +20,10 @@ from fuzzrel.fuzzy.cuts import Cuts, Unknown
 from fuzzrel.fuzzy.number import PEAK
 from fuzzrel.fuzzy.search import MOST_UNKNOWNS
 from fuzzrel.modelling.model import shared_senses
-from fuzzrel.sampling.course import FOREVER, Course, Split, TooRestless
+from fuzzrel.sampling.failure_modes import evened
 from fuzzrel.sampling.gamma import WEAR, draw_of, nearest_knot, paths
-from fuzzrel.sampling.modes import evened
 from fuzzrel.sampling.sample import Chunk, Sample
+from fuzzrel.sampling.trajectory import FOREVER, Course, Split, TooRestless
 
 _USUAL = 7.1
 """A draw lies beyond this with a probability below 1e-12."""

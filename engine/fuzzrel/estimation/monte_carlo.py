@@ -11,8 +11,8 @@ from fuzzrel.core.job import checkpoint
 from fuzzrel.estimation.margins import Drawn, Limit, followed
 from fuzzrel.fuzzy.cuts import Cuts
 from fuzzrel.modelling.model import Model, Survival
-from fuzzrel.sampling.course import FOREVER, Course
 from fuzzrel.sampling.sample import REPLICATES, TURNS, Chunk, Sample, jackknife, with_one_left_out
+from fuzzrel.sampling.trajectory import FOREVER, Course
 
 _SMOOTHED_SIZE, _LASTING_SIZE = 256, 8192
 _KEPT_NUMBERS = 1 << 22

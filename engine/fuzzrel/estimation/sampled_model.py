@@ -15,7 +15,7 @@ from fuzzrel.fuzzy.number import from_outline, trapezoid
 from fuzzrel.modelling.model import Model, Survival, enclosure_warning
 from fuzzrel.modelling.scope import Scope
 from fuzzrel.project.schema import LimitState, SoftLimit
-from fuzzrel.sampling.course import FOREVER
+from fuzzrel.sampling.trajectory import FOREVER
 
 FEWEST_SAMPLES, MOST_SAMPLES = 20, 10**9
 MOST_DRAWS = 2000

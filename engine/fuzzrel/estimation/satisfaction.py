@@ -13,9 +13,9 @@ from fuzzrel.formula.intervals import point
 from fuzzrel.formula.operators import OPERATORS
 from fuzzrel.fuzzy.cuts import Unknown
 from fuzzrel.fuzzy.search import cloud_of
-from fuzzrel.sampling.course import Course, Split
 from fuzzrel.sampling.gamma import WEAR
 from fuzzrel.sampling.sample import Chunk
+from fuzzrel.sampling.trajectory import Course, Split
 
 
 def levels_and_weights(count: int) -> tuple[Array, Array]:

@@ -1,5 +1,6 @@
 """What a plot shows, said without Qt. The window and the report draw the same charts."""
 
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Literal, NamedTuple, TypeAlias
@@ -73,3 +74,12 @@ class Chart:
     title: str = ""
     read_out: Callable[[float, float], str] | None = None
     """What to say about the point under the pointer."""
+
+
+def spanning(label: str, low: float, high: float, log: bool = False, margin: float = 0.06) -> Axis:
+    """An axis that holds both values, with some room."""
+    if log:
+        room = max(1.05, 10 ** (margin * (math.log10(high) - math.log10(low))))
+        return Axis(label, low / room, high * room, True)
+    room = margin * (high - low) if high - low > 1e-12 * abs(high) else 0.1 * abs(high) or 1
+    return Axis(label, max(low - room, 0) if low >= 0 else low - room, high + room)

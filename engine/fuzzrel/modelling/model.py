@@ -8,8 +8,8 @@ import numpy as np
 
 from fuzzrel.core.arrays import Array, Indices, Mask, evenly, floats
 from fuzzrel.core.errors import Problem
+from fuzzrel.fuzzy.continuation import followed_minimum
 from fuzzrel.fuzzy.cuts import Cuts, Unknown
-from fuzzrel.fuzzy.following import followed_minimum
 from fuzzrel.fuzzy.search import Objective, minimise
 
 _COSTLY_STEP, _COSTLY_LOSS = 3e-4, 2e-5

@@ -8,8 +8,8 @@ from oxidd.bdd import BDDFunction, BDDManager
 from oxidd.util import DDMemoryError
 
 from fuzzrel.core.job import checkpoint
+from fuzzrel.structure.bdd import Decision, export
 from fuzzrel.structure.circuit import Gate
-from fuzzrel.structure.decision import Decision, export
 from fuzzrel.structure.limits import MOST_KEPT_NODES, MOST_NODES, too_hard
 from fuzzrel.structure.modules import bottom_up
 

@@ -7,9 +7,9 @@ from functools import partial
 from typing import NamedTuple, TypeVar
 
 from fuzzrel.core.arrays import Array, floats
+from fuzzrel.structure.bdd import Decision, Pair
 from fuzzrel.structure.building import decide
 from fuzzrel.structure.circuit import ALWAYS, Circuit, Gate
-from fuzzrel.structure.decision import Decision, Pair
 from fuzzrel.structure.modules import bottom_up, modularise
 
 T = TypeVar("T")

@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 from fuzzrel.core.digits import counted
 from fuzzrel.core.errors import Findings, Place, Problem, listing, refusal, suggestion
 from fuzzrel.core.job import checkpoint
-from fuzzrel.project.edits import block_name_fault
+from fuzzrel.editing.edits import block_name_fault
 from fuzzrel.project.nesting import (
     DEEPEST,
     MOST_BLOCKS,

@@ -10,8 +10,8 @@ from oxidd.util import DDMemoryError
 from oxidd.zbdd import ZBDDManager
 
 from fuzzrel.core.job import checkpoint
+from fuzzrel.structure.bdd import Decision, export
 from fuzzrel.structure.circuit import ALWAYS
-from fuzzrel.structure.decision import Decision, export
 from fuzzrel.structure.function import Structure
 from fuzzrel.structure.limits import MOST_NODES, too_hard
 

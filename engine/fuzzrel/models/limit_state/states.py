@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fuzzrel.analysis.generalized import Estimate, estimate
 from fuzzrel.analysis.grid import Grid
+from fuzzrel.analysis.measures.generalized import Estimate, estimate
 from fuzzrel.core.arrays import Array, evenly, floats
 from fuzzrel.core.errors import Place, Problem
 from fuzzrel.estimation.extrema import searched

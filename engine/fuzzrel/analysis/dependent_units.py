@@ -1,0 +1,187 @@
+"""Units that share a random variable are sampled together, while the rest of the diagram stays exact."""
+
+from collections import Counter
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import replace
+from functools import partial, reduce
+from itertools import combinations
+from typing import TypeVar
+
+import numpy as np
+
+from fuzzrel.analysis.common_cause import with_bases
+from fuzzrel.analysis.system import System
+from fuzzrel.core.arrays import Array, Mask, floats
+from fuzzrel.core.errors import refusal
+from fuzzrel.core.job import checkpoint
+from fuzzrel.estimation.margins import Limit, Margin
+from fuzzrel.estimation.monte_carlo import Counted, soft
+from fuzzrel.estimation.sampled_model import MOST_DRAWS, Definition
+from fuzzrel.formula.program import Builder, Program, single
+from fuzzrel.fuzzy.cuts import Cuts
+from fuzzrel.modelling.model import Model, Survival, replicated, shared_senses
+from fuzzrel.sampling.sample import REPLICATES, Chunk, Sample, with_one_left_out
+from fuzzrel.structure.partition import Parting, parted
+
+T = TypeVar("T")
+
+_CELLS = 1 << 20
+
+
+class Coupling:
+    """Each dependent unit's criteria on its own private draws, and the diagram parted round those units."""
+
+    def __init__(self, system: System, units: Mapping[str, Definition]) -> None:
+        self.units = units
+        self.parting: Parting = parted(system.plant.circuit, system.plant.root, units)
+        self.owners = [unit for unit, definition in units.items() for _ in definition.criteria]
+
+    def own(self, unit: str, program: Program) -> Program:
+        return program.substituted({d: single(replace(d, unit=unit)) for d in program.draws if not d.is_shared})
+
+    def by_unit(self, by_criterion: Iterable[T], least: Callable[[T, T], T]) -> dict[str, T]:
+        """A unit is as good as the worst of its criteria."""
+        found: dict[str, T] = {}
+        for unit, value in zip(self.owners, by_criterion, strict=True):
+            found[unit] = least(found[unit], value) if unit in found else value
+        return found
+
+    def outcomes(self, by_criterion: Sequence[Array] | Array) -> Array:
+        """From the lives, margins or degrees of the criteria, those of the parting's groups."""
+        by_unit: dict[str, Array] = self.by_unit(by_criterion, np.minimum)
+        return np.stack(np.broadcast_arrays(*self.parting.values(by_unit, _kth_largest)))
+
+    def tally(self, lives: Array, chunk: Chunk, at: Array, rest: Mapping[str, Survival]) -> Array:
+        """Σ over the patterns of working groups of their weight times the exact R and Q of the system with them.
+
+        Returns both sums by left-out replicate and by each value of `at`; a group works while its life is above it.
+        """
+        bins = np.searchsorted(at, lives)
+        edges = np.vstack([0 * bins[:1], np.sort(bins, axis=0), 0 * bins[:1] + len(at)])
+        turn, sample = np.nonzero(edges[:-1] < edges[1:])
+        start, stop = edges[turn, sample], edges[turn + 1, sample]
+        packed = np.ascontiguousarray(np.packbits(bins[:, sample] > start, axis=0).T)
+        _, first, pattern = np.unique(packed.view(f"V{packed.shape[1]}")[:, 0], True, True)
+        sums, step = np.zeros((2, 1 + REPLICATES, len(at))), max(1, _CELLS // (REPLICATES * len(at)))
+        for begin in range(0, len(first), step):
+            checkpoint()
+            some, own = first[begin : begin + step], (pattern >= begin) & (pattern < begin + step)
+            cell = (chunk.replicate[sample[own]] * len(some) + pattern[own] - begin) * (len(at) + 1)
+            count = partial(
+                np.bincount, weights=chunk.weight[sample[own]], minlength=REPLICATES * len(some) * (len(at) + 1)
+            )
+            changes = floats(count(cell + start[own]) - count(cell + stop[own])).reshape(REPLICATES, len(some), -1)
+            weight = with_one_left_out(np.maximum(np.cumsum(changes, axis=2)[..., :-1], 0))
+            works = floats(bins[:, sample[some]] > start[some])[..., None]
+            for side, part in enumerate(self.parting.probability(list(zip(works, 1 - works, strict=True)), rest)):
+                sums[side] += (weight * part).sum(axis=1)
+        return sums
+
+
+def _kth_largest(k: int, values: list[Array]) -> Array:
+    if k in (1, len(values)):
+        return floats(reduce(np.maximum if k == 1 else np.minimum, values))
+    return floats(np.sort(np.broadcast_arrays(*values), axis=0)[-k])
+
+
+def coupling(system: System) -> Coupling | None:
+    """None if no two units share a random variable."""
+    models = {unit: system.models[c] for unit, c in system.plant.component_of.items() if unit in system.model_of}
+    units = {unit: model for unit, model in models.items() if isinstance(model, Definition)}
+    users = Counter(draw for model in units.values() for draw in model.forever.draws if draw.is_shared)
+    dependent = {unit: model for unit, model in units.items() if any(users[d] > 1 for d in model.forever.draws)}
+    for unit in sorted(dependent.keys() & system.plant.cause_of.keys()):
+        cause = (
+            f'"{unit}" already fails together with others through a shared random variable, so β has no meaning for it'
+        )
+        raise refusal(("common_causes", system.plant.cause_of[unit], "units"), cause)
+    return Coupling(system, dependent) if dependent else None
+
+
+class JointLimit(Limit):
+    def __init__(self, coupled: Coupling, horizon: float) -> None:
+        self.coupled = coupled
+        margins = [
+            Margin(margin.place, coupled.own(unit, margin.program))
+            for unit, definition in coupled.units.items()
+            for margin in definition.forever.margins
+        ]
+        super().__init__(margins, horizon, ())
+        if len(self.draws) > MOST_DRAWS:
+            raise refusal(("diagram",), f"the units that share a random variable have more than {MOST_DRAWS:,} in all")
+
+    def until(self, horizon: float) -> Limit:
+        return JointLimit(self.coupled, horizon)
+
+    def targets(self) -> list[Program]:
+        """Which groups must fail depends on the rest of the diagram, so both extremes are covered: any, and all."""
+        builder = Builder()
+
+        def vote(needs: int, margins: list[int]) -> int:
+            # The k largest so far, kept in order.
+            if needs == len(margins):
+                return reduce(partial(builder.apply, "min"), margins)
+            largest: list[int] = []
+            for margin in margins:
+                for i, other in enumerate(largest):
+                    largest[i], margin = builder.apply("max", other, margin), builder.apply("min", other, margin)
+                largest = [*largest, margin][:needs]
+            return largest[-1]
+
+        groups = self.coupled.parting.values(self._margins(builder), vote)
+        return [builder.program(vote(needs, groups)) for needs in sorted({1, min(2, len(groups)), len(groups)})]
+
+    def unit_targets(self) -> list[Program]:
+        """The failure of each unit alone and, while they are few, of each pair."""
+        margins = list(self._margins(builder := Builder()).values())
+        pairs = [builder.apply("max", *pair) for pair in combinations(margins, 2)] if len(margins) <= 6 else []
+        return [builder.program(margin) for margin in (*margins, *pairs)]
+
+    def _margins(self, builder: Builder) -> dict[str, int]:
+        return self.coupled.by_unit(map(builder.include, self.evened), partial(builder.apply, "min"))
+
+
+class Coupled(Counted):
+    """The whole system. `rest` has the model of every unit that is not sampled here."""
+
+    def __init__(self, limit: Limit, sample: Sample, times: Array | None, rest: Mapping[str, Model]) -> None:
+        super().__init__(limit, sample, times)
+        assert isinstance(limit, JointLimit)
+        self.coupled, self.rest = limit.coupled, rest
+        parts = with_bases(rest.values())
+        self.senses, contested = shared_senses([limit.senses, *(part.senses for part in parts)])
+        self.may_rise = any(part.may_rise for part in parts)
+        self.drifting = self.drifting.union(contested, *(part.drifting for part in parts))
+        self.landmarks = [*limit.landmarks, *(mark for part in parts for mark in part.landmarks)]
+        self._others = list(dict.fromkeys(unknown for part in parts for unknown in part.senses))
+        if limit.unsettled or contested:
+            inner = (unknown for part in parts for unknown in part.unsettled)
+            self.unsettled = list(dict.fromkeys([*limit.unsettled, *contested, *inner]))
+
+    def remade(self, limit: Limit, sample: Sample, times: Array | None) -> Counted:
+        rest = self.rest if times is not None else {unit: model.lasting for unit, model in self.rest.items()}
+        return Coupled(limit, sample, times, rest)
+
+    def identity(self, cuts: Cuts) -> Array:
+        others = [*cuts.box(self._others), cuts.upper] if self._others else []
+        return np.hstack([super().identity(cuts), *others])
+
+    def outcomes(self, lives: Array) -> Array:
+        return self.coupled.outcomes(lives)
+
+    def tally(self, lives: Array, chunk: Chunk, cuts: Cuts, t: Array) -> Array:
+        found = {model: replicated(model, cuts, t) for model in dict.fromkeys(self.rest.values())}
+        return self.coupled.tally(lives, chunk, t, {unit: found[model] for unit, model in self.rest.items()})
+
+    def is_proved_safe(self, values: Array, t: Array) -> Mask:
+        holds = self.coupled.outcomes(floats(self.limit.cannot_fail(values, t)))
+        perfect = dict.fromkeys(self.rest, Survival(np.ones(1), np.zeros(1)))
+        q = self.coupled.parting.probability(list(zip(holds, 1 - holds, strict=True)), perfect)[1]
+        return np.asarray(q == 0)
+
+    def blended(self, cuts: Cuts, t: Array, margins: Sequence[Array], weight: Array) -> Survival:
+        works, fails = (part.swapaxes(1, 2) for part in soft(self.coupled.outcomes(margins), weight))
+        found = {model: model.smoothed.edge(cuts, t) for model in dict.fromkeys(self.rest.values())}
+        rest = {unit: Survival(*(part[..., None] for part in found[model])) for unit, model in self.rest.items()}
+        r, q = self.coupled.parting.probability(list(zip(works, fails, strict=True)), rest)
+        return Survival((r * weight).sum(axis=-1), (q * weight).sum(axis=-1))

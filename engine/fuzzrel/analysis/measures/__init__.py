@@ -1,0 +1,1 @@
+"""One module for each measure that follows from the reliability band."""

@@ -1,0 +1,131 @@
+"""Which unit to improve, and which unknown to measure next."""
+
+from collections import defaultdict
+from dataclasses import replace
+from itertools import compress
+from typing import NamedTuple
+
+import numpy as np
+
+from fuzzrel.analysis.dependent_units import Coupled, JointLimit
+from fuzzrel.analysis.refinement import Solved
+from fuzzrel.analysis.system import System
+from fuzzrel.core.arrays import Array, floats
+from fuzzrel.core.job import checkpoint
+from fuzzrel.estimation.importance_sampling import aimed_sample
+from fuzzrel.fuzzy.cuts import Cuts, Unknown
+from fuzzrel.modelling.model import Model, Survival
+from fuzzrel.sampling.sample import REPLICATES, jackknife_error
+from fuzzrel.structure.function import Effect
+
+ROUGH_PERCENT = 10
+
+_AT_ONCE = 512
+_FEW_UNITS = 20
+
+
+class Importance(NamedTuple):
+    birnbaum: float
+    criticality: float
+    raw: float
+    rrw: float
+
+
+def importance(solved: Solved, time: float) -> tuple[dict[str, Importance], list[str]]:
+    """Each unit's measures at the peak values, and the units for which sampling leaves them rough.
+
+    With Q₁ and Q₀ the system's Q with the unit failed and perfect,
+    Birnbaum is Q₁ − Q₀, criticality Birnbaum · q / Q, RAW Q₁ / Q, and RRW Q / Q₀.
+    """
+    system, t = solved.system, floats([time])
+    edges = {part: Survival(*(p.reshape(-1) for p in _at_peak(part, t))) for part in system.parts}
+    if solved.joint and isinstance(joint := solved.joint.counted, Coupled):
+        q, effects, rough = _joint_effects(joint, t, {unit: edges[model] for unit, model in joint.rest.items()})
+    else:
+        q, rough = _at_peak(solved.whole, t).q.item(), []
+        effects = system.plant.structure.effects(lambda unit: edges[system.model_of[unit]])
+    found = {}
+    with np.errstate(all="ignore"):
+        for unit in (*system.plant.component_of, *system.plant.causes):
+            failed, perfect, birnbaum = floats(effects.get(unit, (q, q, 0)))
+            own = edges[system.model_of[unit]].q.item() if unit in system.model_of else 0
+            found[unit] = Importance(*floats([birnbaum, birnbaum * own / floats(q), failed / q, q / perfect]).tolist())
+    return found, rough
+
+
+def _at_peak(model: Model, t: Array) -> Survival:
+    fixed = [unknown for unknown, sense in model.senses.items() if not sense]
+    return model.edge(Cuts.at_peak().pin(fixed, floats([[unknown.number.peak for unknown in fixed]])), t)
+
+
+def _joint_effects(joint: Coupled, t: Array, rest: dict[str, Survival]) -> tuple[float, dict[str, Effect], list[str]]:
+    """Q, each unit's effect, and the units whose effect is only rough.
+
+    Each unit is forced to fail, and then to work, on a sample aimed at the units' failures as well as the system's.
+    """
+    coupled, limit = joint.coupled, joint.limit
+    assert isinstance(limit, JointLimit)
+    units, values = [*coupled.units, *rest], limit.values(Cuts.at_peak())
+    size = replace(joint.sample, size=1 << (16 if len(units) <= _FEW_UNITS else 14))
+    sample = aimed_sample(limit, [*limit.targets(), *limit.unit_targets()], values, t.item(), size)
+    whole, sums = np.zeros((2, 1 + REPLICATES)), np.zeros((len(units), 2, 2, 1 + REPLICATES))
+    for drawn in limit.drawn(sample):
+        lives = limit.lives(values, drawn, t)[:, 0]
+        whole += coupled.tally(coupled.outcomes(lives), drawn.chunk, t, rest)[..., 0]
+        for index, unit in enumerate(units):
+            for works in (0, 1):
+                forced = np.where(np.equal(coupled.owners, unit)[:, None], np.inf if works else -1.0, lives)
+                others = {**rest, unit: Survival(floats([works]), floats([1 - works]))}
+                sums[index, works] += coupled.tally(coupled.outcomes(forced), drawn.chunk, t, others)[..., 0]
+    failed, perfect = (sums[:, :, 1] / sums.sum(axis=2)).transpose(1, 2, 0)
+    found = np.stack([failed, perfect, np.maximum(failed - perfect, 0)], axis=2)
+    is_rough = (jackknife_error(found) > ROUGH_PERCENT / 100 * found[0]).any(axis=1)
+    effects = {unit: Effect(*effect) for unit, effect in zip(units, found[0].tolist(), strict=True)}
+    return float(whole[1, 0] / whole[:, 0].sum()), effects, list(compress(units, is_rough))
+
+
+def narrowing(solved: Solved, time: float) -> dict[str, float]:
+    """The share of the α = 0 width of Q that goes when one unknown is fixed at its peak."""
+    system, whole, t = solved.system, solved.whole, floats([time])
+    cuts, unknowns = Cuts.both_edges([0.0]), list(whole.senses)
+
+    def fixed(unknown: Unknown) -> Cuts:
+        return cuts.pin([unknown], np.full((2, 1), unknown.number.peak))
+
+    widths = []
+    if whole is not system or system.contested:
+        for unknown in unknowns:
+            checkpoint()
+            widths.append(_width(whole.edge(fixed(unknown), t)).item())
+    else:
+        users = defaultdict(list)
+        for part in system.parts:
+            for unknown in {**part.senses, **getattr(part, "base", part).senses}:
+                users[unknown].append(part)
+        edges = {part: floats([np.broadcast_to(p, (2, 1)) for p in part.edge(cuts, t)]) for part in system.parts}
+        for begin in range(0, len(unknowns), _AT_ONCE):
+            some, changed = unknowns[begin : begin + _AT_ONCE], dict[Model, Array]()
+            for column, unknown in enumerate(some):
+                checkpoint()
+                for part in users[unknown]:
+                    table = (
+                        changed[part]
+                        if part in changed
+                        else changed.setdefault(part, np.repeat(edges[part], len(some), axis=2))
+                    )
+                    table[0, :, column, None], table[1, :, column, None] = part.edge(fixed(unknown), t)
+            widths += np.broadcast_to(_width(_through(system, edges | changed)), len(some)).tolist()
+    full = _width(whole.edge(cuts, t)).item()
+    return {
+        u.name: float(np.clip(1 - width / full, 0, 1)) if full > 0 else 0.0
+        for u, width in zip(unknowns, widths, strict=True)
+    }
+
+
+def _through(system: System, edges: dict[Model, Array]) -> Survival:
+    return Survival(*system.plant.structure.probability(lambda unit: Survival(*edges[system.model_of[unit]])))
+
+
+def _width(edges: Survival) -> Array:
+    r, q, _ = np.broadcast_arrays(*edges, np.zeros((2, 1)))
+    return floats(np.where(q[0] < 0.5, q[0] - q[1], r[1] - r[0]))

@@ -1,0 +1,92 @@
+"""The `fuzzrel` command."""
+
+import argparse
+import io
+import os
+import sys
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import get_args
+
+from fuzzrel.cli import commands
+from fuzzrel.core.errors import ProjectError
+from fuzzrel.importers.open_psa.importing import USUAL_MISSION
+from fuzzrel.importers.tables import life_table, parts_list
+from fuzzrel.importers.tables.sheets import SEPARATORS
+from fuzzrel.importers.tables.table import DECIMALS
+from fuzzrel.project.schema import FittedName
+from fuzzrel.version import __version__
+
+BAD_INPUT = 2
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    options = _parser().parse_args(arguments)
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
+    try:
+        print(options.run(options), flush=True)
+    except ProjectError as error:
+        return complain(getattr(options, "file", None), error)
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    except KeyboardInterrupt:
+        return 130
+    return 0
+
+
+def complain(path: Path | None, error: ProjectError) -> int:
+    for problem in error.problems:
+        print(f"{path}: {problem}" if path else problem, file=sys.stderr)
+    return BAD_INPUT
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(prog="fuzzrel", description="System reliability from vague data.")
+    parser.add_argument("--version", action="version", version=f"FuzzRel {__version__}")
+    subcommands = parser.add_subparsers(required=True, metavar="COMMAND")
+
+    command = subcommands.add_parser("analyze", help="print a project's results")
+    command.add_argument("file", type=Path, metavar="FILE", help="a .fuzzrel project")
+    command.add_argument("--json", action="store_true", help="print every result as JSON")
+    command.add_argument("--sets", action="store_true", help="add the minimal safe sets and cut sets")
+    command.add_argument("--importance", action="store_true", help="add what to improve and what to measure")
+    command.add_argument("--target", type=float, metavar="R", help="judge this reliability at the mission time")
+    command.add_argument(
+        "--summary", nargs="?", const="", metavar="COMPONENT", help="add closed-form fits, by default of the system"
+    )
+    command.set_defaults(run=commands.analyze)
+
+    command = subcommands.add_parser("fit", help="fit a distribution to life data in a table")
+    command.add_argument("--distribution", required=True, type=str.lower, choices=get_args(FittedName))
+    command.add_argument("--json", action="store_true", help="print the fit as JSON")
+    command.add_argument("--one-means", choices=("failed", "running"), help="what 1 means in a column of 0 and 1")
+    _add_table(command, life_table.ROLES)
+    command.set_defaults(run=commands.fit)
+
+    command = subcommands.add_parser("parts", help="make a project from a parts list, all in series")
+    command.add_argument("-o", "--output", required=True, type=Path, metavar="FILE", help="the project to write")
+    command.add_argument("--quantity", choices=parts_list.QUANTITIES, help="what the values are")
+    _add_table(command, parts_list.ROLES)
+    command.set_defaults(run=commands.parts)
+
+    command = subcommands.add_parser("import", help="make a project from an Open-PSA fault tree")
+    command.add_argument("trees", nargs="+", type=Path, metavar="TREE.xml", help="the files of one model")
+    command.add_argument("-o", "--output", required=True, type=Path, metavar="FILE", help="the project to write")
+    command.add_argument("--mission-time", type=float, default=USUAL_MISSION, metavar="T", help="8760 by default")
+    command.add_argument("--top", metavar="GATE", help="the top gate, if there are several")
+    command.set_defaults(run=commands.import_tree)
+
+    subcommands.add_parser("schema", help="print the JSON Schema of a project file").set_defaults(run=commands.schema)
+    return parser
+
+
+def _add_table(command: argparse.ArgumentParser, roles: Mapping[str, str]) -> None:
+    command.add_argument("file", type=Path, metavar="TABLE", help="a CSV or xlsx file")
+    command.add_argument("--sheet", help="the workbook's sheet")
+    command.add_argument("--encoding", help="of a text file that is not Unicode, such as cp1250")
+    command.add_argument("--separator", choices=SEPARATORS, help="what stands between the cells")
+    command.add_argument("--decimal", choices=DECIMALS, help="the decimal mark")
+    columns = command.add_argument_group("columns", 'each by its heading or its number from 1; "" for none')
+    for role, title in roles.items():
+        columns.add_argument(f"--{role}", metavar="COLUMN", help=title.lower())

@@ -1,0 +1,1 @@
+"""Edits. Each is a function from a project, or a diagram, to a new one."""

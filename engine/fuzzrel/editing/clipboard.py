@@ -1,0 +1,64 @@
+"""Copy and paste, between projects too: blocks travel with the components and variables that they need."""
+
+from collections.abc import Mapping
+from itertools import pairwise
+
+from fuzzrel.editing.diagram_edits import append, fragment
+from fuzzrel.editing.edits import fresh_name, names_used, rename_variable, set_component
+from fuzzrel.project.schema import IN, OUT, Block, Component, Diagram, Link, Project, Standby, Subsystem
+
+
+def copied(project: Project, diagram: Diagram, names: list[str]) -> Project:
+    return needed_by(project, fragment(diagram, names))
+
+
+def needed_by(project: Project, part: Diagram) -> Project:
+    """The project with another diagram, and with only the components and variables that this one needs."""
+    wanted, pending = set[str](), _parts_of(Subsystem(diagram=part))
+    while pending:
+        if (name := pending.pop()) not in wanted:
+            wanted.add(name)
+            pending += _parts_of(project.components.get(name))
+    components = {name: component for name, component in project.components.items() if name in wanted}
+    used = names_used(components)
+    while more := names_used({name: project.variables[name] for name in used & project.variables.keys()}) - used:
+        used |= more
+    variables = {name: variable for name, variable in project.variables.items() if name in used}
+    return project.but(
+        variables=variables,
+        components=components,
+        diagram=part,
+        common_causes={},
+        analysis=project.analysis.but(summary=None, target_reliability=None),
+    )
+
+
+def _parts_of(component: Component | None) -> list[str]:
+    if isinstance(component, Subsystem):
+        return [node.component for node in component.diagram.blocks.values() if isinstance(node, Block)]
+    return list(component.units) if isinstance(component, Standby) else []
+
+
+def pasted(project: Project, copy: Project) -> tuple[Project, Diagram]:
+    """The project with what the copy needs, and the fragment to add. A name that means something else here changes."""
+    # Renaming a variable changes the formulas that use it, which may then clash in their turn.
+    while clashes := [name for name, value in copy.variables.items() if project.variables.get(name, value) != value]:
+        taken = project.variables.keys() | copy.variables.keys()
+        copy = rename_variable(copy, clashes[0], fresh_name(f"{clashes[0]}_2", taken))
+    while clashes := [name for name, part in copy.components.items() if project.components.get(name, part) != part]:
+        new = fresh_name(clashes[0], project.components.keys() | copy.components.keys())
+        copy = set_component(copy, new, copy.components[clashes[0]], was=clashes[0])
+    merged = project.but(
+        variables={**project.variables, **copy.variables}, components={**project.components, **copy.components}
+    )
+    return merged, copy.diagram
+
+
+def with_parts(project: Project, parts: Mapping[str, Component], in_series: bool) -> Project:
+    """Adds components under free names and, if asked, one block of each in series with the whole system."""
+    components, blocks = dict(project.components), dict[str, Block]()
+    for wanted, part in parts.items():
+        components[name := fresh_name(wanted, components)] = part
+        blocks[fresh_name(name.replace("/", "-"), blocks.keys() | {IN, OUT})] = Block(component=name)
+    row = Diagram(blocks=blocks, links=tuple(Link(a, b) for a, b in pairwise([IN, *blocks, OUT])))
+    return project.but(components=components, diagram=append(project.diagram, row) if in_series else project.diagram)

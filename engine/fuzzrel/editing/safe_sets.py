@@ -1,0 +1,47 @@
+"""A diagram from its minimal safe sets, typed one per line."""
+
+import re
+from collections.abc import Mapping, Sequence
+from itertools import pairwise
+
+from fuzzrel.editing.edits import block_name_fault, fresh_name
+from fuzzrel.project.schema import IN, OUT, Block, Diagram, Link
+
+MOST_SETS = 500
+
+
+def read_sets(text: str) -> tuple[list[list[str]], list[int]]:
+    """The minimal sets, and the numbers of the lines left out because they contain another line's set.
+
+    Units are separated by commas, semicolons or tabs; in a text that has none of those, by spaces.
+    """
+    separator = r"[,;\t]" if re.search(r"[,;\t]", text) else r"\s"
+    lines: dict[int, list[str]] = {}
+    for number, line in enumerate(text.splitlines(), 1):
+        names = list(dict.fromkeys(filter(None, map(str.strip, re.split(separator, line.strip().strip("{}[],; "))))))
+        for name in names:
+            if fault := block_name_fault(name):
+                raise ValueError(f"Line {number}: {fault}")
+        if names:
+            lines[number] = names
+    if not 0 < len(lines) <= MOST_SETS:
+        raise ValueError(f"There are more than {MOST_SETS} sets" if lines else "Type at least one set")
+    sets = {number: set(names) for number, names in lines.items()}
+    spare = [n for n in sets if any(sets[m] < sets[n] or (sets[m] == sets[n] and m < n) for m in sets)]
+    return [names for number, names in lines.items() if number not in spare], spare
+
+
+def from_sets(sets: Sequence[Sequence[str]], component_of: Mapping[str, str], prefix: str = "") -> Diagram:
+    """One branch for each set. A unit that returns is drawn again as a mirror."""
+    blocks: dict[str, Block] = {}
+    links: list[Link] = []
+    taken = set(component_of)
+    for units in sets:
+        row = []
+        for unit in units:
+            name = fresh_name(f"{unit} #2", taken) if unit in blocks else unit
+            blocks[name] = Block(component=component_of[unit], unit=None if name == unit else prefix + unit)
+            taken.add(name)
+            row.append(name)
+        links += [Link(a, b) for a, b in pairwise([IN, *row, OUT])]
+    return Diagram(blocks=blocks, links=tuple(links))

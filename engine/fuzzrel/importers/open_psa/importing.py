@@ -1,0 +1,62 @@
+"""A project from a fault tree."""
+
+from fuzzrel.analysis.grid import check_settings
+from fuzzrel.core.errors import listing, refusal, suggestion
+from fuzzrel.importers.open_psa.definitions import Definition, Definitions
+from fuzzrel.importers.open_psa.drawing import drawn
+from fuzzrel.importers.open_psa.expressions import Expressions
+from fuzzrel.importers.open_psa.logic import Logic
+from fuzzrel.project.schema import Analysis, Block, Probability, Project
+from fuzzrel.structure.circuit import ALWAYS, NEVER
+
+USUAL_MISSION = 8760.0
+
+
+def top_gates(definitions: Definitions) -> list[Definition]:
+    gates = definitions.gates()
+    if not gates:
+        raise refusal((), "the files define no gate")
+    used = {below for gate in gates for below in definitions.references(gate)}
+    return [gate for gate in gates if gate not in used] or gates[:1]
+
+
+def imported(definitions: Definitions, mission_time: float = USUAL_MISSION, top: str | None = None) -> Project:
+    """Its notes say what was assumed."""
+    analysis = Analysis().but(times=(mission_time,), mission_time=mission_time)
+    check_settings(analysis)
+    gates = {gate.name: gate for gate in (top_gates(definitions) if top is None else definitions.gates())}
+    if top is None and len(gates) > 1:
+        raise refusal((), f"there are several top gates, {listing(gates)}; say which to take (--top)")
+    if top is not None and top not in gates:
+        raise refusal((), f'there is no gate "{top}"{suggestion(top, gates)}')
+    gate = gates[top or next(iter(gates))]
+    expressions = Expressions(definitions, mission_time)
+    logic = Logic(definitions, expressions)
+    root = logic.node(gate)
+    notes = [
+        f'Imported from a fault tree: the unreliability is the probability of the gate "{gate.name}".',
+        *definitions.notes,
+    ]
+    if root <= ALWAYS:
+        notes.append(f"Its house events and constants make it {'certain' if root == NEVER else 'impossible'}.")
+        logic.components[gate.name], logic.component_of[gate.name] = Probability(reliability=float(root)), gate.name
+        root = logic.circuit.event(gate.name)
+    diagram = drawn(logic.circuit, root, logic.component_of, logic.names)
+    used = {node.component for node in diagram.blocks.values() if isinstance(node, Block)}
+    components = {name: component for name, component in logic.components.items() if name in used}
+    for names, note in (
+        (expressions.at_their_mean, "A random deviate is taken at its mean in {}."),
+        (expressions.at_mission_only, "A periodic test with repair is worked out for this mission time only, in {}."),
+        ([name for name, c in components.items() if c == Probability()], "No probability is given for {}."),
+    ):
+        if names:
+            notes.append(note.format(listing(names)))
+    title = gate.scope[0] if gate.scope else gate.name
+    return Project().but(
+        title=title,
+        notes="\n".join(notes),
+        variables=expressions.variables,
+        components=components,
+        diagram=diagram,
+        analysis=analysis,
+    )

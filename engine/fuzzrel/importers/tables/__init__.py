@@ -1,0 +1,1 @@
+"""Life data, parts lists and pasted cells, from text files and workbooks."""

@@ -1,0 +1,82 @@
+"""What to improve and what to measure next, in words and tables."""
+
+from collections.abc import Iterator, Mapping
+
+import numpy as np
+
+from fuzzrel.analysis.results import Result
+from fuzzrel.core import digits
+from fuzzrel.core.errors import listing
+from fuzzrel.reporting.wording import Cell, Figure, Table, finest
+
+IMPORTANCE = {
+    "criticality": ("Criticality", "the share of the system's unreliability that goes if the unit is made perfect"),
+    "birnbaum": ("Birnbaum", "the system's reliability with the unit perfect, less that with the unit taken out"),
+    "raw": ("RAW", "how many times likelier system failure is if the unit is taken out"),
+    "rrw": ("RRW", "how many times less likely system failure is if the unit is perfect"),
+}
+
+
+def ranked(values: Mapping[str, float]) -> list[tuple[str, float]]:
+    return sorted(
+        values.items(), key=lambda pair: (-float(f"{pair[1]:.9g}") if pair[1] == pair[1] else np.inf, pair[0])
+    )
+
+
+def ranked_units(result: Result, measure: str) -> list[tuple[str, float]]:
+    return ranked({unit: getattr(found, measure) for unit, found in (result.importance or {}).items()})
+
+
+def _gains(result: Result) -> dict[str, float]:
+    """1 − Q₀/Q, the share of Q that goes with a perfect unit. Criticality equals it only for independent units."""
+    return {unit: 1 - 1 / found.rrw for unit, found in (result.importance or {}).items() if found.rrw > 0}
+
+
+def leading_measure(result: Result) -> str:
+    """The measure that ranks the units by what improving them would gain."""
+    found = result.importance or {}
+    differs = any(abs(found[unit].criticality - gain) > 0.01 for unit, gain in _gains(result).items())
+    return "rrw" if differs else "criticality"
+
+
+def meaning(result: Result | None, measure: str) -> str:
+    if result and measure == "criticality" != leading_measure(result):
+        return "Birnbaum times the unit's Q over the system's, which misleads where units fail together, as here"
+    return IMPORTANCE[measure][1]
+
+
+def _is_unresolved(result: Result) -> bool:
+    return bool(0 < result.curves.q.lower[-1, result.grid.mission] < finest(result))
+
+
+def share(value: float) -> str:
+    return f"{100 * value:.{1 if value < 0.0995 or 0.995 < value < 1 else 0}f}{digits.GAP}%"
+
+
+def importance_table(result: Result, most: int | None = None) -> Table:
+    found = result.importance or {}
+    units = [unit for unit, _ in ranked_units(result, leading_measure(result))[:most]]
+    values = {unit: [getattr(found[unit], key) for key in IMPORTANCE] for unit in units}
+    rows: list[list[Cell]] = [[unit, *(Figure(x, digits.number(x)) for x in row)] for unit, row in values.items()]
+    return Table(["Unit", *(name for name, _ in IMPORTANCE.values())], rows)
+
+
+def narrowing_table(result: Result, most: int | None = None) -> Table:
+    rows: list[list[Cell]] = [[name, Figure(x, share(x))] for name, x in ranked(result.narrowing or {})[:most]]
+    return Table(["Unknown", "Share of the band's width"], rows)
+
+
+def advice(result: Result) -> Iterator[str]:
+    """What to do next. Units or unknowns that tie for first are named together."""
+    for found, sentence in (
+        (
+            ranked(_gains(result)),
+            "Improve {} first: if {} never failed, {} of the unreliability would go.",
+        ),
+        (ranked(result.narrowing or {}), "Measure {} next: if {} were known exactly, the band would narrow by {}."),
+    ):
+        if len(found) > 1 and found[0][1] > 0:
+            first = [name for name, value in found if value > 0.999 * found[0][1]]
+            yield sentence.format(listing(first, "or", 3), "one" if first[1:] else "it", share(found[0][1]))
+    if len(result.importance or ()) > 1 and _is_unresolved(result):
+        yield "The most plausible unreliability is too small to resolve, so the units' importance is only rough."

@@ -1,0 +1,104 @@
+"""Results as strict JSON data: infinite or undefined is null."""
+
+from typing import Any
+
+import numpy as np
+
+from fuzzrel.analysis.results import Result, Results
+from fuzzrel.core.arrays import Array, floats
+from fuzzrel.modelling.bands import Band
+from fuzzrel.reporting.measure_wording import MEANINGS
+
+_KEYS = {"chance": "chance_reliability", "generalized": "generalized_reliability"}
+
+
+def json_form(results: Results) -> dict[str, Any]:
+    system = _result(results.system)
+    if life := results.system.reliable_life:
+        target = results.project.analysis.life_reliability
+        system["reliable_life"] = {"reliability": target, **_band(results.system.listed(life))}
+    components = {name: _result(result) for name, result in results.components.items()}
+    if found := results.summaries:
+        (system if found.component is None else components[found.component])["summaries"] = {
+            "start_time": float(found.times[0]),
+            "end_time": float(found.times[-1]),
+            "curves": {
+                curve: {form: {**fit.parameters, "largest_error": fit.largest_error} for form, fit in fits.items()}
+                for curve, fits in found.fits.items()
+            },
+        }
+    return {
+        "times": _numbers(results.times),
+        "alphas": _numbers(results.alphas),
+        "mission_time": results.mission_time,
+        "warnings": results.warnings,
+        "system": system,
+        "components": components,
+        "meanings": {_KEYS.get(key, key): meaning for key, (_, meaning) in MEANINGS.items()},
+    }
+
+
+def _result(result: Result) -> dict[str, Any]:
+    data: dict[str, Any] = {
+        "reliability": _band(result.reliability),
+        "unreliability": _band(result.unreliability),
+        "standard_error": _band(result.standard_error),
+        "mttf": result.mttf and _band(result.mttf),
+        "chance_reliability": _numbers(result.chance_reliability),
+        "generalized_reliability": _numbers(result.generalized_reliability),
+    }
+    listed = result.grid.listed_moments
+    if result.curves.is_noisy:
+        data["chance_standard_error"] = _numbers(result.chance_error[listed])
+    if result.generalized:
+        data["generalized_standard_error"] = _numbers(result.generalized.error[listed])
+    if result.sampled_success:
+        data["sampled_success"] = _numbers(result.sampled_success.r[listed])
+    if result.states is not None:
+        data["states"] = {
+            name: {
+                "probability": _band(result.listed(state.curves.q)),
+                "standard_error": _band(result.listed(state.curves.error)),
+                "chance": _numbers(state.chance.q[listed]),
+            }
+            for name, state in result.states.items()
+        }
+    if seen := result.observed:
+        data["chance_distribution"] = {"formula": seen.formula, "x": _numbers(seen.x), "chance": _numbers(seen.chance)}
+    if found := result.requirement:
+        figures = ("target", "possibility", "necessity", "credibility", "longest_mission")
+        data["requirement"] = {
+            "met_for": found.met_for,
+            **{key: _numbers(floats(getattr(found, key))) for key in figures},
+        }
+    if result.mttf and result.mean_life_error:
+        data["mttf_standard_error"] = _band(result.listed(result.mean_life_error))
+    if result.importance is not None:
+        data["importance"] = {
+            unit: dict(zip(found._fields, _numbers(floats(found)), strict=True))
+            for unit, found in result.importance.items()
+        }
+        data["narrowing"] = dict(result.narrowing or {})
+    if result.fitting:
+        data |= {"parameters": result.fitting.best.parameters, "log_likelihood": result.fitting.best.log_likelihood}
+    if result.interference:
+        data["centroid"] = result.interference.centroid
+    if result.method:
+        data["method"] = result.method
+    if result.working:
+        data["cumulants"] = {f"k{order}": _band(band) for order, band in enumerate(result.working.cumulants, 1)}
+    for name, sets in (("minimal_safe_sets", result.minimal_safe_sets), ("minimal_cut_sets", result.minimal_cut_sets)):
+        if sets:
+            data[name] = {"count": sets.count, "sets": list(map(list, sets.sets))}
+    return data
+
+
+def _band(band: Band) -> dict[str, Any]:
+    return {"lower": _numbers(band.lower), "upper": _numbers(band.upper)}
+
+
+def _numbers(values: Array | None) -> Any:
+    if values is None:
+        return None
+    finite = np.isfinite(values)
+    return (values + 0.0 if finite.all() else np.where(finite, values.astype(object), np.array(None))).tolist()

@@ -1,0 +1,213 @@
+"""The verdict, the single-number measures and each model's working, in words and tables."""
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from fuzzrel.analysis.measures.closed_forms import ClosedForm, Summaries
+from fuzzrel.analysis.results import Result, Results
+from fuzzrel.core import digits
+from fuzzrel.core.arrays import Array
+from fuzzrel.models.life_data.model import Fitting
+from fuzzrel.models.stress_strength.model import Interference
+from fuzzrel.reporting.wording import (
+    Cell,
+    Figure,
+    Table,
+    at_mission,
+    finest,
+    spread,
+    text_of,
+    unreliabilities,
+    with_unit,
+)
+
+METHOD_NAMES = {"auto": "Automatic", "saddlepoint": "Saddlepoint", "monte_carlo": "Monte Carlo"}
+CURVE_NAMES = {
+    "lower": "Lower edge",
+    "peak": "Most plausible",
+    "upper": "Upper edge",
+    "chance": "Chance",
+    "sampled_success": "Sampled success",
+}
+
+
+class Measure(NamedTuple):
+    name: str
+    meaning: str
+    r: Array
+    q: Array
+    finest: float
+
+    def at(self, moment: int, places: int = 3) -> Figure:
+        return Figure(
+            float(self.r[moment]), digits.probabilities([self.r[moment]], [self.q[moment]], places, self.finest)[0]
+        )
+
+
+MEANINGS = {
+    "chance": (
+        "Chance reliability",
+        "It weighs randomness and vagueness together into one number; use it to rank designs when a band will not do.",
+    ),
+    "generalized": (
+        "Generalized reliability Ψ",
+        "It is the expected degree to which the limits are kept; use it when a slight excess is partly acceptable.",
+    ),
+    "sampled_success": (
+        "Sampled success",
+        "It is the share of survivors if every fuzzy input were uniformly random; use it only as a baseline.",
+    ),
+}
+
+
+def measures(result: Result) -> dict[str, Measure]:
+    found = {key: getattr(result, key) for key in MEANINGS}
+    return {key: Measure(*MEANINGS[key], curve.r, curve.q, finest(result)) for key, curve in found.items() if curve}
+
+
+def measure_table(results: Results, result: Result) -> Table:
+    rows: list[list[Cell]] = []
+    for key, measure in measures(result).items():
+        error = (result.chance_error if key == "chance" else getattr(result, key).error)[results.grid.mission]
+        rows.append(
+            [
+                measure.name,
+                measure.at(results.grid.mission, 4),
+                _figure(error, 2) if error else Figure(np.nan, ""),
+                measure.meaning,
+            ]
+        )
+    heads = ["Measure", f"At {at_mission(results)}", "Standard error", "What it is for"]
+    kept = [0, 1, 2, 3] if any(text_of(row[2]) for row in rows) else [0, 1, 3]
+    return Table([heads[i] for i in kept], [[row[i] for i in kept] for row in rows])
+
+
+def verdict(results: Results) -> list[str]:
+    """The verdict, and then its figures. Empty without a requirement."""
+    if not (found := results.system.requirement):
+        return []
+    target = f"The requirement R ≥ {digits.plain(found.target, 15)}"
+    if found.met_for != "some":
+        said = f"is met for {'all' if found.met_for == 'all' else 'none of the'} plausible values"
+    elif found.necessity > 0:
+        level = np.ceil(100 * (1 - found.necessity) - 1e-6) / 100
+        said = f"is met for all values at α = {level:.2f} and above, but not for every plausible value"
+    elif found.possibility < 1:
+        level = np.floor(100 * found.possibility + 1e-6) / 100
+        said = f"is missed at the most plausible values, and can be met only up to α = {level:.2f}"
+    else:
+        said = "is met by some of the most plausible values and missed by others"
+    if not results.system.curves.q.upper[0].any() or np.array_equal(
+        results.system.curves.q.lower[0], results.system.curves.q.upper[0]
+    ):
+        said = "is met" if found.met_for == "all" else "is not met"
+    close = ", though within the sampling error" * found.is_close
+    degrees = (("Possibility", found.possibility), ("necessity", found.necessity), ("credibility", found.credibility))
+    figures = ", ".join(f"{name} {_degree(value)}" for name, value in degrees)
+    longest = found.longest_mission
+    if longest == np.inf:
+        figures += ". It is surely met for any mission"
+    elif longest > 0:
+        scale = 10 ** (np.floor(np.log10(longest)) - 2)  # rounded down, so that the sentence stays true
+        time = digits.plain(np.floor(longest / scale * (1 + 1e-8)) * scale)
+        figures += f". It is surely met up to {with_unit(time, results.project.time_unit)}"
+    elif longest == 0:
+        figures += ". There is no mission for which it is surely met"
+    return [f"{target} {said}{close}.", f"{figures}."]
+
+
+def _degree(value: float) -> str:
+    """Rounded down, like the α in the verdict."""
+    if 0 < value < 0.01:
+        return "below 0.01"
+    return f"{value:.0f}" if value in (0, 1) else f"{min(np.floor(100 * value + 1e-6) / 100, 0.99):.2f}"
+
+
+def _figure(value: float, places: int = 4) -> Figure:
+    return Figure(float(value), digits.number(value, places))
+
+
+def state_table(results: Results, result: Result) -> Table:
+    rows: list[list[Cell]] = []
+    at = results.grid.mission
+    for name, (band, chance, _) in (result.states or {}).items():
+        p, others = [*spread(band.q[:, at]), chance.q[at]], [*spread(band.r[:, at])[::-1], chance.r[at]]
+        error = max(band.error.lower[:, at].max(), band.error.upper[:, at].max())
+        cells = list(map(Figure, p, digits.probabilities(p, others, 3, 1e-6 * band.is_noisy)))
+        rows.append([name, *cells, _figure(error, 1)])
+    return Table(["State", "P low", "P peak", "P high", "Chance", "Standard error"], rows)
+
+
+def working_table(results: Results, result: Result) -> Table:
+    """The fuzzy cumulants, the admissible interval and the saddlepoint, at the mission time."""
+    assert result.working
+    bands, rows = [*result.working.at_mission, result.working.saddlepoint], list[list[Cell]]()
+    for i, alpha in enumerate(results.alphas.tolist()):
+        cuts = [" to ".join(dict.fromkeys(digits.numbers([band.lower[i], band.upper[i]], 3))) for band in bands]
+        rows.append([Figure(alpha, digits.plain(alpha)), *cuts, result.working.forms[i]])
+    return Table(["α", "k1", "k2", "k3", "k4", "Saddlepoint ξ", "Admissible interval"], rows)
+
+
+def comparison_table(found: Sequence[Result]) -> Table:
+    rows: list[list[Cell]] = []
+    for (asked, name), result in zip(METHOD_NAMES.items(), found, strict=False):
+        q = map(Figure, spread(result.curves.q[:, 0]), unreliabilities(result))
+        cells = [*q, _figure(result.curves.error.upper[0, 0], 2), Figure(result.samples, digits.count(result.samples))]
+        rows.append(
+            [name, *(cells if result.method == asked else [Figure(np.nan, "no root")] + [Figure(np.nan, "")] * 4)]
+        )
+    return Table(["Method", "Q low", "Q peak", "Q high", "Std error", "Samples"], rows)
+
+
+def _parameters(parameters: dict[str, float]) -> str:
+    return ", ".join(f"{name} {digits.plain(value, 4)}" for name, value in parameters.items())
+
+
+def fit_lines(fitting: Fitting) -> Iterator[str]:
+    survivors = digits.counted(fitting.units - fitting.failures, "survivor")
+    yield f"{digits.counted(fitting.failures, 'failure')} and {survivors}."
+    for name, value in fitting.best.parameters.items():
+        low, peak, high = digits.numbers([fitting.ranges[name][0], value, fitting.ranges[name][1]], 4)
+        yield f"{name.capitalize()} {peak}" + (f", between {low} and {high}." if low != high else ".")
+
+
+def ranking_table(fitting: Fitting) -> Table:
+    rows: list[list[Cell]] = [
+        [
+            fit.distribution.capitalize(),
+            Figure(fit.aicc, f"{fit.aicc:,.1f}" if np.isfinite(fit.aicc) else "too few"),
+            _parameters(fit.parameters),
+        ]
+        for fit in fitting.ranking
+    ]
+    return Table(["Distribution", "AICc", "Best fit"], rows)
+
+
+def interference_line(found: Interference) -> str:
+    low, high, centroid = (digits.number(x) for x in (found.low, found.high, found.centroid))
+    ratio = f", a ratio of {digits.number(found.high / found.low, 4)}" if found.low else ""
+    return f"Q lies between {low} and {high}{ratio}. Its centroid is {centroid}."
+
+
+def formula(form: str, fit: ClosedForm) -> str:
+    """As a FuzzRel formula, which can be pasted into a `probability` component."""
+    p = {name: digits.exact(value) for name, value in fit.parameters.items()}
+    shape = "exp(-(max(t - {location}, 0) / {scale})^{shape})" if form == "weibull" else "{a} + {b} * t + {c} * t^2"
+    text = shape.format(**p)
+    return text.replace("- -", "+ ").replace("+ -", "- ")
+
+
+def summary_caption(results: Results, found: Summaries) -> str:
+    span = f"{digits.plain(found.times[0])} to {with_unit(digits.plain(found.times[-1]), results.project.time_unit)}"
+    return f"Closed forms for {'the system' if found.component is None else found.component}, from {span}"
+
+
+def summary_table(found: Summaries) -> Table:
+    rows: list[list[Cell]] = [
+        [CURVE_NAMES[curve], form.capitalize(), _figure(fit.largest_error, 2), formula(form, fit)]
+        for curve, fits in found.fits.items()
+        for form, fit in fits.items()
+    ]
+    return Table(["Curve", "Form", "Largest error", "R(t)"], rows)

@@ -1,0 +1,53 @@
+"""Results as the command line prints them."""
+
+from collections.abc import Iterator
+
+from fuzzrel.analysis.results import Results
+from fuzzrel.core import digits
+from fuzzrel.reporting import importance_wording, measure_wording, wording
+
+_SETS_SHOWN = 20
+
+
+def summary(results: Results) -> str:
+    return "\n\n".join(filter(None, _parts(results))).replace(digits.GAP, " ")
+
+
+def _parts(results: Results) -> Iterator[str]:
+    system = results.system
+    yield results.project.title
+    figures = [f"{name}: {text}" for name, text in wording.key_figures(results)]
+    figures += [f"{m.name}: {m.at(results.grid.mission).text}" for m in measure_wording.measures(system).values()]
+    yield "\n".join([wording.headline(results), *measure_wording.verdict(results), *figures])
+    yield _aligned(wording.cut_table(results, system))
+    for name, result in results.components.items():
+        if result.states:
+            yield f"States of {name}\n{_aligned(measure_wording.state_table(results, result))}"
+        if result.working:
+            yield f"Saddlepoint of {name}\n{_aligned(measure_wording.working_table(results, result))}"
+        if result.fitting:
+            yield f"{name}: {' '.join(measure_wording.fit_lines(result.fitting))}"
+        if result.interference:
+            yield f"{name}: {measure_wording.interference_line(result.interference)}"
+    if system.importance:
+        yield "\n".join(
+            [*importance_wording.advice(system), _aligned(importance_wording.importance_table(system, _SETS_SHOWN))]
+        )
+    if system.narrowing:
+        yield _aligned(importance_wording.narrowing_table(system, _SETS_SHOWN))
+    if found := results.summaries:
+        yield f"{measure_wording.summary_caption(results, found)}\n{_aligned(measure_wording.summary_table(found))}"
+    for kind, sets in (("safe", system.minimal_safe_sets), ("cut", system.minimal_cut_sets)):
+        if sets:
+            lines = [f"  {wording.text_of(row[1])}" for row in wording.sets_table(sets, _SETS_SHOWN).rows]
+            yield "\n".join([wording.sets_caption(sets, kind, len(lines)), *lines])
+    yield "\n".join(f"Warning: {warning}" for warning in results.warnings)
+
+
+def _aligned(table: wording.Table) -> str:
+    rows = [list(table.heads), *([wording.text_of(cell) for cell in row] for row in table.rows)]
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    pads = [str.ljust if isinstance(cell, str) else str.rjust for cell in (table.rows or rows)[0]]
+    return "\n".join(
+        "  ".join(pad(text, width) for pad, text, width in zip(pads, row, widths, strict=True)).rstrip() for row in rows
+    )
