@@ -10,7 +10,7 @@ from types import SimpleNamespace
 from PySide6.QtTest import QTest
 
 from fuzzrel_gui.app import prepare
-from fuzzrel_gui.window import MainWindow
+from fuzzrel_gui.shell.window import MainWindow
 
 DOCS = Path(__file__).parent
 

@@ -18,8 +18,8 @@ from fuzzrel.analysis.run import analyze_for_report
 from fuzzrel.cli.arguments import BAD_INPUT, complain
 from fuzzrel.core.files import reason
 from fuzzrel.core.libraries import preload
-from fuzzrel_gui import theme
 from fuzzrel_gui.report import exports
+from fuzzrel_gui.widgets import theme
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -43,7 +43,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     if options.pdf:
         return _write_report(options.file, options.pdf, options.paper)
 
-    from fuzzrel_gui.window import MainWindow
+    from fuzzrel_gui.shell.window import MainWindow
 
     signal.signal(signal.SIGINT, signal.SIG_DFL)
     window = MainWindow()

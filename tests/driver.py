@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QApplication, QDialog, QFileDialog, QLineEdit, QMe
 
 import fuzzrel_resources
 from fuzzrel_gui.diagram.canvas import COMPONENT_MIME
-from fuzzrel_gui.worker import Worker
+from fuzzrel_gui.session.worker import Worker
 
 LEFT, PLAIN = Qt.MouseButton.LeftButton, Qt.KeyboardModifier.NoModifier
 

@@ -25,13 +25,13 @@ from PySide6.QtWidgets import QFrame, QGraphicsScene, QGraphicsView, QToolTip
 from fuzzrel.editing import diagram_edits as edits
 from fuzzrel.editing.layout import GRID
 from fuzzrel.project.schema import Diagram, Link, Project
-from fuzzrel_gui import theme
 from fuzzrel_gui.diagram.captions import Captions
 from fuzzrel_gui.diagram.geometry import Geometry
 from fuzzrel_gui.diagram.gestures import Connect, Drop, Gesture, Move, Pan, RubberBand
 from fuzzrel_gui.diagram.painting import DiagramPainter, Emphasis
-from fuzzrel_gui.priority import in_front
-from fuzzrel_gui.widgets import tip
+from fuzzrel_gui.widgets import theme
+from fuzzrel_gui.widgets.basic import tip
+from fuzzrel_gui.widgets.priority import in_front
 
 COMPONENT_MIME = "application/x-fuzzrel-component"
 

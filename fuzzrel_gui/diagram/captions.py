@@ -11,7 +11,7 @@ from fuzzrel.editing.layout import arrows
 from fuzzrel.project.nesting import Level, blocks_by_path, diagram_at, levels, place_of, subsystem_of, units_by_path
 from fuzzrel.project.schema import Block, Junction, Project, Standby
 from fuzzrel.reporting import wording
-from fuzzrel_gui.widgets import sentence
+from fuzzrel_gui.widgets.basic import sentence
 
 
 class _Drawings:

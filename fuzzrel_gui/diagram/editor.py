@@ -17,13 +17,13 @@ from fuzzrel.project.schema import OUT, Block, Diagram, Junction, Link, Project
 from fuzzrel_gui.diagram.canvas import Canvas
 from fuzzrel_gui.diagram.captions import Captions
 from fuzzrel_gui.diagram.trail import Stop, Trail
-from fuzzrel_gui.forms.block_dialog import BlockDialog
-from fuzzrel_gui.forms.chooser import Chooser
-from fuzzrel_gui.forms.name_dialog import NameDialog
-from fuzzrel_gui.forms.safe_sets_dialog import SafeSetsDialog
-from fuzzrel_gui.live import LiveAnalysis
-from fuzzrel_gui.priority import in_front
-from fuzzrel_gui.widgets import ask, column, tell
+from fuzzrel_gui.dialogs.block_dialog import BlockDialog
+from fuzzrel_gui.dialogs.chooser import Chooser
+from fuzzrel_gui.dialogs.name_dialog import NameDialog
+from fuzzrel_gui.dialogs.safe_sets_dialog import SafeSetsDialog
+from fuzzrel_gui.session.live import LiveAnalysis
+from fuzzrel_gui.widgets.basic import ask, column, tell
+from fuzzrel_gui.widgets.priority import in_front
 
 _BLOCKS_MIME = "application/x-fuzzrel-blocks"
 

@@ -10,7 +10,7 @@ from PySide6.QtGui import QColor, QFontMetricsF, QPainter, QPen
 from fuzzrel.project.schema import Block, Link
 from fuzzrel_gui.diagram.captions import Captions
 from fuzzrel_gui.diagram.geometry import Geometry, Wire
-from fuzzrel_gui.theme import Look, font
+from fuzzrel_gui.widgets.theme import Look, font
 
 _CENTRE = Qt.AlignmentFlag.AlignCenter
 _READABLE = 0.3

@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QToolButton, QWidget
 
 from fuzzrel.project.nesting import Level, diagram_at, subsystem_of
 from fuzzrel.project.schema import Project, Subsystem
-from fuzzrel_gui.widgets import label, literal, row
+from fuzzrel_gui.widgets.basic import label, literal, row
 
 _MOST_SHOWN = 6
 

@@ -21,8 +21,8 @@ from fuzzrel_gui.report.diagram_pages import add_diagram
 from fuzzrel_gui.report.flow import SMALL, Flow, rule, write
 from fuzzrel_gui.results.importance_tab import narrowing_bars, unit_bars
 from fuzzrel_gui.results.plot import paint_chart
-from fuzzrel_gui.theme import LIGHT, font
-from fuzzrel_gui.widgets import sentence
+from fuzzrel_gui.widgets.basic import sentence
+from fuzzrel_gui.widgets.theme import LIGHT, font
 
 _MOST_SETS = 30
 _MOST_TIMES = 12

@@ -11,7 +11,7 @@ from fuzzrel_gui.diagram.captions import Captions
 from fuzzrel_gui.diagram.geometry import Geometry
 from fuzzrel_gui.diagram.painting import DiagramPainter, Emphasis
 from fuzzrel_gui.report.flow import Flow
-from fuzzrel_gui.theme import LIGHT
+from fuzzrel_gui.widgets.theme import LIGHT
 
 _LARGEST, _SMALLEST, _TILED = 0.85, 0.46, 0.58
 _MOST_TILES = 150

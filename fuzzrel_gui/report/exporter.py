@@ -17,12 +17,12 @@ from fuzzrel.reporting import charts, importance_wording, wording
 from fuzzrel.reporting.views import all_views
 from fuzzrel.reporting.wording import Table
 from fuzzrel_gui.diagram.captions import Captions
-from fuzzrel_gui.file_dialogs import path_to_write
-from fuzzrel_gui.forms.chooser import Chooser
-from fuzzrel_gui.live import LiveAnalysis
+from fuzzrel_gui.dialogs.chooser import Chooser
 from fuzzrel_gui.report import exports
 from fuzzrel_gui.results.importance_tab import narrowing_bars, unit_bars
-from fuzzrel_gui.widgets import tell
+from fuzzrel_gui.session.live import LiveAnalysis
+from fuzzrel_gui.widgets.basic import tell
+from fuzzrel_gui.widgets.file_dialogs import path_to_write
 
 _PICTURES = {"SVG drawing (*.svg)": ".svg", "PNG picture (*.png)": ".png"}
 _SLICE = 0.03

@@ -18,9 +18,9 @@ from fuzzrel_gui.diagram.geometry import Geometry
 from fuzzrel_gui.report.content import compose
 from fuzzrel_gui.report.diagram_pages import paint_diagram
 from fuzzrel_gui.report.flow import SMALL, Flow, Paint, rule, write
-from fuzzrel_gui.report.spreadsheet import delimited
 from fuzzrel_gui.results.plot import paint_chart
-from fuzzrel_gui.theme import LIGHT, font
+from fuzzrel_gui.widgets.spreadsheet import delimited
+from fuzzrel_gui.widgets.theme import LIGHT, font
 
 PAPERS = {"A4": QPageSize.PageSizeId.A4, "Letter": QPageSize.PageSizeId.Letter}
 

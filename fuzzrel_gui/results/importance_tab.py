@@ -12,9 +12,9 @@ from fuzzrel.core.arrays import floats
 from fuzzrel.modelling.charts import Area, Axis, Chart, Hue, Mark, Text
 from fuzzrel.reporting import importance_wording as words
 from fuzzrel_gui.results.plot import PlotView
-from fuzzrel_gui.results.table_view import TableView
 from fuzzrel_gui.results.tabs import EMPTY, Tab
-from fuzzrel_gui.widgets import choice, column, label, row, sentence
+from fuzzrel_gui.widgets.basic import choice, column, label, row, sentence
+from fuzzrel_gui.widgets.table_view import TableView
 
 _BARS = 8
 _LONGEST_NAME = 32

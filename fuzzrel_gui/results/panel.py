@@ -9,12 +9,13 @@ from fuzzrel.core.digits import counted, exact
 from fuzzrel.editing.edits import set_component
 from fuzzrel.project.schema import LimitState
 from fuzzrel.reporting import measure_wording, wording
-from fuzzrel_gui.forms.fields import number_field
-from fuzzrel_gui.live import LiveAnalysis
-from fuzzrel_gui.results.detail_tabs import DetailsTab, StatesTab
+from fuzzrel_gui.model_forms.limit_state_tab import StatesTab
+from fuzzrel_gui.results.detail_tabs import DetailsTab
 from fuzzrel_gui.results.importance_tab import ImportanceTab
 from fuzzrel_gui.results.tabs import CurveTab, SetsTab, Tab, TableTab
-from fuzzrel_gui.widgets import column, holder, label, row, say, tip
+from fuzzrel_gui.session.live import LiveAnalysis
+from fuzzrel_gui.widgets.basic import column, holder, label, row, say, tip
+from fuzzrel_gui.widgets.fields import number_field
 
 _STALE_AFTER = 150
 _VERDICTS = {"all": ("✓", "good"), "some": ("!", "warning"), "none": ("✗", "danger")}

@@ -5,9 +5,9 @@ from PySide6.QtGui import QColor, QMouseEvent, QPainter, QPaintEvent, QPen, QPix
 from PySide6.QtWidgets import QApplication, QSizePolicy, QWidget
 
 from fuzzrel.modelling.charts import Chart
-from fuzzrel_gui import theme
-from fuzzrel_gui.priority import in_front
 from fuzzrel_gui.results.scales import from_unit
+from fuzzrel_gui.widgets import theme
+from fuzzrel_gui.widgets.priority import in_front
 
 
 def paint_chart(painter: QPainter, target: QRectF, chart: Chart, look: theme.Look = theme.LIGHT) -> QRectF:

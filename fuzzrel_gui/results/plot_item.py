@@ -10,9 +10,9 @@ from PySide6.QtGui import QColor, QFontMetricsF, QPainter, QPainterPath, QPen, Q
 
 from fuzzrel.core.arrays import Array
 from fuzzrel.modelling.charts import Area, Chart, Dots, Line, Rule, Text
-from fuzzrel_gui import theme
 from fuzzrel_gui.results.scales import ticks, to_unit
-from fuzzrel_gui.theme import Look
+from fuzzrel_gui.widgets import theme
+from fuzzrel_gui.widgets.theme import Look
 
 _STROKES = {
     "solid": Qt.PenStyle.SolidLine,

@@ -10,8 +10,8 @@ from fuzzrel.reporting import charts, measure_wording, wording
 from fuzzrel.reporting.model_charts import summary_lines
 from fuzzrel.reporting.wording import Table
 from fuzzrel_gui.results.plot import PlotView
-from fuzzrel_gui.results.table_view import TableView
-from fuzzrel_gui.widgets import STRETCH, button, choice, column, label, row, tip
+from fuzzrel_gui.widgets.basic import STRETCH, button, choice, column, label, row, tip
+from fuzzrel_gui.widgets.table_view import TableView
 
 EMPTY = Table([], [])
 

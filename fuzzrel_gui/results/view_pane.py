@@ -7,8 +7,8 @@ from PySide6.QtWidgets import QComboBox, QSizePolicy, QSplitter, QWidget
 
 from fuzzrel.reporting.views import View
 from fuzzrel_gui.results.plot import PlotView
-from fuzzrel_gui.results.table_view import TableView
-from fuzzrel_gui.widgets import choice, column, label, refill, row
+from fuzzrel_gui.widgets.basic import choice, column, label, refill, row
+from fuzzrel_gui.widgets.table_view import TableView
 
 
 class ViewPane(QWidget):

@@ -21,7 +21,7 @@ import fuzzrel  # noqa: E402
 import fuzzrel_gui  # noqa: E402
 from fuzzrel.editing.edits import set_component
 from fuzzrel_gui.app import prepare  # noqa: E402
-from fuzzrel_gui.window import MainWindow  # noqa: E402
+from fuzzrel_gui.shell.window import MainWindow
 
 START = """
 import os

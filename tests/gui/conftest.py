@@ -6,7 +6,7 @@ from PySide6.QtCore import QEvent, QSettings, Qt
 
 from driver import Driver
 from fuzzrel_gui.app import prepare
-from fuzzrel_gui.window import MainWindow
+from fuzzrel_gui.shell.window import MainWindow
 
 
 @pytest.fixture

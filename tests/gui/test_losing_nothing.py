@@ -16,10 +16,10 @@ from builders import fixed, life, limit, normal, project, tri
 from fuzzrel import load, save
 from fuzzrel.editing import grouping
 from fuzzrel.editing.edits import rename_variable, set_component
-from fuzzrel_gui import live
-from fuzzrel_gui.crashes import CrashDialog
-from fuzzrel_gui.manual import Manual
-from fuzzrel_gui.recovery import data_folder
+from fuzzrel_gui.session import live
+from fuzzrel_gui.session.recovery import data_folder
+from fuzzrel_gui.shell.crashes import CrashDialog
+from fuzzrel_gui.shell.manual import Manual
 
 HALF_FINISHED = """
 from PySide6.QtCore import QTimer

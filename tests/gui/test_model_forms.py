@@ -9,8 +9,8 @@ from builders import life, limit, normal, project, tri
 from driver import LEFT
 from fuzzrel import load
 from fuzzrel.project.schema import Project
-from fuzzrel_gui.forms.component_dialog import ComponentDialog
-from fuzzrel_gui.results.table_view import TableView
+from fuzzrel_gui.model_forms.component_dialog import ComponentDialog
+from fuzzrel_gui.widgets.table_view import TableView
 
 
 def new_component(user, name, model):

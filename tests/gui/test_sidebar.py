@@ -1,6 +1,6 @@
 from PySide6.QtWidgets import QStyle, QStyledItemDelegate, QStyleOptionViewItem
 
-from fuzzrel_gui.sidebar import Entry, ItemList
+from fuzzrel_gui.shell.sidebar import Entry, ItemList
 
 
 def test_a_wrapped_message_keeps_its_last_line_at_any_width(qtbot, qapp):

@@ -86,7 +86,7 @@ def test_long_work_shows_progress_and_can_be_cancelled(user, monkeypatch):
         while not threading.Event().wait(0.005):
             checkpoint()
 
-    monkeypatch.setattr("fuzzrel_gui.live.stages", endless)
+    monkeypatch.setattr("fuzzrel_gui.session.live.stages", endless)
     user.press("Right", "Del")
     user.qtbot.waitUntil(user.window.cancel.isVisible)
     assert user.window.results.curve.band.is_stale

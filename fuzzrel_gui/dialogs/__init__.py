@@ -1,0 +1,1 @@
+"""The dialogs that do not belong to one component model."""

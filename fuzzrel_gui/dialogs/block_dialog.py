@@ -1,0 +1,63 @@
+"""A block's name, component and unit, or a junction's vote."""
+
+from PySide6.QtWidgets import QSpinBox, QWidget
+
+from fuzzrel.editing import diagram_edits as edits
+from fuzzrel.editing.edits import block_name_fault
+from fuzzrel.editing.grouping import rename_block
+from fuzzrel.project.nesting import Level, blocks_by_path, diagram_at, units_by_path, with_diagram
+from fuzzrel.project.schema import Block, Project
+from fuzzrel_gui.widgets.basic import choice, choose, label
+from fuzzrel_gui.widgets.dialog import FormDialog
+from fuzzrel_gui.widgets.fields import form_layout, name_field
+
+
+class BlockDialog(FormDialog[Project]):
+    def __init__(self, parent: QWidget, project: Project, level: Level, prefix: str, name: str) -> None:
+        diagram = diagram_at(project, level)
+        self.project, self.level, self.diagram, self.old, self.node = (
+            project,
+            level,
+            diagram,
+            name,
+            diagram.blocks[name],
+        )
+        super().__init__(parent, "Block" if isinstance(self.node, Block) else "Junction")
+        self.name = name_field(
+            name, lambda new: "that name is taken" if new in diagram.blocks else block_name_fault(new)
+        )
+        if isinstance(self.node, Block):
+            self.component = choice(
+                "Component", list({**project.components, self.node.component: None}), self.node.component
+            )
+            blocks = blocks_by_path(project)
+            self.units = {unit: blocks[path].component for path, unit in units_by_path(blocks).items()}
+            others = [
+                unit for unit in self.units if unit != prefix + name and not f"{prefix}{name}/".startswith(f"{unit}/")
+            ]
+            options = {"": "A unit of its own"}
+            options |= {unit: f"The same unit as {unit}" for unit in (*others, self.node.unit) if unit}
+            self.unit = choice("Unit", options, self.node.unit)
+            self.unit.currentIndexChanged.connect(self._mirror_chosen)
+            hint = "Mirrors are one physical unit drawn in several places: they fail together."
+            rows: list[tuple[str, QWidget]] = [("Component", self.component), ("Unit", self.unit)]
+        else:
+            self.needs = QSpinBox(minimum=1, maximum=1_000_000)
+            self.needs.setValue(min(max(self.node.needs, 1), 1_000_000))
+            self.needs.setSuffix(f" of {len(edits.sources_of(diagram, [name]))} links")
+            hint = "A junction never fails. It passes flow when at least this many links bring it."
+            rows = [("Needs", self.needs)]
+        self.fill(form_layout(self.name, *rows, label(hint, "muted", wrap=True)), 440)
+        self.name.edit.selectAll()
+
+    def _mirror_chosen(self) -> None:
+        if (unit := self.unit.currentData()) in self.units:
+            choose(self.component, self.units[unit])
+
+    def value(self) -> Project:
+        if isinstance(self.node, Block):
+            node = self.node.but(component=self.component.currentData(), unit=self.unit.currentData() or None)
+            diagram = edits.set_node(self.diagram, self.old, node)
+        else:
+            diagram = edits.set_node(self.diagram, self.old, self.node.but(needs=self.needs.value()))
+        return rename_block(with_diagram(self.project, self.level, diagram), self.level, self.old, self.name.required())

@@ -1,0 +1,75 @@
+"""One common-cause group: its units and its β."""
+
+from collections.abc import Collection
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QDialogButtonBox, QListWidget, QListWidgetItem, QWidget
+
+from fuzzrel.editing.edits import fresh_name, with_key_renamed
+from fuzzrel.project.nesting import units_of
+from fuzzrel.project.schema import CommonCause, Project
+from fuzzrel_gui.widgets.basic import button, choice
+from fuzzrel_gui.widgets.dialog import FormDialog
+from fuzzrel_gui.widgets.fields import Unreadable, form_layout, name_field
+from fuzzrel_gui.widgets.fuzzy_field import FuzzyField
+
+_BETA = "The share of each unit's failure rate that stops all of them at once; often 0.01 to 0.1."
+
+
+class CommonCauseDialog(FormDialog[Project]):
+    def __init__(self, parent: QWidget, project: Project, name: str | None, selected: Collection[str] = ()) -> None:
+        """With no name it makes a new group, of the selected units."""
+        super().__init__(parent, "Common cause")
+        self.project, self.was, self.component_of, self.removes = project, name, units_of(project), False
+        given = None if name is None else project.common_causes[name]
+        self.chosen = list(given.units if given else selected)
+        self.elsewhere = {
+            unit: key for key, cause in project.common_causes.items() if key != name for unit in cause.units
+        }
+        taken = project.common_causes.keys() | self.component_of.keys()
+        self.name = name_field(
+            name or fresh_name("Common cause", taken), lambda new: "that name is taken" if new in taken else None
+        )
+        self.beta = FuzzyField("β", given.beta if given else None, _BETA)
+        self.beta.edit.names = lambda: project.variables
+        first = self.component_of.get(next(iter(self.chosen), ""))
+        self.component = choice("Component", list(dict.fromkeys(self.component_of.values())), first)
+        self.units = QListWidget()
+        self.component.currentIndexChanged.connect(self._list_units)
+        self._list_units()
+        if given:
+            self.buttons.addButton(button("Remove it", self._remove), QDialogButtonBox.ButtonRole.ActionRole)
+        self.fill(form_layout(self.name, self.beta, ("Component", self.component), ("Units", self.units)), 520, 400)
+        self.beta.setFocus()
+
+    def _list_units(self) -> None:
+        self.units.clear()
+        for unit in (
+            unit for unit, component in self.component_of.items() if component == self.component.currentData()
+        ):
+            item = QListWidgetItem(
+                f"{unit} (in {self.elsewhere[unit]})" if unit in self.elsewhere else unit, self.units
+            )
+            item.setData(Qt.ItemDataRole.UserRole, unit)
+            is_free = unit not in self.elsewhere
+            item.setCheckState(Qt.CheckState.Checked if is_free and unit in self.chosen else Qt.CheckState.Unchecked)
+            if not is_free:
+                item.setFlags(Qt.ItemFlag.NoItemFlags)
+
+    def _remove(self) -> None:
+        self.removes = True
+        self.accept()
+
+    def value(self) -> Project:
+        causes = dict(self.project.common_causes)
+        if self.removes:
+            return self.project.but(common_causes={key: cause for key, cause in causes.items() if key != self.was})
+        items = map(self.units.item, range(self.units.count()))
+        units = tuple(
+            item.data(Qt.ItemDataRole.UserRole) for item in items if item.checkState() == Qt.CheckState.Checked
+        )
+        name, beta = self.name.required(), self.beta.required()
+        if len(units) < 2:
+            raise Unreadable(self.units, "tick at least two units")
+        causes = with_key_renamed(causes, self.was or name, name)
+        return self.project.but(common_causes={**causes, name: CommonCause(units=units, beta=beta)})

@@ -1,0 +1,69 @@
+"""Imports an Open-PSA fault tree, with a choice of top gate and mission time."""
+
+from collections.abc import Iterator, Sequence
+from functools import cache, partial
+from pathlib import Path
+
+from PySide6.QtWidgets import QWidget
+
+from fuzzrel.core.digits import counted
+from fuzzrel.core.errors import ProjectError
+from fuzzrel.importers.open_psa.definitions import read_files
+from fuzzrel.importers.open_psa.importing import USUAL_MISSION, imported, top_gates
+from fuzzrel.project.schema import Project
+from fuzzrel_gui.dialogs.import_dialog import without_flags
+from fuzzrel_gui.session.worker import Worker
+from fuzzrel_gui.widgets.basic import STRETCH, choice, column, label, refill, say
+from fuzzrel_gui.widgets.dialog import FormDialog
+from fuzzrel_gui.widgets.fields import Unreadable, form_layout, number_field
+
+
+class FaultTreeDialog(FormDialog[Project]):
+    def __init__(self, parent: QWidget, paths: Sequence[Path]) -> None:
+        super().__init__(parent, "Import a fault tree")
+        self.definitions = cache(partial(read_files, paths))
+        self.project: Project | None = None
+        self.top, self.time = choice("Top gate", []), number_field("Mission time (h)", USUAL_MISSION)
+        self.summary, self.notes = label(bold=True, wrap=True), label(wrap=True)
+        self.fill(column(form_layout(("Top gate", self.top), self.time), self.summary, self.notes, STRETCH), 560, 290)
+        self.worker = Worker(self)
+        self.worker.answered.connect(self._show)
+        self.worker.refused.connect(self._refused)
+        self.finished.connect(self.worker.close)
+        self.top.activated.connect(self._start)
+        self.time.changed.connect(self._start)
+        self._start()
+
+    def _start(self) -> None:
+        self.project, definitions, top = None, self.definitions, self.top.currentData()
+        if self.time.fault or (time := self.time.value()) is None:
+            self.worker.cancel()
+            return
+
+        def work() -> Iterator[object]:
+            yield (names := [gate.name for gate in top_gates(definitions())])
+            yield imported(definitions(), time, top or names[0])
+
+        say(self.summary, "Reading…")
+        self.worker.submit(work)
+
+    def _show(self, found: list[str] | Project) -> None:
+        if isinstance(found, list):
+            refill(self.top, found, self.top.currentData())
+            return
+        self.project = found
+        say(
+            self.summary,
+            f"{counted(len(found.components), 'component')} in {counted(len(found.diagram.blocks), 'block')}.",
+        )
+        say(self.notes, found.notes[:1000], "muted")
+
+    def _refused(self, error: ProjectError) -> None:
+        say(self.summary, "It cannot be imported.", "danger")
+        say(self.notes, without_flags(error), "danger")
+
+    def value(self) -> Project:
+        self.time.required()
+        if not self.project:
+            raise Unreadable(self.top, "it is still being read" if self.worker.busy else "nothing can be imported")
+        return self.project

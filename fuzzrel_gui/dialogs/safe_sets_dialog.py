@@ -1,0 +1,53 @@
+"""Builds the diagram from minimal safe sets."""
+
+from PySide6.QtWidgets import QPlainTextEdit, QWidget
+
+from fuzzrel.core.digits import counted
+from fuzzrel.core.errors import listing
+from fuzzrel.editing.safe_sets import from_sets, read_sets
+from fuzzrel.project.schema import Block, Diagram, Probability, Project
+from fuzzrel_gui.widgets.basic import choice, column, label, say
+from fuzzrel_gui.widgets.dialog import FormDialog
+from fuzzrel_gui.widgets.fields import Unreadable, form_layout
+
+_HOW = (
+    "A minimal safe set is a group of units that is just enough to keep the system working. Type one set per "
+    "line, with commas between the units. The result replaces the present diagram."
+)
+
+
+class SafeSetsDialog(FormDialog[tuple[Project, Diagram]]):
+    def __init__(self, parent: QWidget, project: Project, diagram: Diagram, prefix: str) -> None:
+        super().__init__(parent, "Build from safe sets")
+        self.project, self.prefix = project, prefix
+        self.known = {name: name for name in project.components}
+        self.known |= {b.unit or name: b.component for name, b in diagram.blocks.items() if isinstance(b, Block)}
+        self.text = QPlainTextEdit(placeholderText="A, C\nB, D\nA, E, D\nB, E, C", tabChangesFocus=True)
+        self.text.setAccessibleName("Minimal safe sets")
+        options = {"": "A new component each, to be filled in", **{name: name for name in project.components}}
+        self.component = choice("Component of new units", options)
+        self.reading = label(wrap=True)
+        self.text.textChanged.connect(self._read)
+        how = label(_HOW, wrap=True)
+        self.fill(column(how, self.text, self.reading, form_layout(("New units are", self.component))), 500, 400)
+
+    def _read(self) -> None:
+        try:
+            sets, spare = read_sets(self.text.toPlainText())
+        except ValueError as error:
+            say(self.reading, str(error), "danger")
+            return
+        units = list(dict.fromkeys(unit for units in sets for unit in units))
+        left_out = f" Left out as not minimal: line {listing(map(str, spare))}." if spare else ""
+        say(self.reading, f"{counted(len(sets), 'set')} of {counted(len(units), 'unit')}: {listing(units)}.{left_out}")
+
+    def value(self) -> tuple[Project, Diagram]:
+        try:
+            sets, _ = read_sets(self.text.toPlainText())
+        except ValueError as error:
+            raise Unreadable(self.text, str(error)) from None
+        component_of = {u: self.known.get(u) or self.component.currentData() or u for units in sets for u in units}
+        new = {name: Probability() for name in component_of.values() if name not in self.project.components}
+        return self.project.but(components={**self.project.components, **new}), from_sets(
+            sets, component_of, self.prefix
+        )

@@ -1,0 +1,57 @@
+"""The project's variables."""
+
+from collections.abc import Iterator
+
+from PySide6.QtWidgets import QWidget
+
+from fuzzrel.core.errors import Place, Problem
+from fuzzrel.editing.edits import with_variables
+from fuzzrel.modelling.scope import Scope
+from fuzzrel.project.schema import Project
+from fuzzrel_gui.session.worker import Worker
+from fuzzrel_gui.widgets.basic import column, label, say
+from fuzzrel_gui.widgets.dialog import FormDialog
+from fuzzrel_gui.widgets.fields import Unreadable
+from fuzzrel_gui.widgets.fuzzy_field import HOW_TO_TYPE
+from fuzzrel_gui.widgets.marking import mark_problems
+from fuzzrel_gui.widgets.variables_table import VariablesTable
+
+_WHY = (
+    "A variable has one value wherever it is used, so components that name it move together. "
+    "A random one is drawn once for all units, which then fail together."
+)
+
+
+class VariablesDialog(FormDialog[Project]):
+    def __init__(self, parent: QWidget, project: Project, place: Place = ()) -> None:
+        super().__init__(parent, "Variables")
+        self.project = project
+        self.table = VariablesTable(project.variables)
+        self.worker = Worker(self)
+        self.worker.answered.connect(self._mark)
+        self.finished.connect(self.worker.close)
+        self.table.changed.connect(self._check)
+        self.fill(column(label(f"{_WHY} {HOW_TO_TYPE}", "muted", wrap=True), self.table, grow=self.table), 860, 440)
+        self._check()
+        if target := next((f for at, f in self.table.fields().items() if place and at[: len(place)] == place), None):
+            target.setFocus()
+        elif project.variables:
+            self.table.add_blank()
+
+    def _check(self) -> None:
+        self.order_tabs(self.table, self.buttons)
+        try:
+            variables = self.value().variables
+        except Unreadable:
+            return
+
+        def problems() -> Iterator[list[Problem]]:
+            yield Scope(variables).problems
+
+        self.worker.submit(problems)
+
+    def _mark(self, problems: list[Problem]) -> None:
+        say(self.status, "\n".join(map(str, mark_problems(self.table.fields(), problems, ())[:2])), "danger")
+
+    def value(self) -> Project:
+        return with_variables(self.project, self.table.contents(), self.table.renamed())

@@ -1,1 +1,0 @@
-"""The fields, forms and dialogs in which a project is described."""

@@ -1,0 +1,1 @@
+"""One form for each component model, and the dialog that holds them."""

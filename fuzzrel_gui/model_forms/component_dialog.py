@@ -1,0 +1,150 @@
+"""Describes one component, with a live preview of its band."""
+
+from contextlib import suppress
+from typing import NamedTuple
+
+from PySide6.QtWidgets import QLineEdit, QStackedWidget, QWidget
+
+from fuzzrel.core.errors import Place, Problem, ProjectError
+from fuzzrel.editing.edits import fresh_name, set_component
+from fuzzrel.project.schema import Component, Project
+from fuzzrel_gui.model_forms.life_data import LifeDataForm
+from fuzzrel_gui.model_forms.lifetime import LifetimeForm
+from fuzzrel_gui.model_forms.limit_state import LimitStateForm
+from fuzzrel_gui.model_forms.model_form import ModelForm
+from fuzzrel_gui.model_forms.preview import PreviewPane
+from fuzzrel_gui.model_forms.probability import ProbabilityForm
+from fuzzrel_gui.model_forms.standby import StandbyForm
+from fuzzrel_gui.model_forms.stress_strength import StressStrengthForm
+from fuzzrel_gui.model_forms.subsystem import SubsystemForm
+from fuzzrel_gui.widgets.basic import choice, column, reveal, row, say, sentence
+from fuzzrel_gui.widgets.dialog import FormDialog
+from fuzzrel_gui.widgets.fields import Unreadable, form_layout, name_field
+from fuzzrel_gui.widgets.fuzzy_field import FuzzyField
+
+FORMS: dict[str, type[ModelForm]] = {
+    "lifetime": LifetimeForm,
+    "probability": ProbabilityForm,
+    "life_data": LifeDataForm,
+    "limit_state": LimitStateForm,
+    "stress_strength": StressStrengthForm,
+    "standby": StandbyForm,
+    "subsystem": SubsystemForm,
+}
+WHOLE = "the whole system"
+
+
+class Described(NamedTuple):
+    project: Project
+    name: str
+    placing: str
+    """`series`, `parallel`, `system` (in series with all of it), or nothing."""
+
+
+class ComponentDialog(FormDialog[Described]):
+    def __init__(
+        self,
+        parent: QWidget,
+        project: Project,
+        name: str | None = None,
+        place: Place = (),
+        near: str = "",
+        draft: tuple[str, Component] | None = None,
+    ) -> None:
+        """With no name it makes a new component, which can go in series or in parallel with `near`."""
+        super().__init__(parent, "New component" if name is None else "Component")
+        self.project, self.was = project, name
+        self.given: Component | None
+        start, self.given = (name, project.components[name]) if name is not None else draft or ("Component 1", None)
+        start = fresh_name(start, project.components) if name is None else name
+        self.name = name_field(start, lambda new: "that name is taken" if new in project.components else None)
+        self.model = choice(
+            "Model", {key: form.title for key, form in FORMS.items()}, self.given.model if self.given else None
+        )
+        placings = {"series": f"In series with {near}", "parallel": f"In parallel with {near}"}
+        if near != WHOLE:
+            placings["system"] = f"In series with {WHOLE}"
+        self.placing = choice(
+            "In the diagram", {**(placings if near else {"series": "Add it"}), "": "Do not add it yet"}
+        )
+        self._is_faulty = self._is_warned = False
+        self.forms: dict[str, ModelForm] = {}
+        self.stack, self.preview = QStackedWidget(), PreviewPane()
+        head = form_layout(self.name, ("Model", self.model))
+        foot = form_layout(*([("In the diagram", self.placing)] if name is None else []))
+        left = column(head, self.stack, foot, grow=self.stack)
+        left.setSpacing(8)
+        self.body = row(left, self.preview)
+        self.body.setSpacing(18)
+        self.fill(self.body, 980, 470)
+        self.model.currentIndexChanged.connect(self._model_chosen)
+        self.name.changed.connect(self._changed)
+        self.preview.judged.connect(self._mark)
+        self.finished.connect(self.preview.worker.close)
+        self._model_chosen()
+        self.name.edit.selectAll()
+        fields = self.form.fields()
+        first = fields.get(place[2:]) or (self.name if name is None else next(iter(fields.values()), self.name))
+        if isinstance(first, QWidget):
+            reveal(first)
+
+    @property
+    def form(self) -> ModelForm:
+        return self.forms[self.model.currentData()]
+
+    @property
+    def working_name(self) -> str:
+        """The typed name if it will do: a name seeds its component's sample, so the preview is then the result."""
+        with suppress(Unreadable):
+            return self.name.required()
+        return fresh_name("New component", self.project.components) if self.was is None else self.was
+
+    def _model_chosen(self) -> None:
+        key = self.model.currentData()
+        if key not in self.forms:
+            self.forms[key] = FORMS[key](self.project, self.was or "", self.given)
+            self.forms[key].changed.connect(self._changed)
+            self.forms[key].comparison_wanted.connect(lambda: self._changed(compare=True))
+            for field in self.forms[key].findChildren(FuzzyField):
+                field.edit.names = field.edit.names or (lambda: self.project.variables)
+        if shown := self.stack.currentWidget():
+            self.stack.removeWidget(shown)
+        self.stack.addWidget(self.form)
+        self.body.setStretch(0, 7 if self.form.is_wide else 5)
+        self.body.setStretch(1, 5)
+        if self.form.is_wide:
+            self.fit(max(self.width(), 1240), max(self.height(), 690))
+        self._changed()
+
+    def _changed(self, compare: bool = False) -> None:
+        self.order_tabs(self.name, self.model, self.form, self.placing, self.preview, self.buttons)
+        say(self.status, "")
+        self._is_faulty = self._is_warned = False
+        try:
+            self.preview.show_component(
+                set_component(self.project, self.working_name, self.form.component(), self.was),
+                self.working_name,
+                compare,
+            )
+        except Unreadable as lack:
+            self.preview.hold(sentence(str(lack)))
+
+    def _mark(self, error: ProjectError | None) -> None:
+        inside = ("components", self.working_name)
+        unplaced = self.form.mark(error.problems if error else (), inside)
+        self._is_faulty = any(edit.property("wrong") for edit in self.form.findChildren(QLineEdit))
+        shown = [Problem(p.place[2:], p.cause) if p.place[:2] == inside else p for p in unplaced[:2]]
+        say(self.status, "\n".join(sentence(str(problem)) for problem in shown), "danger")
+
+    def accept(self) -> None:
+        """Unfinished work may be kept, but a value marked as wrong does not slip through on one Enter."""
+        if self._is_faulty and not self._is_warned:
+            self._is_warned = True
+            say(self.status, "A value is wrong. Correct it, or press OK again to keep it for now.", "danger")
+        else:
+            super().accept()
+
+    def value(self) -> Described:
+        name = self.name.required()
+        project = set_component(self.project, name, self.form.component(), self.was)
+        return Described(project, name, self.placing.currentData() if self.was is None else "")

@@ -1,0 +1,82 @@
+"""The form of the `life_data` model."""
+
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import get_args
+
+from PySide6.QtGui import QGuiApplication
+
+from fuzzrel.core.digits import counted, exact
+from fuzzrel.core.errors import Place, Problem
+from fuzzrel.importers.tables.life_table import LifeTable, tally
+from fuzzrel.modelling.value_text import read_number
+from fuzzrel.project.schema import Component, FittedName, LifeData, Project
+from fuzzrel_gui.dialogs.import_dialog import LIFE_DATA, TABLES, ImportDialog
+from fuzzrel_gui.model_forms.life_data_table import LifeDataTable
+from fuzzrel_gui.model_forms.model_form import ModelForm
+from fuzzrel_gui.widgets.basic import STRETCH, button, choice, column, label, row
+from fuzzrel_gui.widgets.fields import Field, form_layout
+from fuzzrel_gui.widgets.file_dialogs import paths_to_read
+from fuzzrel_gui.widgets.marking import Markable
+
+NEW = LifeData(distribution="weibull", confidence=0.9)
+
+
+class LifeDataForm(ModelForm):
+    title = "Life data: times of failures and survivors"
+    is_wide = True
+
+    def __init__(self, project: Project, name: str, component: Component | None) -> None:
+        super().__init__(project, name, component)
+        given = component if isinstance(component, LifeData) else NEW
+        self.law = choice("Distribution", {key: key.capitalize() for key in get_args(FittedName)}, given.distribution)
+        shown = (
+            ""
+            if given.confidence is None
+            else f"{given.confidence:.0%}"
+            if given.confidence in (0.9, 0.95)
+            else exact(given.confidence)
+        )
+        hint = "Widens the band for the scarcity of the data. Leave it empty to take the best fit as exact."
+        self.confidence = Field("Confidence", read_number, shown, hint, "none")
+        self.table, self.tally = LifeDataTable(given.data), label(tone="muted")
+        self.importer = button("Import a file…", self._choose_file, "A CSV or xlsx file")
+        paster = button(
+            "Paste…", lambda: self._import(QGuiApplication.clipboard().text()), "Cells copied from a spreadsheet"
+        )
+        buttons = row(self.importer, paster, button("Remove rows", self.table.remove_selected), STRETCH, self.tally)
+        self.setLayout(
+            column(form_layout(("Distribution", self.law), self.confidence), self.table, buttons, grow=self.table)
+        )
+        self.table.pasted.connect(self._import)
+        self.table.changed.connect(self._count)
+        for signal in (self.law.currentIndexChanged, self.confidence.changed, self.table.changed):
+            signal.connect(self.changed)
+        self._count()
+
+    def _count(self) -> None:
+        self.tally.setText(tally(self.table.content.rows))
+
+    def _choose_file(self) -> None:
+        for path in paths_to_read(self, LIFE_DATA.title, TABLES):
+            self._import(path)
+
+    def _import(self, source: Path | str) -> None:
+        old = self.table.content.rows
+        how = choice("The rows there are", {"keep": f"Keep the {counted(len(old), 'row')}", "replace": "Replace them"})
+
+        def take(read: LifeTable) -> None:
+            keeps = how.currentData() == "keep"
+            self.table.set_rows([*old * keeps, *read.rows], self.table.content.unread if keeps else None)
+
+        ImportDialog(self, LIFE_DATA, source, how if old else None).on_accept(take)
+
+    def component(self) -> Component:
+        return NEW.but(distribution=self.law.currentData(), confidence=self.confidence.value(), data=self.table.rows())
+
+    def fields(self) -> Mapping[Place, Markable]:
+        return {("confidence",): self.confidence}
+
+    def mark(self, problems: Sequence[Problem], inside: Place) -> list[Problem]:
+        self.table.mark_cells(problems)
+        return super().mark(problems, inside)

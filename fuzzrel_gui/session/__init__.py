@@ -1,0 +1,1 @@
+"""The open project: its undo history, its recovery copy and its analysis in the background."""

@@ -1,0 +1,49 @@
+"""Keeps results in step with the document: every edit starts an analysis."""
+
+from PySide6.QtCore import QObject, Signal
+
+from fuzzrel.analysis.results import Results
+from fuzzrel.analysis.run import stages
+from fuzzrel.core.cache import Cache
+from fuzzrel.core.errors import Problem, ProjectError
+from fuzzrel_gui.session.document import Document
+from fuzzrel_gui.session.worker import Worker
+
+
+class LiveAnalysis(QObject):
+    started = Signal()
+    updated = Signal()
+
+    def __init__(self, document: Document) -> None:
+        super().__init__(document)
+        self.document = document
+        self.results: Results | None = None
+        """The latest there are, which may be those of an older edit."""
+        self.problems: tuple[Problem, ...] = ()
+        self.worker = Worker(self)
+        self._cache = Cache()
+        self.worker.answered.connect(self._answered)
+        self.worker.refused.connect(self._refused)
+        document.replaced.connect(self._forget)
+        document.changed.connect(self.run)
+
+    @property
+    def current(self) -> Results | None:
+        return self.results if self.results and self.results.project is self.document.project else None
+
+    def run(self) -> None:
+        project, cache = self.document.project, self._cache
+        self.worker.submit(lambda: stages(project, cache, sets=True, importance=True, drawn=True))
+        self.started.emit()
+
+    def _forget(self) -> None:
+        self.results, self.problems, self._cache = None, (), Cache()
+        self.updated.emit()
+
+    def _answered(self, results: Results) -> None:
+        self.results, self.problems = results, ()
+        self.updated.emit()
+
+    def _refused(self, error: ProjectError) -> None:
+        self.problems = error.problems
+        self.updated.emit()

@@ -1,0 +1,63 @@
+"""The manual, offline."""
+
+from PySide6.QtCore import Qt, QUrl
+from PySide6.QtGui import QColor, QImage, QTextDocument, QTextTable
+from PySide6.QtWidgets import QDialog, QListWidget, QTextBrowser, QWidget
+
+import fuzzrel_resources
+from fuzzrel_gui.widgets import theme
+from fuzzrel_gui.widgets.basic import row
+
+_PICTURE_WIDTH = 760
+
+
+class _Page(QTextBrowser):
+    def loadResource(self, kind: int, name: QUrl | str) -> object:
+        if kind != QTextDocument.ResourceType.ImageResource.value:
+            return super().loadResource(kind, name)
+        image = QImage(str(fuzzrel_resources.MANUAL / "images" / QUrl(name).fileName()))
+        ratio, width = self.devicePixelRatio(), min(image.width(), _PICTURE_WIDTH)
+        image = image.scaledToWidth(round(width * ratio), Qt.TransformationMode.SmoothTransformation)
+        image.setDevicePixelRatio(ratio)
+        return image
+
+
+class Manual(QDialog):
+    def __init__(self, parent: QWidget) -> None:
+        super().__init__(parent)
+        self.setWindowTitle("FuzzRel manual")
+        self.files = fuzzrel_resources.manual_pages()
+        self.contents, self.page = QListWidget(), _Page()
+        self.contents.setSpacing(3)
+        self.contents.setAccessibleName("Contents")
+        self.contents.addItems(list(self.files))
+        self.contents.setFixedWidth(self.contents.sizeHintForColumn(0) + 30)
+        self.page.setAccessibleName("Page")
+        self.page.setOpenExternalLinks(True)
+        self.page.document().setDocumentMargin(16)
+        self.page.sourceChanged.connect(self._opened)
+        self.contents.currentTextChanged.connect(self._open)
+        self.contents.setCurrentRow(0)
+        self.setLayout(row(self.contents, self.page, margin=8))
+        room = self.screen().availableGeometry()
+        self.resize(min(1060, room.width() - 30), min(800, room.height() - 60))
+
+    def _open(self, title: str) -> None:
+        if self.page.source().fileName() != self.files[title].name:
+            self.page.setSource(QUrl.fromLocalFile(self.files[title]))
+
+    def _opened(self, url: QUrl) -> None:
+        names = [path.name for path in self.files.values()]
+        if url.fileName() in names:
+            self.contents.setCurrentRow(names.index(url.fileName()))
+        for table in self.page.document().rootFrame().childFrames():
+            if isinstance(table, QTextTable):
+                look = table.format()
+                look.setCellPadding(5)
+                look.setBorderCollapse(True)
+                look.setBorderStyle(look.BorderStyle.BorderStyle_Solid)
+                look.setBorder(1)
+                look.setBorderBrush(QColor(theme.look().rule))
+                look.setTopMargin(6)
+                look.setBottomMargin(10)
+                table.setFormat(look)

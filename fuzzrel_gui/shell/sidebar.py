@@ -1,0 +1,195 @@
+"""The lists beside the diagram: components, variables and problems."""
+
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any, NamedTuple
+
+from PySide6.QtCore import QAbstractListModel, QMimeData, QModelIndex, QPersistentModelIndex, QSize, Qt, Signal
+from PySide6.QtGui import QIcon
+from PySide6.QtWidgets import QFrame, QListView, QSplitter, QStyledItemDelegate, QStyleOptionViewItem, QWidget
+
+from fuzzrel.core.errors import Problem
+from fuzzrel.modelling.values import Record
+from fuzzrel.project.schema import (
+    Component,
+    LifeData,
+    LimitState,
+    Process,
+    Random,
+    Standby,
+    StressStrength,
+    Subsystem,
+    Variable,
+)
+from fuzzrel.reporting import input_wording
+from fuzzrel_gui.diagram.canvas import COMPONENT_MIME
+from fuzzrel_gui.session.live import LiveAnalysis
+from fuzzrel_gui.widgets import theme
+from fuzzrel_gui.widgets.basic import STRETCH, column, holder, icon_button, label, row, tip
+from fuzzrel_gui.widgets.glyph import glyph, symbol_glyph
+
+_Index = QModelIndex | QPersistentModelIndex
+_TOP = QModelIndex()
+_ROLE = Qt.ItemDataRole
+_MOST_PROBLEMS = 200
+_SPACING = 2
+_SYMBOLS = {
+    LimitState: "cog-outline",
+    Standby: "swap-vertical",
+    Subsystem: "sitemap-outline",
+    LifeData: "table",
+    StressStrength: "chart-histogram",
+    Random: "chart-bell-curve",
+    Process: "chart-line",
+}
+
+
+class Entry(NamedTuple):
+    text: str
+    tooltip: str
+    icon: QIcon
+
+
+class _Model(QAbstractListModel):
+    """Describes an item only when it comes into view."""
+
+    def __init__(self, parent: QWidget, describe: Callable[[Any], Entry]) -> None:
+        super().__init__(parent)
+        self.describe = describe
+        self.items: list[Any] = []
+        self.entries: dict[int, Entry] = {}
+
+    def rowCount(self, parent: _Index = _TOP) -> int:
+        return 0 if parent.isValid() else len(self.items)
+
+    def data(self, index: _Index, role: int = _ROLE.DisplayRole) -> Any:
+        if role not in (_ROLE.DisplayRole, _ROLE.ToolTipRole, _ROLE.DecorationRole):
+            return None
+        if index.row() not in self.entries:
+            self.entries[index.row()] = self.describe(self.items[index.row()])
+        text, tooltip, icon = self.entries[index.row()]
+        return text if role == _ROLE.DisplayRole else icon if role == _ROLE.DecorationRole else tip(tooltip[:1500])
+
+    def flags(self, index: _Index) -> Qt.ItemFlag:
+        return Qt.ItemFlag.ItemIsEnabled | Qt.ItemFlag.ItemIsSelectable | Qt.ItemFlag.ItemIsDragEnabled
+
+    def mimeData(self, indexes: Sequence[QModelIndex]) -> QMimeData:
+        data = QMimeData()
+        data.setData(COMPONENT_MIME, str(self.items[indexes[0].row()]).encode())
+        return data
+
+
+class _Wrapped(QStyledItemDelegate):
+    """Qt measures a row at the list's full width but paints it within the spacing, which can cut off a line."""
+
+    def sizeHint(self, option: QStyleOptionViewItem, index: _Index) -> QSize:
+        narrower = QStyleOptionViewItem(option)
+        narrower.rect = option.rect.adjusted(_SPACING, 0, -_SPACING, 0)
+        return super().sizeHint(narrower, index)
+
+
+class ItemList(QListView):
+    opened = Signal(object)
+
+    def __init__(self, name: str, describe: Callable[[Any], Entry], wraps: bool = False) -> None:
+        super().__init__(wordWrap=wraps, uniformItemSizes=not wraps, spacing=_SPACING)
+        self.content = _Model(self, describe)
+        self.setModel(self.content)
+        if wraps:
+            self.setItemDelegate(_Wrapped(self))
+        self.setAccessibleName(name)
+        self.setFrameShape(QFrame.Shape.NoFrame)
+        self.setIconSize(QSize(16, 16) if wraps else QSize(36, 18))
+        self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self.setResizeMode(QListView.ResizeMode.Adjust)
+        self.setMinimumHeight(40)
+        self.activated.connect(self._open)
+
+    def _open(self, index: QModelIndex) -> None:
+        self.opened.emit(self.content.items[index.row()])
+
+    @property
+    def current(self) -> Any:
+        return self.content.items[self.currentIndex().row()] if self.selectedIndexes() else None
+
+    def set_current(self, item: object) -> None:
+        if item in self.content.items:
+            self.setCurrentIndex(self.content.index(self.content.items.index(item)))
+
+    def show_items(self, items: Iterable[object]) -> None:
+        items, current = list(items), self.current
+        self.content.entries = {}
+        if items != self.content.items:
+            self.content.beginResetModel()
+            self.content.items = items
+            self.content.endResetModel()
+            self.set_current(current)
+        self.viewport().update()
+
+
+class Sidebar(QSplitter):
+    def __init__(self, live: LiveAnalysis, new_component: Callable[[], None], new_variable: Callable[[], None]) -> None:
+        super().__init__(Qt.Orientation.Vertical, childrenCollapsible=False, handleWidth=1)
+        self.live, self.document = live, live.document
+        self.components = ItemList("Components", lambda name: _component(name, self.document.project.components[name]))
+        self.components.setDragEnabled(True)
+        self.components.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
+        self.variables = ItemList("Variables", lambda name: _variable(name, self.document.project.variables[name]))
+        self.problems = ItemList("Problems", self._problem, wraps=True)
+        self.problems.clicked.connect(self.problems.activated)
+        self.new_component = icon_button("plus", "New component", new_component)
+        self.new_variable = icon_button("plus", "New variable", new_variable)
+        self.problems_title = label("Problems", bold=True)
+        for button in (self.new_component, self.new_variable):
+            button.setText("New")
+            button.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
+        heads = (
+            row(label("Components", bold=True), STRETCH, self.new_component),
+            row(label("Variables", bold=True), STRETCH, self.new_variable),
+            row(self.problems_title),
+        )
+        for head, items in zip(heads, (self.components, self.variables, self.problems), strict=True):
+            head.setContentsMargins(8, 2, 2, 2)
+            head.addStrut(24)
+            section = column(head, items)
+            section.setSpacing(0)
+            self.addWidget(holder(section))
+        self.setSizes([380, 140, 150])
+        self.document.changed.connect(self.refresh)
+        live.updated.connect(self._show_problems)
+
+    def refresh(self) -> None:
+        self.components.show_items(self.document.project.components)
+        self.variables.show_items(self.document.project.variables)
+
+    def _show_problems(self) -> None:
+        found = self.live.problems or (self.live.current.notes if self.live.current else ())
+        if not self.document.project.diagram.blocks:
+            found = tuple(problem for problem in found if problem.place != ("diagram",))
+        self.problems.show_items(found[:_MOST_PROBLEMS])
+        self.problems_title.setText(
+            f"{'Problems' if self.live.problems else 'Warnings'} ({len(found):,})" if found else "No problems"
+        )
+
+    def _problem(self, problem: Problem) -> Entry:
+        look = theme.look()
+        icon = theme.icon("close-circle", look.danger) if self.live.problems else theme.icon("alert", look.warning)
+        return Entry(str(problem)[:400], "Click to go there", icon)
+
+
+def _component(name: str, component: Component) -> Entry:
+    kind = input_wording.kind_of(component)
+    return Entry(name, "\n".join([name, kind, *input_wording.details_of(component)[:12]]), _picture(component))
+
+
+def _variable(name: str, variable: Variable) -> Entry:
+    text = input_wording.variable_line(name, variable)
+    return Entry(
+        text[:200], text, _picture(variable) if isinstance(variable, Random | Process) else glyph(variable, 36)
+    )
+
+
+def _picture(part: Component | Random | Process) -> QIcon:
+    if symbol := _SYMBOLS.get(type(part)):
+        return symbol_glyph(symbol, 36)
+    values = list(input_wording.values_of(part).values())
+    return glyph(next((value for value in values if isinstance(value, Record)), next(iter(values), None)), 36)

@@ -1,0 +1,188 @@
+"""The main window: it places the parts and connects them."""
+
+from pathlib import Path
+
+from PySide6.QtCore import QByteArray, QSettings, Qt, QTimer
+from PySide6.QtGui import QCloseEvent, QGuiApplication
+from PySide6.QtWidgets import QMainWindow, QProgressBar, QSplitter, QStackedWidget, QToolButton
+
+from fuzzrel import __version__
+from fuzzrel_gui.diagram.editor import DiagramEditor
+from fuzzrel_gui.report.exporter import Exporter
+from fuzzrel_gui.results.panel import ResultsPanel
+from fuzzrel_gui.session.document import Document
+from fuzzrel_gui.session.live import LiveAnalysis
+from fuzzrel_gui.session.recovery import Recovery
+from fuzzrel_gui.shell.crashes import CrashReporter
+from fuzzrel_gui.shell.file_commands import Filing
+from fuzzrel_gui.shell.manual import Manual
+from fuzzrel_gui.shell.menus import Menus
+from fuzzrel_gui.shell.project_commands import ProjectCommands
+from fuzzrel_gui.shell.sidebar import Sidebar
+from fuzzrel_gui.shell.start_page import StartPage
+from fuzzrel_gui.widgets import theme
+from fuzzrel_gui.widgets.basic import button, holder, label, row, tell
+
+_SLOW_AFTER = 300
+
+
+class MainWindow(QMainWindow):
+    def __init__(self) -> None:
+        super().__init__()
+        self.document = Document(self)
+        self.live = LiveAnalysis(self.document)
+        self.filing, self.exporter = Filing(self, self.document), Exporter(self, self.live)
+        self.editor, self.results = DiagramEditor(self.live), ResultsPanel(self.live)
+        self.commands = ProjectCommands(self, self.editor)
+        self.sidebar = Sidebar(self.live, self.commands.new_component, self.commands.variables)
+        self.start_page, self.pages = StartPage(self.filing), QStackedWidget()
+        self.recovery, self.crashes = Recovery(self, self.document), CrashReporter(self, self.filing.save)
+        self._lit: tuple[str, ...] = ()
+        self._place_parts()
+        self._make_status_bar()
+        self.menus = Menus(self)
+        self.menus.toolbar.hide()
+        self._connect_parts()
+        self._show_title()
+
+    @property
+    def is_open(self) -> bool:
+        return self.pages.currentWidget() is not self.start_page
+
+    def _place_parts(self) -> None:
+        work = QSplitter(Qt.Orientation.Vertical, childrenCollapsible=False, handleWidth=1)
+        work.addWidget(self.editor)
+        work.addWidget(self.results)
+        whole = QSplitter(childrenCollapsible=False, handleWidth=1)
+        whole.addWidget(self.sidebar)
+        whole.addWidget(work)
+        whole.setStretchFactor(1, 1)
+        work.setSizes([3000, 4000])
+        whole.setSizes([240, 1100])
+        self.pages.addWidget(self.start_page)
+        self.pages.addWidget(whole)
+        self.setCentralWidget(self.pages)
+        room = self.screen().availableGeometry()
+        self.resize(min(1440, room.width()), min(920, room.height() - 30))
+        self._splitters = {"work": work, "whole": whole, "sidebar": self.sidebar}
+        settings = QSettings()
+        if isinstance(state := settings.value("layout/window"), QByteArray):
+            self.restoreGeometry(state)
+        for name, splitter in self._splitters.items():
+            if isinstance(state := settings.value(f"layout/{name}"), QByteArray):
+                splitter.restoreState(state)
+
+    def _make_status_bar(self) -> None:
+        self.step, self.bar = label(), QProgressBar(textVisible=False)
+        self.bar.setAccessibleName("Progress")
+        self.bar.setFixedSize(160, 12)
+        self.cancel = button("Cancel", self.live.worker.cancel)
+        self.cancel.setFixedHeight(self.fontMetrics().height() + 4)
+        self.activity = holder(row(self.step, self.bar, self.cancel))
+        self.statusBar().addPermanentWidget(self.activity)
+        self.statusBar().setFixedHeight(self.fontMetrics().height() + 10)
+        self.activity.hide()
+        self._slow = QTimer(self, singleShot=True, interval=_SLOW_AFTER)
+        self._slow.timeout.connect(self._show_activity)
+
+    def _connect_parts(self) -> None:
+        document, canvas, sidebar, commands = self.document, self.editor.canvas, self.sidebar, self.commands
+        document.replaced.connect(self._opened)
+        for signal in (document.changed, document.saved, document.history.indexChanged):
+            signal.connect(self._show_title)
+            signal.connect(self._refresh_commands)
+        for signal in (self.live.updated, sidebar.components.selectionModel().selectionChanged):
+            signal.connect(self._refresh_commands)
+        for signal in (document.changed, self.results.tab_changed):
+            signal.connect(self._light)
+        for signal in (self.editor.trail.moved, self.results.page_shown):
+            signal.connect(self._emphasise)
+        self.editor.trail.moved.connect(self._refresh_commands)
+        canvas.escaped.connect(self._light)
+        self.recovery.failed.connect(lambda text: self.statusBar().showMessage(text))
+        self.live.started.connect(self._slow.start)
+        self.live.worker.progressed.connect(self._show_progress)
+        self.live.worker.finished.connect(self._show_activity)
+        canvas.selection_changed.connect(self._selected)
+        canvas.menu_wanted.connect(self.menus.context.popup)
+        self.editor.component_wanted.connect(commands.edit_component)
+        sidebar.components.opened.connect(commands.edit_component)
+        sidebar.variables.opened.connect(lambda name: commands.variables(("variables", name)))
+        sidebar.problems.opened.connect(lambda problem: commands.go_to(problem.place))
+        self.results.sets.chosen.connect(self._light)
+        self.exporter.written.connect(self._exported)
+        QGuiApplication.styleHints().colorSchemeChanged.connect(self._restyle)
+
+    def _refresh_commands(self) -> None:
+        self.menus.refresh()
+
+    def _opened(self) -> None:
+        self.pages.setCurrentIndex(1)
+        self.menus.toolbar.show()
+        self.editor.canvas.setFocus()
+
+    def _selected(self) -> None:
+        block = self.editor.selected_block
+        self.results.select_component(block.component if block else None)
+        self.sidebar.components.set_current(block.component if block else None)
+        self.menus.refresh()
+
+    def _light(self, units: tuple[str, ...] = (), as_failed: bool = False) -> None:
+        self._lit, self.editor.canvas.emphasis.lit_as_failed = units, as_failed
+        self._emphasise()
+
+    def _emphasise(self) -> None:
+        canvas, importance = self.editor.canvas, self.results.importance
+        lit = canvas.captions.by_block(dict.fromkeys(self._lit, 1))
+        heat = canvas.captions.by_block(importance.heat() if self.results.page is importance else {})
+        if lit or (lit, heat) != (canvas.emphasis.lit or {}, canvas.emphasis.heat):
+            canvas.emphasis.lit, canvas.emphasis.heat = lit, heat
+            canvas.viewport().update()
+
+    def _show_title(self) -> None:
+        name = self.document.name[:100].replace("[*]", "[*][*]")
+        self.setWindowTitle(f"{name}[*] – FuzzRel" if self.is_open else "FuzzRel")
+        self.setWindowModified(not self.document.is_saved)
+
+    def _show_progress(self, progress: tuple[str, float]) -> None:
+        self.step.setText(f"{progress[0]}…")
+        self.bar.setValue(round(100 * progress[1]))
+
+    def _show_activity(self) -> None:
+        self.activity.setVisible(self.live.worker.busy)
+
+    def _exported(self, path: Path) -> None:
+        self.statusBar().showMessage(f"Written: {path}", 15_000)
+
+    def set_scheme(self, scheme: str) -> None:
+        QSettings().setValue("appearance", scheme)
+        self._restyle()
+
+    def _restyle(self) -> None:
+        theme.apply()
+        self.menus.paint_icons()
+        self.sidebar.refresh()
+        for tool in self.findChildren(QToolButton):
+            if symbol := tool.property("symbol"):
+                tool.setIcon(theme.icon(symbol))
+
+    def show_manual(self) -> None:
+        manual = self.findChild(Manual) or Manual(self)
+        manual.show()
+        manual.raise_()
+
+    def about(self) -> None:
+        tell(self, f"FuzzRel {__version__}", "System reliability from data too few or too vague for one exact number.")
+
+    def closeEvent(self, event: QCloseEvent) -> None:
+        if not self.filing.may_discard():
+            event.ignore()
+            return
+        self.exporter.stop()
+        self.live.worker.close()
+        self.recovery.close()
+        self.document.history.blockSignals(True)
+        settings = QSettings()
+        settings.setValue("layout/window", self.saveGeometry())
+        for name, splitter in self._splitters.items() if self.is_open else ():
+            settings.setValue(f"layout/{name}", splitter.saveState())

@@ -1,0 +1,66 @@
+"""The frame of every dialog: it closes with OK only when its fields can be read."""
+
+from collections.abc import Callable
+from itertools import pairwise
+from typing import Generic, TypeVar
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QDialog, QDialogButtonBox, QLayout, QWidget
+
+from fuzzrel_gui.widgets.basic import column, label, reveal, row, say, sentence, tab_stops
+from fuzzrel_gui.widgets.fields import Unreadable
+
+T = TypeVar("T")
+
+
+class FormDialog(QDialog, Generic[T]):
+    def __init__(self, parent: QWidget, title: str) -> None:
+        super().__init__(parent)
+        self.setWindowTitle(title)
+        self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        self.status = label(wrap=True)
+        self.buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Ok | QDialogButtonBox.StandardButton.Cancel)
+        self.buttons.accepted.connect(self.accept)
+        self.buttons.rejected.connect(self.reject)
+        self._stops: list[QWidget] = []
+        self._then: Callable[[T], object] = lambda value: None
+
+    def fill(self, body: QLayout, width: int, height: int = 0) -> None:
+        layout = column(body, row(self.status, self.buttons, grow=self.status), grow=body, margin=14)
+        layout.setSpacing(10)
+        self.setLayout(layout)
+        self.fit(width, height or layout.totalHeightForWidth(width))
+
+    def fit(self, width: int, height: int) -> None:
+        room = self.screen().availableGeometry()
+        self.resize(min(width, room.width() - 30), min(height, room.height() - 60))
+        if self.isVisible():
+            frame = self.frameGeometry()
+            over = room.right() - frame.right(), room.bottom() - frame.bottom()
+            self.move(frame.left() + min(over[0], 0), frame.top() + min(over[1], 0))
+
+    def order_tabs(self, *parts: QWidget) -> None:
+        """Tab follows `parts`, and inside each its layout, however late a field was made."""
+        stops = [stop for part in parts if self.isAncestorOf(part) for stop in tab_stops(part)]
+        for first, second in pairwise(stops) if stops != self._stops else ():
+            self.setTabOrder(first, second)
+        self._stops = stops
+
+    def value(self) -> T:
+        """What the dialog was opened for. Raises Unreadable."""
+        raise NotImplementedError
+
+    def on_accept(self, then: Callable[[T], object]) -> None:
+        """Opens the dialog without waiting for it."""
+        self._then = then
+        self.open()
+
+    def accept(self) -> None:
+        try:
+            value = self.value()
+        except Unreadable as error:
+            say(self.status, sentence(str(error)), "danger")
+            reveal(error.widget)
+            return
+        super().accept()
+        self._then(value)

@@ -1,0 +1,144 @@
+"""Text fields that read what is typed at once, and mark what is wrong in place."""
+
+from collections.abc import Callable
+from typing import Generic, TypeVar
+
+from PySide6.QtCore import Signal
+from PySide6.QtWidgets import QFormLayout, QSizePolicy, QWidget
+
+from fuzzrel.core.digits import exact
+from fuzzrel.formula.parser import FormulaError, tokens
+from fuzzrel.modelling.value_text import read_number
+from fuzzrel_gui.widgets.basic import column, label, literal, restyle, row, say, sentence, tip
+from fuzzrel_gui.widgets.formula_edit import FormulaEdit
+
+T = TypeVar("T")
+
+_LONGEST = 200_000
+
+
+class Unreadable(Exception):
+    """A form cannot be turned into a part of a project. `widget` is where to put that right."""
+
+    def __init__(self, widget: QWidget, cause: str) -> None:
+        super().__init__(cause)
+        self.widget = widget
+
+
+class Field(QWidget, Generic[T]):
+    """Under the text stands a hint or, in its place, what is wrong. An empty field reads as None."""
+
+    changed = Signal()
+    has_note = True
+    """False where there is no room under it; the fault is then its tooltip."""
+
+    def __init__(self, name: str, reader: Callable[[str], T], text: str = "", hint: str = "", blank: str = "") -> None:
+        super().__init__()
+        self.name, self.reader, self.hint = name, reader, hint
+        self.edit = FormulaEdit()
+        self.edit.setMaxLength(_LONGEST)
+        self.edit.setAccessibleName(name)
+        self.edit.setPlaceholderText(blank)
+        self.note = label(wrap=True, scale=0.92)
+        self.line = row(self.edit, grow=self.edit)
+        self.line.setSpacing(3)
+        layout = column(self.line, self.note)
+        layout.setSpacing(2)
+        self.setLayout(layout)
+        self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Preferred)
+        self.setFocusProxy(self.edit)
+        self.fault, self._span = "", (0, 0)
+        self._value: T | None = None
+        self.edit.textChanged.connect(self._typed)
+        self.set_text(text)
+        self.mark()
+
+    def set_text(self, text: str) -> None:
+        self.edit.setText(text)
+        self.edit.setCursorPosition(0)
+
+    def _typed(self, text: str) -> None:
+        self._span = (0, 0)
+        try:
+            self._value, self.fault = self.reader(text.strip()) if text.strip() else None, ""
+        except ValueError as error:
+            self._value, self.fault = None, str(error)
+            if isinstance(error, FormulaError):
+                indent = len(text) - len(text.lstrip())
+                self._span = error.start + indent, error.end + indent
+        self.mark()
+        self.changed.emit()
+
+    def value(self) -> T | None:
+        if self.fault:
+            raise Unreadable(self, f"{self.name}: {self.fault}")
+        return self._value
+
+    def required(self) -> T:
+        if (value := self.value()) is None:
+            raise Unreadable(self, f"{self.name}: this is needed")
+        return value
+
+    def mark(self, cause: str = "") -> None:
+        """`cause` is a fault that only the analysis can see. A field not yet filled in is not scolded."""
+        wrong = self.fault or (cause if self.edit.text().strip() else "")
+        say(self.note, sentence(wrong) or self.hint, "danger" if wrong else "muted")
+        self.note.setVisible(bool(wrong or self.hint) and self.has_note)
+        if not self.has_note:
+            self.edit.setToolTip(tip(sentence(wrong)))
+        restyle(self.edit, "wrong", bool(wrong))
+        named = (
+            [(t.start, t.end) for t in tokens(self.edit.text()) if f'"{t.text}"' in cause.partition(";")[0]]
+            if cause
+            else []
+        )
+        self.edit.span = self._span if self.fault or not named else named[0]
+        self.edit.update()
+
+
+def number_field(name: str, value: float | None, hint: str = "", blank: str = "") -> Field[float]:
+    return Field(name, read_number, "" if value is None else exact(value), hint, blank)
+
+
+def read_whole(text: str) -> int:
+    number = (
+        float(text) if text.isdecimal() and len(text) > 19 else int(text) if text.isdecimal() else read_number(text)
+    )
+    if not 0 <= number < 2**63 or number != int(number):
+        raise ValueError("a whole number, 0 or more, is needed")
+    return int(number)
+
+
+def whole_field(name: str, value: int | None, hint: str = "", blank: str = "") -> Field[int]:
+    return Field(name, read_whole, "" if value is None else str(value), hint, blank)
+
+
+def name_field(name: str, fault_of: Callable[[str], str | None], title: str = "Name") -> Field[str]:
+    def read(text: str) -> str:
+        if text == name.strip():
+            return name
+        if fault := fault_of(text):
+            raise ValueError(fault)
+        return text
+
+    return Field(title, read, name)
+
+
+def form_layout(*rows: QWidget | tuple[str, QWidget]) -> QFormLayout:
+    """A field alone is labelled with its own name."""
+    layout = QFormLayout()
+    layout.setContentsMargins(0, 0, 0, 0)
+    layout.setFieldGrowthPolicy(QFormLayout.FieldGrowthPolicy.AllNonFixedFieldsGrow)
+    layout.setVerticalSpacing(8)
+    for item in rows:
+        add_row(layout, *(item if isinstance(item, tuple) else (item.name if isinstance(item, Field) else "", item)))
+    return layout
+
+
+def add_row(layout: QFormLayout, title: str, widget: QWidget) -> None:
+    caption = label(literal(title))
+    caption.setMinimumWidth(104)
+    caption.setFixedHeight(caption.fontMetrics().height() + 9)
+    caption.setBuddy(widget)
+    widget.setAccessibleName(widget.accessibleName() or title)
+    layout.addRow(caption, widget)

@@ -1,0 +1,93 @@
+"""The fuzzy field's pop-up: a value by its shape, or a rate from a test."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QLabel, QWidget
+
+from fuzzrel.core.digits import plain
+from fuzzrel.modelling.value_text import from_points
+from fuzzrel.modelling.values import FromTest, Interval, Trapezoidal, Trial, Value
+from fuzzrel_gui.widgets.basic import STRETCH, choice, column, label, say, sentence
+from fuzzrel_gui.widgets.dialog import FormDialog
+from fuzzrel_gui.widgets.fields import Field, Unreadable, form_layout, number_field, whole_field
+from fuzzrel_gui.widgets.glyph import glyph
+
+_SHAPES = {
+    "exact": "Exactly known",
+    "triangular": "About …, between … and … (triangle)",
+    "trapezoidal": "A likely range inside a wider one (trapezoid)",
+    "interval": "Anywhere between … and … (interval)",
+    "test": "A rate from a test",
+}
+_EXPOSURE = "Total time on test, over all units. For the slope of a rising rate, use the sum of t²/2 instead."
+
+
+class ShapeDialog(FormDialog[Value]):
+    def __init__(self, parent: QWidget, name: str, value: Value | None) -> None:
+        super().__init__(parent, name)
+        corners = _corners(value)
+        test = value.test if isinstance(value, FromTest) else None
+        low, top, last, high = corners or (None,) * 4
+        peak = number_field("Most likely", top if top == last else (corners[1] + corners[2]) / 2)
+        lowest, highest = number_field("Lowest", low), number_field("Highest", high)
+        likely = number_field("Likely from", top), number_field("Likely to", last)
+        self.trial = (
+            whole_field("Failures", test.failures if test else None),
+            number_field("Exposure", test.exposure if test else None, _EXPOSURE),
+            number_field("Confidence", test.confidence if test else 0.95, "From 0.5 to below 1."),
+        )
+        self.fields: dict[str, Sequence[Field[Any]]] = {
+            "exact": [peak],
+            "triangular": [lowest, peak, highest],
+            "trapezoidal": [lowest, *likely, highest],
+            "interval": [lowest, highest],
+            "test": self.trial,
+        }
+        kinds: dict[type, str] = {FromTest: "test", Interval: "interval", Trapezoidal: "trapezoidal"}
+        self.shape = choice("Shape", _SHAPES, kinds.get(type(value), "triangular"))
+        self.all: list[Field[Any]] = [lowest, likely[0], peak, likely[1], highest, *self.trial]
+        self.form = form_layout(("Shape", self.shape), *self.all)
+        self.picture, self.reading = QLabel(), label(wrap=True)
+        for widget in (self.picture, self.reading):
+            widget.setAlignment(Qt.AlignmentFlag.AlignCenter)
+        self.shape.currentIndexChanged.connect(self._show)
+        for field in self.all:
+            field.changed.connect(self._show)
+        self._show()
+        self.fill(column(self.form, STRETCH, self.picture, self.reading), 440, 380)
+
+    def value(self) -> Value:
+        fields = self.fields[self.shape.currentData()]
+        numbers = [field.required() for field in fields]
+        if len(numbers) == 1:
+            return float(numbers[0])
+        test = Trial(failures=numbers[0], exposure=numbers[1], confidence=numbers[2]) if fields is self.trial else None
+        value = FromTest(test=test) if test else from_points(numbers)
+        try:
+            value.number()
+        except ValueError as error:
+            raise Unreadable(fields[0], str(error)) from None
+        return value
+
+    def _show(self) -> None:
+        for field in self.all:
+            self.form.setRowVisible(field, field in self.fields[self.shape.currentData()])
+        try:
+            value = self.value()
+            say(self.reading, "  ..  ".join(dict.fromkeys(plain(x, 4) for x in _corners(value))))
+        except Unreadable as error:
+            value = None
+            say(self.reading, sentence(str(error)), "muted")
+        self.picture.setPixmap(glyph(value, 260, 70).pixmap(260, 70))
+
+
+def _corners(value: Value | None) -> list[float]:
+    if isinstance(value, int | float):
+        return [value] * 4
+    try:
+        number = None if value is None or isinstance(value, str) else value.number()
+    except ValueError:
+        return []
+    return [number.left[0][0], number.left[-1][0], number.right[-1][0], number.right[0][0]] if number else []

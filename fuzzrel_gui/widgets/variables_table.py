@@ -1,0 +1,127 @@
+"""A table of named variables: values, random variables and wear, each parameter in a fuzzy field."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from PySide6.QtCore import QEvent, QObject
+from PySide6.QtGui import QGuiApplication, QKeyEvent, QKeySequence
+from PySide6.QtWidgets import QLabel
+
+from fuzzrel.core.errors import Place, ProjectError
+from fuzzrel.importers.tables.pasted import pasted_variables
+from fuzzrel.modelling.distributions import LAWS, law_for
+from fuzzrel.modelling.scope import variable_name_fault
+from fuzzrel.project.schema import Process, Random, Variable
+from fuzzrel.reporting.input_wording import values_of
+from fuzzrel_gui.widgets.basic import button, choice, label, tell, tip
+from fuzzrel_gui.widgets.fuzzy_field import FuzzyField
+from fuzzrel_gui.widgets.marking import Markable
+from fuzzrel_gui.widgets.row_list import NamedRow, RowList
+
+# A key is a distribution and its first parameter, since some can be given in two ways.
+_KINDS = {
+    "value": "Value or formula",
+    "normal mean": "Normal",
+    "lognormal mean": "Lognormal",
+    "lognormal mu": "Lognormal μ, σ",
+    "weibull scale": "Weibull",
+    "gumbel mean": "Gumbel",
+    "uniform low": "Uniform",
+    "gamma shape": "Gamma",
+    "exponential rate": "Exponential",
+    "exponential mean": "Exp. by mean",
+    "linear_hazard slope": "Linear hazard",
+    "wear": "Gamma wear",
+}
+_PARAMETERS = {
+    "value": [""],
+    "wear": ["shape_rate", "scale"],
+    **{f"{name} {law.parameters[0].name}": [p.name for p in law.parameters] for name in LAWS for law in LAWS[name]},
+}
+_SHORT = {"shape_rate": "shape/t", "location": "from", "mu": "μ", "sigma": "σ"}
+_WEAR = "The wear by time t is gamma distributed, with shape/t × t as its shape. Its mean is shape/t × scale × t."
+_PASTE = "Copy rows such as:\nload   normal   100   20\nlimit   235\nor a table headed name, distribution, mean, std."
+
+
+class VariableRow(NamedRow[Variable]):
+    needs_name = True
+
+    def __init__(self, name: str, variable: Variable | None) -> None:
+        super().__init__(name, variable_name_fault)
+        given: Mapping[str, Any] = values_of(variable) if isinstance(variable, Random | Process) else {"": variable}
+        key = "wear" if isinstance(variable, Process) else "value"
+        if isinstance(variable, Random):
+            key = f"{variable.distribution} {law_for(variable.distribution, given).parameters[0].name}"
+        self.kind = choice("Kind", _KINDS, key)
+        self.kind.setFixedWidth(self.fontMetrics().horizontalAdvance(_KINDS["value"]) + 34)
+        self.place(self.kind)
+        self.slots: list[FuzzyField] = []
+        self.captions: list[QLabel] = []
+        self._kind_chosen()
+        for slot, parameter in zip(self.slots, _PARAMETERS[key], strict=False):
+            slot.set_value(given.get(parameter))
+        self.kind.currentIndexChanged.connect(self._kind_chosen)
+
+    def _kind_chosen(self) -> None:
+        """What was typed stays in its place."""
+        parameters = _PARAMETERS[self.kind.currentData()]
+        while len(self.slots) < len(parameters):
+            self.slots.append(slot := FuzzyField("Value"))
+            self.captions.append(caption := label(tone="muted"))
+            slot.line.insertWidget(0, caption)
+            self.place(slot, 2 if self.slots[1:] else 3)
+        for index, (slot, caption) in enumerate(zip(self.slots, self.captions, strict=True)):
+            slot.setVisible(index < len(parameters))
+            parameter = parameters[min(index, len(parameters) - 1)]
+            slot.name = parameter.replace("_", " ").capitalize() or "Value"
+            slot.edit.setAccessibleName(slot.name)
+            slot.edit.setPlaceholderText(
+                {"": "235, or 230 .. 235 .. 250, or a formula", "location": "0"}.get(parameter, "")
+            )
+            caption.setText(_SHORT.get(parameter, parameter))
+            slot.edit.setToolTip(tip(_WEAR if self.kind.currentData() == "wear" else ""))
+            caption.setVisible(bool(parameter))
+            slot.picture.setVisible(len(parameters) < 3 or not index)
+        self.changed.emit()
+
+    def content(self) -> Variable:
+        key = self.kind.currentData()
+        if key == "value":
+            return self.slots[0].required()
+        given: dict[str, Any] = {name: slot.value() for name, slot in zip(_PARAMETERS[key], self.slots, strict=False)}
+        return Process(**given) if key == "wear" else Random(distribution=key.split()[0], **given)
+
+    def fields(self) -> Mapping[Place, Markable]:
+        own = zip(_PARAMETERS[self.kind.currentData()], self.slots, strict=False)
+        return {(): self.name, **{(name,) if name else (): slot for name, slot in own}}
+
+
+class VariablesTable(RowList[Variable]):
+    def __init__(self, variables: Mapping[str, Variable]) -> None:
+        super().__init__("variables", "variable", VariableRow, variables)
+        self.names = self.typed_names
+        self.paster = button("Paste from a spreadsheet", self.paste, _PASTE)
+        self.buttons.insertWidget(1, self.paster)
+
+    def add(self, name: str, content: Variable | None) -> NamedRow[Variable]:
+        new = super().add(name, content)
+        new.name.edit.installEventFilter(self)
+        return new
+
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        """Several cells pasted into a name are rows."""
+        is_paste = (
+            isinstance(event, QKeyEvent)
+            and event.type() == QEvent.Type.KeyPress
+            and event.matches(QKeySequence.StandardKey.Paste)
+        )
+        if is_paste and "\t" in QGuiApplication.clipboard().text():
+            self.paste()
+            return True
+        return False
+
+    def paste(self) -> None:
+        try:
+            self.merge(pasted_variables(QGuiApplication.clipboard().text()))
+        except ProjectError as error:
+            tell(self, "Nothing was pasted.", f"{error}\n\n{_PASTE}")
