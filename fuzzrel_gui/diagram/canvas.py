@@ -24,7 +24,8 @@ from PySide6.QtWidgets import QFrame, QGraphicsScene, QGraphicsView, QToolTip
 
 from fuzzrel.editing import diagram_edits as edits
 from fuzzrel.editing.layout import GRID
-from fuzzrel.project.schema import Diagram, Link, Project
+from fuzzrel.modelling.diagram import Diagram, Link
+from fuzzrel.project.schema import Project
 from fuzzrel_gui.diagram.captions import Captions
 from fuzzrel_gui.diagram.geometry import Geometry
 from fuzzrel_gui.diagram.gestures import Connect, Drop, Gesture, Move, Pan, RubberBand

@@ -7,9 +7,10 @@ from functools import cached_property, lru_cache
 from fuzzrel.analysis.results import Results
 from fuzzrel.core.digits import counted
 from fuzzrel.core.errors import Problem
-from fuzzrel.editing.layout import arrows
+from fuzzrel.modelling.diagram import Block, Junction, arrows
+from fuzzrel.models.standby.spec import Standby
 from fuzzrel.project.nesting import Level, blocks_by_path, diagram_at, levels, place_of, subsystem_of, units_by_path
-from fuzzrel.project.schema import Block, Junction, Project, Standby
+from fuzzrel.project.schema import Project
 from fuzzrel.reporting import wording
 from fuzzrel_gui.widgets.basic import sentence
 

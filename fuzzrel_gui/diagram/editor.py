@@ -11,9 +11,10 @@ from fuzzrel.editing import diagram_edits as edits
 from fuzzrel.editing import grouping
 from fuzzrel.editing.clipboard import copied, pasted
 from fuzzrel.editing.layout import snap
+from fuzzrel.modelling.diagram import OUT, Block, Diagram, Junction, Link
 from fuzzrel.project.file import dumps, loads
 from fuzzrel.project.nesting import Level, instances, levels, subsystem_of, with_diagram
-from fuzzrel.project.schema import OUT, Block, Diagram, Junction, Link, Project
+from fuzzrel.project.schema import Project
 from fuzzrel_gui.diagram.canvas import Canvas
 from fuzzrel_gui.diagram.captions import Captions
 from fuzzrel_gui.diagram.trail import Stop, Trail

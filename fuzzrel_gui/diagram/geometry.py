@@ -10,7 +10,7 @@ from PySide6.QtGui import QPainterPath, QPolygonF
 
 from fuzzrel.editing.diagram_edits import NO_LINK_YET
 from fuzzrel.editing.layout import positions
-from fuzzrel.project.schema import IN, OUT, Block, Diagram, Link, Position
+from fuzzrel.modelling.diagram import IN, OUT, Block, Diagram, Link, Position
 from fuzzrel_gui.diagram.routing import Box, Route, Router
 
 BLOCK, JUNCTION, DOT, TERMINAL = (124, 52), (38, 38), (14, 14), (40, 26)

@@ -7,7 +7,7 @@ from PySide6.QtGui import QColor, QPen
 
 from fuzzrel.editing import diagram_edits as edits
 from fuzzrel.editing.layout import snap
-from fuzzrel.project.schema import IN, OUT, Block, Link, Position
+from fuzzrel.modelling.diagram import IN, OUT, Block, Link, Position
 from fuzzrel_gui.diagram.geometry import Wire
 from fuzzrel_gui.diagram.painting import DiagramPainter
 

@@ -7,7 +7,7 @@ from functools import lru_cache
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QFontMetricsF, QPainter, QPen
 
-from fuzzrel.project.schema import Block, Link
+from fuzzrel.modelling.diagram import Block, Link
 from fuzzrel_gui.diagram.captions import Captions
 from fuzzrel_gui.diagram.geometry import Geometry, Wire
 from fuzzrel_gui.widgets.theme import Look, font

@@ -6,7 +6,7 @@ from itertools import pairwise
 from typing import NamedTuple, TypeAlias
 
 from fuzzrel.editing.layout import GRID, snap
-from fuzzrel.project.schema import Link
+from fuzzrel.modelling.diagram import Link
 
 Point: TypeAlias = tuple[float, float]
 Route: TypeAlias = list[Point]

@@ -6,8 +6,9 @@ from typing import NamedTuple
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QToolButton, QWidget
 
+from fuzzrel.models.subsystem import Subsystem
 from fuzzrel.project.nesting import Level, diagram_at, subsystem_of
-from fuzzrel.project.schema import Project, Subsystem
+from fuzzrel.project.schema import Project
 from fuzzrel_gui.widgets.basic import label, literal, row
 
 _MOST_SHOWN = 6

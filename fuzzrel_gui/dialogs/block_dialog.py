@@ -3,10 +3,10 @@
 from PySide6.QtWidgets import QSpinBox, QWidget
 
 from fuzzrel.editing import diagram_edits as edits
-from fuzzrel.editing.edits import block_name_fault
 from fuzzrel.editing.grouping import rename_block
+from fuzzrel.modelling.diagram import Block, block_name_fault
 from fuzzrel.project.nesting import Level, blocks_by_path, diagram_at, units_by_path, with_diagram
-from fuzzrel.project.schema import Block, Project
+from fuzzrel.project.schema import Project
 from fuzzrel_gui.widgets.basic import choice, choose, label
 from fuzzrel_gui.widgets.dialog import FormDialog
 from fuzzrel_gui.widgets.fields import form_layout, name_field

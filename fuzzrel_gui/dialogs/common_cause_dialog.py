@@ -5,7 +5,8 @@ from collections.abc import Collection
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QDialogButtonBox, QListWidget, QListWidgetItem, QWidget
 
-from fuzzrel.editing.edits import fresh_name, with_key_renamed
+from fuzzrel.core.names import fresh_name
+from fuzzrel.editing.edits import with_key_renamed
 from fuzzrel.project.nesting import units_of
 from fuzzrel.project.schema import CommonCause, Project
 from fuzzrel_gui.widgets.basic import button, choice

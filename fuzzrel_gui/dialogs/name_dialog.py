@@ -4,7 +4,7 @@ from collections.abc import Container
 
 from PySide6.QtWidgets import QWidget
 
-from fuzzrel.editing.edits import fresh_name
+from fuzzrel.core.names import fresh_name
 from fuzzrel_gui.widgets.dialog import FormDialog
 from fuzzrel_gui.widgets.fields import form_layout, name_field
 

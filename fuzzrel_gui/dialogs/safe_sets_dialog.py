@@ -5,7 +5,9 @@ from PySide6.QtWidgets import QPlainTextEdit, QWidget
 from fuzzrel.core.digits import counted
 from fuzzrel.core.errors import listing
 from fuzzrel.editing.safe_sets import from_sets, read_sets
-from fuzzrel.project.schema import Block, Diagram, Probability, Project
+from fuzzrel.modelling.diagram import Block, Diagram
+from fuzzrel.models.probability import Probability
+from fuzzrel.project.schema import Project
 from fuzzrel_gui.widgets.basic import choice, column, label, say
 from fuzzrel_gui.widgets.dialog import FormDialog
 from fuzzrel_gui.widgets.fields import Unreadable, form_layout

@@ -6,7 +6,8 @@ from typing import NamedTuple
 from PySide6.QtWidgets import QLineEdit, QStackedWidget, QWidget
 
 from fuzzrel.core.errors import Place, Problem, ProjectError
-from fuzzrel.editing.edits import fresh_name, set_component
+from fuzzrel.core.names import fresh_name
+from fuzzrel.editing.edits import set_component
 from fuzzrel.project.schema import Component, Project
 from fuzzrel_gui.model_forms.life_data import LifeDataForm
 from fuzzrel_gui.model_forms.lifetime import LifetimeForm

@@ -10,7 +10,9 @@ from fuzzrel.core.digits import counted, exact
 from fuzzrel.core.errors import Place, Problem
 from fuzzrel.importers.tables.life_table import LifeTable, tally
 from fuzzrel.modelling.value_text import read_number
-from fuzzrel.project.schema import Component, FittedName, LifeData, Project
+from fuzzrel.models.life_data.rows import FittedName
+from fuzzrel.models.life_data.spec import LifeData
+from fuzzrel.project.schema import Component, Project
 from fuzzrel_gui.dialogs.import_dialog import LIFE_DATA, TABLES, ImportDialog
 from fuzzrel_gui.model_forms.life_data_table import LifeDataTable
 from fuzzrel_gui.model_forms.model_form import ModelForm

@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QHeaderView, QTableView
 
 from fuzzrel.core.errors import Problem
 from fuzzrel.modelling.value_text import read_number, read_value, write_value
-from fuzzrel.project.schema import LifeRow
+from fuzzrel.models.life_data.rows import LifeRow
 from fuzzrel_gui.widgets import theme
 from fuzzrel_gui.widgets.basic import sentence, tip
 from fuzzrel_gui.widgets.fields import Unreadable, read_whole

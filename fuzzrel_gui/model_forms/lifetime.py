@@ -5,7 +5,8 @@ from typing import Any
 
 from fuzzrel.core.errors import Place
 from fuzzrel.modelling.distributions import LAWS, law_for
-from fuzzrel.project.schema import Component, Lifetime, Project
+from fuzzrel.models.lifetime import Lifetime
+from fuzzrel.project.schema import Component, Project
 from fuzzrel_gui.model_forms.model_form import ModelForm
 from fuzzrel_gui.widgets.basic import STRETCH, choice, column, label
 from fuzzrel_gui.widgets.fields import add_row, form_layout

@@ -6,9 +6,10 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QSplitter, QTabWidget
 
 from fuzzrel.core.errors import Place
-from fuzzrel.editing.edits import in_formulas, states_from
+from fuzzrel.editing.edits import in_formulas
 from fuzzrel.estimation.methods import USUAL_SAMPLES
-from fuzzrel.project.schema import Component, Criterion, LimitState, Project, SoftLimit
+from fuzzrel.models.limit_state.spec import CriterionSpec, LimitState, SoftLimit, states_from
+from fuzzrel.project.schema import Component, Project
 from fuzzrel.reporting.measure_wording import METHOD_NAMES
 from fuzzrel_gui.model_forms.model_form import ModelForm
 from fuzzrel_gui.widgets.basic import STRETCH, button, choice, column, holder, label, row, sentence, tell, tip
@@ -38,8 +39,8 @@ class StateRow(NamedRow[str]):
         return {(): self.condition}
 
 
-class CriterionRow(NamedRow[Criterion]):
-    def __init__(self, name: str, given: Criterion | None) -> None:
+class CriterionRow(NamedRow[CriterionSpec]):
+    def __init__(self, name: str, given: CriterionSpec | None) -> None:
         super().__init__(name)
         self.given = given if isinstance(given, SoftLimit) else SoftLimit(safe_when=given or "")
         self.is_soft = isinstance(given, SoftLimit)
@@ -57,7 +58,7 @@ class CriterionRow(NamedRow[Criterion]):
         self.place(self.tolerance)
         self.place(self.transition)
 
-    def content(self) -> Criterion:
+    def content(self) -> CriterionSpec:
         condition, tolerance = self.condition.required(), self.tolerance.value() or 0.0
         soft = SoftLimit(safe_when=condition, tolerance=tolerance, transition=self.transition.currentData())
         return soft if tolerance or (self.is_soft and soft == self.given) else condition
@@ -74,7 +75,7 @@ class LimitStateForm(ModelForm):
         super().__init__(project, name, component)
         given = self.given = component if isinstance(component, LimitState) else LimitState()
         self.variables = VariablesTable(given.variables)
-        self.criteria = RowList[Criterion]("criteria", "criterion", CriterionRow, given.criteria)
+        self.criteria = RowList[CriterionSpec]("criteria", "criterion", CriterionRow, given.criteria)
         self.states = RowList[str]("states", "state", StateRow, given.states)
         self.state_maker = button(
             "Make them from the criteria", self._make_states, "One for each way of keeping or breaking them"

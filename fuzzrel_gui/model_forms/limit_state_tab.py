@@ -3,7 +3,7 @@
 from PySide6.QtCore import Signal
 
 from fuzzrel.analysis.results import Results
-from fuzzrel.project.schema import LimitState
+from fuzzrel.models.limit_state.spec import LimitState
 from fuzzrel.reporting import charts, measure_wording, model_charts
 from fuzzrel_gui.results.plot import PlotView
 from fuzzrel_gui.results.tabs import EMPTY, Tab

@@ -5,8 +5,11 @@ from collections.abc import Mapping
 from PySide6.QtWidgets import QComboBox, QSpinBox
 
 from fuzzrel.core.errors import Place
+from fuzzrel.models.life_data.spec import LifeData
+from fuzzrel.models.lifetime import Lifetime
 from fuzzrel.models.standby.model import MOST_UNITS
-from fuzzrel.project.schema import Component, LifeData, Lifetime, Project, Standby
+from fuzzrel.models.standby.spec import Standby
+from fuzzrel.project.schema import Component, Project
 from fuzzrel_gui.model_forms.model_form import ModelForm
 from fuzzrel_gui.widgets.basic import STRETCH, choice, column, label, scrolling
 from fuzzrel_gui.widgets.fields import Unreadable, add_row, form_layout

@@ -8,7 +8,8 @@ from fuzzrel.core.digits import exact
 from fuzzrel.core.errors import Place, ProjectError
 from fuzzrel.importers.tables.pasted import pasted_numbers
 from fuzzrel.models.stress_strength import binning
-from fuzzrel.project.schema import Component, Project, StressStrength
+from fuzzrel.models.stress_strength.spec import StressStrength
+from fuzzrel.project.schema import Component, Project
 from fuzzrel_gui.dialogs.import_dialog import without_flags
 from fuzzrel_gui.model_forms.model_form import ModelForm
 from fuzzrel_gui.widgets.basic import choice, column, holder, label, restyle, row, say, sentence

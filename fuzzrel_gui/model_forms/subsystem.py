@@ -3,7 +3,8 @@
 from collections.abc import Mapping
 
 from fuzzrel.core.errors import Place
-from fuzzrel.project.schema import Component, Project, Subsystem
+from fuzzrel.models.subsystem import Subsystem
+from fuzzrel.project.schema import Component, Project
 from fuzzrel_gui.model_forms.model_form import ModelForm
 from fuzzrel_gui.widgets.basic import STRETCH, column, label
 from fuzzrel_gui.widgets.marking import Markable

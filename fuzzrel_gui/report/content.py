@@ -11,11 +11,13 @@ from fuzzrel import __version__
 from fuzzrel.analysis.results import Results
 from fuzzrel.core.errors import listing
 from fuzzrel.modelling.charts import Chart
+from fuzzrel.modelling.tables import Cell, Figure, Table
+from fuzzrel.models.life_data.spec import LifeData
+from fuzzrel.models.limit_state.spec import LimitState
+from fuzzrel.models.stress_strength.spec import StressStrength
 from fuzzrel.project.nesting import Level, blocks_by_path, instances
-from fuzzrel.project.schema import LifeData, LimitState, StressStrength
 from fuzzrel.reporting import charts, importance_wording, input_wording, measure_wording, wording
 from fuzzrel.reporting.views import component_views, system_views
-from fuzzrel.reporting.wording import Cell, Figure, Table
 from fuzzrel_gui.diagram.captions import Captions
 from fuzzrel_gui.report.diagram_pages import add_diagram
 from fuzzrel_gui.report.flow import SMALL, Flow, rule, write

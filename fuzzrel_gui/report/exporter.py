@@ -12,10 +12,10 @@ from PySide6.QtWidgets import QProgressDialog, QWidget
 from fuzzrel.analysis.results import Results
 from fuzzrel.core.files import reason
 from fuzzrel.modelling.charts import Chart
+from fuzzrel.modelling.tables import Table
 from fuzzrel.project.nesting import Level
 from fuzzrel.reporting import charts, importance_wording, wording
 from fuzzrel.reporting.views import all_views
-from fuzzrel.reporting.wording import Table
 from fuzzrel_gui.diagram.captions import Captions
 from fuzzrel_gui.dialogs.chooser import Chooser
 from fuzzrel_gui.report import exports

@@ -12,7 +12,7 @@ from fuzzrel import __version__
 from fuzzrel.analysis.results import Results
 from fuzzrel.core.files import write_atomically
 from fuzzrel.modelling.charts import Chart
-from fuzzrel.reporting.wording import Table
+from fuzzrel.modelling.tables import Table
 from fuzzrel_gui.diagram.captions import Captions
 from fuzzrel_gui.diagram.geometry import Geometry
 from fuzzrel_gui.report.content import compose

@@ -7,7 +7,7 @@ from typing import NamedTuple, TypeAlias
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QFont, QFontMetricsF, QPainter, QPen, QTextLayout, QTextOption
 
-from fuzzrel.reporting.wording import Table, text_of
+from fuzzrel.modelling.tables import Table, text_of
 from fuzzrel_gui.widgets.theme import LIGHT, font
 
 Paint: TypeAlias = Callable[[QPainter, QRectF], object]

@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QSizePolicy, QTabWidget, QWidget
 
 from fuzzrel.core.digits import counted, exact
 from fuzzrel.editing.edits import set_component
-from fuzzrel.project.schema import LimitState
+from fuzzrel.models.limit_state.spec import LimitState
 from fuzzrel.reporting import measure_wording, wording
 from fuzzrel_gui.model_forms.limit_state_tab import StatesTab
 from fuzzrel_gui.results.detail_tabs import DetailsTab

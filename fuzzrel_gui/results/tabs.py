@@ -6,9 +6,9 @@ from PySide6.QtCore import QModelIndex, Signal
 from PySide6.QtWidgets import QCheckBox, QWidget
 
 from fuzzrel.analysis.results import MinimalSets, Result, Results
+from fuzzrel.modelling.tables import Table
 from fuzzrel.reporting import charts, measure_wording, wording
 from fuzzrel.reporting.model_charts import summary_lines
-from fuzzrel.reporting.wording import Table
 from fuzzrel_gui.results.plot import PlotView
 from fuzzrel_gui.widgets.basic import STRETCH, button, choice, column, label, row, tip
 from fuzzrel_gui.widgets.table_view import TableView

@@ -8,8 +8,9 @@ from PySide6.QtWidgets import QWidget
 
 from fuzzrel.core.digits import counted
 from fuzzrel.core.errors import Place
+from fuzzrel.core.names import fresh_name
 from fuzzrel.editing.clipboard import with_parts
-from fuzzrel.editing.edits import blocks_of, fresh_name, set_component
+from fuzzrel.editing.edits import blocks_of, set_component
 from fuzzrel.editing.grouping import without_component
 from fuzzrel.importers.tables.parts_list import PartsList
 from fuzzrel.project.nesting import levels

@@ -8,18 +8,14 @@ from PySide6.QtGui import QIcon
 from PySide6.QtWidgets import QFrame, QListView, QSplitter, QStyledItemDelegate, QStyleOptionViewItem, QWidget
 
 from fuzzrel.core.errors import Problem
-from fuzzrel.modelling.values import Record
-from fuzzrel.project.schema import (
-    Component,
-    LifeData,
-    LimitState,
-    Process,
-    Random,
-    Standby,
-    StressStrength,
-    Subsystem,
-    Variable,
-)
+from fuzzrel.modelling.record import Record
+from fuzzrel.modelling.variables import Process, Random, Variable
+from fuzzrel.models.life_data.spec import LifeData
+from fuzzrel.models.limit_state.spec import LimitState
+from fuzzrel.models.standby.spec import Standby
+from fuzzrel.models.stress_strength.spec import StressStrength
+from fuzzrel.models.subsystem import Subsystem
+from fuzzrel.project.schema import Component
 from fuzzrel.reporting import input_wording
 from fuzzrel_gui.diagram.canvas import COMPONENT_MIME
 from fuzzrel_gui.session.live import LiveAnalysis

@@ -5,7 +5,7 @@ import io
 import math
 
 from fuzzrel.core.digits import exact
-from fuzzrel.reporting.wording import Cell, Table
+from fuzzrel.modelling.tables import Cell, Table
 
 
 def delimited(table: Table, separator: str = ",") -> str:

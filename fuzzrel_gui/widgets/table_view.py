@@ -6,7 +6,7 @@ from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelInd
 from PySide6.QtGui import QGuiApplication, QKeyEvent, QKeySequence
 from PySide6.QtWidgets import QHeaderView, QTableView
 
-from fuzzrel.reporting.wording import Table, text_of
+from fuzzrel.modelling.tables import Table, text_of
 from fuzzrel_gui.widgets.basic import tip
 from fuzzrel_gui.widgets.spreadsheet import delimited
 

@@ -11,7 +11,7 @@ from fuzzrel.core.errors import Place, ProjectError
 from fuzzrel.importers.tables.pasted import pasted_variables
 from fuzzrel.modelling.distributions import LAWS, law_for
 from fuzzrel.modelling.scope import variable_name_fault
-from fuzzrel.project.schema import Process, Random, Variable
+from fuzzrel.modelling.variables import Process, Random, Variable
 from fuzzrel.reporting.input_wording import values_of
 from fuzzrel_gui.widgets.basic import button, choice, label, tell, tip
 from fuzzrel_gui.widgets.fuzzy_field import FuzzyField

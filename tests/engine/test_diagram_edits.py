@@ -9,7 +9,7 @@ from fuzzrel import analyze, load
 from fuzzrel.editing import diagram_edits as edit
 from fuzzrel.editing.layout import positions
 from fuzzrel.editing.safe_sets import from_sets, read_sets
-from fuzzrel.project.schema import Block, Junction, Link
+from fuzzrel.modelling.diagram import Block, Junction, Link
 
 X = edit.single("X", Block(component="C"))
 

@@ -22,8 +22,8 @@ from fuzzrel.importers.tables.table import Table
 from fuzzrel.modelling.scope import Scope
 from fuzzrel.modelling.value_text import read_value, write_value
 from fuzzrel.models.life_data.fit import Fit, Observations
+from fuzzrel.models.life_data.spec import LifeData
 from fuzzrel.project.file import dumps, json_schema, loads
-from fuzzrel.project.schema import LifeData
 
 FILES = sorted(path for path in CASES.rglob("*.fuzzrel") if path.stat().st_size < 2500 and "refused" not in path.name)
 NUMBERS = ["0", "1", "2", "0.5", "1,5", "1.250", "1e308", "1e-320", "1e999", "99999999999999999999", "-3", "٣"]

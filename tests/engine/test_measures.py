@@ -6,7 +6,7 @@ from scipy import integrate, optimize, stats
 
 from builders import fixed, life, limit, normal, parallel, project, tri, units
 from fuzzrel import analyze
-from fuzzrel.editing.edits import states_from
+from fuzzrel.models.limit_state.spec import states_from
 from fuzzrel.reporting.measure_wording import verdict
 
 few = settings(max_examples=12)

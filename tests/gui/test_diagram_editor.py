@@ -6,7 +6,7 @@ from PySide6.QtCore import QPointF, QRectF, Qt
 import fuzzrel_resources
 from builders import fixed, parallel, project, series
 from fuzzrel import load
-from fuzzrel.project.schema import Link
+from fuzzrel.modelling.diagram import Link
 from fuzzrel_gui.diagram.geometry import Geometry
 
 PARTS = {"A": fixed(0.9), "B": fixed(0.8)}

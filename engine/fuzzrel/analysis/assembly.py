@@ -8,9 +8,10 @@ from fuzzrel.analysis.catalogue import Catalogue
 from fuzzrel.analysis.system import Plant, System
 from fuzzrel.core.cache import Cache
 from fuzzrel.core.errors import Findings, Problem, ProjectError, listing, suggestion
+from fuzzrel.modelling.diagram import Junction
 from fuzzrel.modelling.model import Model
 from fuzzrel.project.nesting import Level, instances, levels, subsystem_of
-from fuzzrel.project.schema import Junction, Project
+from fuzzrel.project.schema import Project
 from fuzzrel.structure.circuit import Circuit
 from fuzzrel.structure.flow import flow_circuit
 from fuzzrel.structure.function import structure

@@ -13,19 +13,16 @@ from fuzzrel.modelling.parametric import lifetime, probability
 from fuzzrel.modelling.quantity import PROBABILITY, Quantity
 from fuzzrel.modelling.scope import Scope
 from fuzzrel.models.life_data.model import Fitted
+from fuzzrel.models.life_data.spec import LifeData
+from fuzzrel.models.lifetime import Lifetime
+from fuzzrel.models.limit_state.spec import LimitState
+from fuzzrel.models.probability import Probability
 from fuzzrel.models.standby.model import MOST_UNITS, ColdStandby
+from fuzzrel.models.standby.spec import Standby
 from fuzzrel.models.stress_strength.model import Interfering
-from fuzzrel.project.schema import (
-    Component,
-    LifeData,
-    Lifetime,
-    LimitState,
-    Probability,
-    Project,
-    Standby,
-    StressStrength,
-    Subsystem,
-)
+from fuzzrel.models.stress_strength.spec import StressStrength
+from fuzzrel.models.subsystem import Subsystem
+from fuzzrel.project.schema import Component, Project
 
 
 class _Compiled(NamedTuple):

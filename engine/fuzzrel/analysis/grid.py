@@ -1,15 +1,14 @@
 """The levels and times at which results are computed."""
 
 import math
-from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
-from fuzzrel.core.arrays import Array, Indices, floats
+from fuzzrel.core.arrays import Array, floats
 from fuzzrel.core.errors import Findings
 from fuzzrel.fuzzy.cuts import Cuts
 from fuzzrel.fuzzy.number import PEAK
+from fuzzrel.modelling.grid import Grid
 from fuzzrel.modelling.model import Survival
 from fuzzrel.project.schema import Analysis, Summary
 
@@ -21,33 +20,6 @@ LONGEST_TIME = 1e100
 ROUND_TIMES = floats([0, *(f"{m}e{e}" for e in range(-9, 16) for m in (1, 1.2, 1.5, 2, 2.5, 3, 4, 5, 6, 8))])
 SCAN = Cuts(floats([[PEAK], [0]]), np.zeros((2, 1), dtype=bool))
 """The curves that choose the time range: the peak and, should that never fall, the lower edge."""
-
-
-@dataclass(frozen=True, eq=False)
-class Grid:
-    """`times` and `alphas` are what was asked for. `moments` and `levels` add what headlines and plots need."""
-
-    times: Array
-    alphas: Array
-    mission_time: float
-    moments: Array
-    levels: Array
-
-    @cached_property
-    def cuts(self) -> Cuts:
-        return Cuts.both_edges(self.levels)
-
-    @property
-    def listed_levels(self) -> Indices:
-        return np.searchsorted(self.levels, self.alphas)
-
-    @property
-    def listed_moments(self) -> Indices:
-        return np.searchsorted(self.moments, self.times)
-
-    @property
-    def mission(self) -> int:
-        return int(np.searchsorted(self.moments, self.mission_time))
 
 
 def check_settings(settings: Analysis) -> None:

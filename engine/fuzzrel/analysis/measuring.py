@@ -7,13 +7,14 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from fuzzrel.analysis.grid import ROUND_TIMES, Grid, summary_times
+from fuzzrel.analysis.grid import ROUND_TIMES, summary_times
 from fuzzrel.analysis.measures import generalized
 from fuzzrel.analysis.measures.closed_forms import Summaries, summaries
 from fuzzrel.analysis.measures.importance import ROUGH_PERCENT, importance, narrowing
-from fuzzrel.analysis.measures.mttf import mttf, reliable_life
+from fuzzrel.analysis.measures.mttf import mttf
+from fuzzrel.analysis.measures.reliable_life import rare_life, reliable_life
 from fuzzrel.analysis.measures.requirement import Verdict, verdict
-from fuzzrel.analysis.refinement import Solved, rare_life
+from fuzzrel.analysis.refinement import Solved
 from fuzzrel.analysis.results import Result
 from fuzzrel.analysis.system import System, request_key
 from fuzzrel.core.arrays import Array, floats
@@ -21,12 +22,15 @@ from fuzzrel.core.cache import Cache
 from fuzzrel.core.errors import Place, Problem, ProjectError, listing
 from fuzzrel.estimation.sampled_model import Definition
 from fuzzrel.modelling.bands import Band
+from fuzzrel.modelling.bound_search import enclosure_warning
 from fuzzrel.modelling.chance import chance
-from fuzzrel.modelling.model import Model, Survival, enclosure_warning
+from fuzzrel.modelling.grid import Grid
+from fuzzrel.modelling.model import Model, Survival
 from fuzzrel.modelling.scope import Scope
 from fuzzrel.models.limit_state import states
 from fuzzrel.models.limit_state.diagnostics import working
-from fuzzrel.project.schema import LimitState, Project
+from fuzzrel.models.limit_state.spec import LimitState
+from fuzzrel.project.schema import Project
 
 T = TypeVar("T")
 

@@ -8,10 +8,7 @@ from functools import partial
 import numpy as np
 
 from fuzzrel.analysis.dependent_units import Coupled, Coupling, JointLimit, coupling
-from fuzzrel.analysis.grid import Grid
-from fuzzrel.analysis.measures.mttf import reliable_life
 from fuzzrel.analysis.system import System
-from fuzzrel.core.arrays import Array, floats
 from fuzzrel.core.cache import Cache
 from fuzzrel.core.errors import Findings, Problem
 from fuzzrel.core.job import progress
@@ -19,13 +16,11 @@ from fuzzrel.estimation.extrema import searched
 from fuzzrel.estimation.importance_sampling import Demand, shortfall
 from fuzzrel.estimation.methods import Attempt, accuracy_remarks, first_attempt
 from fuzzrel.estimation.sampled_model import ROUGH_SIZE, Definition
-from fuzzrel.fuzzy.cuts import Cuts
 from fuzzrel.fuzzy.number import PEAK
-from fuzzrel.modelling.bands import Band, curves_of, nested
+from fuzzrel.modelling.grid import Grid
 from fuzzrel.modelling.model import Model
 
 _MOST_ENLARGEMENTS = 4
-_MOST_ZOOMS = 3
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,28 +66,6 @@ def sharpened(system: System, demand: Demand, seed: int, cache: Cache) -> Iterat
 
 def solve(system: System, demand: Demand, seed: int, cache: Cache) -> Solved:
     return deque(sharpened(system, demand, seed, cache), maxlen=1)[0]
-
-
-def rare_life(system: System, whole: Model, levels: Array, target: float, seed: int) -> Band:
-    """When R falls to a target too near 1 for a plain sample: from a band sampled for it, on a fine scale of times."""
-    later = reliable_life(whole, levels, 0.97)
-    known = [time for time in (*later.lower, *later.upper) if 0 < time < np.inf]
-    first, last = (min(known) * 1e-6, max(known)) if known else (1e-3, 1e12)
-    span, aim = np.log([first, last]), np.log1p(-target)
-    for _ in range(_MOST_ZOOMS):
-        u = np.linspace(span[0], span[1], 240)
-        t = np.append(0, np.exp(u))
-        model = solve(system, Demand(levels[[0, -1]], t[::6], t), seed, Cache()).whole
-        q = curves_of(model, Cuts.both_edges(levels), t).q
-        edges = np.maximum.accumulate(np.log(np.vstack([q.upper, q.lower])[:, 1:] + 1e-320), axis=1)
-        lives = floats([np.interp(aim, edge, u, -np.inf, np.inf) for edge in edges])
-        # The sample is aimed at every sixth time, so Q must not leap between those.
-        reach = u[6] - u[0]
-        leaps = [np.ptp(np.interp([life - reach, life + reach], u, e)) for life, e in zip(lives, edges, strict=True)]
-        if not np.isfinite(lives).all() or max(leaps) < 8 or np.ptp(lives) > np.ptp(span) / 2:
-            break
-        span = floats([lives.min() - reach, lives.max() + reach])
-    return nested(np.exp(lives))
 
 
 class _Rounds:

@@ -6,14 +6,14 @@ from typing import Any
 
 import numpy as np
 
-from fuzzrel.analysis.grid import Grid
 from fuzzrel.analysis.measures.closed_forms import Summaries
-from fuzzrel.analysis.measures.generalized import Estimate
 from fuzzrel.analysis.measures.importance import Importance
 from fuzzrel.analysis.measures.requirement import Verdict
 from fuzzrel.core.arrays import Array, floats
 from fuzzrel.core.errors import Problem
+from fuzzrel.estimation.estimate import Estimate
 from fuzzrel.modelling.bands import Band, Curves
+from fuzzrel.modelling.grid import Grid
 from fuzzrel.modelling.model import Survival
 from fuzzrel.models.life_data.model import Fitting
 from fuzzrel.models.limit_state.diagnostics import Portrait, Working

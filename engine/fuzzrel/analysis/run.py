@@ -9,7 +9,7 @@ from typing import Any, get_args
 import numpy as np
 
 from fuzzrel.analysis.assembly import Assembly, assemble
-from fuzzrel.analysis.grid import ROUND_TIMES, SCAN, Grid, check_settings, end_of_decline, grid
+from fuzzrel.analysis.grid import ROUND_TIMES, SCAN, check_settings, end_of_decline, grid
 from fuzzrel.analysis.measuring import Measures
 from fuzzrel.analysis.refinement import Solved, demand_of, sharpened, solve
 from fuzzrel.analysis.results import Result, Results
@@ -19,15 +19,18 @@ from fuzzrel.core.errors import Findings, Problem, ProjectError
 from fuzzrel.core.job import checkpoint, progress, without_collection
 from fuzzrel.editing.clipboard import needed_by
 from fuzzrel.editing.diagram_edits import single
+from fuzzrel.estimation.estimate import Method
 from fuzzrel.estimation.methods import Attempt, finished, first_attempt
 from fuzzrel.estimation.sampled_model import Definition
 from fuzzrel.fuzzy.cuts import Cuts
 from fuzzrel.modelling.bands import Band, Curves, curves, curves_of, nested
+from fuzzrel.modelling.diagram import Block
+from fuzzrel.modelling.grid import Grid
 from fuzzrel.modelling.model import Model, standard_error
 from fuzzrel.models.life_data.model import Fitted
 from fuzzrel.models.limit_state.diagnostics import portrait
 from fuzzrel.models.stress_strength.model import Interfering
-from fuzzrel.project.schema import Analysis, Block, Method, Project
+from fuzzrel.project.schema import Analysis, Project
 from fuzzrel.reporting.methods import methods
 from fuzzrel.structure.sets import minimal_sets
 

@@ -15,7 +15,8 @@ from fuzzrel.core.errors import Findings, Problem
 from fuzzrel.estimation.extrema import searched
 from fuzzrel.fuzzy.cuts import Cuts, Unknown
 from fuzzrel.fuzzy.search import MOST_UNKNOWNS
-from fuzzrel.modelling.model import Model, Survival, enclosure_warning, replicated, searched_edge, shared_senses
+from fuzzrel.modelling.bound_search import enclosure_warning, searched_edge
+from fuzzrel.modelling.model import Model, Survival, replicated, shared_senses
 from fuzzrel.modelling.quantity import Quantity
 from fuzzrel.structure.bdd import Pair
 from fuzzrel.structure.circuit import Circuit

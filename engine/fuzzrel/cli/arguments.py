@@ -14,7 +14,7 @@ from fuzzrel.importers.open_psa.importing import USUAL_MISSION
 from fuzzrel.importers.tables import life_table, parts_list
 from fuzzrel.importers.tables.sheets import SEPARATORS
 from fuzzrel.importers.tables.table import DECIMALS
-from fuzzrel.project.schema import FittedName
+from fuzzrel.models.life_data.rows import FittedName
 from fuzzrel.version import __version__
 
 BAD_INPUT = 2

@@ -18,8 +18,9 @@ from fuzzrel.importers.tables.sheets import SEPARATORS, read_sheets
 from fuzzrel.importers.tables.table import DECIMALS, Roles, Table, Vocabulary
 from fuzzrel.modelling.scope import Scope
 from fuzzrel.models.life_data.fit import Fit, Observations
+from fuzzrel.models.life_data.spec import LifeData
 from fuzzrel.project.file import json_schema, load, save
-from fuzzrel.project.schema import LifeData, Project, Summary
+from fuzzrel.project.schema import Project, Summary
 from fuzzrel.reporting.plain_text import summary
 
 

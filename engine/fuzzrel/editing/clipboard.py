@@ -3,9 +3,13 @@
 from collections.abc import Mapping
 from itertools import pairwise
 
+from fuzzrel.core.names import fresh_name
 from fuzzrel.editing.diagram_edits import append, fragment
-from fuzzrel.editing.edits import fresh_name, names_used, rename_variable, set_component
-from fuzzrel.project.schema import IN, OUT, Block, Component, Diagram, Link, Project, Standby, Subsystem
+from fuzzrel.editing.edits import names_used, rename_variable, set_component
+from fuzzrel.modelling.diagram import IN, OUT, Block, Diagram, Link
+from fuzzrel.models.standby.spec import Standby
+from fuzzrel.models.subsystem import Subsystem
+from fuzzrel.project.schema import Component, Project
 
 
 def copied(project: Project, diagram: Diagram, names: list[str]) -> Project:

@@ -9,9 +9,10 @@ if TYPE_CHECKING:
     from networkx import DiGraph as Graph
 
 
-from fuzzrel.editing.edits import fresh_name, with_key_renamed
-from fuzzrel.editing.layout import GRID, PITCH_X, arrows, positions
-from fuzzrel.project.schema import IN, OUT, Block, Diagram, Junction, Link, Node, Position
+from fuzzrel.core.names import fresh_name
+from fuzzrel.editing.edits import with_key_renamed
+from fuzzrel.editing.layout import GRID, PITCH_X, positions
+from fuzzrel.modelling.diagram import IN, OUT, Block, Diagram, Junction, Link, Node, Position, arrows
 
 NO_LINK_YET = Link(IN, OUT)
 """Stands for the gap between the terminals of an empty diagram."""

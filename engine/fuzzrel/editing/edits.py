@@ -1,37 +1,19 @@
 """Edits to components and variables. Each is a function from project to project."""
 
-import re
-from collections.abc import Container, Mapping
-from itertools import combinations
+from collections.abc import Mapping
 from typing import Any, TypeVar
 
 from fuzzrel.formula.parser import renamed, tokens
-from fuzzrel.modelling.values import Record
-from fuzzrel.project.schema import IN, OUT, Block, Component, Criterion, Diagram, Project, Standby, Subsystem, Variable
+from fuzzrel.modelling.diagram import Block, Diagram
+from fuzzrel.modelling.record import Record
+from fuzzrel.modelling.variables import Variable
+from fuzzrel.models.standby.spec import Standby
+from fuzzrel.models.subsystem import Subsystem
+from fuzzrel.project.schema import Component, Project
 
 T = TypeVar("T")
 
 _NOT_FORMULAS = ("model", "distribution", "process", "method", "transition", "state", "units", "diagram")
-_MOST_COMBINED = 5
-
-
-def block_name_fault(name: str) -> str | None:
-    if not name.strip():
-        return "a name is needed"
-    if name in (IN, OUT):
-        return f'"{name}" is the name of a terminal'
-    return 'a block\'s name cannot contain "/"' if "/" in name else None
-
-
-def fresh_name(wanted: str, taken: Container[str]) -> str:
-    """`wanted` if it is free; else the same with the next free number at its end."""
-    if wanted not in taken:
-        return wanted
-    match = re.fullmatch(r"(.*?)([0-9]{1,9})", wanted, re.DOTALL)
-    stem, number = (match[1], int(match[2])) if match else (f"{wanted} ", 2)
-    while f"{stem}{number}" in taken:
-        number += 1
-    return f"{stem}{number}"
 
 
 def with_key_renamed(mapping: Mapping[str, T], old: str, new: str) -> dict[str, T]:
@@ -56,18 +38,6 @@ def set_component(project: Project, name: str, component: Component, was: str | 
         if (summary := project.analysis.summary) and summary.component == was:
             project = project.but(analysis=project.analysis.but(summary=summary.but(component=name)))
     return project.but(components={**project.components, name: component})
-
-
-def states_from(criteria: Mapping[str, Criterion]) -> dict[str, str]:
-    """A state for each way of keeping or breaking the criteria."""
-    if not 0 < len(criteria) <= _MOST_COMBINED:
-        raise ValueError(f"from 1 to {_MOST_COMBINED} criteria are needed")
-    conditions = {name: given if isinstance(given, str) else given.safe_when for name, given in criteria.items()}
-    states: dict[str, str] = {}
-    for broken in (names for count in range(len(criteria) + 1) for names in combinations(criteria, count)):
-        parts = [f"{'not ' * (name in broken)}({text})" for name, text in conditions.items()]
-        states[fresh_name(f"{' and '.join(broken)} failed" if broken else "all kept", states)] = " and ".join(parts)
-    return states
 
 
 def blocks_of(diagram: Diagram, component: str) -> list[str]:

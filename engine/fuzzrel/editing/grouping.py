@@ -2,11 +2,13 @@
 
 from collections.abc import Collection
 
+from fuzzrel.core.names import fresh_name
 from fuzzrel.editing import diagram_edits as edits
-from fuzzrel.editing.edits import blocks_of, fresh_name
-from fuzzrel.editing.layout import arrows
+from fuzzrel.editing.edits import blocks_of
+from fuzzrel.modelling.diagram import IN, OUT, Block, Diagram, Junction, arrows
+from fuzzrel.models.subsystem import Subsystem
 from fuzzrel.project.nesting import Level, diagram_at, levels, units_of, with_diagram, with_paths_moved
-from fuzzrel.project.schema import IN, OUT, Block, Diagram, Junction, Project, Subsystem
+from fuzzrel.project.schema import Project
 
 
 def _votes(diagram: Diagram, name: str) -> bool:

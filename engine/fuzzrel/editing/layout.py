@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from itertools import chain, count, pairwise
 from statistics import fmean, median
 
-from fuzzrel.project.schema import IN, OUT, Diagram, Junction, Position
+from fuzzrel.modelling.diagram import IN, OUT, Diagram, Junction, Position, arrows
 
 GRID = 10
 PITCH_X, PITCH_Y = 170, 80
@@ -14,14 +14,6 @@ _JUNCTION_PITCH, _TERMINAL_PITCH = 90, 90
 _LINK_LANE = 40
 _MOST_LANES = 20_000
 _FARTHEST = 1e7
-
-
-def arrows(diagram: Diagram) -> Iterator[tuple[str, str]]:
-    """Each direction in which a link carries flow."""
-    for source, target, both in diagram.links:
-        yield source, target
-        if both:
-            yield target, source
 
 
 def snap(x: float) -> float:

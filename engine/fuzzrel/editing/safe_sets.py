@@ -4,8 +4,8 @@ import re
 from collections.abc import Mapping, Sequence
 from itertools import pairwise
 
-from fuzzrel.editing.edits import block_name_fault, fresh_name
-from fuzzrel.project.schema import IN, OUT, Block, Diagram, Link
+from fuzzrel.core.names import fresh_name
+from fuzzrel.modelling.diagram import IN, OUT, Block, Diagram, Link, block_name_fault
 
 MOST_SETS = 500
 

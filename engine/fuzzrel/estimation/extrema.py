@@ -10,7 +10,8 @@ from fuzzrel.core.libraries import special
 from fuzzrel.fuzzy.continuation import followed_minimum
 from fuzzrel.fuzzy.cuts import Cuts, Unknown
 from fuzzrel.fuzzy.search import Objective, cloud_of, minimise
-from fuzzrel.modelling.model import Model, Survival, landmarks_among, search_objective
+from fuzzrel.modelling.bound_search import landmarks_among, search_objective
+from fuzzrel.modelling.model import Model, Survival
 from fuzzrel.sampling.accuracy import allowed_error
 from fuzzrel.sampling.sample import REPLICATES, TURNS
 

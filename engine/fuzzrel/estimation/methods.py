@@ -7,13 +7,13 @@ import numpy as np
 
 from fuzzrel.core.digits import number, plain
 from fuzzrel.core.errors import Place, Problem
+from fuzzrel.estimation.estimate import Method
 from fuzzrel.estimation.extrema import searched
 from fuzzrel.estimation.importance_sampling import Demand, Tuning, anchors, shortfall
 from fuzzrel.estimation.monte_carlo import Counted
 from fuzzrel.estimation.saddlepoint import Saddlepoint
 from fuzzrel.estimation.sampled_model import ROUGH_SIZE, Definition, inspected
 from fuzzrel.modelling.model import Model, standard_error
-from fuzzrel.project.schema import Method
 from fuzzrel.sampling.accuracy import RAREST
 
 USUAL_SAMPLES = {"monte_carlo": 1 << 16, "saddlepoint": 500}

@@ -12,9 +12,10 @@ from fuzzrel.estimation.monte_carlo import Counted
 from fuzzrel.formula.program import Program, combine, single
 from fuzzrel.fuzzy.cuts import Cuts, Unknown
 from fuzzrel.fuzzy.number import from_outline, trapezoid
-from fuzzrel.modelling.model import Model, Survival, enclosure_warning
+from fuzzrel.modelling.bound_search import enclosure_warning
+from fuzzrel.modelling.model import Model, Survival
 from fuzzrel.modelling.scope import Scope
-from fuzzrel.project.schema import LimitState, SoftLimit
+from fuzzrel.models.limit_state.spec import LimitState, SoftLimit
 from fuzzrel.sampling.trajectory import FOREVER
 
 FEWEST_SAMPLES, MOST_SAMPLES = 20, 10**9

@@ -11,7 +11,7 @@ from fuzzrel.formula.program import Program, combine, single
 from fuzzrel.modelling.distributions import Law, law_for
 from fuzzrel.modelling.quantity import POSITIVE, Quantity
 from fuzzrel.modelling.values import Value
-from fuzzrel.project.schema import Distributed
+from fuzzrel.modelling.variables import Distributed
 
 Compile: TypeAlias = Callable[[Value, Place], Program]
 

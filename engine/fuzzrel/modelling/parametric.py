@@ -10,12 +10,14 @@ from fuzzrel.core.errors import Place, Problem, refusal
 from fuzzrel.core.job import checkpoint
 from fuzzrel.fuzzy.cuts import Cuts, Unknown
 from fuzzrel.fuzzy.search import MOST_UNKNOWNS
+from fuzzrel.modelling.bound_search import enclosure_warning, searched_edge
 from fuzzrel.modelling.distributions import Law, Parameter
-from fuzzrel.modelling.model import Model, Survival, enclosure_warning, searched_edge, shared_senses
+from fuzzrel.modelling.model import Model, Survival, shared_senses
 from fuzzrel.modelling.parameters import distribution
 from fuzzrel.modelling.quantity import PROBABILITY, Quantity
 from fuzzrel.modelling.scope import Scope
-from fuzzrel.project.schema import Distributed, Probability
+from fuzzrel.modelling.variables import Distributed
+from fuzzrel.models.probability import Probability
 
 T = TypeVar("T")
 

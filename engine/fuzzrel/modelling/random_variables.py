@@ -12,7 +12,7 @@ from fuzzrel.formula.operators import Operator
 from fuzzrel.formula.program import TIME, Draw, Program, combine, single
 from fuzzrel.modelling.parameters import Compile
 from fuzzrel.modelling.quantity import NOT_NEGATIVE, POSITIVE, Quantity
-from fuzzrel.project.schema import Process
+from fuzzrel.modelling.variables import Process
 from fuzzrel.sampling.gamma import QUANTILE, RISING, WEAR
 
 

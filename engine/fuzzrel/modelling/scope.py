@@ -19,7 +19,7 @@ from fuzzrel.modelling.parameters import distribution
 from fuzzrel.modelling.quantity import Quantity
 from fuzzrel.modelling.random_variables import random_variable, wear_process
 from fuzzrel.modelling.values import Value
-from fuzzrel.project.schema import Process, Random, Variable
+from fuzzrel.modelling.variables import Process, Random, Variable
 
 MOST_STEPS = 20_000
 

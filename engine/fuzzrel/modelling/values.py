@@ -1,29 +1,11 @@
 """The forms that a value takes in a project."""
 
-from collections.abc import Mapping
-from typing import Annotated, Any, Self, TypeAlias
+from typing import Annotated, TypeAlias
 
-from pydantic import AllowInfNan, BaseModel, BeforeValidator, ConfigDict, Discriminator, Field, Strict, StrictStr, Tag
+from pydantic import Discriminator, StrictStr
 
 from fuzzrel.fuzzy.number import FuzzyNumber, from_outline, from_test, trapezoid
-
-Number: TypeAlias = Annotated[float, Strict(), AllowInfNan(False)]
-
-
-def _whole(value: object) -> object:
-    return int(value) if isinstance(value, float) and value.is_integer() else value
-
-
-Whole: TypeAlias = Annotated[int, Strict(), Field(ge=-(2**63), lt=2**63), BeforeValidator(_whole)]
-
-
-class Record(BaseModel):
-    """An immutable part of a project. An edit makes a new one, and never changes a mapping inside it."""
-
-    model_config = ConfigDict(frozen=True, extra="forbid", defer_build=True)
-
-    def but(self, **changes: Any) -> Self:
-        return self.model_copy(update=changes)
+from fuzzrel.modelling.record import Number, Record, Whole, fields_of, tag
 
 
 class Triangular(Record):
@@ -71,16 +53,6 @@ class FromTest(Record):
 
 Fuzzy: TypeAlias = Triangular | Trapezoidal | Interval | Membership | FromTest
 FUZZY_FORMS = ("triangular", "trapezoidal", "interval", "membership", "test")
-
-
-def tag(name: str) -> Tag:
-    """Marks a member of a union. The brackets let error messages tell it from a key of the file."""
-    return Tag(f"⟨{name}⟩")
-
-
-def fields_of(value: object) -> Mapping[str, object]:
-    """The fields of a record, whether it is still raw JSON or already built."""
-    return value if isinstance(value, dict) else vars(value) if isinstance(value, Record) else {}
 
 
 def _form(value: object) -> str | None:

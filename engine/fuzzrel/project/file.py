@@ -11,9 +11,10 @@ from pydantic import ValidationError
 
 from fuzzrel.core.errors import ProjectError, refusal
 from fuzzrel.core.files import read_bytes, write_atomically
-from fuzzrel.modelling.values import Record
+from fuzzrel.modelling.diagram import Link
+from fuzzrel.modelling.record import Record
 from fuzzrel.project.messages import explain
-from fuzzrel.project.schema import FORMAT_VERSION, Link, Project
+from fuzzrel.project.schema import FORMAT_VERSION, Project
 
 _WIDTH = 110
 _ALWAYS_WRITTEN = ("fuzzrel", "model", "process", "components", "diagram", "blocks", "links")

@@ -8,7 +8,8 @@ from pydantic import ValidationError
 from pydantic_core import ErrorDetails
 
 from fuzzrel.core.errors import Problem, listing, suggestion
-from fuzzrel.modelling.values import FUZZY_FORMS, Record
+from fuzzrel.modelling.record import Record
+from fuzzrel.modelling.values import FUZZY_FORMS
 from fuzzrel.project.schema import MODELS, Project
 
 _MOST = 30

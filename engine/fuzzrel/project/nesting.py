@@ -4,7 +4,9 @@ from collections.abc import Iterator, Mapping
 from typing import TypeAlias
 
 from fuzzrel.core.errors import Place
-from fuzzrel.project.schema import Block, Diagram, Project, Subsystem
+from fuzzrel.modelling.diagram import Block, Diagram
+from fuzzrel.models.subsystem import Subsystem
+from fuzzrel.project.schema import Project
 
 Level: TypeAlias = str | None
 """The name of a subsystem, or None for the system's own diagram."""

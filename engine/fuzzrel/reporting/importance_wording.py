@@ -7,7 +7,8 @@ import numpy as np
 from fuzzrel.analysis.results import Result
 from fuzzrel.core import digits
 from fuzzrel.core.errors import listing
-from fuzzrel.reporting.wording import Cell, Figure, Table, finest
+from fuzzrel.modelling.tables import Cell, Figure, Table
+from fuzzrel.reporting.wording import finest
 
 IMPORTANCE = {
     "criticality": ("Criticality", "the share of the system's unreliability that goes if the unit is made perfect"),

@@ -3,25 +3,19 @@
 import numpy as np
 
 from fuzzrel.core.digits import counted, exact, plain
+from fuzzrel.modelling.diagram import Block
+from fuzzrel.modelling.tables import Cell, Figure, Table
 from fuzzrel.modelling.value_text import write_value
 from fuzzrel.modelling.values import Value
-from fuzzrel.project.schema import (
-    Block,
-    Component,
-    Criterion,
-    Distributed,
-    LifeData,
-    Lifetime,
-    LimitState,
-    Probability,
-    Process,
-    Random,
-    Standby,
-    StressStrength,
-    Subsystem,
-    Variable,
-)
-from fuzzrel.reporting.wording import Cell, Figure, Table
+from fuzzrel.modelling.variables import Distributed, Process, Random, Variable
+from fuzzrel.models.life_data.spec import LifeData
+from fuzzrel.models.lifetime import Lifetime
+from fuzzrel.models.limit_state.spec import CriterionSpec, LimitState
+from fuzzrel.models.probability import Probability
+from fuzzrel.models.standby.spec import Standby
+from fuzzrel.models.stress_strength.spec import StressStrength
+from fuzzrel.models.subsystem import Subsystem
+from fuzzrel.project.schema import Component
 
 _NAMES = {"linear_hazard": "Linearly rising rate", "std": "deviation", "mu": "μ", "sigma": "σ"}
 
@@ -102,7 +96,7 @@ def data_table(component: LifeData | StressStrength) -> Table:
     return Table(["From", "To", "Stress", "Strength"], [list(map(figure, row)) for row in zip(*columns, strict=True)])
 
 
-def _criterion(given: Criterion) -> str:
+def _criterion(given: CriterionSpec) -> str:
     if isinstance(given, str):
         return given
     return given.safe_when + (

@@ -9,19 +9,10 @@ from fuzzrel.analysis.measures.closed_forms import ClosedForm, Summaries
 from fuzzrel.analysis.results import Result, Results
 from fuzzrel.core import digits
 from fuzzrel.core.arrays import Array
+from fuzzrel.modelling.tables import Cell, Figure, Table, text_of, with_unit
 from fuzzrel.models.life_data.model import Fitting
 from fuzzrel.models.stress_strength.model import Interference
-from fuzzrel.reporting.wording import (
-    Cell,
-    Figure,
-    Table,
-    at_mission,
-    finest,
-    spread,
-    text_of,
-    unreliabilities,
-    with_unit,
-)
+from fuzzrel.reporting.wording import at_mission, finest, spread, unreliabilities
 
 METHOD_NAMES = {"auto": "Automatic", "saddlepoint": "Saddlepoint", "monte_carlo": "Monte Carlo"}
 CURVE_NAMES = {

@@ -6,9 +6,9 @@ from typing import NamedTuple
 from fuzzrel.analysis.results import Result, Results
 from fuzzrel.core import digits
 from fuzzrel.modelling.charts import Chart
+from fuzzrel.modelling.tables import Table
 from fuzzrel.reporting import charts, model_charts, wording
 from fuzzrel.reporting import measure_wording as words
-from fuzzrel.reporting.wording import Table
 
 
 class View(NamedTuple):

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from itertools import chain
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any
 
 import numpy as np
 
@@ -10,34 +10,8 @@ from fuzzrel.analysis.grid import tenths
 from fuzzrel.analysis.results import MinimalSets, Result, Results
 from fuzzrel.core import digits
 from fuzzrel.modelling.bands import Band
+from fuzzrel.modelling.tables import Cell, Figure, Table, in_unit, with_unit
 from fuzzrel.sampling.accuracy import RAREST
-
-
-class Figure(NamedTuple):
-    """A number, and how it is shown."""
-
-    value: float
-    text: str
-
-
-Cell: TypeAlias = str | Figure
-
-
-class Table(NamedTuple):
-    heads: Sequence[str]
-    rows: Sequence[Sequence[Cell]]
-
-
-def text_of(cell: Cell) -> str:
-    return cell if isinstance(cell, str) else cell.text
-
-
-def with_unit(text: str, unit: str) -> str:
-    return f"{text}{digits.GAP}{unit}" if unit else text
-
-
-def in_unit(label: str, unit: str) -> str:
-    return f"{label} ({unit})" if unit else label
 
 
 def at_mission(results: Results) -> str:

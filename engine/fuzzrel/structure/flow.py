@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 
 
 from fuzzrel.core.job import checkpoint
-from fuzzrel.project.schema import IN, OUT
+from fuzzrel.modelling.diagram import IN, OUT
 from fuzzrel.structure.circuit import ALWAYS, NEVER, Circuit
 from fuzzrel.structure.limits import MOST_GATES, too_hard
 from fuzzrel.structure.network import Network

@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 from fuzzrel.core.digits import counted
 from fuzzrel.core.errors import Findings, Place, Problem, listing, refusal, suggestion
 from fuzzrel.core.job import checkpoint
-from fuzzrel.editing.edits import block_name_fault
+from fuzzrel.modelling.diagram import IN, OUT, Block, Diagram, Junction, block_name_fault
 from fuzzrel.project.nesting import (
     DEEPEST,
     MOST_BLOCKS,
@@ -26,7 +26,7 @@ from fuzzrel.project.nesting import (
     subsystem_of,
     units_by_path,
 )
-from fuzzrel.project.schema import IN, OUT, Block, Diagram, Junction, Project
+from fuzzrel.project.schema import Project
 
 
 @dataclass(frozen=True)

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from typing import NamedTuple
 
 import numpy as np
 
@@ -11,29 +10,17 @@ from fuzzrel.analysis.dependent_units import JointLimit
 from fuzzrel.analysis.refinement import Solved
 from fuzzrel.core.arrays import Array, floats
 from fuzzrel.core.job import checkpoint
+from fuzzrel.estimation.estimate import Estimate, estimate
 from fuzzrel.estimation.methods import Attempt
 from fuzzrel.estimation.monte_carlo import Counted, binned
 from fuzzrel.estimation.sampled_model import Criterion, Definition
 from fuzzrel.estimation.satisfaction import FuzzyMargin, levels_and_weights
 from fuzzrel.fuzzy.cuts import Cuts
 from fuzzrel.modelling.model import Model, Survival, replicated
-from fuzzrel.sampling.sample import REPLICATES, Chunk, jackknife_error, with_one_left_out
+from fuzzrel.sampling.sample import REPLICATES, Chunk, with_one_left_out
 
 _MOST_WORK = 2e7
 _MOST_NUMBERS = 1 << 21
-
-
-class Estimate(NamedTuple):
-    """A probability by time, its complement, and its standard error."""
-
-    r: Array
-    q: Array
-    error: Array
-
-
-def estimate(r: Array, q: Array) -> Estimate:
-    """From R and Q by left-out replicate."""
-    return Estimate(r[0], q[0], jackknife_error(q) if len(q) > 1 else 0 * q[0])
 
 
 def _degrees(counted: Counted, criteria: Sequence[Criterion], t: Array) -> Iterator[tuple[Chunk, list[Array]]]:

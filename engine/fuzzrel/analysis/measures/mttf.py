@@ -1,24 +1,20 @@
 """How long it lasts: the mean time to failure, and the time at which reliability falls to a target."""
 
-from collections.abc import Callable
-from functools import cache, partial
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
+from fuzzrel.analysis.measures.quadrature import _SCAN, _integrate
 from fuzzrel.core.arrays import Array, Indices, floats
-from fuzzrel.core.job import checkpoint
 from fuzzrel.estimation.extrema import FINEST
 from fuzzrel.fuzzy.cuts import Cuts
 from fuzzrel.fuzzy.search import MOST_UNKNOWNS, minimise
 from fuzzrel.modelling.bands import Band, nested
-from fuzzrel.modelling.model import Model, landmarks_among
+from fuzzrel.modelling.bound_search import landmarks_among
+from fuzzrel.modelling.model import Model
 
-_FAR = np.array([20, 25, 30, 40, 60, 100, 150, 200, 300])
-_SCAN = 10.0 ** np.concatenate([-_FAR[::-1], np.arange(-15, -3, 3), np.arange(-3, 12), np.arange(12, 20, 2), _FAR])
 _TOLERANCE, _SAMPLED_TOLERANCE = 1e-8, 3e-5
-_MOST_PANELS = 2000
-_BATCH = 1 << 14
 
 
 class Mttf(NamedTuple):
@@ -110,57 +106,3 @@ def _area(model: Model, cuts: Cuts) -> Array:
         _SAMPLED_TOLERANCE if model.sampled else _TOLERANCE,
     )
     return np.where(endless, np.inf, total)
-
-
-@cache
-def _clenshaw_curtis(n: int) -> tuple[Array, Array]:
-    """Nodes and weights on [0, 1]. The ends are nodes, so a sudden drop cannot hide between panels."""
-    nodes = -np.cos(np.pi * np.arange(n + 1) / n)
-    moments = [0 if k % 2 else 1 / (1 - k * k) for k in range(n + 1)]
-    return (nodes + 1) / 2, floats(np.linalg.solve(np.polynomial.chebyshev.chebvander(nodes, n).T, moments))
-
-
-def _integrate(
-    f: Callable[[Indices, Array], Array], row: Indices, start: Array, stop: Array, size: Array, tolerance: float
-) -> Array:
-    """Sums each row's panels, halving those on which the rules of 17 and 9 points disagree."""
-    (nodes, fine), (_, coarse) = _clenshaw_curtis(16), _clenshaw_curtis(8)
-    total = np.zeros(len(size))
-    while len(row):
-        width = stop - start
-        u = start[:, None] + width[:, None] * nodes
-        parts = []
-        for begin in range(0, len(row), _BATCH):
-            checkpoint()
-            parts.append(f(row[begin : begin + _BATCH], u[begin : begin + _BATCH]))
-        values = np.concatenate(parts)
-        area = width * (values @ fine)
-        scale = np.maximum(size, total + np.bincount(row, area, len(size)))
-        again = (np.abs(area - width * (values[:, ::2] @ coarse)) > tolerance * scale[row]) & (width > 1e-12)
-        total += np.bincount(row[~again], area[~again], len(size))
-        total[np.bincount(row[again], minlength=len(size)) > _MOST_PANELS] = np.nan
-        again &= ~np.isnan(total[row])
-        middle = (start + stop)[again] / 2
-        row, start, stop = np.tile(row[again], 2), np.append(start[again], middle), np.append(middle, stop[again])
-    return total
-
-
-def reliable_life(model: Model, levels: Array, target: float) -> Band:
-    """The range of the first time at which R falls below `target`: where the band's edges do."""
-    cuts, model = Cuts.both_edges(levels), model.lasting
-    rows = np.arange(len(cuts))
-
-    def below(t: Array) -> Array:
-        r, q = model.edge(cuts, t)
-        return floats(np.broadcast_to(q > 1 - target if target > 0.5 else r < target, (len(cuts), t.shape[-1])))
-
-    scan = np.union1d(_SCAN, np.geomspace(1e-6, 1e12, 2000)) if model.may_rise else _SCAN
-    fallen = below(scan)
-    first = fallen.argmax(axis=1)
-    start, stop = np.log(scan[np.maximum(first - 1, 0)]), np.log(scan[first])
-    while (stop - start).max() > (1e-5 if model.is_costly else 1e-9):
-        checkpoint()
-        u = np.linspace(start, stop, 17, axis=1)
-        step = np.column_stack([below(np.exp(u[:, 1:-1])), np.ones(len(cuts))]).argmax(axis=1)
-        start, stop = u[rows, step], u[rows, step + 1]
-    return nested(np.where(fallen.any(axis=1), np.where(first > 0, np.exp(start), 0), np.inf))

@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fuzzrel.analysis.grid import Grid
 from fuzzrel.core.arrays import floats
 from fuzzrel.modelling.bands import Curves
 from fuzzrel.modelling.chance import crossing
+from fuzzrel.modelling.grid import Grid
 from fuzzrel.modelling.model import Model
 
 _ROUNDING = 2e-16

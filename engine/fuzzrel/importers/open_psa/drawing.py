@@ -4,8 +4,8 @@ from collections import Counter
 from collections.abc import Mapping
 from typing import NamedTuple
 
-from fuzzrel.editing.edits import fresh_name
-from fuzzrel.project.schema import IN, OUT, Block, Diagram, Junction, Link, Node
+from fuzzrel.core.names import fresh_name
+from fuzzrel.modelling.diagram import IN, OUT, Block, Diagram, Junction, Link, Node
 from fuzzrel.structure.circuit import Circuit
 from fuzzrel.structure.modules import bottom_up, coalesced
 

@@ -12,14 +12,15 @@ import numpy as np
 from fuzzrel.core.arrays import floats
 from fuzzrel.core.digits import exact
 from fuzzrel.core.errors import refusal
-from fuzzrel.editing.edits import fresh_name
+from fuzzrel.core.names import fresh_name
 from fuzzrel.formula.parser import FUNCTIONS, LONGEST, RESERVED
 from fuzzrel.formula.program import TIME
 from fuzzrel.importers.open_psa.definitions import Definition, Definitions
 from fuzzrel.importers.open_psa.periodic_test import unavailability
 from fuzzrel.modelling.scope import Scope
 from fuzzrel.modelling.values import Value
-from fuzzrel.project.schema import Lifetime, Probability
+from fuzzrel.models.lifetime import Lifetime
+from fuzzrel.models.probability import Probability
 
 # By tag and number of arguments.
 _FORMS = {

@@ -6,7 +6,9 @@ from fuzzrel.importers.open_psa.definitions import Definition, Definitions
 from fuzzrel.importers.open_psa.drawing import drawn
 from fuzzrel.importers.open_psa.expressions import Expressions
 from fuzzrel.importers.open_psa.logic import Logic
-from fuzzrel.project.schema import Analysis, Block, Probability, Project
+from fuzzrel.modelling.diagram import Block
+from fuzzrel.models.probability import Probability
+from fuzzrel.project.schema import Analysis, Project
 from fuzzrel.structure.circuit import ALWAYS, NEVER
 
 USUAL_MISSION = 8760.0

@@ -9,7 +9,8 @@ from fuzzrel.core.errors import refusal
 from fuzzrel.core.job import checkpoint
 from fuzzrel.importers.open_psa.definitions import EVENTS, Definition, Definitions
 from fuzzrel.importers.open_psa.expressions import Expressions, as_value, bracketed
-from fuzzrel.project.schema import Component, Probability
+from fuzzrel.models.probability import Probability
+from fuzzrel.project.schema import Component
 from fuzzrel.structure.circuit import ALWAYS, NEVER, Circuit
 
 _MOST_COMBINATIONS = 5000

@@ -9,7 +9,7 @@ from fuzzrel.importers.tables.sheets import Row
 from fuzzrel.importers.tables.table import Roles, Table, refuse_first, text_of, words
 from fuzzrel.modelling.value_text import from_points, read_value
 from fuzzrel.modelling.values import Value
-from fuzzrel.project.schema import LifeRow
+from fuzzrel.models.life_data.rows import LifeRow
 
 _TIMES = (
     "time|times|t|x|ttf|life|lives|lifetime|lifetimes|age|hours|hour|hrs|h|days|weeks|months|years|cycles|kilocycles"

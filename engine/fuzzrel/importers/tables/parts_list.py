@@ -8,7 +8,7 @@ from fuzzrel.core.errors import Findings, refusal
 from fuzzrel.importers.tables.sheets import Row
 from fuzzrel.importers.tables.table import Roles, Table, is_number, refuse_first, text_of, words
 from fuzzrel.modelling.value_text import from_points
-from fuzzrel.project.schema import Lifetime
+from fuzzrel.models.lifetime import Lifetime
 
 VOCABULARY = {
     "total": r"(grand |sub ?)?(totals?|sum|summe|gesamt)",

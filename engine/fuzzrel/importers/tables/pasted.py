@@ -9,7 +9,7 @@ from fuzzrel.modelling.distributions import LAWS
 from fuzzrel.modelling.scope import variable_name_fault
 from fuzzrel.modelling.value_text import from_points, read_value
 from fuzzrel.modelling.values import Value
-from fuzzrel.project.schema import Process, Random, Variable
+from fuzzrel.modelling.variables import Process, Random, Variable
 
 _VOCABULARY = {
     "name": "name|variable|symbol|parameter",

@@ -13,7 +13,8 @@ from fuzzrel.fuzzy.cuts import Cuts
 from fuzzrel.modelling.quantity import NOT_NEGATIVE, Quantity
 from fuzzrel.modelling.scope import Scope
 from fuzzrel.models.life_data.likelihood import NORMAL, SMALLEST_EXTREME, Likelihood, Rows
-from fuzzrel.project.schema import LifeData, LifeRow
+from fuzzrel.models.life_data.rows import LifeRow
+from fuzzrel.models.life_data.spec import LifeData
 
 MOST_ROWS, MOST_FUZZY_ROWS = 200_000, 20_000
 

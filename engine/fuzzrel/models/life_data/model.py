@@ -16,7 +16,8 @@ from fuzzrel.modelling.scope import Scope
 from fuzzrel.models.life_data.fit import Fit, Observations, Summary
 from fuzzrel.models.life_data.plotting_positions import plotting_positions
 from fuzzrel.models.life_data.region import outline
-from fuzzrel.project.schema import FittedName, LifeData
+from fuzzrel.models.life_data.rows import FittedName
+from fuzzrel.models.life_data.spec import LifeData
 
 _NUMBERS_AT_ONCE = 1 << 20
 

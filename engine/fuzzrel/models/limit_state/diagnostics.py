@@ -4,7 +4,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fuzzrel.analysis.grid import Grid
 from fuzzrel.core.arrays import Array, floats
 from fuzzrel.estimation.extrema import Searched
 from fuzzrel.estimation.margins import Limit
@@ -15,6 +14,7 @@ from fuzzrel.estimation.satisfaction import Overlap, overlap
 from fuzzrel.fuzzy.cuts import Cuts
 from fuzzrel.fuzzy.search import cloud_of
 from fuzzrel.modelling.bands import Band, nested
+from fuzzrel.modelling.grid import Grid
 from fuzzrel.modelling.model import Model
 
 _POINTS = 161

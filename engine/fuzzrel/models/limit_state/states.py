@@ -5,20 +5,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fuzzrel.analysis.grid import Grid
-from fuzzrel.analysis.measures.generalized import Estimate, estimate
 from fuzzrel.core.arrays import Array, evenly, floats
 from fuzzrel.core.errors import Place, Problem
 from fuzzrel.estimation.extrema import searched
 from fuzzrel.estimation.margins import Limit, Margin
 from fuzzrel.estimation.monte_carlo import Counted
-from fuzzrel.estimation.sampled_model import Definition, inspected
+from fuzzrel.estimation.sampled_model import inspected
 from fuzzrel.formula.program import TIME, combine, single
-from fuzzrel.fuzzy.cuts import Cuts
 from fuzzrel.modelling.bands import Band, Curves, curves_of
 from fuzzrel.modelling.chance import chance
-from fuzzrel.modelling.model import Survival, replicated
-from fuzzrel.modelling.random_variables import random_variable
+from fuzzrel.modelling.grid import Grid
+from fuzzrel.modelling.model import Survival
 from fuzzrel.modelling.scope import Scope
 
 _MOST_WORK = 2e7
@@ -52,19 +49,6 @@ def state(margin: Margin, main: Counted, on: Grid) -> State:
 
     bands = (Band(filled(part.lower), filled(part.upper)) for part in (band.r, band.q, band.error))
     return State(Curves(*bands), Survival(*map(filled, weighed)), warnings)
-
-
-def sampled_success(definition: Definition, t: Array, seed: int) -> Estimate:
-    """The share of survivors when each unknown is drawn uniformly from its support."""
-    drawn = {
-        unknown: random_variable("uniform", {"low": single(float(low)), "high": single(float(high))}, unknown.place)
-        for unknown in definition.senses
-        for low, high in [unknown.number.support]
-    }
-    margins = [Margin(place, program.substituted(drawn)) for place, program in definition.forever.margins]
-    limit = Limit(margins, float(t[-1]), definition.place)
-    model = Counted(limit, limit.sample(1 << 16, seed), t, never_zero=False)
-    return estimate(*(part[:, 0] for part in replicated(model, Cuts.at_peak(), t)))
 
 
 class Observed(NamedTuple):

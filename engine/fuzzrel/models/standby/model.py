@@ -8,7 +8,8 @@ from fuzzrel.core.arrays import Array, Indices
 from fuzzrel.core.errors import Place
 from fuzzrel.fuzzy.cuts import Cuts
 from fuzzrel.fuzzy.search import MOST_UNKNOWNS
-from fuzzrel.modelling.model import Model, Survival, enclosure_warning, searched_edge, shared_senses
+from fuzzrel.modelling.bound_search import enclosure_warning, searched_edge
+from fuzzrel.modelling.model import Model, Survival, shared_senses
 from fuzzrel.modelling.quantity import Quantity
 from fuzzrel.models.standby.convolution import Life, added
 from fuzzrel.models.standby.interpolation import from_tables, tabulated

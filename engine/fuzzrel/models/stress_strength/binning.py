@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from fuzzrel.project.schema import StressStrength
+from fuzzrel.models.stress_strength.spec import StressStrength
 
 MOST_INTERVALS = 100_000
 

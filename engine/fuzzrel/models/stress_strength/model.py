@@ -12,7 +12,7 @@ from fuzzrel.fuzzy.cuts import Unknown
 from fuzzrel.fuzzy.number import FuzzyNumber, from_outline
 from fuzzrel.modelling.parametric import GIVEN_Q, Parametric
 from fuzzrel.modelling.quantity import PROBABILITY, Quantity
-from fuzzrel.project.schema import StressStrength
+from fuzzrel.models.stress_strength.spec import StressStrength
 
 
 class Interference(NamedTuple):

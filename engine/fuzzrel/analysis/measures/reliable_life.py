@@ -1,0 +1,60 @@
+"""The reliable life, such as B10: the time at which reliability falls to a target."""
+
+import numpy as np
+
+from fuzzrel.analysis.measures.quadrature import _SCAN
+from fuzzrel.analysis.refinement import solve
+from fuzzrel.analysis.system import System
+from fuzzrel.core.arrays import Array, floats
+from fuzzrel.core.cache import Cache
+from fuzzrel.core.job import checkpoint
+from fuzzrel.estimation.importance_sampling import Demand
+from fuzzrel.fuzzy.cuts import Cuts
+from fuzzrel.modelling.bands import Band, curves_of, nested
+from fuzzrel.modelling.model import Model
+
+
+def reliable_life(model: Model, levels: Array, target: float) -> Band:
+    """The range of the first time at which R falls below `target`: where the band's edges do."""
+    cuts, model = Cuts.both_edges(levels), model.lasting
+    rows = np.arange(len(cuts))
+
+    def below(t: Array) -> Array:
+        r, q = model.edge(cuts, t)
+        return floats(np.broadcast_to(q > 1 - target if target > 0.5 else r < target, (len(cuts), t.shape[-1])))
+
+    scan = np.union1d(_SCAN, np.geomspace(1e-6, 1e12, 2000)) if model.may_rise else _SCAN
+    fallen = below(scan)
+    first = fallen.argmax(axis=1)
+    start, stop = np.log(scan[np.maximum(first - 1, 0)]), np.log(scan[first])
+    while (stop - start).max() > (1e-5 if model.is_costly else 1e-9):
+        checkpoint()
+        u = np.linspace(start, stop, 17, axis=1)
+        step = np.column_stack([below(np.exp(u[:, 1:-1])), np.ones(len(cuts))]).argmax(axis=1)
+        start, stop = u[rows, step], u[rows, step + 1]
+    return nested(np.where(fallen.any(axis=1), np.where(first > 0, np.exp(start), 0), np.inf))
+
+
+_MOST_ZOOMS = 3
+
+
+def rare_life(system: System, whole: Model, levels: Array, target: float, seed: int) -> Band:
+    """When R falls to a target too near 1 for a plain sample: from a band sampled for it, on a fine scale of times."""
+    later = reliable_life(whole, levels, 0.97)
+    known = [time for time in (*later.lower, *later.upper) if 0 < time < np.inf]
+    first, last = (min(known) * 1e-6, max(known)) if known else (1e-3, 1e12)
+    span, aim = np.log([first, last]), np.log1p(-target)
+    for _ in range(_MOST_ZOOMS):
+        u = np.linspace(span[0], span[1], 240)
+        t = np.append(0, np.exp(u))
+        model = solve(system, Demand(levels[[0, -1]], t[::6], t), seed, Cache()).whole
+        q = curves_of(model, Cuts.both_edges(levels), t).q
+        edges = np.maximum.accumulate(np.log(np.vstack([q.upper, q.lower])[:, 1:] + 1e-320), axis=1)
+        lives = floats([np.interp(aim, edge, u, -np.inf, np.inf) for edge in edges])
+        # The sample is aimed at every sixth time, so Q must not leap between those.
+        reach = u[6] - u[0]
+        leaps = [np.ptp(np.interp([life - reach, life + reach], u, e)) for life, e in zip(lives, edges, strict=True)]
+        if not np.isfinite(lives).all() or max(leaps) < 8 or np.ptp(lives) > np.ptp(span) / 2:
+            break
+        span = floats([lives.min() - reach, lives.max() + reach])
+    return nested(np.exp(lives))

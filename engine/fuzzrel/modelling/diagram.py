@@ -1,0 +1,74 @@
+"""A block diagram as the project file stores it."""
+
+from collections.abc import Iterator, Mapping
+from typing import Annotated, NamedTuple, TypeAlias
+
+from pydantic import Discriminator, Field, PlainValidator, StrictStr, WithJsonSchema
+
+from fuzzrel.modelling.record import Number, Record, Whole, fields_of, tag
+
+IN, OUT = "in", "out"
+Position: TypeAlias = tuple[Number, Number]
+
+
+class Block(Record):
+    component: StrictStr
+    unit: StrictStr | None = None
+    position: Position | None = None
+
+
+class Junction(Record):
+    needs: Whole
+    position: Position | None = None
+
+
+Node: TypeAlias = Annotated[
+    Annotated[Block, tag("block")] | Annotated[Junction, tag("junction")],
+    Discriminator(lambda value: "⟨junction⟩" if "needs" in fields_of(value) else "⟨block⟩"),
+]
+
+
+class Link(NamedTuple):
+    source: str
+    target: str
+    both: bool = False
+
+
+def _read_link(value: object) -> Link:
+    match value:
+        case Link():
+            return value
+        case [str(source), str(target)]:
+            return Link(source, target)
+        case [str(source), str(target), "both"]:
+            return Link(source, target, True)
+    raise ValueError('a link is ["from", "to"] or ["from", "to", "both"]')
+
+
+_NAME = {"type": "string"}
+_LinkInFile: TypeAlias = Annotated[
+    Link,
+    PlainValidator(_read_link),
+    WithJsonSchema({"type": "array", "prefixItems": [_NAME, _NAME, {"const": "both"}], "minItems": 2, "maxItems": 3}),
+]
+
+
+class Diagram(Record):
+    blocks: Mapping[str, Node] = Field(default_factory=dict)
+    links: tuple[_LinkInFile, ...] = ()
+
+
+def block_name_fault(name: str) -> str | None:
+    if not name.strip():
+        return "a name is needed"
+    if name in (IN, OUT):
+        return f'"{name}" is the name of a terminal'
+    return 'a block\'s name cannot contain "/"' if "/" in name else None
+
+
+def arrows(diagram: Diagram) -> Iterator[tuple[str, str]]:
+    """Each direction in which a link carries flow."""
+    for source, target, both in diagram.links:
+        yield source, target
+        if both:
+            yield target, source

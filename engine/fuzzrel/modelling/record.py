@@ -1,0 +1,34 @@
+"""The base of everything that a project file stores."""
+
+from collections.abc import Mapping
+from typing import Annotated, Any, Self, TypeAlias
+
+from pydantic import AllowInfNan, BaseModel, BeforeValidator, ConfigDict, Field, Strict, Tag
+
+Number: TypeAlias = Annotated[float, Strict(), AllowInfNan(False)]
+
+
+def _whole(value: object) -> object:
+    return int(value) if isinstance(value, float) and value.is_integer() else value
+
+
+Whole: TypeAlias = Annotated[int, Strict(), Field(ge=-(2**63), lt=2**63), BeforeValidator(_whole)]
+
+
+class Record(BaseModel):
+    """An immutable part of a project. An edit makes a new one, and never changes a mapping inside it."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", defer_build=True)
+
+    def but(self, **changes: Any) -> Self:
+        return self.model_copy(update=changes)
+
+
+def tag(name: str) -> Tag:
+    """Marks a member of a union. The brackets let error messages tell it from a key of the file."""
+    return Tag(f"⟨{name}⟩")
+
+
+def fields_of(value: object) -> Mapping[str, object]:
+    """The fields of a record, whether it is still raw JSON or already built."""
+    return value if isinstance(value, dict) else vars(value) if isinstance(value, Record) else {}

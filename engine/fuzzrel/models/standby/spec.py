@@ -1,0 +1,14 @@
+"""A `standby` component as the project file stores it."""
+
+from typing import Literal
+
+from pydantic import StrictStr
+
+from fuzzrel.modelling.record import Record
+from fuzzrel.modelling.values import Value
+
+
+class Standby(Record):
+    model: Literal["standby"] = "standby"
+    units: tuple[StrictStr, ...] = ()
+    switch: Value = 1.0
