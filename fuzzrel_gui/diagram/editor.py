@@ -125,7 +125,7 @@ class DiagramEditor(QWidget):
         name = list(diagram.blocks)[-1]
         links = len(edits.sources_of(diagram, [name]))
         needs = links // 2 + 1 if links > 2 else 1
-        self.change("add junction", edits.set_node(diagram, name, diagram.blocks[name].but(needs=needs)))
+        self.change("add junction", edits.set_node(diagram, name, diagram.blocks[name].replace(needs=needs)))
 
     def add_mirror(self) -> None:
         if block := self.selected_block:

@@ -11,7 +11,7 @@ from fuzzrel.project.nesting import Level, diagram_at, subsystem_of
 from fuzzrel.project.schema import Project
 from fuzzrel_gui.widgets.basic import label, literal, row
 
-_MOST_SHOWN = 6
+_MAX_SHOWN = 6
 
 
 class Stop(NamedTuple):
@@ -46,7 +46,7 @@ class Trail(QWidget):
             if widget := item.widget():
                 widget.hide()
                 widget.deleteLater()
-        for depth in sorted({0, *range(max(0, len(stops) - _MOST_SHOWN), len(stops))}):
+        for depth in sorted({0, *range(max(0, len(stops) - _MAX_SHOWN), len(stops))}):
             crumb = QToolButton(autoRaise=True)
             crumb.setText(literal(stops[depth - 1].block[:30] if depth else "System"))
             crumb.clicked.connect(partial(self.go, stops[:depth]))

@@ -56,8 +56,8 @@ class BlockDialog(FormDialog[Project]):
 
     def value(self) -> Project:
         if isinstance(self.node, Block):
-            node = self.node.but(component=self.component.currentData(), unit=self.unit.currentData() or None)
+            node = self.node.replace(component=self.component.currentData(), unit=self.unit.currentData() or None)
             diagram = edits.set_node(self.diagram, self.old, node)
         else:
-            diagram = edits.set_node(self.diagram, self.old, self.node.but(needs=self.needs.value()))
+            diagram = edits.set_node(self.diagram, self.old, self.node.replace(needs=self.needs.value()))
         return rename_block(with_diagram(self.project, self.level, diagram), self.level, self.old, self.name.required())

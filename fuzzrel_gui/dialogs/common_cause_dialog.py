@@ -64,7 +64,7 @@ class CommonCauseDialog(FormDialog[Project]):
     def value(self) -> Project:
         causes = dict(self.project.common_causes)
         if self.removes:
-            return self.project.but(common_causes={key: cause for key, cause in causes.items() if key != self.was})
+            return self.project.replace(common_causes={key: cause for key, cause in causes.items() if key != self.was})
         items = map(self.units.item, range(self.units.count()))
         units = tuple(
             item.data(Qt.ItemDataRole.UserRole) for item in items if item.checkState() == Qt.CheckState.Checked
@@ -73,4 +73,4 @@ class CommonCauseDialog(FormDialog[Project]):
         if len(units) < 2:
             raise Unreadable(self.units, "tick at least two units")
         causes = with_key_renamed(causes, self.was or name, name)
-        return self.project.but(common_causes={**causes, name: CommonCause(units=units, beta=beta)})
+        return self.project.replace(common_causes={**causes, name: CommonCause(units=units, beta=beta)})

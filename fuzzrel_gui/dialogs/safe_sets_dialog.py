@@ -50,6 +50,6 @@ class SafeSetsDialog(FormDialog[tuple[Project, Diagram]]):
             raise Unreadable(self.text, str(error)) from None
         component_of = {u: self.known.get(u) or self.component.currentData() or u for units in sets for u in units}
         new = {name: Probability() for name in component_of.values() if name not in self.project.components}
-        return self.project.but(components={**self.project.components, **new}), from_sets(
+        return self.project.replace(components={**self.project.components, **new}), from_sets(
             sets, component_of, self.prefix
         )

@@ -64,7 +64,7 @@ class SettingsDialog(FormDialog[Project]):
         for name, cause in self._check().items():
             raise Unreadable(self.fields[str(name)], f"{self.fields[str(name)].name}: {cause}")
         notes = self.notes.toPlainText()
-        return self.project.but(
+        return self.project.replace(
             title=self.title.value() or "",
             notes=self.project.notes if notes == self._notes_shown else notes,
             time_unit=self.unit.value() or "",

@@ -30,4 +30,4 @@ class SummaryDialog(FormDialog[Project]):
         if start < 0 or (end is not None and end <= start):
             raise Unreadable(self.end, "the times must run forwards from 0 or later")
         summary = None if key == "none" else Summary(component=key[1:] if key else None, start_time=start, end_time=end)
-        return self.project.but(analysis=self.project.analysis.but(summary=summary))
+        return self.project.replace(analysis=self.project.analysis.replace(summary=summary))

@@ -74,7 +74,9 @@ class LifeDataForm(ModelForm):
         ImportDialog(self, LIFE_DATA, source, how if old else None).on_accept(take)
 
     def component(self) -> Component:
-        return NEW.but(distribution=self.law.currentData(), confidence=self.confidence.value(), data=self.table.rows())
+        return NEW.replace(
+            distribution=self.law.currentData(), confidence=self.confidence.value(), data=self.table.rows()
+        )
 
     def fields(self) -> Mapping[Place, Markable]:
         return {("confidence",): self.confidence}

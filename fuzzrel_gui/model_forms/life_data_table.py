@@ -84,7 +84,7 @@ class _Model(QAbstractTableModel):
             self.endInsertRows()
         try:
             read = _COLUMNS[field][2](text) if text or field == "time" else LifeRow.model_fields[field].default
-            self.rows[row] = self.rows[row].but(**{field: read})
+            self.rows[row] = self.rows[row].replace(**{field: read})
             self.unread.pop(cell, None)
         except ValueError as error:
             self.unread[cell] = text, str(error)

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from fuzzrel.core.errors import Place
-from fuzzrel.modelling.distributions import LAWS, law_for
+from fuzzrel.modelling.distributions import DISTRIBUTIONS, distribution_for
 from fuzzrel.models.lifetime import Lifetime
 from fuzzrel.project.schema import Component, Project
 from fuzzrel_gui.model_forms.model_form import ModelForm
@@ -50,13 +50,13 @@ class LifetimeForm(ModelForm):
     def __init__(self, project: Project, name: str, component: Component | None) -> None:
         super().__init__(project, name, component)
         given = component if isinstance(component, Lifetime) else None
-        first = law_for(given.distribution, given.parameters).parameters[0].name if given else ""
+        first = distribution_for(given.distribution, given.parameters).parameters[0].name if given else ""
         start = f"{given.distribution} {first}" if given else None
         self.law = choice("Distribution", _LIVES, start)
         form = self.form = form_layout(("Distribution", self.law))
         # Each way of giving a life keeps its own fields, so that looking at another loses nothing.
         self.parameters: dict[str, dict[str, FuzzyField]] = {}
-        for distribution, laws in LAWS.items():
+        for distribution, laws in DISTRIBUTIONS.items():
             for law in laws:
                 key = f"{distribution} {law.parameters[0].name}"
                 self.parameters[key] = {}

@@ -117,7 +117,7 @@ class LimitStateForm(ModelForm):
             tell(self, "The states cannot be made.", sentence(str(error)))
 
     def component(self) -> Component:
-        made = self.given.but(
+        made = self.given.replace(
             variables=self.variables.contents(),
             criteria=self.criteria.contents(),
             states=self.states.contents(),

@@ -29,7 +29,7 @@ class ProbabilityForm(ModelForm):
         self.setLayout(column(form_layout(("Given as", self.kind), self.field), STRETCH, how))
 
     def component(self) -> Component:
-        return Probability().but(**{self.kind.currentData(): self.field.value()})
+        return Probability().replace(**{self.kind.currentData(): self.field.value()})
 
     def fields(self) -> Mapping[Place, Markable]:
         return {(self.kind.currentData(),): self.field, (): self.field}

@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QComboBox, QSpinBox
 from fuzzrel.core.errors import Place
 from fuzzrel.models.life_data.spec import LifeData
 from fuzzrel.models.lifetime import Lifetime
-from fuzzrel.models.standby.model import MOST_UNITS
+from fuzzrel.models.standby.model import MAX_UNITS
 from fuzzrel.models.standby.spec import Standby
 from fuzzrel.project.schema import Component, Project
 from fuzzrel_gui.model_forms.model_form import ModelForm
@@ -31,7 +31,7 @@ class StandbyForm(ModelForm):
         ]
         given = component if isinstance(component, Standby) else Standby(units=tuple(lives[:1] * 2))
         self.options, self.given = list(dict.fromkeys([*lives, *given.units])), given.units
-        self.count = QSpinBox(minimum=1, maximum=max(MOST_UNITS, len(given.units)))
+        self.count = QSpinBox(minimum=1, maximum=max(MAX_UNITS, len(given.units)))
         self.count.setValue(len(given.units) or 2)
         self.switch = FuzzyField("Changeover", given.switch, "The probability that switching to a spare works.")
         self.units: list[QComboBox] = []

@@ -112,8 +112,8 @@ class StressStrengthForm(ModelForm):
         stress, strength, intervals = self.stress.numbers(), self.strength.numbers(), self.intervals.required()
         if not stress or not strength:
             raise Unreadable(self.strength if stress else self.stress, "both kinds of measurement are needed")
-        if not 0 < intervals <= binning.MOST_INTERVALS:
-            raise Unreadable(self.intervals, f"there can be from 1 to {binning.MOST_INTERVALS:,} intervals")
+        if not 0 < intervals <= binning.MAX_INTERVALS:
+            raise Unreadable(self.intervals, f"there can be from 1 to {binning.MAX_INTERVALS:,} intervals")
         ends = []
         for field, suggested in zip((self.low, self.high), binning.suggested_range(stress, strength), strict=True):
             field.edit.setPlaceholderText(f"{exact(suggested)} (suggested)")
@@ -128,7 +128,7 @@ class StressStrengthForm(ModelForm):
 
     def component(self) -> Component:
         if self.source.currentData() == "measurements":
-            return self._binned().but(fuzziness=self.fuzziness.value())
+            return self._binned().replace(fuzziness=self.fuzziness.value())
         (p, above), (q, below) = (
             side.shares(self.source.currentData() == "counts") for side in (self.stress, self.strength)
         )

@@ -26,11 +26,11 @@ from fuzzrel_gui.results.plot import paint_chart
 from fuzzrel_gui.widgets.basic import sentence
 from fuzzrel_gui.widgets.theme import LIGHT, font
 
-_MOST_SETS = 30
-_MOST_TIMES = 12
-_MOST_DATA = 60
-_MOST_RANKED = 10
-_MOST_SIDE_BY_SIDE = 3
+_MAX_SETS = 30
+_MAX_TIMES = 12
+_MAX_DATA = 60
+_MAX_RANKED = 10
+_MAX_SIDE_BY_SIDE = 3
 
 
 def compose(flow: Flow, results: Results, title: str) -> Iterator[None]:
@@ -91,10 +91,10 @@ def _summary(flow: Flow, results: Results) -> None:
             11,
             LIGHT.muted,
         )
-    if len(results.grid.moments) > 1 and not results.timeless:
+    if len(results.grid.evaluation_times) > 1 and not results.timeless:
         add_charts(flow, [charts.band_chart(results, system)], 250)
     add_charts(flow, [charts.mission_membership(results, system), charts.mttf_membership(results, system)], 170)
-    if len(results.grid.moments) > 1 and not results.timeless:
+    if len(results.grid.evaluation_times) > 1 and not results.timeless:
         flow.subheading("Unreliability on a logarithmic scale")
         add_charts(flow, [charts.band_chart(results, system, log=True)], 210)
 
@@ -110,9 +110,9 @@ def _next_steps(flow: Flow, results: Results) -> None:
         f"At {wording.at_mission(results)} and the most plausible values. {meanings} "
         "An unknown's share is the part of the band that goes if it is known exactly."
     )
-    count = min(_MOST_RANKED, max(len(system.importance or ()), len(system.narrowing or ()), 3))
+    count = min(_MAX_RANKED, max(len(system.importance or ()), len(system.narrowing or ()), 3))
     add_charts(flow, [unit_bars(system, most=count), narrowing_bars(system, count)], 55 + 17 * count)
-    flow.table(importance_wording.importance_table(system, _MOST_RANKED))
+    flow.table(importance_wording.importance_table(system, _MAX_RANKED))
 
 
 def _diagram(flow: Flow, results: Results) -> None:
@@ -163,10 +163,8 @@ def _inputs(flow: Flow, results: Results) -> None:
             flow.table(Table(["Variables and criteria"], [[line] for line in input_wording.details_of(component)]))
         elif isinstance(component, LifeData | StressStrength):
             heads, data = input_wording.data_table(component)
-            flow.subheading(
-                name if len(data) <= _MOST_DATA else f"{name}: the first {_MOST_DATA} of {len(data):,} rows"
-            )
-            flow.table(Table(heads, data[:_MOST_DATA]))
+            flow.subheading(name if len(data) <= _MAX_DATA else f"{name}: the first {_MAX_DATA} of {len(data):,} rows")
+            flow.table(Table(heads, data[:_MAX_DATA]))
 
 
 def _details(flow: Flow, results: Results) -> None:
@@ -192,11 +190,11 @@ def _tables(flow: Flow, results: Results) -> None:
     flow.table(wording.cut_table(results, results.system))
     if results.inputs:
         flow.subheading("α-cuts of the inputs")
-        few = len(results.inputs) <= _MOST_SIDE_BY_SIDE and max(map(len, results.inputs)) <= 12
+        few = len(results.inputs) <= _MAX_SIDE_BY_SIDE and max(map(len, results.inputs)) <= 12
         flow.table(wording.input_table(results, list(results.inputs)) if few else wording.input_rows(results))
     if len(results.times) > 1 and not results.timeless:
         flow.subheading("The system over time")
-        flow.table(wording.time_table(results, results.system, _MOST_TIMES))
+        flow.table(wording.time_table(results, results.system, _MAX_TIMES))
     flow.subheading(f"Components at {wording.at_mission(results)}")
     flow.table(wording.component_table(results))
 
@@ -209,7 +207,7 @@ def _sets(flow: Flow, results: Results) -> None:
     }
     for kind, sets in (("cut", results.system.minimal_cut_sets), ("safe", results.system.minimal_safe_sets)):
         if sets:
-            shown = _MOST_SETS if sum(map(len, sets.sets[:_MOST_SETS])) < 300 else 5
+            shown = _MAX_SETS if sum(map(len, sets.sets[:_MAX_SETS])) < 300 else 5
             flow.subheading(wording.sets_caption(sets, kind, min(shown, len(sets.sets))))
             flow.lead(meanings[kind])
             flow.table(wording.sets_table(sets, shown))

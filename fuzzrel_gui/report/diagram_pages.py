@@ -14,7 +14,7 @@ from fuzzrel_gui.report.flow import Flow
 from fuzzrel_gui.widgets.theme import LIGHT
 
 _LARGEST, _SMALLEST, _TILED = 0.85, 0.46, 0.58
-_MOST_TILES = 150
+_MAX_TILES = 150
 
 
 def paint_diagram(
@@ -43,9 +43,9 @@ def add_diagram(flow: Flow, captions: Captions) -> None:
         for column, (left, right) in enumerate(pairwise(xs), 1):
             inside = [rect for rect in rects if rect.right() > left and rect.left() < right]
             for row, (top, bottom) in enumerate(pairwise(ys), 1):
-                if len(tiles) <= _MOST_TILES and any(r.bottom() > top and r.top() < bottom for r in inside):
+                if len(tiles) <= _MAX_TILES and any(r.bottom() > top and r.top() < bottom for r in inside):
                     tiles.append((column, row, QRectF(left, top, right - left, bottom - top)))
-    if not 0 < len(tiles) <= _MOST_TILES:
+    if not 0 < len(tiles) <= _MAX_TILES:
         if scale < _SMALLEST:
             flow.lead("The diagram is too large to print legibly, so this is an outline. Export it as SVG to read it.")
         whole = bounds.adjusted(*(side * (flow.width / scale - bounds.width()) / 2 for side in (-1, 0, 1, 0)))

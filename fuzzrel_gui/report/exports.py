@@ -25,7 +25,7 @@ from fuzzrel_gui.widgets.theme import LIGHT, font
 PAPERS = {"A4": QPageSize.PageSizeId.A4, "Letter": QPageSize.PageSizeId.Letter}
 
 _MARGINS = QMarginsF(64, 60, 64, 72)
-_MOST_PIXELS, _LONGEST_SIDE = 60e6, 30_000
+_MAX_PIXELS, _LONGEST_SIDE = 60e6, 30_000
 
 
 def usual_paper() -> str:
@@ -83,7 +83,7 @@ def _write_picture(path: Path, size: QSizeF, paint: Paint) -> None:
             paint(painter, area)
     else:
         ratio = min(
-            2.5, (_MOST_PIXELS / size.width() / size.height()) ** 0.5, _LONGEST_SIDE / max(size.width(), size.height())
+            2.5, (_MAX_PIXELS / size.width() / size.height()) ** 0.5, _LONGEST_SIDE / max(size.width(), size.height())
         )
         image = QImage((size * ratio).expandedTo(QSizeF(1, 1)).toSize(), QImage.Format.Format_RGB32)
         image.fill(Qt.GlobalColor.white)

@@ -22,7 +22,7 @@ class DetailsTab(Tab):
 
     def show_results(self, results: Results | None, selected: str | None) -> None:
         names = (
-            [n for n, r in results.components.items() if r.portrait or r.fitting or r.interference] if results else []
+            [n for n, r in results.components.items() if r.margin_cdf or r.fitting or r.interference] if results else []
         )
         is_new, self._selected = selected != self._selected and selected in names, selected
         options = {"": "The system", **{f"/{name}": name for name in names}}

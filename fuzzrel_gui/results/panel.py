@@ -97,13 +97,15 @@ class ResultsPanel(QWidget):
     def _setting_typed(self, key: str) -> None:
         field, project = self.settings[key], self.document.project
         if not field.fault:
-            self.document.edit(field.name.lower(), project.but(analysis=project.analysis.but(**{key: field.value()})))
+            self.document.edit(
+                field.name.lower(), project.replace(analysis=project.analysis.replace(**{key: field.value()}))
+            )
 
     def _observe(self, name: str, formula: str) -> None:
         project = self.document.project
         if isinstance(component := project.components.get(name), LimitState):
             self.document.edit(
-                "chance distribution", set_component(project, name, component.but(observed=formula or None))
+                "chance distribution", set_component(project, name, component.replace(observed=formula or None))
             )
 
     def _show_page(self) -> None:

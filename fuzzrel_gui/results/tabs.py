@@ -122,7 +122,7 @@ class CurveTab(Tab):
 
 class TableTab(Tab):
     title = "Table"
-    _MOST_INPUTS = 60
+    _MAX_INPUTS = 60
 
     def __init__(self) -> None:
         super().__init__()
@@ -148,7 +148,7 @@ class TableTab(Tab):
                 "α = 0 covers all plausible values, α = 1 the most plausible. Inputs follow the results."
             )
             names = [name for name in results.inputs if of_system or name.startswith(f"{selected}.")]
-            inputs = wording.input_table(results, names[: self._MOST_INPUTS])
+            inputs = wording.input_table(results, names[: self._MAX_INPUTS])
             self.table.show_table(wording.side_by_side(wording.cut_table(results, result), inputs))
 
 

@@ -13,7 +13,7 @@ from fuzzrel_gui.session.document import Document
 from fuzzrel_gui.widgets.basic import ask, tell
 from fuzzrel_gui.widgets.file_dialogs import PROJECTS, path_to_write, paths_to_read
 
-_MOST_RECENT = 8
+_MAX_RECENT = 8
 
 
 def recent_files() -> list[Path]:
@@ -21,11 +21,11 @@ def recent_files() -> list[Path]:
 
 
 def _remember(path: Path) -> None:
-    paths = list(dict.fromkeys([path, *recent_files()]))[:_MOST_RECENT]
+    paths = list(dict.fromkeys([path, *recent_files()]))[:_MAX_RECENT]
     QSettings().setValue("recent", "\n".join(map(str, paths)))
 
 
-class Filing:
+class FileCommands:
     def __init__(self, window: QWidget, document: Document) -> None:
         self.window, self.document = window, document
 

@@ -43,7 +43,9 @@ class ProjectCommands:
     def import_life_data(self) -> None:
         for path in paths_to_read(self.window, LIFE_DATA.title, TABLES):
             dialog = ImportDialog(self.window, LIFE_DATA, path)
-            dialog.on_accept(partial(lambda name, read: self.new_component((name, NEW.but(data=read.rows))), path.stem))
+            dialog.on_accept(
+                partial(lambda name, read: self.new_component((name, NEW.replace(data=read.rows))), path.stem)
+            )
 
     def import_parts(self, pasted: bool = False) -> None:
         placing = choice("In the diagram", {"series": "Add them all in series", "": "Do not add them yet"})

@@ -26,7 +26,7 @@ from fuzzrel_gui.widgets.glyph import glyph, symbol_glyph
 _Index = QModelIndex | QPersistentModelIndex
 _TOP = QModelIndex()
 _ROLE = Qt.ItemDataRole
-_MOST_PROBLEMS = 200
+_MAX_PROBLEMS = 200
 _SPACING = 2
 _SYMBOLS = {
     LimitState: "cog-outline",
@@ -161,9 +161,9 @@ class Sidebar(QSplitter):
         found = self.live.problems or (self.live.current.notes if self.live.current else ())
         if not self.document.project.diagram.blocks:
             found = tuple(problem for problem in found if problem.place != ("diagram",))
-        self.problems.show_items(found[:_MOST_PROBLEMS])
+        self.problems.show_items(found[:_MAX_PROBLEMS])
         self.problems_title.setText(
-            f"{'Problems' if self.live.problems else 'Warnings'} ({len(found):,})" if found else "No problems"
+            f"{'ProblemCollector' if self.live.problems else 'Warnings'} ({len(found):,})" if found else "No problems"
         )
 
     def _problem(self, problem: Problem) -> Entry:

@@ -7,13 +7,13 @@ from PySide6.QtGui import QIcon
 from PySide6.QtWidgets import QCommandLinkButton, QFrame, QGridLayout, QLabel, QScrollArea, QSizePolicy
 
 import fuzzrel_resources
-from fuzzrel_gui.shell.file_commands import Filing, recent_files
+from fuzzrel_gui.shell.file_commands import FileCommands, recent_files
 from fuzzrel_gui.widgets import theme
 from fuzzrel_gui.widgets.basic import STRETCH, column, holder, label, literal, row, tip
 
 
 class StartPage(QScrollArea):
-    def __init__(self, filing: Filing) -> None:
+    def __init__(self, filing: FileCommands) -> None:
         super().__init__(widgetResizable=True)
         self.setFrameShape(QFrame.Shape.NoFrame)
         logo = QLabel()
@@ -59,7 +59,7 @@ def _entry(title: str, line: str, icon: str) -> QCommandLinkButton:
     return entry
 
 
-def _opener(filing: Filing, title: str, line: str, path: Path, as_copy: bool) -> QCommandLinkButton:
+def _opener(filing: FileCommands, title: str, line: str, path: Path, as_copy: bool) -> QCommandLinkButton:
     entry = _entry(title, line, "sitemap-outline" if as_copy else "history")
     entry.setToolTip("" if as_copy else tip(str(path)))
     entry.clicked.connect(lambda: filing.open(path, as_copy))

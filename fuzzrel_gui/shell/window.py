@@ -14,7 +14,7 @@ from fuzzrel_gui.session.document import Document
 from fuzzrel_gui.session.live import LiveAnalysis
 from fuzzrel_gui.session.recovery import Recovery
 from fuzzrel_gui.shell.crashes import CrashReporter
-from fuzzrel_gui.shell.file_commands import Filing
+from fuzzrel_gui.shell.file_commands import FileCommands
 from fuzzrel_gui.shell.manual import Manual
 from fuzzrel_gui.shell.menus import Menus
 from fuzzrel_gui.shell.project_commands import ProjectCommands
@@ -31,7 +31,7 @@ class MainWindow(QMainWindow):
         super().__init__()
         self.document = Document(self)
         self.live = LiveAnalysis(self.document)
-        self.filing, self.exporter = Filing(self, self.document), Exporter(self, self.live)
+        self.filing, self.exporter = FileCommands(self, self.document), Exporter(self, self.live)
         self.editor, self.results = DiagramEditor(self.live), ResultsPanel(self.live)
         self.commands = ProjectCommands(self, self.editor)
         self.sidebar = Sidebar(self.live, self.commands.new_component, self.commands.variables)

@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QLabel
 
 from fuzzrel.core.errors import Place, ProjectError
 from fuzzrel.importers.tables.pasted import pasted_variables
-from fuzzrel.modelling.distributions import LAWS, law_for
+from fuzzrel.modelling.distributions import DISTRIBUTIONS, distribution_for
 from fuzzrel.modelling.scope import variable_name_fault
 from fuzzrel.modelling.variables import Process, Random, Variable
 from fuzzrel.reporting.input_wording import values_of
@@ -36,7 +36,11 @@ _KINDS = {
 _PARAMETERS = {
     "value": [""],
     "wear": ["shape_rate", "scale"],
-    **{f"{name} {law.parameters[0].name}": [p.name for p in law.parameters] for name in LAWS for law in LAWS[name]},
+    **{
+        f"{name} {law.parameters[0].name}": [p.name for p in law.parameters]
+        for name in DISTRIBUTIONS
+        for law in DISTRIBUTIONS[name]
+    },
 }
 _SHORT = {"shape_rate": "shape/t", "location": "from", "mu": "μ", "sigma": "σ"}
 _WEAR = "The wear by time t is gamma distributed, with shape/t × t as its shape. Its mean is shape/t × scale × t."
@@ -51,7 +55,7 @@ class VariableRow(NamedRow[Variable]):
         given: Mapping[str, Any] = values_of(variable) if isinstance(variable, Random | Process) else {"": variable}
         key = "wear" if isinstance(variable, Process) else "value"
         if isinstance(variable, Random):
-            key = f"{variable.distribution} {law_for(variable.distribution, given).parameters[0].name}"
+            key = f"{variable.distribution} {distribution_for(variable.distribution, given).parameters[0].name}"
         self.kind = choice("Kind", _KINDS, key)
         self.kind.setFixedWidth(self.fontMetrics().horizontalAdvance(_KINDS["value"]) + 34)
         self.place(self.kind)

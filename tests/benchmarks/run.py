@@ -28,14 +28,14 @@ from fuzzrel.core.libraries import preload
 from fuzzrel.importers.open_psa.definitions import read_files
 from fuzzrel.importers.open_psa.importing import imported
 from fuzzrel.project.schema import Analysis
-from fuzzrel.structure.building import decide
+from fuzzrel.structure.building import build_bdd
 
 
 def timed(work, repeats=1):
     """The median time, with nothing remembered from one run to the next, and the result."""
     times = []
     for _ in range(repeats):
-        decide.cache_clear()
+        build_bdd.cache_clear()
         gc.collect()
         start = time.perf_counter()
         result = work()
@@ -103,7 +103,7 @@ def gear(options):
     import openturns as ot
 
     times = np.linspace(0, 300, 50)
-    model = fuzzrel.load(CASES / "limit-states/helical-gear.fuzzrel").but(analysis=Analysis(times=tuple(times)))
+    model = fuzzrel.load(CASES / "limit-states/helical-gear.fuzzrel").replace(analysis=Analysis(times=tuple(times)))
     margin = ot.SymbolicFunction(
         ["b", "h", "p", "n", "s", "w"], ["s - w - 14.063*2*9.55e6*p*cos(h*pi_/180)/(b*65*n*2.5)"]
     )

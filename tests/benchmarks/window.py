@@ -58,7 +58,7 @@ def edits(window, bridges):
     for index in range(10):
         part = document.project.components[f"A{index}"]
         start = time.perf_counter()
-        document.edit("edit", set_component(document.project, f"A{index}", part.but(shape=1.5 + index / 10)))
+        document.edit("edit", set_component(document.project, f"A{index}", part.replace(shape=1.5 + index / 10)))
         gaps.append(time.perf_counter() - start)
         gaps += wait(lambda: live.current and plot.is_drawn)
         times.append(time.perf_counter() - start)

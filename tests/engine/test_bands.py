@@ -14,7 +14,7 @@ from fuzzrel.modelling import distributions
 
 TIMES = [0, 0.5, 3, 9, 14, 40]
 GUMBEL_SCALE = math.sqrt(6) / math.pi
-LAWS = {
+DISTRIBUTIONS = {
     "exponential": ({"rate": (0.05, 0.2)}, lambda rate: stats.expon(scale=1 / rate)),
     "linear_hazard": ({"slope": (0.01, 0.03)}, lambda slope: stats.rayleigh(scale=slope**-0.5)),
     "weibull": (
@@ -32,9 +32,9 @@ LAWS = {
 }
 
 
-@pytest.mark.parametrize("name", LAWS)
+@pytest.mark.parametrize("name", DISTRIBUTIONS)
 def test_each_distribution_spans_its_parameter_box(name):
-    ranges, frozen = LAWS[name]
+    ranges, frozen = DISTRIBUTIONS[name]
     component = life(name, **{key: {"interval": ends} for key, ends in ranges.items()})
     system = analyze(project({"C": component}, times=TIMES, alphas=[0])).system
     box = [axis.reshape(-1, 1) for axis in np.meshgrid(*(np.linspace(*ends, 7) for ends in ranges.values()))]
@@ -42,9 +42,9 @@ def test_each_distribution_spans_its_parameter_box(name):
         np.testing.assert_allclose([band.lower[0], band.upper[0]], [values.min(0), values.max(0)], rtol=1e-11)
 
 
-@pytest.mark.parametrize("name", LAWS)
+@pytest.mark.parametrize("name", DISTRIBUTIONS)
 def test_each_distributions_mttf(name):
-    ranges, frozen = LAWS[name]
+    ranges, frozen = DISTRIBUTIONS[name]
     exact = {key: ends[1] for key, ends in ranges.items()}
     expected = integrate.quad(frozen(**exact).sf, 0, 3000, points=[2, 4, 20, 100], limit=300)[0]
     assert analyze(project({"C": life(name, **exact)})).system.mttf.lower[0] == pytest.approx(expected, rel=1e-6)
@@ -82,7 +82,9 @@ def test_cuts_nest_and_reliability_never_rises(numbers, in_parallel):
     assert (np.diff([band.lower, band.upper]) <= 0).all() and (band.lower <= band.upper + 1e-15).all()
 
 
-@pytest.mark.parametrize(("name", "way"), [(name, way) for name, ways in distributions.LAWS.items() for way in ways])
+@pytest.mark.parametrize(
+    ("name", "way"), [(name, way) for name, ways in distributions.DISTRIBUTIONS.items() for way in ways]
+)
 def test_components_worked_out_together_give_what_each_gives_alone(name, way):
     def part(i):
         sizes = {p.name: (1 + j) * (1 + i / 9) for j, p in enumerate(way.parameters)}

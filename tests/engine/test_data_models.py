@@ -8,7 +8,7 @@ from builders import project, tri
 from fuzzrel import ProjectError, analyze
 from fuzzrel.models.stress_strength.binning import from_measurements, suggested_range
 
-LAWS = {
+DISTRIBUTIONS = {
     "weibull": lambda p: stats.weibull_min(p["shape"], scale=p["scale"]),
     "normal": lambda p: stats.norm(p["mean"], p["std"]),
     "lognormal": lambda p: stats.lognorm(p["sigma"], scale=np.exp(p["mu"])),
@@ -38,13 +38,15 @@ def log_likelihood(law, rows):
     return sum(map(term, rows))
 
 
-@pytest.mark.parametrize("distribution", LAWS)
+@pytest.mark.parametrize("distribution", DISTRIBUTIONS)
 def test_the_fit_is_the_maximum_of_the_likelihood(distribution):
     best = fitted(distribution, ROWS).fitting.best
-    assert log_likelihood(LAWS[distribution](best.parameters), ROWS) == pytest.approx(best.log_likelihood, rel=1e-10)
+    assert log_likelihood(DISTRIBUTIONS[distribution](best.parameters), ROWS) == pytest.approx(
+        best.log_likelihood, rel=1e-10
+    )
     for name, factor in product(best.parameters, (0.9999, 1.0001)):
         moved = {**best.parameters, name: best.parameters[name] * factor}
-        assert log_likelihood(LAWS[distribution](moved), ROWS) < best.log_likelihood
+        assert log_likelihood(DISTRIBUTIONS[distribution](moved), ROWS) < best.log_likelihood
 
 
 def test_fuzzy_times_go_some_up_and_some_down():
@@ -98,7 +100,7 @@ def test_binned_measurements_approach_the_exact_interference():
     shares = (np.arange(20_000) + 0.5) / 20_000
     stress, strength = stats.expon(scale=50).ppf(shares).tolist(), stats.norm(100, 10).ppf(shares).tolist()
     assert suggested_range(stress, strength) == (50, 530)
-    part = from_measurements(stress, strength, (80, 130), 25).but(fuzziness=0.0)
+    part = from_measurements(stress, strength, (80, 130), 25).replace(fuzziness=0.0)
     assert part.stress_above == pytest.approx(np.exp(-2.6), abs=1e-4)
     found = analyze(project({"A": part.model_dump()}, times=[0])).components["A"]
     # What lies outside the range counts as failing against all that it could meet.

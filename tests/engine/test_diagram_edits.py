@@ -20,7 +20,7 @@ def drawn(links):
 
 
 def safe_sets(diagram):
-    sets = analyze(project({"C": fixed(0.9)}).but(diagram=diagram), sets=True).system.minimal_safe_sets
+    sets = analyze(project({"C": fixed(0.9)}).replace(diagram=diagram), sets=True).system.minimal_safe_sets
     return " ".join(map("".join, sets.sets))
 
 

@@ -137,7 +137,9 @@ def unreliability(model):
 def test_importance_agrees_with_forcing_each_unit(model):
     found, q = analyze(model, importance=True).system.importance, unreliability(model)
     for name, part in model.components.items():
-        forced = [model.but(components={**model.components, name: part.but(unreliability=x)}) for x in (1.0, 0.0)]
+        forced = [
+            model.replace(components={**model.components, name: part.replace(unreliability=x)}) for x in (1.0, 0.0)
+        ]
         failed, perfect = map(unreliability, forced)
         with np.errstate(all="ignore"):
             np.testing.assert_allclose(found[name][2:], np.divide([failed, q], [q, perfect]), rtol=1e-12)
@@ -163,8 +165,8 @@ def test_mirrors_and_common_causes_follow_their_units():
     moved = grouping.rename_block(grouping.ungroup(plant, None, "Train A"), "Compressor train", "Compressor", "Stage")
     moved = grouping.group(moved, None, ["Train B"], "Hall")
     assert moved.common_causes["Liquid carry-over"].units == ("Compressor", "Hall/Train B/Stage", "Train C/Stage")
-    at_one_time = plant.analysis.but(times=(2000.0,), end_time=None)
-    np.testing.assert_allclose(*(system_band(each.but(analysis=at_one_time)).lower for each in (plant, moved)))
+    at_one_time = plant.analysis.replace(times=(2000.0,), end_time=None)
+    np.testing.assert_allclose(*(system_band(each.replace(analysis=at_one_time)).lower for each in (plant, moved)))
 
 
 def test_importance_under_a_shared_load():

@@ -7,9 +7,9 @@ from typing import NamedTuple
 from fuzzrel.analysis.catalogue import Catalogue
 from fuzzrel.analysis.system import Plant, System
 from fuzzrel.core.cache import Cache
-from fuzzrel.core.errors import Findings, Problem, ProjectError, listing, suggestion
+from fuzzrel.core.errors import Problem, ProblemCollector, ProjectError, listing, suggestion
 from fuzzrel.modelling.diagram import Junction
-from fuzzrel.modelling.model import Model
+from fuzzrel.modelling.model import ComponentModel
 from fuzzrel.project.nesting import Level, instances, levels, subsystem_of
 from fuzzrel.project.schema import Project
 from fuzzrel.structure.circuit import Circuit
@@ -30,7 +30,7 @@ class Assembly(NamedTuple):
 
 
 def assemble(project: Project, cache: Cache) -> Assembly:
-    findings, catalogue, plants = Findings(), Catalogue(project, cache), dict[Level, Plant]()
+    findings, catalogue, plants = ProblemCollector(), Catalogue(project, cache), dict[Level, Plant]()
     within = _causes_within(project)
     with findings:
         models = catalogue.all_models()
@@ -40,7 +40,7 @@ def assemble(project: Project, cache: Cache) -> Assembly:
         plants = _plants(project, within, cache)
     findings.refuse_if_any()
 
-    def system(plant: Plant, own: Mapping[str, Model]) -> System:
+    def system(plant: Plant, own: Mapping[str, ComponentModel]) -> System:
         shares = {cause: betas[cause] for cause in plant.causes}
         return cache.get(
             ("system", plant.structure, *own.items(), *shares.values()), lambda: System(plant, own, shares, cache)
@@ -86,7 +86,7 @@ def _unlike_uses(project: Project, within: Mapping[str, Causes]) -> list[Problem
 
 def _plants(project: Project, within: Mapping[str, Causes], cache: Cache) -> dict[Level, Plant]:
     """Each is remembered by what its diagrams say, apart from where their blocks are drawn."""
-    diagrams, shapes, findings = levels(project), dict[Level, Hashable](), Findings()
+    diagrams, shapes, findings = levels(project), dict[Level, Hashable](), ProblemCollector()
     if len(diagrams) > 1:
         check_nesting(project)
 
@@ -141,7 +141,7 @@ def _plant(project: Project, level: Level, prefix: str, causes: Causes) -> Plant
 
 
 def _cause_of(causes: Causes, net: Network) -> dict[str, str]:
-    findings, cause_of = Findings(), dict[str, str]()
+    findings, cause_of = ProblemCollector(), dict[str, str]()
     for name, units in causes.items():
         place = ("common_causes", name, "units")
         if name in net.component_of or name.startswith("/"):

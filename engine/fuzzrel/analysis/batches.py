@@ -8,8 +8,8 @@ import numpy as np
 
 from fuzzrel.core.arrays import Array, Mask, floats
 from fuzzrel.core.job import checkpoint
-from fuzzrel.fuzzy.cuts import Cuts
-from fuzzrel.modelling.model import Model, Survival
+from fuzzrel.fuzzy.cuts import AlphaCuts
+from fuzzrel.modelling.model import ComponentModel, Survival
 from fuzzrel.modelling.parametric import Parametric
 
 T = TypeVar("T", Array, Survival)
@@ -23,26 +23,26 @@ class Batches:
     They are best given in the order in which they will be asked for, so that few results wait.
     """
 
-    def __init__(self, models: Iterable[Model]) -> None:
+    def __init__(self, models: Iterable[ComponentModel]) -> None:
         alike: dict[Hashable, list[Parametric]] = defaultdict(list)
         for model in models:
             checkpoint()
             if isinstance(model, Parametric) and (kind := model.kind):
                 alike[kind].append(model)
-        self._seats: dict[Model, tuple[list[Parametric], list[Array], int]] = {}
+        self._seats: dict[ComponentModel, tuple[list[Parametric], list[Array], int]] = {}
         for members in (members for members in alike.values() if members[1:]):
             columns = zip(*(member.quantities for member in members), strict=True)
             corners = [floats([quantity.corners for quantity in column]) for column in columns]
             self._seats |= {member: (members, corners, index) for index, member in enumerate(members)}
 
-    def edges(self, cuts: Cuts, t: Array) -> Callable[[Model], Survival]:
+    def edges(self, cuts: AlphaCuts, t: Array) -> Callable[[ComponentModel], Survival]:
         def batch(model: Parametric, corners: Sequence[Array]) -> Iterable[Survival]:
             r, q = model.at_ends(model.law.survival, _ends(corners, cuts), cuts, t)
             return map(Survival, r, q)
 
-        return self._served(batch, lambda model: model.edge(cuts, t), cuts, t)
+        return self._served(batch, lambda model: model.bounds(cuts, t), cuts, t)
 
-    def reliabilities(self, cuts: Cuts, t: Array) -> Callable[[Model], Array]:
+    def reliabilities(self, cuts: AlphaCuts, t: Array) -> Callable[[ComponentModel], Array]:
         def batch(model: Parametric, corners: Sequence[Array]) -> Iterable[Array]:
             return model.at_ends(model.law.reliability, _ends(corners, cuts), cuts, t)
 
@@ -51,13 +51,13 @@ class Batches:
     def _served(
         self,
         batch: Callable[[Parametric, Sequence[Array]], Iterable[T]],
-        alone: Callable[[Model], T],
-        cuts: Cuts,
+        alone: Callable[[ComponentModel], T],
+        cuts: AlphaCuts,
         t: Array,
-    ) -> Callable[[Model], T]:
-        size, ready = _NUMBERS_AT_ONCE // (len(cuts) * t.shape[-1]), dict[Model, T]()
+    ) -> Callable[[ComponentModel], T]:
+        size, ready = _NUMBERS_AT_ONCE // (len(cuts) * t.shape[-1]), dict[ComponentModel, T]()
 
-        def serve(model: Model) -> T:
+        def serve(model: ComponentModel) -> T:
             if model not in self._seats or cuts.pinned or size < 2:
                 return alone(model)
             if model not in ready:
@@ -69,7 +69,7 @@ class Batches:
         return serve
 
 
-def _ends(corners: Sequence[Array], cuts: Cuts) -> Callable[[int, Mask], Array]:
+def _ends(corners: Sequence[Array], cuts: AlphaCuts) -> Callable[[int, Mask], Array]:
     def end(parameter: int, highest: Mask) -> Array:
         """By model and row."""
         own = corners[parameter]

@@ -4,22 +4,22 @@ from functools import partial
 from typing import NamedTuple
 
 from fuzzrel.core.cache import Cache
-from fuzzrel.core.errors import Findings, Place, refusal, suggestion
+from fuzzrel.core.errors import Place, ProblemCollector, refusal, suggestion
 from fuzzrel.core.job import checkpoint
 from fuzzrel.estimation.sampled_model import limit_state
 from fuzzrel.formula.program import Program
-from fuzzrel.modelling.model import Model
+from fuzzrel.modelling.model import ComponentModel
 from fuzzrel.modelling.parametric import lifetime, probability
 from fuzzrel.modelling.quantity import PROBABILITY, Quantity
 from fuzzrel.modelling.scope import Scope
-from fuzzrel.models.life_data.model import Fitted
+from fuzzrel.models.life_data.model import LifeDataModel
 from fuzzrel.models.life_data.spec import LifeData
 from fuzzrel.models.lifetime import Lifetime
 from fuzzrel.models.limit_state.spec import LimitState
 from fuzzrel.models.probability import Probability
-from fuzzrel.models.standby.model import MOST_UNITS, ColdStandby
+from fuzzrel.models.standby.model import MAX_UNITS, StandbyModel
 from fuzzrel.models.standby.spec import Standby
-from fuzzrel.models.stress_strength.model import Interfering
+from fuzzrel.models.stress_strength.model import StressStrengthModel
 from fuzzrel.models.stress_strength.spec import StressStrength
 from fuzzrel.models.subsystem import Subsystem
 from fuzzrel.project.schema import Component, Project
@@ -28,7 +28,7 @@ from fuzzrel.project.schema import Component, Project
 class _Compiled(NamedTuple):
     component: Component
     variables: dict[str, Program]
-    model: Model
+    model: ComponentModel
 
 
 class Catalogue:
@@ -36,8 +36,8 @@ class Catalogue:
         self.project, self.cache = project, cache
         self.scope = Scope(project.variables)
 
-    def all_models(self) -> dict[str, Model]:
-        findings = Findings()
+    def all_models(self) -> dict[str, ComponentModel]:
+        findings = ProblemCollector()
         findings.problems += self.scope.problems
         models = {}
         for name, component in self.project.components.items():
@@ -49,7 +49,7 @@ class Catalogue:
         return models
 
     def betas(self) -> dict[str, Quantity]:
-        findings, found = Findings(), {}
+        findings, found = ProblemCollector(), {}
         for name, cause in self.project.common_causes.items():
             with findings:
                 program = self.scope.value(cause.beta, place := ("common_causes", name, "beta"))
@@ -57,9 +57,9 @@ class Catalogue:
         findings.refuse_if_any()
         return found
 
-    def _units(self, standby: Standby, place: Place) -> list[Model]:
-        if not 0 < len(standby.units) <= MOST_UNITS:
-            raise refusal((*place, "units"), f"list from 1 to {MOST_UNITS} units")
+    def _units(self, standby: Standby, place: Place) -> list[ComponentModel]:
+        if not 0 < len(standby.units) <= MAX_UNITS:
+            raise refusal((*place, "units"), f"list from 1 to {MAX_UNITS} units")
         for unit in standby.units:
             if unit not in self.project.components:
                 raise refusal(
@@ -69,12 +69,12 @@ class Catalogue:
                 raise refusal((*place, "units"), f'"{unit}" must be a lifetime or a life data component')
         return list(map(self.model, standby.units))
 
-    def model(self, name: str) -> Model:
+    def model(self, name: str) -> ComponentModel:
         component = self.project.components[name]
 
         def unchanged(old: _Compiled) -> bool:
             same = old.component is component or _essence(old.component) == _essence(component)
-            if same and isinstance(old.model, ColdStandby) and isinstance(component, Standby):
+            if same and isinstance(old.model, StandbyModel) and isinstance(component, Standby):
                 same = old.model.units == self._units(component, ("components", name))
             return same and all(self.scope.programs.get(key) == used for key, used in old.variables.items())
 
@@ -91,11 +91,11 @@ class Catalogue:
                 model = lifetime(component, place, self.scope)
             case Standby():
                 at = (*place, "switch")
-                model = ColdStandby(units, Quantity(self.scope.value(component.switch, at), at, PROBABILITY), place)
+                model = StandbyModel(units, Quantity(self.scope.value(component.switch, at), at, PROBABILITY), place)
             case LifeData():
-                model = Fitted(component, place, self.scope)
+                model = LifeDataModel(component, place, self.scope)
             case StressStrength():
-                model = Interfering(component, place)
+                model = StressStrengthModel(component, place)
             case LimitState():
                 model = limit_state(component, place, self.scope)
         return _Compiled(component, used, model)
@@ -103,4 +103,4 @@ class Catalogue:
 
 def _essence(component: Component) -> Component:
     """Without what only chooses a picture."""
-    return component.but(observed=None) if isinstance(component, LimitState) else component
+    return component.replace(observed=None) if isinstance(component, LimitState) else component

@@ -14,26 +14,26 @@ from fuzzrel.analysis.system import System
 from fuzzrel.core.arrays import Array, Mask, floats
 from fuzzrel.core.errors import refusal
 from fuzzrel.core.job import checkpoint
-from fuzzrel.estimation.margins import Limit, Margin
-from fuzzrel.estimation.monte_carlo import Counted, soft
-from fuzzrel.estimation.sampled_model import MOST_DRAWS, Definition
+from fuzzrel.estimation.margins import Margin, MarginSet
+from fuzzrel.estimation.monte_carlo import MonteCarloEstimator, soft
+from fuzzrel.estimation.sampled_model import MAX_DRAWS, SampledModel
 from fuzzrel.formula.program import Builder, Program, single
-from fuzzrel.fuzzy.cuts import Cuts
-from fuzzrel.modelling.model import Model, Survival, replicated, shared_senses
+from fuzzrel.fuzzy.cuts import AlphaCuts
+from fuzzrel.modelling.model import ComponentModel, Survival, combined_monotonicity, replicated
 from fuzzrel.sampling.sample import REPLICATES, Chunk, Sample, with_one_left_out
-from fuzzrel.structure.partition import Parting, parted
+from fuzzrel.structure.partition import Partition, partitioned
 
 T = TypeVar("T")
 
 _CELLS = 1 << 20
 
 
-class Coupling:
+class DependentUnits:
     """Each dependent unit's criteria on its own private draws, and the diagram parted round those units."""
 
-    def __init__(self, system: System, units: Mapping[str, Definition]) -> None:
+    def __init__(self, system: System, units: Mapping[str, SampledModel]) -> None:
         self.units = units
-        self.parting: Parting = parted(system.plant.circuit, system.plant.root, units)
+        self.partition: Partition = partitioned(system.plant.circuit, system.plant.root, units)
         self.owners = [unit for unit, definition in units.items() for _ in definition.criteria]
 
     def own(self, unit: str, program: Program) -> Program:
@@ -49,7 +49,7 @@ class Coupling:
     def outcomes(self, by_criterion: Sequence[Array] | Array) -> Array:
         """From the lives, margins or degrees of the criteria, those of the parting's groups."""
         by_unit: dict[str, Array] = self.by_unit(by_criterion, np.minimum)
-        return np.stack(np.broadcast_arrays(*self.parting.values(by_unit, _kth_largest)))
+        return np.stack(np.broadcast_arrays(*self.partition.values(by_unit, _kth_largest)))
 
     def tally(self, lives: Array, chunk: Chunk, at: Array, rest: Mapping[str, Survival]) -> Array:
         """Σ over the patterns of working groups of their weight times the exact R and Q of the system with them.
@@ -73,7 +73,7 @@ class Coupling:
             changes = floats(count(cell + start[own]) - count(cell + stop[own])).reshape(REPLICATES, len(some), -1)
             weight = with_one_left_out(np.maximum(np.cumsum(changes, axis=2)[..., :-1], 0))
             works = floats(bins[:, sample[some]] > start[some])[..., None]
-            for side, part in enumerate(self.parting.probability(list(zip(works, 1 - works, strict=True)), rest)):
+            for side, part in enumerate(self.partition.probability(list(zip(works, 1 - works, strict=True)), rest)):
                 sums[side] += (weight * part).sum(axis=1)
         return sums
 
@@ -84,10 +84,10 @@ def _kth_largest(k: int, values: list[Array]) -> Array:
     return floats(np.sort(np.broadcast_arrays(*values), axis=0)[-k])
 
 
-def coupling(system: System) -> Coupling | None:
+def dependent_units(system: System) -> DependentUnits | None:
     """None if no two units share a random variable."""
     models = {unit: system.models[c] for unit, c in system.plant.component_of.items() if unit in system.model_of}
-    units = {unit: model for unit, model in models.items() if isinstance(model, Definition)}
+    units = {unit: model for unit, model in models.items() if isinstance(model, SampledModel)}
     users = Counter(draw for model in units.values() for draw in model.forever.draws if draw.is_shared)
     dependent = {unit: model for unit, model in units.items() if any(users[d] > 1 for d in model.forever.draws)}
     for unit in sorted(dependent.keys() & system.plant.cause_of.keys()):
@@ -95,11 +95,11 @@ def coupling(system: System) -> Coupling | None:
             f'"{unit}" already fails together with others through a shared random variable, so β has no meaning for it'
         )
         raise refusal(("common_causes", system.plant.cause_of[unit], "units"), cause)
-    return Coupling(system, dependent) if dependent else None
+    return DependentUnits(system, dependent) if dependent else None
 
 
-class JointLimit(Limit):
-    def __init__(self, coupled: Coupling, horizon: float) -> None:
+class JointMarginSet(MarginSet):
+    def __init__(self, coupled: DependentUnits, horizon: float) -> None:
         self.coupled = coupled
         margins = [
             Margin(margin.place, coupled.own(unit, margin.program))
@@ -107,11 +107,11 @@ class JointLimit(Limit):
             for margin in definition.forever.margins
         ]
         super().__init__(margins, horizon, ())
-        if len(self.draws) > MOST_DRAWS:
-            raise refusal(("diagram",), f"the units that share a random variable have more than {MOST_DRAWS:,} in all")
+        if len(self.draws) > MAX_DRAWS:
+            raise refusal(("diagram",), f"the units that share a random variable have more than {MAX_DRAWS:,} in all")
 
-    def until(self, horizon: float) -> Limit:
-        return JointLimit(self.coupled, horizon)
+    def until(self, horizon: float) -> MarginSet:
+        return JointMarginSet(self.coupled, horizon)
 
     def targets(self) -> list[Program]:
         """Which groups must fail depends on the rest of the diagram, so both extremes are covered: any, and all."""
@@ -128,7 +128,7 @@ class JointLimit(Limit):
                 largest = [*largest, margin][:needs]
             return largest[-1]
 
-        groups = self.coupled.parting.values(self._margins(builder), vote)
+        groups = self.coupled.partition.values(self._margins(builder), vote)
         return [builder.program(vote(needs, groups)) for needs in sorted({1, min(2, len(groups)), len(groups)})]
 
     def unit_targets(self) -> list[Program]:
@@ -138,50 +138,56 @@ class JointLimit(Limit):
         return [builder.program(margin) for margin in (*margins, *pairs)]
 
     def _margins(self, builder: Builder) -> dict[str, int]:
-        return self.coupled.by_unit(map(builder.include, self.evened), partial(builder.apply, "min"))
+        return self.coupled.by_unit(map(builder.include, self.standardised), partial(builder.apply, "min"))
 
 
-class Coupled(Counted):
+class JointEstimator(MonteCarloEstimator):
     """The whole system. `rest` has the model of every unit that is not sampled here."""
 
-    def __init__(self, limit: Limit, sample: Sample, times: Array | None, rest: Mapping[str, Model]) -> None:
-        super().__init__(limit, sample, times)
-        assert isinstance(limit, JointLimit)
-        self.coupled, self.rest = limit.coupled, rest
+    def __init__(
+        self, margin_set: MarginSet, sample: Sample, times: Array | None, rest: Mapping[str, ComponentModel]
+    ) -> None:
+        super().__init__(margin_set, sample, times)
+        assert isinstance(margin_set, JointMarginSet)
+        self.coupled, self.rest = margin_set.coupled, rest
         parts = with_bases(rest.values())
-        self.senses, contested = shared_senses([limit.senses, *(part.senses for part in parts)])
+        self.monotonicity, shared_non_monotone = combined_monotonicity(
+            [margin_set.monotonicity, *(part.monotonicity for part in parts)]
+        )
         self.may_rise = any(part.may_rise for part in parts)
-        self.drifting = self.drifting.union(contested, *(part.drifting for part in parts))
-        self.landmarks = [*limit.landmarks, *(mark for part in parts for mark in part.landmarks)]
-        self._others = list(dict.fromkeys(unknown for part in parts for unknown in part.senses))
-        if limit.unsettled or contested:
-            inner = (unknown for part in parts for unknown in part.unsettled)
-            self.unsettled = list(dict.fromkeys([*limit.unsettled, *contested, *inner]))
+        self.time_varying_extrema = self.time_varying_extrema.union(
+            shared_non_monotone, *(part.time_varying_extrema for part in parts)
+        )
+        self.search_seeds = [*margin_set.search_seeds, *(mark for part in parts for mark in part.search_seeds)]
+        self._others = list(dict.fromkeys(unknown for part in parts for unknown in part.monotonicity))
+        if margin_set.non_monotone or shared_non_monotone:
+            inner = (unknown for part in parts for unknown in part.non_monotone)
+            self.non_monotone = list(dict.fromkeys([*margin_set.non_monotone, *shared_non_monotone, *inner]))
 
-    def remade(self, limit: Limit, sample: Sample, times: Array | None) -> Counted:
-        rest = self.rest if times is not None else {unit: model.lasting for unit, model in self.rest.items()}
-        return Coupled(limit, sample, times, rest)
+    def remade(self, margin_set: MarginSet, sample: Sample, times: Array | None) -> MonteCarloEstimator:
+        rest = self.rest if times is not None else {unit: model.infinite_horizon for unit, model in self.rest.items()}
+        return JointEstimator(margin_set, sample, times, rest)
 
-    def identity(self, cuts: Cuts) -> Array:
+    def identity(self, cuts: AlphaCuts) -> Array:
         others = [*cuts.box(self._others), cuts.upper] if self._others else []
         return np.hstack([super().identity(cuts), *others])
 
     def outcomes(self, lives: Array) -> Array:
         return self.coupled.outcomes(lives)
 
-    def tally(self, lives: Array, chunk: Chunk, cuts: Cuts, t: Array) -> Array:
+    def tally(self, lives: Array, chunk: Chunk, cuts: AlphaCuts, t: Array) -> Array:
         found = {model: replicated(model, cuts, t) for model in dict.fromkeys(self.rest.values())}
         return self.coupled.tally(lives, chunk, t, {unit: found[model] for unit, model in self.rest.items()})
 
     def is_proved_safe(self, values: Array, t: Array) -> Mask:
-        holds = self.coupled.outcomes(floats(self.limit.cannot_fail(values, t)))
+        holds = self.coupled.outcomes(floats(self.margin_set.cannot_fail(values, t)))
         perfect = dict.fromkeys(self.rest, Survival(np.ones(1), np.zeros(1)))
-        q = self.coupled.parting.probability(list(zip(holds, 1 - holds, strict=True)), perfect)[1]
+        q = self.coupled.partition.probability(list(zip(holds, 1 - holds, strict=True)), perfect)[1]
         return np.asarray(q == 0)
 
-    def blended(self, cuts: Cuts, t: Array, margins: Sequence[Array], weight: Array) -> Survival:
+    def blended(self, cuts: AlphaCuts, t: Array, margins: Sequence[Array], weight: Array) -> Survival:
         works, fails = (part.swapaxes(1, 2) for part in soft(self.coupled.outcomes(margins), weight))
-        found = {model: model.smoothed.edge(cuts, t) for model in dict.fromkeys(self.rest.values())}
+        found = {model: model.surrogate.bounds(cuts, t) for model in dict.fromkeys(self.rest.values())}
         rest = {unit: Survival(*(part[..., None] for part in found[model])) for unit, model in self.rest.items()}
-        r, q = self.coupled.parting.probability(list(zip(works, fails, strict=True)), rest)
+        r, q = self.coupled.partition.probability(list(zip(works, fails, strict=True)), rest)
         return Survival((r * weight).sum(axis=-1), (q * weight).sum(axis=-1))

@@ -5,38 +5,38 @@ import math
 import numpy as np
 
 from fuzzrel.core.arrays import Array, floats
-from fuzzrel.core.errors import Findings
-from fuzzrel.fuzzy.cuts import Cuts
-from fuzzrel.fuzzy.number import PEAK
+from fuzzrel.core.errors import ProblemCollector
+from fuzzrel.fuzzy.cuts import AlphaCuts
+from fuzzrel.fuzzy.number import CORE_MIDPOINT
 from fuzzrel.modelling.grid import Grid
 from fuzzrel.modelling.model import Survival
 from fuzzrel.project.schema import Analysis, Summary
 
 POINTS = 200
-MOST_TIMES = 10_000
-MOST_ALPHAS = 201
+MAX_TIMES = 10_000
+MAX_ALPHAS = 201
 LONGEST_TIME = 1e100
 
 ROUND_TIMES = floats([0, *(f"{m}e{e}" for e in range(-9, 16) for m in (1, 1.2, 1.5, 2, 2.5, 3, 4, 5, 6, 8))])
-SCAN = Cuts(floats([[PEAK], [0]]), np.zeros((2, 1), dtype=bool))
+SCAN = AlphaCuts(floats([[CORE_MIDPOINT], [0]]), np.zeros((2, 1), dtype=bool))
 """The curves that choose the time range: the peak and, should that never fall, the lower edge."""
 
 
 def check_settings(settings: Analysis) -> None:
-    findings = Findings()
+    findings = ProblemCollector()
 
     def require(holds: bool, field: str, cause: str) -> None:
         if not holds:
             findings.add(("analysis", field), cause)
 
     if (times := settings.times) is not None:
-        require(0 < len(times) <= MOST_TIMES, "times", f"list between 1 and {MOST_TIMES:,} times")
+        require(0 < len(times) <= MAX_TIMES, "times", f"list between 1 and {MAX_TIMES:,} times")
         require(all(0 <= t <= LONGEST_TIME for t in times), "times", "times must lie between 0 and 1e100")
         require(settings.end_time is None, "end_time", 'give either "times" or "end_time", not both')
     if settings.end_time is not None:
         require(0 < settings.end_time <= LONGEST_TIME, "end_time", "it must be above 0 and at most 1e100")
     require(0 <= (settings.mission_time or 0) <= LONGEST_TIME, "mission_time", "it must lie between 0 and 1e100")
-    require(0 < len(settings.alphas) <= MOST_ALPHAS, "alphas", f"list between 1 and {MOST_ALPHAS} levels")
+    require(0 < len(settings.alphas) <= MAX_ALPHAS, "alphas", f"list between 1 and {MAX_ALPHAS} levels")
     require(all(0 <= alpha <= 1 for alpha in settings.alphas), "alphas", "levels must lie between 0 and 1")
     require(0 < settings.life_reliability < 1, "life_reliability", "it must be above 0 and below 1")
     if (target := settings.target_reliability) is not None:
@@ -68,7 +68,7 @@ def grid(settings: Analysis, end: float, drawn: bool) -> Grid:
     times = np.linspace(0, end, POINTS) if settings.times is None else floats(settings.times)
     mission_time = _early_round_time(times) if settings.mission_time is None else settings.mission_time
     moments = np.union1d(times, [mission_time])
-    levels = np.union1d(settings.alphas, [0, 1, PEAK])
+    levels = np.union1d(settings.alphas, [0, 1, CORE_MIDPOINT])
     if drawn:
         levels = np.union1d(levels, Analysis().alphas)
         moments = np.union1d(moments, tenths(end))

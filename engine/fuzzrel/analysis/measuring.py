@@ -9,26 +9,27 @@ import numpy as np
 
 from fuzzrel.analysis.grid import ROUND_TIMES, summary_times
 from fuzzrel.analysis.measures import generalized
-from fuzzrel.analysis.measures.closed_forms import Summaries, summaries
+from fuzzrel.analysis.measures.closed_forms import ClosedForms, summaries
 from fuzzrel.analysis.measures.importance import ROUGH_PERCENT, importance, narrowing
 from fuzzrel.analysis.measures.mttf import mttf
 from fuzzrel.analysis.measures.reliable_life import rare_life, reliable_life
 from fuzzrel.analysis.measures.requirement import Verdict, verdict
-from fuzzrel.analysis.refinement import Solved
+from fuzzrel.analysis.measures.sampled_success import sampled_success
+from fuzzrel.analysis.refinement import Solution
 from fuzzrel.analysis.results import Result
 from fuzzrel.analysis.system import System, request_key
 from fuzzrel.core.arrays import Array, floats
 from fuzzrel.core.cache import Cache
 from fuzzrel.core.errors import Place, Problem, ProjectError, listing
-from fuzzrel.estimation.sampled_model import Definition
+from fuzzrel.estimation.sampled_model import SampledModel
 from fuzzrel.modelling.bands import Band
 from fuzzrel.modelling.bound_search import enclosure_warning
 from fuzzrel.modelling.chance import chance
 from fuzzrel.modelling.grid import Grid
-from fuzzrel.modelling.model import Model, Survival
+from fuzzrel.modelling.model import ComponentModel, Survival
 from fuzzrel.modelling.scope import Scope
 from fuzzrel.models.limit_state import states
-from fuzzrel.models.limit_state.diagnostics import working
+from fuzzrel.models.limit_state.diagnostics import saddlepoint_diagnostics
 from fuzzrel.models.limit_state.spec import LimitState
 from fuzzrel.project.schema import Project
 
@@ -36,12 +37,12 @@ T = TypeVar("T")
 
 
 class Measures:
-    def __init__(self, project: Project, given: System, solved: Solved, on: Grid, cache: Cache) -> None:
+    def __init__(self, project: Project, given: System, solved: Solution, on: Grid, cache: Cache) -> None:
         self.project, self.given, self.solved, self.grid, self.cache = project, given, solved, on, cache
-        self.key, self.seed = request_key(on.cuts, on.moments), project.analysis.seed
+        self.key, self.seed = request_key(on.cuts, on.evaluation_times), project.analysis.seed
         self.notes: list[Problem] = []
         # Degrees that no sample blurs need fine cells.
-        self.cells = 128 if all(a.counted.limit.draws for a in solved.attempts.values()) else 1024
+        self.cells = 128 if all(a.estimator.margin_set.draws for a in solved.estimations.values()) else 1024
 
     def kept(self, *key: Hashable) -> Callable[[Callable[[], T]], T]:
         return partial(
@@ -49,16 +50,18 @@ class Measures:
             (*key, self.key, self.grid.mission_time, self.grid.times.tobytes(), self.grid.alphas.tobytes()),
         )
 
-    def mean_life(self, model: Model, place: Place) -> dict[str, Any]:
+    def mean_life(self, model: ComponentModel, place: Place) -> dict[str, Any]:
         levels, whose = self.grid.levels, "its" if place else "the system's"
         try:
             band, encloses, error = self.cache.get(
-                (model.lasting, "mttf", levels.tobytes()), lambda: mttf(model, levels)
+                (model.infinite_horizon, "mttf", levels.tobytes()), lambda: mttf(model, levels)
             )
         except ProjectError:  # a margin too restless to follow for ever
             band, encloses, error = Band(np.nan * levels, np.nan * levels), False, None
         if encloses:
-            self.notes.append(enclosure_warning(place, f"the range given for {whose} MTTF", len(model.drifting)))
+            self.notes.append(
+                enclosure_warning(place, f"the range given for {whose} MTTF", len(model.time_varying_extrema))
+            )
         if np.isnan([band.lower, band.upper]).any():
             cause = f"{whose} MTTF is not given, because a formula in t is undefined or never settles at later times"
             self.notes.append(Problem(place, cause))
@@ -98,28 +101,30 @@ class Measures:
         life = self.life(self.project.analysis.life_reliability, self.grid.levels, is_noisy)
         return replace(result, **self.mean_life(self.solved.whole, ()), reliable_life=life, requirement=found)
 
-    def chance(self, model: Model, result: Result) -> Survival:
+    def chance(self, model: ComponentModel, result: Result) -> Survival:
         return self.kept(model, "chance")(
-            lambda: chance(model, self.grid.moments, result.curves.is_noisy or model.is_costly)
+            lambda: chance(model, self.grid.evaluation_times, result.curves.is_noisy or model.is_costly)
         )
 
-    def definition(self, name: str) -> Definition:
+    def definition(self, name: str) -> SampledModel:
         definition = self.given.models[name]
-        assert isinstance(definition, Definition)
+        assert isinstance(definition, SampledModel)
         return definition
 
     def exceedance(self, name: str) -> Survival:
-        attempt = self.solved.attempts[name]
-        find = partial(generalized.exceedance, self.definition(name), attempt, self.grid.moments, self.cells)
-        return self.kept(attempt.model, "degrees", self.cells)(find)
+        estimation = self.solved.estimations[name]
+        find = partial(
+            generalized.exceedance, self.definition(name), estimation, self.grid.evaluation_times, self.cells
+        )
+        return self.kept(estimation.model, "degrees", self.cells)(find)
 
     def of_system(self, result: Result) -> Result:
         solved, system = self.solved, self.solved.system
         result = replace(result, chance=self.chance(solved.whole, result))
-        if not (used := [name for name in solved.attempts if system.models[name] in system.parts]):
+        if not (used := [name for name in solved.estimations if system.models[name] in system.parts]):
             return result
         curves = {name: self.exceedance(name) for name in used}
-        find = partial(generalized.of_system, solved, curves, self.grid.moments, self.cells)
+        find = partial(generalized.of_system, solved, curves, self.grid.evaluation_times, self.cells)
         return replace(result, generalized=self.kept(solved.whole, "generalized")(find))
 
     def with_importance(self, result: Result) -> Result:
@@ -141,22 +146,27 @@ class Measures:
         return self.of_limit_state(name, component, result) if isinstance(component, LimitState) else result
 
     def of_limit_state(self, name: str, component: LimitState, result: Result) -> Result:
-        attempt, definition, on = self.solved.attempts[name], self.definition(name), self.grid
+        estimation, definition, on = self.solved.estimations[name], self.definition(name), self.grid
         found = {
-            key: self.kept(attempt.model, "state", key)(partial(states.state, margin, attempt.counted, on))
+            key: self.kept(estimation.model, "state", key)(partial(states.state, margin, estimation.estimator, on))
             for key, margin in definition.states.items()
         }
         self.notes += [warning for state in found.values() for warning in state.warnings]
         result = replace(
             result,
             states=found,
-            generalized=generalized.averaged(self.exceedance(name), on.moments),
-            sampled_success=self.kept(attempt.model, "success")(
-                partial(states.sampled_success, definition, on.moments, self.seed)
+            generalized=generalized.averaged(self.exceedance(name), on.evaluation_times),
+            sampled_success=self.kept(estimation.model, "success")(
+                partial(sampled_success, definition, on.evaluation_times, self.seed)
             ),
         )
-        if attempt.method == "saddlepoint" and attempt.counted.limit.draws:
-            result = replace(result, working=self.kept(attempt.model, "working")(partial(working, attempt, on)))
+        if estimation.method == "saddlepoint" and estimation.estimator.margin_set.draws:
+            result = replace(
+                result,
+                saddlepoint_diagnostics=self.kept(estimation.model, "working")(
+                    partial(saddlepoint_diagnostics, estimation, on)
+                ),
+            )
         if component.observed:
             try:
                 scope = Scope(component.variables, Scope(self.project.variables), definition.place)
@@ -166,7 +176,7 @@ class Measures:
                 self.notes += error.problems
         return result
 
-    def summaries(self, system: Result, components: Mapping[str, Result]) -> Summaries | None:
+    def summaries(self, system: Result, components: Mapping[str, Result]) -> ClosedForms | None:
         if not (wanted := self.project.analysis.summary):
             return None
         result = system if wanted.component is None else components.get(wanted.component)
@@ -175,7 +185,7 @@ class Measures:
             cause = "its range of times is empty" if result else f'there is no component "{wanted.component}"'
             self.notes.append(Problem(("analysis", "summary"), f"{cause}, so no closed form was fitted"))
             return None
-        r, at = result.curves.r, np.searchsorted(self.grid.moments, t)
+        r, at = result.curves.r, np.searchsorted(self.grid.evaluation_times, t)
         curves = {"peak": r.lower[-1]}
         if not np.array_equal(r.lower[0], r.upper[0]):
             others = {"chance": result.chance, "sampled_success": result.sampled_success}

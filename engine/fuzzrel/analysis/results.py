@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from fuzzrel.analysis.measures.closed_forms import Summaries
+from fuzzrel.analysis.measures.closed_forms import ClosedForms
 from fuzzrel.analysis.measures.importance import Importance
 from fuzzrel.analysis.measures.requirement import Verdict
 from fuzzrel.core.arrays import Array, floats
@@ -15,8 +15,8 @@ from fuzzrel.estimation.estimate import Estimate
 from fuzzrel.modelling.bands import Band, Curves
 from fuzzrel.modelling.grid import Grid
 from fuzzrel.modelling.model import Survival
-from fuzzrel.models.life_data.model import Fitting
-from fuzzrel.models.limit_state.diagnostics import Portrait, Working
+from fuzzrel.models.life_data.model import FitDetails
+from fuzzrel.models.limit_state.diagnostics import MarginCdf, SaddlepointDiagnostics
 from fuzzrel.models.limit_state.states import Observed, State
 from fuzzrel.models.stress_strength.model import Interference
 from fuzzrel.project.schema import Project
@@ -35,8 +35,8 @@ class Result:
     method: str | None = None
     """For a limit state, the method that gave the result."""
     samples: int = 0
-    working: Working | None = None
-    portrait: Portrait | None = None
+    saddlepoint_diagnostics: SaddlepointDiagnostics | None = None
+    margin_cdf: MarginCdf | None = None
     chance: Survival | None = None
     generalized: Estimate | None = None
     sampled_success: Estimate | None = None
@@ -45,7 +45,7 @@ class Result:
     requirement: Verdict | None = None
     importance: Mapping[str, Importance] | None = None
     narrowing: Mapping[str, float] | None = None
-    fitting: Fitting | None = None
+    fitting: FitDetails | None = None
     interference: Interference | None = None
     minimal_safe_sets: MinimalSets | None = None
     minimal_cut_sets: MinimalSets | None = None
@@ -53,7 +53,7 @@ class Result:
     def listed(self, band: Band) -> Band:
         """A band at the project's own alphas and times."""
         band = band[self.grid.listed_levels]
-        return band[:, self.grid.listed_moments] if band.lower.ndim == 2 else band
+        return band[:, self.grid.listed_times] if band.lower.ndim == 2 else band
 
     @property
     def reliability(self) -> Band:
@@ -69,13 +69,13 @@ class Result:
 
     @property
     def chance_reliability(self) -> Array | None:
-        return self.chance.r[self.grid.listed_moments] if self.chance else None
+        return self.chance.r[self.grid.listed_times] if self.chance else None
 
     @property
     def chance_error(self) -> Array:
         """By moment: the standard error, at α = 2s, of the edge that the chance s lies on. Its own is no larger."""
         if not self.chance or not self.curves.is_noisy:
-            return 0 * self.grid.moments
+            return 0 * self.grid.evaluation_times
         (r, q), error = self.chance, self.curves.error
         edges, alphas = np.where(r < 0.5, error.lower, error.upper).T, 2 * np.minimum(r, q)
         return floats([np.interp(alpha, self.grid.levels, edge) for alpha, edge in zip(alphas, edges, strict=True)])
@@ -83,7 +83,7 @@ class Result:
     @property
     def generalized_reliability(self) -> Array | None:
         """None if no limit state takes part."""
-        return self.generalized.r[self.grid.listed_moments] if self.generalized else None
+        return self.generalized.r[self.grid.listed_times] if self.generalized else None
 
     @property
     def mttf(self) -> Band | None:
@@ -104,7 +104,7 @@ class Results:
     """How the numbers were computed, in sentences."""
     inputs: Mapping[str, Band] = field(default_factory=dict)
     """The α-cuts of each unknown."""
-    summaries: Summaries | None = None
+    summaries: ClosedForms | None = None
     timeless: bool = False
     """Whether nothing depends on time and none was asked for, so that the grid's times mean nothing."""
     rough: bool = False

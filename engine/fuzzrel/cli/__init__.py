@@ -1,1 +1,5 @@
 """The `fuzzrel` command."""
+
+from fuzzrel.cli.arguments import main
+
+__all__ = ["main"]

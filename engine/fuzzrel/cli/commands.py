@@ -32,9 +32,9 @@ def _json(data: object) -> str:
 def analyze(options: Namespace) -> str:
     project = load(options.file)
     if options.target is not None:
-        project = project.but(analysis=project.analysis.but(target_reliability=options.target))
+        project = project.replace(analysis=project.analysis.replace(target_reliability=options.target))
     if options.summary is not None:
-        project = project.but(analysis=project.analysis.but(summary=Summary(component=options.summary or None)))
+        project = project.replace(analysis=project.analysis.replace(summary=Summary(component=options.summary or None)))
     results = analyzed(project, sets=options.sets, importance=options.importance)
     return _json(results.to_dict()) if options.json else summary(results)
 

@@ -60,7 +60,7 @@ def refusal(place: Place, cause: str) -> ProjectError:
     return ProjectError(Problem(place, cause))
 
 
-class Findings:
+class ProblemCollector:
     """Collects the problems of several `with` blocks, so that one refusal lists them all."""
 
     def __init__(self) -> None:

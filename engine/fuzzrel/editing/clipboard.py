@@ -28,12 +28,12 @@ def needed_by(project: Project, part: Diagram) -> Project:
     while more := names_used({name: project.variables[name] for name in used & project.variables.keys()}) - used:
         used |= more
     variables = {name: variable for name, variable in project.variables.items() if name in used}
-    return project.but(
+    return project.replace(
         variables=variables,
         components=components,
         diagram=part,
         common_causes={},
-        analysis=project.analysis.but(summary=None, target_reliability=None),
+        analysis=project.analysis.replace(summary=None, target_reliability=None),
     )
 
 
@@ -52,7 +52,7 @@ def pasted(project: Project, copy: Project) -> tuple[Project, Diagram]:
     while clashes := [name for name, part in copy.components.items() if project.components.get(name, part) != part]:
         new = fresh_name(clashes[0], project.components.keys() | copy.components.keys())
         copy = set_component(copy, new, copy.components[clashes[0]], was=clashes[0])
-    merged = project.but(
+    merged = project.replace(
         variables={**project.variables, **copy.variables}, components={**project.components, **copy.components}
     )
     return merged, copy.diagram
@@ -65,4 +65,6 @@ def with_parts(project: Project, parts: Mapping[str, Component], in_series: bool
         components[name := fresh_name(wanted, components)] = part
         blocks[fresh_name(name.replace("/", "-"), blocks.keys() | {IN, OUT})] = Block(component=name)
     row = Diagram(blocks=blocks, links=tuple(Link(a, b) for a, b in pairwise([IN, *blocks, OUT])))
-    return project.but(components=components, diagram=append(project.diagram, row) if in_series else project.diagram)
+    return project.replace(
+        components=components, diagram=append(project.diagram, row) if in_series else project.diagram
+    )

@@ -21,7 +21,7 @@ NO_LINK_YET = Link(IN, OUT)
 def single(name: str, node: Node) -> Diagram:
     name = name.replace("/", "-")
     name = f"{name} 1" if name in (IN, OUT) else name
-    return Diagram(blocks={name: node.but(position=None)}, links=(Link(IN, name), Link(name, OUT)))
+    return Diagram(blocks={name: node.replace(position=None)}, links=(Link(IN, name), Link(name, OUT)))
 
 
 def fragment(diagram: Diagram, names: Collection[str], joins_loose_ends: bool = True) -> Diagram:
@@ -55,7 +55,7 @@ def _with_arrows(
             links[b, a] = True
         elif a != b and b != IN and a != OUT:
             links[a, b] = False
-    return diagram.but(links=tuple(Link(a, b, both) for (a, b), both in links.items()))
+    return diagram.replace(links=tuple(Link(a, b, both) for (a, b), both in links.items()))
 
 
 def splice(
@@ -69,9 +69,9 @@ def splice(
     for name, node in () if keeps_units else part.blocks.items():
         # A mirror that comes with its original follows it to its new name.
         if isinstance(node, Block) and node.unit and node.unit != name and node.unit in part.blocks:
-            blocks[ends[name][0]] = node.but(unit=ends[node.unit][0])
+            blocks[ends[name][0]] = node.replace(unit=ends[node.unit][0])
     added = [(a, b) for source, target in arrows(part) for a in ends.get(source, ()) for b in ends.get(target, ())]
-    return _with_arrows(diagram.but(blocks=blocks), added)
+    return _with_arrows(diagram.replace(blocks=blocks), added)
 
 
 def one_stretch(diagram: Diagram, links: Sequence[Link]) -> list[Link]:
@@ -128,7 +128,7 @@ def connect(diagram: Diagram, source: str, target: str) -> Diagram:
 
 
 def disconnect(diagram: Diagram, links: Collection[Link]) -> Diagram:
-    return diagram.but(links=tuple(link for link in diagram.links if link not in links))
+    return diagram.replace(links=tuple(link for link in diagram.links if link not in links))
 
 
 def replace_link(diagram: Diagram, old: Link, new: Link) -> Diagram:
@@ -152,7 +152,7 @@ def remove(diagram: Diagram, names: Iterable[str]) -> Diagram:
         graph.add_edges_from([(a, b) for a in sources for b in targets if a != b and not (a in feeding and b in fed)])
     gone = {pair for pair in arrows(diagram) if not graph.has_edge(*pair)}
     closing = [pair for pair in graph.edges if pair != (IN, OUT)]
-    return _with_arrows(diagram.but(blocks=blocks), closing, gone)
+    return _with_arrows(diagram.replace(blocks=blocks), closing, gone)
 
 
 def put_in_parallel(diagram: Diagram, names: Sequence[str]) -> Diagram:
@@ -179,7 +179,7 @@ def move_onto(diagram: Diagram, name: str, links: Sequence[Link]) -> Diagram:
 
 
 def set_node(diagram: Diagram, name: str, node: Node) -> Diagram:
-    return diagram.but(blocks={**diagram.blocks, name: node})
+    return diagram.replace(blocks={**diagram.blocks, name: node})
 
 
 def rename(diagram: Diagram, old: str, new: str) -> Diagram:
@@ -188,15 +188,15 @@ def rename(diagram: Diagram, old: str, new: str) -> Diagram:
 
 
 def mirror_of(name: str, block: Block, prefix: str = "") -> Diagram:
-    return single(name, block.but(unit=block.unit or prefix + name))
+    return single(name, block.replace(unit=block.unit or prefix + name))
 
 
 def _placed(diagram: Diagram, spots: Mapping[str, Position | None]) -> Diagram:
     blocks = {
-        name: node if node.position == spots.get(name) else node.but(position=spots.get(name))
+        name: node if node.position == spots.get(name) else node.replace(position=spots.get(name))
         for name, node in diagram.blocks.items()
     }
-    return diagram.but(blocks=blocks)
+    return diagram.replace(blocks=blocks)
 
 
 def move(diagram: Diagram, spots: Mapping[str, Position]) -> Diagram:

@@ -25,19 +25,19 @@ def set_component(project: Project, name: str, component: Component, was: str | 
     if was is not None and was != name:
 
         def redrawn(diagram: Diagram) -> Diagram:
-            moved = {key: diagram.blocks[key].but(component=name) for key in blocks_of(diagram, was)}
-            return diagram.but(blocks={**diagram.blocks, **moved}) if moved else diagram
+            moved = {key: diagram.blocks[key].replace(component=name) for key in blocks_of(diagram, was)}
+            return diagram.replace(blocks={**diagram.blocks, **moved}) if moved else diagram
 
         def following(part: Component) -> Component:
             if isinstance(part, Standby) and was in part.units:
-                return part.but(units=tuple(name if unit == was else unit for unit in part.units))
-            return part.but(diagram=redrawn(part.diagram)) if isinstance(part, Subsystem) else part
+                return part.replace(units=tuple(name if unit == was else unit for unit in part.units))
+            return part.replace(diagram=redrawn(part.diagram)) if isinstance(part, Subsystem) else part
 
         components = {key: following(part) for key, part in with_key_renamed(project.components, was, name).items()}
-        project = project.but(components=components, diagram=redrawn(project.diagram))
+        project = project.replace(components=components, diagram=redrawn(project.diagram))
         if (summary := project.analysis.summary) and summary.component == was:
-            project = project.but(analysis=project.analysis.but(summary=summary.but(component=name)))
-    return project.but(components={**project.components, name: component})
+            project = project.replace(analysis=project.analysis.replace(summary=summary.replace(component=name)))
+    return project.replace(components={**project.components, name: component})
 
 
 def blocks_of(diagram: Diagram, component: str) -> list[str]:
@@ -47,7 +47,7 @@ def blocks_of(diagram: Diagram, component: str) -> list[str]:
 def with_variables(project: Project, variables: Mapping[str, Variable], renames: Mapping[str, str]) -> Project:
     """Replaces the variables. Every formula follows `renames`, from old name to new."""
     parts = {"variables": variables, "components": project.components, "common_causes": project.common_causes}
-    return project.but(**in_formulas(parts, renames))
+    return project.replace(**in_formulas(parts, renames))
 
 
 def rename_variable(project: Project, old: str, new: str) -> Project:
@@ -73,5 +73,5 @@ def in_formulas(value: Any, renames: Mapping[str, str]) -> Any:
     if isinstance(value, Mapping):
         return {key: in_formulas(item, renames) for key, item in value.items()}
     if isinstance(value, Record):
-        return value.but(**in_formulas({k: v for k, v in vars(value).items() if k not in _NOT_FORMULAS}, renames))
+        return value.replace(**in_formulas({k: v for k, v in vars(value).items() if k not in _NOT_FORMULAS}, renames))
     return tuple(in_formulas(item, renames) for item in value) if isinstance(value, tuple) else value

@@ -46,7 +46,7 @@ def group(project: Project, level: Level, names: Collection[str], title: str) ->
     inner = edits.fragment(
         diagram, names, joins_loose_ends=not edits.sources_of(diagram, names) and not edits.targets_of(diagram, names)
     )
-    grouped = project.but(components={**project.components, title: Subsystem(diagram=inner)})
+    grouped = project.replace(components={**project.components, title: Subsystem(diagram=inner)})
     return with_paths_moved(
         with_diagram(grouped, level, outer), level, {name: f"{block}/{name}" for name in names}, project
     )
@@ -61,9 +61,9 @@ def ungroup(project: Project, level: Level, name: str) -> Project:
     own = list(inner.blocks)
     if block.unit:
         mirrors = {
-            n: b.but(unit=b.unit or f"{block.unit}/{n}") for n, b in inner.blocks.items() if isinstance(b, Block)
+            n: b.replace(unit=b.unit or f"{block.unit}/{n}") for n, b in inner.blocks.items() if isinstance(b, Block)
         }
-        inner = inner.but(blocks={**inner.blocks, **mirrors})
+        inner = inner.replace(blocks={**inner.blocks, **mirrors})
     sources, targets = edits.sources_of(diagram, [name]), edits.targets_of(diagram, [name])
     # A junction that counts links must still get one where it got one.
     joint = edits.single(fresh_name("Joint", inner.blocks), Junction(needs=1))
@@ -83,7 +83,7 @@ def ungroup(project: Project, level: Level, name: str) -> Project:
     result = with_paths_moved(with_diagram(project, level, edits.unplaced(outer)), level, moves, project)
     if any(blocks_of(each, block.component) for each in levels(result).values()):
         return result
-    return result.but(components={key: part for key, part in result.components.items() if key != block.component})
+    return result.replace(components={key: part for key, part in result.components.items() if key != block.component})
 
 
 def rename_block(project: Project, level: Level, old: str, new: str) -> Project:
@@ -98,8 +98,8 @@ def without_lost_units(project: Project, before: Project) -> Project:
     for name, cause in project.common_causes.items():
         units = tuple(unit for unit in cause.units if unit not in lost)
         if units == cause.units or units[1:]:
-            causes[name] = cause.but(units=units)
-    return project.but(common_causes=causes) if lost else project
+            causes[name] = cause.replace(units=units)
+    return project.replace(common_causes=causes) if lost else project
 
 
 def without_component(project: Project, name: str) -> Project:
@@ -108,4 +108,6 @@ def without_component(project: Project, name: str) -> Project:
     for level, diagram in levels(project).items():
         if blocks := blocks_of(diagram, name):
             result = with_diagram(result, level, edits.remove(diagram, blocks))
-    return without_lost_units(result.but(components={k: c for k, c in result.components.items() if k != name}), project)
+    return without_lost_units(
+        result.replace(components={k: c for k, c in result.components.items() if k != name}), project
+    )

@@ -12,7 +12,7 @@ GRID = 10
 PITCH_X, PITCH_Y = 170, 80
 _JUNCTION_PITCH, _TERMINAL_PITCH = 90, 90
 _LINK_LANE = 40
-_MOST_LANES = 20_000
+_MAX_LANES = 20_000
 _FARTHEST = 1e7
 
 
@@ -161,7 +161,7 @@ class _Layout:
         depth.update({tie: max(depth[end] for end in ends) for tie, ends in self.ties.items()})
         depth[self.last] = 1 + max(level for box, level in depth.items() if box is not self.last)
         long = [(a, b) for a in self.after for b in self.after[a] if depth[b] - depth[a] > 1]
-        if sum(depth[b] - depth[a] for a, b in long) < _MOST_LANES:
+        if sum(depth[b] - depth[a] for a, b in long) < _MAX_LANES:
             lanes: dict[tuple[_Box, int], _Box] = {}
             for a, b in long:
                 del self.after[a][b], self.before[b][a]

@@ -7,7 +7,7 @@ from itertools import pairwise
 from fuzzrel.core.names import fresh_name
 from fuzzrel.modelling.diagram import IN, OUT, Block, Diagram, Link, block_name_fault
 
-MOST_SETS = 500
+MAX_SETS = 500
 
 
 def read_sets(text: str) -> tuple[list[list[str]], list[int]]:
@@ -24,8 +24,8 @@ def read_sets(text: str) -> tuple[list[list[str]], list[int]]:
                 raise ValueError(f"Line {number}: {fault}")
         if names:
             lines[number] = names
-    if not 0 < len(lines) <= MOST_SETS:
-        raise ValueError(f"There are more than {MOST_SETS} sets" if lines else "Type at least one set")
+    if not 0 < len(lines) <= MAX_SETS:
+        raise ValueError(f"There are more than {MAX_SETS} sets" if lines else "Type at least one set")
     sets = {number: set(names) for number, names in lines.items()}
     spare = [n for n in sets if any(sets[m] < sets[n] or (sets[m] == sets[n] and m < n) for m in sets)]
     return [names for number, names in lines.items() if number not in spare], spare

@@ -7,21 +7,21 @@ import numpy as np
 
 from fuzzrel.core.arrays import Array, Indices, Mask, evenly, floats
 from fuzzrel.core.libraries import special
-from fuzzrel.fuzzy.continuation import followed_minimum
-from fuzzrel.fuzzy.cuts import Cuts, Unknown
-from fuzzrel.fuzzy.search import Objective, cloud_of, minimise
-from fuzzrel.modelling.bound_search import landmarks_among, search_objective
-from fuzzrel.modelling.model import Model, Survival
+from fuzzrel.fuzzy.continuation import minimum_by_continuation
+from fuzzrel.fuzzy.cuts import AlphaCuts, FuzzyInput
+from fuzzrel.fuzzy.search import Objective, minimise, start_points
+from fuzzrel.modelling.bound_search import search_objective, seeds_among
+from fuzzrel.modelling.model import ComponentModel, Survival
 from fuzzrel.sampling.accuracy import allowed_error
-from fuzzrel.sampling.sample import REPLICATES, TURNS
+from fuzzrel.sampling.sample import REPLICATES, UNIT_DEVIATIONS
 
 FINEST = 2e-4
 _SHARES = floats([0.002, 0.03, 0.12, 0.3, 0.55, 0.8, 0.98])
-_BETWEEN, _LASTING_SLACK = 8, 0.003
+_BETWEEN, _INFINITE_HORIZON_SLACK = 8, 0.003
 _ALL_TIME = np.geomspace(1e-9, 1e15, 97)
 
 
-class Searched(Model):
+class ExtremaSearch(ComponentModel):
     """The extremes are located on the smoothed model, and the full sample is counted at enough of them.
 
     At any time the edge is the most extreme of those counts.
@@ -29,26 +29,30 @@ class Searched(Model):
 
     sampled = True
 
-    def __init__(self, inner: Model, times: Array | None) -> None:
-        self.inner, self.unsettled, self._times = inner, inner.unsettled, times
-        self.senses, self.drifting, self.may_rise = inner.senses, inner.drifting, inner.may_rise
-        self.landmarks, self.warnings = inner.landmarks, inner.warnings
+    def __init__(self, inner: ComponentModel, times: Array | None) -> None:
+        self.inner, self.non_monotone, self._times = inner, inner.non_monotone, times
+        self.monotonicity, self.time_varying_extrema, self.may_rise = (
+            inner.monotonicity,
+            inner.time_varying_extrema,
+            inner.may_rise,
+        )
+        self.search_seeds, self.warnings = inner.search_seeds, inner.warnings
         self._found: dict[bytes, Array] = {}
 
-    def about(self, inner: Model, same_extremes: bool) -> "Searched":
+    def about(self, inner: ComponentModel, same_extremes: bool) -> "ExtremaSearch":
         """The same search round another sample."""
-        other = Searched(inner, self._times)
+        other = ExtremaSearch(inner, self._times)
         if same_extremes:
             other._found, other._moments = self._found, self._moments
         return other
 
     @property
-    def smoothed(self) -> Model:
-        return self.inner.smoothed
+    def surrogate(self) -> ComponentModel:
+        return self.inner.surrogate
 
     @cached_property
-    def lasting(self) -> Model:
-        return self if self._times is None else searched(self.inner.lasting, None)
+    def infinite_horizon(self) -> ComponentModel:
+        return self if self._times is None else searched(self.inner.infinite_horizon, None)
 
     @cached_property
     def _moments(self) -> tuple[Array, Indices]:
@@ -72,16 +76,16 @@ class Searched(Model):
 
     def _moved(self, t: Array) -> Array:
         """The share of all change in Q that is over by each time, summed over a few values of the unknowns."""
-        low, high = floats([unknown.number.support for unknown in self.unsettled]).T
-        values = low + (high - low) * evenly(cloud_of(len(low), True), 5)
-        q = self.inner.edge(Cuts.at_peak(len(values)).pin(self.unsettled, values), t).q
+        low, high = floats([unknown.number.support for unknown in self.non_monotone]).T
+        values = low + (high - low) * evenly(start_points(len(low), True), 5)
+        q = self.inner.bounds(AlphaCuts.at_peak(len(values)).pin(self.non_monotone, values), t).q
         steps = np.abs(np.diff(np.broadcast_to(q, (len(values), len(t))), axis=1))
         moved = np.append(0, np.nansum(steps, axis=0).cumsum())
         return floats(moved / (moved[-1] or 1))
 
-    def candidates(self, cuts: Cuts) -> list[Cuts]:
+    def candidates(self, cuts: AlphaCuts) -> list[AlphaCuts]:
         """The rows with the unknowns pinned, in turn, at each place where an extreme lies."""
-        open_ = [unknown for unknown in self.unsettled if unknown not in cuts.pinned]
+        open_ = [unknown for unknown in self.non_monotone if unknown not in cuts.pinned]
         if not open_:
             return [cuts]
         asked = np.hstack([cuts.alpha, cuts.upper, *cuts.pinned.values()])
@@ -95,41 +99,41 @@ class Searched(Model):
         padded = np.stack([points[np.minimum(np.arange(most), len(points) - 1)] for points in found], axis=1)
         return [cuts.pin(open_, values) for values in padded]
 
-    def _search(self, unknowns: Sequence[Unknown], cuts: Cuts) -> list[Array]:
+    def _search(self, unknowns: Sequence[FuzzyInput], cuts: AlphaCuts) -> list[Array]:
         """By row, points such that at each time one of them is as good as the extreme."""
-        (t, first), box, marks = self._moments, cuts.box(unknowns), landmarks_among(self, unknowns)
-        found = minimise(search_objective(self.smoothed, unknowns, cuts, t[first]), *box, len(first), marks, FINEST)
+        (t, first), box, marks = self._moments, cuts.box(unknowns), seeds_among(self, unknowns)
+        found = minimise(search_objective(self.surrogate, unknowns, cuts, t[first]), *box, len(first), marks, FINEST)
         points = list(found)
         if len(first) < len(t):
-            objective, is_as_good = search_objective(self.smoothed, unknowns, cuts, t), partial(self._is_as_good, cuts)
-            best = followed_minimum(objective, box, t, first, found, marks, FINEST, is_as_good)
+            objective, is_as_good = search_objective(self.surrogate, unknowns, cuts, t), partial(self._is_as_good, cuts)
+            best = minimum_by_continuation(objective, box, t, first, found, marks, FINEST, is_as_good)
             support = floats([unknown.number.support for unknown in unknowns]).T
             rows, more = _further_points(objective, box, support, first, best, is_as_good)
             points = [np.vstack([own, more[rows == row]]) for row, own in enumerate(points)]
         return [np.unique(own, axis=0) for own in points]
 
-    def _is_as_good(self, cuts: Cuts, rows: Indices, score: Array, best: Array) -> Mask:
+    def _is_as_good(self, cuts: AlphaCuts, rows: Indices, score: Array, best: Array) -> Mask:
         """Whether Q differs by less than sampling blurs it anyway."""
         sign = np.where(cuts.upper[rows, 0], -1, 1)
         q, extreme = (special().expit(-sign * odds) for odds in (score, best))
-        slack = _LASTING_SLACK if self._times is None else allowed_error(extreme) / 2
+        slack = _INFINITE_HORIZON_SLACK if self._times is None else allowed_error(extreme) / 2
         return np.asarray((score <= best) | ~(np.abs(q - extreme) > slack))
 
-    def _chosen(self, cuts: Cuts, t: Array) -> tuple[list[Cuts], Survival, Indices]:
+    def _chosen(self, cuts: AlphaCuts, t: Array) -> tuple[list[AlphaCuts], Survival, Indices]:
         options, shape = self.candidates(cuts), (len(cuts), t.shape[-1])
-        edges = [self.inner.edge(option, t) for option in options]
+        edges = [self.inner.bounds(option, t) for option in options]
         stacked = Survival(*(np.stack([np.broadcast_to(edge[i], shape) for edge in edges]) for i in (0, 1)))
         return options, stacked, (np.where(cuts.upper, -1, 1) * stacked.log_odds()).argmin(axis=0)
 
-    def edge(self, cuts: Cuts, t: Array) -> Survival:
+    def bounds(self, cuts: AlphaCuts, t: Array) -> Survival:
         _, edges, pick = self._chosen(cuts, t)
         return Survival(*(np.take_along_axis(part, pick[None], axis=0)[0] for part in edges))
 
-    def deviations(self, cuts: Cuts, t: Array) -> Array | None:
+    def deviations(self, cuts: AlphaCuts, t: Array) -> Array | None:
         """An extreme inside the cut that is followed through time is only nearly met, which adds to the error."""
         options, (r, q), pick = self._chosen(cuts, t)
-        (low, high), (times, first) = cuts.box(self.unsettled), self._moments
-        points = np.stack([option.box(self.unsettled)[0] for option in options])
+        (low, high), (times, first) = cuts.box(self.non_monotone), self._moments
+        points = np.stack([option.box(self.non_monotone)[0] for option in options])
         is_inside = ((low < points) & (points < high)).any(axis=2).T
         # The whole row is in doubt, since an end of the cut may stand in for an extreme just inside it.
         is_near = np.take_along_axis(is_inside, pick, axis=1).any(axis=1, keepdims=True) & (len(first) < len(times))
@@ -137,10 +141,10 @@ class Searched(Model):
         for i in np.unique(pick):
             own = floats(self.inner.deviations(options[i], t))
             miss = is_near * own.any(axis=0) * np.minimum(allowed_error(q[i]), np.minimum(r[i], q[i])) / 4
-            total += (pick == i) * (own + TURNS[..., None] * miss)
+            total += (pick == i) * (own + UNIT_DEVIATIONS[..., None] * miss)
         return total
 
-    def pinned_at(self, cuts: Cuts, time: float) -> Cuts:
+    def pinned_at(self, cuts: AlphaCuts, time: float) -> AlphaCuts:
         """One row, with the values at which its edge is reached at this time."""
         options, _, pick = self._chosen(cuts, floats([time]))
         return options[pick.item()]
@@ -180,6 +184,6 @@ def _further_points(
     return row[wanted], points[wanted]
 
 
-def searched(model: Model, times: Array | None) -> Model:
+def searched(model: ComponentModel, times: Array | None) -> ComponentModel:
     """For these times, or for all time."""
-    return Searched(model, times) if model.unsettled and not isinstance(model, Searched) else model
+    return ExtremaSearch(model, times) if model.non_monotone and not isinstance(model, ExtremaSearch) else model

@@ -7,76 +7,76 @@ from typing import NamedTuple
 import numpy as np
 
 from fuzzrel.core.arrays import Array, Mask, evenly, floats
-from fuzzrel.estimation.extrema import Searched, searched
-from fuzzrel.estimation.margins import Limit, followed
-from fuzzrel.estimation.monte_carlo import Counted
+from fuzzrel.estimation.extrema import ExtremaSearch, searched
+from fuzzrel.estimation.margins import MarginSet, followed
+from fuzzrel.estimation.monte_carlo import MonteCarloEstimator
 from fuzzrel.formula.program import Program, single
-from fuzzrel.fuzzy.cuts import Cuts
-from fuzzrel.modelling.model import Model, standard_error
-from fuzzrel.sampling.accuracy import RAREST, allowed_error
+from fuzzrel.fuzzy.cuts import AlphaCuts
+from fuzzrel.modelling.model import ComponentModel, standard_error
+from fuzzrel.sampling.accuracy import MIN_PROBABILITY, allowed_error
 from fuzzrel.sampling.failure_modes import failure_modes
 from fuzzrel.sampling.sample import Gaussian, Sample
-from fuzzrel.sampling.subset_simulation import descend, fitted
-from fuzzrel.sampling.trajectory import Course, Split
+from fuzzrel.sampling.subset_simulation import fitted, subset_simulation
+from fuzzrel.sampling.trajectory import TimeSplit, Trajectory
 
-_FIRST_SIZE, _MOST_SAMPLES = 1 << 14, 1 << 22
-_MOST_WORK = 4e9
-_MOST_AIMING_ROUNDS = 4
-_MOST_AIMS = 300
+_FIRST_SIZE, _MAX_SAMPLES = 1 << 14, 1 << 22
+_MAX_WORK = 4e9
+_MAX_AIMING_ROUNDS = 4
+_MAX_AIMS = 300
 
 Group = list[tuple[float, Gaussian]]
 """The Gaussians that cover one region, with their shares of it."""
 
 
-class Demand(NamedTuple):
+class AccuracyTarget(NamedTuple):
     """Where accuracy is promised, and all the times at which results are needed."""
 
     levels: Array
     times: Array
-    moments: Array
+    evaluation_times: Array
 
     @property
-    def cuts(self) -> Cuts:
-        return Cuts.both_edges(self.levels)
+    def cuts(self) -> AlphaCuts:
+        return AlphaCuts.both_bounds(self.levels)
 
     @property
     def key(self) -> bytes:
         return b"|".join(part.tobytes() for part in self)
 
 
-def shortfall(model: Model, demand: Demand) -> tuple[Array, Array]:
+def shortfall(model: ComponentModel, accuracy: AccuracyTarget) -> tuple[Array, Array]:
     """By row and time: Q, and its standard error over the one that is promised."""
-    error = standard_error(model, demand.cuts, demand.times)
-    q = np.broadcast_to(model.edge(demand.cuts, demand.times).q, error.shape)
+    error = standard_error(model, accuracy.cuts, accuracy.times)
+    q = np.broadcast_to(model.bounds(accuracy.cuts, accuracy.times).q, error.shape)
     return q, error / allowed_error(q)
 
 
-class Tuning(NamedTuple):
-    """One round of the method. `model` is `counted` with its unknowns searched."""
+class AdaptiveSampling(NamedTuple):
+    """One round of the method. `model` is `estimator` with its unknowns searched."""
 
-    counted: Counted
-    model: Model
-    demand: Demand
+    estimator: MonteCarloEstimator
+    model: ComponentModel
+    accuracy: AccuracyTarget
     groups: tuple[Group, ...] = ()
     scouted: frozenset[bytes] = frozenset()
     round: int = 0
 
     @staticmethod
-    def start(counted: Counted, demand: Demand) -> "Tuning":
-        return Tuning(counted, searched(counted, anchors(counted, demand)), demand)
+    def start(estimator: MonteCarloEstimator, accuracy: AccuracyTarget) -> "AdaptiveSampling":
+        return AdaptiveSampling(estimator, searched(estimator, anchors(estimator, accuracy)), accuracy)
 
-    def improved(self) -> "Tuning | None":
+    def improved(self) -> "AdaptiveSampling | None":
         """None once it is accurate enough, or can do no more."""
-        if not self.counted.limit.draws:
+        if not self.estimator.margin_set.draws:
             return None
-        q, lack = shortfall(self.model, self.demand)
+        q, lack = shortfall(self.model, self.accuracy)
         # A rare Q that is poorly sampled may be far too low, unless a later and well sampled one is rarer than needed.
         is_poor = lack * allowed_error(q) > 0.3 * q
-        bounded = np.logical_or.accumulate((~is_poor & (q < RAREST))[:, ::-1], axis=1)[:, ::-1]
-        wanting = ((lack > 1) | (is_poor & (self.counted.may_rise | ~bounded))) & (q < 0.02)
+        bounded = np.logical_or.accumulate((~is_poor & (q < MIN_PROBABILITY))[:, ::-1], axis=1)[:, ::-1]
+        wanting = ((lack > 1) | (is_poor & (self.estimator.may_rise | ~bounded))) & (q < 0.02)
         if not self.round:
             return self._aimed(self._first_cells(q, lack))
-        if self.round <= _MOST_AIMING_ROUNDS and (
+        if self.round <= _MAX_AIMING_ROUNDS and (
             cells := list(self._worst_cells(q, lack, wanting & (is_poor | (lack > 1.5))))
         ):
             aimed = self._aimed(cells)
@@ -84,21 +84,23 @@ class Tuning(NamedTuple):
                 return aimed
         return self.enlarged(float(lack.max())) if lack.max() > 1 else None
 
-    def enlarged(self, lack: float) -> "Tuning | None":
-        limit, size = self.counted.limit, self.counted.sample.size
-        rows = len(np.unique(self.counted.identity(self.demand.cuts), axis=0))
-        in_time = (len(self.demand.times) if limit.is_instant else 8 if all(limit.falls) else 100) * limit.is_timed
-        steps = sum(len(split.whole.steps) + in_time * len(split.timed) for split in limit.splits)
-        work = rows * (steps + 20) + (len(limit.draws) + 5) * (20 + 2 * len(self.counted.sample.aims))
-        work += 6000 * len(limit.wearing)
-        most = min(_MOST_SAMPLES, 1 << int(np.log2(_MOST_WORK / work)))
+    def enlarged(self, lack: float) -> "AdaptiveSampling | None":
+        margin_set, size = self.estimator.margin_set, self.estimator.sample.size
+        rows = len(np.unique(self.estimator.identity(self.accuracy.cuts), axis=0))
+        in_time = (
+            len(self.accuracy.times) if margin_set.is_instant else 8 if all(margin_set.falls) else 100
+        ) * margin_set.is_timed
+        steps = sum(len(split.whole.steps) + in_time * len(split.timed) for split in margin_set.splits)
+        work = rows * (steps + 20) + (len(margin_set.draws) + 5) * (20 + 2 * len(self.estimator.sample.proposals))
+        work += 6000 * len(margin_set.wearing)
+        most = min(_MAX_SAMPLES, 1 << int(np.log2(_MAX_WORK / work)))
         wanted = min(most, size << int(np.clip(np.ceil(1.7 * np.log2(lack) + 0.2), 1, 4)))
-        return self._with(replace(self.counted.sample, size=wanted)) if wanted > size and limit.draws else None
+        return self._with(replace(self.estimator.sample, size=wanted)) if wanted > size and margin_set.draws else None
 
-    def _with(self, sample: Sample) -> "Tuning":
-        counted = self.counted.remade(self.counted.limit, sample, self.counted.times)
-        model = self.model.about(counted, self.round > 0) if isinstance(self.model, Searched) else counted
-        return self._replace(counted=counted, model=model, round=self.round + 1)
+    def _with(self, sample: Sample) -> "AdaptiveSampling":
+        estimator = self.estimator.remade(self.estimator.margin_set, sample, self.estimator.times)
+        model = self.model.about(estimator, self.round > 0) if isinstance(self.model, ExtremaSearch) else estimator
+        return self._replace(estimator=estimator, model=model, round=self.round + 1)
 
     def _first_cells(self, q: Array, lack: Array) -> list[tuple[int, int]]:
         """The worst and the best edge, early and late."""
@@ -113,28 +115,32 @@ class Tuning(NamedTuple):
     def _worst_cells(self, q: Array, lack: Array, wanting: Mask) -> Iterator[tuple[int, int]]:
         """The worst of each kind, where a kind is a size of Q and a part of the time range."""
         rows, columns = np.nonzero(wanting)
-        kinds = np.log10(np.maximum(q[wanting], RAREST / 1e4)) // 2.5 * 4 + 4 * columns // q.shape[1]
+        kinds = np.log10(np.maximum(q[wanting], MIN_PROBABILITY / 1e4)) // 2.5 * 4 + 4 * columns // q.shape[1]
         # Of those too rare to tell apart, the likeliest bounds the others.
         order = np.lexsort((-q[wanting], -np.maximum(lack[wanting], 1)))
         for index in order[np.sort(np.unique(kinds[order], return_index=True)[1])[:5]].tolist():
             yield int(rows[index]), int(columns[index])
 
-    def _aimed(self, cells: Sequence[tuple[int, int]]) -> "Tuning":
-        limit, sample = self.counted.limit, self.counted.sample
+    def _aimed(self, cells: Sequence[tuple[int, int]]) -> "AdaptiveSampling":
+        margin_set, sample = self.estimator.margin_set, self.estimator.sample
         groups, scouted = list(self.groups), set(self.scouted)
-        has_range = bool(limit.leaves) or (limit.is_timed and len(self.demand.times) > 1)
+        has_range = bool(margin_set.leaves) or (margin_set.is_timed and len(self.accuracy.times) > 1)
         for row, column in cells:
-            cuts, time = self.demand.cuts.take(np.array([row])), float(self.demand.times[column])
-            values = limit.values(self.model.pinned_at(cuts, time) if isinstance(self.model, Searched) else cuts)
-            if (key := np.append(values, time * limit.is_timed).tobytes()) not in scouted:
+            cuts, time = self.accuracy.cuts.take(np.array([row])), float(self.accuracy.times[column])
+            values = margin_set.values(
+                self.model.pinned_at(cuts, time) if isinstance(self.model, ExtremaSearch) else cuts
+            )
+            if (key := np.append(values, time * margin_set.is_timed).tobytes()) not in scouted:
                 scouted.add(key)
                 random = np.random.default_rng([*sample.seed, 2, len(scouted)])
                 # Only the headline's worst case is followed far below what is promised.
                 rarest = (
-                    1e-64 if (row, column) == (0, len(self.demand.times) - 1) or not limit.is_timed else RAREST / 1000
+                    1e-64
+                    if (row, column) == (0, len(self.accuracy.times) - 1) or not margin_set.is_timed
+                    else MIN_PROBABILITY / 1000
                 )
-                for target in limit.targets():
-                    groups += _scout(limit, target, values, time, random, has_range and not self.round, rarest)
+                for target in margin_set.targets():
+                    groups += _scout(margin_set, target, values, time, random, has_range and not self.round, rarest)
         if self.round and (fresh := groups[len(self.groups) :]):
             # What is still lacking gets a fair part of the sample, however many regions there are already.
             worth = [sum(share for group in part for share, _ in group) for part in (self.groups, fresh)]
@@ -145,39 +151,43 @@ class Tuning(NamedTuple):
         return self._with(aimed)._replace(groups=tuple(groups), scouted=frozenset(scouted))
 
 
-def aimed_sample(limit: Limit, targets: Sequence[Program], values: Array, time: float, like: Sample) -> Sample:
+def importance_sample(
+    margin_set: MarginSet, targets: Sequence[Program], values: Array, time: float, like: Sample
+) -> Sample:
     """A sample like the given one that reaches the failures of each target, for one row of values at one time."""
     random = np.random.default_rng([*like.seed, 3])
-    groups = [group for target in targets for group in _scout(limit, target, values, time, random, False, 1e-20)]
+    groups = [group for target in targets for group in _scout(margin_set, target, values, time, random, False, 1e-20)]
     return Sample(like.axes, like.size, like.seed, _mixture(groups, like.axes))
 
 
-def anchors(counted: Counted, demand: Demand) -> Array:
+def anchors(estimator: MonteCarloEstimator, accuracy: AccuracyTarget) -> Array:
     """The times at which to look for extremes. A limit state that never changes needs only one."""
-    return demand.times if counted.limit.is_timed or not counted.limit.place else demand.times[-1:]
+    return accuracy.times if estimator.margin_set.is_timed or not estimator.margin_set.place else accuracy.times[-1:]
 
 
-def _margin_of(limit: Limit, mode: Program, time: float, random: np.random.Generator) -> Callable[[Array], Array]:
+def _margin_of(
+    margin_set: MarginSet, mode: Program, time: float, random: np.random.Generator
+) -> Callable[[Array], Array]:
     """The least margin up to this time. Where all samples have their worst moment together, that alone is tried."""
-    split, moments = Split.of(mode), floats([[time]])
+    split, moments = TimeSplit.of(mode), floats([[time]])
 
-    def course(u: Array) -> Course:
-        return split.course(dict(zip(mode.draws, u, strict=True)), u.shape[1:])
+    def trajectory(u: Array) -> Trajectory:
+        return split.trajectory(dict(zip(mode.draws, u, strict=True)), u.shape[1:])
 
     def at_moments(u: Array) -> Array:
-        return floats(np.fmax(course(u).at(moments).min(axis=0), -1e3))
+        return floats(np.fmax(trajectory(u).at(moments).min(axis=0), -1e3))
 
-    if not limit.is_instant and not all(limit.falls):
+    if not margin_set.is_instant and not all(margin_set.falls):
         probe = 2 * random.standard_normal((len(mode.draws), 64))
-        least, when = course(probe).least(floats([time]), False, 1e-2)
+        least, when = trajectory(probe).least(floats([time]), False, 1e-2)
         moments = np.union1d([0, time], evenly(np.sort(when[0]), 6))[:, None]
         if np.quantile(at_moments(probe) - least[0], 0.9) > 0.1:
-            return lambda u: course(u).least(floats([time]), False, 3e-2)[0][0]
+            return lambda u: trajectory(u).least(floats([time]), False, 3e-2)[0][0]
     return at_moments
 
 
 def _scout(
-    limit: Limit,
+    margin_set: MarginSet,
     target: Program,
     values: Array,
     time: float,
@@ -187,11 +197,15 @@ def _scout(
 ) -> list[Group]:
     """The regions of every failure mode that matters; with `on_the_way`, also those of larger margins."""
     found = []
-    target = target.substituted({leaf: single(x) for leaf, x in zip(limit.leaves, values[0].tolist(), strict=True)})
+    target = target.substituted(
+        {leaf: single(x) for leaf, x in zip(margin_set.leaves, values[0].tolist(), strict=True)}
+    )
     for mode in failure_modes(target):
-        with followed(limit.place):
-            levels, reached = descend(_margin_of(limit, mode, time, random), len(mode.draws), random, rarest)
-        found.append((levels, reached, np.array([limit.draws.index(draw) for draw in mode.draws])))
+        with followed(margin_set.place):
+            levels, reached = subset_simulation(
+                _margin_of(margin_set, mode, time, random), len(mode.draws), random, rarest
+            )
+        found.append((levels, reached, np.array([margin_set.draws.index(draw) for draw in mode.draws])))
     if not (found := [mode for mode in found if mode[1]] or found[:1]):
         return []
     most = max((levels[-1].probability for levels, _, _ in found), default=1)
@@ -200,19 +214,19 @@ def _scout(
     for back in range(0, max(len(levels) for levels, _, _ in found), 2) if on_the_way else [0]:
         stage = [(levels[-1 - back], axes) for levels, _, axes in found if back < len(levels)]
         highest = max((level.probability for level, _ in stage), default=1)
-        if highest < 0.1 and ((not back and (found[0][1] or rarest < 1e-60)) or RAREST / 100 < highest < 0.02):
+        if highest < 0.1 and ((not back and (found[0][1] or rarest < 1e-60)) or MIN_PROBABILITY / 100 < highest < 0.02):
             # A mode gets more than its share, since the scouts' estimate of it is rough.
             parts = [((level.probability / highest) ** 0.7, fitted(level.points, axes)) for level, axes in stage]
-            worth = (1 if highest > RAREST / 100 else 0.1) / sum(weight for weight, _ in parts)
-            groups.append([(worth * weight * share, aim) for weight, aims in parts for share, aim in aims])
+            worth = (1 if highest > MIN_PROBABILITY / 100 else 0.1) / sum(weight for weight, _ in parts)
+            groups.append([(worth * weight * share, aim) for weight, proposals in parts for share, aim in proposals])
     return groups
 
 
 def _mixture(groups: Sequence[Group], axes: int) -> Group:
     """Part of the sample stays plain, which bounds every weight, and a wide part watches for regions not found."""
-    aims = sorted((aim for group in groups for aim in group), key=lambda aim: -aim[0])[:_MOST_AIMS]
-    if not aims:
+    proposals = sorted((aim for group in groups for aim in group), key=lambda aim: -aim[0])[:_MAX_AIMS]
+    if not proposals:
         return []
-    aimed = (0.65 if len(groups) > 5 else 0.5) / sum(share for share, _ in aims)
+    aimed = (0.65 if len(groups) > 5 else 0.5) / sum(share for share, _ in proposals)
     wide = Gaussian(np.arange(axes), np.zeros(axes), np.full(axes, 1 + 2.5 / axes**0.6))
-    return [*((aimed * share, aim) for share, aim in aims), (0.08, wide)]
+    return [*((aimed * share, aim) for share, aim in proposals), (0.08, wide)]

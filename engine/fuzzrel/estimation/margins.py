@@ -16,14 +16,14 @@ from fuzzrel.formula.intervals import EVERYTHING, Interval, point
 from fuzzrel.formula.operators import Operator
 from fuzzrel.formula.program import TIME, Draw, Program, combine, least_of, single
 from fuzzrel.formula.ranges import extreme
-from fuzzrel.fuzzy.cuts import Cuts, Unknown
-from fuzzrel.fuzzy.number import PEAK
-from fuzzrel.fuzzy.search import MOST_UNKNOWNS
-from fuzzrel.modelling.model import shared_senses
-from fuzzrel.sampling.failure_modes import evened
+from fuzzrel.fuzzy.cuts import AlphaCuts, FuzzyInput
+from fuzzrel.fuzzy.number import CORE_MIDPOINT
+from fuzzrel.fuzzy.search import MAX_UNKNOWNS
+from fuzzrel.modelling.model import combined_monotonicity
+from fuzzrel.sampling.failure_modes import standardised
 from fuzzrel.sampling.gamma import WEAR, draw_of, nearest_knot, paths
 from fuzzrel.sampling.sample import Chunk, Sample
-from fuzzrel.sampling.trajectory import FOREVER, Course, Split, TooRestless
+from fuzzrel.sampling.trajectory import INFINITE_HORIZON, TimeSplit, TooManyOscillations, Trajectory
 
 _USUAL = 7.1
 """A draw lies beyond this with a probability below 1e-12."""
@@ -38,7 +38,7 @@ class Margin(NamedTuple):
 
 @dataclass(frozen=True)
 class _OtherEnd:
-    unknown: Unknown
+    unknown: FuzzyInput
 
 
 class Drawn(NamedTuple):
@@ -49,7 +49,7 @@ class Drawn(NamedTuple):
     wear: Operator | None
 
 
-class Limit:
+class MarginSet:
     """`is_instant` means a state at each moment, with no memory of the moments before."""
 
     def __init__(
@@ -70,18 +70,18 @@ class Limit:
             box = self.box(program)
             pushes.append(dict(zip(program.unknowns, program.directions(box, program.unknowns), strict=True)))
             self.falls.append(bool(program.enclose(box, [TIME])[1][0].high <= 0))
-        self.senses = shared_senses(pushes)[0]
-        self.unsettled = [unknown for unknown, sense in self.senses.items() if not sense]
-        self.enclosed: list[Unknown] = []
-        if len(self.unsettled) > MOST_UNKNOWNS:
-            self.enclosed, self.unsettled = self.unsettled, []
+        self.monotonicity = combined_monotonicity(pushes)[0]
+        self.non_monotone = [unknown for unknown, direction in self.monotonicity.items() if not direction]
+        self.enclosed: list[FuzzyInput] = []
+        if len(self.non_monotone) > MAX_UNKNOWNS:
+            self.enclosed, self.non_monotone = self.non_monotone, []
             programs = [_enclosing(program, self.enclosed) for program in programs]
-        self.leaves: list[Hashable] = [*self.senses, *map(_OtherEnd, self.enclosed)]
-        self.programs, self.splits = programs, list(map(Split.of, programs))
+        self.leaves: list[Hashable] = [*self.monotonicity, *map(_OtherEnd, self.enclosed)]
+        self.programs, self.splits = programs, list(map(TimeSplit.of, programs))
         self.batch = int(np.clip(4e6 / max(len(program.steps) for program in programs), 256, 1 << 15))
 
-    def until(self, horizon: float) -> "Limit":
-        return Limit(self.margins, horizon, self.place)
+    def until(self, horizon: float) -> "MarginSet":
+        return MarginSet(self.margins, horizon, self.place)
 
     def box(self, program: Program) -> dict[Hashable, Interval]:
         """All that the unknowns allow, and nearly all that the draws do."""
@@ -92,15 +92,17 @@ class Limit:
     def sample(self, size: int, seed: int, is_quick: bool = False) -> Sample:
         return Sample(len(self.draws), size, (seed, zlib.crc32(ascii(self.place).encode())), is_quick=is_quick)
 
-    def values(self, cuts: Cuts) -> Array:
+    def values(self, cuts: AlphaCuts) -> Array:
         """By row and leaf: each unknown at the end that the edge calls for, and an unsettled one in the middle."""
         columns = [np.zeros((len(cuts), 0))]
         for leaf in self.leaves:
             unknown = leaf.unknown if isinstance(leaf, _OtherEnd) else leaf
-            assert isinstance(unknown, Unknown)
-            sense = -1 if isinstance(leaf, _OtherEnd) else 1 if leaf in self.enclosed else self.senses[unknown]
+            assert isinstance(unknown, FuzzyInput)
+            direction = (
+                -1 if isinstance(leaf, _OtherEnd) else 1 if leaf in self.enclosed else self.monotonicity[unknown]
+            )
             low, high = cuts.of(unknown)
-            columns.append(np.where(cuts.upper == (sense > 0), high, low) if sense else low / 2 + high / 2)
+            columns.append(np.where(cuts.upper == (direction > 0), high, low) if direction else low / 2 + high / 2)
         return np.hstack(columns)
 
     def known(self, values: Array) -> dict[Any, Array]:
@@ -108,23 +110,25 @@ class Limit:
 
     @cached_property
     def peak(self) -> Array:
-        return self.values(Cuts.at_peak())
+        return self.values(AlphaCuts.at_peak())
 
     def telling_values(self) -> Array:
         """A few rows of values that span what the unknowns can do: both edges, the peak and the landmarks."""
-        cuts = Cuts(floats([[0], [0], [PEAK]]), np.array([[False], [True], [False]]))
+        cuts = AlphaCuts(floats([[0], [0], [CORE_MIDPOINT]]), np.array([[False], [True], [False]]))
         values = [self.values(cuts)]
-        if self.unsettled:
-            low, high = cuts.box(self.unsettled)
-            marks = [floats([[mark.get(u, u.number.peak) for u in self.unsettled]] * 3) for mark in self.landmarks]
-            values += [self.values(cuts.pin(self.unsettled, at)) for at in (low, high, *marks)]
+        if self.non_monotone:
+            low, high = cuts.box(self.non_monotone)
+            marks = [
+                floats([[mark.get(u, u.number.peak) for u in self.non_monotone]] * 3) for mark in self.search_seeds
+            ]
+            values += [self.values(cuts.pin(self.non_monotone, at)) for at in (low, high, *marks)]
         return evenly(np.unique(np.vstack(values), axis=0), 12)
 
     @cached_property
     def wearing(self) -> dict[Draw, float]:
         """If any margin with wear may rise, all processes need real paths. Each has its shape at the horizon."""
         inputs = {**self.known(self.peak), **dict.fromkeys(self.draws, floats(0))}
-        inputs[TIME] = floats(self.horizon if self.horizon < FOREVER else 0)
+        inputs[TIME] = floats(self.horizon if self.horizon < INFINITE_HORIZON else 0)
         found, is_needed = {}, False
         for (_, program), falls in zip(self.margins, self.falls, strict=True):
             for step in program.steps:
@@ -133,7 +137,7 @@ class Limit:
                     is_needed |= not falls and not self.is_instant
         if is_needed and self.enclosed:
             raise refusal(
-                self.place, f"with wear under a changing load, at most {MOST_UNKNOWNS} unknowns can be searched"
+                self.place, f"with wear under a changing load, at most {MAX_UNKNOWNS} unknowns can be searched"
             )
         return found if is_needed else {}
 
@@ -152,18 +156,18 @@ class Limit:
         ages = nearest_knot(np.multiply.outer(list(self.wearing.values()), _AGES))
         wear = paths(chunk.u[axes].ravel(), ages[:, random.integers(len(_AGES), size=size)].ravel(), random)
         numbers, u, density = floats(np.arange(len(axes) * size)).reshape(-1, size), chunk.u.copy(), np.zeros(size)
-        for age in ages.T[..., None] if sample.aims else ():
+        for age in ages.T[..., None] if sample.proposals else ():
             u[axes] = draw_of(age, wear.apply(age, numbers))
             density += sample.density(u) / len(_AGES)
-        weighted = chunk._replace(weight=1 / density) if sample.aims else chunk
+        weighted = chunk._replace(weight=1 / density) if sample.proposals else chunk
         return Drawn(weighted, inputs | dict(zip(self.wearing, numbers, strict=True)), wear)
 
-    def courses(self, values: Array, drawn: Drawn, splits: Sequence[Split] = ()) -> list[Course]:
+    def trajectories(self, values: Array, drawn: Drawn, splits: Sequence[TimeSplit] = ()) -> list[Trajectory]:
         """Each criterion's course, for every row of values and, within a row, every sample."""
         checkpoint()
         inputs, shape = {**self.known(values), **drawn.inputs}, (len(values), len(drawn.chunk.weight))
-        courses = [split.course(inputs, shape) for split in splits or self.splits]
-        return [course.swapped(WEAR, drawn.wear) for course in courses] if drawn.wear else courses
+        trajectories = [split.trajectory(inputs, shape) for split in splits or self.splits]
+        return [trajectory.swapped(WEAR, drawn.wear) for trajectory in trajectories] if drawn.wear else trajectories
 
     def batches(self, rows: int, size: int) -> Iterator[slice]:
         step = max(1, self.batch // size)
@@ -172,17 +176,17 @@ class Limit:
     def lives(self, values: Array, drawn: Drawn, times: Array | None) -> Array:
         """When each criterion first fails, by criterion, row and sample."""
         lives = []
-        for margin, course, falls in zip(self.margins, self.courses(values, drawn), self.falls, strict=True):
+        for margin, trajectory, falls in zip(self.margins, self.trajectories(values, drawn), self.falls, strict=True):
             with followed(margin.place):
-                lives.append(course.passage(times, falls))
+                lives.append(trajectory.first_passage_time(times, falls))
         return floats(lives).reshape(len(lives), len(values), -1)
 
     def least(self, values: Array, drawn: Drawn, times: Array) -> Array:
         """The least margin over the criteria and over time so far, by time, row and sample."""
         found = []
-        for margin, course, falls in zip(self.margins, self.courses(values, drawn), self.falls, strict=True):
+        for margin, trajectory, falls in zip(self.margins, self.trajectories(values, drawn), self.falls, strict=True):
             with followed(margin.place):
-                found.append(course.at(times[:, None]) if self.is_instant else course.least(times, falls)[0])
+                found.append(trajectory.at(times[:, None]) if self.is_instant else trajectory.least(times, falls)[0])
         return floats(reduce(np.minimum, found)).reshape(len(times), len(values), -1)
 
     def cannot_fail(self, values: Array, times: Array) -> Mask:
@@ -193,45 +197,47 @@ class Limit:
         return np.array([np.broadcast_to(p.enclose(box)[0].low > 0, (len(values), len(times))) for p in self.programs])
 
     @cached_property
-    def evened(self) -> list[Program]:
+    def standardised(self) -> list[Program]:
         probe = np.random.default_rng(0).standard_normal((len(self.draws), 256))
         inputs = {**self.known(self.peak), **dict(zip(self.draws, probe, strict=True))}
-        inputs[TIME] = np.linspace(0, self.horizon if self.horizon < FOREVER else 0, 256)
-        return [evened(program, inputs) for program in self.programs]
+        inputs[TIME] = np.linspace(0, self.horizon if self.horizon < INFINITE_HORIZON else 0, 256)
+        return [standardised(program, inputs) for program in self.programs]
 
     @cached_property
-    def evened_splits(self) -> list[Split]:
-        return list(map(Split.of, self.evened))
+    def standardised_splits(self) -> list[TimeSplit]:
+        return list(map(TimeSplit.of, self.standardised))
 
     @cached_property
-    def landmarks(self) -> list[dict[Unknown, float]]:
+    def search_seeds(self) -> list[dict[FuzzyInput, float]]:
         """Where each margin of a typical sample is least and greatest: a resonance is found however sharp it is."""
         marks = []
         for program in self.programs:
-            if set(program.unknowns) & set(self.unsettled):
+            if set(program.unknowns) & set(self.non_monotone):
                 box = self.box(program) | dict.fromkeys(program.draws, point(0.5))
                 box[TIME] = Interval(floats(0), floats(min(self.horizon, 1e9)))
                 low, high = (floats([[box[leaf][end] for leaf in program.inputs]] * 2) for end in (0, 1))
                 for at in extreme(program, low, high, floats([1, -1]), most_rounds=60).at:
-                    marks.append({u: x for u, x in zip(program.inputs, at, strict=True) if isinstance(u, Unknown)})
+                    marks.append({u: x for u, x in zip(program.inputs, at, strict=True) if isinstance(u, FuzzyInput)})
         return marks
 
     def targets(self) -> list[Program]:
         """The margins whose failure a sample must reach."""
-        return [least_of(self.evened)]
+        return [least_of(self.standardised)]
 
     def undefined_shares(self, values: Array, sample: Sample) -> list[float]:
         """By criterion, the largest share of samples for which it becomes undefined before it has failed."""
         drawn, shares = next(self.drawn(sample)), []
-        for course, falls in zip(self.courses(values, drawn), self.falls, strict=True):
-            undefined = np.isnan(course.at(0.0))
+        for trajectory, falls in zip(self.trajectories(values, drawn), self.falls, strict=True):
+            undefined = np.isnan(trajectory.at(0.0))
             ends = np.linspace(0, self.horizon, 5)[:, None]
             if self.is_instant:
-                undefined = np.asarray(np.isnan(course.at(ends)).any(axis=0))
-            elif self.is_timed and np.isnan(course.at(ends)).any():
-                with suppress(TooRestless):
+                undefined = np.asarray(np.isnan(trajectory.at(ends)).any(axis=0))
+            elif self.is_timed and np.isnan(trajectory.at(ends)).any():
+                with suppress(TooManyOscillations):
                     fine = np.linspace(0, self.horizon, 1 << 20)
-                    undefined = np.isnan(course.at(np.minimum(course.passage(fine, falls), self.horizon)))
+                    undefined = np.isnan(
+                        trajectory.at(np.minimum(trajectory.first_passage_time(fine, falls), self.horizon))
+                    )
             shares.append(float(undefined.reshape(len(values), -1).mean(axis=1).max()))
         return shares
 
@@ -240,12 +246,12 @@ class Limit:
 def followed(place: Place) -> Iterator[None]:
     try:
         yield
-    except TooRestless:
+    except TooManyOscillations:
         cause = "it swings too often to be followed through time; write it with the load's amplitude instead"
         raise refusal(place, cause) from None
 
 
-def _enclosing(program: Program, loose: Sequence[Unknown]) -> Program:
+def _enclosing(program: Program, loose: Sequence[FuzzyInput]) -> Program:
     """The bound of interval arithmetic over the loose unknowns' cuts: the upper one if they come upper end first."""
     own, ends = program.inputs, [unknown for unknown in loose if unknown in program.inputs]
 

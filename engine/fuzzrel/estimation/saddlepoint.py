@@ -7,10 +7,10 @@ import numpy as np
 
 from fuzzrel.core.arrays import Array, Indices, floats
 from fuzzrel.core.libraries import special
-from fuzzrel.estimation.margins import Limit
-from fuzzrel.estimation.monte_carlo import Counted, Sampled
-from fuzzrel.fuzzy.cuts import Cuts
-from fuzzrel.modelling.model import Model
+from fuzzrel.estimation.margins import MarginSet
+from fuzzrel.estimation.monte_carlo import Estimator, MonteCarloEstimator
+from fuzzrel.fuzzy.cuts import AlphaCuts
+from fuzzrel.modelling.model import ComponentModel
 from fuzzrel.sampling.sample import REPLICATES, Sample, jackknife
 
 FORMS = ("bounded on both sides", "the whole line", "bounded on the left", "bounded on the right")
@@ -18,22 +18,22 @@ _FARTHEST = 200.0
 _TIMES_AT_ONCE = 16
 
 
-def cumulants(limit: Limit, sample: Sample, values: Array, t: Array) -> Array:
+def cumulants(margin_set: MarginSet, sample: Sample, values: Array, t: Array) -> Array:
     """k1 … k4 of the least margin so far: of the whole sample and without each replicate, by row and time.
 
     With central moments m: k2 = n m2 / (n − 1), k3 = n² m3 / ((n − 1)(n − 2)), and
     k4 = n² ((n + 1) m4 − 3 (n − 1) m2²) / ((n − 1)(n − 2)(n − 3)).
     """
-    times = t if limit.is_timed else t[:1]
+    times = t if margin_set.is_timed else t[:1]
     sums, pivot = np.zeros((5, REPLICATES, len(times), len(values))), np.zeros((len(times), len(values)))
-    for drawn in limit.drawn(sample):
+    for drawn in margin_set.drawn(sample):
         member = floats(drawn.chunk.replicate[:, None] == np.arange(REPLICATES))
         sums[0] += member.sum(axis=0)[:, None, None]
-        for batch in limit.batches(len(values), len(member)):
+        for batch in margin_set.batches(len(values), len(member)):
             so_far = floats(np.inf)
             for begin in range(0, len(times), _TIMES_AT_ONCE):
                 part = slice(begin, begin + _TIMES_AT_ONCE)
-                margin = np.minimum(limit.least(values[batch], drawn, times[part]), so_far)
+                margin = np.minimum(margin_set.least(values[batch], drawn, times[part]), so_far)
                 so_far = margin[-1]
                 with np.errstate(all="ignore"):
                     if not drawn.chunk.number:
@@ -52,7 +52,7 @@ def cumulants(limit: Limit, sample: Sample, values: Array, t: Array) -> Array:
     return np.broadcast_to(k, (*k.shape[:3], len(t)))
 
 
-class Solution(NamedTuple):
+class SaddlepointSolution(NamedTuple):
     """All are NaN where the admissible interval holds no root."""
 
     saddlepoint: Array
@@ -67,7 +67,7 @@ def interval_forms(k: Array) -> Indices:
     return np.select([k4 < 0, k3**2 <= 2 * k2 * k4, k3 > 0], [0, 1, 2], 3)
 
 
-def solve(k: Array, y: Array | float = 0) -> Solution:
+def solve(k: Array, y: Array | float = 0) -> SaddlepointSolution:
     """P(margin ≤ y) = Φ(w) + φ(w)(1/w − 1/v) at K′(ξ) = y, with w = sign(ξ) √(2(ξy − K)) and v = ξ √K″.
 
     The density is φ(w) / √K″. The margin is first scaled to k2 = 1.
@@ -94,15 +94,15 @@ def solve(k: Array, y: Array | float = 0) -> Solution:
         term = bell * np.where(np.abs(xi) < 1e-6, c3 / 6, 1 / w - 1 / v)
         below, above = special().ndtr(w) + term, special().ndtr(-w) - term
         parts = xi / sd, below, above, bell / np.sqrt(curvature) / sd
-        return Solution(*(np.where(has_root & (below >= 0) & (above >= 0), part, np.nan) for part in parts))
+        return SaddlepointSolution(*(np.where(has_root & (below >= 0) & (above >= 0), part, np.nan) for part in parts))
 
 
-class Saddlepoint(Sampled):
+class SaddlepointEstimator(Estimator):
     """Q is NaN where there is no saddlepoint, until `fill_gaps` lets the sample's own count stand there."""
 
-    def __init__(self, counted: Counted) -> None:
-        super().__init__(counted.limit, counted.sample, counted.times)
-        self.counted, self._fills_gaps = counted, False
+    def __init__(self, estimator: MonteCarloEstimator) -> None:
+        super().__init__(estimator.margin_set, estimator.sample, estimator.times)
+        self.estimator, self._fills_gaps = estimator, False
 
     def fill_gaps(self) -> None:
         """For the levels and times between the listed ones, once those have all had a saddlepoint."""
@@ -110,15 +110,15 @@ class Saddlepoint(Sampled):
         self._tables = {key: table for key, table in self._tables.items() if not np.isnan(table).any()}
 
     @cached_property
-    def lasting(self) -> Model:
-        return self.counted.lasting
+    def infinite_horizon(self) -> ComponentModel:
+        return self.estimator.infinite_horizon
 
-    def estimate(self, cuts: Cuts, t: Array) -> Array:
-        k = cumulants(self.limit, self.sample, self.limit.values(cuts), t)
+    def estimate(self, cuts: AlphaCuts, t: Array) -> Array:
+        k = cumulants(self.margin_set, self.sample, self.margin_set.values(cuts), t)
         _, q, r, _ = solve(k)
-        counted = self.counted.estimate(cuts, t)
+        estimator = self.estimator.estimate(cuts, t)
         # Where leaving a replicate out loses the root, the count's own error stands in.
-        deviations = np.where(np.isnan(q).any(axis=0), counted[:, 2:].swapaxes(0, 1), jackknife(q))
+        deviations = np.where(np.isnan(q).any(axis=0), estimator[:, 2:].swapaxes(0, 1), jackknife(q))
         result = np.stack([r[0], q[0], *deviations], axis=1)
         is_certain = k[1, 0] <= (1e-12 * k[0, 0]) ** 2
-        return np.where((is_certain | (self._fills_gaps & np.isnan(q[0])))[:, None], counted, result)
+        return np.where((is_certain | (self._fills_gaps & np.isnan(q[0])))[:, None], estimator, result)

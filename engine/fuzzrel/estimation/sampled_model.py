@@ -6,23 +6,23 @@ from typing import NamedTuple
 import numpy as np
 
 from fuzzrel.core.arrays import Array
-from fuzzrel.core.errors import Findings, Place, Problem, ProjectError, refusal
-from fuzzrel.estimation.margins import Limit, Margin
-from fuzzrel.estimation.monte_carlo import Counted
+from fuzzrel.core.errors import Place, Problem, ProblemCollector, ProjectError, refusal
+from fuzzrel.estimation.margins import Margin, MarginSet
+from fuzzrel.estimation.monte_carlo import MonteCarloEstimator
 from fuzzrel.formula.program import Program, combine, single
-from fuzzrel.fuzzy.cuts import Cuts, Unknown
+from fuzzrel.fuzzy.cuts import AlphaCuts, FuzzyInput
 from fuzzrel.fuzzy.number import from_outline, trapezoid
 from fuzzrel.modelling.bound_search import enclosure_warning
-from fuzzrel.modelling.model import Model, Survival
+from fuzzrel.modelling.model import ComponentModel, Survival
 from fuzzrel.modelling.scope import Scope
 from fuzzrel.models.limit_state.spec import LimitState, SoftLimit
-from fuzzrel.sampling.trajectory import FOREVER
+from fuzzrel.sampling.trajectory import INFINITE_HORIZON
 
-FEWEST_SAMPLES, MOST_SAMPLES = 20, 10**9
-MOST_DRAWS = 2000
+MIN_SAMPLES, MAX_SAMPLES = 20, 10**9
+MAX_DRAWS = 2000
 ROUGH_SIZE = 1024
 
-_MOST_UNDEFINED = 1e-3
+_MAX_UNDEFINED = 1e-3
 _CHECKED = 1 << 13
 
 
@@ -43,11 +43,11 @@ class Criterion(NamedTuple):
             degrees = np.union1d(np.arange(101) / 100, np.round((1 + np.cos(np.linspace(0, np.pi, 120))) / 2, 6))[::-1]
             excess = self.tolerance * np.arccos(2 * degrees - 1) / np.pi
             number = from_outline(list(zip(excess.tolist(), degrees.tolist(), strict=True)))
-        allowed = single(Unknown((*self.place, "tolerance"), number))
+        allowed = single(FuzzyInput((*self.place, "tolerance"), number))
         return Margin(self.place, combine("<=", combine("negate", self.margin), allowed))
 
 
-class Definition(Model):
+class SampledModel(ComponentModel):
     """As a model it is only a glance at a small sample, to choose the times. The methods start from it."""
 
     def __init__(
@@ -59,16 +59,18 @@ class Definition(Model):
         states: Mapping[str, Margin],
     ) -> None:
         self.component, self.place, self.scope, self.criteria, self.states = component, place, scope, criteria, states
-        self.forever = Limit([criterion.with_tolerance() for criterion in criteria], FOREVER, place)
-        self.senses = self.forever.senses
+        self.forever = MarginSet([criterion.with_tolerance() for criterion in criteria], INFINITE_HORIZON, place)
+        self.monotonicity = self.forever.monotonicity
         self.ages = self.forever.is_timed or bool(states or component.observed)
-        if len(self.forever.draws) > MOST_DRAWS:
-            raise refusal(place, f"its criteria use more than {MOST_DRAWS:,} random variables")
+        if len(self.forever.draws) > MAX_DRAWS:
+            raise refusal(place, f"its criteria use more than {MAX_DRAWS:,} random variables")
 
-    def edge(self, cuts: Cuts, t: Array) -> Survival:
-        limit = self.forever.until(float(t.max()))
+    def bounds(self, cuts: AlphaCuts, t: Array) -> Survival:
+        margin_set = self.forever.until(float(t.max()))
         try:
-            return Counted(limit, limit.sample(ROUGH_SIZE, 0, is_quick=True), np.unique(t), False).edge(cuts, t)
+            return MonteCarloEstimator(
+                margin_set, margin_set.sample(ROUGH_SIZE, 0, is_quick=True), np.unique(t), False
+            ).bounds(cuts, t)
         except ProjectError:  # too restless to follow that far, so it has no say in the times
             return Survival(np.ones((1, 1)), np.zeros((1, 1)))
 
@@ -77,8 +79,8 @@ class Definition(Model):
             quantity.check(np.append(0, times))
 
 
-def limit_state(component: LimitState, place: Place, outer: Scope) -> Definition:
-    scope, findings = Scope(component.variables, outer, place), Findings()
+def limit_state(component: LimitState, place: Place, outer: Scope) -> SampledModel:
+    scope, findings = Scope(component.variables, outer, place), ProblemCollector()
     findings.problems += scope.problems
     criteria, states = [], {}
     for name, given in component.criteria.items():
@@ -95,23 +97,27 @@ def limit_state(component: LimitState, place: Place, outer: Scope) -> Definition
             states[name] = Margin(at := (*place, "states", name), scope.condition(condition, at))
     if not component.criteria:
         findings.add((*place, "criteria"), "at least one criterion is needed, such as stress <= strength")
-    if component.samples is not None and not FEWEST_SAMPLES <= component.samples <= MOST_SAMPLES:
-        findings.add((*place, "samples"), f"it must lie between {FEWEST_SAMPLES} and {MOST_SAMPLES:,}")
+    if component.samples is not None and not MIN_SAMPLES <= component.samples <= MAX_SAMPLES:
+        findings.add((*place, "samples"), f"it must lie between {MIN_SAMPLES} and {MAX_SAMPLES:,}")
     findings.refuse_if_any()
-    return Definition(component, place, scope, criteria, states)
+    return SampledModel(component, place, scope, criteria, states)
 
 
-def inspected(limit: Limit) -> list[Problem]:
+def inspected(margin_set: MarginSet) -> list[Problem]:
     """Refuses a criterion that is often undefined, and returns the warnings."""
-    shares = limit.undefined_shares(limit.telling_values(), limit.sample(_CHECKED, 0, is_quick=True))
-    findings, warnings = Findings(), []
-    for margin, share in zip(limit.margins, shares, strict=True):
+    shares = margin_set.undefined_shares(margin_set.telling_values(), margin_set.sample(_CHECKED, 0, is_quick=True))
+    findings, warnings = ProblemCollector(), []
+    for margin, share in zip(margin_set.margins, shares, strict=True):
         often = (
-            f"the formula is undefined for {share:.2%} of the samples" if limit.draws else "the formula is undefined"
+            f"the formula is undefined for {share:.2%} of the samples"
+            if margin_set.draws
+            else "the formula is undefined"
         )
-        if share > _MOST_UNDEFINED:
+        if share > _MAX_UNDEFINED:
             findings.add(margin.place, f"{often}; look for a root or a logarithm of a number that can be negative")
         elif share:
             warnings.append(Problem(margin.place, f"{often}, which count as failures"))
     findings.refuse_if_any()
-    return warnings + ([enclosure_warning(limit.place, "its band", len(limit.enclosed))] if limit.enclosed else [])
+    return warnings + (
+        [enclosure_warning(margin_set.place, "its band", len(margin_set.enclosed))] if margin_set.enclosed else []
+    )

@@ -7,15 +7,15 @@ import numpy as np
 
 from fuzzrel.core.arrays import Array, floats
 from fuzzrel.core.job import checkpoint
-from fuzzrel.estimation.margins import Drawn, Limit, Margin, followed
+from fuzzrel.estimation.margins import Drawn, Margin, MarginSet, followed
 from fuzzrel.estimation.sampled_model import Criterion
 from fuzzrel.formula.intervals import point
 from fuzzrel.formula.operators import OPERATORS
-from fuzzrel.fuzzy.cuts import Unknown
-from fuzzrel.fuzzy.search import cloud_of
+from fuzzrel.fuzzy.cuts import FuzzyInput
+from fuzzrel.fuzzy.search import start_points
 from fuzzrel.sampling.gamma import WEAR
 from fuzzrel.sampling.sample import Chunk
-from fuzzrel.sampling.trajectory import Course, Split
+from fuzzrel.sampling.trajectory import TimeSplit, Trajectory
 
 
 def levels_and_weights(count: int) -> tuple[Array, Array]:
@@ -60,35 +60,37 @@ class FuzzyMargin:
 
     def __init__(self, criterion: Criterion, horizon: float, drawn: Drawn, levels: Array) -> None:
         self.criterion, self.levels, self.drawn = criterion, levels, drawn
-        limit = self.limit = Limit([Margin(criterion.place, criterion.margin)], horizon, criterion.place)
+        margin_set = self.margin_set = MarginSet([Margin(criterion.place, criterion.margin)], horizon, criterion.place)
         self.size, program = len(drawn.chunk.weight), criterion.margin
-        self.split = Split.of(program)
-        signs = {unknown: floats(sense) for unknown, sense in limit.senses.items() if sense}
-        if unsure := [unknown for unknown in limit.senses if unknown not in signs]:
-            box = limit.box(program) | ({} if drawn.wear else {d: point(drawn.inputs[d]) for d in program.draws})
+        self.split = TimeSplit.of(program)
+        signs = {unknown: floats(direction) for unknown, direction in margin_set.monotonicity.items() if direction}
+        if unsure := [unknown for unknown in margin_set.monotonicity if unknown not in signs]:
+            box = margin_set.box(program) | ({} if drawn.wear else {d: point(drawn.inputs[d]) for d in program.draws})
             for unknown, (low, high) in zip(unsure, program.enclose(box, unsure)[1], strict=True):
                 if np.mean((low >= 0) | (high <= 0)) > 0.999:
                     signs[unknown] = floats(np.where(low >= 0, 1, -1))
         self.signs, self.clouded = signs, [unknown for unknown in unsure if unknown not in signs]
 
-    def _courses(self) -> Iterator[Course]:
+    def _courses(self) -> Iterator[Trajectory]:
         """Each has the lower ends by level, then the upper ends, for every sample."""
         alpha, up = np.tile(self.levels, 2)[:, None], np.repeat([-1, 1], len(self.levels))[:, None]
-        cuts = {unknown: unknown.number.cut(alpha) for unknown in self.limit.senses}
+        cuts = {unknown: unknown.number.cut(alpha) for unknown in self.margin_set.monotonicity}
         inputs: dict[Hashable, Array] = {u: np.where(s * up > 0, cuts[u][1], cuts[u][0]) for u, s in self.signs.items()}
         for spot in self._spots(cuts):
-            course = self.split.course({**inputs, **spot, **self.drawn.inputs}, (len(alpha), self.size))
-            yield course.swapped(WEAR, self.drawn.wear) if self.drawn.wear else course
+            trajectory = self.split.trajectory({**inputs, **spot, **self.drawn.inputs}, (len(alpha), self.size))
+            yield trajectory.swapped(WEAR, self.drawn.wear) if self.drawn.wear else trajectory
 
-    def _spots(self, cuts: dict[Unknown, tuple[Array, Array]]) -> list[dict[Hashable, Array]]:
+    def _spots(self, cuts: dict[FuzzyInput, tuple[Array, Array]]) -> list[dict[Hashable, Array]]:
         if not self.clouded:
             return [{}]
-        cloud = cloud_of(len(self.clouded)) if self.size > 1 or self.clouded[1:] else np.linspace(0, 1, 400)[:, None]
+        cloud = (
+            start_points(len(self.clouded)) if self.size > 1 or self.clouded[1:] else np.linspace(0, 1, 400)[:, None]
+        )
         spots: list[dict[Hashable, Array]] = [
             {u: cuts[u][0] + x * (cuts[u][1] - cuts[u][0]) for u, x in zip(self.clouded, shares, strict=True)}
             for shares in cloud
         ]
-        marks = self.limit.landmarks
+        marks = self.margin_set.search_seeds
         return spots + [{u: np.clip(mark.get(u, u.number.peak), *cuts[u]) for u in self.clouded} for mark in marks]
 
     def cuts(self, moments: Array) -> tuple[Array, Array]:
@@ -96,20 +98,20 @@ class FuzzyMargin:
         shape = len(moments), 2, len(self.levels), self.size
         when = moments if moments.shape[1] == 1 else np.tile(moments, 2 * len(self.levels))
         low, high = floats(np.inf), floats(-np.inf)
-        for course in self._courses():
+        for trajectory in self._courses():
             checkpoint()
-            values = course.at(when).reshape(shape)
+            values = trajectory.at(when).reshape(shape)
             low, high = np.minimum(low, values[:, 0]), np.maximum(high, values[:, 1])
         return low, high
 
     def degrees(self, times: Array, weights: Array) -> Array:
         """By time and sample, the least degree so far."""
-        limit = self.limit
-        knots = np.append(0, times) if limit.is_timed else np.zeros(1)
+        margin_set = self.margin_set
+        knots = np.append(0, times) if margin_set.is_timed else np.zeros(1)
         tries = [knots[:, None]]
-        if limit.is_timed and not limit.falls[0]:
-            with followed(limit.place):
-                tries.append(limit.courses(limit.peak, self.drawn)[0].least(knots, False)[1])
+        if margin_set.is_timed and not margin_set.falls[0]:
+            with followed(margin_set.place):
+                tries.append(margin_set.trajectories(margin_set.peak, self.drawn)[0].least(knots, False)[1])
         found, step = np.ones((len(knots), self.size)), max(1, (1 << 18) // (self.size * len(self.levels)))
         for moments in tries:
             for begin in range(0, len(knots), step):

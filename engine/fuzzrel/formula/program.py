@@ -12,7 +12,7 @@ from fuzzrel.core.errors import Place
 from fuzzrel.formula import intervals as iv
 from fuzzrel.formula.intervals import Interval
 from fuzzrel.formula.operators import OPERATORS, Operator
-from fuzzrel.fuzzy.cuts import Unknown
+from fuzzrel.fuzzy.cuts import FuzzyInput
 
 TIME = "t"
 
@@ -46,8 +46,8 @@ class Program:
         return tuple(step.leaf for step in self.steps if not step.operator and not isinstance(step.leaf, float))
 
     @cached_property
-    def unknowns(self) -> tuple[Unknown, ...]:
-        return tuple(leaf for leaf in self.inputs if isinstance(leaf, Unknown))
+    def unknowns(self) -> tuple[FuzzyInput, ...]:
+        return tuple(leaf for leaf in self.inputs if isinstance(leaf, FuzzyInput))
 
     @cached_property
     def draws(self) -> tuple[Draw, ...]:

@@ -11,8 +11,8 @@ from fuzzrel.formula.intervals import Interval
 from fuzzrel.formula.program import Program
 
 _TOLERANCE = 1e-9
-_MOST_ROUNDS = 400
-_MOST_BOXES = 40_000
+_MAX_ROUNDS = 400
+_MAX_BOXES = 40_000
 
 
 class Extreme(NamedTuple):
@@ -23,7 +23,7 @@ class Extreme(NamedTuple):
     at: Array
 
 
-def extreme(program: Program, low: Array, high: Array, sign: Array, most_rounds: int = _MOST_ROUNDS) -> Extreme:
+def extreme(program: Program, low: Array, high: Array, sign: Array, most_rounds: int = _MAX_ROUNDS) -> Extreme:
     """The least (sign +1) or greatest (sign −1) value over each row's box; columns follow `program.inputs`.
 
     A box is dropped once f(middle) + slopes · (box − middle), or its plain interval, cannot beat the best
@@ -55,7 +55,7 @@ def extreme(program: Program, low: Array, high: Array, sign: Array, most_rounds:
             floor = np.fmax(value.low, centre - swing.sum(axis=1))
             open_ = floor < best[row] - _TOLERANCE * np.abs(best[row])
         divisible = (middle > low) & (middle < high) & (radius > 1e-17 * full[row])
-        spent = round_ == most_rounds or open_.sum() > _MOST_BOXES + 8 * rows
+        spent = round_ == most_rounds or open_.sum() > _MAX_BOXES + 8 * rows
         stuck = open_ & (~divisible.any(axis=1) | spent)
         np.minimum.at(bound, row[stuck], floor[stuck])
         keep = open_ & ~stuck

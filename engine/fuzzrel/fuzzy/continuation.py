@@ -8,13 +8,13 @@ from fuzzrel.core.arrays import Array, Indices, Mask, floats
 from fuzzrel.fuzzy.search import Objective, minimise
 
 
-def followed_minimum(
+def minimum_by_continuation(
     objective: Objective,
     box: tuple[Array, Array],
     t: Array,
     known: Indices,
     found: Array,
-    landmarks: Sequence[Array],
+    search_seeds: Sequence[Array],
     finest: float,
     is_as_good: Callable[[Indices, Array, Array], Mask],
 ) -> Array:
@@ -48,7 +48,7 @@ def followed_minimum(
             value = objective(row[cells], values, column[cells])
             return value[:, None] if one is None else value
 
-        return minimise(of_cell, box[0][row], box[1][row], 1, landmarks, finest, is_thrifty=True)[:, 0]
+        return minimise(of_cell, box[0][row], box[1][row], 1, search_seeds, finest, coarse=True)[:, 0]
 
     def face(row: Indices, column: Indices) -> Array:
         return floats(np.select([best[row, column] == end[row] for end in box], [-1, 1]))

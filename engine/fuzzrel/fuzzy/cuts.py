@@ -9,10 +9,10 @@ import numpy as np
 
 from fuzzrel.core.arrays import Array, Indices, Mask, floats
 from fuzzrel.core.errors import Place
-from fuzzrel.fuzzy.number import PEAK, FuzzyNumber
+from fuzzrel.fuzzy.number import CORE_MIDPOINT, FuzzyNumber
 
 
-class Unknown(NamedTuple):
+class FuzzyInput(NamedTuple):
     """One fuzzy number written in the project. It has one value wherever it is used."""
 
     place: Place
@@ -26,7 +26,7 @@ class Unknown(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Cuts:
+class AlphaCuts:
     """Rows that each ask for one edge, upper or lower, of a result at one level α.
 
     Every array is a column, so that it broadcasts against a row of times. A pinned unknown has the
@@ -35,22 +35,22 @@ class Cuts:
 
     alpha: Array
     upper: Mask
-    pinned: Mapping[Unknown, Array] = field(default_factory=dict)
+    pinned: Mapping[FuzzyInput, Array] = field(default_factory=dict)
 
     @staticmethod
-    def both_edges(levels: Sequence[float] | Array) -> "Cuts":
+    def both_bounds(levels: Sequence[float] | Array) -> "AlphaCuts":
         """The lower edge at each level, then the upper edge at each."""
         alpha = np.tile(floats(levels), 2)[:, None]
-        return Cuts(alpha, (np.arange(len(alpha)) >= len(levels))[:, None])
+        return AlphaCuts(alpha, (np.arange(len(alpha)) >= len(levels))[:, None])
 
     @staticmethod
-    def at_peak(rows: int = 1) -> "Cuts":
-        return Cuts(np.full((rows, 1), PEAK), np.zeros((rows, 1), dtype=bool))
+    def at_peak(rows: int = 1) -> "AlphaCuts":
+        return AlphaCuts(np.full((rows, 1), CORE_MIDPOINT), np.zeros((rows, 1), dtype=bool))
 
     def __len__(self) -> int:
         return len(self.alpha)
 
-    def of(self, unknown: Unknown) -> tuple[Array, Array]:
+    def of(self, unknown: FuzzyInput) -> tuple[Array, Array]:
         if self.pinned and unknown in self.pinned:
             return self.pinned[unknown], self.pinned[unknown]
         return unknown.number.cut(self.alpha)
@@ -71,14 +71,16 @@ class Cuts:
     def _blends(self) -> dict[bytes, Array]:
         return {}
 
-    def box(self, unknowns: Sequence[Unknown]) -> tuple[Array, Array]:
+    def box(self, unknowns: Sequence[FuzzyInput]) -> tuple[Array, Array]:
         """The lowest and highest corners, by row and unknown."""
         low, high = zip(*map(self.of, unknowns), strict=True)
         return np.hstack(low), np.hstack(high)
 
-    def take(self, rows: Indices) -> "Cuts":
-        return Cuts(self.alpha[rows], self.upper[rows], {u: values[rows] for u, values in self.pinned.items()})
+    def take(self, rows: Indices) -> "AlphaCuts":
+        return AlphaCuts(self.alpha[rows], self.upper[rows], {u: values[rows] for u, values in self.pinned.items()})
 
-    def pin(self, unknowns: Sequence[Unknown], values: Array) -> "Cuts":
+    def pin(self, unknowns: Sequence[FuzzyInput], values: Array) -> "AlphaCuts":
         """The same rows with `values`, by row and unknown, fixed."""
-        return Cuts(self.alpha, self.upper, {**self.pinned, **{u: values[:, i, None] for i, u in enumerate(unknowns)}})
+        return AlphaCuts(
+            self.alpha, self.upper, {**self.pinned, **{u: values[:, i, None] for i, u in enumerate(unknowns)}}
+        )

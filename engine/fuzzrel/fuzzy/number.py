@@ -8,7 +8,7 @@ import numpy as np
 
 from fuzzrel.core.arrays import Array, floats
 
-PEAK = 2.0
+CORE_MIDPOINT = 2.0
 """A level inside α = 1, whose cut is the peak alone. With it, peak values need no code of their own."""
 
 Corner: TypeAlias = tuple[float, float]

@@ -13,12 +13,12 @@ from fuzzrel.core.job import checkpoint
 Objective: TypeAlias = Callable[[Indices, Array, Indices | None], Array]
 """f(rows, points, columns): by point, the value in every column, or in the one column given for each point."""
 
-MOST_UNKNOWNS = 12
+MAX_UNKNOWNS = 12
 """Past this a search is too large to trust, and callers give an enclosing range instead."""
 
 _FINEST_STEP = 1e-7
 _NO_GAIN = 1e-10
-_MOST_ROUNDS = 150
+_MAX_ROUNDS = 150
 _STARTS = 3
 _BATCH = 1 << 16
 
@@ -28,23 +28,23 @@ def minimise(
     low: Array,
     high: Array,
     columns: int,
-    landmarks: Sequence[Array] = (),
+    search_seeds: Sequence[Array] = (),
     finest: float = _FINEST_STEP,
-    is_thrifty: bool = False,
+    coarse: bool = False,
 ) -> Array:
     """Where each row's box [low, high] has its least value, by row, column and coordinate.
 
     The box is covered by its corners and a low-discrepancy cloud; a pattern search then descends from
     the best few points that lie apart, and again wherever moving one coordinate to an end gains.
-    `landmarks` join the cloud: they mark features too narrow for it to see, with NaN in the coordinates
+    `search_seeds` join the cloud: they mark features too narrow for it to see, with NaN in the coordinates
     that do not matter. `finest` is the last step, as a share of the box.
     """
     rows, size = low.shape
     width = high - low
-    spread = cloud_of(size, is_thrifty)
+    spread = start_points(size, coarse)
     cloud: Array = np.broadcast_to(spread, (rows, *spread.shape))
-    if landmarks:
-        marks = (floats(landmarks)[None] - low[:, None]) / np.where(width > 0, width, 1)[:, None]
+    if search_seeds:
+        marks = (floats(search_seeds)[None] - low[:, None]) / np.where(width > 0, width, 1)[:, None]
         cloud = np.concatenate([cloud, np.clip(np.nan_to_num(marks, nan=0.5), 0, 1)], axis=1)
 
     def place(row: Indices, unit: Array) -> Array:
@@ -98,14 +98,14 @@ def _to_an_end(f: Callable[[Indices, Array], Array], x: Array) -> tuple[Array, A
 
 
 @cache
-def cloud_of(size: int, is_thrifty: bool = False) -> Array:
+def start_points(size: int, coarse: bool = False) -> Array:
     """Points of the unit box: corners, and the additive recurrence on the generalised golden ratio."""
     if size == 1:
-        return np.linspace(0, 1, 7 if is_thrifty else 25)[:, None]
+        return np.linspace(0, 1, 7 if coarse else 25)[:, None]
     ratio = 2.0
     for _ in range(40):
         ratio = (1 + ratio) ** (1 / (size + 1))
-    inner = (0.5 + np.arange(8 * size if is_thrifty else 32 + 12 * size)[:, None] / ratio ** np.arange(1, size + 1)) % 1
+    inner = (0.5 + np.arange(8 * size if coarse else 32 + 12 * size)[:, None] / ratio ** np.arange(1, size + 1)) % 1
     corners = floats(list(product((0, 1), repeat=size))) if size <= 6 else np.round(inner)
     # Stretching puts a share of the points on the faces, where most extremes lie.
     return np.vstack([corners, np.clip(1.3 * inner - 0.15, 0, 1)])
@@ -135,7 +135,7 @@ def _descend(f: Callable[[Indices, Array], Array], x: Array, value: Array, fines
     def tried(points: Array) -> Array:
         return f(np.repeat(live, points.shape[1]), points.reshape(-1, size)).reshape(points.shape[:2])
 
-    for round_ in range(_MOST_ROUNDS):
+    for round_ in range(_MAX_ROUNDS):
         if not len(live):
             break
         here, level, h = x[live], value[live], step[live]

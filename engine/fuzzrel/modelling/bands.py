@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from fuzzrel.core.arrays import Array
-from fuzzrel.fuzzy.cuts import Cuts
-from fuzzrel.modelling.model import Model, Survival, standard_error
+from fuzzrel.fuzzy.cuts import AlphaCuts
+from fuzzrel.modelling.model import ComponentModel, Survival, standard_error
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,5 +55,5 @@ def curves(edges: Survival, error: Array, may_rise: bool) -> Curves:
     return Curves(nested(r), nested(np.roll(q, len(q) // 2, axis=0)), Band(*np.split(error, 2)).flipped())
 
 
-def curves_of(model: Model, cuts: Cuts, t: Array) -> Curves:
-    return curves(model.edge(cuts, t), standard_error(model, cuts, t), model.may_rise)
+def curves_of(model: ComponentModel, cuts: AlphaCuts, t: Array) -> Curves:
+    return curves(model.bounds(cuts, t), standard_error(model, cuts, t), model.may_rise)

@@ -5,28 +5,28 @@ import numpy as np
 from fuzzrel.core.arrays import Array, Indices, Mask, floats
 from fuzzrel.core.job import checkpoint
 from fuzzrel.core.libraries import special
-from fuzzrel.fuzzy.cuts import Cuts
-from fuzzrel.modelling.model import Model, Survival
+from fuzzrel.fuzzy.cuts import AlphaCuts
+from fuzzrel.modelling.model import ComponentModel, Survival
 
 _TOLERANCE = 1e-8
 _RUNGS = 10
-_MOST_HALVINGS = 2
+_MAX_HALVINGS = 2
 
 
-def chance(model: Model, t: Array, is_slow: bool) -> Survival:
+def chance(model: ComponentModel, t: Array, is_slow: bool) -> Survival:
     """The chances of surviving and of failing, by time.
 
     With s = sup over α of min(α/2, P⁺(α)), an event's chance is s if s < 1/2, and otherwise 1 − s of its opposite.
     """
-    r, q = (np.broadcast_to(part, (2, len(t))) for part in model.edge(Cuts.both_edges([1.0]), t))
-    if not model.senses:
+    r, q = (np.broadcast_to(part, (2, len(t))) for part in model.bounds(AlphaCuts.both_bounds([1.0]), t))
+    if not model.monotonicity:
         return Survival(r[0], q[0])
     is_unlikely = r[1] < 0.5
     s = crossing(model, is_unlikely, t, 0.5, 0, is_slow) / 2
     return Survival(np.where(is_unlikely, s, 1 - s), np.where(is_unlikely, 1 - s, s))
 
 
-def crossing(model: Model, upper: Mask, t: Array, slope: float, level: float | Array, is_slow: bool) -> Array:
+def crossing(model: ComponentModel, upper: Mask, t: Array, slope: float, level: float | Array, is_slow: bool) -> Array:
     """By time, the greatest α with P⁺(α) ≥ slope · α + level, or 0.
 
     P⁺ is the upper probability of surviving where `upper`, and of failing elsewhere. It falls with α. Each level
@@ -36,7 +36,7 @@ def crossing(model: Model, upper: Mask, t: Array, slope: float, level: float | A
 
     def at(alpha: Array, which: Indices) -> Array:
         checkpoint()
-        r, q = model.edge(Cuts(alpha[:, None], upper[which, None]), t[which, None])
+        r, q = model.bounds(AlphaCuts(alpha[:, None], upper[which, None]), t[which, None])
         return floats(np.where(upper[which, None], r, q)[:, 0])
 
     everywhere = np.arange(len(t))
@@ -54,7 +54,7 @@ def crossing(model: Model, upper: Mask, t: Array, slope: float, level: float | A
         least, most = bounds()
         width = high - low
         if is_slow:
-            is_wide = (most - least > 0.02) & (width > 1.01 / _RUNGS / 2**_MOST_HALVINGS)
+            is_wide = (most - least > 0.02) & (width > 1.01 / _RUNGS / 2**_MAX_HALVINGS)
             open_ = np.flatnonzero((width > 1.01 / _RUNGS) | is_wide)
             middle = (low + high) / 2
             trial = np.where(width > 1.01 / _RUNGS, np.floor(middle * _RUNGS + 0.01) / _RUNGS, middle)

@@ -9,20 +9,20 @@ import numpy as np
 from fuzzrel.core.arrays import Array, Mask, floats
 from fuzzrel.core.libraries import special
 from fuzzrel.modelling.model import Survival
-from fuzzrel.modelling.quantity import ANY, NOT_NEGATIVE, POSITIVE, Legal
+from fuzzrel.modelling.quantity import ANY, NOT_NEGATIVE, POSITIVE, Domain
 
 
 class Parameter(NamedTuple):
-    """`sense` is +1 if R rises with it at every time, −1 if it falls, and 0 otherwise."""
+    """`direction` is +1 if R rises with it at every time, −1 if it falls, and 0 otherwise."""
 
     name: str
-    legal: Legal
-    sense: int
+    domain: Domain
+    direction: int
     default: float | None = None
 
 
 @dataclass(frozen=True)
-class Law:
+class Distribution:
     """`survival` takes t and then the parameters, in order.
 
     A parameter of sense 0 is searched, unless `helps` says where R rises with it. That takes t and the
@@ -32,26 +32,28 @@ class Law:
     parameters: tuple[Parameter, ...]
     survival: Callable[..., Survival]
     helps: Callable[..., Mask] | None = None
-    hazard: Callable[..., Array] | None = None
+    cumulative_hazard: Callable[..., Array] | None = None
 
     def reliability(self, *values: Array) -> Array:
         """R alone, which spares half the work."""
-        if not self.hazard:
+        if not self.cumulative_hazard:
             return self.survival(*values).r
-        hazard = self.hazard(*values)
-        return floats(np.exp(np.negative(hazard, out=hazard), out=hazard))
+        cumulative_hazard = self.cumulative_hazard(*values)
+        return floats(np.exp(np.negative(cumulative_hazard, out=cumulative_hazard), out=cumulative_hazard))
 
 
-def from_hazard(hazard: Array) -> Survival:
+def from_cumulative_hazard(cumulative_hazard: Array) -> Survival:
     """R = exp(−H) and Q = −expm1(−H), for the cumulative hazard H."""
-    exponent = -hazard
+    exponent = -cumulative_hazard
     return Survival(np.exp(exponent), -np.expm1(exponent))
 
 
-def _by_hazard(
-    parameters: tuple[Parameter, ...], hazard: Callable[..., Array], helps: Callable[..., Mask] | None = None
-) -> Law:
-    return Law(parameters, lambda *values: from_hazard(hazard(*values)), helps, hazard)
+def _by_cumulative_hazard(
+    parameters: tuple[Parameter, ...], cumulative_hazard: Callable[..., Array], helps: Callable[..., Mask] | None = None
+) -> Distribution:
+    return Distribution(
+        parameters, lambda *values: from_cumulative_hazard(cumulative_hazard(*values)), helps, cumulative_hazard
+    )
 
 
 def _weibull(t: Array, scale: Array, shape: Array, location: Array) -> Array:
@@ -84,7 +86,7 @@ def _gamma(t: Array, shape: Array, scale: Array) -> Survival:
 
 def _gumbel(t: Array, mean: Array, std: Array) -> Survival:
     """Q = exp(−exp(−z)), with z = (t − mean) π / (std √6) + γ."""
-    q, r = from_hazard(np.exp(-((t - mean) * (np.pi / np.sqrt(6)) / std + np.euler_gamma)))
+    q, r = from_cumulative_hazard(np.exp(-((t - mean) * (np.pi / np.sqrt(6)) / std + np.euler_gamma)))
     return Survival(r, q)
 
 
@@ -95,40 +97,42 @@ def _uniform(t: Array, low: Array, high: Array) -> Survival:
 
 _MEAN_AND_STD = Parameter("mean", ANY, 1), Parameter("std", POSITIVE, 0)
 
-LAWS: Mapping[str, tuple[Law, ...]] = {
+DISTRIBUTIONS: Mapping[str, tuple[Distribution, ...]] = {
     "exponential": (
-        _by_hazard((Parameter("rate", NOT_NEGATIVE, -1),), lambda t, rate: rate * t),
-        _by_hazard((Parameter("mean", POSITIVE, 1),), lambda t, mean: t / mean),
+        _by_cumulative_hazard((Parameter("rate", NOT_NEGATIVE, -1),), lambda t, rate: rate * t),
+        _by_cumulative_hazard((Parameter("mean", POSITIVE, 1),), lambda t, mean: t / mean),
     ),
-    "linear_hazard": (_by_hazard((Parameter("slope", NOT_NEGATIVE, -1),), lambda t, slope: slope * t * t / 2),),
+    "linear_hazard": (
+        _by_cumulative_hazard((Parameter("slope", NOT_NEGATIVE, -1),), lambda t, slope: slope * t * t / 2),
+    ),
     "weibull": (
-        _by_hazard(
+        _by_cumulative_hazard(
             (Parameter("scale", POSITIVE, 1), Parameter("shape", POSITIVE, 0), Parameter("location", ANY, 1, 0.0)),
             _weibull,
             lambda t, scale, location: t < scale + location,
         ),
     ),
-    "normal": (Law(_MEAN_AND_STD, _normal, lambda t, mean: t > mean),),
+    "normal": (Distribution(_MEAN_AND_STD, _normal, lambda t, mean: t > mean),),
     "lognormal": (
-        Law(
+        Distribution(
             (Parameter("mu", ANY, 1), Parameter("sigma", POSITIVE, 0)),
             lambda t, mu, sigma: _normal(np.log(t), mu, sigma),
             lambda t, mu: np.log(t) > mu,
         ),
-        Law(
+        Distribution(
             (Parameter("mean", POSITIVE, 0), Parameter("std", POSITIVE, 0)),
             lambda t, mean, std: _normal(np.log(t), *log_moments(mean, std)),
         ),
     ),
-    "gamma": (Law((Parameter("shape", POSITIVE, 1), Parameter("scale", POSITIVE, 1)), _gamma),),
-    "gumbel": (Law(_MEAN_AND_STD, _gumbel, lambda t, mean: t > mean),),
-    "uniform": (Law((Parameter("low", ANY, 1), Parameter("high", ANY, 1)), _uniform),),
+    "gamma": (Distribution((Parameter("shape", POSITIVE, 1), Parameter("scale", POSITIVE, 1)), _gamma),),
+    "gumbel": (Distribution(_MEAN_AND_STD, _gumbel, lambda t, mean: t > mean),),
+    "uniform": (Distribution((Parameter("low", ANY, 1), Parameter("high", ANY, 1)), _uniform),),
 }
 """Each distribution's ways of being given."""
 
 
-def law_for(distribution: str, given: Mapping[str, object]) -> Law:
+def distribution_for(distribution: str, given: Mapping[str, object]) -> Distribution:
     """The way of giving the distribution that is nearest to these parameters."""
-    if len(LAWS[distribution]) == 1:
-        return LAWS[distribution][0]
-    return max(LAWS[distribution], key=lambda law: sum(p.name in given for p in law.parameters))
+    if len(DISTRIBUTIONS[distribution]) == 1:
+        return DISTRIBUTIONS[distribution][0]
+    return max(DISTRIBUTIONS[distribution], key=lambda law: sum(p.name in given for p in law.parameters))

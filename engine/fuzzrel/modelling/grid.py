@@ -6,31 +6,31 @@ from functools import cached_property
 import numpy as np
 
 from fuzzrel.core.arrays import Array, Indices
-from fuzzrel.fuzzy.cuts import Cuts
+from fuzzrel.fuzzy.cuts import AlphaCuts
 
 
 @dataclass(frozen=True, eq=False)
 class Grid:
-    """`times` and `alphas` are what was asked for. `moments` and `levels` add what headlines and plots need."""
+    """`times` and `alphas` are what was asked for. `evaluation_times` and `levels` add what headlines and plots need."""
 
     times: Array
     alphas: Array
     mission_time: float
-    moments: Array
+    evaluation_times: Array
     levels: Array
 
     @cached_property
-    def cuts(self) -> Cuts:
-        return Cuts.both_edges(self.levels)
+    def cuts(self) -> AlphaCuts:
+        return AlphaCuts.both_bounds(self.levels)
 
     @property
     def listed_levels(self) -> Indices:
         return np.searchsorted(self.levels, self.alphas)
 
     @property
-    def listed_moments(self) -> Indices:
-        return np.searchsorted(self.moments, self.times)
+    def listed_times(self) -> Indices:
+        return np.searchsorted(self.evaluation_times, self.times)
 
     @property
     def mission(self) -> int:
-        return int(np.searchsorted(self.moments, self.mission_time))
+        return int(np.searchsorted(self.evaluation_times, self.mission_time))

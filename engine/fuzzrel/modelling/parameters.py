@@ -6,9 +6,9 @@ from typing import TypeAlias
 
 import numpy as np
 
-from fuzzrel.core.errors import Findings, Place, Problem, listing
+from fuzzrel.core.errors import Place, Problem, ProblemCollector, listing
 from fuzzrel.formula.program import Program, combine, single
-from fuzzrel.modelling.distributions import Law, law_for
+from fuzzrel.modelling.distributions import Distribution, distribution_for
 from fuzzrel.modelling.quantity import POSITIVE, Quantity
 from fuzzrel.modelling.values import Value
 from fuzzrel.modelling.variables import Distributed
@@ -23,16 +23,16 @@ def _default(value: float) -> Quantity:
 
 def distribution(
     record: Distributed, place: Place, compiled: Compile, *, timed: bool = False
-) -> tuple[Law, list[Quantity]]:
+) -> tuple[Distribution, list[Quantity]]:
     """A distribution's law and its checked parameters."""
     given = record.parameters
-    law = law_for(record.distribution, given)
-    findings, quantities = Findings(), []
-    for name, legal, _, default in law.parameters:
+    law = distribution_for(record.distribution, given)
+    findings, quantities = ProblemCollector(), []
+    for name, domain, _, default in law.parameters:
         if name in given:
             with findings:
                 at = (*place, name)
-                quantities.append(Quantity(compiled(given.pop(name), at), at, legal, may_use_time=timed))
+                quantities.append(Quantity(compiled(given.pop(name), at), at, domain, may_use_time=timed))
         elif default is None:
             findings.add((*place, name), "a value is needed")
         else:
@@ -45,6 +45,6 @@ def distribution(
     findings.refuse_if_any()
     if record.distribution == "uniform":
         width = combine("-", quantities[1].program, quantities[0].program)
-        legal = POSITIVE._replace(words="above low, so that high − low is above 0")
-        Quantity(width, (*place, "high"), legal, may_use_time=timed).check(np.zeros(1))
+        domain = POSITIVE._replace(words="above low, so that high − low is above 0")
+        Quantity(width, (*place, "high"), domain, may_use_time=timed).check(np.zeros(1))
     return law, quantities

@@ -8,11 +8,11 @@ import numpy as np
 from fuzzrel.core.arrays import Array, Mask
 from fuzzrel.core.errors import Place, Problem, refusal
 from fuzzrel.core.job import checkpoint
-from fuzzrel.fuzzy.cuts import Cuts, Unknown
-from fuzzrel.fuzzy.search import MOST_UNKNOWNS
-from fuzzrel.modelling.bound_search import enclosure_warning, searched_edge
-from fuzzrel.modelling.distributions import Law, Parameter
-from fuzzrel.modelling.model import Model, Survival, shared_senses
+from fuzzrel.fuzzy.cuts import AlphaCuts, FuzzyInput
+from fuzzrel.fuzzy.search import MAX_UNKNOWNS
+from fuzzrel.modelling.bound_search import enclosure_warning, searched_bounds
+from fuzzrel.modelling.distributions import Distribution, Parameter
+from fuzzrel.modelling.model import ComponentModel, Survival, combined_monotonicity
 from fuzzrel.modelling.parameters import distribution
 from fuzzrel.modelling.quantity import PROBABILITY, Quantity
 from fuzzrel.modelling.scope import Scope
@@ -22,44 +22,44 @@ from fuzzrel.models.probability import Probability
 T = TypeVar("T")
 
 
-class Parametric(Model):
+class Parametric(ComponentModel):
     """Each parameter goes to the end of its range that the edge calls for.
 
     That is exact unless one unknown pulls two parameters against each other, or R has no direction
     in a parameter. Those unknowns are searched.
     """
 
-    def __init__(self, law: Law, quantities: Sequence[Quantity], place: Place) -> None:
+    def __init__(self, law: Distribution, quantities: Sequence[Quantity], place: Place) -> None:
         self.law, self.quantities = law, quantities
         self._pairs = list(zip(law.parameters, quantities, strict=True))
         self._own_warnings: list[Problem] = []
-        self.senses, self._searched = {}, list[Unknown]()
+        self.monotonicity, self._searched = {}, list[FuzzyInput]()
         for parameter, quantity in self._pairs:
             for unknown, direction in quantity.directions.items():
-                self.senses[unknown] = 0 if unknown in self.senses else parameter.sense * direction
+                self.monotonicity[unknown] = 0 if unknown in self.monotonicity else parameter.direction * direction
             self.may_rise |= quantity.timed
-        self.ages = self.may_rise or law.parameters[0].legal is not PROBABILITY
-        if not all(self.senses.values()):
+        self.ages = self.may_rise or law.parameters[0].domain is not PROBABILITY
+        if not all(self.monotonicity.values()):
             self._plan_search(place)
-        if self._own_warnings or any(quantity.landmarks or quantity.warnings for quantity in quantities):
+        if self._own_warnings or any(quantity.search_seeds or quantity.warnings for quantity in quantities):
             self._gather()
 
     def _plan_search(self, place: Place) -> None:
-        pushes = [{u: p.sense * direction for u, direction in q.directions.items()} for p, q in self._pairs]
-        self.senses, contested = shared_senses(pushes)
-        aimless = [u for p, q in self._pairs if not p.sense for u in q.directions]
+        pushes = [{u: p.direction * direction for u, direction in q.directions.items()} for p, q in self._pairs]
+        self.monotonicity, shared_non_monotone = combined_monotonicity(pushes)
+        aimless = [u for p, q in self._pairs if not p.direction for u in q.directions]
         timed = [u for q in self.quantities if q.timed for u, direction in q.directions.items() if not direction]
-        self.drifting = frozenset([*contested, *aimless, *timed])
+        self.time_varying_extrema = frozenset([*shared_non_monotone, *aimless, *timed])
         required = [] if self.law.helps else aimless
-        self._searched = list(dict.fromkeys([*required, *contested]))
-        if len(self._searched) > MOST_UNKNOWNS:
+        self._searched = list(dict.fromkeys([*required, *shared_non_monotone]))
+        if len(self._searched) > MAX_UNKNOWNS:
             if required:
-                raise refusal(place, f"its parameters hold more than {MOST_UNKNOWNS} unknowns, too many to search")
+                raise refusal(place, f"its parameters hold more than {MAX_UNKNOWNS} unknowns, too many to search")
             self._own_warnings.append(enclosure_warning(place, "its band", len(self._searched)))
             self._searched = []
 
     def _gather(self) -> None:
-        self.landmarks = [mark for q in self.quantities for mark in q.landmarks]
+        self.search_seeds = [mark for q in self.quantities for mark in q.search_seeds]
         self.warnings = [*self._own_warnings, *(warning for q in self.quantities for warning in q.warnings)]
 
     def check(self, times: Array) -> None:
@@ -68,20 +68,20 @@ class Parametric(Model):
                 quantity.check(times)
                 self._gather()
 
-    def edge(self, cuts: Cuts, t: Array) -> Survival:
+    def bounds(self, cuts: AlphaCuts, t: Array) -> Survival:
         checkpoint()
-        open_: list[Unknown] = [unknown for unknown in self._searched if unknown not in cuts.pinned]
+        open_: list[FuzzyInput] = [unknown for unknown in self._searched if unknown not in cuts.pinned]
         if open_:
-            return searched_edge(self, open_, cuts, t)
+            return searched_bounds(self, open_, cuts, t)
         return self.at_ends(self.law.survival, lambda i, highest: self.quantities[i].end(cuts, highest, t), cuts, t)
 
-    def at_ends(self, of_values: Callable[..., T], end: Callable[[int, Mask], Array], cuts: Cuts, t: Array) -> T:
+    def at_ends(self, of_values: Callable[..., T], end: Callable[[int, Mask], Array], cuts: AlphaCuts, t: Array) -> T:
         """`end` gives a parameter's highest or lowest value by row."""
         up, down = cuts.upper, cuts.lower
-        values = [end(i, down if p.sense < 0 else up) for i, p in enumerate(self.law.parameters)]
+        values = [end(i, down if p.direction < 0 else up) for i, p in enumerate(self.law.parameters)]
         with np.errstate(all="ignore"):
-            for i, (parameter, quantity) in enumerate(self._pairs) if self.drifting else ():
-                if self.law.helps and not parameter.sense and quantity.directions:
+            for i, (parameter, quantity) in enumerate(self._pairs) if self.time_varying_extrema else ():
+                if self.law.helps and not parameter.direction and quantity.directions:
                     helps = self.law.helps(t, *values[:i], *values[i + 1 :])
                     values[i] = np.where(helps, values[i], end(i, down))
             return of_values(t, *values)
@@ -93,11 +93,11 @@ class Parametric(Model):
         return (id(self.law), *counts) if all(counts) and not self._searched else None
 
 
-_GIVEN_R = Law((Parameter("reliability", PROBABILITY, 1),), lambda t, r: Survival(r, 1 - r))
-GIVEN_Q = Law((Parameter("unreliability", PROBABILITY, -1),), lambda t, q: Survival(1 - q, q))
+_GIVEN_R = Distribution((Parameter("reliability", PROBABILITY, 1),), lambda t, r: Survival(r, 1 - r))
+GIVEN_Q = Distribution((Parameter("unreliability", PROBABILITY, -1),), lambda t, q: Survival(1 - q, q))
 
 
-def probability(component: Probability, place: Place, scope: Scope) -> Model:
+def probability(component: Probability, place: Place, scope: Scope) -> ComponentModel:
     given = [
         (law, v) for law, v in ((_GIVEN_R, component.reliability), (GIVEN_Q, component.unreliability)) if v is not None
     ]

@@ -11,33 +11,33 @@ from fuzzrel.core.errors import Place, Problem, refusal
 from fuzzrel.formula.intervals import Interval
 from fuzzrel.formula.program import TIME, Program
 from fuzzrel.formula.ranges import extreme
-from fuzzrel.fuzzy.cuts import Cuts, Unknown
+from fuzzrel.fuzzy.cuts import AlphaCuts, FuzzyInput
 
 _ROUNDING = 1e-15
 _REMEMBERED = 64
 
 
-class Legal(NamedTuple):
+class Domain(NamedTuple):
     low: float
     high: float
     words: str
 
 
-ANY = Legal(-np.inf, np.inf, "finite")
-POSITIVE = Legal(5e-324, np.inf, "above 0")
-NOT_NEGATIVE = Legal(0, np.inf, "0 or more")
-PROBABILITY = Legal(0, 1, "between 0 and 1")
+ANY = Domain(-np.inf, np.inf, "finite")
+POSITIVE = Domain(5e-324, np.inf, "above 0")
+NOT_NEGATIVE = Domain(0, np.inf, "0 or more")
+PROBABILITY = Domain(0, 1, "between 0 and 1")
 
 
 class Quantity:
-    def __init__(self, program: Program, place: Place, legal: Legal = ANY, *, may_use_time: bool = False) -> None:
-        self.program, self.place, self.legal = program, place, legal
-        self.landmarks: list[dict[Unknown, float]] = []
+    def __init__(self, program: Program, place: Place, domain: Domain = ANY, *, may_use_time: bool = False) -> None:
+        self.program, self.place, self.domain = program, place, domain
+        self.search_seeds: list[dict[FuzzyInput, float]] = []
         self.warnings: list[Problem] = []
         self._known: dict[bytes, float] = {}
         # Most are one number, exact or fuzzy, and a plant has thousands.
         leaf = program.steps[-1].leaf
-        self._plain = leaf if isinstance(leaf, float | Unknown) else None
+        self._plain = leaf if isinstance(leaf, float | FuzzyInput) else None
         self.corners: tuple[float, ...] = ()
         """The one of an exact number, or the four of a sloping trapezoid."""
         if self._plain is not None:
@@ -47,9 +47,9 @@ class Quantity:
                 number = self._plain.number
                 self.directions, self.corners, (low, high) = {self._plain: 1}, number.corners, number.support
             self.timed = False
-            if not legal.low <= low <= high <= legal.high:
-                self._require_legal(low, 0, "")
-                self._require_legal(high, 0, "")
+            if not domain.low <= low <= high <= domain.high:
+                self._require_in_domain(low, 0, "")
+                self._require_in_domain(high, 0, "")
             return
         self.timed = TIME in program.inputs
         if program.draws:
@@ -67,9 +67,9 @@ class Quantity:
         """Refuses a formula that is undefined, unbounded or outside its legal range anywhere on the support."""
         if self._plain is not None:
             return
-        low, high, sign = self._boxes(Cuts.both_edges([0.0]), floats([[False], [True]]) > 0, times)
+        low, high, sign = self._boxes(AlphaCuts.both_bounds([0.0]), floats([[False], [True]]) > 0, times)
         bound, met, at = extreme(self.program, low, high, sign)
-        for row in np.flatnonzero(~((met >= self.legal.low) & (met <= self.legal.high) & np.isfinite(met + bound))):
+        for row in np.flatnonzero(~((met >= self.domain.low) & (met <= self.domain.high) & np.isfinite(met + bound))):
             values = [
                 f"{getattr(leaf, 'name', leaf)} = {plain(x)}"
                 for leaf, x in zip(self.program.inputs, at[row], strict=True)
@@ -79,26 +79,26 @@ class Quantity:
                 raise refusal(self.place, f"the formula is undefined{where}")
             if np.isinf(met[row]) or np.isinf(bound[row]):
                 raise refusal(self.place, f"the formula overflows or divides by zero{where}")
-            self._require_legal(float(met[row]), _ROUNDING, where)
+            self._require_in_domain(float(met[row]), _ROUNDING, where)
         if np.any(np.abs(bound - met) > 1e-6 * np.abs(met) + 1e-12 * np.ptp(met)):
             cause = "the formula's range could not be narrowed fully; the result encloses the true one and may be wider"
             self.warnings[:] = [Problem(self.place, cause)]
         if not all(self.directions.values()):
             marks = at[:: max(1, len(at) // 8)].tolist()
-            self.landmarks[:] = [
-                {u: x for u, x in zip(self.program.inputs, mark, strict=True) if isinstance(u, Unknown)}
+            self.search_seeds[:] = [
+                {u: x for u, x in zip(self.program.inputs, mark, strict=True) if isinstance(u, FuzzyInput)}
                 for mark in marks
             ]
 
-    def _require_legal(self, value: float, slack: float, where: str) -> None:
-        low, high, words = self.legal
+    def _require_in_domain(self, value: float, slack: float, where: str) -> None:
+        low, high, words = self.domain
         if not low - slack * (low <= 0) <= value <= high + slack:
             shown = plain(value) if abs(value - 1) > 1e-4 else exact(value)
             raise refusal(
                 self.place, f"it must be {words}, but {'reaches' if self.program.inputs else 'is'} {shown}{where}"
             )
 
-    def end(self, cuts: Cuts, highest: Mask, t: Array | None = None) -> Array:
+    def end(self, cuts: AlphaCuts, highest: Mask, t: Array | None = None) -> Array:
         """By row, the highest or the lowest value on the cut."""
         if isinstance(self._plain, float):
             return np.array(self._plain)
@@ -115,12 +115,14 @@ class Quantity:
             value = self.program(inputs)
         else:
             value = self._search(*self._boxes(cuts, highest, t if self.timed else None)).reshape(len(cuts), -1)
-        return np.clip(value, *self.legal[:2])
+        return np.clip(value, *self.domain[:2])
 
-    def _boxes(self, cuts: Cuts, highest: Mask, t: Array | None) -> tuple[Array, Array, Array]:
+    def _boxes(self, cuts: AlphaCuts, highest: Mask, t: Array | None) -> tuple[Array, Array, Array]:
         """One box for each row and time, and the sign that makes the wanted end a minimum."""
         shape = len(cuts), 1 if t is None else t.shape[-1]
-        ends = [cuts.of(leaf) if isinstance(leaf, Unknown) else (floats(t), floats(t)) for leaf in self.program.inputs]
+        ends = [
+            cuts.of(leaf) if isinstance(leaf, FuzzyInput) else (floats(t), floats(t)) for leaf in self.program.inputs
+        ]
         low, high = (np.stack([np.broadcast_to(e[side], shape).ravel() for e in ends], axis=1) for side in (0, 1))
         return low, high, np.broadcast_to(np.where(highest, -1.0, 1.0), shape).ravel()
 

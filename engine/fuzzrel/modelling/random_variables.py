@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping
 import numpy as np
 
 from fuzzrel.core.arrays import Array, floats
-from fuzzrel.core.errors import Findings, Place, refusal
+from fuzzrel.core.errors import Place, ProblemCollector, refusal
 from fuzzrel.core.libraries import special
 from fuzzrel.formula import intervals as iv
 from fuzzrel.formula.operators import Operator
@@ -55,11 +55,11 @@ def random_variable(distribution: str, given: Mapping[str, Program], place: Plac
 
 def wear_process(process: Process, place: Place, compiled: Compile) -> Program:
     """scale · G(shape_rate · t), for a standard gamma process G."""
-    findings, programs = Findings(), []
-    for name, value, legal in (("shape_rate", process.shape_rate, NOT_NEGATIVE), ("scale", process.scale, POSITIVE)):
+    findings, programs = ProblemCollector(), []
+    for name, value, domain in (("shape_rate", process.shape_rate, NOT_NEGATIVE), ("scale", process.scale, POSITIVE)):
         with findings:
             if value is None:
                 raise refusal((*place, name), "a value is needed")
-            programs.append(Quantity(compiled(value, (*place, name)), (*place, name), legal).program)
+            programs.append(Quantity(compiled(value, (*place, name)), (*place, name), domain).program)
     findings.refuse_if_any()
     return combine("*", programs[1], combine(WEAR, combine("*", programs[0], single(TIME)), single(Draw(place))))

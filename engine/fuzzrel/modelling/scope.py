@@ -14,14 +14,14 @@ from fuzzrel.core.errors import Place, Problem, ProjectError, listing, refusal, 
 from fuzzrel.core.job import checkpoint
 from fuzzrel.formula.parser import RESERVED, Formula, FormulaError, is_name, parse
 from fuzzrel.formula.program import TIME, Builder, Program, single
-from fuzzrel.fuzzy.cuts import Unknown
+from fuzzrel.fuzzy.cuts import FuzzyInput
 from fuzzrel.modelling.parameters import distribution
 from fuzzrel.modelling.quantity import Quantity
 from fuzzrel.modelling.random_variables import random_variable, wear_process
 from fuzzrel.modelling.values import Value
 from fuzzrel.modelling.variables import Process, Random, Variable
 
-MOST_STEPS = 20_000
+MAX_STEPS = 20_000
 
 
 def variable_name_fault(name: str) -> str | None:
@@ -116,7 +116,7 @@ class Scope:
         low, high = number.support
         if not math.isfinite(high - low):
             raise refusal(place, "the number overflows")
-        return single(float(low) if low == high else Unknown(place, number))
+        return single(float(low) if low == high else FuzzyInput(place, number))
 
     def _compile(self, formula: Formula, place: Place) -> Program:
         builder = Builder()
@@ -132,8 +132,8 @@ class Scope:
             if isinstance(step.leaf, float) and not math.isfinite(step.leaf):
                 fault = "overflows or divides by zero" if math.isinf(step.leaf) else "is undefined"
                 raise refusal(place, f"the formula {fault}")
-        if len(program.steps) > MOST_STEPS:
-            raise refusal(place, f"with its variables written out, the formula has more than {MOST_STEPS:,} steps")
+        if len(program.steps) > MAX_STEPS:
+            raise refusal(place, f"with its variables written out, the formula has more than {MAX_STEPS:,} steps")
         return program
 
     def _look_up(self, name: str, place: Place) -> Program:

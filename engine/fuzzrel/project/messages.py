@@ -12,7 +12,7 @@ from fuzzrel.modelling.record import Record
 from fuzzrel.modelling.values import FUZZY_FORMS
 from fuzzrel.project.schema import MODELS, Project
 
-_MOST = 30
+_MAX_PROBLEMS = 30
 _WANTED = {
     "float_type": "a number",
     "finite_number": "a finite number",
@@ -29,9 +29,9 @@ _WANTED = {
 
 def explain(error: ValidationError) -> list[Problem]:
     details = error.errors(include_url=False)
-    problems = [_problem(detail) for detail in details[:_MOST]]
-    if len(details) > _MOST:
-        problems.append(Problem((), f"… and {len(details) - _MOST} more problems"))
+    problems = [_problem(detail) for detail in details[:_MAX_PROBLEMS]]
+    if len(details) > _MAX_PROBLEMS:
+        problems.append(Problem((), f"… and {len(details) - _MAX_PROBLEMS} more problems"))
     return problems
 
 

@@ -12,7 +12,7 @@ Level: TypeAlias = str | None
 """The name of a subsystem, or None for the system's own diagram."""
 
 DEEPEST = 100
-MOST_BLOCKS = 200_000
+MAX_BLOCKS = 200_000
 
 
 def levels(project: Project) -> dict[Level, Diagram]:
@@ -31,8 +31,8 @@ def place_of(level: Level) -> Place:
 
 def with_diagram(project: Project, level: Level, diagram: Diagram) -> Project:
     if level is None:
-        return project.but(diagram=diagram)
-    return project.but(components={**project.components, level: Subsystem(diagram=diagram)})
+        return project.replace(diagram=diagram)
+    return project.replace(components={**project.components, level: Subsystem(diagram=diagram)})
 
 
 def subsystem_of(project: Project, node: object) -> str | None:
@@ -44,7 +44,7 @@ def instances(project: Project, level: Level = None, prefix: str = "") -> Iterat
     """Each diagram as often as it is used, with the prefix of its paths. It ends even if the nesting is faulty."""
     pending: list[tuple[str, Level, tuple[Level, ...]]] = [(prefix, level, (level,))]
     count, is_nested = 0, len(levels(project)) > 1
-    while pending and count <= MOST_BLOCKS:
+    while pending and count <= MAX_BLOCKS:
         prefix, level, above = pending.pop()
         yield prefix, level
         blocks = diagram_at(project, level).blocks
@@ -113,7 +113,9 @@ def with_paths_moved(project: Project, level: Level, moves: Mapping[str, str], b
             n: b for n, b in diagram.blocks.items() if isinstance(b, Block) and b.unit and moved(b.unit) != b.unit
         }
         if mirrors:
-            followed = {name: block.but(unit=moved(block.unit or "")) for name, block in mirrors.items()}
-            project = with_diagram(project, own, diagram.but(blocks={**diagram.blocks, **followed}))
-    causes = {name: cause.but(units=tuple(map(moved, cause.units))) for name, cause in project.common_causes.items()}
-    return project.but(common_causes=causes)
+            followed = {name: block.replace(unit=moved(block.unit or "")) for name, block in mirrors.items()}
+            project = with_diagram(project, own, diagram.replace(blocks={**diagram.blocks, **followed}))
+    causes = {
+        name: cause.replace(units=tuple(map(moved, cause.units))) for name, cause in project.common_causes.items()
+    }
+    return project.replace(common_causes=causes)

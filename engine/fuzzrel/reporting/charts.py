@@ -10,6 +10,7 @@ from fuzzrel.core import digits
 from fuzzrel.core.arrays import Array, floats
 from fuzzrel.modelling.bands import Band
 from fuzzrel.modelling.charts import Area, Axis, Chart, Hue, Line, Mark, Rule, Stroke, spanning
+from fuzzrel.modelling.tables import in_unit, with_unit
 from fuzzrel.reporting import measure_wording, wording
 
 MEMBERSHIP = Axis("Membership", 0, 1.08, ticks=[(0, "0"), (0.5, "0.5"), (1, "1")])
@@ -19,8 +20,8 @@ _MEASURES: dict[str, tuple[Hue, Stroke]] = {
     "generalized": ("third", "dashdot"),
     "sampled_success": ("fourth", "dot"),
 }
-_MOST_LEVELS = 11
-_MOST_POINTS = 600
+_MAX_LEVELS = 11
+_MAX_POINTS = 600
 
 
 class Other(NamedTuple):
@@ -34,8 +35,8 @@ class Other(NamedTuple):
 
 def nested_areas(x: Array, band: Band, levels: Array, hue: Hue = "accent", label: str = "") -> list[Mark]:
     """One hue, darker with membership, and the peak as a line. The last level is the peak."""
-    rows = np.unique(np.linspace(0, len(levels) - 2, _MOST_LEVELS).round().astype(int))
-    columns = np.unique(np.linspace(0, len(x) - 1, _MOST_POINTS).round().astype(int))
+    rows = np.unique(np.linspace(0, len(levels) - 2, _MAX_LEVELS).round().astype(int))
+    columns = np.unique(np.linspace(0, len(x) - 1, _MAX_POINTS).round().astype(int))
     x, band = x[columns], band[:, columns]
     if np.array_equal(band.lower[0], band.upper[0]):
         return [Line(x, band.lower[-1], hue, label=label, width=1.8)]
@@ -45,7 +46,7 @@ def nested_areas(x: Array, band: Band, levels: Array, hue: Hue = "accent", label
 
 
 def time_axis(results: Results) -> Axis:
-    return Axis(wording.in_unit("Time", results.project.time_unit), 0, float(results.grid.moments[-1]) or 1)
+    return Axis(in_unit("Time", results.project.time_unit), 0, float(results.grid.evaluation_times[-1]) or 1)
 
 
 def mission_rule(results: Results) -> list[Rule]:
@@ -64,7 +65,7 @@ def target_rule(results: Results, result: Result, as_unreliability: bool) -> lis
 
 def over_time(result: Result, band: Band) -> tuple[Array, Band]:
     """A result at one moment only is drawn level."""
-    x = result.grid.moments
+    x = result.grid.evaluation_times
     return (x, band) if len(x) > 1 else (floats([0, x[0] or 1]), band[..., [0, 0]])
 
 
@@ -106,8 +107,8 @@ def band_chart(
     )
 
     def read_out(t: float, _: float) -> str:
-        moment = int(np.abs(result.grid.moments - t).argmin())
-        when = wording.with_unit(digits.plain(result.grid.moments[moment], 4), results.project.time_unit)
+        moment = int(np.abs(result.grid.evaluation_times - t).argmin())
+        when = with_unit(digits.plain(result.grid.evaluation_times[moment], 4), results.project.time_unit)
         r, q = wording.reliabilities(result, moment), wording.unreliabilities(result, moment)
         return f"At {when}\nR  {wording.between(r)}\nQ  {wording.between(q)}"
 
@@ -161,6 +162,6 @@ def mission_membership(results: Results, result: Result, log: bool = False) -> C
 
 
 def mttf_membership(results: Results, result: Result) -> Chart | None:
-    label = wording.in_unit("MTTF", results.project.time_unit)
+    label = in_unit("MTTF", results.project.time_unit)
     life = result.mean_life
     return membership_chart("Mean time to failure", label, life, result.grid.levels) if life else None

@@ -47,7 +47,7 @@ def _result(result: Result) -> dict[str, Any]:
         "chance_reliability": _numbers(result.chance_reliability),
         "generalized_reliability": _numbers(result.generalized_reliability),
     }
-    listed = result.grid.listed_moments
+    listed = result.grid.listed_times
     if result.curves.is_noisy:
         data["chance_standard_error"] = _numbers(result.chance_error[listed])
     if result.generalized:
@@ -85,8 +85,10 @@ def _result(result: Result) -> dict[str, Any]:
         data["centroid"] = result.interference.centroid
     if result.method:
         data["method"] = result.method
-    if result.working:
-        data["cumulants"] = {f"k{order}": _band(band) for order, band in enumerate(result.working.cumulants, 1)}
+    if result.saddlepoint_diagnostics:
+        data["cumulants"] = {
+            f"k{order}": _band(band) for order, band in enumerate(result.saddlepoint_diagnostics.cumulants, 1)
+        }
     for name, sets in (("minimal_safe_sets", result.minimal_safe_sets), ("minimal_cut_sets", result.minimal_cut_sets)):
         if sets:
             data[name] = {"count": sets.count, "sets": list(map(list, sets.sets))}

@@ -5,12 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fuzzrel.analysis.measures.closed_forms import ClosedForm, Summaries
+from fuzzrel.analysis.measures.closed_forms import ClosedForm, ClosedForms
 from fuzzrel.analysis.results import Result, Results
 from fuzzrel.core import digits
 from fuzzrel.core.arrays import Array
 from fuzzrel.modelling.tables import Cell, Figure, Table, text_of, with_unit
-from fuzzrel.models.life_data.model import Fitting
+from fuzzrel.models.life_data.model import FitDetails
 from fuzzrel.models.stress_strength.model import Interference
 from fuzzrel.reporting.wording import at_mission, finest, spread, unreliabilities
 
@@ -133,11 +133,14 @@ def state_table(results: Results, result: Result) -> Table:
 
 def working_table(results: Results, result: Result) -> Table:
     """The fuzzy cumulants, the admissible interval and the saddlepoint, at the mission time."""
-    assert result.working
-    bands, rows = [*result.working.at_mission, result.working.saddlepoint], list[list[Cell]]()
+    assert result.saddlepoint_diagnostics
+    bands, rows = (
+        [*result.saddlepoint_diagnostics.at_mission, result.saddlepoint_diagnostics.saddlepoint],
+        list[list[Cell]](),
+    )
     for i, alpha in enumerate(results.alphas.tolist()):
         cuts = [" to ".join(dict.fromkeys(digits.numbers([band.lower[i], band.upper[i]], 3))) for band in bands]
-        rows.append([Figure(alpha, digits.plain(alpha)), *cuts, result.working.forms[i]])
+        rows.append([Figure(alpha, digits.plain(alpha)), *cuts, result.saddlepoint_diagnostics.forms[i]])
     return Table(["α", "k1", "k2", "k3", "k4", "Saddlepoint ξ", "Admissible interval"], rows)
 
 
@@ -156,7 +159,7 @@ def _parameters(parameters: dict[str, float]) -> str:
     return ", ".join(f"{name} {digits.plain(value, 4)}" for name, value in parameters.items())
 
 
-def fit_lines(fitting: Fitting) -> Iterator[str]:
+def fit_lines(fitting: FitDetails) -> Iterator[str]:
     survivors = digits.counted(fitting.units - fitting.failures, "survivor")
     yield f"{digits.counted(fitting.failures, 'failure')} and {survivors}."
     for name, value in fitting.best.parameters.items():
@@ -164,7 +167,7 @@ def fit_lines(fitting: Fitting) -> Iterator[str]:
         yield f"{name.capitalize()} {peak}" + (f", between {low} and {high}." if low != high else ".")
 
 
-def ranking_table(fitting: Fitting) -> Table:
+def ranking_table(fitting: FitDetails) -> Table:
     rows: list[list[Cell]] = [
         [
             fit.distribution.capitalize(),
@@ -190,12 +193,12 @@ def formula(form: str, fit: ClosedForm) -> str:
     return text.replace("- -", "+ ").replace("+ -", "- ")
 
 
-def summary_caption(results: Results, found: Summaries) -> str:
+def summary_caption(results: Results, found: ClosedForms) -> str:
     span = f"{digits.plain(found.times[0])} to {with_unit(digits.plain(found.times[-1]), results.project.time_unit)}"
     return f"Closed forms for {'the system' if found.component is None else found.component}, from {span}"
 
 
-def summary_table(found: Summaries) -> Table:
+def summary_table(found: ClosedForms) -> Table:
     rows: list[list[Cell]] = [
         [CURVE_NAMES[curve], form.capitalize(), _figure(fit.largest_error, 2), formula(form, fit)]
         for curve, fits in found.fits.items()

@@ -1,11 +1,11 @@
 """How a project's numbers were computed, in sentences for the report."""
 
-from fuzzrel.analysis.refinement import Solved
+from fuzzrel.analysis.refinement import Solution
 from fuzzrel.core.digits import count, counted
 from fuzzrel.core.errors import listing
-from fuzzrel.models.life_data.model import Fitted
-from fuzzrel.models.standby.model import ColdStandby
-from fuzzrel.models.stress_strength.model import Interfering
+from fuzzrel.models.life_data.model import LifeDataModel
+from fuzzrel.models.standby.model import StandbyModel
+from fuzzrel.models.stress_strength.model import StressStrengthModel
 from fuzzrel.sampling.sample import REPLICATES
 
 _SAMPLING = {
@@ -17,36 +17,38 @@ _SAMPLING = {
 }
 
 
-def methods(solved: Solved) -> tuple[str, ...]:
+def methods(solved: Solution) -> tuple[str, ...]:
     system = solved.system
     structure = system.plant.structure
-    nodes = sum(len(module.decision) - 2 for module in structure.modules.values())
+    nodes = sum(len(module.bdd) - 2 for module in structure.modules.values())
     said = [
         "Each fuzzy input is one unknown. The range of a result at level α is its range as all unknowns move "
         "within their own α-cuts: α = 0 covers every plausible value, and α = 1 only the most plausible.",
         f"The diagram was solved exactly, for {counted(len(structure.events), 'unit')}"
         + (f", with a binary decision diagram of {counted(nodes, 'node')}." if nodes else "."),
     ]
-    if system.contested:
-        names = listing(unknown.name for unknown in system.contested)
+    if system.shared_non_monotone:
+        names = listing(unknown.name for unknown in system.shared_non_monotone)
         said.append(f"Components share {names}, which may help one and harm another; that range was searched.")
     kinds = {type(model) for model in system.models.values()}
-    if Fitted in kinds:
+    if LifeDataModel in kinds:
         said.append(
             "Life data are fitted by maximum likelihood. The band covers every fit that the fuzzy times allow and, "
             "where a confidence is given, every fit within the likelihood-ratio region."
         )
-    if ColdStandby in kinds:
+    if StandbyModel in kinds:
         said.append("Cold standby lives are added by adaptive convolution; spares do not age.")
     if system.plant.causes:
         said.append("In a common cause, each unit keeps R^(1−β) of its own, and one event with R^β stops them all.")
-    if Interfering in kinds:
+    if StressStrengthModel in kinds:
         said.append("Discrete stress and strength follow the fuzzy line segments of Wang and Liu (1996).")
-    sampled = {f'Limit state "{name}"': attempt for name, attempt in solved.attempts.items()}
+    sampled = {f'Limit state "{name}"': estimation for name, estimation in solved.estimations.items()}
     sampled |= {"The system, whose units share random variables,": solved.joint} if solved.joint else {}
-    sampled = {subject: attempt for subject, attempt in sampled.items() if attempt.counted.limit.draws}
-    for subject, attempt in sampled.items():
-        said.append(f"{subject} was solved by {_SAMPLING[attempt.method].format(count(attempt.counted.sample.size))}.")
+    sampled = {subject: estimation for subject, estimation in sampled.items() if estimation.estimator.margin_set.draws}
+    for subject, estimation in sampled.items():
+        said.append(
+            f"{subject} was solved by {_SAMPLING[estimation.method].format(count(estimation.estimator.sample.size))}."
+        )
     if sampled:
         said.append(
             f"Standard errors come from the scatter of {REPLICATES} independent replicates. They measure the "

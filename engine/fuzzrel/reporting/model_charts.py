@@ -4,14 +4,15 @@ from itertools import cycle
 
 import numpy as np
 
-from fuzzrel.analysis.measures.closed_forms import Summaries
+from fuzzrel.analysis.measures.closed_forms import ClosedForms
 from fuzzrel.analysis.results import Result, Results
 from fuzzrel.core import digits
 from fuzzrel.estimation.satisfaction import Overlap
 from fuzzrel.modelling.bands import Band, nested
 from fuzzrel.modelling.charts import Area, Axis, Chart, Dots, Hue, Line, Mark, Rule, Stroke, spanning
-from fuzzrel.models.life_data.model import Paper
-from fuzzrel.models.limit_state.diagnostics import Portrait, Working
+from fuzzrel.modelling.tables import in_unit
+from fuzzrel.models.life_data.model import ProbabilityPlot
+from fuzzrel.models.limit_state.diagnostics import MarginCdf, SaddlepointDiagnostics
 from fuzzrel.models.limit_state.states import Observed
 from fuzzrel.models.stress_strength.model import Interference
 from fuzzrel.reporting import charts, wording
@@ -26,17 +27,17 @@ _SERIES: list[tuple[Hue, Stroke]] = [
 ]
 
 
-def margin_chart(results: Results, portrait: Portrait) -> Chart:
-    x = portrait.x
-    marks = [*charts.nested_areas(x, portrait.below, results.grid.levels), Rule(0, "fails below 0", hue="danger")]
+def margin_chart(results: Results, margin_cdf: MarginCdf) -> Chart:
+    x = margin_cdf.x
+    marks = [*charts.nested_areas(x, margin_cdf.below, results.grid.levels), Rule(0, "fails below 0", hue="danger")]
     return Chart(Axis("Margin x", x[0], x[-1]), Axis("P(margin ≤ x)", 0, 1.02), marks)
 
 
-def density_chart(working: Working) -> Chart:
-    x, (worst, peak, best) = working.margins, working.densities
+def density_chart(saddlepoint_diagnostics: SaddlepointDiagnostics) -> Chart:
+    x, (worst, peak, best) = saddlepoint_diagnostics.margins, saddlepoint_diagnostics.densities
     marks: list[Mark] = [Line(x, peak, label="Most plausible"), Rule(0, "fails below 0", hue="danger")]
     marks += [Line(x, worst, "second", "dash", "Least favourable"), Line(x, best, "fourth", "dot", "Most favourable")]
-    top = float(np.nan_to_num(working.densities).clip(0, 3 * np.nan_to_num(peak).max() or 1).max())
+    top = float(np.nan_to_num(saddlepoint_diagnostics.densities).clip(0, 3 * np.nan_to_num(peak).max() or 1).max())
     return Chart(Axis("Margin", x[0], x[-1]), Axis("Density", 0, 1.08 * top or 1), marks)
 
 
@@ -81,7 +82,7 @@ def observed_chart(results: Results, seen: Observed) -> Chart:
     return Chart(axis, Axis("At most this", 0, 1.02), marks, read_out=read_out)
 
 
-def paper_chart(results: Results, paper: Paper) -> Chart:
+def paper_chart(results: Results, paper: ProbabilityPlot) -> Chart:
     band = nested(np.roll(paper.edges, len(paper.edges) // 2, axis=0))
     shown = paper.points if len(paper.points) > 2 else np.append(paper.points, band.lower[-1].clip(-9, 2))
     y = spanning("Share failed", float(shown.min()) - 0.4, float(shown.max()) + 0.4, margin=0.1)
@@ -89,7 +90,7 @@ def paper_chart(results: Results, paper: Paper) -> Chart:
         low=float(shown.min()) - 0.8,
         ticks=[(z, f"{digits.plain(100 * q)} %") for z, q in paper.ticks if shown.min() - 0.8 < z < y.high],
     )
-    x = Axis(wording.in_unit("Time", results.project.time_unit), paper.span[0], paper.span[-1], paper.is_log)
+    x = Axis(in_unit("Time", results.project.time_unit), paper.span[0], paper.span[-1], paper.is_log)
     marks = charts.nested_areas(
         paper.span, Band(band.lower.clip(-99, 99), band.upper.clip(-99, 99)), results.grid.levels
     )
@@ -107,7 +108,7 @@ def interference_chart(found: Interference) -> Chart:
     return Chart(Axis("Stress or strength", x[0], x[-1]), Axis("Density", 0, 1.08 * top or 1), marks)
 
 
-def summary_lines(found: Summaries, form: str) -> list[Line]:
+def summary_lines(found: ClosedForms, form: str) -> list[Line]:
     """The fits to the band's three curves share one entry in the legend."""
     lines = []
     for curve, fits in found.fits.items():

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from fuzzrel.analysis.results import Results
 from fuzzrel.core import digits
+from fuzzrel.modelling.tables import Table, text_of
 from fuzzrel.reporting import importance_wording, measure_wording, wording
 
 _SETS_SHOWN = 20
@@ -23,7 +24,7 @@ def _parts(results: Results) -> Iterator[str]:
     for name, result in results.components.items():
         if result.states:
             yield f"States of {name}\n{_aligned(measure_wording.state_table(results, result))}"
-        if result.working:
+        if result.saddlepoint_diagnostics:
             yield f"Saddlepoint of {name}\n{_aligned(measure_wording.working_table(results, result))}"
         if result.fitting:
             yield f"{name}: {' '.join(measure_wording.fit_lines(result.fitting))}"
@@ -39,13 +40,13 @@ def _parts(results: Results) -> Iterator[str]:
         yield f"{measure_wording.summary_caption(results, found)}\n{_aligned(measure_wording.summary_table(found))}"
     for kind, sets in (("safe", system.minimal_safe_sets), ("cut", system.minimal_cut_sets)):
         if sets:
-            lines = [f"  {wording.text_of(row[1])}" for row in wording.sets_table(sets, _SETS_SHOWN).rows]
+            lines = [f"  {text_of(row[1])}" for row in wording.sets_table(sets, _SETS_SHOWN).rows]
             yield "\n".join([wording.sets_caption(sets, kind, len(lines)), *lines])
     yield "\n".join(f"Warning: {warning}" for warning in results.warnings)
 
 
-def _aligned(table: wording.Table) -> str:
-    rows = [list(table.heads), *([wording.text_of(cell) for cell in row] for row in table.rows)]
+def _aligned(table: Table) -> str:
+    rows = [list(table.heads), *([text_of(cell) for cell in row] for row in table.rows)]
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     pads = [str.ljust if isinstance(cell, str) else str.rjust for cell in (table.rows or rows)[0]]
     return "\n".join(

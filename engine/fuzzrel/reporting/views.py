@@ -32,18 +32,21 @@ def component_views(results: Results, name: str) -> Iterator[View]:
         yield View("Probability plot", text, chart, words.ranking_table(fitting))
     if found := result.interference:
         yield View("Interference", words.interference_line(found), model_charts.interference_chart(found))
-    if portrait := result.portrait:
+    if margin_cdf := result.margin_cdf:
         text = f"The least margin up to {when}, from a small sample. Its height at 0 is the unreliability."
-        yield View("Margin", text, model_charts.margin_chart(results, portrait))
-        for criterion, overlap in portrait.overlaps.items():
+        yield View("Margin", text, model_charts.margin_chart(results, margin_cdf))
+        for criterion, overlap in margin_cdf.overlaps.items():
             text = (
                 f"At {when}, with each random variable at its median, it is satisfied to degree {overlap.degree:.3f}."
             )
             yield View(f"Criterion {criterion}", text, model_charts.overlap_chart(overlap))
-    if result.working:
+    if result.saddlepoint_diagnostics:
         text = f"The margin's density and fuzzy cumulants at {when}, from {digits.count(result.samples)} samples."
         yield View(
-            "Saddlepoint", text, model_charts.density_chart(result.working), words.working_table(results, result)
+            "Saddlepoint",
+            text,
+            model_charts.density_chart(result.saddlepoint_diagnostics),
+            words.working_table(results, result),
         )
     if result.sampled_success:
         yield _measures(results, result)

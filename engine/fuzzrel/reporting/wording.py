@@ -11,7 +11,7 @@ from fuzzrel.analysis.results import MinimalSets, Result, Results
 from fuzzrel.core import digits
 from fuzzrel.modelling.bands import Band
 from fuzzrel.modelling.tables import Cell, Figure, Table, in_unit, with_unit
-from fuzzrel.sampling.accuracy import RAREST
+from fuzzrel.sampling.accuracy import MIN_PROBABILITY
 
 
 def at_mission(results: Results) -> str:
@@ -24,7 +24,7 @@ def spread(band: Band) -> list[float]:
 
 
 def finest(result: Result) -> float:
-    return RAREST * result.curves.is_noisy
+    return MIN_PROBABILITY * result.curves.is_noisy
 
 
 def reliabilities(result: Result, moment: int | None = None, places: int = 3) -> list[str]:
@@ -102,7 +102,7 @@ def _errors(result: Result, *where: Any) -> list[list[Cell]]:
     """A Q that is given only as a bound has no standard error to speak of."""
     error, q = result.curves.error[where], result.curves.q[where]
     edges = (error.lower, q.lower), (error.upper, q.upper)
-    return _numbers(Band(*(np.where((p > 0) & (p < RAREST), np.nan, e) for e, p in edges)), 2)
+    return _numbers(Band(*(np.where((p > 0) & (p < MIN_PROBABILITY), np.nan, e) for e, p in edges)), 2)
 
 
 def _plain(values: Sequence[float]) -> list[Cell]:
@@ -151,12 +151,12 @@ def side_by_side(left: Table, right: Table) -> Table:
 
 def time_table(results: Results, result: Result, most: int | None = None) -> Table:
     """The widest range and the peak at each listed time, or at no more than `most` of them."""
-    moments = results.grid.listed_moments
+    moments = results.grid.listed_times
     if most and results.project.analysis.times is None:
-        moments = np.searchsorted(results.grid.moments, tenths(results.times[-1]))
+        moments = np.searchsorted(results.grid.evaluation_times, tenths(results.times[-1]))
     elif most and len(moments) > most:
         moments = moments[np.unique(np.linspace(0, len(moments) - 1, most).round().astype(int))]
-    columns = [_plain(results.grid.moments[moments].tolist())]
+    columns = [_plain(results.grid.evaluation_times[moments].tolist())]
     for p, complement in ((result.curves.r, result.curves.q), (result.curves.q, result.curves.r)):
         low, high = _probabilities(p[0, moments], complement[0, moments], result)
         columns += [low, _probabilities(p[-1, moments], complement[-1, moments], result)[0], high]

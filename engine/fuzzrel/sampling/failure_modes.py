@@ -9,7 +9,7 @@ from fuzzrel.core.arrays import Array
 from fuzzrel.formula.operators import OPERATORS
 from fuzzrel.formula.program import Builder, Program, Step
 
-_MOST = 128
+_MAX_MODES = 128
 _NAMES = {operator: name for name, operator in OPERATORS.items()}
 _REVERSING = {"negate": 0, "-": 1, "/": 1, "<": 0, "<=": 0}
 """The operand with which each of these falls."""
@@ -34,15 +34,15 @@ def failure_modes(margin: Program) -> list[Program]:
         elif name == "abs" and signs[index] < 0:
             found = choices[0] + [builder.apply("negate", choice) for choice in choices[0]]
         else:
-            is_few = prod(map(len, choices)) <= _MOST
-            mixes = product(*choices) if is_few else islice(zip(*map(cycle, choices), strict=False), _MOST)
+            is_few = prod(map(len, choices)) <= _MAX_MODES
+            mixes = product(*choices) if is_few else islice(zip(*map(cycle, choices), strict=False), _MAX_MODES)
             found = [builder.add(step._replace(operands=mix)) for mix in mixes]
-        variants.append(list(dict.fromkeys(found))[:_MOST])
+        variants.append(list(dict.fromkeys(found))[:_MAX_MODES])
     modes = [builder.program(variant) for variant in variants[-1]]
     return [mode for mode in dict.fromkeys([margin, *modes]) if mode.draws]
 
 
-def evened(margin: Program, inputs: dict[object, Array]) -> Program:
+def standardised(margin: Program, inputs: dict[object, Array]) -> Program:
     """Each comparison over its own scatter, so that a stress in pascals does not drown a gap in metres."""
     comparisons = {i for i, step in enumerate(margin.steps) if step.operator in (OPERATORS["<"], OPERATORS["<="])}
     values = margin.values(inputs, comparisons)

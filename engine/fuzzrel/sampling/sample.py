@@ -12,7 +12,7 @@ from fuzzrel.core.job import checkpoint
 from fuzzrel.core.libraries import sobol, special
 
 REPLICATES = 16
-TURNS = np.where(np.arange(REPLICATES) % 2, 1, -1)[:, None] / np.sqrt(REPLICATES)
+UNIT_DEVIATIONS = np.where(np.arange(REPLICATES) % 2, 1, -1)[:, None] / np.sqrt(REPLICATES)
 """Deviations, by replicate, that stand for an error of 1 from another source."""
 
 _CHUNK, _CHUNK_NUMBERS = 1 << 14, 1 << 20
@@ -58,7 +58,7 @@ class Chunk(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Sample:
-    """Drawn from a mixture of the standard normal and the `aims`, and weighted by the ratio of the densities.
+    """Drawn from a mixture of the standard normal and the `proposals`, and weighted by the ratio of the densities.
 
     It comes in chunks and is drawn anew when it is too large to keep, so its size costs no memory.
     """
@@ -66,7 +66,7 @@ class Sample:
     axes: int
     size: int
     seed: tuple[int, ...]
-    aims: Sequence[tuple[float, Gaussian]] = ()
+    proposals: Sequence[tuple[float, Gaussian]] = ()
     """Each with its share of the sample."""
     is_quick: bool = False
     """Pseudo-random, which spares loading the quasi-random generator."""
@@ -102,15 +102,15 @@ class Sample:
             yield np.stack([engine.random(each) for engine in engines], axis=1).reshape(-1, self.axes + 1) + 2.0**-31
 
     def _aim(self, u: Array, pick: Array) -> None:
-        part = np.searchsorted(np.cumsum([share for share, _ in self.aims]), pick)
-        for index, (_, aim) in enumerate(self.aims):
+        part = np.searchsorted(np.cumsum([share for share, _ in self.proposals]), pick)
+        for index, (_, aim) in enumerate(self.proposals):
             own = np.flatnonzero(part == index)
             u[:, own] = aim.moved(u[:, own])
 
     def density(self, u: Array) -> Array:
         """Of the mixture, over the standard normal density."""
-        density = np.full(u.shape[1], 1.0 - sum(share for share, _ in self.aims))
-        for share, aim in self.aims:
+        density = np.full(u.shape[1], 1.0 - sum(share for share, _ in self.proposals))
+        for share, aim in self.proposals:
             checkpoint()
             density += share * np.exp(np.clip(aim.log_ratio(u), -100, 600))
         return density

@@ -11,9 +11,9 @@ from fuzzrel.sampling.sample import Gaussian
 
 _WALKERS = 1200
 _KEPT = 0.12
-_MOST_LEVELS = 80
-_MOST_SPLITS = 4
-_MOST_MOVES = 30
+_MAX_LEVELS = 80
+_MAX_SPLITS = 4
+_MAX_MOVES = 30
 
 
 class Level(NamedTuple):
@@ -23,7 +23,7 @@ class Level(NamedTuple):
     points: Array
 
 
-def descend(
+def subset_simulation(
     margin: Callable[[Array], Array], axes: int, random: np.random.Generator, rarest: float
 ) -> tuple[list[Level], bool]:
     """Subset simulation: ever lower margins, and whether the last level is the failure region itself."""
@@ -35,7 +35,7 @@ def descend(
     u = random.standard_normal((axes, _WALKERS))
     value, probability = score(u), 1.0
     strides, levels, limits = [0.6, 0.9], list[Level](), list[float]()
-    for _ in range(_MOST_LEVELS):
+    for _ in range(_MAX_LEVELS):
         checkpoint()
         limit = max(float(np.quantile(value, _KEPT, method="lower")), 0)
         kept = np.flatnonzero(value <= limit)
@@ -44,7 +44,7 @@ def descend(
             return [Level(probability, u[:, kept])], True
         u, value = u[:, np.resize(kept, _WALKERS)], value[np.resize(kept, _WALKERS)]
         start, way = u - u.mean(axis=1, keepdims=True), np.linalg.eigh(u @ u.T)[1][:, -1:]
-        for move in range(_MOST_MOVES if limit else 2 * _MOST_MOVES):
+        for move in range(_MAX_MOVES if limit else 2 * _MAX_MOVES):
             checkpoint()
             # Every other move is across the way to the failure, where the region is wide and long strides pass.
             stride = strides[move % 2]
@@ -66,7 +66,7 @@ def descend(
     return levels, not limits[-1]
 
 
-def fitted(points: Array, axes: Indices, splits: int = _MOST_SPLITS) -> Iterator[tuple[float, Gaussian]]:
+def fitted(points: Array, axes: Indices, splits: int = _MAX_SPLITS) -> Iterator[tuple[float, Gaussian]]:
     """Gaussians that cover the points, each with its share of them. A cloud wider than a standard normal is halved."""
     size, count = points.shape
     mean = points.mean(axis=1)

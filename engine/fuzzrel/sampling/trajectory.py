@@ -10,18 +10,18 @@ from fuzzrel.core.job import checkpoint
 from fuzzrel.formula.intervals import Interval, point
 from fuzzrel.formula.program import TIME, Program, Step
 
-FOREVER = 1e30
+INFINITE_HORIZON = 1e30
 """A sample that has not failed by then never does."""
 
-_MOST_STEPS = 3000
+_MAX_STEPS = 3000
 _PANELS = 1 << 15
 
 
-class TooRestless(Exception):
+class TooManyOscillations(Exception):
     """The margin swings more often than can be followed."""
 
 
-class Split(NamedTuple):
+class TimeSplit(NamedTuple):
     """A formula's steps that depend on time, as a formula of t and of the other steps' numbers."""
 
     whole: Program
@@ -29,40 +29,40 @@ class Split(NamedTuple):
     rest: Program
 
     @staticmethod
-    def of(program: Program) -> "Split":
+    def of(program: Program) -> "TimeSplit":
         timed: set[int] = set()
         for index, step in enumerate(program.steps):
             if step.leaf == TIME or not timed.isdisjoint(step.operands):
                 timed.add(index)
         rest = program.rewritten(lambda new, index, step: None if index in timed else new.leaf(("held", index)))
-        return Split(program, frozenset(timed), rest)
+        return TimeSplit(program, frozenset(timed), rest)
 
-    def course(self, inputs: Mapping[Any, Array], shape: tuple[int, ...]) -> "Course":
+    def trajectory(self, inputs: Mapping[Any, Array], shape: tuple[int, ...]) -> "Trajectory":
         held = {leaf[1]: leaf for leaf in self.rest.inputs if isinstance(leaf, tuple)}
         values = self.whole.values(inputs, held, self.timed)
         flat: dict[Hashable, Array] = {
             leaf: values[i].reshape(()) if values[i].size == 1 else _spread(values[i], shape)
             for i, leaf in held.items()
         }
-        return Course(self.rest, flat, int(np.prod(shape)))
+        return Trajectory(self.rest, flat, int(np.prod(shape)))
 
 
 def _spread(value: Array, shape: tuple[int, ...]) -> Array:
     return (value if value.shape == shape else np.broadcast_to(value, shape)).ravel()
 
 
-class Course(NamedTuple):
+class Trajectory(NamedTuple):
     program: Program
     held: Mapping[Hashable, Array]
     size: int
 
-    def swapped(self, old: object, new: Any) -> "Course":
+    def swapped(self, old: object, new: Any) -> "Trajectory":
         """With one operator in place of another."""
         steps = tuple(Step(new, step.operands) if step.operator is old else step for step in self.program.steps)
         return self._replace(program=Program(steps))
 
-    def take(self, which: Indices) -> "Course":
-        return Course(self.program, {k: v[which] if v.ndim else v for k, v in self.held.items()}, len(which))
+    def take(self, which: Indices) -> "Trajectory":
+        return Trajectory(self.program, {k: v[which] if v.ndim else v for k, v in self.held.items()}, len(which))
 
     def at(self, t: Array | float) -> Array:
         values = self.program({**self.held, TIME: floats(t)})
@@ -77,13 +77,13 @@ class Course(NamedTuple):
         value, (slope,) = self.program.enclose({**inputs, TIME: Interval(start, stop)}, [TIME])
         return value.low, slope
 
-    def passage(self, times: Array | None, falls: bool) -> Array:
+    def first_passage_time(self, times: Array | None, falls: bool) -> Array:
         """When each sample first fails: the first of `times` by which it has, or with None the moment itself.
 
         A margin that is undefined has failed. `falls` says that it is known never to rise.
         """
         life = np.where(self.holds(0.0), np.inf, 0.0)
-        end = FOREVER if times is None else float(times[-1])
+        end = INFINITE_HORIZON if times is None else float(times[-1])
         if TIME not in self.program.inputs or not end:
             return life
         if falls:
@@ -148,15 +148,15 @@ class Course(NamedTuple):
         floor = np.zeros(self.size) if record is None else record.copy()
         way, stride, factor = np.sign(end - start), np.abs(end - start), np.full(self.size, 2.0)
         live = np.flatnonzero(stride)
-        for count in range(_MOST_STEPS):
+        for count in range(_MAX_STEPS):
             if not len(live):
                 return here, found, floor
             checkpoint()
-            course, now, left = self.take(live), here[live], np.abs(end[live] - here[live])
+            trajectory, now, left = self.take(live), here[live], np.abs(end[live] - here[live])
             step = np.minimum(stride[live], left)
             there = np.where(step < left, now + way[live] * step, end[live])
-            value = np.nan_to_num(course.at(there), nan=-1e300)
-            low, slope = course.over(np.minimum(now, there), np.maximum(now, there))
+            value = np.nan_to_num(trajectory.at(there), nan=-1e300)
+            low, slope = trajectory.over(np.minimum(now, there), np.maximum(now, there))
             with np.errstate(all="ignore"):
                 low = np.fmax(low, value - step * np.maximum(np.where(way[live] > 0, slope.high, -slope.low), 0))
             is_plain = (slope.low >= 0) | (slope.high <= 0) | (step <= 1e-10 * now + 1e-40)
@@ -178,4 +178,4 @@ class Course(NamedTuple):
             with np.errstate(over="ignore"):
                 stride[live] = step * factor[live] if count else np.where(step > 1e20, 1, step / 2)
             live = live[~done & (here[live] != end[live])]
-        raise TooRestless
+        raise TooManyOscillations

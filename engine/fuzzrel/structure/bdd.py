@@ -22,7 +22,7 @@ _NARROW = 8
 
 
 @dataclass(frozen=True, eq=False)
-class Decision:
+class Bdd:
     """Nodes 0 and 1 are the terminals. The others follow level by level from the bottom, and the root is last."""
 
     high: Indices
@@ -142,7 +142,7 @@ class Decision:
         return found
 
 
-def export(root: Function, zero: Function, one: Function) -> Decision:
+def export(root: Function, zero: Function, one: Function) -> Bdd:
     """Copies a diagram out of its manager. The root must not be a terminal."""
     found = {zero: 0, one: 1, root: 2}
     queue = [root]
@@ -164,4 +164,4 @@ def export(root: Function, zero: Function, one: Function) -> Decision:
         levels.append((level, len(order), len(order) + len(by_level[level])))
         order += by_level[level]
     renumbered = np.argsort(order)
-    return Decision(renumbered[np.array(high)[order]], renumbered[np.array(low)[order]], tuple(levels))
+    return Bdd(renumbered[np.array(high)[order]], renumbered[np.array(low)[order]], tuple(levels))

@@ -8,13 +8,13 @@ from oxidd.bdd import BDDFunction, BDDManager
 from oxidd.util import DDMemoryError
 
 from fuzzrel.core.job import checkpoint
-from fuzzrel.structure.bdd import Decision, export
+from fuzzrel.structure.bdd import Bdd, export
 from fuzzrel.structure.circuit import Gate
-from fuzzrel.structure.limits import MOST_KEPT_NODES, MOST_NODES, too_hard
+from fuzzrel.structure.limits import MAX_KEPT_NODES, MAX_NODES, too_hard
 from fuzzrel.structure.modules import bottom_up
 
 # The room for nodes, and how many of the most promising orders get it.
-_ROUNDS = ((1 << 13, 1), (1 << 18, 4), (1 << 21, 3), (MOST_NODES, 1))
+_ROUNDS = ((1 << 13, 1), (1 << 18, 4), (1 << 21, 3), (MAX_NODES, 1))
 _MESHED = 3
 """With more gates than this to each input, the module is a network that was eliminated node by node."""
 
@@ -22,13 +22,13 @@ Order = tuple[int, ...]
 
 
 @lru_cache(maxsize=256)
-def decide(size: int, gates: tuple[Gate, ...]) -> tuple[Decision, Order]:
+def build_bdd(size: int, gates: tuple[Gate, ...]) -> tuple[Bdd, Order]:
     """The diagram of the last gate, and the input at each of its levels. Inputs count from 0, gates from `size`."""
     reached: dict[Order, int] = {}
     for room, tries in _ROUNDS:
         orders = sorted(reached, key=lambda order: -reached[order]) if len(reached) > 1 else _orders(size, gates)
         for _, order in zip(range(tries), orders, strict=False):
-            if isinstance(result := _attempt(order, gates, room), Decision):
+            if isinstance(result := _attempt(order, gates, room), Bdd):
                 return result, order
             reached[order] = result
     raise too_hard()
@@ -54,13 +54,13 @@ def _orders(size: int, listed: Sequence[Gate]) -> Iterator[Order]:
     yield sweep
 
 
-def _attempt(order: Order, gates: Sequence[Gate], room: int) -> Decision | int:
+def _attempt(order: Order, gates: Sequence[Gate], room: int) -> Bdd | int:
     """The diagram or, if the room ran out, how many gates were built."""
     size = len(order)
     if 2 * size > room:
         return 0
     # One operation cannot be interrupted, and with too small a cache it repeats its work without end.
-    manager = BDDManager(room, min(2 * room, MOST_NODES), 1)
+    manager = BDDManager(room, min(2 * room, MAX_NODES), 1)
     manager.add_vars(size)
     built = {node: manager.var(level) for level, node in enumerate(order)}
     uses = Counter(node for gate in gates for node in gate.inputs)
@@ -76,7 +76,7 @@ def _attempt(order: Order, gates: Sequence[Gate], room: int) -> Decision | int:
             if not uses[node]:
                 del built[node]
     result = built[size + len(gates) - 1]
-    if result.node_count() > MOST_KEPT_NODES:
+    if result.node_count() > MAX_KEPT_NODES:
         raise too_hard()
     return export(result, manager.false(), manager.true())
 

@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 from fuzzrel.core.job import checkpoint
 from fuzzrel.modelling.diagram import IN, OUT
 from fuzzrel.structure.circuit import ALWAYS, NEVER, Circuit
-from fuzzrel.structure.limits import MOST_GATES, too_hard
+from fuzzrel.structure.limits import MAX_GATES, too_hard
 from fuzzrel.structure.network import Network
 
 Feed = tuple[str | None, int]
@@ -130,7 +130,7 @@ class _Flow:
         done: dict[str, None] = {}
         for node in sorted(nodes, key=lambda node: len(rows[node]) > 2 or node not in self.net.unit_at):
             checkpoint()
-            if len(self.circuit.gates) > MOST_GATES:
+            if len(self.circuit.gates) > MAX_GATES:
                 raise too_hard()
             done[node] = None
             for user in [user for user in users[node] if user not in done]:

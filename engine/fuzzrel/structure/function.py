@@ -7,8 +7,8 @@ from functools import partial
 from typing import NamedTuple, TypeVar
 
 from fuzzrel.core.arrays import Array, floats
-from fuzzrel.structure.bdd import Decision, Pair
-from fuzzrel.structure.building import decide
+from fuzzrel.structure.bdd import Bdd, Pair
+from fuzzrel.structure.building import build_bdd
 from fuzzrel.structure.circuit import ALWAYS, Circuit, Gate
 from fuzzrel.structure.modules import bottom_up, modularise
 
@@ -18,7 +18,7 @@ T = TypeVar("T")
 class Module(NamedTuple):
     """A decision diagram, and the event or earlier module at each level that it tests."""
 
-    decision: Decision
+    bdd: Bdd
     inputs: dict[int, int]
 
 
@@ -49,13 +49,13 @@ class Structure:
         def take(node: int) -> Pair:
             return done.pop(node) if node in self.modules else of_event(self.events[node])
 
-        for node, (decision, inputs) in self.modules.items():
+        for node, (bdd, inputs) in self.modules.items():
             if kept is None:
-                done[node] = decision.probability(partial(_input, take, inputs))
+                done[node] = bdd.probability(partial(_input, take, inputs))
                 continue
             given = list(map(take, inputs.values()))
             if node not in kept or not all(map(operator.is_, given, kept[node][0])):
-                kept[node] = given, decision.probability(dict(zip(inputs, given, strict=True)).__getitem__)
+                kept[node] = given, bdd.probability(dict(zip(inputs, given, strict=True)).__getitem__)
             done[node] = kept[node][1]
         return take(self.root)
 
@@ -68,19 +68,19 @@ class Structure:
         def take(node: int) -> Array:
             return done.pop(node) if node in self.modules else of_event(self.events[node])
 
-        for node, (decision, inputs) in self.modules.items():
-            done[node] = decision.reliability(partial(_input, take, inputs))
+        for node, (bdd, inputs) in self.modules.items():
+            done[node] = bdd.reliability(partial(_input, take, inputs))
         return take(self.root)
 
     def effects(self, of_event: Callable[[str], Pair]) -> dict[str, Effect]:
         """From the root down: a module's own effect, and what each of its inputs does to the module."""
         known = {node: of_event(name) for node, name in self.events.items()}
-        for node, (decision, inputs) in self.modules.items():
-            known[node] = decision.probability(partial(_input, known.__getitem__, inputs))
+        for node, (bdd, inputs) in self.modules.items():
+            known[node] = bdd.probability(partial(_input, known.__getitem__, inputs))
         found = {self.root: Effect(1, 0, 1)}
-        for node, (decision, inputs) in reversed(self.modules.items()):
+        for node, (bdd, inputs) in reversed(self.modules.items()):
             failed, perfect, difference = found[node]
-            forced = decision.forced(
+            forced = bdd.forced(
                 {level: (known[below][0].item(), known[below][1].item()) for level, below in inputs.items()}
             )
             for level, (r1, q1, r0, q0, own) in forced.items():
@@ -115,5 +115,5 @@ def _module(gates: dict[int, Gate], head: int, heads: set[int]) -> Module:
     inputs = sorted(set(nodes) - set(inner))
     local = {node: i for i, node in enumerate(inputs + inner)}
     shape = tuple(Gate(gates[node].needs, tuple([local[below] for below in gates[node].inputs])) for node in inner)
-    decision, order = decide(len(inputs), shape)
-    return Module(decision, {level: inputs[order[level]] for level, _, _ in decision.levels})
+    bdd, order = build_bdd(len(inputs), shape)
+    return Module(bdd, {level: inputs[order[level]] for level, _, _ in bdd.levels})

@@ -2,10 +2,10 @@
 
 from fuzzrel.core.errors import ProjectError, refusal
 
-MOST_GATES = 2_000_000
-MOST_NODES = 1 << 24
+MAX_GATES = 2_000_000
+MAX_NODES = 1 << 24
 """Decision-diagram nodes alive at once while one module is built."""
-MOST_KEPT_NODES = 3_000_000
+MAX_KEPT_NODES = 3_000_000
 """Nodes in one module's finished decision diagram."""
 
 

@@ -13,12 +13,12 @@ if TYPE_CHECKING:
 
 
 from fuzzrel.core.digits import counted
-from fuzzrel.core.errors import Findings, Place, Problem, listing, refusal, suggestion
+from fuzzrel.core.errors import Place, Problem, ProblemCollector, listing, refusal, suggestion
 from fuzzrel.core.job import checkpoint
 from fuzzrel.modelling.diagram import IN, OUT, Block, Diagram, Junction, block_name_fault
 from fuzzrel.project.nesting import (
     DEEPEST,
-    MOST_BLOCKS,
+    MAX_BLOCKS,
     Level,
     instances,
     levels,
@@ -59,13 +59,13 @@ def check_nesting(project: Project) -> None:
             raise refusal(place_of(level)[:2], f"the subsystem is inside itself{through}")
         sizes[level] = len(diagrams[level].blocks) + sum(sizes[inner] + 1 for inner in inside[level])
         depths[level] = max((depths[inner] + 1 for inner in inside[level]), default=0)
-        if sizes[level] >= MOST_BLOCKS or depths[level] >= DEEPEST:
-            raise refusal(place_of(level), f"the limit is {MOST_BLOCKS:,} blocks in all, in subsystems {DEEPEST} deep")
+        if sizes[level] >= MAX_BLOCKS or depths[level] >= DEEPEST:
+            raise refusal(place_of(level), f"the limit is {MAX_BLOCKS:,} blocks in all, in subsystems {DEEPEST} deep")
 
 
 def network(project: Project, top: Level = None, prefix: str = "") -> Network:
     """Of the system or of one subsystem, whose units' paths then start with `prefix`."""
-    findings, diagrams = Findings(), levels(project)
+    findings, diagrams = ProblemCollector(), levels(project)
     net, blocks = Network(networkx().DiGraph(), {}, {}, {}, {}), dict[str, Block]()
     net.graph.add_nodes_from([IN, OUT])
     for path, level in instances(project, top, prefix):
@@ -97,7 +97,7 @@ def network(project: Project, top: Level = None, prefix: str = "") -> Network:
 
 
 def _add_links(
-    net: Network, diagram: Diagram, level: Level, ends: dict[str, tuple[str, str]], findings: Findings
+    net: Network, diagram: Diagram, level: Level, ends: dict[str, tuple[str, str]], findings: ProblemCollector
 ) -> None:
     """`ends` has the nodes at which flow enters and leaves each block."""
     pairs = []
@@ -110,7 +110,7 @@ def _add_links(
     net.graph.add_edges_from([(ends[a][1], ends[b][0]) for a, b in pairs if a != b and a != OUT and b != IN])
 
 
-def _add_units(net: Network, blocks: dict[str, Block], findings: Findings) -> None:
+def _add_units(net: Network, blocks: dict[str, Block], findings: ProblemCollector) -> None:
     units, kinds = units_by_path(blocks), dict[str, str]()
     for path, block in sorted(blocks.items(), key=lambda pair: units[pair[0]] != pair[0]):
         unit, is_subsystem = units[path], path not in net.places
@@ -121,7 +121,7 @@ def _add_units(net: Network, blocks: dict[str, Block], findings: Findings) -> No
             net.unit_at[path], net.component_of[unit] = unit, component
 
 
-def _keep_what_carries_flow(net: Network, place: Place, findings: Findings) -> None:
+def _keep_what_carries_flow(net: Network, place: Place, findings: ProblemCollector) -> None:
     graph, needs = net.graph, net.needs
     ahead, behind = dict(graph.adjacency()), dict(graph.reverse(copy=False).adjacency())
     arrived: Counter[str] = Counter()

@@ -14,7 +14,7 @@ T = TypeVar("T")
 
 
 @dataclass(frozen=True, eq=False)
-class Parting:
+class Partition:
     """In `rest`, group i is the event named "/i", which no unit can be called."""
 
     chosen: Mapping[int, str]
@@ -35,7 +35,7 @@ class Parting:
         return self.rest.probability(lambda name: known.get(name, idle))
 
 
-def parted(circuit: Circuit, root: int, chosen: Container[str]) -> Parting:
+def partitioned(circuit: Circuit, root: int, chosen: Container[str]) -> Partition:
     gates = coalesced(circuit.gates, root)
     names = {node: name for name, node in circuit.events.items()}
     events: dict[int, str] = {}
@@ -63,4 +63,4 @@ def parted(circuit: Circuit, root: int, chosen: Container[str]) -> Parting:
             inputs, needs = (*others, -node), min(needs, len(others) + 1)
         moved[node] = outer.at_least(needs, map(outside, inputs))
     top = outside(root)
-    return Parting(events, inner, list(groups), structure(outer, top))
+    return Partition(events, inner, list(groups), structure(outer, top))

@@ -10,12 +10,12 @@ from oxidd.util import DDMemoryError
 from oxidd.zbdd import ZBDDManager
 
 from fuzzrel.core.job import checkpoint
-from fuzzrel.structure.bdd import Decision, export
+from fuzzrel.structure.bdd import Bdd, export
 from fuzzrel.structure.circuit import ALWAYS
 from fuzzrel.structure.function import Structure
-from fuzzrel.structure.limits import MOST_NODES, too_hard
+from fuzzrel.structure.limits import MAX_NODES, too_hard
 
-MOST_LISTED = 1000
+MAX_LISTED = 1000
 
 _ToDo: TypeAlias = "tuple[int, _ToDo] | None"
 
@@ -27,32 +27,32 @@ class MinimalSets:
     """The smallest, ordered by size and then by code point."""
 
 
-def minimal_sets(structure: Structure, *, safe: bool, most: int = MOST_LISTED) -> MinimalSets:
+def minimal_sets(structure: Structure, *, safe: bool, most: int = MAX_LISTED) -> MinimalSets:
     """The smallest sets of units whose working keeps the system up (`safe`), or whose failure brings it down."""
     if structure.root <= ALWAYS:
         return MinimalSets(1, ((),)) if (structure.root == ALWAYS) == safe else MinimalSets(0, ())
     family = _Family(sorted(structure.events.values()))
     node_of = {event: family.single[name] for event, name in structure.events.items()}
     minimal = cache(partial(_minimal, safe=safe))
-    for head, (decision, inputs) in structure.modules.items():
+    for head, (bdd, inputs) in structure.modules.items():
         local = [0, 1]
-        for level, high, low in minimal(decision).nodes():
+        for level, high, low in minimal(bdd).nodes():
             local.append(family.add(node_of[inputs[level]], local[high], local[low]))
         node_of[head] = local[-1]
     root = node_of[structure.root]
     return MinimalSets(family.counts[root], family.smallest(root, most))
 
 
-def _minimal(decision: Decision, safe: bool) -> Decision:
+def _minimal(bdd: Bdd, safe: bool) -> Bdd:
     """Zero-suppressed diagram of the minimal solutions of a monotone f: M(f) = M(f₀) ∪ x · (M(f₁) − M(f₀))."""
-    size = decision.levels[0][0] + 1
-    manager = ZBDDManager(MOST_NODES, 1 << (18 if len(decision) > 1000 else 10), 1)
+    size = bdd.levels[0][0] + 1
+    manager = ZBDDManager(MAX_NODES, 1 << (18 if len(bdd) > 1000 else 10), 1)
     manager.add_vars(size)
     none, empty_set = manager.empty(), manager.base()
     singles = [manager.singleton(level) for level in range(size)]
     sets = [none, empty_set] if safe else [empty_set, none]
     try:
-        for level, high, low in decision.nodes():
+        for level, high, low in bdd.nodes():
             with_it, without = (sets[high], sets[low]) if safe else (sets[low], sets[high])
             sets.append(singles[level].make_node(without.imp_strict(with_it), without))
     except DDMemoryError:

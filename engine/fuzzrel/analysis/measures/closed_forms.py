@@ -19,7 +19,7 @@ class ClosedForm(NamedTuple):
     largest_error: float
 
 
-class Summaries(NamedTuple):
+class ClosedForms(NamedTuple):
     component: str | None
     times: Array
     fits: Mapping[str, Mapping[str, ClosedForm]]
@@ -69,6 +69,6 @@ def weibull(t: Array, r: Array) -> ClosedForm | None:
     return ClosedForm(parameters, values, float(np.abs(values - r).max()))
 
 
-def summaries(component: str | None, t: Array, curves: Mapping[str, Array]) -> Summaries:
+def summaries(component: str | None, t: Array, curves: Mapping[str, Array]) -> ClosedForms:
     forms = {name: {"weibull": weibull(t, r), "quadratic": quadratic(t, r)} for name, r in curves.items()}
-    return Summaries(component, t, {name: {k: fit for k, fit in fits.items() if fit} for name, fits in forms.items()})
+    return ClosedForms(component, t, {name: {k: fit for k, fit in fits.items() if fit} for name, fits in forms.items()})

@@ -5,48 +5,50 @@ from dataclasses import replace
 
 import numpy as np
 
-from fuzzrel.analysis.common_cause import Share
-from fuzzrel.analysis.dependent_units import JointLimit
-from fuzzrel.analysis.refinement import Solved
+from fuzzrel.analysis.common_cause import BetaFactorPart
+from fuzzrel.analysis.dependent_units import JointMarginSet
+from fuzzrel.analysis.refinement import Solution
 from fuzzrel.core.arrays import Array, floats
 from fuzzrel.core.job import checkpoint
 from fuzzrel.estimation.estimate import Estimate, estimate
-from fuzzrel.estimation.methods import Attempt
-from fuzzrel.estimation.monte_carlo import Counted, binned
-from fuzzrel.estimation.sampled_model import Criterion, Definition
+from fuzzrel.estimation.methods import Estimation
+from fuzzrel.estimation.monte_carlo import MonteCarloEstimator, binned
+from fuzzrel.estimation.sampled_model import Criterion, SampledModel
 from fuzzrel.estimation.satisfaction import FuzzyMargin, levels_and_weights
-from fuzzrel.fuzzy.cuts import Cuts
-from fuzzrel.modelling.model import Model, Survival, replicated
+from fuzzrel.fuzzy.cuts import AlphaCuts
+from fuzzrel.modelling.model import ComponentModel, Survival, replicated
 from fuzzrel.sampling.sample import REPLICATES, Chunk, with_one_left_out
 
-_MOST_WORK = 2e7
-_MOST_NUMBERS = 1 << 21
+_MAX_WORK = 2e7
+_MAX_NUMBERS = 1 << 21
 
 
-def _degrees(counted: Counted, criteria: Sequence[Criterion], t: Array) -> Iterator[tuple[Chunk, list[Array]]]:
+def _degrees(
+    estimator: MonteCarloEstimator, criteria: Sequence[Criterion], t: Array
+) -> Iterator[tuple[Chunk, list[Array]]]:
     """For each chunk of a sample sized to the work: each criterion's degrees, by time and sample."""
-    limit = counted.limit
+    margin_set = estimator.margin_set
     levels, weights = levels_and_weights(
-        (12 if limit.draws else 200) if any(c.margin.unknowns for c in criteria) else 1
+        (12 if margin_set.draws else 200) if any(c.margin.unknowns for c in criteria) else 1
     )
-    each = len(levels) * len(criteria) * (len(t) if limit.is_timed else 1) * (5 if limit.unsettled else 1)
-    size = 1 << int(np.log2(np.clip(_MOST_WORK / each, 1024, 1 << 15)))
+    each = len(levels) * len(criteria) * (len(t) if margin_set.is_timed else 1) * (5 if margin_set.non_monotone else 1)
+    size = 1 << int(np.log2(np.clip(_MAX_WORK / each, 1024, 1 << 15)))
     sample = replace(
-        counted.sample, size=size, is_quick=False, most_at_once=max(256, _MOST_NUMBERS // len(t) // len(criteria))
+        estimator.sample, size=size, is_quick=False, most_at_once=max(256, _MAX_NUMBERS // len(t) // len(criteria))
     )
-    for drawn in limit.drawn(sample):
-        yield drawn.chunk, [FuzzyMargin(c, limit.horizon, drawn, levels).degrees(t, weights) for c in criteria]
+    for drawn in margin_set.drawn(sample):
+        yield drawn.chunk, [FuzzyMargin(c, margin_set.horizon, drawn, levels).degrees(t, weights) for c in criteria]
 
 
-def exceedance(definition: Definition, attempt: Attempt, t: Array, cells: int) -> Survival:
+def exceedance(definition: SampledModel, estimation: Estimation, t: Array, cells: int) -> Survival:
     """P(a unit's degree exceeds u) and its complement: by left-out replicate, time, and equal cell of u."""
-    counted = attempt.counted
-    if not counted.senses:
-        r, q = replicated(attempt.model, Cuts.at_peak(), t)
+    estimator = estimation.estimator
+    if not estimator.monotonicity:
+        r, q = replicated(estimation.model, AlphaCuts.at_peak(), t)
         return Survival(r[:, 0, :, None], q[:, 0, :, None])
-    rows = len(t) if counted.limit.is_timed else 1
+    rows = len(t) if estimator.margin_set.is_timed else 1
     sums = np.zeros((2, REPLICATES, rows, cells))
-    for chunk, degrees in _degrees(counted, definition.criteria, t[:rows]):
+    for chunk, degrees in _degrees(estimator, definition.criteria, t[:rows]):
         for time, degree in enumerate(np.min(degrees, axis=0) * cells):
             # A degree inside a cell counts there in part, so that the mean over the cells is exact.
             cell = np.minimum(degree.astype(np.intp), cells - 1)
@@ -56,7 +58,7 @@ def exceedance(definition: Definition, attempt: Attempt, t: Array, cells: int) -
             whole, none = above + below, np.zeros((REPLICATES, 1))
             sums[0, :, time] += above + np.hstack([np.cumsum(whole[:, :0:-1], axis=1)[:, ::-1], none])
             sums[1, :, time] += below + np.hstack([none, np.cumsum(whole[:, :-1], axis=1)])
-    r, q = (with_one_left_out(side)[: None if counted.limit.draws else 1] for side in sums)
+    r, q = (with_one_left_out(side)[: None if estimator.margin_set.draws else 1] for side in sums)
     return Survival(r / (r + q), q / (r + q))
 
 
@@ -64,25 +66,25 @@ def averaged(curve: Survival, t: Array) -> Estimate:
     return estimate(*(np.broadcast_to(part.mean(axis=-1), (len(part), len(t))) for part in curve))
 
 
-def centroid(model: Model, t: Array) -> Survival:
+def centroid(model: ComponentModel, t: Array) -> Survival:
     """Of a fuzzy R: the middles of its cuts, weighted by their widths."""
     levels, weights = levels_and_weights(12)
     r, q = (
         np.broadcast_to(p, (2 * len(levels), len(t))).reshape(2, -1, len(t))
-        for p in model.edge(Cuts.both_edges(levels), t)
+        for p in model.bounds(AlphaCuts.both_bounds(levels), t)
     )
     widths = weights[:, None] * (np.abs(np.where(q[0] < 0.5, q[0] - q[1], r[1] - r[0])) + 1e-300)
     return Survival(*(floats(np.average(part.mean(axis=0), axis=0, weights=widths))[None, :, None] for part in (r, q)))
 
 
-def of_system(solved: Solved, by_component: dict[str, Survival], t: Array, cells: int) -> Estimate:
+def of_system(solved: Solution, by_component: dict[str, Survival], t: Array, cells: int) -> Estimate:
     """`by_component` has the exceedance of each limit state."""
     system, joint = solved.system, solved.joint
-    if not solved.whole.senses:
-        return estimate(*(part[:, 0] for part in replicated(solved.whole, Cuts.at_peak(), t)))
+    if not solved.whole.monotonicity:
+        return estimate(*(part[:, 0] for part in replicated(solved.whole, AlphaCuts.at_peak(), t)))
     known = {system.models[name]: curve for name, curve in by_component.items()}
-    shares = [part for part in system.parts if isinstance(part, Share) and part.base in known]
-    known |= {share: share.of(known[share.base], Cuts.at_peak()) for share in shares}
+    shares = [part for part in system.parts if isinstance(part, BetaFactorPart) and part.base in known]
+    known |= {share: share.of(known[share.base], AlphaCuts.at_peak()) for share in shares}
     known |= {part: centroid(part, t) for part in system.parts if part not in known}
 
     def at(part: slice) -> dict[str, Survival]:
@@ -96,13 +98,13 @@ def of_system(solved: Solved, by_component: dict[str, Survival], t: Array, cells
             some = slice(begin, begin + 8)
             parts.append(averaged(Survival(*system.plant.structure.probability(at(some).__getitem__)), t[some]))
         return Estimate(*np.hstack(parts))
-    limit = joint.counted.limit
-    assert isinstance(limit, JointLimit)
-    coupled, u = limit.coupled, (np.arange(cells) + 0.5) / cells
+    margin_set = joint.estimator.margin_set
+    assert isinstance(margin_set, JointMarginSet)
+    coupled, u = margin_set.coupled, (np.arange(cells) + 0.5) / cells
     criteria = [c._replace(margin=coupled.own(unit, c.margin)) for unit, d in coupled.units.items() for c in d.criteria]
-    changes = limit.is_timed or any(np.ptp(curve.q, axis=1).any() for curve in known.values())
+    changes = margin_set.is_timed or any(np.ptp(curve.q, axis=1).any() for curve in known.values())
     sums = np.zeros((2, 1 + REPLICATES, len(t) if changes else 1))
-    for chunk, degrees in _degrees(joint.counted, criteria, t):
+    for chunk, degrees in _degrees(joint.estimator, criteria, t):
         for i in range(sums.shape[2]):
             groups = coupled.outcomes([degree[i] for degree in degrees])
             sums[..., i] += coupled.tally(groups, chunk, u, at(slice(i, i + 1))).mean(axis=-1)

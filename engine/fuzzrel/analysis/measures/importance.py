@@ -7,14 +7,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fuzzrel.analysis.dependent_units import Coupled, JointLimit
-from fuzzrel.analysis.refinement import Solved
+from fuzzrel.analysis.dependent_units import JointEstimator, JointMarginSet
+from fuzzrel.analysis.refinement import Solution
 from fuzzrel.analysis.system import System
 from fuzzrel.core.arrays import Array, floats
 from fuzzrel.core.job import checkpoint
-from fuzzrel.estimation.importance_sampling import aimed_sample
-from fuzzrel.fuzzy.cuts import Cuts, Unknown
-from fuzzrel.modelling.model import Model, Survival
+from fuzzrel.estimation.importance_sampling import importance_sample
+from fuzzrel.fuzzy.cuts import AlphaCuts, FuzzyInput
+from fuzzrel.modelling.model import ComponentModel, Survival
 from fuzzrel.sampling.sample import REPLICATES, jackknife_error
 from fuzzrel.structure.function import Effect
 
@@ -31,7 +31,7 @@ class Importance(NamedTuple):
     rrw: float
 
 
-def importance(solved: Solved, time: float) -> tuple[dict[str, Importance], list[str]]:
+def importance(solved: Solution, time: float) -> tuple[dict[str, Importance], list[str]]:
     """Each unit's measures at the peak values, and the units for which sampling leaves them rough.
 
     With Q₁ and Q₀ the system's Q with the unit failed and perfect,
@@ -39,7 +39,7 @@ def importance(solved: Solved, time: float) -> tuple[dict[str, Importance], list
     """
     system, t = solved.system, floats([time])
     edges = {part: Survival(*(p.reshape(-1) for p in _at_peak(part, t))) for part in system.parts}
-    if solved.joint and isinstance(joint := solved.joint.counted, Coupled):
+    if solved.joint and isinstance(joint := solved.joint.estimator, JointEstimator):
         q, effects, rough = _joint_effects(joint, t, {unit: edges[model] for unit, model in joint.rest.items()})
     else:
         q, rough = _at_peak(solved.whole, t).q.item(), []
@@ -53,24 +53,26 @@ def importance(solved: Solved, time: float) -> tuple[dict[str, Importance], list
     return found, rough
 
 
-def _at_peak(model: Model, t: Array) -> Survival:
-    fixed = [unknown for unknown, sense in model.senses.items() if not sense]
-    return model.edge(Cuts.at_peak().pin(fixed, floats([[unknown.number.peak for unknown in fixed]])), t)
+def _at_peak(model: ComponentModel, t: Array) -> Survival:
+    fixed = [unknown for unknown, direction in model.monotonicity.items() if not direction]
+    return model.bounds(AlphaCuts.at_peak().pin(fixed, floats([[unknown.number.peak for unknown in fixed]])), t)
 
 
-def _joint_effects(joint: Coupled, t: Array, rest: dict[str, Survival]) -> tuple[float, dict[str, Effect], list[str]]:
+def _joint_effects(
+    joint: JointEstimator, t: Array, rest: dict[str, Survival]
+) -> tuple[float, dict[str, Effect], list[str]]:
     """Q, each unit's effect, and the units whose effect is only rough.
 
     Each unit is forced to fail, and then to work, on a sample aimed at the units' failures as well as the system's.
     """
-    coupled, limit = joint.coupled, joint.limit
-    assert isinstance(limit, JointLimit)
-    units, values = [*coupled.units, *rest], limit.values(Cuts.at_peak())
+    coupled, margin_set = joint.coupled, joint.margin_set
+    assert isinstance(margin_set, JointMarginSet)
+    units, values = [*coupled.units, *rest], margin_set.values(AlphaCuts.at_peak())
     size = replace(joint.sample, size=1 << (16 if len(units) <= _FEW_UNITS else 14))
-    sample = aimed_sample(limit, [*limit.targets(), *limit.unit_targets()], values, t.item(), size)
+    sample = importance_sample(margin_set, [*margin_set.targets(), *margin_set.unit_targets()], values, t.item(), size)
     whole, sums = np.zeros((2, 1 + REPLICATES)), np.zeros((len(units), 2, 2, 1 + REPLICATES))
-    for drawn in limit.drawn(sample):
-        lives = limit.lives(values, drawn, t)[:, 0]
+    for drawn in margin_set.drawn(sample):
+        lives = margin_set.lives(values, drawn, t)[:, 0]
         whole += coupled.tally(coupled.outcomes(lives), drawn.chunk, t, rest)[..., 0]
         for index, unit in enumerate(units):
             for works in (0, 1):
@@ -84,27 +86,27 @@ def _joint_effects(joint: Coupled, t: Array, rest: dict[str, Survival]) -> tuple
     return float(whole[1, 0] / whole[:, 0].sum()), effects, list(compress(units, is_rough))
 
 
-def narrowing(solved: Solved, time: float) -> dict[str, float]:
+def narrowing(solved: Solution, time: float) -> dict[str, float]:
     """The share of the α = 0 width of Q that goes when one unknown is fixed at its peak."""
     system, whole, t = solved.system, solved.whole, floats([time])
-    cuts, unknowns = Cuts.both_edges([0.0]), list(whole.senses)
+    cuts, unknowns = AlphaCuts.both_bounds([0.0]), list(whole.monotonicity)
 
-    def fixed(unknown: Unknown) -> Cuts:
+    def fixed(unknown: FuzzyInput) -> AlphaCuts:
         return cuts.pin([unknown], np.full((2, 1), unknown.number.peak))
 
     widths = []
-    if whole is not system or system.contested:
+    if whole is not system or system.shared_non_monotone:
         for unknown in unknowns:
             checkpoint()
-            widths.append(_width(whole.edge(fixed(unknown), t)).item())
+            widths.append(_width(whole.bounds(fixed(unknown), t)).item())
     else:
         users = defaultdict(list)
         for part in system.parts:
-            for unknown in {**part.senses, **getattr(part, "base", part).senses}:
+            for unknown in {**part.monotonicity, **getattr(part, "base", part).monotonicity}:
                 users[unknown].append(part)
-        edges = {part: floats([np.broadcast_to(p, (2, 1)) for p in part.edge(cuts, t)]) for part in system.parts}
+        edges = {part: floats([np.broadcast_to(p, (2, 1)) for p in part.bounds(cuts, t)]) for part in system.parts}
         for begin in range(0, len(unknowns), _AT_ONCE):
-            some, changed = unknowns[begin : begin + _AT_ONCE], dict[Model, Array]()
+            some, changed = unknowns[begin : begin + _AT_ONCE], dict[ComponentModel, Array]()
             for column, unknown in enumerate(some):
                 checkpoint()
                 for part in users[unknown]:
@@ -113,16 +115,16 @@ def narrowing(solved: Solved, time: float) -> dict[str, float]:
                         if part in changed
                         else changed.setdefault(part, np.repeat(edges[part], len(some), axis=2))
                     )
-                    table[0, :, column, None], table[1, :, column, None] = part.edge(fixed(unknown), t)
+                    table[0, :, column, None], table[1, :, column, None] = part.bounds(fixed(unknown), t)
             widths += np.broadcast_to(_width(_through(system, edges | changed)), len(some)).tolist()
-    full = _width(whole.edge(cuts, t)).item()
+    full = _width(whole.bounds(cuts, t)).item()
     return {
         u.name: float(np.clip(1 - width / full, 0, 1)) if full > 0 else 0.0
         for u, width in zip(unknowns, widths, strict=True)
     }
 
 
-def _through(system: System, edges: dict[Model, Array]) -> Survival:
+def _through(system: System, edges: dict[ComponentModel, Array]) -> Survival:
     return Survival(*system.plant.structure.probability(lambda unit: Survival(*edges[system.model_of[unit]])))
 
 

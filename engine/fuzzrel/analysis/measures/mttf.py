@@ -5,14 +5,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fuzzrel.analysis.measures.quadrature import _SCAN, _integrate
+from fuzzrel.analysis.measures.quadrature import SCAN_TIMES, integrate
 from fuzzrel.core.arrays import Array, Indices, floats
 from fuzzrel.estimation.extrema import FINEST
-from fuzzrel.fuzzy.cuts import Cuts
-from fuzzrel.fuzzy.search import MOST_UNKNOWNS, minimise
+from fuzzrel.fuzzy.cuts import AlphaCuts
+from fuzzrel.fuzzy.search import MAX_UNKNOWNS, minimise
 from fuzzrel.modelling.bands import Band, nested
-from fuzzrel.modelling.bound_search import landmarks_among
-from fuzzrel.modelling.model import Model
+from fuzzrel.modelling.bound_search import seeds_among
+from fuzzrel.modelling.model import ComponentModel
 
 _TOLERANCE, _SAMPLED_TOLERANCE = 1e-8, 3e-5
 
@@ -25,20 +25,20 @@ class Mttf(NamedTuple):
     error: Band | None = None
 
 
-def mttf(model: Model, levels: Array) -> Mttf:
+def mttf(model: ComponentModel, levels: Array) -> Mttf:
     """The range of ∫R dt from 0 to infinity.
 
     Where the worst values do not change with t, that is the area under the band's edge. The unknowns
     for which they do are searched; if they are too many, the area under the edge encloses the range.
     """
-    cuts, model = Cuts.both_edges(levels), model.lasting
-    unknowns = sorted(model.drifting, key=lambda unknown: str(unknown.place))
-    encloses = len(unknowns) > MOST_UNKNOWNS
+    cuts, model = AlphaCuts.both_bounds(levels), model.infinite_horizon
+    unknowns = sorted(model.time_varying_extrema, key=lambda unknown: str(unknown.place))
+    encloses = len(unknowns) > MAX_UNKNOWNS
     area_of, finest = partial(_area, model), 1e-7
     if model.sampled or (model.is_costly and unknowns):
         areas = _area(model, cuts if model.sampled else cuts.pin(unknowns, np.mean(cuts.box(unknowns), axis=0)))
         if len(finite := areas[np.isfinite(areas) & (areas > 0)]):
-            area_of, finest = partial(_rough_area, model.smoothed, _rough_times(model, finite)), 10 * FINEST
+            area_of, finest = partial(_rough_area, model.surrogate, _rough_times(model, finite)), 10 * FINEST
         elif model.sampled:
             return Mttf(nested(areas), False)
     if unknowns and not encloses:
@@ -48,7 +48,7 @@ def mttf(model: Model, levels: Array) -> Mttf:
             score = np.where(cuts.upper[rows, 0], -1, 1) * np.log(np.clip(mean, 1e-320, 1e308))
             return floats(score[:, None] if columns is None else score)
 
-        best = minimise(objective, *cuts.box(unknowns), 1, landmarks_among(model, unknowns), finest, model.is_costly)
+        best = minimise(objective, *cuts.box(unknowns), 1, seeds_among(model, unknowns), finest, model.is_costly)
         cuts = cuts.pin(unknowns, best[:, 0])
     if not model.sampled:
         return Mttf(nested(_area(model, cuts)), encloses)
@@ -60,10 +60,10 @@ def mttf(model: Model, levels: Array) -> Mttf:
     return Mttf(nested(_area(model, cuts) if unknowns else areas), encloses, Band(*np.split(error, 2)))
 
 
-def _rough_times(model: Model, areas: Array) -> Array:
+def _rough_times(model: ComponentModel, areas: Array) -> Array:
     """Even steps in log t over the whole decline, so short that no edge falls by more than a fifth in one."""
     t = np.geomspace(areas.min() / 30, areas.max() * 300, 600)
-    r = _reliability(model, Cuts.both_edges([0, 1]), t)
+    r = _reliability(model, AlphaCuts.both_bounds([0, 1]), t)
     r = r / np.maximum(r[:, :1], 1e-300)
     first = max(int(np.argmax((r < 1 - 1e-3).any(axis=0))) - 4, 0)
     last = min(np.flatnonzero((r * t > 1e-4 * areas.min()).any(axis=0)).max(initial=first) + 4, len(t) - 1)
@@ -71,37 +71,39 @@ def _rough_times(model: Model, areas: Array) -> Array:
     return np.append(0, np.geomspace(t[first], t[last], int(np.clip(steps, 20, 200))))
 
 
-def _rough_area(model: Model, times: Array, cuts: Cuts) -> Array:
+def _rough_area(model: ComponentModel, times: Array, cuts: AlphaCuts) -> Array:
     """The trapezoid rule in log t, which a smooth R hardly notices."""
     r = _reliability(model, cuts, times)
     return floats(r[:, 0] * times[1] + np.trapezoid(r[:, 1:] * times[1:], np.log(times[1:])))
 
 
-def _reliability(model: Model, cuts: Cuts, t: Array) -> Array:
+def _reliability(model: ComponentModel, cuts: AlphaCuts, t: Array) -> Array:
     return np.broadcast_to(model.reliability(cuts, t), (len(cuts), t.shape[-1]))
 
 
-def _area(model: Model, cuts: Cuts) -> Array:
+def _area(model: ComponentModel, cuts: AlphaCuts) -> Array:
     """∫R dt = ∫R(eᵘ) eᵘ du by row. It is infinite unless t · R has died away by t = 1e300."""
-    r = _reliability(model, cuts, _SCAN)
+    r = _reliability(model, cuts, SCAN_TIMES)
     with np.errstate(invalid="ignore"):
         # Far out a formula may come to ∞ / ∞; what it was just before then decides.
-        known = np.maximum.accumulate(np.where(np.isnan(r) & (_SCAN > 1e19), 0, np.arange(len(_SCAN))), axis=1)
+        known = np.maximum.accumulate(
+            np.where(np.isnan(r) & (SCAN_TIMES > 1e19), 0, np.arange(len(SCAN_TIMES))), axis=1
+        )
     r = np.take_along_axis(r, known, axis=1)
-    span = np.diff(_SCAN)
+    span = np.diff(SCAN_TIMES)
     most, least = np.maximum(r[:, :-1], r[:, 1:]) * span, np.minimum(r[:, :-1], r[:, 1:]) * span
     size = least.sum(axis=1)
-    endless = r[:, -1] * _SCAN[-1] > _TOLERANCE * np.where(_SCAN[1:] < 1e100, least, 0).sum(axis=1)
+    endless = r[:, -1] * SCAN_TIMES[-1] > _TOLERANCE * np.where(SCAN_TIMES[1:] < 1e100, least, 0).sum(axis=1)
     # A falling R lies between its values at a panel's ends, which settles most panels unseen.
-    doubt = np.where(model.may_rise & (_SCAN[1:] < 1e20), np.inf, most - least)
+    doubt = np.where(model.may_rise & (SCAN_TIMES[1:] < 1e20), np.inf, most - least)
     open_ = (doubt > _TOLERANCE * size[:, None]) & ~endless[:, None]
     total = np.where(open_, 0, most / 2 + least / 2).sum(axis=1)
     row, panel = np.nonzero(open_)
-    total += _integrate(
+    total += integrate(
         lambda rows, u: _reliability(model, cuts.take(rows), np.exp(u)) * np.exp(u),
         row,
-        np.log(_SCAN[panel]),
-        np.log(_SCAN[panel + 1]),
+        np.log(SCAN_TIMES[panel]),
+        np.log(SCAN_TIMES[panel + 1]),
         size,
         _SAMPLED_TOLERANCE if model.sampled else _TOLERANCE,
     )

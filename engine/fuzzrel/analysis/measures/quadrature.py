@@ -9,8 +9,8 @@ from fuzzrel.core.arrays import Array, Indices, floats
 from fuzzrel.core.job import checkpoint
 
 _FAR = np.array([20, 25, 30, 40, 60, 100, 150, 200, 300])
-_SCAN = 10.0 ** np.concatenate([-_FAR[::-1], np.arange(-15, -3, 3), np.arange(-3, 12), np.arange(12, 20, 2), _FAR])
-_MOST_PANELS = 2000
+SCAN_TIMES = 10.0 ** np.concatenate([-_FAR[::-1], np.arange(-15, -3, 3), np.arange(-3, 12), np.arange(12, 20, 2), _FAR])
+_MAX_PANELS = 2000
 _BATCH = 1 << 14
 
 
@@ -22,7 +22,7 @@ def _clenshaw_curtis(n: int) -> tuple[Array, Array]:
     return (nodes + 1) / 2, floats(np.linalg.solve(np.polynomial.chebyshev.chebvander(nodes, n).T, moments))
 
 
-def _integrate(
+def integrate(
     f: Callable[[Indices, Array], Array], row: Indices, start: Array, stop: Array, size: Array, tolerance: float
 ) -> Array:
     """Sums each row's panels, halving those on which the rules of 17 and 9 points disagree."""
@@ -40,7 +40,7 @@ def _integrate(
         scale = np.maximum(size, total + np.bincount(row, area, len(size)))
         again = (np.abs(area - width * (values[:, ::2] @ coarse)) > tolerance * scale[row]) & (width > 1e-12)
         total += np.bincount(row[~again], area[~again], len(size))
-        total[np.bincount(row[again], minlength=len(size)) > _MOST_PANELS] = np.nan
+        total[np.bincount(row[again], minlength=len(size)) > _MAX_PANELS] = np.nan
         again &= ~np.isnan(total[row])
         middle = (start + stop)[again] / 2
         row, start, stop = np.tile(row[again], 2), np.append(start[again], middle), np.append(middle, stop[again])

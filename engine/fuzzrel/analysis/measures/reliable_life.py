@@ -2,28 +2,28 @@
 
 import numpy as np
 
-from fuzzrel.analysis.measures.quadrature import _SCAN
+from fuzzrel.analysis.measures.quadrature import SCAN_TIMES
 from fuzzrel.analysis.refinement import solve
 from fuzzrel.analysis.system import System
 from fuzzrel.core.arrays import Array, floats
 from fuzzrel.core.cache import Cache
 from fuzzrel.core.job import checkpoint
-from fuzzrel.estimation.importance_sampling import Demand
-from fuzzrel.fuzzy.cuts import Cuts
+from fuzzrel.estimation.importance_sampling import AccuracyTarget
+from fuzzrel.fuzzy.cuts import AlphaCuts
 from fuzzrel.modelling.bands import Band, curves_of, nested
-from fuzzrel.modelling.model import Model
+from fuzzrel.modelling.model import ComponentModel
 
 
-def reliable_life(model: Model, levels: Array, target: float) -> Band:
+def reliable_life(model: ComponentModel, levels: Array, target: float) -> Band:
     """The range of the first time at which R falls below `target`: where the band's edges do."""
-    cuts, model = Cuts.both_edges(levels), model.lasting
+    cuts, model = AlphaCuts.both_bounds(levels), model.infinite_horizon
     rows = np.arange(len(cuts))
 
     def below(t: Array) -> Array:
-        r, q = model.edge(cuts, t)
+        r, q = model.bounds(cuts, t)
         return floats(np.broadcast_to(q > 1 - target if target > 0.5 else r < target, (len(cuts), t.shape[-1])))
 
-    scan = np.union1d(_SCAN, np.geomspace(1e-6, 1e12, 2000)) if model.may_rise else _SCAN
+    scan = np.union1d(SCAN_TIMES, np.geomspace(1e-6, 1e12, 2000)) if model.may_rise else SCAN_TIMES
     fallen = below(scan)
     first = fallen.argmax(axis=1)
     start, stop = np.log(scan[np.maximum(first - 1, 0)]), np.log(scan[first])
@@ -35,20 +35,20 @@ def reliable_life(model: Model, levels: Array, target: float) -> Band:
     return nested(np.where(fallen.any(axis=1), np.where(first > 0, np.exp(start), 0), np.inf))
 
 
-_MOST_ZOOMS = 3
+_MAX_ZOOMS = 3
 
 
-def rare_life(system: System, whole: Model, levels: Array, target: float, seed: int) -> Band:
+def rare_life(system: System, whole: ComponentModel, levels: Array, target: float, seed: int) -> Band:
     """When R falls to a target too near 1 for a plain sample: from a band sampled for it, on a fine scale of times."""
     later = reliable_life(whole, levels, 0.97)
     known = [time for time in (*later.lower, *later.upper) if 0 < time < np.inf]
     first, last = (min(known) * 1e-6, max(known)) if known else (1e-3, 1e12)
     span, aim = np.log([first, last]), np.log1p(-target)
-    for _ in range(_MOST_ZOOMS):
+    for _ in range(_MAX_ZOOMS):
         u = np.linspace(span[0], span[1], 240)
         t = np.append(0, np.exp(u))
-        model = solve(system, Demand(levels[[0, -1]], t[::6], t), seed, Cache()).whole
-        q = curves_of(model, Cuts.both_edges(levels), t).q
+        model = solve(system, AccuracyTarget(levels[[0, -1]], t[::6], t), seed, Cache()).whole
+        q = curves_of(model, AlphaCuts.both_bounds(levels), t).q
         edges = np.maximum.accumulate(np.log(np.vstack([q.upper, q.lower])[:, 1:] + 1e-320), axis=1)
         lives = floats([np.interp(aim, edge, u, -np.inf, np.inf) for edge in edges])
         # The sample is aimed at every sixth time, so Q must not leap between those.

@@ -8,7 +8,7 @@ from fuzzrel.core.arrays import floats
 from fuzzrel.modelling.bands import Curves
 from fuzzrel.modelling.chance import crossing
 from fuzzrel.modelling.grid import Grid
-from fuzzrel.modelling.model import Model
+from fuzzrel.modelling.model import ComponentModel
 
 _ROUNDING = 2e-16
 
@@ -28,7 +28,7 @@ class Verdict(NamedTuple):
         return (self.possibility + self.necessity) / 2
 
 
-def verdict(model: Model, band: Curves, on: Grid, target: float) -> Verdict:
+def verdict(model: ComponentModel, band: Curves, on: Grid, target: float) -> Verdict:
     """Possibility is the greatest α at which R can meet the target; necessity, 1 − that at which it can miss."""
     q, error = band.q[0, on.mission], band.error[0, on.mission]
     allowed = 1 - target + _ROUNDING  # so that R = 0.9 meets a target of 0.9

@@ -24,7 +24,7 @@ def top_gates(definitions: Definitions) -> list[Definition]:
 
 def imported(definitions: Definitions, mission_time: float = USUAL_MISSION, top: str | None = None) -> Project:
     """Its notes say what was assumed."""
-    analysis = Analysis().but(times=(mission_time,), mission_time=mission_time)
+    analysis = Analysis().replace(times=(mission_time,), mission_time=mission_time)
     check_settings(analysis)
     gates = {gate.name: gate for gate in (top_gates(definitions) if top is None else definitions.gates())}
     if top is None and len(gates) > 1:
@@ -54,7 +54,7 @@ def imported(definitions: Definitions, mission_time: float = USUAL_MISSION, top:
         if names:
             notes.append(note.format(listing(names)))
     title = gate.scope[0] if gate.scope else gate.name
-    return Project().but(
+    return Project().replace(
         title=title,
         notes="\n".join(notes),
         variables=expressions.variables,

@@ -13,7 +13,7 @@ from fuzzrel.models.probability import Probability
 from fuzzrel.project.schema import Component
 from fuzzrel.structure.circuit import ALWAYS, NEVER, Circuit
 
-_MOST_COMBINATIONS = 5000
+_MAX_COMBINATIONS = 5000
 
 Use = tuple[Definition, bool]
 """An event, and whether it stands negated."""
@@ -101,8 +101,8 @@ class Logic:
             raise refusal(group.place, "it needs at least two members, and one distribution")
         total = bracketed(self.expressions.formula(distribution[0], group))
         shares = _shares(group, len(members), self.expressions)
-        if sum(comb(len(members), size) for size in shares) > _MOST_COMBINATIONS:
-            raise refusal(group.place, f"its members can fail together in more than {_MOST_COMBINATIONS:,} ways")
+        if sum(comb(len(members), size) for size in shares) > _MAX_COMBINATIONS:
+            raise refusal(group.place, f"its members can fail together in more than {_MAX_COMBINATIONS:,} ways")
         causes: dict[Definition, list[int]] = {member: [] for member in members}
         for size, share in shares.items():
             component = f"{group.name}, {'alone' if size == 1 else f'{size} together'}"

@@ -4,7 +4,7 @@ import re
 from typing import Any, NamedTuple
 
 from fuzzrel.core.digits import counted
-from fuzzrel.core.errors import Findings, listing, refusal
+from fuzzrel.core.errors import ProblemCollector, listing, refusal
 from fuzzrel.importers.tables.sheets import Row
 from fuzzrel.importers.tables.table import Roles, Table, refuse_first, text_of, words
 from fuzzrel.modelling.value_text import from_points, read_value
@@ -152,7 +152,7 @@ def life_table(table: Table, roles: Roles, one_means: str | None = None) -> Life
         notes.append(
             "The bounds are those of a fuzzy time." if is_fuzzy else "Each failure lies between its two bounds."
         )
-    findings, rows = Findings(), []
+    findings, rows = ProblemCollector(), []
     table.require_whole_rows(findings)
     for row in table.rows:
         with findings:

@@ -4,7 +4,7 @@ import re
 from typing import NamedTuple
 
 from fuzzrel.core.digits import counted
-from fuzzrel.core.errors import Findings, refusal
+from fuzzrel.core.errors import ProblemCollector, refusal
 from fuzzrel.importers.tables.sheets import Row
 from fuzzrel.importers.tables.table import Roles, Table, is_number, refuse_first, text_of, words
 from fuzzrel.modelling.value_text import from_points
@@ -61,7 +61,7 @@ def parts_list(table: Table, roles: Roles, quantity: str | None = None) -> Parts
         raise refusal((), "say which columns hold the name and the low, likely and high values (--name, --likely)")
     if not (quantity := quantity or guess_quantity(table, roles)):
         raise refusal((), "the headings do not say whether these are failure rates or MTBFs; say which (--quantity)")
-    findings, components = Findings(), dict[str, Lifetime]()
+    findings, components = ProblemCollector(), dict[str, Lifetime]()
     table.require_whole_rows(findings)
     for row in table.rows:
         with findings:
@@ -90,4 +90,4 @@ def _part(table: Table, row: Row, roles: Roles, quantity: str) -> Lifetime:
     if points[0] < 0 or (quantity == "mtbf" and not points[0]):
         raise refusal(place, "an MTBF must be above 0" if quantity == "mtbf" else "a rate must be 0 or more")
     value = from_points(points) if points[0] < points[-1] else points[0]
-    return Lifetime(distribution="exponential").but(**{"mean" if quantity == "mtbf" else "rate": value})
+    return Lifetime(distribution="exponential").replace(**{"mean" if quantity == "mtbf" else "rate": value})

@@ -2,10 +2,10 @@
 
 from typing import Any
 
-from fuzzrel.core.errors import Findings, listing, refusal, suggestion
+from fuzzrel.core.errors import ProblemCollector, listing, refusal, suggestion
 from fuzzrel.importers.tables.sheets import Row, from_text
 from fuzzrel.importers.tables.table import Table, is_number, refuse_first, text_of, words
-from fuzzrel.modelling.distributions import LAWS
+from fuzzrel.modelling.distributions import DISTRIBUTIONS
 from fuzzrel.modelling.scope import variable_name_fault
 from fuzzrel.modelling.value_text import from_points, read_value
 from fuzzrel.modelling.values import Value
@@ -26,7 +26,7 @@ _WEAR = ("wear", "gamma wear", "gamma process")
 def pasted_variables(text: str) -> dict[str, Variable]:
     """A row is a name, perhaps a distribution, and then its parameters: by their headings, or else in order."""
     sheet = from_text(text)
-    table, findings, found = Table(sheet, _VOCABULARY), Findings(), dict[str, Variable]()
+    table, findings, found = Table(sheet, _VOCABULARY), ProblemCollector(), dict[str, Variable]()
     roles = [table.role_of(head) for head in table.heads]
     if "name" not in roles and not {"mean", "value", "distribution"} & set(roles):
         table.rows, table.heads, roles = sheet.rows, [""] * max(len(row.cells) for row in sheet.rows), []
@@ -49,11 +49,13 @@ def _variable(table: Table, row: Row, cells: dict[int, str | None]) -> Variable:
     kind = None
     for column, role in list(cells.items()):
         word = words(row.cells[column]).replace("log normal", "lognormal").replace("linear hazard", "linear_hazard")
-        if role == "distribution" or (not kind and (word in LAWS or word in _WEAR) and len(cells) > 1):
+        if role == "distribution" or (not kind and (word in DISTRIBUTIONS or word in _WEAR) and len(cells) > 1):
             kind = "" if word in ("value", "constant", "fixed", "fuzzy", "formula") else word
             del cells[column]
-            if kind and kind not in LAWS and kind not in _WEAR:
-                raise refusal(table.place(row, column), f'there is no distribution "{kind}"{suggestion(kind, LAWS)}')
+            if kind and kind not in DISTRIBUTIONS and kind not in _WEAR:
+                raise refusal(
+                    table.place(row, column), f'there is no distribution "{kind}"{suggestion(kind, DISTRIBUTIONS)}'
+                )
     values = [_value(table, row, column) for column in cells]
     where = (f"row {row.number}",)
     if not kind:
@@ -68,7 +70,11 @@ def _variable(table: Table, row: Row, cells: dict[int, str | None]) -> Variable:
         ):
             return from_points(points)
         raise refusal(where, "give one value, or low, likely and high, or name a distribution before its parameters")
-    ways = [["shape_rate", "scale"]] if kind in _WEAR else [[p.name for p in law.parameters] for law in LAWS[kind]]
+    ways = (
+        [["shape_rate", "scale"]]
+        if kind in _WEAR
+        else [[p.name for p in law.parameters] for law in DISTRIBUTIONS[kind]]
+    )
     named = [role for role in cells.values() if role and role != "value"]
     names = next((named for way in ways if len(named) == len(values) and set(named) <= set(way)), None)
     if names is None and (named or len(values) > len(ways[0]) or (kind == "lognormal")):
@@ -89,7 +95,7 @@ def _value(table: Table, row: Row, column: int) -> Value:
 
 def pasted_numbers(text: str) -> list[float]:
     """One column, perhaps under a heading, or one line."""
-    table, findings, found = Table(from_text(text), {}), Findings(), []
+    table, findings, found = Table(from_text(text), {}), ProblemCollector(), []
     if len(table.rows) > 1 and len(table.heads) > 1:
         raise refusal((), "give one column of numbers, or one line")
     for row in table.rows:

@@ -15,10 +15,10 @@ from fuzzrel.core.files import read_bytes
 Cell: TypeAlias = str | float
 
 SEPARATORS = {"tab": "\t", "semicolon": ";", "bar": "|", "comma": ",", "space": " ", "none": "\x1f"}
-MOST_ROWS, MOST_COLUMNS = 250_000, 1000
+MAX_ROWS, MAX_COLUMNS = 250_000, 1000
 
 _LARGEST_UNPACKED = 400 << 20
-_MOST_CELLS = 20_000_000
+_MAX_CELLS = 20_000_000
 _WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 
 
@@ -91,8 +91,8 @@ def _refuse_huge(archive: zipfile.ZipFile) -> None:
         cells = re.findall(rb"<(?:\w+:)?c [^<>]*?r=[\"']([A-Za-z]{1,9})(\d{1,12})[^<>]*[^/]>|$", archive.read(name))
         widest = max((column.upper() for column, _ in cells), key=lambda column: (len(column), column))
         columns = sum((letter - 64) * 26**place for place, letter in enumerate(reversed(widest)))
-        if columns * max(int(row or 0) for _, row in cells) > _MOST_CELLS:
-            raise refusal((), f"a sheet spans more than {_MOST_CELLS:,} cells; copy the data to a new workbook")
+        if columns * max(int(row or 0) for _, row in cells) > _MAX_CELLS:
+            raise refusal((), f"a sheet spans more than {_MAX_CELLS:,} cells; copy the data to a new workbook")
 
 
 def _cell(value: object) -> Cell:
@@ -108,8 +108,8 @@ def _kept(rows: list[Row]) -> list[Row]:
     for row in rows:
         while row.cells[-1] == "":
             row.cells.pop()
-    if len(rows) > MOST_ROWS or any(len(row.cells) > MOST_COLUMNS for row in rows):
-        raise refusal((), f"the table is larger than the limit of {MOST_ROWS:,} rows and {MOST_COLUMNS:,} columns")
+    if len(rows) > MAX_ROWS or any(len(row.cells) > MAX_COLUMNS for row in rows):
+        raise refusal((), f"the table is larger than the limit of {MAX_ROWS:,} rows and {MAX_COLUMNS:,} columns")
     return rows
 
 

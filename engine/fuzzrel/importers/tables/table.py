@@ -7,7 +7,7 @@ from collections.abc import Mapping, Sequence
 from functools import cached_property
 
 from fuzzrel.core.digits import counted, exact
-from fuzzrel.core.errors import Findings, Place, ProjectError, listing, refusal, suggestion
+from fuzzrel.core.errors import Place, ProblemCollector, ProjectError, listing, refusal, suggestion
 from fuzzrel.importers.tables.sheets import Cell, Row, Sheet
 
 Vocabulary = Mapping[str, str]
@@ -27,7 +27,7 @@ _WRITTEN = {
     )
     for point, group in (".,", ",.")
 }
-_MOST_PROBLEMS = 20
+_MAX_PROBLEMS = 20
 
 
 def words(cell: Cell) -> str:
@@ -196,7 +196,7 @@ class Table:
             raise refusal(place, f'"{text[:30]}" is not a number with the chosen decimal mark')
         return float(re.sub(f"[{',' if mark == '.' else '.'}' ]", "", text).replace(",", "."))
 
-    def require_whole_rows(self, findings: Findings) -> None:
+    def require_whole_rows(self, findings: ProblemCollector) -> None:
         """More cells than headings is what an unquoted decimal comma leaves."""
         for row in self.rows if self.has_heads and self.sheet.separator in (",", " ") else ():
             if len(row.cells) > self._headed:
@@ -209,11 +209,11 @@ class Table:
         return [f"Not used: {listing(unused)}."] if unused else []
 
 
-def refuse_first(findings: Findings) -> None:
+def refuse_first(findings: ProblemCollector) -> None:
     """Nothing is imported if any cell is bad."""
-    if len(findings.problems) > _MOST_PROBLEMS:
-        findings.problems[_MOST_PROBLEMS:] = refusal(
-            (), f"… and {len(findings.problems) - _MOST_PROBLEMS:,} more"
+    if len(findings.problems) > _MAX_PROBLEMS:
+        findings.problems[_MAX_PROBLEMS:] = refusal(
+            (), f"… and {len(findings.problems) - _MAX_PROBLEMS:,} more"
         ).problems
     if findings.problems:
         raise ProjectError(*findings.problems)

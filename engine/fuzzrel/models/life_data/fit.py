@@ -7,27 +7,27 @@ import numpy as np
 
 from fuzzrel.core.arrays import Array, Indices, Mask, floats
 from fuzzrel.core.digits import plain
-from fuzzrel.core.errors import Findings, Place, Problem, refusal
+from fuzzrel.core.errors import Place, Problem, ProblemCollector, refusal
 from fuzzrel.core.job import checkpoint
-from fuzzrel.fuzzy.cuts import Cuts
+from fuzzrel.fuzzy.cuts import AlphaCuts
 from fuzzrel.modelling.quantity import NOT_NEGATIVE, Quantity
 from fuzzrel.modelling.scope import Scope
 from fuzzrel.models.life_data.likelihood import NORMAL, SMALLEST_EXTREME, Likelihood, Rows
 from fuzzrel.models.life_data.rows import LifeRow
 from fuzzrel.models.life_data.spec import LifeData
 
-MOST_ROWS, MOST_FUZZY_ROWS = 200_000, 20_000
+MAX_ROWS, MAX_FUZZY_ROWS = 200_000, 20_000
 
 
 class Observations:
     """By row. `after` is NaN unless the unit was found failed; `time` is at the peak."""
 
     def __init__(self, component: LifeData, place: Place, scope: Scope) -> None:
-        rows, findings = component.data, Findings()
+        rows, findings = component.data, ProblemCollector()
         self.place, self.warnings = (*place, "data"), list[Problem]()
         self.fuzzy: dict[int, Quantity] = {}
-        if len(rows) > MOST_ROWS or sum(not isinstance(row.time, float) for row in rows) > MOST_FUZZY_ROWS:
-            raise refusal(self.place, f"the limit is {MOST_ROWS:,} rows, of which {MOST_FUZZY_ROWS:,} may be fuzzy")
+        if len(rows) > MAX_ROWS or sum(not isinstance(row.time, float) for row in rows) > MAX_FUZZY_ROWS:
+            raise refusal(self.place, f"the limit is {MAX_ROWS:,} rows, of which {MAX_FUZZY_ROWS:,} may be fuzzy")
         self.time = np.zeros(len(rows))
         for index, row in enumerate(rows):
             with findings:
@@ -61,11 +61,11 @@ class Observations:
                     "a time that names a fuzzy variable varies on its own here, so the band may be wider than needed"
                 )
                 self.warnings.append(Problem(place, cause))
-        return quantity.end(Cuts.at_peak(), np.zeros((1, 1), bool)).item()
+        return quantity.end(AlphaCuts.at_peak(), np.zeros((1, 1), bool)).item()
 
     def cuts(self, levels: Array) -> tuple[Array, Array]:
         """The least and greatest times, by level and row."""
-        ends, cuts = np.tile(self.time, (2 * len(levels), 1)), Cuts.both_edges(levels)
+        ends, cuts = np.tile(self.time, (2 * len(levels), 1)), AlphaCuts.both_bounds(levels)
         for index, quantity in self.fuzzy.items():
             ends[:, index] = quantity.end(cuts, cuts.upper)[:, 0]
         return ends[: len(levels)], ends[len(levels) :]
@@ -79,7 +79,7 @@ class Observations:
         return int(self.count.sum())
 
 
-class Summary(NamedTuple):
+class FitSummary(NamedTuple):
     distribution: str
     parameters: dict[str, float]
     log_likelihood: float
@@ -161,12 +161,12 @@ class Fit:
         return {"mu": mu, "sigma": sigma} if self.is_log else {"mean": mu, "std": sigma}
 
     @cached_property
-    def summary(self) -> Summary:
+    def summary(self) -> FitSummary:
         """AICc = 2k − 2ℓ + 2k(k + 1) / (n − k − 1), for k parameters and n units."""
         parameters = {name: float(value[0]) for name, value in self.parameters(self.best).items()}
         k, n = len(parameters), self.data.units
         aicc = 2 * k - 2 * self.log_likelihood + 2 * k * (k + 1) / (n - k - 1) if n > k + 1 else np.inf
-        return Summary(self.distribution, parameters, self.log_likelihood, aicc)
+        return FitSummary(self.distribution, parameters, self.log_likelihood, aicc)
 
 
 def _merged(kind: str, y: Array, count: Array, start: Array) -> list[Rows]:

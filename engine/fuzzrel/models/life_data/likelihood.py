@@ -12,7 +12,7 @@ import numpy as np
 from fuzzrel.core.arrays import Array, Mask, floats
 from fuzzrel.core.job import checkpoint
 from fuzzrel.core.libraries import special
-from fuzzrel.modelling.distributions import from_hazard
+from fuzzrel.modelling.distributions import from_cumulative_hazard
 from fuzzrel.modelling.model import Survival
 
 
@@ -33,7 +33,7 @@ SMALLEST_EXTREME = Standard(
     lambda z: -_exp(z),
     lambda z: z - _exp(z),
     lambda z: (1 - (e := _exp(z)), -e),
-    lambda z: from_hazard(_exp(z)),
+    lambda z: from_cumulative_hazard(_exp(z)),
     lambda q: np.log(-np.log1p(-q)),
 )
 NORMAL = Standard(
@@ -80,13 +80,13 @@ class Likelihood(NamedTuple):
     def derivatives(self, theta: Array) -> tuple[Array, Array]:
         """The gradient and the negative Hessian, by the chain rule through z."""
         a, b, standard = theta[:, :1], theta[:, 1:], self.standard
-        gradient, bowl = np.zeros((len(theta), 2)), np.zeros((len(theta), 2, 2))
+        gradient, information = np.zeros((len(theta), 2)), np.zeros((len(theta), 2, 2))
 
         def add(y: Array, other: Array, first: Array | None, second: Array, count: Array) -> None:
             if first is not None:
                 gradient[:] += np.column_stack([-first @ count, (first * y) @ count])
             mixed = (second * (y + other) / 2) @ count
-            bowl[:] -= np.stack([second @ count, -mixed, -mixed, (second * y * other) @ count], axis=1).reshape(
+            information[:] -= np.stack([second @ count, -mixed, -mixed, (second * y * other) @ count], axis=1).reshape(
                 -1, 2, 2
             )
 
@@ -96,7 +96,7 @@ class Likelihood(NamedTuple):
             if rows.kind == "exact":
                 add(y, y, slope, curve, rows.units)
                 gradient[:, 1] += rows.units.sum() / b[:, 0]
-                bowl[:, 1, 1] += rows.units.sum() / b[:, 0] ** 2
+                information[:, 1, 1] += rows.units.sum() / b[:, 0] ** 2
                 continue
             term = self.terms(rows, theta)
             end = np.exp(standard.log_density(z) - term) * (-1 if rows.kind == "running" else 1)
@@ -106,13 +106,13 @@ class Likelihood(NamedTuple):
                 start = -np.exp(standard.log_density(b * y0 - a) - term, where=np.isfinite(rows.start), out=0 * term)
                 add(y0, y0, start, start * (standard.bend(b * y0 - a)[0] - start), rows.units)
                 add(y0, y, None, -2 * start * end, rows.units)
-        return gradient, bowl
+        return gradient, information
 
-    def spread(self, bowl: Array) -> Array:
+    def spread(self, information: Array) -> Array:
         """L with L Lᵀ the inverse of the negative Hessian, made positive where late entry bends it the wrong way."""
         if not self.has_shape:
-            return floats([[1, 0], [0, 0]]) / np.sqrt(np.abs(bowl[:, :1, :1]) + 1e-300)
-        sizes, axes = np.linalg.eigh(np.nan_to_num(bowl))
+            return floats([[1, 0], [0, 0]]) / np.sqrt(np.abs(information[:, :1, :1]) + 1e-300)
+        sizes, axes = np.linalg.eigh(np.nan_to_num(information))
         sizes = np.maximum(np.abs(sizes), 1e-14 * np.abs(sizes).max(axis=1, keepdims=True) + 1e-300)
         return floats((axes / np.sqrt(sizes)[:, None]) @ axes.swapaxes(1, 2))
 
@@ -122,8 +122,8 @@ class Likelihood(NamedTuple):
         for _ in range(100):
             checkpoint()
             with np.errstate(all="ignore"):
-                gradient, bowl = self.derivatives(theta)
-                root = self.spread(bowl)
+                gradient, information = self.derivatives(theta)
+                root = self.spread(information)
                 step = np.nan_to_num((root @ root @ gradient[..., None])[..., 0], nan=1.0)
             size = np.abs(step).max(axis=1) / np.abs(theta).max(axis=1)
             if (size < 1e-7).all():

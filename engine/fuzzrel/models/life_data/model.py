@@ -9,11 +9,11 @@ import numpy as np
 from fuzzrel.core.arrays import Array, evenly, floats
 from fuzzrel.core.errors import Place, ProjectError, refusal
 from fuzzrel.core.libraries import special
-from fuzzrel.fuzzy.cuts import Cuts, Unknown
+from fuzzrel.fuzzy.cuts import AlphaCuts, FuzzyInput
 from fuzzrel.fuzzy.number import trapezoid
-from fuzzrel.modelling.model import Model, Survival
+from fuzzrel.modelling.model import ComponentModel, Survival
 from fuzzrel.modelling.scope import Scope
-from fuzzrel.models.life_data.fit import Fit, Observations, Summary
+from fuzzrel.models.life_data.fit import Fit, FitSummary, Observations
 from fuzzrel.models.life_data.plotting_positions import plotting_positions
 from fuzzrel.models.life_data.region import outline
 from fuzzrel.models.life_data.rows import FittedName
@@ -22,7 +22,7 @@ from fuzzrel.models.life_data.spec import LifeData
 _NUMBERS_AT_ONCE = 1 << 20
 
 
-class Paper(NamedTuple):
+class ProbabilityPlot(NamedTuple):
     """A probability plot: the data's own Q at some times, and the fitted band, both as the standard variable z."""
 
     is_log: bool
@@ -34,16 +34,16 @@ class Paper(NamedTuple):
     ticks: list[tuple[float, float]]
 
 
-class Fitting(NamedTuple):
-    best: Summary
+class FitDetails(NamedTuple):
+    best: FitSummary
     ranges: dict[str, tuple[float, float]]
     failures: int
     units: int
-    ranking: list[Summary]
-    paper: Paper
+    ranking: list[FitSummary]
+    paper: ProbabilityPlot
 
 
-class Fitted(Model):
+class LifeDataModel(ComponentModel):
     """All the data are one unknown, `turn`: from −1 to 1 it goes once round the outline, and 0 is the best fit."""
 
     def __init__(self, component: LifeData, place: Place, scope: Scope) -> None:
@@ -51,9 +51,9 @@ class Fitted(Model):
         if component.confidence is not None and not 0 <= component.confidence < 1:
             raise refusal((*place, "confidence"), "it must be 0 or more and below 1, such as 0.9")
         self.fit = Fit(Observations(component, place, scope), component.distribution)
-        self.turn, self.warnings = Unknown(self.fit.data.place, trapezoid(-1, -1, 1, 1)), self.fit.data.warnings
-        self.senses = {self.turn: 0} if self.confidence or self.fit.data.fuzzy else {}
-        self.drifting = frozenset(self.senses if self.fit.likelihood.has_shape else ())
+        self.turn, self.warnings = FuzzyInput(self.fit.data.place, trapezoid(-1, -1, 1, 1)), self.fit.data.warnings
+        self.monotonicity = {self.turn: 0} if self.confidence or self.fit.data.fuzzy else {}
+        self.time_varying_extrema = frozenset(self.monotonicity if self.fit.likelihood.has_shape else ())
         # Outlines are found at a ladder of levels, with more rungs where the confidence region grows fastest.
         levels = np.arange(11) / 10
         if self.confidence:
@@ -64,7 +64,7 @@ class Fitted(Model):
         self._rungs = self._height(levels)
         self._outlines = (
             outline(self.fit, levels, self._radius(levels))
-            if self.senses
+            if self.monotonicity
             else np.tile(self.fit.best, (len(levels), 1, 1))
         )
 
@@ -75,7 +75,7 @@ class Fitted(Model):
     def _height(self, alpha: Array) -> Array:
         return -self._radius(alpha) if self.confidence else alpha
 
-    def _points(self, cuts: Cuts) -> Array:
+    def _points(self, cuts: AlphaCuts) -> Array:
         """(a, b) by row and point: the whole outline, or the one point that is pinned."""
         at = np.interp(self._height(np.minimum(cuts.alpha, 1)), self._rungs, np.arange(len(self._rungs)))
         rung, count = np.minimum(at.astype(np.intp), len(self._rungs) - 2), self._outlines.shape[1]
@@ -94,7 +94,7 @@ class Fitted(Model):
             found = points(floats(np.arange(count)))
         return np.where(is_peak[..., None], self.fit.best, found)
 
-    def _standardised(self, cuts: Cuts, t: Array) -> Array:
+    def _standardised(self, cuts: AlphaCuts, t: Array) -> Array:
         y = np.broadcast_to(self.fit.scaled(t), (len(cuts), t.shape[-1]))
         z = np.empty(y.shape)
         step = (
@@ -108,18 +108,18 @@ class Fitted(Model):
                 z[rows] = each[:, 0] if each.shape[1] == 1 else sign * (sign[..., None] * each).max(axis=1)
         return np.where(t > 0, z, -np.inf) if self.fit.is_log else z
 
-    def edge(self, cuts: Cuts, t: Array) -> Survival:
+    def bounds(self, cuts: AlphaCuts, t: Array) -> Survival:
         return self.fit.likelihood.standard.survival(self._standardised(cuts, t))
 
     @cached_property
-    def _ranking(self) -> list[Summary]:
+    def _ranking(self) -> list[FitSummary]:
         found = []
         for name in get_args(FittedName):
             with suppress(ProjectError):
                 found.append((self.fit if name == self.fit.distribution else Fit(self.fit.data, name)).summary)
         return sorted(found, key=lambda summary: summary.aicc)
 
-    def fitting(self, cuts: Cuts) -> Fitting:
+    def fitting(self, cuts: AlphaCuts) -> FitDetails:
         fit, data = self.fit, self.fit.data
         times, q = plotting_positions(data)
         shown = (q > 0) & (q < 1) & ((times > 0) | (not fit.is_log))
@@ -134,6 +134,6 @@ class Fitted(Model):
         shares = floats([1e-6, 1e-5, 1e-4, 1e-3, 0.01, 0.1, 0.5, 0.9, 0.99, 0.9999])
         quantile = fit.likelihood.standard.quantile
         ticks = list(zip(quantile(shares).tolist(), shares.tolist(), strict=True))
-        paper = Paper(fit.is_log, times, quantile(q), span, self._standardised(cuts, span), ticks)
+        paper = ProbabilityPlot(fit.is_log, times, quantile(q), span, self._standardised(cuts, span), ticks)
         ranges = {name: (float(x.min()), float(x.max())) for name, x in fit.parameters(self._outlines[0]).items()}
-        return Fitting(fit.summary, ranges, data.failures, data.units, self._ranking, paper)
+        return FitDetails(fit.summary, ranges, data.failures, data.units, self._ranking, paper)

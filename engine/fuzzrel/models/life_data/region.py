@@ -8,7 +8,7 @@ from fuzzrel.models.life_data.fit import Fit
 from fuzzrel.models.life_data.likelihood import Likelihood, Rows
 
 _NUDGE = 1e-4
-_MOST_ROUNDS = 30
+_MAX_ROUNDS = 30
 _FARTHEST = 1e4
 _NUMBERS_AT_ONCE = 1 << 15
 _FEW = 60
@@ -49,7 +49,7 @@ def _furthest(fit: Fit, aims: Array, radii: Array, ranges: Ranges, start: int | 
     ]
     record, point = np.full(len(aims), -np.inf), best.copy()
     live: Indices = np.arange(len(aims))
-    for round_ in range(_MOST_ROUNDS):
+    for round_ in range(_MAX_ROUNDS):
         groups = list(likelihood.groups)
         for (index, _), y in zip(fit.members, times, strict=True):
             groups[index] = groups[index]._replace(y=y)
@@ -83,10 +83,14 @@ def _supported(
 
     def ways_at(theta: Array) -> tuple[Array, Array, Array]:
         with np.errstate(all="ignore"):
-            gradient, bowl = likelihood.derivatives(theta)
-            root = likelihood.spread(bowl)
+            gradient, information = likelihood.derivatives(theta)
+            root = likelihood.spread(information)
             way, uphill = ((root @ root @ side[..., None])[..., 0] for side in (aims, gradient))
-            return way / np.sqrt((way * aims).sum(axis=1, keepdims=True)), uphill, (uphill * gradient).sum(axis=1)
+            return (
+                way / np.sqrt((way * aims).sum(axis=1, keepdims=True)),
+                uphill,
+                (uphill * gradient).sum(axis=1),
+            )
 
     way = ways_at(best)[0]
     point = best + _reach(likelihood, best, top, way, radii, radii)[:, None] * way

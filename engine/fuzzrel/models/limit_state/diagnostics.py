@@ -5,22 +5,22 @@ from typing import NamedTuple
 import numpy as np
 
 from fuzzrel.core.arrays import Array, floats
-from fuzzrel.estimation.extrema import Searched
-from fuzzrel.estimation.margins import Limit
-from fuzzrel.estimation.methods import Attempt
+from fuzzrel.estimation.extrema import ExtremaSearch
+from fuzzrel.estimation.margins import MarginSet
+from fuzzrel.estimation.methods import Estimation
 from fuzzrel.estimation.saddlepoint import FORMS, cumulants, interval_forms, solve
-from fuzzrel.estimation.sampled_model import Definition
+from fuzzrel.estimation.sampled_model import SampledModel
 from fuzzrel.estimation.satisfaction import Overlap, overlap
-from fuzzrel.fuzzy.cuts import Cuts
-from fuzzrel.fuzzy.search import cloud_of
+from fuzzrel.fuzzy.cuts import AlphaCuts
+from fuzzrel.fuzzy.search import start_points
 from fuzzrel.modelling.bands import Band, nested
 from fuzzrel.modelling.grid import Grid
-from fuzzrel.modelling.model import Model
+from fuzzrel.modelling.model import ComponentModel
 
 _POINTS = 161
 
 
-class Working(NamedTuple):
+class SaddlepointDiagnostics(NamedTuple):
     """`cumulants` are by listed level and time. The rest is at the mission time."""
 
     cumulants: list[Band]
@@ -32,40 +32,42 @@ class Working(NamedTuple):
     """At the least favourable, the peak and the most favourable values."""
 
 
-def edge_values(model: Model, limit: Limit, cuts: Cuts, time: float) -> Array:
+def values_at_bounds(model: ComponentModel, margin_set: MarginSet, cuts: AlphaCuts, time: float) -> Array:
     """By row, the values of the unknowns at which the edge is reached."""
-    if not isinstance(model, Searched):
-        return limit.values(cuts)
-    return np.vstack([limit.values(model.pinned_at(cuts.take(np.array([i])), time)) for i in range(len(cuts))])
+    if not isinstance(model, ExtremaSearch):
+        return margin_set.values(cuts)
+    return np.vstack([margin_set.values(model.pinned_at(cuts.take(np.array([i])), time)) for i in range(len(cuts))])
 
 
-def working(attempt: Attempt, on: Grid) -> Working:
-    limit, sample = attempt.counted.limit, attempt.counted.sample
-    times, unknowns = np.union1d(on.times, [on.mission_time]), list(limit.senses)
+def saddlepoint_diagnostics(estimation: Estimation, on: Grid) -> SaddlepointDiagnostics:
+    margin_set, sample = estimation.estimator.margin_set, estimation.estimator.sample
+    times, unknowns = np.union1d(on.times, [on.mission_time]), list(margin_set.monotonicity)
     mission, listed = np.searchsorted(times, on.mission_time), np.searchsorted(times, on.times)
     ranges, forms, roots = [], [], []
     for alpha in on.alphas:
-        cuts = Cuts.both_edges([alpha])
-        values = edge_values(attempt.model, limit, cuts, on.mission_time)
+        cuts = AlphaCuts.both_bounds([alpha])
+        values = values_at_bounds(estimation.model, margin_set, cuts, on.mission_time)
         if unknowns:
             # Each cumulant has its extremes at corners of its own, or inside the cut if the margin has.
-            cloud = cloud_of(len(unknowns))
-            cloud = cloud if limit.unsettled else np.unique(cloud.round(), axis=0)
+            cloud = start_points(len(unknowns))
+            cloud = cloud if margin_set.non_monotone else np.unique(cloud.round(), axis=0)
             low, high = cuts.take(np.zeros(len(cloud), int)).box(unknowns)
-            inside = Cuts.at_peak(len(cloud)).pin(unknowns, low + cloud * (high - low))
-            values = np.vstack([values, limit.values(inside)])
+            inside = AlphaCuts.at_peak(len(cloud)).pin(unknowns, low + cloud * (high - low))
+            values = np.vstack([values, margin_set.values(inside)])
         distinct, back = np.unique(values, axis=0, return_inverse=True)
-        k = cumulants(limit, sample, distinct, times)[:, 0]
+        k = cumulants(margin_set, sample, distinct, times)[:, 0]
         ranges.append([k.min(axis=1), k.max(axis=1)])
         found = set(interval_forms(k[..., mission]).tolist())
         forms.append(FORMS[found.pop()] if len(found) == 1 else "changes within the cut")
         roots.append(np.sort(solve(k[:, back[:2], mission]).saddlepoint))
     bands = [Band(*part) for part in floats(ranges).transpose(2, 1, 0, 3)]
-    edges = Cuts.both_edges(on.levels[[0, -1]]).take(np.arange(3))
-    k = cumulants(limit, sample, edge_values(attempt.model, limit, edges, on.mission_time), times[mission, None])[:, 0]
+    edges = AlphaCuts.both_bounds(on.levels[[0, -1]]).take(np.arange(3))
+    k = cumulants(
+        margin_set, sample, values_at_bounds(estimation.model, margin_set, edges, on.mission_time), times[mission, None]
+    )[:, 0]
     reach = 4 * np.sqrt(k[1])
     margins = np.linspace(min(0, float((k[0] - reach).min())), max(0, float((k[0] + reach).max())), _POINTS)
-    return Working(
+    return SaddlepointDiagnostics(
         [band[:, listed] for band in bands],
         [band[:, mission] for band in bands],
         forms,
@@ -75,7 +77,7 @@ def working(attempt: Attempt, on: Grid) -> Working:
     )
 
 
-class Portrait(NamedTuple):
+class MarginCdf(NamedTuple):
     """A limit state at the mission time: the probability, by level, that its least margin so far is at most x."""
 
     x: Array
@@ -83,15 +85,19 @@ class Portrait(NamedTuple):
     overlaps: dict[str, Overlap]
 
 
-def portrait(definition: Definition, attempt: Attempt, on: Grid) -> Portrait:
-    limit = attempt.counted.limit
-    values = edge_values(attempt.model, limit, on.cuts, on.mission_time)
+def margin_cdf(definition: SampledModel, estimation: Estimation, on: Grid) -> MarginCdf:
+    margin_set = estimation.estimator.margin_set
+    values = values_at_bounds(estimation.model, margin_set, on.cuts, on.mission_time)
     distinct, back = np.unique(values, axis=0, return_inverse=True)
-    drawn = next(limit.drawn(limit.sample(min(2048, limit.batch // 4), attempt.counted.sample.seed[0], is_quick=True)))
-    margins = np.sort(limit.least(distinct, drawn, floats([on.mission_time]))[0])[back]
+    drawn = next(
+        margin_set.drawn(
+            margin_set.sample(min(2048, margin_set.batch // 4), estimation.estimator.sample.seed[0], is_quick=True)
+        )
+    )
+    margins = np.sort(margin_set.least(distinct, drawn, floats([on.mission_time]))[0])[back]
     low, high = np.quantile(np.append(margins[np.abs(margins) < 1e299], 0), [0.0005, 0.9995])
     room = 0.04 * (max(high, 0) - min(low, 0)) or 1
     x = np.linspace(min(low, 0) - room, max(high, 0) + room, _POINTS)
     below = floats([np.searchsorted(row, x, "right") for row in margins]) / margins.shape[1]
     overlaps = {str(criterion.place[-1]): overlap(criterion, on.mission_time) for criterion in definition.criteria[:12]}
-    return Portrait(x, nested(np.roll(below, len(below) // 2, axis=0)), overlaps)
+    return MarginCdf(x, nested(np.roll(below, len(below) // 2, axis=0)), overlaps)

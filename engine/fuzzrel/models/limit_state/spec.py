@@ -34,13 +34,13 @@ class LimitState(Record):
     samples: Whole | None = None
 
 
-_MOST_COMBINED = 5
+_MAX_COMBINED = 5
 
 
 def states_from(criteria: Mapping[str, CriterionSpec]) -> dict[str, str]:
     """A state for each way of keeping or breaking the criteria."""
-    if not 0 < len(criteria) <= _MOST_COMBINED:
-        raise ValueError(f"from 1 to {_MOST_COMBINED} criteria are needed")
+    if not 0 < len(criteria) <= _MAX_COMBINED:
+        raise ValueError(f"from 1 to {_MAX_COMBINED} criteria are needed")
     conditions = {name: given if isinstance(given, str) else given.safe_when for name, given in criteria.items()}
     states: dict[str, str] = {}
     for broken in (names for count in range(len(criteria) + 1) for names in combinations(criteria, count)):

@@ -8,8 +8,8 @@ import numpy as np
 from fuzzrel.core.arrays import Array, evenly, floats
 from fuzzrel.core.errors import Place, Problem
 from fuzzrel.estimation.extrema import searched
-from fuzzrel.estimation.margins import Limit, Margin
-from fuzzrel.estimation.monte_carlo import Counted
+from fuzzrel.estimation.margins import Margin, MarginSet
+from fuzzrel.estimation.monte_carlo import MonteCarloEstimator
 from fuzzrel.estimation.sampled_model import inspected
 from fuzzrel.formula.program import TIME, combine, single
 from fuzzrel.modelling.bands import Band, Curves, curves_of
@@ -18,7 +18,7 @@ from fuzzrel.modelling.grid import Grid
 from fuzzrel.modelling.model import Survival
 from fuzzrel.modelling.scope import Scope
 
-_MOST_WORK = 2e7
+_MAX_WORK = 2e7
 _POINTS = 121
 
 
@@ -30,22 +30,24 @@ class State(NamedTuple):
     warnings: list[Problem]
 
 
-def state(margin: Margin, main: Counted, on: Grid) -> State:
+def state(margin: Margin, main: MonteCarloEstimator, on: Grid) -> State:
     """On the criteria's own sample, which already reaches their rare failures."""
     outside = Margin(margin.place, combine("negate", margin.program))
-    limit = Limit([outside], main.limit.horizon, margin.place, is_instant=True, first_draws=main.limit.draws)
-    warnings = inspected(limit)
-    work = (len(on.times) if limit.is_timed else 1) * (20 if limit.senses else 1)
-    size = 1 << int(np.log2(np.clip(_MOST_WORK / work, 4096, 1 << 15)))
-    sample = replace(main.sample, axes=len(limit.draws), size=size, is_quick=False)
-    t = np.unique([*on.times, on.mission_time, *evenly(on.moments, 11)])
-    model = searched(Counted(limit, sample, t), t if limit.is_timed else t[:1])
+    margin_set = MarginSet(
+        [outside], main.margin_set.horizon, margin.place, is_instant=True, first_draws=main.margin_set.draws
+    )
+    warnings = inspected(margin_set)
+    work = (len(on.times) if margin_set.is_timed else 1) * (20 if margin_set.monotonicity else 1)
+    size = 1 << int(np.log2(np.clip(_MAX_WORK / work, 4096, 1 << 15)))
+    sample = replace(main.sample, axes=len(margin_set.draws), size=size, is_quick=False)
+    t = np.unique([*on.times, on.mission_time, *evenly(on.evaluation_times, 11)])
+    model = searched(MonteCarloEstimator(margin_set, sample, t), t if margin_set.is_timed else t[:1])
     band = curves_of(model, on.cuts, t)
     weighed = chance(model, t, band.is_noisy)
 
     def filled(values: Array) -> Array:
         """The moments between are only drawn."""
-        return floats(np.apply_along_axis(lambda curve: np.interp(on.moments, t, curve), -1, values))
+        return floats(np.apply_along_axis(lambda curve: np.interp(on.evaluation_times, t, curve), -1, values))
 
     bands = (Band(filled(part.lower), filled(part.upper)) for part in (band.r, band.q, band.error))
     return State(Curves(*bands), Survival(*map(filled, weighed)), warnings)
@@ -63,15 +65,15 @@ class Observed(NamedTuple):
 def observed(scope: Scope, formula: str, place: Place, on: Grid, seed: int) -> Observed:
     """A threshold that rises with time turns the question into a limit state: its Q at t is P(value ≤ first + t)."""
     value = scope.value(formula, place).substituted({TIME: single(on.mission_time)})
-    limit = Limit([Margin(place, value)], 0, place)
-    inspected(limit)
-    ends, drawn = limit.telling_values(), next(limit.drawn(limit.sample(2048, seed, is_quick=True)))
-    values = limit.least(ends, drawn, floats([0]))[0].clip(-1e100, 1e100)
+    margin_set = MarginSet([Margin(place, value)], 0, place)
+    inspected(margin_set)
+    ends, drawn = margin_set.telling_values(), next(margin_set.drawn(margin_set.sample(2048, seed, is_quick=True)))
+    values = margin_set.least(ends, drawn, floats([0]))[0].clip(-1e100, 1e100)
     first, last = np.quantile(values, 0.002, axis=1).min(), np.quantile(values, 0.998, axis=1).max()
     room = 0.08 * (last - first) or 0.1 * abs(last) or 1
     t = np.linspace(0, last - first + 2 * room, _POINTS)
     threshold = combine("+", float(first - room), single(TIME))
-    limit = Limit([Margin(place, combine("<", threshold, value))], float(t[-1]), place)
-    model = searched(Counted(limit, limit.sample(1 << 14, seed), t, never_zero=False), t[10:-10])
+    margin_set = MarginSet([Margin(place, combine("<", threshold, value))], float(t[-1]), place)
+    model = searched(MonteCarloEstimator(margin_set, margin_set.sample(1 << 14, seed), t, never_zero=False), t[10:-10])
     band = curves_of(model, on.cuts, t)
     return Observed(formula, first - room + t, np.maximum.accumulate(chance(model, t, band.is_noisy).q), band.q)

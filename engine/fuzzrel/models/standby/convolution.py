@@ -21,7 +21,7 @@ FLOORS = floats([1e-18, 1e-60])
 _TOLERANCE = 1e-6
 _BREAKS = floats([-745, -40, -18, -9, -4, -1.3, 1.3, 4, 9, 18, 40, 745])
 _AT_ONCE = 2048
-_MOST_PANELS = 200
+_MAX_PANELS = 200
 
 
 @cache
@@ -78,7 +78,7 @@ def _added(first: Life, second: Life, rows: Indices, t: Array) -> Array:
         error = np.where(is_sudden, gap, error * np.clip(8 * error / (gap + 1e-320), 0.05, 1))
         scale = np.maximum(scale, total + [np.bincount(job, side, len(jobs)) for side in least])
         again = (error > _TOLERANCE * scale[:, job]).any(axis=0) & (stop - start > 1e-11)
-        again &= np.bincount(job, again)[job] < _MOST_PANELS
+        again &= np.bincount(job, again)[job] < _MAX_PANELS
         total += [np.bincount(job[~again], side[~again], len(jobs)) for side in fine]
         middle = (start + stop)[again] / 2
         job, start, stop = np.tile(job[again], 2), np.append(start[again], middle), np.append(middle, stop[again])

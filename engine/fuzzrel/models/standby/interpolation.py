@@ -13,7 +13,7 @@ _TOLERANCE = 1e-5
 _BREAKS = floats([-700, -150, -40, -12, -3, 3, 7, 11, 15, 22, 40, 700])
 _TO_COEFFICIENTS = np.linalg.inv(chebyshev.chebvander(NODES, 8)).T
 _SURE = 745.0
-_MOST_PANELS = 300
+_MAX_PANELS = 300
 
 
 def tabulated(life: Life, rows: int) -> list[Array]:
@@ -32,7 +32,7 @@ def tabulated(life: Life, rows: int) -> list[Array]:
             values[open_, 1:-1] = life(row[open_], np.exp(u)).log_odds()
         coefficients = values @ _TO_COEFFICIENTS
         is_rough = np.abs(coefficients[:, -2:]).sum(axis=1) > _TOLERANCE * np.where(first < -20, 100, 1)
-        again = is_rough & (stop - start > 1e-10) & (np.bincount(row, is_rough)[row] < _MOST_PANELS)
+        again = is_rough & (stop - start > 1e-10) & (np.bincount(row, is_rough)[row] < _MAX_PANELS)
         coefficients[is_rough] = np.outer((first + last)[is_rough] / 2, np.arange(len(NODES)) == 0)
         kept.append(np.column_stack([row, start, stop, coefficients])[~again])
         middle, halfway = (start + stop)[again] / 2, values[again, len(NODES) // 2]

@@ -6,45 +6,49 @@ import numpy as np
 
 from fuzzrel.core.arrays import Array, Indices
 from fuzzrel.core.errors import Place
-from fuzzrel.fuzzy.cuts import Cuts
-from fuzzrel.fuzzy.search import MOST_UNKNOWNS
-from fuzzrel.modelling.bound_search import enclosure_warning, searched_edge
-from fuzzrel.modelling.model import Model, Survival, shared_senses
+from fuzzrel.fuzzy.cuts import AlphaCuts
+from fuzzrel.fuzzy.search import MAX_UNKNOWNS
+from fuzzrel.modelling.bound_search import enclosure_warning, searched_bounds
+from fuzzrel.modelling.model import ComponentModel, Survival, combined_monotonicity
 from fuzzrel.modelling.quantity import Quantity
 from fuzzrel.models.standby.convolution import Life, added
 from fuzzrel.models.standby.interpolation import from_tables, tabulated
 
-MOST_UNITS = 50
+MAX_UNITS = 50
 
 _ROWS_AT_ONCE = 256
-_MOST_TABLES = 5000
+_MAX_TABLES = 5000
 
 
-class ColdStandby(Model):
+class StandbyModel(ComponentModel):
     """The set's life is the first unit's plus, if the changeover works, that of the set of the others."""
 
-    def __init__(self, units: Sequence[Model], switch: Quantity, place: Place) -> None:
+    def __init__(self, units: Sequence[ComponentModel], switch: Quantity, place: Place) -> None:
         self.units, self.switch = units, switch
         parts = list(dict.fromkeys(units))
-        self.senses, contested = shared_senses([switch.directions, *(part.senses for part in parts)])
-        self.drifting = frozenset(contested).union(*(part.drifting for part in parts))
-        self.landmarks = [*switch.landmarks, *(mark for part in parts for mark in part.landmarks)]
+        self.monotonicity, shared_non_monotone = combined_monotonicity(
+            [switch.directions, *(part.monotonicity for part in parts)]
+        )
+        self.time_varying_extrema = frozenset(shared_non_monotone).union(*(part.time_varying_extrema for part in parts))
+        self.search_seeds = [*switch.search_seeds, *(mark for part in parts for mark in part.search_seeds)]
         # A sum mixes all times, so a unit's edge will do only where it is one real curve.
-        self._searched = sorted(self.drifting, key=lambda unknown: str(unknown.place))
+        self._searched = sorted(self.time_varying_extrema, key=lambda unknown: str(unknown.place))
         self.warnings = list(switch.warnings)
-        if len(self._searched) > MOST_UNKNOWNS:
+        if len(self._searched) > MAX_UNKNOWNS:
             self.warnings, self._searched = [enclosure_warning(place, "its band", len(self._searched))], []
-        self.is_costly = bool(self._searched) or (len(units) > 2 and bool(self.senses))
+        self.is_costly = bool(self._searched) or (len(units) > 2 and bool(self.monotonicity))
         self._tables: dict[bytes, Array] = {}
 
-    def edge(self, cuts: Cuts, t: Array) -> Survival:
+    def bounds(self, cuts: AlphaCuts, t: Array) -> Survival:
         if len(self.units) == 1:
-            return self.units[0].edge(cuts, t)
+            return self.units[0].bounds(cuts, t)
         if open_ := [unknown for unknown in self._searched if unknown not in cuts.pinned]:
-            return searched_edge(self, open_, cuts, t)
-        pins = [cuts.pinned.get(unknown, np.inf + 0 * cuts.alpha) for unknown in self.senses]
+            return searched_bounds(self, open_, cuts, t)
+        pins = [cuts.pinned.get(unknown, np.inf + 0 * cuts.alpha) for unknown in self.monotonicity]
         # With every unknown pinned, both edges are the same.
-        asked = np.hstack([cuts.alpha * bool(pins), cuts.upper * any(u not in cuts.pinned for u in self.senses), *pins])
+        asked = np.hstack(
+            [cuts.alpha * bool(pins), cuts.upper * any(u not in cuts.pinned for u in self.monotonicity), *pins]
+        )
         distinct, first, back = np.unique(asked, return_index=True, return_inverse=True, axis=0)
         times = np.broadcast_to(t, (len(cuts), t.shape[-1]))
         found = np.empty((2, *times.shape))
@@ -55,10 +59,10 @@ class ColdStandby(Model):
             found[:, own] = life(back[own] - begin, times[own])
         return Survival(*found)
 
-    def _life(self, cuts: Cuts, keys: list[bytes]) -> Life:
+    def _life(self, cuts: AlphaCuts, keys: list[bytes]) -> Life:
         if len(self.units) == 2:
             return self._followed(self.units[0], _alone(self.units[1], cuts), cuts)
-        if len(self._tables) > _MOST_TABLES:
+        if len(self._tables) > _MAX_TABLES:
             self._tables.clear()
         if missing := [row for row, key in enumerate(keys) if key not in self._tables]:
             new = cuts.take(np.array(missing))
@@ -69,7 +73,7 @@ class ColdStandby(Model):
             self._tables.update(zip((keys[row] for row in missing), tables, strict=True))
         return self._followed(self.units[0], from_tables([self._tables[key] for key in keys]), cuts)
 
-    def _followed(self, unit: Model, spares: Life, cuts: Cuts) -> Life:
+    def _followed(self, unit: ComponentModel, spares: Life, cuts: AlphaCuts) -> Life:
         first, works = _alone(unit, cuts), np.broadcast_to(self.switch.end(cuts, cuts.upper), (len(cuts), 1))
 
         def life(rows: Indices, t: Array) -> Survival:
@@ -79,5 +83,5 @@ class ColdStandby(Model):
         return life
 
 
-def _alone(unit: Model, cuts: Cuts) -> Life:
-    return lambda rows, t: unit.edge(cuts.take(rows), t)
+def _alone(unit: ComponentModel, cuts: AlphaCuts) -> Life:
+    return lambda rows, t: unit.bounds(cuts.take(rows), t)

@@ -6,7 +6,7 @@ import numpy as np
 
 from fuzzrel.models.stress_strength.spec import StressStrength
 
-MOST_INTERVALS = 100_000
+MAX_INTERVALS = 100_000
 
 
 def suggested_range(stress: Sequence[float], strength: Sequence[float]) -> tuple[float, float]:

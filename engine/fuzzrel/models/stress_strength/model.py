@@ -6,9 +6,9 @@ import numpy as np
 
 from fuzzrel.core.arrays import Array, floats
 from fuzzrel.core.digits import plain
-from fuzzrel.core.errors import Findings, Place, Problem
+from fuzzrel.core.errors import Place, Problem, ProblemCollector
 from fuzzrel.formula.program import single
-from fuzzrel.fuzzy.cuts import Unknown
+from fuzzrel.fuzzy.cuts import FuzzyInput
 from fuzzrel.fuzzy.number import FuzzyNumber, from_outline
 from fuzzrel.modelling.parametric import GIVEN_Q, Parametric
 from fuzzrel.modelling.quantity import PROBABILITY, Quantity
@@ -27,7 +27,7 @@ class Interference(NamedTuple):
     centroid: float
 
 
-class Interfering(Parametric):
+class StressStrengthModel(Parametric):
     """Peak Q = Σ (pB + pq/2 + T) + outside, and its spread is λ (Σ (2pB + pq + T) + 2 outside).
 
     B is the strength's probability below an interval, and T = (s q − c p) l² / 12 for the densities' slopes s and c.
@@ -46,7 +46,7 @@ class Interfering(Parametric):
         low, high = number.support
         at = (*place, "interference")
         super().__init__(
-            GIVEN_Q, [Quantity(single(Unknown(at, number) if low < high else peak), at, PROBABILITY)], place
+            GIVEN_Q, [Quantity(single(FuzzyInput(at, number) if low < high else peak), at, PROBABILITY)], place
         )
         if not high:
             cause = "stress and strength do not overlap in these data, so Q is 0; that does not prove it cannot fail"
@@ -83,7 +83,7 @@ def _centroid(peak: float, number: FuzzyNumber) -> float:
 
 
 def _check(given: StressStrength, place: Place) -> None:
-    findings = Findings()
+    findings = ProblemCollector()
     if not given.range or not 0 < given.range[1] - given.range[0] < np.inf:
         findings.add((*place, "range"), "a range is needed, from a lower to a higher value")
     if given.fuzziness is None or not 0 <= given.fuzziness <= 1:
