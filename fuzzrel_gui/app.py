@@ -17,7 +17,7 @@ from fuzzrel import ProjectError, __version__, load
 from fuzzrel.analysis.run import analyze_for_report
 from fuzzrel.cli.arguments import BAD_INPUT, complain
 from fuzzrel.core.files import reason
-from fuzzrel.core.libraries import preload
+from fuzzrel.sampling.sample import check_sobol
 from fuzzrel_gui.report import exports
 from fuzzrel_gui.widgets import theme
 
@@ -56,8 +56,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
         the_plot()
         if not window.recovery.offer() and options.file:
             window.filing.open(options.file)
-        # The numerical libraries take a second to load, which is best spent while the user reads.
-        threading.Thread(target=preload, daemon=True).start()
+        # This loads most of SciPy, which takes a second that is best spent while the user reads.
+        threading.Thread(target=check_sobol, daemon=True).start()
 
     QTimer.singleShot(50, start)
     return application.exec()

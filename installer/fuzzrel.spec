@@ -18,7 +18,7 @@ for name, script, is_console in (("fuzzrel-gui", "fuzzrel_gui/__main__.py", Fals
         [str(ROOT / script)],
         pathex=[str(ROOT), str(ROOT / "engine"), str(ROOT / "resources")],
         datas=[(str(source), str(folder)) for source, folder in DATA],
-        hiddenimports=["scipy.stats.qmc"],
+        hiddenimports=["scipy.optimize", "scipy.special", "scipy.stats.qmc"],  # SciPy imports them on first use
         excludes=UNUSED,
     )
     parts += [EXE(PYZ(found.pure), found.scripts, exclude_binaries=True, name=name, console=is_console), found.binaries, found.datas]

@@ -12,7 +12,7 @@ from fuzzrel.core.errors import ProjectError
 from fuzzrel.importers.tables import life_table, parts_list
 from fuzzrel.importers.tables.sheets import SEPARATORS, Sheet, from_text, read_sheets
 from fuzzrel.importers.tables.table import DECIMALS, Roles, Table, Vocabulary, text_of
-from fuzzrel.modelling.tables import Table
+from fuzzrel.modelling import tables
 from fuzzrel_gui.session.worker import Worker
 from fuzzrel_gui.widgets.basic import choice, column, label, refill, say, sentence
 from fuzzrel_gui.widgets.dialog import FormDialog
@@ -159,7 +159,7 @@ class ImportDialog(FormDialog[T]):
         rows = [
             [str(row.number), *(text_of(table.cell(row, c)) for c in range(len(titles)))] for row in table.rows[:_SHOWN]
         ]
-        self.table.show_table(Table(["Row", *(title + used.get(c, "") for c, title in enumerate(titles))], rows))
+        self.table.show_table(tables.Table(["Row", *(title + used.get(c, "") for c, title in enumerate(titles))], rows))
 
     def _refused(self, error: ProjectError) -> None:
         say(self.summary, "It cannot be imported like this.", "danger")

@@ -24,10 +24,10 @@ from builders import CASES, fixed, limit, normal, project, tri, units
 from fuzzrel.analysis.run import stages
 from fuzzrel.core.cache import Cache
 from fuzzrel.core.job import Job, running
-from fuzzrel.core.libraries import preload
 from fuzzrel.importers.open_psa.definitions import read_files
 from fuzzrel.importers.open_psa.importing import imported
 from fuzzrel.project.schema import Analysis
+from fuzzrel.sampling.sample import check_sobol
 from fuzzrel.structure.building import build_bdd
 
 
@@ -188,6 +188,6 @@ if __name__ == "__main__":
     parser.add_argument("--aralia", type=Path, metavar="FOLDER", help="the Aralia trees, as Open-PSA files")
     parser.add_argument("--networks", type=Path, metavar="FOLDER", help="projects to time one by one")
     options = parser.parse_args()
-    preload()  # before any clock starts, as the peers' libraries are
+    check_sobol()  # loads SciPy before any clock starts, as the peers' libraries are
     for name in options.names or benchmarks:
         benchmarks[name](options)

@@ -19,13 +19,14 @@ from PySide6.QtTest import QTest  # noqa: E402
 
 import fuzzrel  # noqa: E402
 import fuzzrel_gui  # noqa: E402
-from fuzzrel.editing.edits import set_component
+from fuzzrel.editing.edits import set_component  # noqa: E402
 from fuzzrel_gui.app import prepare  # noqa: E402
-from fuzzrel_gui.shell.window import MainWindow
+from fuzzrel_gui.shell.window import MainWindow  # noqa: E402
 
 START = """
 import os
-from fuzzrel_gui import app, window
+from fuzzrel_gui import app
+from fuzzrel_gui.shell import window
 window.MainWindow.paintEvent = lambda *_: os._exit(0)
 app.main([])
 """

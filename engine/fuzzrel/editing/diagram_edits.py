@@ -1,13 +1,8 @@
 """Edits to a diagram. What is added is a fragment: a small diagram whose terminals mark its way in and out."""
 
 from collections.abc import Collection, Iterable, Mapping, Sequence
-from typing import TYPE_CHECKING
 
-from fuzzrel.core.libraries import networkx
-
-if TYPE_CHECKING:
-    from networkx import DiGraph as Graph
-
+import networkx as nx
 
 from fuzzrel.core.names import fresh_name
 from fuzzrel.editing.edits import with_key_renamed
@@ -137,7 +132,7 @@ def replace_link(diagram: Diagram, old: Link, new: Link) -> Diagram:
 
 def remove(diagram: Diagram, names: Iterable[str]) -> Diagram:
     """Closes each gap, but only for a neighbour that would be cut off: a parallel branch is never shorted."""
-    graph: Graph[str] = networkx().DiGraph(arrows(diagram))
+    graph: nx.DiGraph[str] = nx.DiGraph(arrows(diagram))
     graph.add_nodes_from([IN, OUT, *diagram.blocks])
     blocks = dict(diagram.blocks)
     for name in names:
@@ -146,7 +141,7 @@ def remove(diagram: Diagram, names: Iterable[str]) -> Diagram:
         del blocks[name]
         sources, targets = ([end for end in ends if end != name] for ends in (sources, targets))
         if set(sources) & set(targets):
-            feeding, fed = networkx().ancestors(graph, OUT) | {OUT}, networkx().descendants(graph, IN) | {IN}
+            feeding, fed = nx.ancestors(graph, OUT) | {OUT}, nx.descendants(graph, IN) | {IN}
         else:
             feeding, fed = {a for a in sources if graph.succ[a]}, {b for b in targets if graph.pred[b]}
         graph.add_edges_from([(a, b) for a in sources for b in targets if a != b and not (a in feeding and b in fed)])

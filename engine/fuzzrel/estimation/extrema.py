@@ -4,9 +4,9 @@ from collections.abc import Callable, Sequence
 from functools import cached_property, partial
 
 import numpy as np
+import scipy
 
 from fuzzrel.core.arrays import Array, Indices, Mask, evenly, floats
-from fuzzrel.core.libraries import special
 from fuzzrel.fuzzy.continuation import minimum_by_continuation
 from fuzzrel.fuzzy.cuts import AlphaCuts, FuzzyInput
 from fuzzrel.fuzzy.search import Objective, minimise, start_points
@@ -115,7 +115,7 @@ class ExtremaSearch(ComponentModel):
     def _is_as_good(self, cuts: AlphaCuts, rows: Indices, score: Array, best: Array) -> Mask:
         """Whether Q differs by less than sampling blurs it anyway."""
         sign = np.where(cuts.upper[rows, 0], -1, 1)
-        q, extreme = (special().expit(-sign * odds) for odds in (score, best))
+        q, extreme = (scipy.special.expit(-sign * odds) for odds in (score, best))
         slack = _INFINITE_HORIZON_SLACK if self._times is None else allowed_error(extreme) / 2
         return np.asarray((score <= best) | ~(np.abs(q - extreme) > slack))
 

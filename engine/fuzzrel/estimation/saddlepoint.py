@@ -4,9 +4,9 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
+import scipy
 
 from fuzzrel.core.arrays import Array, Indices, floats
-from fuzzrel.core.libraries import special
 from fuzzrel.estimation.margins import MarginSet
 from fuzzrel.estimation.monte_carlo import Estimator, MonteCarloEstimator
 from fuzzrel.fuzzy.cuts import AlphaCuts
@@ -92,7 +92,7 @@ def solve(k: Array, y: Array | float = 0) -> SaddlepointSolution:
         w, v = xi * np.sqrt(1 + xi * (2 * c3 / 3 + xi * c4 / 4)), xi * np.sqrt(curvature)
         bell = np.exp(-w * w / 2) / np.sqrt(2 * np.pi)
         term = bell * np.where(np.abs(xi) < 1e-6, c3 / 6, 1 / w - 1 / v)
-        below, above = special().ndtr(w) + term, special().ndtr(-w) - term
+        below, above = scipy.special.ndtr(w) + term, scipy.special.ndtr(-w) - term
         parts = xi / sd, below, above, bell / np.sqrt(curvature) / sd
         return SaddlepointSolution(*(np.where(has_root & (below >= 0) & (above >= 0), part, np.nan) for part in parts))
 

@@ -5,6 +5,7 @@ from itertools import pairwise
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
+import scipy
 
 from fuzzrel.core.arrays import Array, floats
 
@@ -89,8 +90,6 @@ def from_test(failures: int, exposure: float, confidence: float) -> FuzzyNumber:
 
     With no failure it is 0, 0, χ²(c; 2) / 2T. The quantile χ²(p; 2n) / 2 is that of a gamma variable of shape n.
     """
-    from scipy.special import gammaincinv
-
     if failures < 0:
         raise ValueError("the number of failures must be 0 or more")
     if exposure <= 0:
@@ -98,6 +97,6 @@ def from_test(failures: int, exposure: float, confidence: float) -> FuzzyNumber:
     if not 0.5 <= confidence < 1:
         raise ValueError("the confidence of a test must be at least 0.5 and below 1")
     if failures == 0:
-        return trapezoid(0, 0, 0, float(gammaincinv(1, confidence)) / exposure)
-    low, high = (float(gammaincinv(failures, (1 + sign * confidence) / 2)) / exposure for sign in (-1, 1))
+        return trapezoid(0, 0, 0, float(scipy.special.gammaincinv(1, confidence)) / exposure)
+    low, high = (float(scipy.special.gammaincinv(failures, (1 + sign * confidence) / 2)) / exposure for sign in (-1, 1))
     return trapezoid(low, failures / exposure, failures / exposure, high)

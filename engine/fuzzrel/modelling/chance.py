@@ -1,10 +1,10 @@
 """The chance measure, and the level α at which an edge of a band crosses a line."""
 
 import numpy as np
+import scipy
 
 from fuzzrel.core.arrays import Array, Indices, Mask, floats
 from fuzzrel.core.job import checkpoint
-from fuzzrel.core.libraries import special
 from fuzzrel.fuzzy.cuts import AlphaCuts
 from fuzzrel.modelling.model import ComponentModel, Survival
 
@@ -74,11 +74,11 @@ def crossing(model: ComponentModel, upper: Mask, t: Array, slope: float, level: 
 
 def _between(low: Array, high: Array, p_low: Array, p_high: Array, slope: float, level: Array) -> Array:
     """The crossing if Φ⁻¹(P⁺) is straight between two rungs, as it is for a normal margin with a fuzzy mean."""
-    first, last = (special().ndtri(np.clip(p, 1e-300, 1 - 1e-12)) for p in (p_low, p_high))
+    first, last = (scipy.special.ndtri(np.clip(p, 1e-300, 1 - 1e-12)) for p in (p_low, p_high))
     start, width = low, np.maximum(high - low, 1e-300)
     for _ in range(45):
         middle = (low + high) / 2
-        p = np.minimum(special().ndtr(first + (middle - start) / width * (last - first)), p_low)
+        p = np.minimum(scipy.special.ndtr(first + (middle - start) / width * (last - first)), p_low)
         holds = p >= slope * middle + level
         low, high = np.where(holds, middle, low), np.where(holds, high, middle)
     return floats(np.clip((p - level) / slope, low, high)) if slope else low

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
+import scipy
 
 from fuzzrel.core.arrays import Array, Mask, floats
-from fuzzrel.core.libraries import special
 from fuzzrel.modelling.model import Survival
 from fuzzrel.modelling.quantity import ANY, NOT_NEGATIVE, POSITIVE, Domain
 
@@ -70,7 +70,7 @@ def _weibull(t: Array, scale: Array, shape: Array, location: Array) -> Array:
 def _normal(t: Array, mean: Array, std: Array) -> Survival:
     """Q = Φ((t − mean) / std)."""
     z = (t - mean) / std
-    return Survival(special().ndtr(-z), special().ndtr(z))
+    return Survival(scipy.special.ndtr(-z), scipy.special.ndtr(z))
 
 
 def log_moments(mean: Array, std: Array) -> tuple[Array, Array]:
@@ -81,7 +81,7 @@ def log_moments(mean: Array, std: Array) -> tuple[Array, Array]:
 
 def _gamma(t: Array, shape: Array, scale: Array) -> Survival:
     """Q = P(shape, t / scale), the regularised incomplete gamma function."""
-    return Survival(special().gammaincc(shape, t / scale), special().gammainc(shape, t / scale))
+    return Survival(scipy.special.gammaincc(shape, t / scale), scipy.special.gammainc(shape, t / scale))
 
 
 def _gumbel(t: Array, mean: Array, std: Array) -> Survival:

@@ -11,7 +11,7 @@ from fuzzrel.fuzzy.cuts import AlphaCuts
 
 @dataclass(frozen=True, eq=False)
 class Grid:
-    """`times` and `alphas` are what was asked for. `evaluation_times` and `levels` add what headlines and plots need."""
+    """`times` and `alphas` were asked for. `evaluation_times` and `levels` add what headlines and plots need."""
 
     times: Array
     alphas: Array

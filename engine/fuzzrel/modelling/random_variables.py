@@ -3,10 +3,10 @@
 from collections.abc import Callable, Mapping
 
 import numpy as np
+import scipy
 
 from fuzzrel.core.arrays import Array, floats
 from fuzzrel.core.errors import Place, ProblemCollector, refusal
-from fuzzrel.core.libraries import special
 from fuzzrel.formula import intervals as iv
 from fuzzrel.formula.operators import Operator
 from fuzzrel.formula.program import TIME, Draw, Program, combine, single
@@ -20,9 +20,9 @@ def _rising(f: Callable[[Array], Array]) -> Operator:
     return Operator(f, iv.rising(f), lambda u: [RISING])
 
 
-_SHARE = _rising(lambda u: floats(special().ndtr(u)))
-_HAZARD = _rising(lambda u: floats(-special().log_ndtr(-u)))
-_GUMBEL = _rising(lambda u: floats(-(np.log(-special().log_ndtr(u)) + np.euler_gamma) * np.sqrt(6) / np.pi))
+_SHARE = _rising(lambda u: floats(scipy.special.ndtr(u)))
+_HAZARD = _rising(lambda u: floats(-scipy.special.log_ndtr(-u)))
+_GUMBEL = _rising(lambda u: floats(-(np.log(-scipy.special.log_ndtr(u)) + np.euler_gamma) * np.sqrt(6) / np.pi))
 
 
 def random_variable(distribution: str, given: Mapping[str, Program], place: Place) -> Program:

@@ -2,13 +2,8 @@
 
 import math
 from collections.abc import Mapping
-from typing import TYPE_CHECKING
 
-from fuzzrel.core.libraries import networkx
-
-if TYPE_CHECKING:
-    from networkx import DiGraph as Graph
-
+import networkx as nx
 
 from fuzzrel.core.errors import Place, Problem, ProjectError, listing, refusal, suggestion
 from fuzzrel.core.job import checkpoint
@@ -55,12 +50,10 @@ class Scope:
         self.timed: list[Quantity] = list(outer.timed) if outer else []
         """Parameters of random variables that change with time, and so can be checked only against the times."""
         self.names: list[str] = [*variables, *(outer.names if outer else ())]
-        needs: Graph[str] = networkx().DiGraph()
+        needs: nx.DiGraph[str] = nx.DiGraph()
         needs.add_nodes_from(variables)
         needs.add_edges_from((name, other) for name in variables for other in names_in(variables[name]))
-        for group in networkx().strongly_connected_components(
-            needs
-        ):  # yields what a variable needs before the variable
+        for group in nx.strongly_connected_components(needs):  # yields what a variable needs before the variable
             checkpoint()
             names = sorted(group)
             if names[0] not in variables:

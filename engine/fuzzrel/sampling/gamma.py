@@ -4,9 +4,9 @@ from collections.abc import Callable
 from functools import cache
 
 import numpy as np
+import scipy
 
 from fuzzrel.core.arrays import Array, Indices, floats
-from fuzzrel.core.libraries import special
 from fuzzrel.formula.intervals import Interval, choose, point
 from fuzzrel.formula.operators import Operator
 
@@ -22,10 +22,10 @@ def _table() -> Array:
     s = np.exp(np.arange(_LOG_SHAPES[0], _LOG_SHAPES[1] + 1.5 * _SHAPE_STEP, _SHAPE_STEP))[:, None]
     s, u = np.broadcast_arrays(s, np.arange(-_REACH, _REACH + _U_STEP / 2, _U_STEP))
     # Near 0, P(s, x) = x^s / Γ(s + 1), which also serves where x underflows.
-    table = floats((special().log_ndtr(u) + special().gammaln(s + 1)) / s)
+    table = floats((scipy.special.log_ndtr(u) + scipy.special.gammaln(s + 1)) / s)
     low, high = (table > -12) & (u <= 0), (table > -12) & (u > 0)
-    table[low] = np.log(special().gammaincinv(s[low], special().ndtr(u[low])))
-    table[high] = np.log(special().gammainccinv(s[high], special().ndtr(-u[high])))
+    table[low] = np.log(scipy.special.gammaincinv(s[low], scipy.special.ndtr(u[low])))
+    table[high] = np.log(scipy.special.gammainccinv(s[high], scipy.special.ndtr(-u[high])))
     return table
 
 
@@ -72,8 +72,8 @@ def nearest_knot(s: Array) -> Array:
 
 def draw_of(shape: Array, level: Array) -> Array:
     """The u at which `quantile` gives this level."""
-    below, above = special().gammainc(shape, level), special().gammaincc(shape, level)
-    return floats(np.clip(np.where(below < above, special().ndtri(below), -special().ndtri(above)), -37, 37))
+    below, above = scipy.special.gammainc(shape, level), scipy.special.gammaincc(shape, level)
+    return floats(np.clip(np.where(below < above, scipy.special.ndtri(below), -scipy.special.ndtri(above)), -37, 37))
 
 
 def paths(u: Array, reference: Array, random: np.random.Generator) -> Operator:

@@ -2,14 +2,14 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from functools import cache, cached_property, lru_cache
 from typing import NamedTuple
 
 import numpy as np
+import scipy
 
 from fuzzrel.core.arrays import Array, Indices, floats
 from fuzzrel.core.job import checkpoint
-from fuzzrel.core.libraries import sobol, special
 
 REPLICATES = 16
 UNIT_DEVIATIONS = np.where(np.arange(REPLICATES) % 2, 1, -1)[:, None] / np.sqrt(REPLICATES)
@@ -84,7 +84,7 @@ class Sample:
         for number, cube in enumerate(self._cubes(each)):
             if (left := self.size - number * each * REPLICATES) <= 0:
                 return
-            u = floats(special().ndtri(np.ascontiguousarray(cube[:left, 1:].T)))
+            u = floats(scipy.special.ndtri(np.ascontiguousarray(cube[:left, 1:].T)))
             self._aim(u, cube[:left, 0])
             yield Chunk(number, u, 1 / self.density(u), np.arange(u.shape[1]) % REPLICATES)
 
@@ -93,10 +93,11 @@ class Sample:
         random = np.random.default_rng(self.seed)
         while self.is_quick:
             yield random.random((each * REPLICATES, self.axes + 1)) + 2.0**-54
+        check_sobol()
         engines = []
         for stream in random.spawn(REPLICATES):
             checkpoint()
-            engines.append(sobol()(self.axes + 1, rng=stream))
+            engines.append(scipy.stats.qmc.Sobol(self.axes + 1, rng=stream))
         while True:
             checkpoint()
             yield np.stack([engine.random(each) for engine in engines], axis=1).reshape(-1, self.axes + 1) + 2.0**-31
@@ -135,3 +136,11 @@ def jackknife(estimates: Array) -> Array:
 def jackknife_error(estimates: Array) -> Array:
     """The standard error: the root of the sum of the squares of `jackknife`."""
     return floats(np.hypot.reduce(jackknife(estimates), axis=0))
+
+
+@cache
+def check_sobol() -> None:
+    """SciPy carries on with wrong points when its table of direction numbers is missing, as it can be in a bundle."""
+    points = scipy.stats.qmc.Sobol(3, scramble=False).random(4)
+    if points[2:].tolist() != [[0.75, 0.25, 0.25], [0.25, 0.75, 0.75]]:
+        raise RuntimeError("SciPy's Sobol sequence is wrong, so this installation is damaged. Install FuzzRel again.")

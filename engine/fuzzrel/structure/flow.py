@@ -7,13 +7,8 @@ parallel parts then come out as separate subtrees, and a cycle can only join nod
 from collections import defaultdict
 from collections.abc import Callable
 from itertools import chain
-from typing import TYPE_CHECKING
 
-from fuzzrel.core.libraries import networkx
-
-if TYPE_CHECKING:
-    from networkx import DiGraph as Graph
-
+import networkx as nx
 
 from fuzzrel.core.job import checkpoint
 from fuzzrel.modelling.diagram import IN, OUT
@@ -33,9 +28,9 @@ def flow_circuit(net: Network, circuit: Circuit, works: Callable[[str], int]) ->
 class _Flow:
     def __init__(self, net: Network, circuit: Circuit, works: Callable[[str], int]) -> None:
         self.net, self.circuit = net, circuit
-        self.dominator: dict[str, str] = networkx().immediate_dominators(net.graph, IN)
+        self.dominator: dict[str, str] = nx.immediate_dominators(net.graph, IN)
         self.sources = dict(net.graph.reverse(copy=False).adjacency())
-        self.order = {node: i for i, node in enumerate(chain.from_iterable(networkx().bfs_layers(net.graph, IN)))}
+        self.order = {node: i for i, node in enumerate(chain.from_iterable(nx.bfs_layers(net.graph, IN)))}
         # Events are numbered outwards from `in`, which is a good order of variables for a meshed network.
         self.own = {node: works(net.unit_at[node]) if node in net.unit_at else ALWAYS for node in self.order}
         self.passes: dict[str, int] = {}
@@ -72,10 +67,10 @@ class _Flow:
                     waiting.append(node)
         if not waiting:
             return
-        graph: Graph[str] = networkx().DiGraph()
+        graph: nx.DiGraph[str] = nx.DiGraph()
         graph.add_nodes_from(waiting)
         graph.add_edges_from((node, by) for node in waiting for by, _ in feeds[node] if by is not None and by in graph)
-        for cycle in networkx().strongly_connected_components(graph):  # yields what a part depends on before the part
+        for cycle in nx.strongly_connected_components(graph):  # yields what a part depends on before the part
             self.solve_cycle(sorted(cycle, key=self.order.__getitem__), feeds)
 
     def feed(self, source: str, known: dict[str, Feed]) -> Feed:

@@ -4,13 +4,8 @@ from collections import Counter, defaultdict
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from itertools import product
-from typing import TYPE_CHECKING
 
-from fuzzrel.core.libraries import networkx
-
-if TYPE_CHECKING:
-    from networkx import DiGraph as Graph
-
+import networkx as nx
 
 from fuzzrel.core.digits import counted
 from fuzzrel.core.errors import Place, Problem, ProblemCollector, listing, refusal, suggestion
@@ -33,7 +28,7 @@ from fuzzrel.project.schema import Project
 class Network:
     """`graph` holds only what flow can pass through. Its nodes are blocks, junctions and terminals, by path."""
 
-    graph: "Graph[str]"
+    graph: "nx.DiGraph[str]"
     unit_at: dict[str, str]
     needs: dict[str, int]
     component_of: dict[str, str]
@@ -47,11 +42,11 @@ def check_nesting(project: Project) -> None:
         level: [inner for node in d.blocks.values() if (inner := subsystem_of(project, node)) is not None]
         for level, d in diagrams.items()
     }
-    holds: Graph[Level] = networkx().DiGraph()
+    holds: nx.DiGraph[Level] = nx.DiGraph()
     holds.add_nodes_from(level for level in diagrams if level is not None)
     holds.add_edges_from((level, inner) for level in list(holds) for inner in inside[level])
     sizes, depths = dict[Level, int](), dict[Level, int]()
-    rings: list[set[Level]] = [*networkx().strongly_connected_components(holds), {None}]  # the inner before the outer
+    rings: list[set[Level]] = [*nx.strongly_connected_components(holds), {None}]  # the inner before the outer
     for ring in rings:
         level = min(ring, key=str)
         if len(ring) > 1 or level in inside[level]:
@@ -66,7 +61,7 @@ def check_nesting(project: Project) -> None:
 def network(project: Project, top: Level = None, prefix: str = "") -> Network:
     """Of the system or of one subsystem, whose units' paths then start with `prefix`."""
     findings, diagrams = ProblemCollector(), levels(project)
-    net, blocks = Network(networkx().DiGraph(), {}, {}, {}, {}), dict[str, Block]()
+    net, blocks = Network(nx.DiGraph(), {}, {}, {}, {}), dict[str, Block]()
     net.graph.add_nodes_from([IN, OUT])
     for path, level in instances(project, top, prefix):
         checkpoint()

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
+import scipy
 
 from fuzzrel.core.arrays import Array, floats
 from fuzzrel.core.job import checkpoint
@@ -45,8 +46,6 @@ def _weibull(t: Array, scale: float, shape: float, location: float) -> Array:
 
 def weibull(t: Array, r: Array) -> ClosedForm | None:
     """R = exp(−((t − location) / scale)^shape), by least squares in R. None if the curve does not fall."""
-    from scipy.optimize import least_squares
-
     usable, span, fall = (r > 1e-12) & (r < 1 - 1e-15), t[-1] - t[0], np.ptp(r)
     if usable.sum() < 3 or r[-1] >= r[0]:
         return None
@@ -62,7 +61,9 @@ def weibull(t: Array, r: Array) -> ClosedForm | None:
         start = np.clip(
             [-offset / max(shape, 0.05), np.log(max(shape, 0.05)), location], [-29, -3, -49], [199, 6, 0.99]
         )
-        found.append(least_squares(misfit, start, bounds=([-30, -4, -50], [200, 7, 1]), xtol=1e-13, max_nfev=150))
+        found.append(
+            scipy.optimize.least_squares(misfit, start, bounds=([-30, -4, -50], [200, 7, 1]), xtol=1e-13, max_nfev=150)
+        )
     log_scale, log_shape, location = min(found, key=lambda fit: fit.cost).x
     parameters = _rounded(scale=np.exp(log_scale) * span, shape=np.exp(log_shape), location=t[0] + location * span)
     values = _weibull(t, **parameters)

@@ -8,10 +8,10 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
+import scipy
 
 from fuzzrel.core.arrays import Array, Mask, floats
 from fuzzrel.core.job import checkpoint
-from fuzzrel.core.libraries import special
 from fuzzrel.modelling.distributions import from_cumulative_hazard
 from fuzzrel.modelling.model import Survival
 
@@ -37,11 +37,11 @@ SMALLEST_EXTREME = Standard(
     lambda q: np.log(-np.log1p(-q)),
 )
 NORMAL = Standard(
-    lambda z: floats(special().log_ndtr(-z)),
+    lambda z: floats(scipy.special.log_ndtr(-z)),
     lambda z: -z * z / 2 - np.log(2 * np.pi) / 2,
     lambda z: (-z, -np.ones_like(z)),
-    lambda z: Survival(special().ndtr(-z), special().ndtr(z)),
-    lambda q: floats(special().ndtri(q)),
+    lambda z: Survival(scipy.special.ndtr(-z), scipy.special.ndtr(z)),
+    lambda q: floats(scipy.special.ndtri(q)),
 )
 
 

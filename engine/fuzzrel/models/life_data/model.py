@@ -5,10 +5,10 @@ from functools import cached_property
 from typing import NamedTuple, get_args
 
 import numpy as np
+import scipy
 
 from fuzzrel.core.arrays import Array, evenly, floats
 from fuzzrel.core.errors import Place, ProjectError, refusal
-from fuzzrel.core.libraries import special
 from fuzzrel.fuzzy.cuts import AlphaCuts, FuzzyInput
 from fuzzrel.fuzzy.number import trapezoid
 from fuzzrel.modelling.model import ComponentModel, Survival
@@ -58,7 +58,7 @@ class LifeDataModel(ComponentModel):
         levels = np.arange(11) / 10
         if self.confidence:
             radii = np.linspace(0, self._radius(floats(0)), 9)[1:-1]
-            levels = np.union1d(levels, 1 - (2 * special().ndtr(radii) - 1) / self.confidence)
+            levels = np.union1d(levels, 1 - (2 * scipy.special.ndtr(radii) - 1) / self.confidence)
         elif len(self.fit.data.fuzzy) < 100:
             levels = np.arange(21) / 20
         self._rungs = self._height(levels)
@@ -70,7 +70,7 @@ class LifeDataModel(ComponentModel):
 
     def _radius(self, alpha: Array) -> Array:
         """√χ²(c (1 − α); 1)."""
-        return floats(special().ndtri((1 + self.confidence * (1 - alpha)) / 2)) if self.confidence else 0 * alpha
+        return floats(scipy.special.ndtri((1 + self.confidence * (1 - alpha)) / 2)) if self.confidence else 0 * alpha
 
     def _height(self, alpha: Array) -> Array:
         return -self._radius(alpha) if self.confidence else alpha
