@@ -25,7 +25,7 @@ HALF_FINISHED = """
 from PySide6.QtCore import QTimer
 from fuzzrel.project.schema import Probability, Project
 from fuzzrel_gui.app import prepare
-from fuzzrel_gui.window import MainWindow
+from fuzzrel_gui.shell.window import MainWindow
 application, window = prepare(), MainWindow()
 window.document.start(Project())
 window.document.edit("add", Project(title={title!r}, components={{"Pump": Probability(reliability="unnamed")}}))
