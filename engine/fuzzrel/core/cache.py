@@ -22,6 +22,11 @@ class Cache:
         self._now[key] = value
         return value
 
+    def put(self, key: Hashable, value: object) -> None:
+        """Stores the value, in place of any that the key had."""
+        self._before.pop(key, None)
+        self._now[key] = value
+
     def peek(self, key: Hashable) -> Any:
         """What is known under this key, or None."""
         return self.get(key, lambda: None)
