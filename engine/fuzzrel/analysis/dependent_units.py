@@ -15,7 +15,7 @@ from fuzzrel.core.arrays import Array, Mask, floats
 from fuzzrel.core.errors import refusal
 from fuzzrel.core.job import checkpoint
 from fuzzrel.estimation.margins import Margin, MarginSet
-from fuzzrel.estimation.monte_carlo import MonteCarloEstimator, soft
+from fuzzrel.estimation.monte_carlo import MonteCarloEstimator, smoothed_indicator
 from fuzzrel.estimation.sampled_model import MAX_DRAWS, SampledModel
 from fuzzrel.formula.program import Builder, Program, single
 from fuzzrel.fuzzy.cuts import AlphaCuts
@@ -36,7 +36,7 @@ class DependentUnits:
         self.partition: Partition = partitioned(system.plant.circuit, system.plant.root, units)
         self.owners = [unit for unit, definition in units.items() for _ in definition.criteria]
 
-    def own(self, unit: str, program: Program) -> Program:
+    def with_private_draws(self, unit: str, program: Program) -> Program:
         return program.substituted({d: single(replace(d, unit=unit)) for d in program.draws if not d.is_shared})
 
     def by_unit(self, by_criterion: Iterable[T], least: Callable[[T, T], T]) -> dict[str, T]:
@@ -51,7 +51,7 @@ class DependentUnits:
         by_unit: dict[str, Array] = self.by_unit(by_criterion, np.minimum)
         return np.stack(np.broadcast_arrays(*self.partition.values(by_unit, _kth_largest)))
 
-    def tally(self, lives: Array, chunk: Chunk, at: Array, rest: Mapping[str, Survival]) -> Array:
+    def weighted_counts(self, lives: Array, chunk: Chunk, at: Array, rest: Mapping[str, Survival]) -> Array:
         """Σ over the patterns of working groups of their weight times the exact R and Q of the system with them.
 
         Returns both sums by left-out replicate and by each value of `at`; a group works while its life is above it.
@@ -102,7 +102,7 @@ class JointMarginSet(MarginSet):
     def __init__(self, coupled: DependentUnits, horizon: float) -> None:
         self.coupled = coupled
         margins = [
-            Margin(margin.place, coupled.own(unit, margin.program))
+            Margin(margin.place, coupled.with_private_draws(unit, margin.program))
             for unit, definition in coupled.units.items()
             for margin in definition.forever.margins
         ]
@@ -175,9 +175,9 @@ class JointEstimator(MonteCarloEstimator):
     def outcomes(self, lives: Array) -> Array:
         return self.coupled.outcomes(lives)
 
-    def tally(self, lives: Array, chunk: Chunk, cuts: AlphaCuts, t: Array) -> Array:
+    def weighted_counts(self, lives: Array, chunk: Chunk, cuts: AlphaCuts, t: Array) -> Array:
         found = {model: replicated(model, cuts, t) for model in dict.fromkeys(self.rest.values())}
-        return self.coupled.tally(lives, chunk, t, {unit: found[model] for unit, model in self.rest.items()})
+        return self.coupled.weighted_counts(lives, chunk, t, {unit: found[model] for unit, model in self.rest.items()})
 
     def is_proved_safe(self, values: Array, t: Array) -> Mask:
         holds = self.coupled.outcomes(floats(self.margin_set.cannot_fail(values, t)))
@@ -185,8 +185,8 @@ class JointEstimator(MonteCarloEstimator):
         q = self.coupled.partition.probability(list(zip(holds, 1 - holds, strict=True)), perfect)[1]
         return np.asarray(q == 0)
 
-    def blended(self, cuts: AlphaCuts, t: Array, margins: Sequence[Array], weight: Array) -> Survival:
-        works, fails = (part.swapaxes(1, 2) for part in soft(self.coupled.outcomes(margins), weight))
+    def smoothed_survival(self, cuts: AlphaCuts, t: Array, margins: Sequence[Array], weight: Array) -> Survival:
+        works, fails = (part.swapaxes(1, 2) for part in smoothed_indicator(self.coupled.outcomes(margins), weight))
         found = {model: model.surrogate.bounds(cuts, t) for model in dict.fromkeys(self.rest.values())}
         rest = {unit: Survival(*(part[..., None] for part in found[model])) for unit, model in self.rest.items()}
         r, q = self.coupled.partition.probability(list(zip(works, fails, strict=True)), rest)

@@ -12,8 +12,8 @@ from fuzzrel.analysis.system import System
 from fuzzrel.core.cache import Cache
 from fuzzrel.core.errors import Problem, ProblemCollector
 from fuzzrel.core.job import progress
-from fuzzrel.estimation.extrema import searched
-from fuzzrel.estimation.importance_sampling import AccuracyTarget, shortfall
+from fuzzrel.estimation.extrema import with_extrema_search
+from fuzzrel.estimation.importance_sampling import AccuracyTarget, error_ratios
 from fuzzrel.estimation.methods import Estimation, accuracy_remarks, first_estimation
 from fuzzrel.estimation.sampled_model import ROUGH_SIZE, SampledModel
 from fuzzrel.fuzzy.number import CORE_MIDPOINT
@@ -90,7 +90,7 @@ class _Rounds:
                 yield solved
                 progress("Sampling the units that fail together", share)
                 solved = self.solved(solved.estimations, solved.joint.refined(), solved.system)
-            lack = float(shortfall(solved.whole, self.accuracy)[1].max())
+            lack = float(error_ratios(solved.whole, self.accuracy)[1].max())
             used = {self.system.plant.component_of.get(unit) for unit in self.rest(solved.system)}
             larger = {n: a.enlarged(lack) if lack > 1 and n in used else a for n, a in solved.estimations.items()}
             if all(larger[name] is solved.estimations[name] for name in larger) or not left:
@@ -109,7 +109,7 @@ class _Rounds:
         system = system or System(self.system.plant, models, self.system.betas, self.cache)
         if self.coupled:
             joint = joint or self.first_joint(self.coupled, system)
-        whole = joint.model if joint else searched(system.simplest, self.accuracy.times)
+        whole = joint.model if joint else with_extrema_search(system.simplest, self.accuracy.times)
         return Solution(system, whole, dict(estimations), joint, is_final=False)
 
     def first_joint(self, coupled: DependentUnits, system: System) -> Estimation:

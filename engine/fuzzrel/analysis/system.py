@@ -12,7 +12,7 @@ from fuzzrel.analysis.common_cause import BetaFactorPart, with_bases
 from fuzzrel.core.arrays import Array, Indices, floats
 from fuzzrel.core.cache import Cache
 from fuzzrel.core.errors import Problem, ProblemCollector
-from fuzzrel.estimation.extrema import searched
+from fuzzrel.estimation.extrema import with_extrema_search
 from fuzzrel.fuzzy.cuts import AlphaCuts, FuzzyInput
 from fuzzrel.fuzzy.search import MAX_UNKNOWNS
 from fuzzrel.modelling.bound_search import enclosure_warning, searched_bounds
@@ -96,7 +96,7 @@ class System(ComponentModel):
 
     @cached_property
     def infinite_horizon(self) -> ComponentModel:
-        return searched(self._with(lambda model: model.infinite_horizon), None) if self.sampled else self
+        return with_extrema_search(self._with(lambda model: model.infinite_horizon), None) if self.sampled else self
 
     def deviations(self, cuts: AlphaCuts, t: Array) -> Array | None:
         """Each replicate's deviations of the components are carried through the structure together."""

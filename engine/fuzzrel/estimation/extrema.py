@@ -15,7 +15,7 @@ from fuzzrel.modelling.model import ComponentModel, Survival
 from fuzzrel.sampling.accuracy import allowed_error
 from fuzzrel.sampling.sample import REPLICATES, UNIT_DEVIATIONS
 
-FINEST = 2e-4
+SEARCH_RESOLUTION = 2e-4
 _SHARES = floats([0.002, 0.03, 0.12, 0.3, 0.55, 0.8, 0.98])
 _BETWEEN, _INFINITE_HORIZON_SLACK = 8, 0.003
 _ALL_TIME = np.geomspace(1e-9, 1e15, 97)
@@ -52,7 +52,7 @@ class ExtremaSearch(ComponentModel):
 
     @cached_property
     def infinite_horizon(self) -> ComponentModel:
-        return self if self._times is None else searched(self.inner.infinite_horizon, None)
+        return self if self._times is None else with_extrema_search(self.inner.infinite_horizon, None)
 
     @cached_property
     def _moments(self) -> tuple[Array, Indices]:
@@ -102,11 +102,13 @@ class ExtremaSearch(ComponentModel):
     def _search(self, unknowns: Sequence[FuzzyInput], cuts: AlphaCuts) -> list[Array]:
         """By row, points such that at each time one of them is as good as the extreme."""
         (t, first), box, marks = self._moments, cuts.box(unknowns), seeds_among(self, unknowns)
-        found = minimise(search_objective(self.surrogate, unknowns, cuts, t[first]), *box, len(first), marks, FINEST)
+        found = minimise(
+            search_objective(self.surrogate, unknowns, cuts, t[first]), *box, len(first), marks, SEARCH_RESOLUTION
+        )
         points = list(found)
         if len(first) < len(t):
             objective, is_as_good = search_objective(self.surrogate, unknowns, cuts, t), partial(self._is_as_good, cuts)
-            best = minimum_by_continuation(objective, box, t, first, found, marks, FINEST, is_as_good)
+            best = minimum_by_continuation(objective, box, t, first, found, marks, SEARCH_RESOLUTION, is_as_good)
             support = floats([unknown.number.support for unknown in unknowns]).T
             rows, more = _further_points(objective, box, support, first, best, is_as_good)
             points = [np.vstack([own, more[rows == row]]) for row, own in enumerate(points)]
@@ -184,6 +186,6 @@ def _further_points(
     return row[wanted], points[wanted]
 
 
-def searched(model: ComponentModel, times: Array | None) -> ComponentModel:
+def with_extrema_search(model: ComponentModel, times: Array | None) -> ComponentModel:
     """For these times, or for all time."""
     return ExtremaSearch(model, times) if model.non_monotone and not isinstance(model, ExtremaSearch) else model

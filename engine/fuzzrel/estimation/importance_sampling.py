@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fuzzrel.core.arrays import Array, Mask, evenly, floats
-from fuzzrel.estimation.extrema import ExtremaSearch, searched
+from fuzzrel.estimation.extrema import ExtremaSearch, with_extrema_search
 from fuzzrel.estimation.margins import MarginSet, followed
 from fuzzrel.estimation.monte_carlo import MonteCarloEstimator
 from fuzzrel.formula.program import Program, single
@@ -44,7 +44,7 @@ class AccuracyTarget(NamedTuple):
         return b"|".join(part.tobytes() for part in self)
 
 
-def shortfall(model: ComponentModel, accuracy: AccuracyTarget) -> tuple[Array, Array]:
+def error_ratios(model: ComponentModel, accuracy: AccuracyTarget) -> tuple[Array, Array]:
     """By row and time: Q, and its standard error over the one that is promised."""
     error = standard_error(model, accuracy.cuts, accuracy.times)
     q = np.broadcast_to(model.bounds(accuracy.cuts, accuracy.times).q, error.shape)
@@ -63,13 +63,13 @@ class AdaptiveSampling(NamedTuple):
 
     @staticmethod
     def start(estimator: MonteCarloEstimator, accuracy: AccuracyTarget) -> "AdaptiveSampling":
-        return AdaptiveSampling(estimator, searched(estimator, anchors(estimator, accuracy)), accuracy)
+        return AdaptiveSampling(estimator, with_extrema_search(estimator, anchors(estimator, accuracy)), accuracy)
 
     def improved(self) -> "AdaptiveSampling | None":
         """None once it is accurate enough, or can do no more."""
         if not self.estimator.margin_set.draws:
             return None
-        q, lack = shortfall(self.model, self.accuracy)
+        q, lack = error_ratios(self.model, self.accuracy)
         # A rare Q that is poorly sampled may be far too low, unless a later and well sampled one is rarer than needed.
         is_poor = lack * allowed_error(q) > 0.3 * q
         bounded = np.logical_or.accumulate((~is_poor & (q < MIN_PROBABILITY))[:, ::-1], axis=1)[:, ::-1]

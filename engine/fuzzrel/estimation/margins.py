@@ -112,7 +112,7 @@ class MarginSet:
     def peak(self) -> Array:
         return self.values(AlphaCuts.at_peak())
 
-    def telling_values(self) -> Array:
+    def representative_values(self) -> Array:
         """A few rows of values that span what the unknowns can do: both edges, the peak and the landmarks."""
         cuts = AlphaCuts(floats([[0], [0], [CORE_MIDPOINT]]), np.array([[False], [True], [False]]))
         values = [self.values(cuts)]
@@ -141,7 +141,7 @@ class MarginSet:
             )
         return found if is_needed else {}
 
-    def drawn(self, sample: Sample) -> Iterator[Drawn]:
+    def input_chunks(self, sample: Sample) -> Iterator[Drawn]:
         for chunk in sample.chunks():
             inputs: dict[Hashable, Array] = dict(zip(self.draws, chunk.u, strict=True))
             yield self._with_paths(sample, chunk, inputs) if self.wearing else Drawn(chunk, inputs, None)
@@ -181,7 +181,7 @@ class MarginSet:
                 lives.append(trajectory.first_passage_time(times, falls))
         return floats(lives).reshape(len(lives), len(values), -1)
 
-    def least(self, values: Array, drawn: Drawn, times: Array) -> Array:
+    def least_margins(self, values: Array, drawn: Drawn, times: Array) -> Array:
         """The least margin over the criteria and over time so far, by time, row and sample."""
         found = []
         for margin, trajectory, falls in zip(self.margins, self.trajectories(values, drawn), self.falls, strict=True):
@@ -226,7 +226,7 @@ class MarginSet:
 
     def undefined_shares(self, values: Array, sample: Sample) -> list[float]:
         """By criterion, the largest share of samples for which it becomes undefined before it has failed."""
-        drawn, shares = next(self.drawn(sample)), []
+        drawn, shares = next(self.input_chunks(sample)), []
         for trajectory, falls in zip(self.trajectories(values, drawn), self.falls, strict=True):
             undefined = np.isnan(trajectory.at(0.0))
             ends = np.linspace(0, self.horizon, 5)[:, None]

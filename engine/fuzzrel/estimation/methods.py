@@ -8,8 +8,8 @@ import numpy as np
 from fuzzrel.core.digits import number, plain
 from fuzzrel.core.errors import Place, Problem
 from fuzzrel.estimation.estimate import Method
-from fuzzrel.estimation.extrema import searched
-from fuzzrel.estimation.importance_sampling import AccuracyTarget, AdaptiveSampling, anchors, shortfall
+from fuzzrel.estimation.extrema import with_extrema_search
+from fuzzrel.estimation.importance_sampling import AccuracyTarget, AdaptiveSampling, anchors, error_ratios
 from fuzzrel.estimation.monte_carlo import MonteCarloEstimator
 from fuzzrel.estimation.saddlepoint import SaddlepointEstimator
 from fuzzrel.estimation.sampled_model import ROUGH_SIZE, SampledModel, inspected
@@ -47,7 +47,9 @@ class Estimation(NamedTuple):
         estimator = self.estimator.remade(margin_set, sample, accuracy.evaluation_times)
         estimator.never_zero = False
         at = anchors(estimator, accuracy)
-        done = self._replace(model=searched(estimator, at), estimator=estimator, adaptive=None, is_final=True)
+        done = self._replace(
+            model=with_extrema_search(estimator, at), estimator=estimator, adaptive=None, is_final=True
+        )
         return done if self.method == "monte_carlo" else self._by_saddlepoint(done, accuracy)
 
     def enlarged(self, lack: float) -> "Estimation":
@@ -59,7 +61,7 @@ class Estimation(NamedTuple):
 
     def _by_saddlepoint(self, done: "Estimation", accuracy: AccuracyTarget) -> "Estimation":
         place, inner = self.estimator.margin_set.place, SaddlepointEstimator(done.estimator)
-        model = searched(inner, anchors(done.estimator, accuracy))
+        model = with_extrema_search(inner, anchors(done.estimator, accuracy))
         q = model.bounds(accuracy.cuts, accuracy.times).q
         if np.isnan(q).any():
             time = plain(accuracy.times[np.isnan(q).any(axis=0)][0])
@@ -119,7 +121,7 @@ def finished(estimation: Estimation) -> Estimation:
 
 
 def accuracy_remarks(model: ComponentModel, accuracy: AccuracyTarget, place: Place) -> list[Problem]:
-    q, lack = shortfall(model, accuracy)
+    q, lack = error_ratios(model, accuracy)
     error, whose = standard_error(model, accuracy.cuts, accuracy.times), "its" if place else "the system's"
     if lack.max() > 1:
         at = np.unravel_index(lack.argmax(), lack.shape)

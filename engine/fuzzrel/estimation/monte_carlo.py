@@ -67,13 +67,13 @@ class Estimator(ComponentModel):
     def surrogate(self) -> ComponentModel:
         return Surrogate(self)
 
-    def blended(self, cuts: AlphaCuts, t: Array, margins: Sequence[Array], weight: Array) -> Survival:
+    def smoothed_survival(self, cuts: AlphaCuts, t: Array, margins: Sequence[Array], weight: Array) -> Survival:
         """R and Q from soft counts. `margins` are by criterion, and then by time, row and sample."""
-        r, q = soft(reduce(np.minimum, margins), weight)
+        r, q = smoothed_indicator(reduce(np.minimum, margins), weight)
         return Survival((r @ weight).T, (q @ weight).T)
 
 
-def soft(margin: Array, weight: Array) -> Survival:
+def smoothed_indicator(margin: Array, weight: Array) -> Survival:
     """How far each sample counts as surviving: a steep logistic step, whose tails give a search its lead."""
     scatter = np.abs(margin[..., :256] - (margin @ weight)[..., None]) @ weight[:256] / weight[:256].sum()
     odds = np.exp(np.clip(margin * (14 / np.where(scatter > 1e-12, scatter, 1))[..., None], -650, 650))
@@ -97,12 +97,12 @@ class MonteCarloEstimator(Estimator):
         return self if self.times is None else infinite_horizon_estimator(self.margin_set, self.sample, self.remade)
 
     def outcomes(self, lives: Array) -> Array:
-        """From the lives of the criteria, those of whatever `tally` counts."""
+        """From the lives of the criteria, those of whatever `weighted_counts` counts."""
         return floats(lives.min(axis=0, keepdims=True))
 
-    def tally(self, lives: Array, chunk: Chunk, cuts: AlphaCuts, t: Array) -> Array:
+    def weighted_counts(self, lives: Array, chunk: Chunk, cuts: AlphaCuts, t: Array) -> Array:
         """For one row: the weight that survives and that has failed, with each replicate left out, by time."""
-        sums = binned(np.searchsorted(t, lives[0]), chunk.replicate, chunk.weight, len(t) + 1)
+        sums = weighted_histogram(np.searchsorted(t, lives[0]), chunk.replicate, chunk.weight, len(t) + 1)
         surviving, failed = np.cumsum(sums[:, :0:-1], axis=1)[:, ::-1], np.cumsum(sums[:, :-1], axis=1)
         return np.stack([with_one_left_out(surviving), with_one_left_out(failed)])
 
@@ -121,7 +121,7 @@ class MonteCarloEstimator(Estimator):
                     continue
                 lives = self._lives_of(values[batch], drawn)
                 for i, row in enumerate(range(len(cuts))[batch]):
-                    sums[row] += self.tally(lives[:, i], chunk, cuts.take(np.array([row])), t)
+                    sums[row] += self.weighted_counts(lives[:, i], chunk, cuts.take(np.array([row])), t)
         shares = sums / np.maximum(sums.sum(axis=1, keepdims=True), 1e-300)
         r, q = shares[:, 0, 0], shares[:, 1, 0]
         if not margin_set.draws:
@@ -135,7 +135,7 @@ class MonteCarloEstimator(Estimator):
 
     def _drawn(self, values: Array) -> Iterable[Drawn]:
         is_known = values.tobytes() in self._lives
-        return [Drawn(next(self.sample.chunks()), {}, None)] if is_known else self.margin_set.drawn(self.sample)
+        return [Drawn(next(self.sample.chunks()), {}, None)] if is_known else self.margin_set.input_chunks(self.sample)
 
     def _lives_of(self, values: Array, drawn: Drawn) -> Array:
         key = values.tobytes()
@@ -166,7 +166,7 @@ def infinite_horizon_estimator(
     return make(margin_set.until(INFINITE_HORIZON), Sample(sample.axes, _INFINITE_HORIZON_SIZE, sample.seed), None)
 
 
-def binned(bins: Indices, replicate: Indices, weight: Array, size: int) -> Array:
+def weighted_histogram(bins: Indices, replicate: Indices, weight: Array, size: int) -> Array:
     return floats(np.bincount(replicate * size + bins, weight, REPLICATES * size).reshape(REPLICATES, size))
 
 
@@ -193,7 +193,7 @@ class Surrogate(ComponentModel):
             trajectories = margin_set.trajectories(values[rows], self.drawn, margin_set.standardised_splits)
             when = times[rows].T[: None if margin_set.is_timed else 1]
             margins = [self._least(index, trajectory, when) for index, trajectory in enumerate(trajectories)]
-            r[rows], q[rows] = self.model.blended(cuts.take(rows), times[rows], margins, self.weight)
+            r[rows], q[rows] = self.model.smoothed_survival(cuts.take(rows), times[rows], margins, self.weight)
         return Survival(r[back], q[back])
 
     def _least(self, index: int, trajectory: Trajectory, when: Array) -> Array:

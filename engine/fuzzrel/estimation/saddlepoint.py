@@ -26,14 +26,14 @@ def cumulants(margin_set: MarginSet, sample: Sample, values: Array, t: Array) ->
     """
     times = t if margin_set.is_timed else t[:1]
     sums, pivot = np.zeros((5, REPLICATES, len(times), len(values))), np.zeros((len(times), len(values)))
-    for drawn in margin_set.drawn(sample):
+    for drawn in margin_set.input_chunks(sample):
         member = floats(drawn.chunk.replicate[:, None] == np.arange(REPLICATES))
         sums[0] += member.sum(axis=0)[:, None, None]
         for batch in margin_set.batches(len(values), len(member)):
             so_far = floats(np.inf)
             for begin in range(0, len(times), _TIMES_AT_ONCE):
                 part = slice(begin, begin + _TIMES_AT_ONCE)
-                margin = np.minimum(margin_set.least(values[batch], drawn, times[part]), so_far)
+                margin = np.minimum(margin_set.least_margins(values[batch], drawn, times[part]), so_far)
                 so_far = margin[-1]
                 with np.errstate(all="ignore"):
                     if not drawn.chunk.number:

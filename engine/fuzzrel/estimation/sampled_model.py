@@ -105,7 +105,9 @@ def limit_state(component: LimitState, place: Place, outer: Scope) -> SampledMod
 
 def inspected(margin_set: MarginSet) -> list[Problem]:
     """Refuses a criterion that is often undefined, and returns the warnings."""
-    shares = margin_set.undefined_shares(margin_set.telling_values(), margin_set.sample(_CHECKED, 0, is_quick=True))
+    shares = margin_set.undefined_shares(
+        margin_set.representative_values(), margin_set.sample(_CHECKED, 0, is_quick=True)
+    )
     findings, warnings = ProblemCollector(), []
     for margin, share in zip(margin_set.margins, shares, strict=True):
         often = (

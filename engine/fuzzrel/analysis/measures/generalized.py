@@ -12,7 +12,7 @@ from fuzzrel.core.arrays import Array, floats
 from fuzzrel.core.job import checkpoint
 from fuzzrel.estimation.estimate import Estimate, estimate
 from fuzzrel.estimation.methods import Estimation
-from fuzzrel.estimation.monte_carlo import MonteCarloEstimator, binned
+from fuzzrel.estimation.monte_carlo import MonteCarloEstimator, weighted_histogram
 from fuzzrel.estimation.sampled_model import Criterion, SampledModel
 from fuzzrel.estimation.satisfaction import FuzzyMargin, levels_and_weights
 from fuzzrel.fuzzy.cuts import AlphaCuts
@@ -36,7 +36,7 @@ def _degrees(
     sample = replace(
         estimator.sample, size=size, is_quick=False, most_at_once=max(256, _MAX_NUMBERS // len(t) // len(criteria))
     )
-    for drawn in margin_set.drawn(sample):
+    for drawn in margin_set.input_chunks(sample):
         yield drawn.chunk, [FuzzyMargin(c, margin_set.horizon, drawn, levels).degrees(t, weights) for c in criteria]
 
 
@@ -53,7 +53,8 @@ def exceedance(definition: SampledModel, estimation: Estimation, t: Array, cells
             # A degree inside a cell counts there in part, so that the mean over the cells is exact.
             cell = np.minimum(degree.astype(np.intp), cells - 1)
             above, below = (
-                binned(cell, chunk.replicate, chunk.weight * s, cells) for s in (degree - cell, cell + 1 - degree)
+                weighted_histogram(cell, chunk.replicate, chunk.weight * s, cells)
+                for s in (degree - cell, cell + 1 - degree)
             )
             whole, none = above + below, np.zeros((REPLICATES, 1))
             sums[0, :, time] += above + np.hstack([np.cumsum(whole[:, :0:-1], axis=1)[:, ::-1], none])
@@ -101,11 +102,15 @@ def of_system(solved: Solution, by_component: dict[str, Survival], t: Array, cel
     margin_set = joint.estimator.margin_set
     assert isinstance(margin_set, JointMarginSet)
     coupled, u = margin_set.coupled, (np.arange(cells) + 0.5) / cells
-    criteria = [c._replace(margin=coupled.own(unit, c.margin)) for unit, d in coupled.units.items() for c in d.criteria]
+    criteria = [
+        c._replace(margin=coupled.with_private_draws(unit, c.margin))
+        for unit, d in coupled.units.items()
+        for c in d.criteria
+    ]
     changes = margin_set.is_timed or any(np.ptp(curve.q, axis=1).any() for curve in known.values())
     sums = np.zeros((2, 1 + REPLICATES, len(t) if changes else 1))
     for chunk, degrees in _degrees(joint.estimator, criteria, t):
         for i in range(sums.shape[2]):
             groups = coupled.outcomes([degree[i] for degree in degrees])
-            sums[..., i] += coupled.tally(groups, chunk, u, at(slice(i, i + 1))).mean(axis=-1)
+            sums[..., i] += coupled.weighted_counts(groups, chunk, u, at(slice(i, i + 1))).mean(axis=-1)
     return estimate(*np.broadcast_to(sums / sums.sum(axis=0), (2, 1 + REPLICATES, len(t))))

@@ -71,14 +71,14 @@ def _joint_effects(
     size = replace(joint.sample, size=1 << (16 if len(units) <= _FEW_UNITS else 14))
     sample = importance_sample(margin_set, [*margin_set.targets(), *margin_set.unit_targets()], values, t.item(), size)
     whole, sums = np.zeros((2, 1 + REPLICATES)), np.zeros((len(units), 2, 2, 1 + REPLICATES))
-    for drawn in margin_set.drawn(sample):
+    for drawn in margin_set.input_chunks(sample):
         lives = margin_set.lives(values, drawn, t)[:, 0]
-        whole += coupled.tally(coupled.outcomes(lives), drawn.chunk, t, rest)[..., 0]
+        whole += coupled.weighted_counts(coupled.outcomes(lives), drawn.chunk, t, rest)[..., 0]
         for index, unit in enumerate(units):
             for works in (0, 1):
                 forced = np.where(np.equal(coupled.owners, unit)[:, None], np.inf if works else -1.0, lives)
                 others = {**rest, unit: Survival(floats([works]), floats([1 - works]))}
-                sums[index, works] += coupled.tally(coupled.outcomes(forced), drawn.chunk, t, others)[..., 0]
+                sums[index, works] += coupled.weighted_counts(coupled.outcomes(forced), drawn.chunk, t, others)[..., 0]
     failed, perfect = (sums[:, :, 1] / sums.sum(axis=2)).transpose(1, 2, 0)
     found = np.stack([failed, perfect, np.maximum(failed - perfect, 0)], axis=2)
     is_rough = (jackknife_error(found) > ROUGH_PERCENT / 100 * found[0]).any(axis=1)

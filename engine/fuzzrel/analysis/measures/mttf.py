@@ -7,7 +7,7 @@ import numpy as np
 
 from fuzzrel.analysis.measures.quadrature import SCAN_TIMES, integrate
 from fuzzrel.core.arrays import Array, Indices, floats
-from fuzzrel.estimation.extrema import FINEST
+from fuzzrel.estimation.extrema import SEARCH_RESOLUTION
 from fuzzrel.fuzzy.cuts import AlphaCuts
 from fuzzrel.fuzzy.search import MAX_UNKNOWNS, minimise
 from fuzzrel.modelling.bands import Band, nested
@@ -38,7 +38,7 @@ def mttf(model: ComponentModel, levels: Array) -> Mttf:
     if model.sampled or (model.is_costly and unknowns):
         areas = _area(model, cuts if model.sampled else cuts.pin(unknowns, np.mean(cuts.box(unknowns), axis=0)))
         if len(finite := areas[np.isfinite(areas) & (areas > 0)]):
-            area_of, finest = partial(_rough_area, model.surrogate, _rough_times(model, finite)), 10 * FINEST
+            area_of, finest = partial(_rough_area, model.surrogate, _rough_times(model, finite)), 10 * SEARCH_RESOLUTION
         elif model.sampled:
             return Mttf(nested(areas), False)
     if unknowns and not encloses:

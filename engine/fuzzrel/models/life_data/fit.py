@@ -104,15 +104,15 @@ class Fit:
         start = np.where(data.after > 0, self.scaled(np.nan_to_num(data.after)), -np.inf)
         for kind, own in (
             ("exact", data.exact),
-            ("running", ~data.failed & (data.most > 0)),
-            ("between", data.failed & ~data.exact),
+            ("right_censored", ~data.failed & (data.most > 0)),
+            ("interval_censored", data.failed & ~data.exact),
         ):
             if len(rows := np.flatnonzero(own & is_fuzzy)):
                 self.members.append((len(groups), rows))
                 groups.append(Rows(kind, self.scaled(data.time[rows]), data.count[rows], start[rows]))
             groups += _merged(kind, *(part[own & ~is_fuzzy] for part in (self.scaled(data.time), data.count, start)))
         late = data.entry > 0
-        groups += _merged("running", self.scaled(data.entry[late]), -data.count[late], 0 * data.entry[late])
+        groups += _merged("right_censored", self.scaled(data.entry[late]), -data.count[late], 0 * data.entry[late])
         standard = NORMAL if "normal" in distribution else SMALLEST_EXTREME
         self.likelihood = Likelihood(standard, tuple(groups), has_shape)
         first = 0.0 if standard is NORMAL else np.log(np.exp(self.scaled(data.time)) @ data.count / data.failures)

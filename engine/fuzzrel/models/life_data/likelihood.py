@@ -67,7 +67,7 @@ class Likelihood(NamedTuple):
         z = b * rows.y - a
         if rows.kind == "exact":
             return self.standard.log_density(z) + np.log(b)
-        if rows.kind == "running":
+        if rows.kind == "right_censored":
             return self.standard.log_survival(z)
         before = self.standard.log_survival(b * rows.start - a)
         return floats(before + np.log(np.maximum(-np.expm1(self.standard.log_survival(z) - before), 1e-300)))
@@ -99,9 +99,9 @@ class Likelihood(NamedTuple):
                 information[:, 1, 1] += rows.units.sum() / b[:, 0] ** 2
                 continue
             term = self.terms(rows, theta)
-            end = np.exp(standard.log_density(z) - term) * (-1 if rows.kind == "running" else 1)
+            end = np.exp(standard.log_density(z) - term) * (-1 if rows.kind == "right_censored" else 1)
             add(y, y, end, end * (slope - end), rows.units)
-            if rows.kind == "between":
+            if rows.kind == "interval_censored":
                 y0 = np.where(np.isfinite(rows.start), rows.start, 0)
                 start = -np.exp(standard.log_density(b * y0 - a) - term, where=np.isfinite(rows.start), out=0 * term)
                 add(y0, y0, start, start * (standard.bend(b * y0 - a)[0] - start), rows.units)

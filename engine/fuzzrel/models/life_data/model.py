@@ -15,7 +15,7 @@ from fuzzrel.modelling.model import ComponentModel, Survival
 from fuzzrel.modelling.scope import Scope
 from fuzzrel.models.life_data.fit import Fit, FitSummary, Observations
 from fuzzrel.models.life_data.plotting_positions import plotting_positions
-from fuzzrel.models.life_data.region import outline
+from fuzzrel.models.life_data.region import region_boundary
 from fuzzrel.models.life_data.rows import FittedName
 from fuzzrel.models.life_data.spec import LifeData
 
@@ -63,7 +63,7 @@ class LifeDataModel(ComponentModel):
             levels = np.arange(21) / 20
         self._rungs = self._height(levels)
         self._outlines = (
-            outline(self.fit, levels, self._radius(levels))
+            region_boundary(self.fit, levels, self._radius(levels))
             if self.monotonicity
             else np.tile(self.fit.best, (len(levels), 1, 1))
         )

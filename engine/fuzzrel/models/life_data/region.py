@@ -17,7 +17,7 @@ Ranges = list[tuple[Array, Array]]
 """For each group of fuzzy rows: the least and the greatest y, by problem and row."""
 
 
-def outline(fit: Fit, levels: Array, radii: Array) -> Array:
+def region_boundary(fit: Fit, levels: Array, radii: Array) -> Array:
     """(a, b) by level and direction. At a level, 2(ℓ̂ − ℓ) may reach its radius squared."""
     likelihood = fit.likelihood
     rows = sum(len(group.units) for group in likelihood.groups)

@@ -90,11 +90,11 @@ def margin_cdf(definition: SampledModel, estimation: Estimation, on: Grid) -> Ma
     values = values_at_bounds(estimation.model, margin_set, on.cuts, on.mission_time)
     distinct, back = np.unique(values, axis=0, return_inverse=True)
     drawn = next(
-        margin_set.drawn(
+        margin_set.input_chunks(
             margin_set.sample(min(2048, margin_set.batch // 4), estimation.estimator.sample.seed[0], is_quick=True)
         )
     )
-    margins = np.sort(margin_set.least(distinct, drawn, floats([on.mission_time]))[0])[back]
+    margins = np.sort(margin_set.least_margins(distinct, drawn, floats([on.mission_time]))[0])[back]
     low, high = np.quantile(np.append(margins[np.abs(margins) < 1e299], 0), [0.0005, 0.9995])
     room = 0.04 * (max(high, 0) - min(low, 0)) or 1
     x = np.linspace(min(low, 0) - room, max(high, 0) + room, _POINTS)

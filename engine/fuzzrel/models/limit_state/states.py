@@ -7,7 +7,7 @@ import numpy as np
 
 from fuzzrel.core.arrays import Array, evenly, floats
 from fuzzrel.core.errors import Place, Problem
-from fuzzrel.estimation.extrema import searched
+from fuzzrel.estimation.extrema import with_extrema_search
 from fuzzrel.estimation.margins import Margin, MarginSet
 from fuzzrel.estimation.monte_carlo import MonteCarloEstimator
 from fuzzrel.estimation.sampled_model import inspected
@@ -41,7 +41,7 @@ def state(margin: Margin, main: MonteCarloEstimator, on: Grid) -> State:
     size = 1 << int(np.log2(np.clip(_MAX_WORK / work, 4096, 1 << 15)))
     sample = replace(main.sample, axes=len(margin_set.draws), size=size, is_quick=False)
     t = np.unique([*on.times, on.mission_time, *evenly(on.evaluation_times, 11)])
-    model = searched(MonteCarloEstimator(margin_set, sample, t), t if margin_set.is_timed else t[:1])
+    model = with_extrema_search(MonteCarloEstimator(margin_set, sample, t), t if margin_set.is_timed else t[:1])
     band = curves_of(model, on.cuts, t)
     weighed = chance(model, t, band.is_noisy)
 
@@ -67,13 +67,18 @@ def observed(scope: Scope, formula: str, place: Place, on: Grid, seed: int) -> O
     value = scope.value(formula, place).substituted({TIME: single(on.mission_time)})
     margin_set = MarginSet([Margin(place, value)], 0, place)
     inspected(margin_set)
-    ends, drawn = margin_set.telling_values(), next(margin_set.drawn(margin_set.sample(2048, seed, is_quick=True)))
-    values = margin_set.least(ends, drawn, floats([0]))[0].clip(-1e100, 1e100)
+    ends, drawn = (
+        margin_set.representative_values(),
+        next(margin_set.input_chunks(margin_set.sample(2048, seed, is_quick=True))),
+    )
+    values = margin_set.least_margins(ends, drawn, floats([0]))[0].clip(-1e100, 1e100)
     first, last = np.quantile(values, 0.002, axis=1).min(), np.quantile(values, 0.998, axis=1).max()
     room = 0.08 * (last - first) or 0.1 * abs(last) or 1
     t = np.linspace(0, last - first + 2 * room, _POINTS)
     threshold = combine("+", float(first - room), single(TIME))
     margin_set = MarginSet([Margin(place, combine("<", threshold, value))], float(t[-1]), place)
-    model = searched(MonteCarloEstimator(margin_set, margin_set.sample(1 << 14, seed), t, never_zero=False), t[10:-10])
+    model = with_extrema_search(
+        MonteCarloEstimator(margin_set, margin_set.sample(1 << 14, seed), t, never_zero=False), t[10:-10]
+    )
     band = curves_of(model, on.cuts, t)
     return Observed(formula, first - room + t, np.maximum.accumulate(chance(model, t, band.is_noisy).q), band.q)

@@ -32,7 +32,7 @@ def _stieltjes(step: int) -> Array:
     return floats((chebyshev.chebval(x, basis) * weights) @ chebyshev.chebval(x, chebyshev.chebder(basis)).T)
 
 
-def added(first: Life, second: Life, rows: Indices, t: Array) -> Survival:
+def convolve(first: Life, second: Life, rows: Indices, t: Array) -> Survival:
     """For each row and time: Q(t) = ∫ Q₂(t − x) dQ₁(x), and R(t) = R₁(t) + ∫ R₂(t − x) dQ₁(x).
 
     A life below 0 counts as 0.

@@ -16,7 +16,7 @@ _SURE = 745.0
 _MAX_PANELS = 300
 
 
-def tabulated(life: Life, rows: int) -> list[Array]:
+def tabulate(life: Life, rows: int) -> list[Array]:
     """For each row, its panels in order: the start, the end, and the Chebyshev coefficients."""
     row = np.repeat(np.arange(rows), len(_BREAKS) - 1)
     start, stop = np.tile(_BREAKS[:-1], rows), np.tile(_BREAKS[1:], rows)

@@ -11,8 +11,8 @@ from fuzzrel.fuzzy.search import MAX_UNKNOWNS
 from fuzzrel.modelling.bound_search import enclosure_warning, searched_bounds
 from fuzzrel.modelling.model import ComponentModel, Survival, combined_monotonicity
 from fuzzrel.modelling.quantity import Quantity
-from fuzzrel.models.standby.convolution import Life, added
-from fuzzrel.models.standby.interpolation import from_tables, tabulated
+from fuzzrel.models.standby.convolution import Life, convolve
+from fuzzrel.models.standby.interpolation import from_tables, tabulate
 
 MAX_UNITS = 50
 
@@ -68,7 +68,7 @@ class StandbyModel(ComponentModel):
             new = cuts.take(np.array(missing))
             spares = _alone(self.units[-1], new)
             for unit in reversed(self.units[1:-1]):
-                tables = tabulated(self._followed(unit, spares, new), len(new))
+                tables = tabulate(self._followed(unit, spares, new), len(new))
                 spares = from_tables(tables)
             self._tables.update(zip((keys[row] for row in missing), tables, strict=True))
         return self._followed(self.units[0], from_tables([self._tables[key] for key in keys]), cuts)
@@ -77,7 +77,7 @@ class StandbyModel(ComponentModel):
         first, works = _alone(unit, cuts), np.broadcast_to(self.switch.end(cuts, cuts.upper), (len(cuts), 1))
 
         def life(rows: Indices, t: Array) -> Survival:
-            both, p = added(first, spares, np.repeat(rows, t.shape[1]), t.ravel()), works[rows]
+            both, p = convolve(first, spares, np.repeat(rows, t.shape[1]), t.ravel()), works[rows]
             return Survival(*(p * x.reshape(t.shape) + (1 - p) * y for x, y in zip(both, first(rows, t), strict=True)))
 
         return life
