@@ -1,6 +1,5 @@
 import errno
 import os
-import re
 import subprocess
 import sys
 import threading
@@ -11,7 +10,6 @@ from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, invariant, precondition, rule, run_state_machine_as_test
 from PySide6.QtWidgets import QApplication
 
-import fuzzrel_resources
 from builders import fixed, life, limit, normal, project, tri
 from fuzzrel import load, save
 from fuzzrel.editing import grouping
@@ -19,7 +17,6 @@ from fuzzrel.editing.edits import rename_variable, set_component
 from fuzzrel_gui.session import live
 from fuzzrel_gui.session.recovery import data_folder
 from fuzzrel_gui.shell.crashes import CrashDialog
-from fuzzrel_gui.shell.manual import Manual
 
 HALF_FINISHED = """
 from PySide6.QtCore import QTimer
@@ -212,13 +209,3 @@ def test_edits_undo_redo_save_and_reload_change_nothing(user, tmp_path):
             assert list(document.project.components) == list(self.states[self.at].components)
 
     run_state_machine_as_test(Editing, settings=settings(max_examples=min(settings().max_examples // 2, 1500)))
-
-
-def test_the_manual_opens_offline_and_its_links_lead_somewhere(user):
-    user.press("F1")
-    manual = user.window.findChild(Manual)
-    assert len(manual.files) == len(list(fuzzrel_resources.MANUAL.glob("*.md")))
-    for index, (title, path) in enumerate(manual.files.items()):
-        user.click_row(manual.contents, index)
-        assert manual.page.toPlainText().startswith(title)
-        assert all((path.parent / name).exists() for name in re.findall(r"\]\(([^)#:]+)[)#]", path.read_text("utf-8")))

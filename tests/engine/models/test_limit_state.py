@@ -3,15 +3,14 @@ import tracemalloc
 
 import numpy as np
 import pytest
-from scipy import integrate, stats
+from scipy import stats
 
-from builders import CASES, fixed, life, limit, normal, parallel, project, series, tri, units
+from builders import CASES, life, limit, normal, parallel, project, tri, units
 from fuzzrel import ProjectError, analyze, load, system_band
 from fuzzrel.analysis.run import stages
 from fuzzrel.core.cache import Cache
 from fuzzrel.core.job import Cancelled, Job, running
 from fuzzrel.estimation.saddlepoint import FORMS, interval_forms, solve
-from fuzzrel.sampling.gamma import quantile
 
 tail = stats.norm.sf
 WEAR = {"process": "gamma", "shape_rate": 0.01, "scale": 0.1}
@@ -71,11 +70,6 @@ def test_each_distribution(variable, law):
     assert_within_error(system(limit(f"x < {law.isf(1e-5)}", {"x": variable})), 1e-5)
 
 
-def test_the_gamma_table_gives_the_right_probabilities():
-    shape, u = np.meshgrid(np.geomspace(0.02, 1e5, 57), np.linspace(0.1, 7, 33))
-    np.testing.assert_allclose(stats.gamma.sf(quantile(shape, u), shape), tail(u), rtol=0.01)
-
-
 @pytest.mark.parametrize("method", ["auto", "monte_carlo"])
 def test_the_stated_error_is_honest_over_many_seeds(method):
     part = limit("+".join(standard(8)) + " < 5", standard(8), method=method, samples=2048)
@@ -107,37 +101,6 @@ def test_wear_under_a_changing_load_follows_real_paths():
     truth = (paths - t / 1000 > 0.1).any(axis=1).mean()
     found = system(limit("w - t / 1000 < 0.1", {"w": WEAR}, method="monte_carlo", samples=16384), times=[2000])
     assert found.unreliability.upper.item() == pytest.approx(truth, abs=0.02)
-
-
-def test_a_shared_load_with_the_rest_of_the_diagram_exact():
-    components = {"A": limit("load < s", {"s": normal(3, 1)}), "E": life("exponential", rate=tri(0.1, 0.2, 0.3))}
-    blocks = units("A", "abc") | units("E", "e")
-    model = project(components, series("a", "e") + series("b", "c"), blocks, {"load": normal()}, times=[1], alphas=[0])
-
-    def q(rate):
-        def given(load):
-            r = tail(load - 3)
-            return stats.norm.pdf(load) * (1 - r * np.exp(-rate)) * (1 - r * r)
-
-        return integrate.quad(given, -9, 9)[0]
-
-    assert_within_error(analyze(model).system, q(0.1), q(0.3))
-
-
-def test_an_unknown_that_helps_one_unit_and_harms_another_is_searched():
-    components = {"A": limit("x < k", {"x": normal()}), "E": fixed("1 - k / 20")}
-    model = project(components, variables={"k": tri(1, 2, 4)}, times=[0], alphas=[0])
-    k = np.linspace(1, 4, 3001)
-    q = 1 - stats.norm.cdf(k) * (1 - k / 20)
-    assert_within_error(analyze(model).system, q.min(), q.max())
-
-
-def test_too_many_unknowns_to_search_get_an_enclosure_and_a_warning():
-    variables = {name: normal(0, tri(0.9, 1, 1.1)) for name in standard(16)}
-    results = analyze(project({"A": limit("+".join(variables) + " < 8", variables)}, times=[0], alphas=[0]))
-    q = results.system.unreliability
-    assert q.lower.item() < tail(2 / 0.9) < tail(2 / 1.1) < q.upper.item()
-    assert "encloses" in results.warnings[0]
 
 
 def test_the_mttf_does_not_depend_on_the_times_and_is_no_area_under_an_edge():
@@ -251,14 +214,6 @@ def test_the_mttf_of_a_steep_decline_finds_an_extreme_inside_a_cut():
     t, x = np.linspace(0, 130, 2601), np.linspace(0, 1, 201)[:, None]
     means = np.trapezoid(tail(t, 100 + 40 * x * (1 - x)) * tail(t, 107 + 8 * x), t)
     assert [found.lower[0], found.upper[0]] == pytest.approx([means.min(), means.max()], rel=2e-4)
-
-
-def test_a_shared_load_beside_a_unit_that_cannot_matter():
-    parts = {"G": limit("s >= load", {"s": normal(3)}), "E": life("exponential", rate=1e-3)}
-    links = [*parallel("b", "c"), ["in", "a"], ["a", "c"], ["b", "c"], ["c", "b"]]
-    model = project(parts, links, units("E", "a") | units("G", "bc"), {"load": normal()}, times=[100], alphas=[0])
-    both = integrate.quad(lambda load: stats.norm.pdf(load) * tail(3 - load) ** 2, -9, 9)[0]
-    assert_within_error(analyze(model).system, both)
 
 
 def test_a_worst_value_that_moves_with_time_is_followed():

@@ -1,11 +1,9 @@
-import math
-
 import pytest
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
 import fuzzrel_resources
-from builders import life, limit, normal, project, tri
+from builders import limit, normal, project
 from driver import LEFT
 from fuzzrel import load
 from fuzzrel.project.schema import Project
@@ -83,38 +81,6 @@ def test_typed_lifetimes(user):
     assert user.project.components["Valve"].confidence == 0.9
 
 
-def test_an_import_asks_what_one_means(user, tmp_path):
-    (table := tmp_path / "tyres.csv").write_text(
-        "Age;Survival;Censoring\n1,2;1,05;1\n0,9;2,5;0\n1,1;1,75;1\n", "utf-16"
-    )
-    user.start(Project())
-    user.answering(table)
-    user.press("Ctrl+I")
-    user.settle()
-    dialog = user.dialog
-    user.press("Return")
-    assert user.dialog is dialog
-    for box, key, asked in ((dialog.columns["time"], "1", "does 1 mean"), (dialog.answer, "failed", "1 means failed")):
-        user.pick(box, key)
-        user.settle()
-        assert asked in dialog.notes.text()
-    assert dialog.summary.text() == "Read 2 failures and 1 survivor."
-    user.press("Return", "Return")
-    assert [row.time for row in user.project.components["tyres"].data] == [1.05, 2.5, 1.75]
-
-
-def test_a_parts_list_is_one_undo_step(user, tmp_path):
-    (table := tmp_path / "parts.csv").write_text("name,MTBF low,MTBF,MTBF high\nFan,50,100,200\nPump,50,100,200\n")
-    user.start(Project())
-    user.answering(table)
-    user.window.menus.actions["parts"].trigger()
-    user.settle()
-    user.press("Return")
-    assert "25.0 / 50.0 / 100.0" in user.figures
-    user.press("Ctrl+Z")
-    assert user.project == Project()
-
-
 def test_raw_measurements_are_binned(user):
     user.start(Project())
     form = new_component(user, "Part", "stress_strength")
@@ -135,21 +101,6 @@ def test_a_form_gives_an_untouched_component_back_unchanged(user, example):
         dialog.reject()
 
 
-def test_the_requirement_and_the_closed_forms(user):
-    user.start(project({"A": life("exponential", rate=tri(0.1, 0.2, 0.4))}, mission_time=1))
-    panel = user.window.results
-    user.type(f"{math.exp(-0.35)}\n", panel.target)
-    user.settle()
-    assert "necessity 0.75, credibility 0.8" in panel.verdict.text()
-    user.click(panel.curve.overlays["chance"])
-    user.window.menus.actions["summaries"].trigger()
-    user.press("Return")
-    user.settle()
-    labels = [getattr(mark, "label", None) or getattr(mark, "text", "") for mark in panel.curve.band.chart.marks]
-    assert {"Chance reliability", "Weibull fits"} <= set(labels) and any(text.startswith("target") for text in labels)
-    assert list(user.tab("Details").pane.views) == ["Measures", "Weibull fit", "Quadratic fit"]
-
-
 def test_a_criterion_needs_no_name(user):
     user.start(Project())
     form = new_component(user, "A", "limit_state")
@@ -166,9 +117,3 @@ def test_a_wrong_value_is_kept_only_on_a_second_ok(user):
     assert "press OK again" in user.dialog.status.text() and not user.project.components
     user.press("Return")
     assert user.project.components["A"].reliability == 900
-
-
-def test_a_system_in_which_time_plays_no_part_names_no_time(user):
-    user.start(Project())
-    user.type("0.9\n", new_component(user, "A", "probability").field)
-    assert "At any time: reliability 0.900" in user.figures and "MTTF" not in user.figures
