@@ -51,11 +51,11 @@ def main(arguments: Sequence[str] | None = None) -> int:
     window.show()
 
     def start() -> None:
-        from fuzzrel_gui.results.plot_item import the_plot
+        from fuzzrel_gui.results.plot_item import shared_plot
 
-        the_plot()
+        shared_plot()
         if not window.recovery.offer() and options.file:
-            window.filing.open(options.file)
+            window.file_commands.open(options.file)
         # This loads most of SciPy, which takes a second that is best spent while the user reads.
         threading.Thread(target=check_sobol, daemon=True).start()
 

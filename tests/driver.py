@@ -43,7 +43,7 @@ class Driver:
         self.settle()
 
     def example(self, name):
-        self.window.filing.open(fuzzrel_resources.FOLDER / "examples" / f"{name}.fuzzrel", as_copy=True)
+        self.window.file_commands.open(fuzzrel_resources.FOLDER / "examples" / f"{name}.fuzzrel", as_copy=True)
         self.settle()
 
     def press(self, *shortcuts):

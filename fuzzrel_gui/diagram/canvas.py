@@ -31,8 +31,8 @@ from fuzzrel_gui.diagram.geometry import Geometry
 from fuzzrel_gui.diagram.gestures import Connect, Drop, Gesture, Move, Pan, RubberBand
 from fuzzrel_gui.diagram.painting import DiagramPainter, Emphasis
 from fuzzrel_gui.widgets import theme
-from fuzzrel_gui.widgets.basic import tip
-from fuzzrel_gui.widgets.priority import in_front
+from fuzzrel_gui.widgets.basic import plain_tooltip
+from fuzzrel_gui.widgets.thread_priority import workers_paused
 
 COMPONENT_MIME = "application/x-fuzzrel-component"
 
@@ -54,7 +54,7 @@ class Canvas(QGraphicsView):
     selection_changed = Signal()
     activated = Signal()
     escaped = Signal()
-    menu_wanted = Signal(QPoint)
+    context_menu_requested = Signal(QPoint)
     dropped = Signal(str, object)
     """A component's name, and the links, block or position that it was dropped on."""
 
@@ -131,7 +131,7 @@ class Canvas(QGraphicsView):
         zoom = min(1.15, max(smallest, min((size.width() - 6) / bounds.width(), (size.height() - 6) / bounds.height())))
         self.setTransform(QTransform.fromScale(zoom, zoom))
         self.setSceneRect(bounds)
-        self.centerOn(bounds.left(), self.shapes.spots["in"][1])
+        self.centerOn(bounds.left(), self.shapes.centres["in"][1])
         self._keeps_fit = True
 
     def zoom_by(self, factor: float, about: QPointF | None = None) -> None:
@@ -166,22 +166,22 @@ class Canvas(QGraphicsView):
         if self._keeps_fit and not self.gesture and was != self._room:
             self._frame()
 
-    @in_front()
+    @workers_paused()
     def drawBackground(self, painter: QPainter, rect: QRectF | QRect) -> None:
-        look = theme.look()
-        painter.fillRect(rect, QColor(look.paper))
+        colours = theme.colours()
+        painter.fillRect(rect, QColor(colours.paper))
         self.emphasis.selected = self.selection
-        artist = DiagramPainter(painter, self.shapes, self.captions, look, self.emphasis)
+        artist = DiagramPainter(painter, self.shapes, self.captions, colours, self.emphasis)
         artist.paint(QRectF(rect), self.zoom)
         if not self.diagram.blocks:
-            painter.setPen(QColor(look.muted))
+            painter.setPen(QColor(colours.muted))
             painter.setFont(theme.font(12))
             painter.drawText(self.shapes.bounds.translated(0, 46), Qt.AlignmentFlag.AlignCenter, _EMPTY)
         if self.gesture:
             self.gesture.paint(artist)
         elif self._hovered:
-            painter.setPen(QPen(QColor(look.accent), 1.5))
-            painter.setBrush(QColor(look.paper))
+            painter.setPen(QPen(QColor(colours.accent), 1.5))
+            painter.setBrush(QColor(colours.paper))
             for port in self.shapes.ports(self._hovered).values():
                 painter.drawEllipse(port, 4.5, 4.5)
 
@@ -208,7 +208,7 @@ class Canvas(QGraphicsView):
             self.select(self.selection if item in self.selection else [item])
             self.gesture = Move(self, point, item) if isinstance(item, str) else None
 
-    @in_front()
+    @workers_paused()
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
         point = self._at(event.position())
         if self.gesture:
@@ -221,11 +221,11 @@ class Canvas(QGraphicsView):
             self._hovered = hovered
             self.viewport().update()
 
-    @in_front()
+    @workers_paused()
     def mouseReleaseEvent(self, event: QMouseEvent) -> None:
         gesture, self.gesture = self.gesture, None
         if gesture:
-            if isinstance(gesture, Move) and gesture.spots and not gesture.target():
+            if isinstance(gesture, Move) and gesture.centres and not gesture.target():
                 self._keeps_fit = False
             gesture.finish()
             self.viewport().update()
@@ -239,7 +239,7 @@ class Canvas(QGraphicsView):
         if event.reason() == QContextMenuEvent.Reason.Mouse:
             item = self._item_at(self._at(QPointF(event.pos())))
             self.select(self.selection if item in self.selection else [item] if item else [])
-        self.menu_wanted.emit(event.globalPos())
+        self.context_menu_requested.emit(event.globalPos())
 
     def wheelEvent(self, event: QWheelEvent) -> None:
         if event.modifiers() & Qt.KeyboardModifier.ControlModifier:
@@ -258,10 +258,11 @@ class Canvas(QGraphicsView):
         elif event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter):
             self.activated.emit()
         elif step and names and event.modifiers() & Qt.KeyboardModifier.ControlModifier:
-            spots = {
-                n: (self.shapes.spots[n][0] + GRID * step[0], self.shapes.spots[n][1] + GRID * step[1]) for n in names
+            centres = {
+                n: (self.shapes.centres[n][0] + GRID * step[0], self.shapes.centres[n][1] + GRID * step[1])
+                for n in names
             }
-            self.edited.emit("move", edits.move(self.diagram, self.shapes.spots | spots))
+            self.edited.emit("move", edits.move(self.diagram, self.shapes.centres | centres))
         elif step and (name := self._neighbour(names[-1] if names else "in", step if names else (1, 0))):
             kept = self.selection if event.modifiers() & Qt.KeyboardModifier.ShiftModifier else []
             self.reveal(name)
@@ -270,10 +271,10 @@ class Canvas(QGraphicsView):
             super().keyPressEvent(event)
 
     def _neighbour(self, name: str, step: tuple[int, int]) -> str | None:
-        x0, y0 = self.shapes.spots[name]
+        x0, y0 = self.shapes.centres[name]
 
         def distance(other: str) -> float:
-            dx, dy = self.shapes.spots[other][0] - x0, self.shapes.spots[other][1] - y0
+            dx, dy = self.shapes.centres[other][0] - x0, self.shapes.centres[other][1] - y0
             ahead = dx * step[0] + dy * step[1]
             return ahead + 2 * abs(dx * step[1] + dy * step[0]) if ahead > 0 else math.inf
 
@@ -284,7 +285,7 @@ class Canvas(QGraphicsView):
         if isinstance(event, QHelpEvent):
             name = self.shapes.shape_at(self._at(QPointF(event.pos())))
             text = self.captions.tooltip(name) if name and name in self.diagram.blocks else ""
-            QToolTip.showText(event.globalPos(), tip(text), self)
+            QToolTip.showText(event.globalPos(), plain_tooltip(text), self)
             return True
         return super().viewportEvent(event)
 

@@ -15,31 +15,31 @@ from fuzzrel.modelling.diagram import OUT, Block, Diagram, Junction, Link
 from fuzzrel.project.file import dumps, loads
 from fuzzrel.project.nesting import Level, instances, levels, subsystem_of, with_diagram
 from fuzzrel.project.schema import Project
+from fuzzrel_gui.diagram.breadcrumb import Breadcrumb, Crumb
 from fuzzrel_gui.diagram.canvas import Canvas
 from fuzzrel_gui.diagram.captions import Captions
-from fuzzrel_gui.diagram.trail import Stop, Trail
 from fuzzrel_gui.dialogs.block_dialog import BlockDialog
 from fuzzrel_gui.dialogs.chooser import Chooser
 from fuzzrel_gui.dialogs.name_dialog import NameDialog
 from fuzzrel_gui.dialogs.safe_sets_dialog import SafeSetsDialog
 from fuzzrel_gui.session.live import LiveAnalysis
-from fuzzrel_gui.widgets.basic import ask, column, tell
-from fuzzrel_gui.widgets.priority import in_front
+from fuzzrel_gui.widgets.basic import ask, column, show_message
+from fuzzrel_gui.widgets.thread_priority import workers_paused
 
 _BLOCKS_MIME = "application/x-fuzzrel-blocks"
 
 
 class DiagramEditor(QWidget):
-    component_wanted = Signal(str)
+    component_edit_requested = Signal(str)
     """The user wants to edit this component."""
 
     def __init__(self, live: LiveAnalysis) -> None:
         super().__init__()
         self.live, self.document = live, live.document
-        self.canvas, self.trail = Canvas(), Trail()
-        self.setLayout(layout := column(self.trail, self.canvas))
+        self.canvas, self.breadcrumb = Canvas(), Breadcrumb()
+        self.setLayout(layout := column(self.breadcrumb, self.canvas))
         layout.setSpacing(0)
-        self.trail.moved.connect(self._enter)
+        self.breadcrumb.moved.connect(self._enter)
         self.canvas.edited.connect(self.change)
         self.canvas.dropped.connect(self._dropped)
         self.canvas.activated.connect(self.open_selected)
@@ -58,7 +58,7 @@ class DiagramEditor(QWidget):
         return node if isinstance(node, Block) else None
 
     def _start(self) -> None:
-        self.trail.go([])
+        self.breadcrumb.go([])
         self._enter()
 
     def _enter(self) -> None:
@@ -68,16 +68,18 @@ class DiagramEditor(QWidget):
         self.canvas.setFocus()
 
     def _show(self) -> None:
-        project, trail = self.document.project, self.trail
-        trail.keep_valid(project)
-        self.canvas.show_diagram(Captions(project, self.live.results, self.live.problems, trail.level, trail.prefix))
+        project, breadcrumb = self.document.project, self.breadcrumb
+        breadcrumb.keep_valid(project)
+        self.canvas.show_diagram(
+            Captions(project, self.live.results, self.live.problems, breadcrumb.level, breadcrumb.prefix)
+        )
 
     def change(self, what: str, diagram: Diagram, project: Project | None = None) -> None:
         """One undo step. What it adds becomes the selection, so that the next addition follows on."""
-        changed = with_diagram(project or self.document.project, self.trail.level, diagram)
+        changed = with_diagram(project or self.document.project, self.breadcrumb.level, diagram)
         self._commit(what, grouping.without_lost_units(changed, self.document.project))
 
-    @in_front()
+    @workers_paused()
     def _commit(self, what: str, project: Project) -> None:
         before = self.diagram.blocks
         self.document.edit(what, project)
@@ -130,9 +132,9 @@ class DiagramEditor(QWidget):
     def add_mirror(self) -> None:
         if block := self.selected_block:
             name = self.canvas.selected_blocks[0]
-            spot = self.canvas.shapes.spots[name][0], snap(self.canvas.shapes.bounds.bottom() + 50)
+            spot = self.canvas.shapes.centres[name][0], snap(self.canvas.shapes.bounds.bottom() + 50)
             self.change(
-                "add mirror", edits.add_loose(self.diagram, edits.mirror_of(name, block, self.trail.prefix), spot)
+                "add mirror", edits.add_loose(self.diagram, edits.mirror_of(name, block, self.breadcrumb.prefix), spot)
             )
 
     def link_to(self) -> None:
@@ -145,7 +147,7 @@ class DiagramEditor(QWidget):
     def find_block(self) -> None:
         def show(path: str) -> None:
             *above, name = path.split("/")
-            self.trail.follow(self.document.project, above)
+            self.breadcrumb.follow(self.document.project, above)
             self.canvas.reveal(name)
 
         diagrams = levels(self.document.project)
@@ -156,14 +158,14 @@ class DiagramEditor(QWidget):
         """At its first use, unless it is in view already."""
         project = self.document.project
         prefix = next((prefix for prefix, own in instances(project) if own == level), None)
-        if level != self.trail.level and prefix is not None:
-            self.trail.follow(project, prefix.split("/")[:-1])
-        elif level != self.trail.level and level is not None:
-            self.trail.go([Stop(level, level)])
+        if level != self.breadcrumb.level and prefix is not None:
+            self.breadcrumb.follow(project, prefix.split("/")[:-1])
+        elif level != self.breadcrumb.level and level is not None:
+            self.breadcrumb.go([Crumb(level, level)])
 
     def go_up(self) -> None:
-        *above, left = self.trail.stops
-        self.trail.go(above)
+        *above, left = self.breadcrumb.crumbs
+        self.breadcrumb.go(above)
         self.canvas.reveal(left.block)
 
     @property
@@ -171,9 +173,9 @@ class DiagramEditor(QWidget):
         return subsystem_of(self.document.project, self.selected_block)
 
     def group(self) -> None:
-        names, project, level = self.canvas.selected_blocks, self.document.project, self.trail.level
+        names, project, level = self.canvas.selected_blocks, self.document.project, self.breadcrumb.level
         if fault := grouping.grouping_fault(self.diagram, set(names)):
-            tell(self, "These blocks cannot be one subsystem.", f"{fault}.")
+            show_message(self, "These blocks cannot be one subsystem.", f"{fault}.")
             return
         dialog = NameDialog(self, "Group into a subsystem", "Subsystem", project.components)
         dialog.on_accept(
@@ -182,7 +184,7 @@ class DiagramEditor(QWidget):
 
     def ungroup(self) -> None:
         self._commit(
-            "ungroup", grouping.ungroup(self.document.project, self.trail.level, self.canvas.selected_blocks[0])
+            "ungroup", grouping.ungroup(self.document.project, self.breadcrumb.level, self.canvas.selected_blocks[0])
         )
 
     def go_to(self, level: Level, place: Place) -> None:
@@ -201,7 +203,7 @@ class DiagramEditor(QWidget):
                 self.canvas.fit()
 
     def arrange(self, parallel: bool) -> None:
-        names = sorted(self.canvas.selected_blocks, key=self.canvas.shapes.spots.__getitem__)
+        names = sorted(self.canvas.selected_blocks, key=self.canvas.shapes.centres.__getitem__)
         arranged = (edits.put_in_parallel if parallel else edits.put_in_series)(self.diagram, names)
         self.change(f"put in {'parallel' if parallel else 'series'}", arranged)
 
@@ -245,17 +247,17 @@ class DiagramEditor(QWidget):
 
     def open_selected(self) -> None:
         if (level := self.selected_subsystem) is not None:
-            self.trail.go([*self.trail.stops, Stop(self.canvas.selected_blocks[0], level)])
+            self.breadcrumb.go([*self.breadcrumb.crumbs, Crumb(self.canvas.selected_blocks[0], level)])
         elif self.selected_block and self.selected_block.component in self.document.project.components:
-            self.component_wanted.emit(self.selected_block.component)
+            self.component_edit_requested.emit(self.selected_block.component)
         else:
             self.edit_block()
 
     def edit_block(self) -> None:
         for name in self.canvas.selected_blocks[:1]:
-            dialog = BlockDialog(self, self.document.project, self.trail.level, self.trail.prefix, name)
+            dialog = BlockDialog(self, self.document.project, self.breadcrumb.level, self.breadcrumb.prefix, name)
             dialog.on_accept(lambda project: self._commit("edit block", project))
 
     def from_safe_sets(self) -> None:
-        dialog = SafeSetsDialog(self, self.document.project, self.diagram, self.trail.prefix)
+        dialog = SafeSetsDialog(self, self.document.project, self.diagram, self.breadcrumb.prefix)
         dialog.on_accept(lambda built: self.change("build from safe sets", built[1], built[0]))

@@ -44,7 +44,7 @@ class Wire:
 class Geometry:
     def __init__(self, diagram: Diagram | None = None) -> None:
         self.diagram = Diagram()
-        self.spots: dict[str, Position] = {}
+        self.centres: dict[str, Position] = {}
         self.rects: dict[str, QRectF] = {}
         self.wires: dict[Link, Wire] = {}
         self._boxes: dict[str, Box] = {}
@@ -52,13 +52,13 @@ class Geometry:
         self.set_diagram(diagram or Diagram())
 
     def set_diagram(self, diagram: Diagram) -> None:
-        self.diagram, self.spots = diagram, positions(diagram)
+        self.diagram, self.centres = diagram, positions(diagram)
         self._boxes, self.rects = {}, {}
-        self.place(self.spots)
+        self.place(self.centres)
 
-    def place(self, spots: Mapping[str, Position]) -> None:
+    def place(self, centres: Mapping[str, Position]) -> None:
         """Shows blocks at these places, as during a drag, without changing the diagram."""
-        for name, (x, y) in spots.items():
+        for name, (x, y) in centres.items():
             node = self.diagram.blocks.get(name)
             size = TERMINAL if not node else BLOCK if isinstance(node, Block) else JUNCTION if node.needs != 1 else DOT
             self._boxes[name] = Box(x - size[0] / 2, y - size[1] / 2, x + size[0] / 2, y + size[1] / 2)

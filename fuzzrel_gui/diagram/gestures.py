@@ -49,7 +49,7 @@ class RubberBand(Gesture):
         self.canvas.select([*self.kept, *self.canvas.shapes.blocks_in(QRectF(self.start, point).normalized())])
 
     def paint(self, artist: DiagramPainter) -> None:
-        fill = QColor(artist.look.accent)
+        fill = QColor(artist.colours.accent)
         artist.painter.setPen(QPen(fill, 0))
         fill.setAlphaF(0.1)
         artist.painter.setBrush(fill)
@@ -76,7 +76,7 @@ class Connect(Gesture):
         shapes, other = self.canvas.shapes, self.other_end()
         ends = [shapes.ports(self.name)[self.is_outlet], shapes.ports(other)[not self.is_outlet] if other else self.now]
         route = [(end.x(), end.y()) for end in (ends if self.is_outlet else ends[::-1])]
-        artist.wire(Wire(route), artist.look.accent, 2, dashed=not other)
+        artist.wire(Wire(route), artist.colours.accent, 2, dashed=not other)
 
 
 class Drop(Gesture):
@@ -101,17 +101,19 @@ class Drop(Gesture):
         target, painter = self.target(), artist.painter
         if isinstance(target, list):
             for link in target:
-                artist.wire(self.canvas.shapes.wires[link], artist.look.accent, 3.5)
+                artist.wire(self.canvas.shapes.wires[link], artist.colours.accent, 3.5)
         elif target:
-            painter.setPen(QPen(QColor(artist.look.accent), 2, Qt.PenStyle.DashLine))
+            painter.setPen(QPen(QColor(artist.colours.accent), 2, Qt.PenStyle.DashLine))
             painter.setBrush(Qt.BrushStyle.NoBrush)
             painter.drawRoundedRect(self.canvas.shapes.rects[target].adjusted(-6, -6, 6, 6), 10, 10)
         if target:
             area = QRectF(self.now.x() - 45, self.now.y() - 58, 90, 22)
             painter.setPen(Qt.PenStyle.NoPen)
-            painter.setBrush(QColor(artist.look.accent))
+            painter.setBrush(QColor(artist.colours.accent))
             painter.drawRoundedRect(area, 11, 11)
-            artist.text(area, "in series" if isinstance(target, list) else "in parallel", artist.look.paper, 12, True)
+            artist.text(
+                area, "in series" if isinstance(target, list) else "in parallel", artist.colours.paper, 12, True
+            )
 
 
 class Move(Drop):
@@ -120,24 +122,24 @@ class Move(Drop):
     def __init__(self, canvas: "Canvas", start: QPointF, grabbed: str) -> None:
         super().__init__(canvas, start)
         self.names, self.ignored = canvas.selected_blocks, grabbed
-        self.grabbed = canvas.shapes.spots[grabbed]
-        self.spots: dict[str, Position] = {}
+        self.grabbed = canvas.shapes.centres[grabbed]
+        self.centres: dict[str, Position] = {}
 
     def target(self) -> str | list[Link] | None:
-        return super().target() if self.spots and len(self.names) == 1 else None
+        return super().target() if self.centres and len(self.names) == 1 else None
 
     def move(self, point: QPointF) -> None:
         self.now, shift = point, point - self.start
-        if self.spots or shift.manhattanLength() * self.canvas.zoom > 5:
-            (x, y), before = self.grabbed, self.canvas.shapes.spots
+        if self.centres or shift.manhattanLength() * self.canvas.zoom > 5:
+            (x, y), before = self.grabbed, self.canvas.shapes.centres
             dx, dy = snap(x + shift.x()) - x, snap(y + shift.y()) - y
-            spots = {name: (before[name][0] + dx, before[name][1] + dy) for name in self.names}
-            if spots != self.spots:
-                self.spots = spots
-                self.canvas.shapes.place(spots)
+            centres = {name: (before[name][0] + dx, before[name][1] + dy) for name in self.names}
+            if centres != self.centres:
+                self.centres = centres
+                self.canvas.shapes.place(centres)
 
     def abandon(self) -> None:
-        self.canvas.shapes.place({name: self.canvas.shapes.spots[name] for name in self.spots})
+        self.canvas.shapes.place({name: self.canvas.shapes.centres[name] for name in self.centres})
 
     def finish(self) -> None:
         diagram, target, name = self.canvas.diagram, self.target(), self.names[0]
@@ -147,7 +149,7 @@ class Move(Drop):
         elif target:
             self.abandon()
             self.canvas.edited.emit("put in parallel", edits.put_in_parallel(diagram, [target, name]))
-        elif not self.spots:
+        elif not self.centres:
             self.canvas.select([self.ignored or name])
-        elif self.spots[name] != self.canvas.shapes.spots[name]:
-            self.canvas.edited.emit("move", edits.move(diagram, self.canvas.shapes.spots | self.spots))
+        elif self.centres[name] != self.canvas.shapes.centres[name]:
+            self.canvas.edited.emit("move", edits.move(diagram, self.canvas.shapes.centres | self.centres))

@@ -10,7 +10,7 @@ from PySide6.QtGui import QColor, QFontMetricsF, QPainter, QPen
 from fuzzrel.modelling.diagram import Block, Link
 from fuzzrel_gui.diagram.captions import Captions
 from fuzzrel_gui.diagram.geometry import Geometry, Wire
-from fuzzrel_gui.widgets.theme import Look, font
+from fuzzrel_gui.widgets.theme import Colours, font
 
 _CENTRE = Qt.AlignmentFlag.AlignCenter
 _READABLE = 0.3
@@ -19,22 +19,22 @@ _READABLE = 0.3
 @dataclass
 class Emphasis:
     selected: Collection[str | Link] = ()
-    lit: Collection[str] = ()
+    highlighted: Collection[str] = ()
     """The blocks of a chosen minimal set; the others fade."""
-    lit_as_failed: bool = False
+    highlighted_as_failed: bool = False
     heat: Mapping[str, float] = field(default_factory=dict)
     """By block, from 0 to 1."""
 
 
 class DiagramPainter:
     def __init__(
-        self, painter: QPainter, geometry: Geometry, captions: Captions, look: Look, emphasis: Emphasis
+        self, painter: QPainter, geometry: Geometry, captions: Captions, colours: Colours, emphasis: Emphasis
     ) -> None:
-        self.painter, self.geometry, self.captions, self.look, self.emphasis = (
+        self.painter, self.geometry, self.captions, self.colours, self.emphasis = (
             painter,
             geometry,
             captions,
-            look,
+            colours,
             emphasis,
         )
         self.selected = set(emphasis.selected)
@@ -51,25 +51,27 @@ class DiagramPainter:
         is_empty = not self.geometry.diagram.blocks and not self.geometry.diagram.links
         for link in sorted(wires, key=self.selected.__contains__):
             chosen = link in self.selected
-            self.wire(wires[link], self.look.accent if chosen else self.look.muted, 2.6 if chosen else 1.3, is_empty)
+            self.wire(
+                wires[link], self.colours.accent if chosen else self.colours.muted, 2.6 if chosen else 1.3, is_empty
+            )
         for name, rect in rects.items():
             self.shape(name, rect)
 
     def overview(self, wires: Mapping[Link, Wire], rects: Mapping[str, QRectF]) -> None:
         """Too small to read, so only the outline is drawn."""
-        painter, look = self.painter, self.look
+        painter, colours = self.painter, self.colours
         painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)
-        painter.setPen(QPen(QColor(look.muted), 0))
+        painter.setPen(QPen(QColor(colours.muted), 0))
         painter.setBrush(Qt.BrushStyle.NoBrush)
         for wire in wires.values():
             painter.drawPath(wire.path)
-        painter.setBrush(look.tint(look.muted, 0.25))
+        painter.setBrush(colours.tint(colours.muted, 0.25))
         painter.drawRects(list(rects.values()))
         for name in rects.keys() & self.geometry.diagram.blocks.keys() if self.emphasis != Emphasis() else ():
-            if name in self.selected or name in self.emphasis.lit:
-                painter.fillRect(rects[name], QColor(look.accent))
+            if name in self.selected or name in self.emphasis.highlighted:
+                painter.fillRect(rects[name], QColor(colours.accent))
             elif name in self.emphasis.heat:
-                painter.fillRect(rects[name], look.tint(look.second, self.emphasis.heat[name]))
+                painter.fillRect(rects[name], colours.tint(colours.second, self.emphasis.heat[name]))
 
     def wire(self, wire: Wire, colour: str, width: float, dashed: bool = False) -> None:
         style = Qt.PenStyle.DashLine if dashed else Qt.PenStyle.SolidLine
@@ -80,49 +82,49 @@ class DiagramPainter:
             self.painter.drawPolygon(head)
 
     def shape(self, name: str, rect: QRectF) -> None:
-        painter, look = self.painter, self.look
+        painter, colours = self.painter, self.colours
         node = self.geometry.diagram.blocks.get(name)
         chosen = name in self.selected
         if chosen:
             halo = 10 if isinstance(node, Block) else rect.height() / 2 + 4
             painter.setPen(Qt.PenStyle.NoPen)
-            painter.setBrush(look.tint(look.accent, 0.3))
+            painter.setBrush(colours.tint(colours.accent, 0.3))
             painter.drawRoundedRect(rect.adjusted(-4, -4, 4, 4), halo, halo)
-        painter.setPen(QPen(QColor(look.accent if chosen else look.muted), 2 if chosen else 1.2))
+        painter.setPen(QPen(QColor(colours.accent if chosen else colours.muted), 2 if chosen else 1.2))
         if isinstance(node, Block):
             self.block(name, node, rect)
         else:
             is_dot = node and node.needs == 1
-            painter.setBrush(QColor(look.card if node and not is_dot else look.muted))
+            painter.setBrush(QColor(colours.card if node and not is_dot else colours.muted))
             painter.drawRoundedRect(rect, rect.height() / 2, rect.height() / 2)
             if not is_dot:
                 text = self.captions.vote(name, node) if node else name
-                self.text(rect.adjusted(2, 0, -2, 0), text, look.ink if node else look.paper, 12, bold=True)
+                self.text(rect.adjusted(2, 0, -2, 0), text, colours.ink if node else colours.paper, 12, bold=True)
         if node and (remark := self.captions.remark(name)):
             self.badge(rect.topRight(), is_refusal=remark[1])
 
     def block(self, name: str, block: Block, rect: QRectF) -> None:
-        painter, look, emphasis = self.painter, self.look, self.emphasis
+        painter, colours, emphasis = self.painter, self.colours, self.emphasis
         is_subsystem = self.captions.is_subsystem(name)
-        fill, marks = QColor(look.card), self.captions.marks(name)
-        if name in emphasis.lit:
-            colour = look.danger if emphasis.lit_as_failed else look.good
-            state = "failed" if emphasis.lit_as_failed else "working"
-            fill, marks = look.tint(colour, 0.2), [f"{state} inside" if is_subsystem else state]
+        fill, marks = QColor(colours.card), self.captions.marks(name)
+        if name in emphasis.highlighted:
+            colour = colours.danger if emphasis.highlighted_as_failed else colours.good
+            state = "failed" if emphasis.highlighted_as_failed else "working"
+            fill, marks = colours.tint(colour, 0.2), [f"{state} inside" if is_subsystem else state]
             painter.setPen(QPen(QColor(colour), 2.4))
-        elif emphasis.lit:
+        elif emphasis.highlighted:
             painter.setOpacity(0.4)
         elif name in emphasis.heat:
-            fill = look.tint(look.second, 0.55 * emphasis.heat[name])
+            fill = colours.tint(colours.second, 0.55 * emphasis.heat[name])
         painter.setBrush(fill)
         painter.drawRoundedRect(rect, 6, 6)
         if is_subsystem:
-            painter.setPen(QPen(QColor(look.muted), 0.7))
+            painter.setPen(QPen(QColor(colours.muted), 0.7))
             painter.drawRoundedRect(rect.adjusted(3, 3, -3, -3), 3.5, 3.5)
         inner = rect.adjusted(5, 5, -5, -5)
-        self.text(inner.adjusted(0, 2, 0, -20), name, look.ink, 13, bold=True)
-        faded = look.tint(look.muted, 0.5).name() if self.captions.is_stale else look.muted
-        self.text(inner.adjusted(0, 22, 0, -2), self.captions.band(block), look.ink if emphasis.heat else faded, 12)
+        self.text(inner.adjusted(0, 2, 0, -20), name, colours.ink, 13, bold=True)
+        faded = colours.tint(colours.muted, 0.5).name() if self.captions.is_stale else colours.muted
+        self.text(inner.adjusted(0, 22, 0, -2), self.captions.band(block), colours.ink if emphasis.heat else faded, 12)
         if marks:
             self.tag(rect, " · ".join(marks))
         painter.setOpacity(1)
@@ -130,16 +132,16 @@ class DiagramPainter:
     def tag(self, rect: QRectF, text: str) -> None:
         width = min(QFontMetricsF(self.fonts[9, False]).horizontalAdvance(text) + 12, rect.width() - 14)
         area = QRectF(rect.left() + 6, rect.top() - 7, width, 14)
-        self.painter.setPen(QPen(QColor(self.look.third), 0.8))
-        self.painter.setBrush(self.look.tint(self.look.third, 0.12))
+        self.painter.setPen(QPen(QColor(self.colours.third), 0.8))
+        self.painter.setBrush(self.colours.tint(self.colours.third, 0.12))
         self.painter.drawRoundedRect(area, 7, 7)
-        self.text(area.adjusted(4, 0, -4, 0), text, self.look.third, 9)
+        self.text(area.adjusted(4, 0, -4, 0), text, self.colours.third, 9)
 
     def badge(self, at: QPointF, is_refusal: bool) -> None:
         self.painter.setPen(Qt.PenStyle.NoPen)
-        self.painter.setBrush(QColor(self.look.danger if is_refusal else self.look.warning))
+        self.painter.setBrush(QColor(self.colours.danger if is_refusal else self.colours.warning))
         self.painter.drawEllipse(at, 8, 8)
-        self.text(QRectF(at.x() - 8, at.y() - 8, 16, 16), "×" if is_refusal else "!", self.look.paper, 12, bold=True)
+        self.text(QRectF(at.x() - 8, at.y() - 8, 16, 16), "×" if is_refusal else "!", self.colours.paper, 12, bold=True)
 
     def text(self, area: QRectF, text: str, colour: str, size: int, bold: bool = False) -> None:
         text, size = _fitted(text[:200], area.width(), size, bold)

@@ -7,7 +7,7 @@ from fuzzrel.editing.grouping import rename_block
 from fuzzrel.modelling.diagram import Block, block_name_fault
 from fuzzrel.project.nesting import Level, blocks_by_path, diagram_at, units_by_path, with_diagram
 from fuzzrel.project.schema import Project
-from fuzzrel_gui.widgets.basic import choice, choose, label
+from fuzzrel_gui.widgets.basic import combo_box, label, select_option
 from fuzzrel_gui.widgets.dialog import FormDialog
 from fuzzrel_gui.widgets.fields import form_layout, name_field
 
@@ -27,7 +27,7 @@ class BlockDialog(FormDialog[Project]):
             name, lambda new: "that name is taken" if new in diagram.blocks else block_name_fault(new)
         )
         if isinstance(self.node, Block):
-            self.component = choice(
+            self.component = combo_box(
                 "Component", list({**project.components, self.node.component: None}), self.node.component
             )
             blocks = blocks_by_path(project)
@@ -37,7 +37,7 @@ class BlockDialog(FormDialog[Project]):
             ]
             options = {"": "A unit of its own"}
             options |= {unit: f"The same unit as {unit}" for unit in (*others, self.node.unit) if unit}
-            self.unit = choice("Unit", options, self.node.unit)
+            self.unit = combo_box("Unit", options, self.node.unit)
             self.unit.currentIndexChanged.connect(self._mirror_chosen)
             hint = "Mirrors are one physical unit drawn in several places: they fail together."
             rows: list[tuple[str, QWidget]] = [("Component", self.component), ("Unit", self.unit)]
@@ -52,7 +52,7 @@ class BlockDialog(FormDialog[Project]):
 
     def _mirror_chosen(self) -> None:
         if (unit := self.unit.currentData()) in self.units:
-            choose(self.component, self.units[unit])
+            select_option(self.component, self.units[unit])
 
     def value(self) -> Project:
         if isinstance(self.node, Block):

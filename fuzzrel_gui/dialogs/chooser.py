@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QLineEdit, QListView, QWidget
 
 from fuzzrel_gui.widgets.basic import column
 from fuzzrel_gui.widgets.dialog import FormDialog
-from fuzzrel_gui.widgets.fields import Unreadable
+from fuzzrel_gui.widgets.fields import InputError
 
 
 class Chooser(FormDialog[str]):
@@ -41,5 +41,5 @@ class Chooser(FormDialog[str]):
 
     def value(self) -> str:
         if not self.list.currentIndex().isValid():
-            raise Unreadable(self.search, "nothing matches")
+            raise InputError(self.search, "nothing matches")
         return self.names[self.matches.mapToSource(self.list.currentIndex()).row()]

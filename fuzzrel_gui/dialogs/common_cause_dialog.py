@@ -9,9 +9,9 @@ from fuzzrel.core.names import fresh_name
 from fuzzrel.editing.edits import with_key_renamed
 from fuzzrel.project.nesting import units_of
 from fuzzrel.project.schema import CommonCause, Project
-from fuzzrel_gui.widgets.basic import button, choice
+from fuzzrel_gui.widgets.basic import button, combo_box
 from fuzzrel_gui.widgets.dialog import FormDialog
-from fuzzrel_gui.widgets.fields import Unreadable, form_layout, name_field
+from fuzzrel_gui.widgets.fields import InputError, form_layout, name_field
 from fuzzrel_gui.widgets.fuzzy_field import FuzzyField
 
 _BETA = "The share of each unit's failure rate that stops all of them at once; often 0.01 to 0.1."
@@ -34,7 +34,7 @@ class CommonCauseDialog(FormDialog[Project]):
         self.beta = FuzzyField("β", given.beta if given else None, _BETA)
         self.beta.edit.names = lambda: project.variables
         first = self.component_of.get(next(iter(self.chosen), ""))
-        self.component = choice("Component", list(dict.fromkeys(self.component_of.values())), first)
+        self.component = combo_box("Component", list(dict.fromkeys(self.component_of.values())), first)
         self.units = QListWidget()
         self.component.currentIndexChanged.connect(self._list_units)
         self._list_units()
@@ -71,6 +71,6 @@ class CommonCauseDialog(FormDialog[Project]):
         )
         name, beta = self.name.required(), self.beta.required()
         if len(units) < 2:
-            raise Unreadable(self.units, "tick at least two units")
+            raise InputError(self.units, "tick at least two units")
         causes = with_key_renamed(causes, self.was or name, name)
         return self.project.replace(common_causes={**causes, name: CommonCause(units=units, beta=beta)})

@@ -13,9 +13,9 @@ from fuzzrel.importers.open_psa.importing import USUAL_MISSION, imported, top_ga
 from fuzzrel.project.schema import Project
 from fuzzrel_gui.dialogs.import_dialog import without_flags
 from fuzzrel_gui.session.worker import Worker
-from fuzzrel_gui.widgets.basic import STRETCH, choice, column, label, refill, say
+from fuzzrel_gui.widgets.basic import STRETCH, column, combo_box, label, set_message, set_options
 from fuzzrel_gui.widgets.dialog import FormDialog
-from fuzzrel_gui.widgets.fields import Unreadable, form_layout, number_field
+from fuzzrel_gui.widgets.fields import InputError, form_layout, number_field
 
 
 class FaultTreeDialog(FormDialog[Project]):
@@ -23,7 +23,7 @@ class FaultTreeDialog(FormDialog[Project]):
         super().__init__(parent, "Import a fault tree")
         self.definitions = cache(partial(read_files, paths))
         self.project: Project | None = None
-        self.top, self.time = choice("Top gate", []), number_field("Mission time (h)", USUAL_MISSION)
+        self.top, self.time = combo_box("Top gate", []), number_field("Mission time (h)", USUAL_MISSION)
         self.summary, self.notes = label(bold=True, wrap=True), label(wrap=True)
         self.fill(column(form_layout(("Top gate", self.top), self.time), self.summary, self.notes, STRETCH), 560, 290)
         self.worker = Worker(self)
@@ -44,26 +44,26 @@ class FaultTreeDialog(FormDialog[Project]):
             yield (names := [gate.name for gate in top_gates(definitions())])
             yield imported(definitions(), time, top or names[0])
 
-        say(self.summary, "Reading…")
+        set_message(self.summary, "Reading…")
         self.worker.submit(work)
 
     def _show(self, found: list[str] | Project) -> None:
         if isinstance(found, list):
-            refill(self.top, found, self.top.currentData())
+            set_options(self.top, found, self.top.currentData())
             return
         self.project = found
-        say(
+        set_message(
             self.summary,
             f"{counted(len(found.components), 'component')} in {counted(len(found.diagram.blocks), 'block')}.",
         )
-        say(self.notes, found.notes[:1000], "muted")
+        set_message(self.notes, found.notes[:1000], "muted")
 
     def _refused(self, error: ProjectError) -> None:
-        say(self.summary, "It cannot be imported.", "danger")
-        say(self.notes, without_flags(error), "danger")
+        set_message(self.summary, "It cannot be imported.", "danger")
+        set_message(self.notes, without_flags(error), "danger")
 
     def value(self) -> Project:
         self.time.required()
         if not self.project:
-            raise Unreadable(self.top, "it is still being read" if self.worker.busy else "nothing can be imported")
+            raise InputError(self.top, "it is still being read" if self.worker.busy else "nothing can be imported")
         return self.project

@@ -14,9 +14,9 @@ from fuzzrel.importers.tables.sheets import SEPARATORS, Sheet, from_text, read_s
 from fuzzrel.importers.tables.table import DECIMALS, Roles, Table, Vocabulary, text_of
 from fuzzrel.modelling import tables
 from fuzzrel_gui.session.worker import Worker
-from fuzzrel_gui.widgets.basic import choice, column, label, refill, say, sentence
+from fuzzrel_gui.widgets.basic import column, combo_box, label, sentence, set_message, set_options
 from fuzzrel_gui.widgets.dialog import FormDialog
-from fuzzrel_gui.widgets.fields import Unreadable
+from fuzzrel_gui.widgets.fields import InputError
 from fuzzrel_gui.widgets.table_view import TableView
 
 TABLES = "Tables (*.csv *.tsv *.txt *.xlsx *.xls *.ods)"
@@ -82,11 +82,11 @@ class ImportDialog(FormDialog[T]):
         self.kind, self.sheets = kind, lru_cache(maxsize=1)(partial(_sheets, source))
         self.read: T | None = None
         self.roles: Roles | None = None
-        self.sheet, self.answer = choice("Sheet", []), choice(kind.question, {"": "Choose…", **kind.answers})
-        self.separator = choice("Separator", {"": "Automatic", **{k: k.capitalize() for k in SEPARATORS}})
-        self.decimal = choice("Decimal mark", {"": "Automatic", **{k: k.capitalize() for k in DECIMALS}})
-        self.encoding = choice("Encoding", {"": "Automatic", **_ENCODINGS})
-        self.columns = {role: choice(title, []) for role, title in kind.roles.items()}
+        self.sheet, self.answer = combo_box("Sheet", []), combo_box(kind.question, {"": "Choose…", **kind.answers})
+        self.separator = combo_box("Separator", {"": "Automatic", **{k: k.capitalize() for k in SEPARATORS}})
+        self.decimal = combo_box("Decimal mark", {"": "Automatic", **{k: k.capitalize() for k in DECIMALS}})
+        self.encoding = combo_box("Encoding", {"": "Automatic", **_ENCODINGS})
+        self.columns = {role: combo_box(title, []) for role, title in kind.roles.items()}
         self.table, self.summary, self.notes = (
             TableView("The table"),
             label(bold=True, wrap=True),
@@ -133,27 +133,29 @@ class ImportDialog(FormDialog[T]):
             yield (seen := _Seen(table, chosen, answer or kind.guess_answer(table, chosen)))
             yield kind.read(table, chosen, seen.answer)
 
-        say(self.status, "")
+        set_message(self.status, "")
         self.worker.submit(work)
 
     def _show(self, found: list[str] | _Seen | T) -> None:
         if isinstance(found, list):
-            refill(self.sheet, {name: name or "The only one" for name in found}, self.sheet.currentData())
+            set_options(self.sheet, {name: name or "The only one" for name in found}, self.sheet.currentData())
             self.sheet.setEnabled(len(found) > 1)
         elif isinstance(found, _Seen):
             self._show_table(*found)
         else:
             self.read = found
-            say(self.summary, f"Read {found.notes[0]}")
-            say(self.notes, " ".join(found.notes[1:]), "muted")
+            set_message(self.summary, f"Read {found.notes[0]}")
+            set_message(self.notes, " ".join(found.notes[1:]), "muted")
 
     def _show_table(self, table: Table, roles: Roles, answer: str | None) -> None:
         self.roles, titles = roles, [head[:40] or f"Column {c + 1}" for c, head in enumerate(table.heads)]
         for box in (self.separator, self.encoding):
             box.setEnabled(table.sheet.separator is not None)
         for role, box in self.columns.items():
-            refill(box, {"": "None", **{str(c): title for c, title in enumerate(titles)}}, str(roles.get(role, "")))
-        refill(self.answer, {"": "Choose…", **self.kind.answers}, answer)
+            set_options(
+                box, {"": "None", **{str(c): title for c, title in enumerate(titles)}}, str(roles.get(role, ""))
+            )
+        set_options(self.answer, {"": "Choose…", **self.kind.answers}, answer)
         self.answer.setEnabled(self.kind is not LIFE_DATA or life_table.uses_flags(table, roles))
         used = {c: f" → {self.kind.roles[role]}" for role, c in roles.items()}
         rows = [
@@ -162,12 +164,12 @@ class ImportDialog(FormDialog[T]):
         self.table.show_table(tables.Table(["Row", *(title + used.get(c, "") for c, title in enumerate(titles))], rows))
 
     def _refused(self, error: ProjectError) -> None:
-        say(self.summary, "It cannot be imported like this.", "danger")
-        say(self.notes, without_flags(error), "danger")
+        set_message(self.summary, "It cannot be imported like this.", "danger")
+        set_message(self.notes, without_flags(error), "danger")
 
     def value(self) -> T:
         if self.read is None:
-            raise Unreadable(
+            raise InputError(
                 self.answer, "it is still being read" if self.worker.busy else "nothing can be imported yet"
             )
         return self.read

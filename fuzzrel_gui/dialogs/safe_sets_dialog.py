@@ -8,9 +8,9 @@ from fuzzrel.editing.safe_sets import from_sets, read_sets
 from fuzzrel.modelling.diagram import Block, Diagram
 from fuzzrel.models.probability import Probability
 from fuzzrel.project.schema import Project
-from fuzzrel_gui.widgets.basic import choice, column, label, say
+from fuzzrel_gui.widgets.basic import column, combo_box, label, set_message
 from fuzzrel_gui.widgets.dialog import FormDialog
-from fuzzrel_gui.widgets.fields import Unreadable, form_layout
+from fuzzrel_gui.widgets.fields import InputError, form_layout
 
 _HOW = (
     "A minimal safe set is a group of units that is just enough to keep the system working. Type one set per "
@@ -27,7 +27,7 @@ class SafeSetsDialog(FormDialog[tuple[Project, Diagram]]):
         self.text = QPlainTextEdit(placeholderText="A, C\nB, D\nA, E, D\nB, E, C", tabChangesFocus=True)
         self.text.setAccessibleName("Minimal safe sets")
         options = {"": "A new component each, to be filled in", **{name: name for name in project.components}}
-        self.component = choice("Component of new units", options)
+        self.component = combo_box("Component of new units", options)
         self.reading = label(wrap=True)
         self.text.textChanged.connect(self._read)
         how = label(_HOW, wrap=True)
@@ -37,17 +37,19 @@ class SafeSetsDialog(FormDialog[tuple[Project, Diagram]]):
         try:
             sets, spare = read_sets(self.text.toPlainText())
         except ValueError as error:
-            say(self.reading, str(error), "danger")
+            set_message(self.reading, str(error), "danger")
             return
         units = list(dict.fromkeys(unit for units in sets for unit in units))
         left_out = f" Left out as not minimal: line {listing(map(str, spare))}." if spare else ""
-        say(self.reading, f"{counted(len(sets), 'set')} of {counted(len(units), 'unit')}: {listing(units)}.{left_out}")
+        set_message(
+            self.reading, f"{counted(len(sets), 'set')} of {counted(len(units), 'unit')}: {listing(units)}.{left_out}"
+        )
 
     def value(self) -> tuple[Project, Diagram]:
         try:
             sets, _ = read_sets(self.text.toPlainText())
         except ValueError as error:
-            raise Unreadable(self.text, str(error)) from None
+            raise InputError(self.text, str(error)) from None
         component_of = {u: self.known.get(u) or self.component.currentData() or u for units in sets for u in units}
         new = {name: Probability() for name in component_of.values() if name not in self.project.components}
         return self.project.replace(components={**self.project.components, **new}), from_sets(

@@ -10,7 +10,7 @@ from fuzzrel.core.errors import Place, ProjectError
 from fuzzrel.modelling.value_text import read_list
 from fuzzrel.project.schema import Analysis, Project
 from fuzzrel_gui.widgets.dialog import FormDialog
-from fuzzrel_gui.widgets.fields import Field, Unreadable, form_layout, number_field, whole_field
+from fuzzrel_gui.widgets.fields import Field, InputError, form_layout, number_field, whole_field
 
 
 def _list_field(name: str, values: tuple[float, ...] | None, hint: str, blank: str) -> Field[tuple[float, ...]]:
@@ -54,7 +54,7 @@ class SettingsDialog(FormDialog[Project]):
             check_settings(self._analysis())
         except ProjectError as error:
             faults = {problem.place[1]: problem.cause for problem in error.problems if problem.place[1] in self.fields}
-        except Unreadable:
+        except InputError:
             pass
         for name, field in self.fields.items():
             field.mark(faults.get(name, ""))
@@ -62,7 +62,7 @@ class SettingsDialog(FormDialog[Project]):
 
     def value(self) -> Project:
         for name, cause in self._check().items():
-            raise Unreadable(self.fields[str(name)], f"{self.fields[str(name)].name}: {cause}")
+            raise InputError(self.fields[str(name)], f"{self.fields[str(name)].name}: {cause}")
         notes = self.notes.toPlainText()
         return self.project.replace(
             title=self.title.value() or "",

@@ -3,9 +3,9 @@
 from PySide6.QtWidgets import QWidget
 
 from fuzzrel.project.schema import Project, Summary
-from fuzzrel_gui.widgets.basic import choice, column, label
+from fuzzrel_gui.widgets.basic import column, combo_box, label
 from fuzzrel_gui.widgets.dialog import FormDialog
-from fuzzrel_gui.widgets.fields import Unreadable, form_layout, number_field
+from fuzzrel_gui.widgets.fields import InputError, form_layout, number_field
 
 _WHY = "Fits a three-parameter Weibull and a quadratic to the band's edges and its peak, each with its largest error."
 
@@ -19,7 +19,7 @@ class SummaryDialog(FormDialog[Project]):
             **{f"/{name}": name for name in project.components},
             "none": "Nothing: remove the fits",
         }
-        self.whose = choice("Fit to", options, "" if given.component is None else f"/{given.component}")
+        self.whose = combo_box("Fit to", options, "" if given.component is None else f"/{given.component}")
         self.start = number_field("From time", given.start_time, blank="0")
         self.end = number_field("To time", given.end_time, blank="the end of the plot")
         fields = form_layout(("Fit to", self.whose), self.start, self.end)
@@ -28,6 +28,6 @@ class SummaryDialog(FormDialog[Project]):
     def value(self) -> Project:
         key, start, end = self.whose.currentData(), self.start.value() or 0.0, self.end.value()
         if start < 0 or (end is not None and end <= start):
-            raise Unreadable(self.end, "the times must run forwards from 0 or later")
+            raise InputError(self.end, "the times must run forwards from 0 or later")
         summary = None if key == "none" else Summary(component=key[1:] if key else None, start_time=start, end_time=end)
         return self.project.replace(analysis=self.project.analysis.replace(summary=summary))

@@ -9,9 +9,9 @@ from fuzzrel.editing.edits import with_variables
 from fuzzrel.modelling.scope import Scope
 from fuzzrel.project.schema import Project
 from fuzzrel_gui.session.worker import Worker
-from fuzzrel_gui.widgets.basic import column, label, say
+from fuzzrel_gui.widgets.basic import column, label, set_message
 from fuzzrel_gui.widgets.dialog import FormDialog
-from fuzzrel_gui.widgets.fields import Unreadable
+from fuzzrel_gui.widgets.fields import InputError
 from fuzzrel_gui.widgets.fuzzy_field import HOW_TO_TYPE
 from fuzzrel_gui.widgets.marking import mark_problems
 from fuzzrel_gui.widgets.variables_table import VariablesTable
@@ -42,7 +42,7 @@ class VariablesDialog(FormDialog[Project]):
         self.order_tabs(self.table, self.buttons)
         try:
             variables = self.value().variables
-        except Unreadable:
+        except InputError:
             return
 
         def problems() -> Iterator[list[Problem]]:
@@ -51,7 +51,7 @@ class VariablesDialog(FormDialog[Project]):
         self.worker.submit(problems)
 
     def _mark(self, problems: list[Problem]) -> None:
-        say(self.status, "\n".join(map(str, mark_problems(self.table.fields(), problems, ())[:2])), "danger")
+        set_message(self.status, "\n".join(map(str, mark_problems(self.table.fields(), problems, ())[:2])), "danger")
 
     def value(self) -> Project:
         return with_variables(self.project, self.table.contents(), self.table.renamed())

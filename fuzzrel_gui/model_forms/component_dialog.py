@@ -18,9 +18,9 @@ from fuzzrel_gui.model_forms.probability import ProbabilityForm
 from fuzzrel_gui.model_forms.standby import StandbyForm
 from fuzzrel_gui.model_forms.stress_strength import StressStrengthForm
 from fuzzrel_gui.model_forms.subsystem import SubsystemForm
-from fuzzrel_gui.widgets.basic import choice, column, reveal, row, say, sentence
+from fuzzrel_gui.widgets.basic import column, combo_box, reveal, row, sentence, set_message
 from fuzzrel_gui.widgets.dialog import FormDialog
-from fuzzrel_gui.widgets.fields import Unreadable, form_layout, name_field
+from fuzzrel_gui.widgets.fields import InputError, form_layout, name_field
 from fuzzrel_gui.widgets.fuzzy_field import FuzzyField
 
 FORMS: dict[str, type[ModelForm]] = {
@@ -59,13 +59,13 @@ class ComponentDialog(FormDialog[Described]):
         start, self.given = (name, project.components[name]) if name is not None else draft or ("Component 1", None)
         start = fresh_name(start, project.components) if name is None else name
         self.name = name_field(start, lambda new: "that name is taken" if new in project.components else None)
-        self.model = choice(
+        self.model = combo_box(
             "Model", {key: form.title for key, form in FORMS.items()}, self.given.model if self.given else None
         )
         placings = {"series": f"In series with {near}", "parallel": f"In parallel with {near}"}
         if near != WHOLE:
             placings["system"] = f"In series with {WHOLE}"
-        self.placing = choice(
+        self.placing = combo_box(
             "In the diagram", {**(placings if near else {"series": "Add it"}), "": "Do not add it yet"}
         )
         self._is_faulty = self._is_warned = False
@@ -96,7 +96,7 @@ class ComponentDialog(FormDialog[Described]):
     @property
     def working_name(self) -> str:
         """The typed name if it will do: a name seeds its component's sample, so the preview is then the result."""
-        with suppress(Unreadable):
+        with suppress(InputError):
             return self.name.required()
         return fresh_name("New component", self.project.components) if self.was is None else self.was
 
@@ -119,7 +119,7 @@ class ComponentDialog(FormDialog[Described]):
 
     def _changed(self, compare: bool = False) -> None:
         self.order_tabs(self.name, self.model, self.form, self.placing, self.preview, self.buttons)
-        say(self.status, "")
+        set_message(self.status, "")
         self._is_faulty = self._is_warned = False
         try:
             self.preview.show_component(
@@ -127,7 +127,7 @@ class ComponentDialog(FormDialog[Described]):
                 self.working_name,
                 compare,
             )
-        except Unreadable as lack:
+        except InputError as lack:
             self.preview.hold(sentence(str(lack)))
 
     def _mark(self, error: ProjectError | None) -> None:
@@ -135,13 +135,13 @@ class ComponentDialog(FormDialog[Described]):
         unplaced = self.form.mark(error.problems if error else (), inside)
         self._is_faulty = any(edit.property("wrong") for edit in self.form.findChildren(QLineEdit))
         shown = [Problem(p.place[2:], p.cause) if p.place[:2] == inside else p for p in unplaced[:2]]
-        say(self.status, "\n".join(sentence(str(problem)) for problem in shown), "danger")
+        set_message(self.status, "\n".join(sentence(str(problem)) for problem in shown), "danger")
 
     def accept(self) -> None:
         """Unfinished work may be kept, but a value marked as wrong does not slip through on one Enter."""
         if self._is_faulty and not self._is_warned:
             self._is_warned = True
-            say(self.status, "A value is wrong. Correct it, or press OK again to keep it for now.", "danger")
+            set_message(self.status, "A value is wrong. Correct it, or press OK again to keep it for now.", "danger")
         else:
             super().accept()
 

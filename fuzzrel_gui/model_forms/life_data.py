@@ -16,7 +16,7 @@ from fuzzrel.project.schema import Component, Project
 from fuzzrel_gui.dialogs.import_dialog import LIFE_DATA, TABLES, ImportDialog
 from fuzzrel_gui.model_forms.life_data_table import LifeDataTable
 from fuzzrel_gui.model_forms.model_form import ModelForm
-from fuzzrel_gui.widgets.basic import STRETCH, button, choice, column, label, row
+from fuzzrel_gui.widgets.basic import STRETCH, button, column, combo_box, label, row
 from fuzzrel_gui.widgets.fields import Field, form_layout
 from fuzzrel_gui.widgets.file_dialogs import paths_to_read
 from fuzzrel_gui.widgets.marking import Markable
@@ -31,7 +31,9 @@ class LifeDataForm(ModelForm):
     def __init__(self, project: Project, name: str, component: Component | None) -> None:
         super().__init__(project, name, component)
         given = component if isinstance(component, LifeData) else NEW
-        self.law = choice("Distribution", {key: key.capitalize() for key in get_args(FittedName)}, given.distribution)
+        self.law = combo_box(
+            "Distribution", {key: key.capitalize() for key in get_args(FittedName)}, given.distribution
+        )
         shown = (
             ""
             if given.confidence is None
@@ -65,7 +67,9 @@ class LifeDataForm(ModelForm):
 
     def _import(self, source: Path | str) -> None:
         old = self.table.content.rows
-        how = choice("The rows there are", {"keep": f"Keep the {counted(len(old), 'row')}", "replace": "Replace them"})
+        how = combo_box(
+            "The rows there are", {"keep": f"Keep the {counted(len(old), 'row')}", "replace": "Replace them"}
+        )
 
         def take(read: LifeTable) -> None:
             keeps = how.currentData() == "keep"

@@ -11,8 +11,8 @@ from fuzzrel.core.errors import Problem
 from fuzzrel.modelling.value_text import read_number, read_value, write_value
 from fuzzrel.models.life_data.rows import LifeRow
 from fuzzrel_gui.widgets import theme
-from fuzzrel_gui.widgets.basic import sentence, tip
-from fuzzrel_gui.widgets.fields import Unreadable, read_whole
+from fuzzrel_gui.widgets.basic import plain_tooltip, sentence
+from fuzzrel_gui.widgets.fields import InputError, read_whole
 
 _Index = QModelIndex | QPersistentModelIndex
 _TOP = QModelIndex()
@@ -59,7 +59,7 @@ class _Model(QAbstractTableModel):
         if orientation == Qt.Orientation.Vertical:
             return (str(section + 1) if section < len(self.rows) else "+") if role == _ROLE.DisplayRole else None
         title, hint, _ = _COLUMNS[_FIELDS[section]]
-        return title if role == _ROLE.DisplayRole else tip(hint) if role == _ROLE.ToolTipRole else None
+        return title if role == _ROLE.DisplayRole else plain_tooltip(hint) if role == _ROLE.ToolTipRole else None
 
     def data(self, index: _Index, role: int = _ROLE.DisplayRole) -> Any:
         cell = row, field = index.row(), _FIELDS[index.column()]
@@ -69,8 +69,8 @@ class _Model(QAbstractTableModel):
             is_blank = value is None or (field == "entry" and not value)
             return self.unread[cell][0] if cell in self.unread else "" if is_blank else write_value(value)
         if fault and role == _ROLE.DecorationRole:
-            return theme.icon("close-circle", theme.look().danger)
-        return tip(sentence(fault)) if role == _ROLE.ToolTipRole else None
+            return theme.icon("close-circle", theme.colours().danger)
+        return plain_tooltip(sentence(fault)) if role == _ROLE.ToolTipRole else None
 
     def setData(self, index: _Index, value: Any, role: int = _ROLE.EditRole) -> bool:
         cell, text = (index.row(), _FIELDS[index.column()]), str(value or "").strip()
@@ -117,7 +117,7 @@ class LifeDataTable(QTableView):
 
     def rows(self) -> tuple[LifeRow, ...]:
         for (row, field), (_, fault) in self.content.unread.items():
-            raise Unreadable(self, f"row {row + 1}, {_COLUMNS[field][0].lower()}: {fault}")
+            raise InputError(self, f"row {row + 1}, {_COLUMNS[field][0].lower()}: {fault}")
         return tuple(self.content.rows)
 
     def mark_cells(self, problems: Sequence[Problem]) -> None:

@@ -8,7 +8,7 @@ from fuzzrel.modelling.distributions import DISTRIBUTIONS, distribution_for
 from fuzzrel.models.lifetime import Lifetime
 from fuzzrel.project.schema import Component, Project
 from fuzzrel_gui.model_forms.model_form import ModelForm
-from fuzzrel_gui.widgets.basic import STRETCH, choice, column, label
+from fuzzrel_gui.widgets.basic import STRETCH, column, combo_box, label
 from fuzzrel_gui.widgets.fields import add_row, form_layout
 from fuzzrel_gui.widgets.fuzzy_field import HOW_TO_TYPE, FuzzyField
 from fuzzrel_gui.widgets.marking import Markable
@@ -52,7 +52,7 @@ class LifetimeForm(ModelForm):
         given = component if isinstance(component, Lifetime) else None
         first = distribution_for(given.distribution, given.parameters).parameters[0].name if given else ""
         start = f"{given.distribution} {first}" if given else None
-        self.law = choice("Distribution", _LIVES, start)
+        self.law = combo_box("Distribution", _LIVES, start)
         form = self.form = form_layout(("Distribution", self.law))
         # Each way of giving a life keeps its own fields, so that looking at another loses nothing.
         self.parameters: dict[str, dict[str, FuzzyField]] = {}

@@ -12,8 +12,19 @@ from fuzzrel.models.limit_state.spec import CriterionSpec, LimitState, SoftLimit
 from fuzzrel.project.schema import Component, Project
 from fuzzrel.reporting.measure_wording import METHOD_NAMES
 from fuzzrel_gui.model_forms.model_form import ModelForm
-from fuzzrel_gui.widgets.basic import STRETCH, button, choice, column, holder, label, row, sentence, tell, tip
-from fuzzrel_gui.widgets.fields import Unreadable, form_layout, number_field, whole_field
+from fuzzrel_gui.widgets.basic import (
+    STRETCH,
+    button,
+    column,
+    combo_box,
+    container,
+    label,
+    plain_tooltip,
+    row,
+    sentence,
+    show_message,
+)
+from fuzzrel_gui.widgets.fields import InputError, form_layout, number_field, whole_field
 from fuzzrel_gui.widgets.formula_field import formula_field
 from fuzzrel_gui.widgets.marking import Markable
 from fuzzrel_gui.widgets.row_list import NamedRow, RowList
@@ -49,8 +60,8 @@ class CriterionRow(NamedRow[CriterionSpec]):
         )
         self.tolerance = number_field("Tolerance", self.given.tolerance or None, blank="tolerance")
         self.tolerance.setFixedWidth(76)
-        self.tolerance.setToolTip(tip("Optional: an excess up to this much is acceptable to a degree."))
-        self.transition = choice("Transition", ["linear", "smooth"], self.given.transition)
+        self.tolerance.setToolTip(plain_tooltip("Optional: an excess up to this much is acceptable to a degree."))
+        self.transition = combo_box("Transition", ["linear", "smooth"], self.given.transition)
         self.transition.currentIndexChanged.connect(self.changed)
         self.tolerance.changed.connect(lambda: self.transition.setEnabled(bool(self.tolerance.edit.text())))
         self.transition.setEnabled(bool(self.given.tolerance))
@@ -84,7 +95,7 @@ class LimitStateForm(ModelForm):
         for rows in (self.variables, self.criteria, self.states):
             rows.names = lambda: [*self.variables.typed_names(), *project.variables]
             rows.changed.connect(self.changed)
-        self.method, self.about = choice("Method", METHOD_NAMES, given.method), label(tone="muted", wrap=True)
+        self.method, self.about = combo_box("Method", METHOD_NAMES, given.method), label(tone="muted", wrap=True)
         self.samples = whole_field("Samples", given.samples)
         self.method.currentIndexChanged.connect(self._method_chosen)
         self.samples.changed.connect(self.changed)
@@ -93,11 +104,11 @@ class LimitStateForm(ModelForm):
             form_layout(("Method", self.method), ("", self.about), self.samples), STRETCH, row(self.comparer, STRETCH)
         )
         self.tabs = QTabWidget()
-        for title, page in (("Criteria", self.criteria), ("States", self.states), ("Method", holder(how))):
-            self.tabs.addTab(holder(column(page, margin=6)), title)
+        for title, page in (("Criteria", self.criteria), ("States", self.states), ("Method", container(how))):
+            self.tabs.addTab(container(column(page, margin=6)), title)
         parts = QSplitter(Qt.Orientation.Vertical, childrenCollapsible=False, handleWidth=8)
         parts.setObjectName("quiet")
-        parts.addWidget(holder(column(label("Variables", bold=True), self.variables)))
+        parts.addWidget(container(column(label("Variables", bold=True), self.variables)))
         parts.addWidget(self.tabs)
         parts.setSizes([3500, 1600])
         self.setLayout(column(parts))
@@ -113,8 +124,8 @@ class LimitStateForm(ModelForm):
     def _make_states(self) -> None:
         try:
             self.states.merge(states_from(self.criteria.contents()))
-        except (Unreadable, ValueError) as error:
-            tell(self, "The states cannot be made.", sentence(str(error)))
+        except (InputError, ValueError) as error:
+            show_message(self, "The states cannot be made.", sentence(str(error)))
 
     def component(self) -> Component:
         made = self.given.replace(

@@ -7,7 +7,7 @@ from fuzzrel.models.limit_state.spec import LimitState
 from fuzzrel.reporting import charts, measure_wording, model_charts
 from fuzzrel_gui.results.plot import PlotView
 from fuzzrel_gui.results.tabs import EMPTY, Tab
-from fuzzrel_gui.widgets.basic import choice, column, label, refill, row
+from fuzzrel_gui.widgets.basic import column, combo_box, label, row, set_options
 from fuzzrel_gui.widgets.formula_field import formula_field
 from fuzzrel_gui.widgets.table_view import TableView
 
@@ -19,7 +19,7 @@ class StatesTab(Tab):
 
     def __init__(self) -> None:
         super().__init__()
-        self.whose, self.what = choice("Component", []), choice("Plot", [])
+        self.whose, self.what = combo_box("Component", []), combo_box("Plot", [])
         self.formula = formula_field("Chance distribution of", "", blank="a variable or formula")
         self.formula.edit.editingFinished.connect(self._typed)
         self.formula.setMinimumWidth(170)
@@ -45,14 +45,14 @@ class StatesTab(Tab):
 
     def show_results(self, results: Results | None, selected: str | None) -> None:
         limits = {n: c for n, c in results.project.components.items() if isinstance(c, LimitState)} if results else {}
-        refill(self.whose, list(limits), self.whose.currentData() or selected)
+        set_options(self.whose, list(limits), self.whose.currentData() or selected)
         if not results or not limits:
             return
         name = self.whose.currentData()
         result, component = results.components[name], limits[name]
         options = {"all": "The chance of every state"} if component.states else {}
         options |= {f"/{state}": f"State {state}" for state in component.states}
-        refill(self.what, {**options, "success": "Chance and sampled success"}, self.what.currentData())
+        set_options(self.what, {**options, "success": "Chance and sampled success"}, self.what.currentData())
         if self._shown != (name, component.observed or ""):
             self._shown = name, component.observed or ""
             self.formula.set_text(self._shown[1])

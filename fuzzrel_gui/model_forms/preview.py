@@ -15,7 +15,7 @@ from fuzzrel.reporting import charts, measure_wording, wording
 from fuzzrel.reporting.views import View, component_views
 from fuzzrel_gui.results.view_pane import ViewPane
 from fuzzrel_gui.session.worker import Worker
-from fuzzrel_gui.widgets.basic import column, label, say, sentence
+from fuzzrel_gui.widgets.basic import column, label, sentence, set_message
 
 _WAITING = "The band appears when the form is complete."
 _COMPARISON = "The three methods"
@@ -76,7 +76,7 @@ class PreviewPane(QWidget):
 
     def hold(self, lack: str = "") -> None:
         self.worker.cancel()
-        say(self.headline, _WAITING, "muted")
+        set_message(self.headline, _WAITING, "muted")
         self.detail.setText(lack[:200])
         for text in (self.warnings, self.pane.text):
             text.clear()
@@ -88,7 +88,7 @@ class PreviewPane(QWidget):
         self.judged.emit(error)
 
     def _show(self, shown: _Shown) -> None:
-        say(self.headline, shown.headline)
+        set_message(self.headline, shown.headline)
         self.detail.setText(shown.figures)
         self.warnings.setText(shown.warnings)
         self.warnings.setVisible(bool(shown.warnings))

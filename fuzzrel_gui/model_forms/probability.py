@@ -6,7 +6,7 @@ from fuzzrel.core.errors import Place
 from fuzzrel.models.probability import Probability
 from fuzzrel.project.schema import Component, Project
 from fuzzrel_gui.model_forms.model_form import ModelForm
-from fuzzrel_gui.widgets.basic import STRETCH, choice, column, label
+from fuzzrel_gui.widgets.basic import STRETCH, column, combo_box, label
 from fuzzrel_gui.widgets.fields import form_layout
 from fuzzrel_gui.widgets.fuzzy_field import FuzzyField
 from fuzzrel_gui.widgets.marking import Markable
@@ -20,7 +20,7 @@ class ProbabilityForm(ModelForm):
         given = component if isinstance(component, Probability) else Probability()
         kinds = {"reliability": "The probability that it works", "unreliability": "The probability that it fails"}
         is_q = given.reliability is None and given.unreliability is not None
-        self.kind = choice("Given as", kinds, "unreliability" if is_q else "reliability")
+        self.kind = combo_box("Given as", kinds, "unreliability" if is_q else "reliability")
         hint = "From 0 to 1. It holds at all times, unless it is a formula in the time t."
         self.field = FuzzyField("Probability", given.unreliability if is_q else given.reliability, hint)
         self.kind.currentIndexChanged.connect(self.changed)

@@ -11,8 +11,8 @@ from fuzzrel.models.standby.model import MAX_UNITS
 from fuzzrel.models.standby.spec import Standby
 from fuzzrel.project.schema import Component, Project
 from fuzzrel_gui.model_forms.model_form import ModelForm
-from fuzzrel_gui.widgets.basic import STRETCH, choice, column, label, scrolling
-from fuzzrel_gui.widgets.fields import Unreadable, add_row, form_layout
+from fuzzrel_gui.widgets.basic import STRETCH, column, combo_box, label, scroll_area
+from fuzzrel_gui.widgets.fields import InputError, add_row, form_layout
 from fuzzrel_gui.widgets.fuzzy_field import FuzzyField
 from fuzzrel_gui.widgets.marking import Markable
 
@@ -38,7 +38,7 @@ class StandbyForm(ModelForm):
         self.form = form_layout(("Units in all", self.count), self.switch)
         self.count.valueChanged.connect(self._counted)
         self.switch.changed.connect(self.changed)
-        self.setLayout(column(scrolling(column(self.form, STRETCH)), label(_STANDBY, "muted", wrap=True)))
+        self.setLayout(column(scroll_area(column(self.form, STRETCH)), label(_STANDBY, "muted", wrap=True)))
         self._counted()
 
     def _counted(self) -> None:
@@ -46,7 +46,7 @@ class StandbyForm(ModelForm):
             before = self.units[-1].currentData() if self.units else None
             title = f"Spare {index}" if index else "On duty"
             self.units.append(
-                box := choice(title, self.options, self.given[index] if index < len(self.given) else before)
+                box := combo_box(title, self.options, self.given[index] if index < len(self.given) else before)
             )
             box.currentIndexChanged.connect(self.changed)
             add_row(self.form, title, box)
@@ -56,7 +56,7 @@ class StandbyForm(ModelForm):
 
     def component(self) -> Component:
         if not self.options:
-            raise Unreadable(self.count, "make a lifetime or life data component first")
+            raise InputError(self.count, "make a lifetime or life data component first")
         switch, units = self.switch.value(), tuple(box.currentData() for box in self.units[: self.count.value()])
         return Standby(units=units, switch=1.0 if switch is None else switch)
 

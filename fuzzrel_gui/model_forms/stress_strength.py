@@ -12,8 +12,17 @@ from fuzzrel.models.stress_strength.spec import StressStrength
 from fuzzrel.project.schema import Component, Project
 from fuzzrel_gui.dialogs.import_dialog import without_flags
 from fuzzrel_gui.model_forms.model_form import ModelForm
-from fuzzrel_gui.widgets.basic import choice, column, holder, label, restyle, row, say, sentence
-from fuzzrel_gui.widgets.fields import Unreadable, form_layout, number_field, whole_field
+from fuzzrel_gui.widgets.basic import (
+    column,
+    combo_box,
+    container,
+    label,
+    row,
+    sentence,
+    set_message,
+    set_style_property,
+)
+from fuzzrel_gui.widgets.fields import InputError, form_layout, number_field, whole_field
 from fuzzrel_gui.widgets.marking import Markable
 
 _SOURCES = {
@@ -43,16 +52,16 @@ class _Side(QWidget):
 
     def mark(self, cause: str = "") -> None:
         cause = cause if self.text.toPlainText().strip() else ""
-        say(self.note, sentence(cause), "danger")
+        set_message(self.note, sentence(cause), "danger")
         self.note.setVisible(bool(cause))
-        restyle(self.text, "wrong", bool(cause))
+        set_style_property(self.text, "wrong", bool(cause))
 
     def numbers(self) -> list[float]:
         try:
             return pasted_numbers(self.text.toPlainText()) if self.text.toPlainText().strip() else []
         except ProjectError as error:
             self.mark(without_flags(error))
-            raise Unreadable(self, f"{self.title}: {error.problems[0]}") from None
+            raise InputError(self, f"{self.title}: {error.problems[0]}") from None
 
     def shares(self, are_counts: bool) -> tuple[tuple[float, ...], float]:
         numbers, outside = self.numbers(), self.outside.value() or 0.0
@@ -64,7 +73,7 @@ class _Side(QWidget):
             )
         except ValueError as error:
             self.total.mark(str(error))
-            raise Unreadable(self.total, str(error)) from None
+            raise InputError(self.total, str(error)) from None
 
 
 class StressStrengthForm(ModelForm):
@@ -74,7 +83,7 @@ class StressStrengthForm(ModelForm):
     def __init__(self, project: Project, name: str, component: Component | None) -> None:
         super().__init__(project, name, component)
         given = component if isinstance(component, StressStrength) else StressStrength(fuzziness=0.02)
-        self.source = choice("Given as", _SOURCES, "probabilities" if given is component else None)
+        self.source = combo_box("Given as", _SOURCES, "probabilities" if given is component else None)
         self.low, self.high = (
             number_field(t, x) for t, x in zip(("Range from", "to"), given.range or (None, None), strict=True)
         )
@@ -85,7 +94,10 @@ class StressStrengthForm(ModelForm):
         self.strength = _Side("Strength", "Below the range", given.strength, given.strength_below)
         self.high.line.insertWidget(0, label("to"))
         self.form = form_layout(
-            ("Given as", self.source), (self.low.name, holder(row(self.low, self.high))), self.intervals, self.fuzziness
+            ("Given as", self.source),
+            (self.low.name, container(row(self.low, self.high))),
+            self.intervals,
+            self.fuzziness,
         )
         sides = row(self.stress, self.strength)
         sides.setSpacing(14)
@@ -111,9 +123,9 @@ class StressStrengthForm(ModelForm):
     def _binned(self) -> StressStrength:
         stress, strength, intervals = self.stress.numbers(), self.strength.numbers(), self.intervals.required()
         if not stress or not strength:
-            raise Unreadable(self.strength if stress else self.stress, "both kinds of measurement are needed")
+            raise InputError(self.strength if stress else self.stress, "both kinds of measurement are needed")
         if not 0 < intervals <= binning.MAX_INTERVALS:
-            raise Unreadable(self.intervals, f"there can be from 1 to {binning.MAX_INTERVALS:,} intervals")
+            raise InputError(self.intervals, f"there can be from 1 to {binning.MAX_INTERVALS:,} intervals")
         ends = []
         for field, suggested in zip((self.low, self.high), binning.suggested_range(stress, strength), strict=True):
             field.edit.setPlaceholderText(f"{exact(suggested)} (suggested)")
@@ -121,7 +133,7 @@ class StressStrengthForm(ModelForm):
         try:
             binned = binning.from_measurements(stress, strength, (ends[0], ends[1]), intervals)
         except ValueError:
-            raise Unreadable(self.high, "the range must run from a lower to a higher value") from None
+            raise InputError(self.high, "the range must run from a lower to a higher value") from None
         for side, share in ((self.stress, binned.stress_above), (self.strength, binned.strength_below)):
             side.outside.edit.setPlaceholderText(f"{share:.4g} of the measurements")
         return binned

@@ -20,7 +20,7 @@ from fuzzrel.reporting import charts, importance_wording, input_wording, measure
 from fuzzrel.reporting.views import component_views, system_views
 from fuzzrel_gui.diagram.captions import Captions
 from fuzzrel_gui.report.diagram_pages import add_diagram
-from fuzzrel_gui.report.flow import SMALL, Flow, rule, write
+from fuzzrel_gui.report.page_layout import SMALL, PageLayout, draw_rule, draw_text
 from fuzzrel_gui.results.importance_tab import narrowing_bars, unit_bars
 from fuzzrel_gui.results.plot import paint_chart
 from fuzzrel_gui.widgets.basic import sentence
@@ -33,12 +33,12 @@ _MAX_RANKED = 10
 _MAX_SIDE_BY_SIDE = 3
 
 
-def compose(flow: Flow, results: Results, title: str) -> Iterator[None]:
+def compose(layout: PageLayout, results: Results, title: str) -> Iterator[None]:
     """Yields between sections, so that the caller can keep a window alive."""
-    flow.text(title, 24, bold=True)
-    flow.text(f"Reliability report · {date.today():%d %B %Y}", 11, LIGHT.muted)
+    layout.text(title, 24, bold=True)
+    layout.text(f"Reliability report · {date.today():%d %B %Y}", 11, LIGHT.muted)
     if results.project.notes:
-        flow.text(results.project.notes)
+        layout.text(results.project.notes)
     for section in (
         _summary,
         _next_steps,
@@ -51,11 +51,11 @@ def compose(flow: Flow, results: Results, title: str) -> Iterator[None]:
         _method,
         _signatures,
     ):
-        section(flow, results)
+        section(layout, results)
         yield
 
 
-def add_charts(flow: Flow, row: Sequence[Chart | None], height: float) -> None:
+def add_charts(layout: PageLayout, row: Sequence[Chart | None], height: float) -> None:
     """Side by side."""
     shown = [chart for chart in row if chart]
 
@@ -65,12 +65,12 @@ def add_charts(flow: Flow, row: Sequence[Chart | None], height: float) -> None:
             paint_chart(painter, QRectF(area.left() + index * width, area.top(), width, height), chart)
 
     if shown:
-        flow.figure(height, paint)
+        layout.figure(height, paint)
 
 
-def _summary(flow: Flow, results: Results) -> None:
+def _summary(layout: PageLayout, results: Results) -> None:
     system = results.system
-    flow.heading("Result")
+    layout.heading("Result")
     low, peak, high = wording.reliabilities(system)
     likely = f"is {peak}" if low == high else f"is most plausibly {peak}, and lies between {low} and {high}"
     lines = [f"The reliability of the system at {wording.at_mission(results)} {likely}."]
@@ -80,63 +80,63 @@ def _summary(flow: Flow, results: Results) -> None:
         lines.append(f"No mission time was set, so {wording.at_mission(results)} was chosen as an example.")
     if results.notes:
         lines.append("Read the warnings below before relying on these figures.")
-    flow.callout(lines)
+    layout.callout(lines)
     if verdict := measure_wording.verdict(results):
         met_for = system.requirement.met_for if system.requirement else ""
-        flow.callout(verdict, {"all": LIGHT.good, "none": LIGHT.danger}.get(met_for, LIGHT.warning))
+        layout.callout(verdict, {"all": LIGHT.good, "none": LIGHT.danger}.get(met_for, LIGHT.warning))
     if low != high:
-        flow.text(
+        layout.text(
             "Figures are given as lowest / most plausible / highest. The range covers every combination of the "
             "values that the inputs allow; in the plots, darker means more plausible.",
             11,
             LIGHT.muted,
         )
     if len(results.grid.evaluation_times) > 1 and not results.timeless:
-        add_charts(flow, [charts.band_chart(results, system)], 250)
-    add_charts(flow, [charts.mission_membership(results, system), charts.mttf_membership(results, system)], 170)
+        add_charts(layout, [charts.band_chart(results, system)], 250)
+    add_charts(layout, [charts.mission_membership(results, system), charts.mttf_membership(results, system)], 170)
     if len(results.grid.evaluation_times) > 1 and not results.timeless:
-        flow.subheading("Unreliability on a logarithmic scale")
-        add_charts(flow, [charts.band_chart(results, system, log=True)], 210)
+        layout.subheading("Unreliability on a logarithmic scale")
+        add_charts(layout, [charts.band_chart(results, system, log=True)], 210)
 
 
-def _next_steps(flow: Flow, results: Results) -> None:
+def _next_steps(layout: PageLayout, results: Results) -> None:
     system = results.system
     if not list(importance_wording.advice(system)):
         return
-    flow.heading("What matters most")
+    layout.heading("What matters most")
     names = {key: name for key, (name, _) in importance_wording.IMPORTANCE.items()}
     meanings = " ".join(f"{name} is {importance_wording.meaning(system, key)}." for key, name in names.items())
-    flow.lead(
+    layout.lead(
         f"At {wording.at_mission(results)} and the most plausible values. {meanings} "
         "An unknown's share is the part of the band that goes if it is known exactly."
     )
     count = min(_MAX_RANKED, max(len(system.importance or ()), len(system.narrowing or ()), 3))
-    add_charts(flow, [unit_bars(system, most=count), narrowing_bars(system, count)], 55 + 17 * count)
-    flow.table(importance_wording.importance_table(system, _MAX_RANKED))
+    add_charts(layout, [unit_bars(system, most=count), narrowing_bars(system, count)], 55 + 17 * count)
+    layout.table(importance_wording.importance_table(system, _MAX_RANKED))
 
 
-def _diagram(flow: Flow, results: Results) -> None:
-    flow.heading("Block diagram")
-    flow.lead(
+def _diagram(layout: PageLayout, results: Results) -> None:
+    layout.heading("Block diagram")
+    layout.lead(
         "The system works while flow can pass from in to out. Each block shows the range of its reliability, "
         f"or of its unreliability Q, at {wording.at_mission(results)}."
     )
-    add_diagram(flow, Captions(results.project, results))
+    add_diagram(layout, Captions(results.project, results))
     uses: dict[Level, list[str]] = {}
     for prefix, level in instances(results.project):
         uses.setdefault(level, []).append(prefix)
     for level, prefixes in list(uses.items())[1:]:
-        flow.subheading(f"Subsystem {level}")
+        layout.subheading(f"Subsystem {level}")
         first = f"; marks are those of {prefixes[0][:-1]}" * (len(prefixes) > 1)
-        flow.lead(f"Used as {listing((prefix[:-1] for prefix in prefixes), most=6)}{first}.")
-        add_diagram(flow, Captions(results.project, results, (), level, prefixes[0]))
+        layout.lead(f"Used as {listing((prefix[:-1] for prefix in prefixes), most=6)}{first}.")
+        add_diagram(layout, Captions(results.project, results, (), level, prefixes[0]))
 
 
-def _inputs(flow: Flow, results: Results) -> None:
+def _inputs(layout: PageLayout, results: Results) -> None:
     project = results.project
-    flow.heading("Inputs")
+    layout.heading("Inputs")
     unit = f" Times are in {project.time_unit}." if project.time_unit else ""
-    flow.lead(f"a .. b .. c means most plausibly b, and between a and c.{unit}")
+    layout.lead(f"a .. b .. c means most plausibly b, and between a and c.{unit}")
     uses = Counter(block.component for block in blocks_by_path(project).values())
     rows: list[list[Cell]] = [
         [
@@ -147,60 +147,64 @@ def _inputs(flow: Flow, results: Results) -> None:
         ]
         for name, c in project.components.items()
     ]
-    flow.table(Table(["Component", "Blocks", "Model", "Data"], rows))
+    layout.table(Table(["Component", "Blocks", "Model", "Data"], rows))
     if project.variables:
-        flow.table(
+        layout.table(
             Table(["Variable", "Value"], [[n, input_wording.variable_text(v)] for n, v in project.variables.items()])
         )
     if causes := project.common_causes:
         rows = [
             [name, input_wording.variable_text(cause.beta), ", ".join(cause.units)] for name, cause in causes.items()
         ]
-        flow.table(Table(["Common cause", "β", "Units"], rows))
+        layout.table(Table(["Common cause", "β", "Units"], rows))
     for name, component in project.components.items():
         if isinstance(component, LimitState):
-            flow.subheading(name)
-            flow.table(Table(["Variables and criteria"], [[line] for line in input_wording.details_of(component)]))
+            layout.subheading(name)
+            layout.table(Table(["Variables and criteria"], [[line] for line in input_wording.details_of(component)]))
         elif isinstance(component, LifeData | StressStrength):
             heads, data = input_wording.data_table(component)
-            flow.subheading(name if len(data) <= _MAX_DATA else f"{name}: the first {_MAX_DATA} of {len(data):,} rows")
-            flow.table(Table(heads, data[:_MAX_DATA]))
+            layout.subheading(
+                name if len(data) <= _MAX_DATA else f"{name}: the first {_MAX_DATA} of {len(data):,} rows"
+            )
+            layout.table(Table(heads, data[:_MAX_DATA]))
 
 
-def _details(flow: Flow, results: Results) -> None:
+def _details(layout: PageLayout, results: Results) -> None:
     groups = {"Measures of the system": list(system_views(results))}
     groups |= {f"Component {name}": list(component_views(results, name)) for name in results.components}
     for title, views in groups.items():
         if views:
-            flow.heading(title)
+            layout.heading(title)
         for view in views:
             if len(views) > 1:
-                flow.subheading(view.title)
+                layout.subheading(view.title)
             if view.text:
-                flow.lead(view.text)
-            add_charts(flow, [view.chart], 200)
+                layout.lead(view.text)
+            add_charts(layout, [view.chart], 200)
             if view.table:
-                flow.table(view.table)
+                layout.table(view.table)
 
 
-def _tables(flow: Flow, results: Results) -> None:
-    flow.heading("Results in detail")
-    flow.subheading(f"α-cuts of the system at {wording.at_mission(results)}")
-    flow.lead("R is reliability and Q unreliability. α = 0 covers all plausible values, and α = 1 the most plausible.")
-    flow.table(wording.cut_table(results, results.system))
+def _tables(layout: PageLayout, results: Results) -> None:
+    layout.heading("Results in detail")
+    layout.subheading(f"α-cuts of the system at {wording.at_mission(results)}")
+    layout.lead(
+        "R is reliability and Q unreliability. α = 0 covers all plausible values, and α = 1 the most plausible."
+    )
+    layout.table(wording.cut_table(results, results.system))
     if results.inputs:
-        flow.subheading("α-cuts of the inputs")
+        layout.subheading("α-cuts of the inputs")
         few = len(results.inputs) <= _MAX_SIDE_BY_SIDE and max(map(len, results.inputs)) <= 12
-        flow.table(wording.input_table(results, list(results.inputs)) if few else wording.input_rows(results))
+        layout.table(wording.input_table(results, list(results.inputs)) if few else wording.input_rows(results))
     if len(results.times) > 1 and not results.timeless:
-        flow.subheading("The system over time")
-        flow.table(wording.time_table(results, results.system, _MAX_TIMES))
-    flow.subheading(f"Components at {wording.at_mission(results)}")
-    flow.table(wording.component_table(results))
+        layout.subheading("The system over time")
+        layout.table(wording.time_table(results, results.system, _MAX_TIMES))
+    layout.subheading(f"Components at {wording.at_mission(results)}")
+    layout.table(wording.component_table(results))
 
 
-def _sets(flow: Flow, results: Results) -> None:
-    flow.heading("Minimal sets")
+def _sets(layout: PageLayout, results: Results) -> None:
+    layout.heading("Minimal sets")
     meanings = {
         "cut": "The system fails if all units of one set fail.",
         "safe": "It works if all units of one set work.",
@@ -208,32 +212,32 @@ def _sets(flow: Flow, results: Results) -> None:
     for kind, sets in (("cut", results.system.minimal_cut_sets), ("safe", results.system.minimal_safe_sets)):
         if sets:
             shown = _MAX_SETS if sum(map(len, sets.sets[:_MAX_SETS])) < 300 else 5
-            flow.subheading(wording.sets_caption(sets, kind, min(shown, len(sets.sets))))
-            flow.lead(meanings[kind])
-            flow.table(wording.sets_table(sets, shown))
+            layout.subheading(wording.sets_caption(sets, kind, min(shown, len(sets.sets))))
+            layout.lead(meanings[kind])
+            layout.table(wording.sets_table(sets, shown))
 
 
-def _warnings(flow: Flow, results: Results) -> None:
-    flow.heading("Warnings")
+def _warnings(layout: PageLayout, results: Results) -> None:
+    layout.heading("Warnings")
     for warning in results.warnings or ["None."]:
-        flow.text(sentence(warning))
+        layout.text(sentence(warning))
 
 
-def _method(flow: Flow, results: Results) -> None:
-    flow.heading("How it was computed")
+def _method(layout: PageLayout, results: Results) -> None:
+    layout.heading("How it was computed")
     for paragraph in results.methods:
-        flow.text(paragraph)
-    flow.text(f"FuzzRel {__version__}, seed {results.project.analysis.seed}.")
+        layout.text(paragraph)
+    layout.text(f"FuzzRel {__version__}, seed {results.project.analysis.seed}.")
 
 
-def _signatures(flow: Flow, results: Results) -> None:
+def _signatures(layout: PageLayout, results: Results) -> None:
     def paint(painter: QPainter, area: QRectF) -> None:
         width = area.width() / 3
         for index, role in enumerate(("Prepared by", "Checked by", "Date")):
             left, y = area.left() + index * width, area.bottom() - 18
-            rule(painter, QLineF(left, y, left + width - 24, y), LIGHT.muted)
-            write(painter, QRectF(left, y, width, 18), role, font(SMALL), LIGHT.muted)
+            draw_rule(painter, QLineF(left, y, left + width - 24, y), LIGHT.muted)
+            draw_text(painter, QRectF(left, y, width, 18), role, font(SMALL), LIGHT.muted)
 
     # Signatures never stand on a page of their own.
-    flow.strips[-2:] = [strip._replace(keeps_next=True) for strip in flow.strips[-2:]]
-    flow.figure(70, paint)
+    layout.items[-2:] = [item._replace(keep_with_next=True) for item in layout.items[-2:]]
+    layout.figure(70, paint)

@@ -21,7 +21,7 @@ from fuzzrel_gui.dialogs.chooser import Chooser
 from fuzzrel_gui.report import exports
 from fuzzrel_gui.results.importance_tab import narrowing_bars, unit_bars
 from fuzzrel_gui.session.live import LiveAnalysis
-from fuzzrel_gui.widgets.basic import tell
+from fuzzrel_gui.widgets.basic import show_message
 from fuzzrel_gui.widgets.file_dialogs import path_to_write
 
 _PICTURES = {"SVG drawing (*.svg)": ".svg", "PNG picture (*.png)": ".png"}
@@ -112,14 +112,14 @@ class Exporter(QObject):
             try:
                 write(chosen[0])
             except OSError as error:
-                tell(self.window, "The file was not written.", reason(error))
+                show_message(self.window, "The file was not written.", reason(error))
             else:
                 self.written.emit(chosen[0])
 
     def _is_sound(self) -> bool:
         is_refused = bool(self.live.problems) and not self.live.worker.busy
         if is_refused:
-            tell(self.window, "There are no results to export yet.", "\n".join(map(str, self.live.problems)))
+            show_message(self.window, "There are no results to export yet.", "\n".join(map(str, self.live.problems)))
         return not is_refused
 
     def _with_results(self, then: Callable[[Results], Iterator[float] | None]) -> None:
@@ -156,7 +156,7 @@ class Exporter(QObject):
                     return
         except OSError as error:
             self.stop()
-            tell(self.window, "The file was not written.", reason(error))
+            show_message(self.window, "The file was not written.", reason(error))
         self.stop()
 
     def stop(self) -> None:

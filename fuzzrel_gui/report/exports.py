@@ -17,7 +17,7 @@ from fuzzrel_gui.diagram.captions import Captions
 from fuzzrel_gui.diagram.geometry import Geometry
 from fuzzrel_gui.report.content import compose
 from fuzzrel_gui.report.diagram_pages import paint_diagram
-from fuzzrel_gui.report.flow import SMALL, Flow, Paint, rule, write
+from fuzzrel_gui.report.page_layout import SMALL, PageLayout, Paint, draw_rule, draw_text
 from fuzzrel_gui.results.plot import paint_chart
 from fuzzrel_gui.widgets.spreadsheet import delimited
 from fuzzrel_gui.widgets.theme import LIGHT, font
@@ -48,10 +48,10 @@ def write_report(results: Results, name: str, path: Path, paper: str) -> Iterato
     writer.setTitle(title)
     writer.setCreator(f"FuzzRel {__version__}")
     body = QRectF(0, 0, writer.width(), writer.height()).marginsRemoved(_MARGINS)
-    flow = Flow(body.width(), body.height())
-    for _ in compose(flow, results, title):
+    layout = PageLayout(body.width(), body.height())
+    for _ in compose(layout, results, title):
         yield 0
-    pages = flow.pages()
+    pages = layout.pages()
     footer = QRectF(body.left(), body.bottom() + 20, body.width(), 22)
     short = QFontMetricsF(font(SMALL)).elidedText(
         " ".join(title.split()), Qt.TextElideMode.ElideRight, body.width() - 120
@@ -60,13 +60,13 @@ def write_report(results: Results, name: str, path: Path, paper: str) -> Iterato
         for number, page in enumerate(pages, 1):
             if number > 1:
                 writer.newPage()
-            for y, strip in page:
-                if strip.paint:
-                    strip.paint(painter, QRectF(body.left(), body.top() + y, body.width(), strip.height))
+            for y, item in page:
+                if item.paint:
+                    item.paint(painter, QRectF(body.left(), body.top() + y, body.width(), item.height))
                     yield (number - 1) / len(pages)
-            rule(painter, QLineF(footer.topLeft(), footer.topRight()))
-            write(painter, footer, short, font(SMALL), LIGHT.muted)
-            write(painter, footer, f"Page {number} of {len(pages)}", font(SMALL), LIGHT.muted, right=True)
+            draw_rule(painter, QLineF(footer.topLeft(), footer.topRight()))
+            draw_text(painter, footer, short, font(SMALL), LIGHT.muted)
+            draw_text(painter, footer, f"Page {number} of {len(pages)}", font(SMALL), LIGHT.muted, right=True)
     write_atomically(path, bytes(buffer.data().data()))
 
 

@@ -4,7 +4,7 @@ from fuzzrel.analysis.results import Results
 from fuzzrel.reporting.views import component_views, system_views
 from fuzzrel_gui.results.tabs import Tab
 from fuzzrel_gui.results.view_pane import ViewPane
-from fuzzrel_gui.widgets.basic import choice, column, refill
+from fuzzrel_gui.widgets.basic import column, combo_box, set_options
 
 
 class DetailsTab(Tab):
@@ -13,7 +13,7 @@ class DetailsTab(Tab):
     def __init__(self) -> None:
         super().__init__()
         self.pane = ViewPane("Details", is_wide=True)
-        self.whose = choice("Details of", [])
+        self.whose = combo_box("Details of", [])
         self.whose.setMinimumWidth(150)
         self.whose.activated.connect(self.changed)
         self.pane.head.insertWidget(0, self.whose)
@@ -26,7 +26,7 @@ class DetailsTab(Tab):
         )
         is_new, self._selected = selected != self._selected and selected in names, selected
         options = {"": "The system", **{f"/{name}": name for name in names}}
-        refill(self.whose, options, f"/{selected}" if is_new else self.whose.currentData())
+        set_options(self.whose, options, f"/{selected}" if is_new else self.whose.currentData())
         key = self.whose.currentData()
         views = () if not results else component_views(results, key[1:]) if key else system_views(results)
         self.pane.show_views({view.title: view for view in views})

@@ -13,7 +13,7 @@ from fuzzrel.modelling.charts import Area, Axis, Chart, Hue, Mark, Text
 from fuzzrel.reporting import importance_wording as words
 from fuzzrel_gui.results.plot import PlotView
 from fuzzrel_gui.results.tabs import EMPTY, Tab
-from fuzzrel_gui.widgets.basic import choice, column, label, row, sentence
+from fuzzrel_gui.widgets.basic import column, combo_box, label, row, sentence
 from fuzzrel_gui.widgets.table_view import TableView
 
 _BARS = 8
@@ -57,8 +57,8 @@ class ImportanceTab(Tab):
         self.result: Result | None = None
         self._is_old = False
         self._leading = "criticality"
-        self.measure = choice("Measure", {key: name for key, (name, _) in words.IMPORTANCE.items()})
-        self.form = choice("Shown as", {"bars": "The largest, as bars", "tables": "All, as tables"})
+        self.measure = combo_box("Measure", {key: name for key, (name, _) in words.IMPORTANCE.items()})
+        self.form = combo_box("Shown as", {"bars": "The largest, as bars", "tables": "All, as tables"})
         self.meaning = label(tone="muted")
         self.meaning.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
         self.plots = PlotView("Which unit to improve"), PlotView("Which unknown to measure next")

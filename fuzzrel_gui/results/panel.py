@@ -14,7 +14,7 @@ from fuzzrel_gui.results.detail_tabs import DetailsTab
 from fuzzrel_gui.results.importance_tab import ImportanceTab
 from fuzzrel_gui.results.tabs import CurveTab, SetsTab, Tab, TableTab
 from fuzzrel_gui.session.live import LiveAnalysis
-from fuzzrel_gui.widgets.basic import column, holder, label, row, say, tip
+from fuzzrel_gui.widgets.basic import column, container, label, plain_tooltip, row, set_message
 from fuzzrel_gui.widgets.fields import number_field
 
 _STALE_AFTER = 150
@@ -33,12 +33,14 @@ class ResultsPanel(QWidget):
         for text in (self.headline, self.figures):
             text.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
             text.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
-        self.figures.setToolTip(tip("Each figure is given as lowest / most plausible / highest."))
+        self.figures.setToolTip(plain_tooltip("Each figure is given as lowest / most plausible / highest."))
         self.verdict = label(wrap=True)
         self.verdict.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
         self.mission, self.unit = number_field("Mission time", None, blank="automatic"), label()
         self.target = number_field("Required R", None, blank="none")
-        self.target.setToolTip(tip("The reliability that the system must have at the mission time, such as 0.99"))
+        self.target.setToolTip(
+            plain_tooltip("The reliability that the system must have at the mission time, such as 0.99")
+        )
         self.settings = {"mission_time": self.mission, "target_reliability": self.target}
         for key, field in self.settings.items():
             field.setFixedWidth(84)
@@ -56,7 +58,7 @@ class ResultsPanel(QWidget):
         self.tabs.currentChanged.connect(self.tab_changed)
         corner = row(label(self.mission.name), self.mission, self.unit, label(f"   {self.target.name}"), self.target)
         corner.setContentsMargins(0, 0, 8, 0)
-        self.tabs.setCornerWidget(holder(corner))
+        self.tabs.setCornerWidget(container(corner))
         head = column(self.headline, self.figures, self.verdict)
         head.setSpacing(2)
         head.setContentsMargins(10, 6, 10, 0)
@@ -121,17 +123,17 @@ class ResultsPanel(QWidget):
         self.page.set_stale(not results or bool(live.problems))
         figures = ""
         if not self.document.project.diagram.blocks and not results:
-            say(self.headline, "Add a component to see the system's reliability.", "muted")
+            set_message(self.headline, "Add a component to see the system's reliability.", "muted")
         elif live.problems:
-            say(self.headline, f"No result: {counted(len(live.problems), 'problem')} to solve", "danger")
+            set_message(self.headline, f"No result: {counted(len(live.problems), 'problem')} to solve", "danger")
             figures = str(live.problems[0])[:300]
         elif results:
-            say(self.headline, wording.headline(results) + (" (first estimate)" if results.rough else ""))
+            set_message(self.headline, wording.headline(results) + (" (first estimate)" if results.rough else ""))
             figures = "      ".join(
                 f"{name}  {text}".replace(" ", "\u00a0") for name, text in wording.key_figures(results)
             )
         else:
-            say(
+            set_message(
                 self.headline,
                 "Computing…" if live.worker.busy else "No result for this edit. Press F5 to compute it.",
                 "muted",
@@ -141,6 +143,6 @@ class ResultsPanel(QWidget):
         self.verdict.setVisible(self.document.project.analysis.target_reliability is not None)
         if results and found:
             symbol, tone = _VERDICTS[found.met_for]
-            say(self.verdict, f"{symbol} {' '.join(measure_wording.verdict(results))}", tone)
+            set_message(self.verdict, f"{symbol} {' '.join(measure_wording.verdict(results))}", tone)
         else:
-            say(self.verdict, "The requirement is judged when the band is final.", "muted")
+            set_message(self.verdict, "The requirement is judged when the band is final.", "muted")

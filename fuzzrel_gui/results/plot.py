@@ -7,14 +7,14 @@ from PySide6.QtWidgets import QApplication, QSizePolicy, QWidget
 from fuzzrel.modelling.charts import Chart
 from fuzzrel_gui.results.scales import from_unit
 from fuzzrel_gui.widgets import theme
-from fuzzrel_gui.widgets.priority import in_front
+from fuzzrel_gui.widgets.thread_priority import workers_paused
 
 
-def paint_chart(painter: QPainter, target: QRectF, chart: Chart, look: theme.Look = theme.LIGHT) -> QRectF:
+def paint_chart(painter: QPainter, target: QRectF, chart: Chart, colours: theme.Colours = theme.LIGHT) -> QRectF:
     """As vectors, if the painter's device keeps them. Returns the area between the axes."""
-    from fuzzrel_gui.results.plot_item import the_plot
+    from fuzzrel_gui.results.plot_item import shared_plot
 
-    return the_plot().render(painter, target, chart, look)
+    return shared_plot().render(painter, target, chart, colours)
 
 
 class PlotView(QWidget):
@@ -33,7 +33,7 @@ class PlotView(QWidget):
 
     @property
     def is_drawn(self) -> bool:
-        return bool(self._pictured) and self._pictured == (self.size(), self.devicePixelRatioF(), theme.look())
+        return bool(self._pictured) and self._pictured == (self.size(), self.devicePixelRatioF(), theme.colours())
 
     def show_chart(self, chart: Chart | None) -> None:
         self.chart, self.is_stale, self._pictured = chart, False, ()
@@ -44,19 +44,19 @@ class PlotView(QWidget):
             self.is_stale = is_stale
             self.update()
 
-    @in_front()
+    @workers_paused()
     def paintEvent(self, event: QPaintEvent) -> None:
         """Charts are drawn here, so that hidden plots and superseded results cost nothing."""
-        look, ratio = theme.look(), self.devicePixelRatioF()
+        colours, ratio = theme.colours(), self.devicePixelRatioF()
         if not self.is_drawn:
-            self._picture, self._pictured = QPixmap(self.size() * ratio), (self.size(), ratio, look)
+            self._picture, self._pictured = QPixmap(self.size() * ratio), (self.size(), ratio, colours)
             self._picture.setDevicePixelRatio(ratio)
-            self._picture.fill(QColor(look.paper))
+            self._picture.fill(QColor(colours.paper))
             with QPainter(self._picture) as painter:
                 if self.chart:
-                    self._area = paint_chart(painter, QRectF(self.rect()), self.chart, look)
+                    self._area = paint_chart(painter, QRectF(self.rect()), self.chart, colours)
                 else:
-                    painter.setPen(QColor(look.muted))
+                    painter.setPen(QColor(colours.muted))
                     painter.drawText(self.rect(), Qt.AlignmentFlag.AlignCenter, self.accessibleName())
         with QPainter(self) as painter:
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
@@ -66,7 +66,7 @@ class PlotView(QWidget):
 
     def _paint_over(self, painter: QPainter) -> None:
         if self.is_stale:
-            veil = QColor(theme.look().paper)
+            veil = QColor(theme.colours().paper)
             veil.setAlphaF(0.7)
             painter.fillRect(self.rect(), veil)
         elif self._pointer is not None and (text := self.read_out(self._pointer)):
@@ -80,17 +80,17 @@ class PlotView(QWidget):
         return chart.read_out(from_unit(chart.x, x), from_unit(chart.y, y))
 
     def _paint_read_out(self, painter: QPainter, point: QPointF, text: str) -> None:
-        look, area = theme.look(), self._area
-        painter.setPen(QPen(QColor(look.muted), 1, Qt.PenStyle.DotLine))
+        colours, area = theme.colours(), self._area
+        painter.setPen(QPen(QColor(colours.muted), 1, Qt.PenStyle.DotLine))
         painter.drawLine(QPointF(point.x(), area.top()), QPointF(point.x(), area.bottom()))
         painter.setFont(QApplication.font())
         box = painter.boundingRect(QRectF(), 0, text).adjusted(0, 0, 12, 8)
         left = point.x() + 12 if point.x() + 14 + box.width() < self.width() else max(0, point.x() - 12 - box.width())
         box.moveTo(left, max(2, point.y() - box.height() - 6))
-        painter.setPen(QColor(look.rule))
-        painter.setBrush(QColor(look.card))
+        painter.setPen(QColor(colours.rule))
+        painter.setBrush(QColor(colours.card))
         painter.drawRoundedRect(box, 4, 4)
-        painter.setPen(QColor(look.ink))
+        painter.setPen(QColor(colours.ink))
         painter.drawText(box.adjusted(6, 4, 0, 0), 0, text)
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:

@@ -12,7 +12,7 @@ from fuzzrel.core.arrays import Array
 from fuzzrel.modelling.charts import Area, Chart, Dots, Line, Rule, Text
 from fuzzrel_gui.results.scales import ticks, to_unit
 from fuzzrel_gui.widgets import theme
-from fuzzrel_gui.widgets.theme import Look
+from fuzzrel_gui.widgets.theme import Colours
 
 _STROKES = {
     "solid": Qt.PenStyle.SolidLine,
@@ -29,7 +29,7 @@ def _pen(colour: str | QColor, width: float = 1, stroke: str = "solid") -> QPen:
 
 
 class _Axis(pg.AxisItem):  # type: ignore[misc]
-    dressed_as: tuple[str, Look] | None = None
+    dressed_as: tuple[str, Colours] | None = None
 
     def boundingRect(self) -> QRectF:
         """Wider than the library's, which drops the labels at the ends."""
@@ -52,19 +52,19 @@ class Plot(pg.PlotItem):  # type: ignore[misc]
         self.setRange(xRange=(0, 1), yRange=(0, 1), padding=0)
         self._view = pg.GraphicsView(background=None)  # the axes draw nothing unless their scene has a view
         self._view.scene().addItem(self)
-        self.look = theme.LIGHT
+        self.colours = theme.LIGHT
         self._legend: list[tuple[QPointF, Area | Line | Dots]] = []
 
-    def render(self, painter: QPainter, target: QRectF, chart: Chart, look: Look) -> QRectF:
+    def render(self, painter: QPainter, target: QRectF, chart: Chart, colours: Colours) -> QRectF:
         size = QRectF(0, 0, target.width(), target.height())
-        self.look = look
-        grid = self._lay_out(chart, look, size)
+        self.colours = colours
+        grid = self._lay_out(chart, colours, size)
         painter.save()
         painter.setRenderHints(QPainter.RenderHint.Antialiasing | QPainter.RenderHint.TextAntialiasing)
         painter.translate(target.topLeft())
         painter.save()
         painter.setClipRect(self.area, Qt.ClipOperation.IntersectClip)
-        painter.strokePath(self._placed(grid), _pen(look.tint(look.muted, 0.14), 0.7))
+        painter.strokePath(self._placed(grid), _pen(colours.tint(colours.muted, 0.14), 0.7))
         filled = set[str]()
         for mark in sorted(chart.marks, key=lambda mark: not isinstance(mark, Area)):
             if not isinstance(mark, Text):
@@ -80,7 +80,7 @@ class Plot(pg.PlotItem):  # type: ignore[misc]
         painter.restore()
         return self.area
 
-    def _lay_out(self, chart: Chart, look: Look, size: QRectF) -> QPainterPath:
+    def _lay_out(self, chart: Chart, colours: Colours, size: QRectF) -> QPainterPath:
         """Returns the grid."""
         metrics = QFontMetricsF(theme.font(_TEXT))
         top = self._lay_out_legend(chart, metrics, size.width())
@@ -91,13 +91,13 @@ class Plot(pg.PlotItem):  # type: ignore[misc]
         self.layout.setContentsMargins(2, top, max(14, overhang + 4), 2)
         for side, axis, marks in (("left", chart.y, heights), ("bottom", chart.x, places)):
             item = self.getAxis(side)
-            if item.dressed_as != (axis.label, look):
-                item.dressed_as = axis.label, look
+            if item.dressed_as != (axis.label, colours):
+                item.dressed_as = axis.label, colours
                 item.setStyle(tickFont=theme.font(_TEXT), tickLength=3, hideOverlappingLabels=False)
-                item.setPen(_pen(look.muted))
-                item.setTextPen(_pen(look.muted))
+                item.setPen(_pen(colours.muted))
+                item.setTextPen(_pen(colours.muted))
                 item.label.setFont(theme.font(_TEXT))
-                item.setLabel(escape(axis.label), color=look.ink)
+                item.setLabel(escape(axis.label), color=colours.ink)
             item.setTicks([marks])
         self.getAxis("left").setWidth(left)
         self.getAxis("bottom").setHeight(37)
@@ -129,14 +129,14 @@ class Plot(pg.PlotItem):  # type: ignore[misc]
 
     def _paint_mark(self, painter: QPainter, mark: Area | Line | Dots | Rule, chart: Chart) -> None:
         """Directly, since making a scene item of each takes longer than painting it."""
-        colour = getattr(self.look, mark.hue)
+        colour = getattr(self.colours, mark.hue)
 
         def path(x: Array, y: Array) -> QPainterPath:
             return self._placed(pg.arrayToQPath(to_unit(chart.x, x), to_unit(chart.y, y), connect="finite"))
 
         if isinstance(mark, Area):
             outline = path(np.append(mark.x, mark.x[::-1]), np.append(mark.low, mark.high[::-1]))
-            painter.fillPath(outline, self.look.tint(colour, mark.depth))
+            painter.fillPath(outline, self.colours.tint(colour, mark.depth))
         elif isinstance(mark, Line):
             painter.strokePath(path(mark.x, mark.y), _pen(colour, mark.width, mark.stroke))
         elif isinstance(mark, Dots):
@@ -156,16 +156,16 @@ class Plot(pg.PlotItem):  # type: ignore[misc]
         return QRectF(self.vb.mapRectToScene(self.vb.rect()))
 
     def _paint_over(self, painter: QPainter, chart: Chart) -> None:
-        look, area = self.look, self.area
-        painter.setPen(QColor(look.ink))
+        colours, area = self.colours, self.area
+        painter.setPen(QColor(colours.ink))
         painter.setFont(theme.font(_TEXT, True))
         painter.drawText(QPointF(8, 14), chart.title)
         painter.setFont(theme.font(_TEXT))
         metrics = QFontMetricsF(painter.font())
         for corner, mark in self._legend:
-            colour, y = getattr(look, mark.hue), corner.y() + 8
+            colour, y = getattr(colours, mark.hue), corner.y() + 8
             if isinstance(mark, Area):
-                painter.fillRect(QRectF(corner.x(), y - 5, 18, 10), look.tint(colour, mark.depth))
+                painter.fillRect(QRectF(corner.x(), y - 5, 18, 10), colours.tint(colour, mark.depth))
             elif isinstance(mark, Line):
                 painter.setPen(_pen(colour, mark.width, mark.stroke))
                 painter.drawLine(QPointF(corner.x(), y), QPointF(corner.x() + 18, y))
@@ -173,11 +173,11 @@ class Plot(pg.PlotItem):  # type: ignore[misc]
                 painter.setPen(Qt.PenStyle.NoPen)
                 painter.setBrush(QColor(colour))
                 painter.drawEllipse(QPointF(corner.x() + 12, y), 2.6, 2.6)
-            painter.setPen(QColor(look.muted))
+            painter.setPen(QColor(colours.muted))
             painter.drawText(
                 corner + QPointF(23, 12), metrics.elidedText(mark.label, Qt.TextElideMode.ElideMiddle, 221)
             )
-        painter.setPen(QColor(look.ink))
+        painter.setPen(QColor(colours.ink))
         for words in (mark for mark in chart.marks if isinstance(mark, Text)):
             across, up = float(to_unit(chart.x, words.x)), float(to_unit(chart.y, words.y))
             painter.drawText(
@@ -199,14 +199,14 @@ class Plot(pg.PlotItem):  # type: ignore[misc]
                 )
             else:
                 spot = QPointF(area.right() - width - 4, y - 4 if share < 0.85 else y + 13)
-            backing = QColor(look.paper)
+            backing = QColor(colours.paper)
             backing.setAlphaF(0.75)
             painter.fillRect(QRectF(spot.x() - 2, spot.y() - 10, width + 4, 13), backing)
-            painter.setPen(QColor(getattr(look, rule.hue)))
+            painter.setPen(QColor(getattr(colours, rule.hue)))
             painter.drawText(spot, rule.text)
 
 
 @cache
-def the_plot() -> Plot:
+def shared_plot() -> Plot:
     """One serves for all charts, since it takes longer to make than to draw."""
     return Plot()

@@ -10,7 +10,7 @@ from fuzzrel.modelling.tables import Table
 from fuzzrel.reporting import charts, measure_wording, wording
 from fuzzrel.reporting.model_charts import summary_lines
 from fuzzrel_gui.results.plot import PlotView
-from fuzzrel_gui.widgets.basic import STRETCH, button, choice, column, label, row, tip
+from fuzzrel_gui.widgets.basic import STRETCH, button, column, combo_box, label, plain_tooltip, row
 from fuzzrel_gui.widgets.table_view import TableView
 
 EMPTY = Table([], [])
@@ -44,7 +44,7 @@ class CurveTab(Tab):
         self.results: Results | None = None
         self._shown: dict[PlotView, tuple[object, ...]] = {}
         self.pinned: Result | None = None
-        self.scale = choice("Quantity", {"r": "Reliability", "q": "Unreliability, log scale"})
+        self.scale = combo_box("Quantity", {"r": "Reliability", "q": "Unreliability, log scale"})
         self.scale.currentIndexChanged.connect(self.changed)
         self.pin = button("Pin", self.toggle_pin, "Keep this result on the plot, to compare later edits with")
         self.band, self.at_mission, self.life = map(
@@ -56,7 +56,9 @@ class CurveTab(Tab):
             "fit": QCheckBox("Closed form"),
         }
         for key, box in self.overlays.items():
-            box.setToolTip(tip(". ".join(measure_wording.MEANINGS.get(key, ["The Weibull fits; see the Details tab"]))))
+            box.setToolTip(
+                plain_tooltip(". ".join(measure_wording.MEANINGS.get(key, ["The Weibull fits; see the Details tab"])))
+            )
             box.toggled.connect(self.changed)
         self.overlays["fit"].setChecked(True)
         self.controls = row(self.scale, self.pin, *self.overlays.values(), STRETCH)
@@ -126,8 +128,8 @@ class TableTab(Tab):
 
     def __init__(self) -> None:
         super().__init__()
-        self.kind = choice("Rows", {"cuts": "By level α, at the mission time", "times": "By time"})
-        self.whose = choice("Results of", {"system": "The system", "selected": "The selected block"})
+        self.kind = combo_box("Rows", {"cuts": "By level α, at the mission time", "times": "By time"})
+        self.whose = combo_box("Results of", {"system": "The system", "selected": "The selected block"})
         self.caption, self.table = label("", "muted"), TableView("Results")
         for box in (self.kind, self.whose):
             box.currentIndexChanged.connect(self.changed)

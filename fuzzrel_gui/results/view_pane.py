@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QComboBox, QSizePolicy, QSplitter, QWidget
 
 from fuzzrel.reporting.views import View
 from fuzzrel_gui.results.plot import PlotView
-from fuzzrel_gui.widgets.basic import choice, column, label, refill, row
+from fuzzrel_gui.widgets.basic import column, combo_box, label, row, set_options
 from fuzzrel_gui.widgets.table_view import TableView
 
 
@@ -16,7 +16,7 @@ class ViewPane(QWidget):
         super().__init__()
         self.views: Mapping[str, View] = {}
         self.wanted = ""
-        self.list = choice("View", [])
+        self.list = combo_box("View", [])
         self.list.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToContents)
         self.list.setMaximumWidth(340 if is_wide else 2000)
         self.list.activated.connect(lambda: self.want(self.list.currentData()))
@@ -39,7 +39,7 @@ class ViewPane(QWidget):
 
     def show_views(self, views: Mapping[str, View]) -> None:
         self.views = views
-        refill(self.list, list(views), self.wanted)
+        set_options(self.list, list(views), self.wanted)
         self.list.setVisible(len(views) > 1)
         view = views.get(self.list.currentData(), View(""))
         self.text.setText(view.text)

@@ -9,7 +9,7 @@ from PySide6.QtGui import QUndoCommand, QUndoStack
 from fuzzrel.core.errors import ProjectError
 from fuzzrel.core.files import read_bytes
 from fuzzrel.project.schema import Project
-from fuzzrel_gui.widgets.priority import in_front
+from fuzzrel_gui.widgets.thread_priority import workers_paused
 
 
 def _fingerprint(path: Path) -> bytes | None:
@@ -70,12 +70,12 @@ class _Edit(QUndoCommand):
         super().__init__(what)
         self.document, self.before, self.after = document, document.project, after
 
-    @in_front()
+    @workers_paused()
     def redo(self) -> None:
         self.document.project = self.after
         self.document.changed.emit()
 
-    @in_front()
+    @workers_paused()
     def undo(self) -> None:
         self.document.project = self.before
         self.document.changed.emit()

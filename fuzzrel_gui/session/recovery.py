@@ -15,7 +15,7 @@ from fuzzrel.core.files import reason, write_atomically
 from fuzzrel.core.job import checkpoint
 from fuzzrel_gui.session.document import Document
 from fuzzrel_gui.session.worker import Worker
-from fuzzrel_gui.widgets.basic import ask, tell
+from fuzzrel_gui.widgets.basic import ask, show_message
 
 _AFTER = 250
 
@@ -95,7 +95,9 @@ class Recovery(QObject):
                         self.copy, self._lock = copy, lock
                         return True
                 except (ProjectError, OSError) as error:
-                    tell(self.window, "Unsaved work was found, but cannot be opened.", f"{error}\nIt stays at {copy}.")
+                    show_message(
+                        self.window, "Unsaved work was found, but cannot be opened.", f"{error}\nIt stays at {copy}."
+                    )
                 lock.unlock()
         return False
 

@@ -11,7 +11,7 @@ from PySide6.QtCore import QObject, Qt, Signal, SignalInstance
 
 from fuzzrel.core.errors import ProjectError
 from fuzzrel.core.job import Cancelled, Job, checkpoint, running
-from fuzzrel_gui.widgets.priority import give_way, in_front, share_the_interpreter
+from fuzzrel_gui.widgets.thread_priority import share_the_interpreter, workers_paused
 
 Work: TypeAlias = Callable[[], Iterable[object]]
 
@@ -44,7 +44,7 @@ class Worker(QObject):
         self._drop()
         number = self._number
         self.busy = True
-        self._job = Job(lambda step, share: self._progress(number, step, share), give_way=give_way)
+        self._job = Job(lambda step, share: self._progress(number, step, share), give_way=yield_to_gui)
         self._requests.put((number, self._job, work))
         if not self._thread:
             self._thread = threading.Thread(target=self._serve, args=[self._requests], name="worker", daemon=True)
@@ -96,7 +96,7 @@ class Worker(QObject):
         if number == self._number:
             self._posted.emit((number, kind, content))
 
-    @in_front()
+    @workers_paused()
     def _deliver(self, message: tuple[int, str, object]) -> None:
         number, kind, content = message
         if number != self._number:

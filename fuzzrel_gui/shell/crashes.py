@@ -41,18 +41,18 @@ class CrashDialog(QDialog):
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         self.details = QPlainTextEdit(details, readOnly=True, tabChangesFocus=True)
         self.details.setAccessibleName("Details")
-        self.copier = button("Copy the details", lambda: QGuiApplication.clipboard().setText(details))
-        self.saver = button("Save the project", lambda: self.accept() if save() else None)
+        self.copy_button = button("Copy the details", lambda: QGuiApplication.clipboard().setText(details))
+        self.save_button = button("Save the project", lambda: self.accept() if save() else None)
         note = label(where, "muted", wrap=True)
         note.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
         head = label("FuzzRel met an error that it did not expect.", bold=True)
         advice = label(
             "Your project is still open and can be saved. Results that did not finish are not shown.", wrap=True
         )
-        buttons = row(self.copier, STRETCH, self.saver, button("Continue", self.reject))
+        buttons = row(self.copy_button, STRETCH, self.save_button, button("Continue", self.reject))
         self.setLayout(column(head, advice, self.details, note, buttons, margin=14))
         self.resize(640, 380)
-        self.saver.setFocus()
+        self.save_button.setFocus()
 
 
 class CrashReporter(QObject):

@@ -10,7 +10,7 @@ from fuzzrel.core.files import reason
 from fuzzrel.project.schema import Project
 from fuzzrel_gui.dialogs.fault_tree_dialog import FaultTreeDialog
 from fuzzrel_gui.session.document import Document
-from fuzzrel_gui.widgets.basic import ask, tell
+from fuzzrel_gui.widgets.basic import ask, show_message
 from fuzzrel_gui.widgets.file_dialogs import PROJECTS, path_to_write, paths_to_read
 
 _MAX_RECENT = 8
@@ -58,7 +58,7 @@ class FileCommands:
         try:
             project = load(path)
         except ProjectError as error:
-            tell(self.window, f"{path.name} cannot be opened.", str(error))
+            show_message(self.window, f"{path.name} cannot be opened.", str(error))
             return
         if not as_copy:
             _remember(path.absolute())

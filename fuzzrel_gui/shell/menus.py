@@ -11,7 +11,7 @@ from PySide6.QtWidgets import QMenu, QToolButton, QWidget
 import fuzzrel_resources
 from fuzzrel_gui.shell.file_commands import recent_files
 from fuzzrel_gui.widgets import theme
-from fuzzrel_gui.widgets.basic import literal
+from fuzzrel_gui.widgets.basic import escape_mnemonics
 
 if TYPE_CHECKING:
     from fuzzrel_gui.shell.window import MainWindow
@@ -83,30 +83,30 @@ class Menus:
 
     def _file(self) -> None:
         window, add, menu = self.window, self._add, self._menu
-        filing, exporter = window.filing, window.exporter
-        add("new", "&New", filing.new, "Ctrl+N", "file-plus-outline", _always)
-        add("open", "&Open…", filing.choose_and_open, "Ctrl+O", "folder-open-outline", _always)
+        file_commands, exporter = window.file_commands, window.exporter
+        add("new", "&New", file_commands.new, "Ctrl+N", "file-plus-outline", _always)
+        add("open", "&Open…", file_commands.choose_and_open, "Ctrl+O", "folder-open-outline", _always)
         recent = menu.addMenu("Open &recent")
         recent.aboutToShow.connect(partial(self._list_recent, recent))
         examples = menu.addMenu("Open an e&xample")
         for title, _, path in fuzzrel_resources.examples():
-            examples.addAction(literal(title)).triggered.connect(
-                lambda _=False, path=path: filing.open(path, as_copy=True)
+            examples.addAction(escape_mnemonics(title)).triggered.connect(
+                lambda _=False, path=path: file_commands.open(path, as_copy=True)
             )
         menu.addSeparator()
-        add("save", "&Save", filing.save, "Ctrl+S", "content-save-outline")
-        add("save_as", "Save &as…", filing.save_as, "Ctrl+Shift+S")
+        add("save", "&Save", file_commands.save, "Ctrl+S", "content-save-outline")
+        add("save_as", "Save &as…", file_commands.save_as, "Ctrl+Shift+S")
         menu.addSeparator()
         add("life_data", "Import &life data…", window.commands.import_life_data, "Ctrl+I")
         add("parts", "&Import a parts list…", window.commands.import_parts)
         add("paste_parts", "Paste a parts list…", partial(window.commands.import_parts, pasted=True))
-        add("fault_tree", "Import a &fault tree…", filing.import_fault_tree, when=_always)
+        add("fault_tree", "Import a &fault tree…", file_commands.import_fault_tree, when=_always)
         menu.addSeparator()
         add("report", "&Export report…", exporter.report, "Ctrl+E", "file-pdf-box").setIconText("Report")
         add(
             "export_diagram",
             "Export &diagram…",
-            lambda: exporter.diagram(window.editor.trail.level, window.editor.trail.prefix),
+            lambda: exporter.diagram(window.editor.breadcrumb.level, window.editor.breadcrumb.prefix),
         )
         add("export_plot", "Export a &plot…", exporter.plot)
         add("export_table", "Export a &table…", exporter.table)
@@ -116,8 +116,8 @@ class Menus:
     def _list_recent(self, menu: QMenu) -> None:
         menu.clear()
         for path in recent_files():
-            menu.addAction(literal(str(path))).triggered.connect(
-                lambda _=False, path=path: self.window.filing.open(path)
+            menu.addAction(escape_mnemonics(str(path))).triggered.connect(
+                lambda _=False, path=path: self.window.file_commands.open(path)
             )
         if menu.isEmpty():
             menu.addAction("No recent files").setEnabled(False)
@@ -199,7 +199,7 @@ class Menus:
         self._menu.addSeparator()
         add("group", "&Group into a subsystem…", editor.group, "Ctrl+G", "group", blocks(1)).setIconText("Group")
         add("ungroup", "&Ungroup", editor.ungroup, "Ctrl+Shift+G", "ungroup", lambda: editor.selected_subsystem)
-        add("up", "Leave the subsyste&m", editor.go_up, "Alt+Up", when=lambda: editor.trail.stops)
+        add("up", "Leave the subsyste&m", editor.go_up, "Alt+Up", when=lambda: editor.breadcrumb.crumbs)
         add("cause", "&Common cause…", self.window.commands.common_cause, "C", when=blocks(1))
         self._menu.addSeparator()
         add("open_block", "&Open the block…", editor.open_selected, when=lambda: editor.selected_block)

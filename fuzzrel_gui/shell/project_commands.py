@@ -24,7 +24,7 @@ from fuzzrel_gui.dialogs.summary_dialog import SummaryDialog
 from fuzzrel_gui.dialogs.variables_dialog import VariablesDialog
 from fuzzrel_gui.model_forms.component_dialog import WHOLE, ComponentDialog, Described
 from fuzzrel_gui.model_forms.life_data import NEW
-from fuzzrel_gui.widgets.basic import ask, choice
+from fuzzrel_gui.widgets.basic import ask, combo_box
 from fuzzrel_gui.widgets.file_dialogs import paths_to_read
 
 
@@ -48,7 +48,7 @@ class ProjectCommands:
             )
 
     def import_parts(self, pasted: bool = False) -> None:
-        placing = choice("In the diagram", {"series": "Add them all in series", "": "Do not add them yet"})
+        placing = combo_box("In the diagram", {"series": "Add them all in series", "": "Do not add them yet"})
 
         def add(read: PartsList) -> None:
             self.document.edit(

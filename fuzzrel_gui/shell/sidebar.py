@@ -20,8 +20,8 @@ from fuzzrel.reporting import input_wording
 from fuzzrel_gui.diagram.canvas import COMPONENT_MIME
 from fuzzrel_gui.session.live import LiveAnalysis
 from fuzzrel_gui.widgets import theme
-from fuzzrel_gui.widgets.basic import STRETCH, column, holder, icon_button, label, row, tip
-from fuzzrel_gui.widgets.glyph import glyph, symbol_glyph
+from fuzzrel_gui.widgets.basic import STRETCH, column, container, icon_button, label, plain_tooltip, row
+from fuzzrel_gui.widgets.membership_icon import membership_icon, padded_icon
 
 _Index = QModelIndex | QPersistentModelIndex
 _TOP = QModelIndex()
@@ -63,7 +63,13 @@ class _Model(QAbstractListModel):
         if index.row() not in self.entries:
             self.entries[index.row()] = self.describe(self.items[index.row()])
         text, tooltip, icon = self.entries[index.row()]
-        return text if role == _ROLE.DisplayRole else icon if role == _ROLE.DecorationRole else tip(tooltip[:1500])
+        return (
+            text
+            if role == _ROLE.DisplayRole
+            else icon
+            if role == _ROLE.DecorationRole
+            else plain_tooltip(tooltip[:1500])
+        )
 
     def flags(self, index: _Index) -> Qt.ItemFlag:
         return Qt.ItemFlag.ItemIsEnabled | Qt.ItemFlag.ItemIsSelectable | Qt.ItemFlag.ItemIsDragEnabled
@@ -148,7 +154,7 @@ class Sidebar(QSplitter):
             head.addStrut(24)
             section = column(head, items)
             section.setSpacing(0)
-            self.addWidget(holder(section))
+            self.addWidget(container(section))
         self.setSizes([380, 140, 150])
         self.document.changed.connect(self.refresh)
         live.updated.connect(self._show_problems)
@@ -167,8 +173,10 @@ class Sidebar(QSplitter):
         )
 
     def _problem(self, problem: Problem) -> Entry:
-        look = theme.look()
-        icon = theme.icon("close-circle", look.danger) if self.live.problems else theme.icon("alert", look.warning)
+        colours = theme.colours()
+        icon = (
+            theme.icon("close-circle", colours.danger) if self.live.problems else theme.icon("alert", colours.warning)
+        )
         return Entry(str(problem)[:400], "Click to go there", icon)
 
 
@@ -180,12 +188,14 @@ def _component(name: str, component: Component) -> Entry:
 def _variable(name: str, variable: Variable) -> Entry:
     text = input_wording.variable_line(name, variable)
     return Entry(
-        text[:200], text, _picture(variable) if isinstance(variable, Random | Process) else glyph(variable, 36)
+        text[:200],
+        text,
+        _picture(variable) if isinstance(variable, Random | Process) else membership_icon(variable, 36),
     )
 
 
 def _picture(part: Component | Random | Process) -> QIcon:
     if symbol := _SYMBOLS.get(type(part)):
-        return symbol_glyph(symbol, 36)
+        return padded_icon(symbol, 36)
     values = list(input_wording.values_of(part).values())
-    return glyph(next((value for value in values if isinstance(value, Record)), next(iter(values), None)), 36)
+    return membership_icon(next((value for value in values if isinstance(value, Record)), next(iter(values), None)), 36)

@@ -9,11 +9,11 @@ from PySide6.QtWidgets import QCommandLinkButton, QFrame, QGridLayout, QLabel, Q
 import fuzzrel_resources
 from fuzzrel_gui.shell.file_commands import FileCommands, recent_files
 from fuzzrel_gui.widgets import theme
-from fuzzrel_gui.widgets.basic import STRETCH, column, holder, label, literal, row, tip
+from fuzzrel_gui.widgets.basic import STRETCH, column, container, escape_mnemonics, label, plain_tooltip, row
 
 
 class StartPage(QScrollArea):
-    def __init__(self, filing: FileCommands) -> None:
+    def __init__(self, file_commands: FileCommands) -> None:
         super().__init__(widgetResizable=True)
         self.setFrameShape(QFrame.Shape.NoFrame)
         logo = QLabel()
@@ -22,28 +22,28 @@ class StartPage(QScrollArea):
         head = row(logo, column(label("FuzzRel", scale=2.2, bold=True), claim), STRETCH)
         head.setSpacing(14)
         self.new = _entry("New project", "Start from an empty diagram.", "file-plus-outline")
-        self.new.clicked.connect(filing.new)
+        self.new.clicked.connect(file_commands.new)
         opener = _entry("Open…", "A .fuzzrel project file.", "folder-open-outline")
-        opener.clicked.connect(filing.choose_and_open)
+        opener.clicked.connect(file_commands.choose_and_open)
         left = column(label("Start", bold=True, scale=1.15), self.new, opener)
         for index, path in enumerate(recent_files()[:5]):
             if not index:
                 left.addSpacing(10)
                 left.addWidget(label("Recent", bold=True, scale=1.15))
             folder = self.fontMetrics().elidedText(str(path.parent), Qt.TextElideMode.ElideMiddle, 190)
-            left.addWidget(_opener(filing, path.stem[:28], folder, path, as_copy=False))
+            left.addWidget(_opener(file_commands, path.stem[:28], folder, path, as_copy=False))
         left.addStretch(1)
         examples = QGridLayout()
         examples.setAlignment(Qt.AlignmentFlag.AlignTop)
         for index, (title, line, path) in enumerate(fuzzrel_resources.examples()):
-            examples.addWidget(_opener(filing, title, line, path, as_copy=True), *divmod(index, 2))
+            examples.addWidget(_opener(file_commands, title, line, path, as_copy=True), *divmod(index, 2))
         lists = row(left, column(label("Examples", bold=True, scale=1.15), examples, grow=examples))
         lists.setStretch(0, 1)
         lists.setStretch(1, 3)
         lists.setSpacing(30)
         left.setSpacing(6)
         examples.setSpacing(6)
-        page = holder(column(head, lists, grow=lists, margin=28))
+        page = container(column(head, lists, grow=lists, margin=28))
         page.setMaximumWidth(1180)
         head.setContentsMargins(0, 0, 0, 16)
         self.setAlignment(Qt.AlignmentFlag.AlignHCenter)
@@ -52,15 +52,15 @@ class StartPage(QScrollArea):
 
 
 def _entry(title: str, line: str, icon: str) -> QCommandLinkButton:
-    entry = QCommandLinkButton(literal(title), literal(line))
-    entry.setIcon(theme.icon(icon, theme.look().accent))
+    entry = QCommandLinkButton(escape_mnemonics(title), escape_mnemonics(line))
+    entry.setIcon(theme.icon(icon, theme.colours().accent))
     entry.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
     entry.setFixedHeight(5 * entry.fontMetrics().height() // 2 + 26)
     return entry
 
 
-def _opener(filing: FileCommands, title: str, line: str, path: Path, as_copy: bool) -> QCommandLinkButton:
+def _opener(file_commands: FileCommands, title: str, line: str, path: Path, as_copy: bool) -> QCommandLinkButton:
     entry = _entry(title, line, "sitemap-outline" if as_copy else "history")
-    entry.setToolTip("" if as_copy else tip(str(path)))
-    entry.clicked.connect(lambda: filing.open(path, as_copy))
+    entry.setToolTip("" if as_copy else plain_tooltip(str(path)))
+    entry.clicked.connect(lambda: file_commands.open(path, as_copy))
     return entry

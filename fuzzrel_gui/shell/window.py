@@ -21,7 +21,7 @@ from fuzzrel_gui.shell.project_commands import ProjectCommands
 from fuzzrel_gui.shell.sidebar import Sidebar
 from fuzzrel_gui.shell.start_page import StartPage
 from fuzzrel_gui.widgets import theme
-from fuzzrel_gui.widgets.basic import button, holder, label, row, tell
+from fuzzrel_gui.widgets.basic import button, container, label, row, show_message
 
 _SLOW_AFTER = 300
 
@@ -31,12 +31,12 @@ class MainWindow(QMainWindow):
         super().__init__()
         self.document = Document(self)
         self.live = LiveAnalysis(self.document)
-        self.filing, self.exporter = FileCommands(self, self.document), Exporter(self, self.live)
+        self.file_commands, self.exporter = FileCommands(self, self.document), Exporter(self, self.live)
         self.editor, self.results = DiagramEditor(self.live), ResultsPanel(self.live)
         self.commands = ProjectCommands(self, self.editor)
         self.sidebar = Sidebar(self.live, self.commands.new_component, self.commands.variables)
-        self.start_page, self.pages = StartPage(self.filing), QStackedWidget()
-        self.recovery, self.crashes = Recovery(self, self.document), CrashReporter(self, self.filing.save)
+        self.start_page, self.pages = StartPage(self.file_commands), QStackedWidget()
+        self.recovery, self.crashes = Recovery(self, self.document), CrashReporter(self, self.file_commands.save)
         self._lit: tuple[str, ...] = ()
         self._place_parts()
         self._make_status_bar()
@@ -78,7 +78,7 @@ class MainWindow(QMainWindow):
         self.bar.setFixedSize(160, 12)
         self.cancel = button("Cancel", self.live.worker.cancel)
         self.cancel.setFixedHeight(self.fontMetrics().height() + 4)
-        self.activity = holder(row(self.step, self.bar, self.cancel))
+        self.activity = container(row(self.step, self.bar, self.cancel))
         self.statusBar().addPermanentWidget(self.activity)
         self.statusBar().setFixedHeight(self.fontMetrics().height() + 10)
         self.activity.hide()
@@ -95,17 +95,17 @@ class MainWindow(QMainWindow):
             signal.connect(self._refresh_commands)
         for signal in (document.changed, self.results.tab_changed):
             signal.connect(self._light)
-        for signal in (self.editor.trail.moved, self.results.page_shown):
+        for signal in (self.editor.breadcrumb.moved, self.results.page_shown):
             signal.connect(self._emphasise)
-        self.editor.trail.moved.connect(self._refresh_commands)
+        self.editor.breadcrumb.moved.connect(self._refresh_commands)
         canvas.escaped.connect(self._light)
         self.recovery.failed.connect(lambda text: self.statusBar().showMessage(text))
         self.live.started.connect(self._slow.start)
         self.live.worker.progressed.connect(self._show_progress)
         self.live.worker.finished.connect(self._show_activity)
         canvas.selection_changed.connect(self._selected)
-        canvas.menu_wanted.connect(self.menus.context.popup)
-        self.editor.component_wanted.connect(commands.edit_component)
+        canvas.context_menu_requested.connect(self.menus.context.popup)
+        self.editor.component_edit_requested.connect(commands.edit_component)
         sidebar.components.opened.connect(commands.edit_component)
         sidebar.variables.opened.connect(lambda name: commands.variables(("variables", name)))
         sidebar.problems.opened.connect(lambda problem: commands.go_to(problem.place))
@@ -128,15 +128,15 @@ class MainWindow(QMainWindow):
         self.menus.refresh()
 
     def _light(self, units: tuple[str, ...] = (), as_failed: bool = False) -> None:
-        self._lit, self.editor.canvas.emphasis.lit_as_failed = units, as_failed
+        self._lit, self.editor.canvas.emphasis.highlighted_as_failed = units, as_failed
         self._emphasise()
 
     def _emphasise(self) -> None:
         canvas, importance = self.editor.canvas, self.results.importance
-        lit = canvas.captions.by_block(dict.fromkeys(self._lit, 1))
+        highlighted = canvas.captions.by_block(dict.fromkeys(self._lit, 1))
         heat = canvas.captions.by_block(importance.heat() if self.results.page is importance else {})
-        if lit or (lit, heat) != (canvas.emphasis.lit or {}, canvas.emphasis.heat):
-            canvas.emphasis.lit, canvas.emphasis.heat = lit, heat
+        if highlighted or (highlighted, heat) != (canvas.emphasis.highlighted or {}, canvas.emphasis.heat):
+            canvas.emphasis.highlighted, canvas.emphasis.heat = highlighted, heat
             canvas.viewport().update()
 
     def _show_title(self) -> None:
@@ -172,10 +172,12 @@ class MainWindow(QMainWindow):
         manual.raise_()
 
     def about(self) -> None:
-        tell(self, f"FuzzRel {__version__}", "System reliability from data too few or too vague for one exact number.")
+        show_message(
+            self, f"FuzzRel {__version__}", "System reliability from data too few or too vague for one exact number."
+        )
 
     def closeEvent(self, event: QCloseEvent) -> None:
-        if not self.filing.may_discard():
+        if not self.file_commands.may_discard():
             event.ignore()
             return
         self.exporter.stop()

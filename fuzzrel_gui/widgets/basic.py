@@ -40,7 +40,7 @@ def label(text: str = "", tone: str = "", *, wrap: bool = False, scale: float = 
     return widget
 
 
-def restyle(widget: QWidget, name: str, value: object) -> None:
+def set_style_property(widget: QWidget, name: str, value: object) -> None:
     """Sets a property that the style sheet selects on."""
     if widget.property(name) != value:
         widget.setProperty(name, value)
@@ -48,20 +48,20 @@ def restyle(widget: QWidget, name: str, value: object) -> None:
         widget.style().polish(widget)
 
 
-def say(widget: QLabel, text: str, tone: str = "") -> None:
+def set_message(widget: QLabel, text: str, tone: str = "") -> None:
     widget.setText(text)
-    restyle(widget, "tone", tone)
+    set_style_property(widget, "tone", tone)
 
 
 def sentence(text: str) -> str:
     return text[:1].upper() + text[1:]
 
 
-def tip(text: str) -> str:
+def plain_tooltip(text: str) -> str:
     return f"<qt>{escape(text)}</qt>".replace("\n", "<br>") if text else ""
 
 
-def literal(text: str) -> str:
+def escape_mnemonics(text: str) -> str:
     """For menus and buttons, where & would mark a shortcut."""
     return text.replace("&", "&&")
 
@@ -69,7 +69,7 @@ def literal(text: str) -> str:
 def button(text: str, on_click: Callable[[], object], hint: str = "") -> QPushButton:
     widget = QPushButton(text)
     widget.setAutoDefault(False)
-    widget.setToolTip(tip(hint))
+    widget.setToolTip(plain_tooltip(hint))
     widget.clicked.connect(lambda: on_click())
     return widget
 
@@ -79,22 +79,22 @@ def icon_button(icon: str, name: str, on_click: Callable[[], object]) -> QToolBu
     widget.setIcon(theme.icon(icon))
     widget.setProperty("symbol", icon)
     widget.setAutoRaise(True)
-    widget.setToolTip(tip(name))
+    widget.setToolTip(plain_tooltip(name))
     widget.setAccessibleName(name)
     widget.clicked.connect(lambda: on_click())
     return widget
 
 
-def choice(name: str, options: dict[str, str] | Sequence[str], current: str | None = None) -> QComboBox:
+def combo_box(name: str, options: dict[str, str] | Sequence[str], current: str | None = None) -> QComboBox:
     """`options` maps each key to its text. The chosen key is `currentData()`."""
     widget = QComboBox()
     widget.setAccessibleName(name)
     widget.setMaxVisibleItems(20)
-    refill(widget, options, current)
+    set_options(widget, options, current)
     return widget
 
 
-def refill(widget: QComboBox, options: dict[str, str] | Sequence[str], current: object) -> None:
+def set_options(widget: QComboBox, options: dict[str, str] | Sequence[str], current: object) -> None:
     """A list that has not changed is left alone, so that it can stay open while results arrive."""
     texts = options if isinstance(options, dict) else {key: key for key in options}
     if list(texts.items()) != [(widget.itemData(i), widget.itemText(i)) for i in range(widget.count())]:
@@ -102,10 +102,10 @@ def refill(widget: QComboBox, options: dict[str, str] | Sequence[str], current: 
         for key, text in texts.items():
             widget.addItem(text, key)
     if not widget.view().isVisible():
-        choose(widget, current)
+        select_option(widget, current)
 
 
-def choose(widget: QComboBox, key: object) -> None:
+def select_option(widget: QComboBox, key: object) -> None:
     widget.setCurrentIndex(max(0, widget.findData(key)))
 
 
@@ -129,14 +129,14 @@ def column(*items: QWidget | QLayout | None, grow: object = None, margin: int = 
     return _filled(QVBoxLayout(), items, grow, margin)
 
 
-def holder(layout: QLayout) -> QWidget:
+def container(layout: QLayout) -> QWidget:
     widget = QWidget()
     widget.setLayout(layout)
     return widget
 
 
-def scrolling(layout: QLayout) -> QScrollArea:
-    area, content = QScrollArea(widgetResizable=True), holder(layout)
+def scroll_area(layout: QLayout) -> QScrollArea:
+    area, content = QScrollArea(widgetResizable=True), container(layout)
     area.setFrameShape(QScrollArea.Shape.NoFrame)
     area.setWidget(content)
     for part in (content, area.viewport()):
@@ -194,6 +194,6 @@ def ask(parent: QWidget | None, question: str, detail: str, answers: Sequence[st
     return answer
 
 
-def tell(parent: QWidget | None, what: str, why: str) -> None:
+def show_message(parent: QWidget | None, what: str, why: str) -> None:
     lines = [sentence(line) for line in why.splitlines()]
     ask(parent, what, "\n".join(lines[:8]), ["OK"], "\n".join(lines) if lines[8:] else "")

@@ -7,8 +7,8 @@ from typing import Generic, TypeVar
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QLayout, QWidget
 
-from fuzzrel_gui.widgets.basic import column, label, reveal, row, say, sentence, tab_stops
-from fuzzrel_gui.widgets.fields import Unreadable
+from fuzzrel_gui.widgets.basic import column, label, reveal, row, sentence, set_message, tab_stops
+from fuzzrel_gui.widgets.fields import InputError
 
 T = TypeVar("T")
 
@@ -58,8 +58,8 @@ class FormDialog(QDialog, Generic[T]):
     def accept(self) -> None:
         try:
             value = self.value()
-        except Unreadable as error:
-            say(self.status, sentence(str(error)), "danger")
+        except InputError as error:
+            set_message(self.status, sentence(str(error)), "danger")
             reveal(error.widget)
             return
         super().accept()

@@ -9,7 +9,16 @@ from PySide6.QtWidgets import QFormLayout, QSizePolicy, QWidget
 from fuzzrel.core.digits import exact
 from fuzzrel.formula.parser import FormulaError, tokens
 from fuzzrel.modelling.value_text import read_number
-from fuzzrel_gui.widgets.basic import column, label, literal, restyle, row, say, sentence, tip
+from fuzzrel_gui.widgets.basic import (
+    column,
+    escape_mnemonics,
+    label,
+    plain_tooltip,
+    row,
+    sentence,
+    set_message,
+    set_style_property,
+)
 from fuzzrel_gui.widgets.formula_edit import FormulaEdit
 
 T = TypeVar("T")
@@ -17,7 +26,7 @@ T = TypeVar("T")
 _LONGEST = 200_000
 
 
-class Unreadable(Exception):
+class InputError(Exception):
     """A form cannot be turned into a part of a project. `widget` is where to put that right."""
 
     def __init__(self, widget: QWidget, cause: str) -> None:
@@ -71,22 +80,22 @@ class Field(QWidget, Generic[T]):
 
     def value(self) -> T | None:
         if self.fault:
-            raise Unreadable(self, f"{self.name}: {self.fault}")
+            raise InputError(self, f"{self.name}: {self.fault}")
         return self._value
 
     def required(self) -> T:
         if (value := self.value()) is None:
-            raise Unreadable(self, f"{self.name}: this is needed")
+            raise InputError(self, f"{self.name}: this is needed")
         return value
 
     def mark(self, cause: str = "") -> None:
         """`cause` is a fault that only the analysis can see. A field not yet filled in is not scolded."""
         wrong = self.fault or (cause if self.edit.text().strip() else "")
-        say(self.note, sentence(wrong) or self.hint, "danger" if wrong else "muted")
+        set_message(self.note, sentence(wrong) or self.hint, "danger" if wrong else "muted")
         self.note.setVisible(bool(wrong or self.hint) and self.has_note)
         if not self.has_note:
-            self.edit.setToolTip(tip(sentence(wrong)))
-        restyle(self.edit, "wrong", bool(wrong))
+            self.edit.setToolTip(plain_tooltip(sentence(wrong)))
+        set_style_property(self.edit, "wrong", bool(wrong))
         named = (
             [(t.start, t.end) for t in tokens(self.edit.text()) if f'"{t.text}"' in cause.partition(";")[0]]
             if cause
@@ -136,7 +145,7 @@ def form_layout(*rows: QWidget | tuple[str, QWidget]) -> QFormLayout:
 
 
 def add_row(layout: QFormLayout, title: str, widget: QWidget) -> None:
-    caption = label(literal(title))
+    caption = label(escape_mnemonics(title))
     caption.setMinimumWidth(104)
     caption.setFixedHeight(caption.fontMetrics().height() + 9)
     caption.setBuddy(widget)

@@ -60,7 +60,7 @@ class FormulaEdit(QLineEdit):
             left, right = (min(max(origin + width(text[:end]), 2), self.width() - 2) for end in self.span)
             with QPainter(self) as painter:
                 painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-                painter.setPen(QPen(QColor(theme.look().danger), 1.2))
+                painter.setPen(QPen(QColor(theme.colours().danger), 1.2))
                 painter.drawPolyline(
                     [QPointF(x, self.height() - 5 + 2 * (i % 2)) for i, x in enumerate(range(left, right + 2, 2))]
                 )

@@ -5,9 +5,9 @@ from PySide6.QtWidgets import QToolButton
 
 from fuzzrel.modelling.value_text import read_value, write_value
 from fuzzrel.modelling.values import Value
-from fuzzrel_gui.widgets.basic import tip
+from fuzzrel_gui.widgets.basic import plain_tooltip
 from fuzzrel_gui.widgets.fields import Field
-from fuzzrel_gui.widgets.glyph import glyph
+from fuzzrel_gui.widgets.membership_icon import membership_icon
 from fuzzrel_gui.widgets.shape_dialog import ShapeDialog
 
 HOW_TO_TYPE = "Type 1000, or 900 .. 1100, or 900 .. 1000 .. 1200, or 1000 ± 10%, or a formula."
@@ -21,11 +21,13 @@ class FuzzyField(Field[Value]):
         self.picture = QToolButton()
         self.picture.setIconSize(QSize(44, 18))
         self.picture.setAccessibleName(f"Edit {name} by shape")
-        self.picture.setToolTip(tip("How the value was read. Click, or press F4, to edit it by shape or from a test."))
+        self.picture.setToolTip(
+            plain_tooltip("How the value was read. Click, or press F4, to edit it by shape or from a test.")
+        )
         self.picture.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.picture.clicked.connect(self.pop_up)
         self.line.addWidget(self.picture)
-        self.edit.setToolTip(tip(HOW_TO_TYPE))
+        self.edit.setToolTip(plain_tooltip(HOW_TO_TYPE))
         action = self.addAction("Edit by shape", "F4", self.pop_up)
         action.setShortcutContext(Qt.ShortcutContext.WidgetWithChildrenShortcut)
         self.changed.connect(self._draw)
@@ -42,7 +44,7 @@ class FuzzyField(Field[Value]):
         return self._given[1] if self.edit.text() == self._given[0] else super().value()
 
     def _draw(self) -> None:
-        self.picture.setIcon(glyph(None if self.fault else self.value()))
+        self.picture.setIcon(membership_icon(None if self.fault else self.value()))
 
     def pop_up(self) -> None:
         ShapeDialog(self, self.name, None if self.fault else self.value()).on_accept(self.set_value)

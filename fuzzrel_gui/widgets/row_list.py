@@ -8,8 +8,8 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QLineEdit, QWidget
 
 from fuzzrel.core.errors import Place
-from fuzzrel_gui.widgets.basic import STRETCH, button, column, icon_button, row, scrolling
-from fuzzrel_gui.widgets.fields import Field, Unreadable, name_field
+from fuzzrel_gui.widgets.basic import STRETCH, button, column, icon_button, row, scroll_area
+from fuzzrel_gui.widgets.fields import Field, InputError, name_field
 from fuzzrel_gui.widgets.marking import Markable
 
 T = TypeVar("T")
@@ -66,7 +66,7 @@ class RowList(QWidget, Generic[T]):
         self.rows: list[NamedRow[T]] = []
         self.list = column()
         self.list.setSpacing(4)
-        self.area = scrolling(column(self.list, STRETCH))
+        self.area = scroll_area(column(self.list, STRETCH))
         self.adder = button(f"Add a {noun}", self.add_blank)
         self.buttons = row(self.adder, STRETCH)
         self.setLayout(column(self.area, self.buttons))
@@ -130,7 +130,7 @@ class RowList(QWidget, Generic[T]):
             each.name.mark("used twice" if counts[name] > 1 else "")
         for each, name in zip(rows, names, strict=True):
             if counts[name] > 1:
-                raise Unreadable(each.name, f'two {self.section} are named "{name}"')
+                raise InputError(each.name, f'two {self.section} are named "{name}"')
         return {name: each.content() for each, name in zip(rows, names, strict=True)}
 
     def renamed(self) -> dict[str, str]:

@@ -9,10 +9,10 @@ from PySide6.QtWidgets import QLabel, QWidget
 from fuzzrel.core.digits import plain
 from fuzzrel.modelling.value_text import from_points
 from fuzzrel.modelling.values import FromTest, Interval, Trapezoidal, Trial, Value
-from fuzzrel_gui.widgets.basic import STRETCH, choice, column, label, say, sentence
+from fuzzrel_gui.widgets.basic import STRETCH, column, combo_box, label, sentence, set_message
 from fuzzrel_gui.widgets.dialog import FormDialog
-from fuzzrel_gui.widgets.fields import Field, Unreadable, form_layout, number_field, whole_field
-from fuzzrel_gui.widgets.glyph import glyph
+from fuzzrel_gui.widgets.fields import Field, InputError, form_layout, number_field, whole_field
+from fuzzrel_gui.widgets.membership_icon import membership_icon
 
 _SHAPES = {
     "exact": "Exactly known",
@@ -46,7 +46,7 @@ class ShapeDialog(FormDialog[Value]):
             "test": self.trial,
         }
         kinds: dict[type, str] = {FromTest: "test", Interval: "interval", Trapezoidal: "trapezoidal"}
-        self.shape = choice("Shape", _SHAPES, kinds.get(type(value), "triangular"))
+        self.shape = combo_box("Shape", _SHAPES, kinds.get(type(value), "triangular"))
         self.all: list[Field[Any]] = [lowest, likely[0], peak, likely[1], highest, *self.trial]
         self.form = form_layout(("Shape", self.shape), *self.all)
         self.picture, self.reading = QLabel(), label(wrap=True)
@@ -68,7 +68,7 @@ class ShapeDialog(FormDialog[Value]):
         try:
             value.number()
         except ValueError as error:
-            raise Unreadable(fields[0], str(error)) from None
+            raise InputError(fields[0], str(error)) from None
         return value
 
     def _show(self) -> None:
@@ -76,11 +76,11 @@ class ShapeDialog(FormDialog[Value]):
             self.form.setRowVisible(field, field in self.fields[self.shape.currentData()])
         try:
             value = self.value()
-            say(self.reading, "  ..  ".join(dict.fromkeys(plain(x, 4) for x in _corners(value))))
-        except Unreadable as error:
+            set_message(self.reading, "  ..  ".join(dict.fromkeys(plain(x, 4) for x in _corners(value))))
+        except InputError as error:
             value = None
-            say(self.reading, sentence(str(error)), "muted")
-        self.picture.setPixmap(glyph(value, 260, 70).pixmap(260, 70))
+            set_message(self.reading, sentence(str(error)), "muted")
+        self.picture.setPixmap(membership_icon(value, 260, 70).pixmap(260, 70))
 
 
 def _corners(value: Value | None) -> list[float]:

@@ -7,7 +7,7 @@ from PySide6.QtGui import QGuiApplication, QKeyEvent, QKeySequence
 from PySide6.QtWidgets import QHeaderView, QTableView
 
 from fuzzrel.modelling.tables import Table, text_of
-from fuzzrel_gui.widgets.basic import tip
+from fuzzrel_gui.widgets.basic import plain_tooltip
 from fuzzrel_gui.widgets.spreadsheet import delimited
 
 _Index = QModelIndex | QPersistentModelIndex
@@ -32,7 +32,7 @@ class _Model(QAbstractTableModel):
         if role == _ROLE.DisplayRole:
             return text_of(self.table.rows[index.row()][index.column()])[:2000]
         if role == _ROLE.ToolTipRole and len(text := text_of(self.table.rows[index.row()][index.column()])) > 30:
-            return tip(text[:2000])
+            return plain_tooltip(text[:2000])
         return self._alignment(index.column()) if role == _ROLE.TextAlignmentRole else None
 
     def headerData(self, section: int, orientation: Qt.Orientation, role: int = _ROLE.DisplayRole) -> Any:

@@ -11,7 +11,7 @@ SCHEMES = ("System", "Light", "Dark")
 
 
 @dataclass(frozen=True)
-class Look:
+class Colours:
     paper: str
     panel: str
     card: str
@@ -34,17 +34,17 @@ class Look:
         return QColor(red, green, blue)
 
 
-LIGHT = Look(
+LIGHT = Colours(
     "#ffffff", "#f3f4f6", "#ffffff", "#1b2430", "#5b6675", "#d5d9e0",
     "#1f62b8", "#c2570c", "#7a3fb0", "#0b7f7a", "#1a7f43", "#9a6700", "#c22a2a",
 )  # fmt: skip
-DARK = Look(
+DARK = Colours(
     "#1b1e24", "#262a32", "#2d323c", "#e6e9ee", "#a0a9b8", "#424955",
     "#6aaaff", "#f59e5b", "#c39bf0", "#4fd1c5", "#5ccb8a", "#e3b341", "#ff8080",
 )  # fmt: skip
 
 
-def look() -> Look:
+def colours() -> Colours:
     return DARK if QGuiApplication.palette().window().color().lightness() < 128 else LIGHT
 
 
@@ -59,7 +59,7 @@ def font(pixels: int, bold: bool = False) -> QFont:
 
 
 def icon(name: str, colour: str | None = None) -> QIcon:
-    return _icon(name, colour or look().ink, look().rule)
+    return _icon(name, colour or colours().ink, colours().rule)
 
 
 @cache

@@ -13,7 +13,7 @@ from fuzzrel.modelling.distributions import DISTRIBUTIONS, distribution_for
 from fuzzrel.modelling.scope import variable_name_fault
 from fuzzrel.modelling.variables import Process, Random, Variable
 from fuzzrel.reporting.input_wording import values_of
-from fuzzrel_gui.widgets.basic import button, choice, label, tell, tip
+from fuzzrel_gui.widgets.basic import button, combo_box, label, plain_tooltip, show_message
 from fuzzrel_gui.widgets.fuzzy_field import FuzzyField
 from fuzzrel_gui.widgets.marking import Markable
 from fuzzrel_gui.widgets.row_list import NamedRow, RowList
@@ -56,7 +56,7 @@ class VariableRow(NamedRow[Variable]):
         key = "wear" if isinstance(variable, Process) else "value"
         if isinstance(variable, Random):
             key = f"{variable.distribution} {distribution_for(variable.distribution, given).parameters[0].name}"
-        self.kind = choice("Kind", _KINDS, key)
+        self.kind = combo_box("Kind", _KINDS, key)
         self.kind.setFixedWidth(self.fontMetrics().horizontalAdvance(_KINDS["value"]) + 34)
         self.place(self.kind)
         self.slots: list[FuzzyField] = []
@@ -83,7 +83,7 @@ class VariableRow(NamedRow[Variable]):
                 {"": "235, or 230 .. 235 .. 250, or a formula", "location": "0"}.get(parameter, "")
             )
             caption.setText(_SHORT.get(parameter, parameter))
-            slot.edit.setToolTip(tip(_WEAR if self.kind.currentData() == "wear" else ""))
+            slot.edit.setToolTip(plain_tooltip(_WEAR if self.kind.currentData() == "wear" else ""))
             caption.setVisible(bool(parameter))
             slot.picture.setVisible(len(parameters) < 3 or not index)
         self.changed.emit()
@@ -128,4 +128,4 @@ class VariablesTable(RowList[Variable]):
         try:
             self.merge(pasted_variables(QGuiApplication.clipboard().text()))
         except ProjectError as error:
-            tell(self, "Nothing was pasted.", f"{error}\n\n{_PASTE}")
+            show_message(self, "Nothing was pasted.", f"{error}\n\n{_PASTE}")

@@ -43,7 +43,7 @@ def test_the_same_from_the_keyboard(user):
 
 def test_dragging_a_block_moves_it_on_the_grid_or_rearranges(user):
     user.start(project(PARTS))
-    x, y = user.canvas.shapes.spots["B"]
+    x, y = user.canvas.shapes.centres["B"]
     user.drag("B", QPointF(x + 2, y + 58))
     assert user.project.diagram.blocks["B"].position == (x, y + 60)
     user.drag("B", "A")
@@ -82,7 +82,7 @@ def test_a_diagram_from_safe_sets_lights_up_a_chosen_set(user):
     user.press("Return")
     assert reliability(user) == 0.97848
     user.click_row(user.tab("Minimal sets").tables["cut"], 2)
-    assert set(map(user.canvas.captions.unit, user.canvas.emphasis.lit)) == {"A", "D", "E"}
+    assert set(map(user.canvas.captions.unit, user.canvas.emphasis.highlighted)) == {"A", "D", "E"}
 
 
 @pytest.mark.parametrize("example", fuzzrel_resources.examples(), ids=lambda example: example.path.stem)

@@ -30,11 +30,11 @@ def test_a_plant_of_subsystems_with_a_common_cause(user, tmp_path):
 
     user.tab("Importance")
     assert user.canvas.emphasis.heat["Valve"] > 0
-    user.click(next(crumb for crumb in user.window.editor.trail.findChildren(QToolButton) if crumb.isVisible()))
+    user.click(next(crumb for crumb in user.window.editor.breadcrumb.findChildren(QToolButton) if crumb.isVisible()))
     assert user.canvas.captions.marks("Train 2") == ["β Common cause"]
     user.press("Ctrl+F")
     user.type("Train/Valve\n")
-    assert (user.window.editor.trail.prefix, user.canvas.selection) == ("Train/", ["Valve"])
+    assert (user.window.editor.breadcrumb.prefix, user.canvas.selection) == ("Train/", ["Valve"])
 
     user.answering(pdf := tmp_path / "plant.pdf")
     user.press("Ctrl+E")
@@ -55,7 +55,7 @@ def test_undoing_a_group_from_inside_it_leads_back_out(user):
     user.start(project({"A": fixed(0.9)}, parallel(*"ab"), units("A", "ab")))
     user.canvas.setFocus()
     user.press("Ctrl+A", "Ctrl+G", "Return", "Return", "Ctrl+Z")
-    assert (user.window.editor.trail.stops, list(user.canvas.diagram.blocks)) == ([], ["a", "b"])
+    assert (user.window.editor.breadcrumb.crumbs, list(user.canvas.diagram.blocks)) == ([], ["a", "b"])
 
 
 def test_a_standby_set(user):

@@ -55,7 +55,7 @@ def test_unsaved_work_comes_back_after_a_kill(user):
 @pytest.fixture
 def edited(user, tmp_path):
     save(project({"A": fixed(0.9), "B": fixed(0.8)}), path := tmp_path / "a.fuzzrel")
-    user.window.filing.open(path)
+    user.window.file_commands.open(path)
     user.press("Right", "Del")
     return path
 
@@ -97,10 +97,10 @@ def test_an_unexpected_error_is_shown_and_logged_and_the_work_can_be_saved(user,
         user.window.menus.actions["compute"].triggered.connect(lambda: 1 / 0)
     user.press("F5")
     user.qtbot.waitUntil(lambda: isinstance(user.dialog, CrashDialog))
-    user.click(user.dialog.copier)
+    user.click(user.dialog.copy_button)
     assert "ZeroDivisionError" in QApplication.clipboard().text()
     assert "ZeroDivisionError" in (data_folder() / "errors.log").read_text()
-    user.click(user.dialog.saver)
+    user.click(user.dialog.save_button)
     assert list(load(edited).diagram.blocks) == ["B"]
 
 
@@ -168,7 +168,9 @@ def test_edits_undo_redo_save_and_reload_change_nothing(user, tmp_path):
             chosen = editor.canvas.selected_blocks
             if name not in document.project.components and not grouping.grouping_fault(editor.diagram, chosen):
                 self.did(
-                    lambda: document.edit("group", grouping.group(document.project, editor.trail.level, chosen, name))
+                    lambda: document.edit(
+                        "group", grouping.group(document.project, editor.breadcrumb.level, chosen, name)
+                    )
                 )
 
         @precondition(lambda self: editor.selected_subsystem)
@@ -198,9 +200,9 @@ def test_edits_undo_redo_save_and_reload_change_nothing(user, tmp_path):
 
         @rule(reloads=st.booleans())
         def save(self, reloads):
-            assert window.filing.save()
+            assert window.file_commands.save()
             if reloads:
-                window.filing.open(path)
+                window.file_commands.open(path)
                 self.states, self.at = [self.states[self.at]], 0
 
         @invariant()

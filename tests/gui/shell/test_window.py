@@ -71,7 +71,7 @@ def test_a_damaged_file_leaves_the_open_project(user, tmp_path):
 def test_closing_with_unsaved_work_asks(user, tmp_path, answer, closes, blocks):
     file = tmp_path / "two.fuzzrel"
     save(project({"A": fixed(0.9), "B": fixed(0.8)}), file)
-    user.window.filing.open(file)
+    user.window.file_commands.open(file)
     user.press("Right", "Del")
     user.answering(answer)
     user.press("Ctrl+Q")

@@ -9,22 +9,22 @@ from PySide6.QtWidgets import QToolButton, QWidget
 from fuzzrel.models.subsystem import Subsystem
 from fuzzrel.project.nesting import Level, diagram_at, subsystem_of
 from fuzzrel.project.schema import Project
-from fuzzrel_gui.widgets.basic import label, literal, row
+from fuzzrel_gui.widgets.basic import escape_mnemonics, label, row
 
 _MAX_SHOWN = 6
 
 
-class Stop(NamedTuple):
+class Crumb(NamedTuple):
     block: str
     level: str
 
 
-class Trail(QWidget):
+class Breadcrumb(QWidget):
     moved = Signal()
 
     def __init__(self) -> None:
         super().__init__()
-        self.stops: list[Stop] = []
+        self.crumbs: list[Crumb] = []
         self.line = row(margin=2)
         self.line.setSpacing(0)
         self.setLayout(self.line)
@@ -32,49 +32,49 @@ class Trail(QWidget):
 
     @property
     def level(self) -> Level:
-        return self.stops[-1].level if self.stops else None
+        return self.crumbs[-1].level if self.crumbs else None
 
     @property
     def prefix(self) -> str:
-        return "".join(f"{stop.block}/" for stop in self.stops)
+        return "".join(f"{stop.block}/" for stop in self.crumbs)
 
-    def go(self, stops: list[Stop]) -> None:
-        if stops == self.stops:
+    def go(self, crumbs: list[Crumb]) -> None:
+        if crumbs == self.crumbs:
             return
-        self.stops = stops
+        self.crumbs = crumbs
         while item := self.line.takeAt(0):
             if widget := item.widget():
                 widget.hide()
                 widget.deleteLater()
-        for depth in sorted({0, *range(max(0, len(stops) - _MAX_SHOWN), len(stops))}):
+        for depth in sorted({0, *range(max(0, len(crumbs) - _MAX_SHOWN), len(crumbs))}):
             crumb = QToolButton(autoRaise=True)
-            crumb.setText(literal(stops[depth - 1].block[:30] if depth else "System"))
-            crumb.clicked.connect(partial(self.go, stops[:depth]))
+            crumb.setText(escape_mnemonics(crumbs[depth - 1].block[:30] if depth else "System"))
+            crumb.clicked.connect(partial(self.go, crumbs[:depth]))
             self.line.addWidget(crumb)
             self.line.addWidget(label("▸  ", "muted"))
-        if stops:
-            self.line.addWidget(label(stops[-1].block[:40], bold=True))
-            self.line.addWidget(label(f"    An edit here changes every use of {stops[-1].level[:40]}.", "muted"))
+        if crumbs:
+            self.line.addWidget(label(crumbs[-1].block[:40], bold=True))
+            self.line.addWidget(label(f"    An edit here changes every use of {crumbs[-1].level[:40]}.", "muted"))
         self.line.addStretch(1)
-        self.setVisible(bool(stops))
+        self.setVisible(bool(crumbs))
         self.moved.emit()
 
     def follow(self, project: Project, blocks: list[str]) -> None:
         """Goes as far down these blocks as they still lead."""
-        stops: list[Stop] = []
+        crumbs: list[Crumb] = []
         for name in blocks:
-            diagram = diagram_at(project, stops[-1].level if stops else None)
+            diagram = diagram_at(project, crumbs[-1].level if crumbs else None)
             if (level := subsystem_of(project, diagram.blocks.get(name))) is None:
                 break
-            stops.append(Stop(name, level))
-        self.go(stops)
+            crumbs.append(Crumb(name, level))
+        self.go(crumbs)
 
     def keep_valid(self, project: Project) -> None:
         """A subsystem that no block uses is opened on its own, under its own name."""
         is_alone = (
-            bool(self.stops)
-            and self.stops[0].block == self.stops[0].level
-            and self.stops[0].block not in project.diagram.blocks
+            bool(self.crumbs)
+            and self.crumbs[0].block == self.crumbs[0].level
+            and self.crumbs[0].block not in project.diagram.blocks
         )
-        if not is_alone or not all(isinstance(project.components.get(stop.level), Subsystem) for stop in self.stops):
-            self.follow(project, [stop.block for stop in self.stops])
+        if not is_alone or not all(isinstance(project.components.get(stop.level), Subsystem) for stop in self.crumbs):
+            self.follow(project, [stop.block for stop in self.crumbs])

@@ -17,13 +17,13 @@ _PAD = 6
 _LONGEST_CELL = 1500
 
 
-class Strip(NamedTuple):
+class PageItem(NamedTuple):
     """A full-width piece that is never cut."""
 
     height: float
     paint: Paint | None = None
-    keeps_next: bool = False
-    carried: "Strip | None" = None
+    keep_with_next: bool = False
+    repeated_header: "PageItem | None" = None
     """What to repeat above it at the top of a page: its table's head."""
 
 
@@ -42,7 +42,7 @@ def wrapped(text: str, face: QFont, width: float) -> list[str]:
     return lines
 
 
-def write(
+def draw_text(
     painter: QPainter, area: QRectF, text: str, face: QFont, colour: str = LIGHT.ink, right: bool = False
 ) -> None:
     painter.setFont(face)
@@ -53,44 +53,44 @@ def write(
     painter.drawText(QPointF(left, area.center().y() + 0.35 * face.pixelSize()), text)
 
 
-def rule(painter: QPainter, line: QLineF, colour: str = LIGHT.rule, width: float = 0.6) -> None:
+def draw_rule(painter: QPainter, line: QLineF, colour: str = LIGHT.rule, width: float = 0.6) -> None:
     painter.setPen(QPen(QColor(colour), width, c=Qt.PenCapStyle.FlatCap))
     painter.drawLine(line)
 
 
-class Flow:
+class PageLayout:
     def __init__(self, width: float, height: float) -> None:
         self.width, self.height = width, height
-        self.strips: list[Strip] = []
+        self.items: list[PageItem] = []
 
-    def space(self, height: float, keeps_next: bool = False) -> None:
-        self.strips.append(Strip(height, None, keeps_next))
+    def space(self, height: float, keep_with_next: bool = False) -> None:
+        self.items.append(PageItem(height, None, keep_with_next))
 
     def text(
-        self, text: str, size: int = BODY, colour: str = LIGHT.ink, *, bold: bool = False, keeps_next: bool = False
+        self, text: str, size: int = BODY, colour: str = LIGHT.ink, *, bold: bool = False, keep_with_next: bool = False
     ) -> None:
         face = font(size, bold)
         lines = wrapped(text, face, self.width)
         for index, line in enumerate(lines):
-            held = keeps_next or (len(lines) > 1 and index in (0, len(lines) - 2))
-            self.strips.append(Strip(1.45 * size, partial(write, text=line, face=face, colour=colour), held))
-        self.space(6, keeps_next)
+            held = keep_with_next or (len(lines) > 1 and index in (0, len(lines) - 2))
+            self.items.append(PageItem(1.45 * size, partial(draw_text, text=line, face=face, colour=colour), held))
+        self.space(6, keep_with_next)
 
     def heading(self, text: str) -> None:
         self.space(14)
-        self.text(text, 16, LIGHT.accent, bold=True, keeps_next=True)
+        self.text(text, 16, LIGHT.accent, bold=True, keep_with_next=True)
 
     def subheading(self, text: str) -> None:
-        self.space(4, keeps_next=True)
-        self.text(text, bold=True, keeps_next=True)
+        self.space(4, keep_with_next=True)
+        self.text(text, bold=True, keep_with_next=True)
 
     def lead(self, text: str) -> None:
         """A line that explains what follows."""
-        self.text(text, 11, LIGHT.muted, keeps_next=True)
+        self.text(text, 11, LIGHT.muted, keep_with_next=True)
 
-    def figure(self, height: float, paint: Paint, keeps_next: bool = False) -> None:
-        self.strips.append(Strip(height, paint, keeps_next))
-        self.space(8, keeps_next)
+    def figure(self, height: float, paint: Paint, keep_with_next: bool = False) -> None:
+        self.items.append(PageItem(height, paint, keep_with_next))
+        self.space(8, keep_with_next)
 
     def callout(self, lines: Sequence[str], colour: str = LIGHT.accent) -> None:
         """The first line is the verdict."""
@@ -104,7 +104,7 @@ class Flow:
             painter.fillRect(QRectF(area.left(), area.top(), 4, area.height()), QColor(colour))
             y = area.top() + 10
             for row, face in rows:
-                write(painter, QRectF(area.left() + 18, y, area.width(), 1.55 * face.pixelSize()), row, face)
+                draw_text(painter, QRectF(area.left() + 18, y, area.width(), 1.55 * face.pixelSize()), row, face)
                 y += 1.55 * face.pixelSize()
 
         self.figure(20 + sum(1.55 * face.pixelSize() for _, face in rows), paint)
@@ -115,7 +115,7 @@ class Flow:
         right = [not isinstance(cell, str) for cell in (table.rows or [table.heads])[0]]
         size, widths = self._columns(table.heads, texts, right)
 
-        def strip(cells: Sequence[str], is_head: bool = False) -> Strip:
+        def strip(cells: Sequence[str], is_head: bool = False) -> PageItem:
             face, step = font(size, is_head), 1.4 * size
             lines = [
                 [cell] if number and not is_head else wrapped(cell, face, width - 2 * _PAD + 1)[:45]
@@ -127,7 +127,7 @@ class Flow:
                 for column, width, to_right in zip(lines, widths, right, strict=True):
                     top = area.bottom() - 2.5 - step * len(column) if is_head else area.top() + 2.5
                     for index, line in enumerate(column):
-                        write(
+                        draw_text(
                             painter,
                             QRectF(x + _PAD, top + index * step, width - 2 * _PAD, step),
                             line,
@@ -135,16 +135,16 @@ class Flow:
                             right=to_right,
                         )
                     x += width
-                rule(painter, QLineF(area.bottomLeft(), area.bottomRight()), LIGHT.ink if is_head else LIGHT.rule)
+                draw_rule(painter, QLineF(area.bottomLeft(), area.bottomRight()), LIGHT.ink if is_head else LIGHT.rule)
 
-            return Strip(5 + step * max(map(len, lines)), paint, is_head)
+            return PageItem(5 + step * max(map(len, lines)), paint, is_head)
 
         head, rows = strip(table.heads, is_head=True), list(map(strip, texts))
         is_short = sum(row.height for row in rows) < 0.3 * self.height
-        self.strips.append(head)
+        self.items.append(head)
         for index, row in enumerate(rows):
             held = index < len(rows) - 1 and (is_short or index < 2 or index >= len(rows) - 3)
-            self.strips.append(row._replace(keeps_next=held, carried=head))
+            self.items.append(row._replace(keep_with_next=held, repeated_header=head))
         self.space(10)
 
     def _columns(
@@ -169,15 +169,15 @@ class Flow:
         takers = [i for i, number in enumerate(numeric) if (i > 0 if all(numeric) else not number)] or [0]
         return size, [width + (spare - lacking) / len(takers) * (i in takers) for i, width in enumerate(wanted)]
 
-    def pages(self) -> list[list[tuple[float, Strip]]]:
-        pages: list[list[tuple[float, Strip]]] = [[]]
-        y, ahead = 0.0, [0.0] * (len(self.strips) + 1)
-        for index, strip in reversed(list(enumerate(self.strips))):
-            ahead[index] = strip.height + (ahead[index + 1] if strip.keeps_next else 0)
-        for strip, needed in zip(self.strips, ahead, strict=False):
+    def pages(self) -> list[list[tuple[float, PageItem]]]:
+        pages: list[list[tuple[float, PageItem]]] = [[]]
+        y, ahead = 0.0, [0.0] * (len(self.items) + 1)
+        for index, strip in reversed(list(enumerate(self.items))):
+            ahead[index] = strip.height + (ahead[index + 1] if strip.keep_with_next else 0)
+        for strip, needed in zip(self.items, ahead, strict=False):
             if strip.paint and y and y + (needed if needed <= self.height else strip.height) > self.height:
-                pages.append([(0, strip.carried)] if strip.carried else [])
-                y = strip.carried.height if strip.carried else 0
+                pages.append([(0, strip.repeated_header)] if strip.repeated_header else [])
+                y = strip.repeated_header.height if strip.repeated_header else 0
             if strip.paint:
                 pages[-1].append((y, strip))
             y += strip.height

@@ -16,10 +16,10 @@ def _blank(width: int, height: int) -> QPixmap:
     return picture
 
 
-def symbol_glyph(name: str, width: int, height: int = 18) -> QIcon:
+def padded_icon(name: str, width: int, height: int = 18) -> QIcon:
     """For what has no membership of its own: an icon, in the same room."""
     icon = QIcon()
-    for mode, colour in ((QIcon.Mode.Normal, theme.look().accent), (QIcon.Mode.Selected, theme.look().paper)):
+    for mode, colour in ((QIcon.Mode.Normal, theme.colours().accent), (QIcon.Mode.Selected, theme.colours().paper)):
         picture = _blank(width, height)
         with QPainter(picture) as painter:
             theme.icon(name, colour).paint(painter, 0, 0, width, height)
@@ -27,19 +27,19 @@ def symbol_glyph(name: str, width: int, height: int = 18) -> QIcon:
     return icon
 
 
-def glyph(value: Value | None, width: int = 44, height: int = 18) -> QIcon:
-    look, picture = theme.look(), _blank(width, height)
+def membership_icon(value: Value | None, width: int = 44, height: int = 18) -> QIcon:
+    colours, picture = theme.colours(), _blank(width, height)
     area = QRectF(4, 2, width - 8, height - 4)
     with QPainter(picture) as painter:
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-        painter.setPen(QColor(look.muted))
+        painter.setPen(QColor(colours.muted))
         if isinstance(value, str):
             painter.setFont(theme.font(min(height - 5, 16)))
             painter.drawText(QRectF(0, 0, width, height), Qt.AlignmentFlag.AlignCenter, "ƒ(x)")
         else:
             painter.drawLine(QPointF(0, area.bottom()), QPointF(width, area.bottom()))
-            painter.setPen(QPen(QColor(look.accent), 1.4, j=Qt.PenJoinStyle.RoundJoin))
-            painter.setBrush(look.tint(look.accent, 0.25))
+            painter.setPen(QPen(QColor(colours.accent), 1.4, j=Qt.PenJoinStyle.RoundJoin))
+            painter.setBrush(colours.tint(colours.accent, 0.25))
             corners = [
                 QPointF(area.left() + x * area.width(), area.bottom() - y * area.height()) for x, y in _outline(value)
             ]
@@ -47,7 +47,7 @@ def glyph(value: Value | None, width: int = 44, height: int = 18) -> QIcon:
     icon = QIcon(picture)
     with QPainter(picture) as painter:
         painter.setCompositionMode(QPainter.CompositionMode.CompositionMode_SourceIn)
-        painter.fillRect(picture.rect(), QColor(look.paper))
+        painter.fillRect(picture.rect(), QColor(colours.paper))
     icon.addPixmap(picture, QIcon.Mode.Selected)
     return icon
 

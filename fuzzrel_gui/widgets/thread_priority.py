@@ -20,7 +20,7 @@ _last_busy, _last_pause = [0.0], [0.0]
 
 
 @contextmanager
-def in_front() -> Iterator[None]:
+def workers_paused() -> Iterator[None]:
     """Without this, each call into Qt hands the interpreter to a worker, and a frame takes ten times as long."""
     was_free = _free.is_set()
     _free.clear()
@@ -32,12 +32,12 @@ def in_front() -> Iterator[None]:
             _free.set()
 
 
-def give_way() -> None:
+def yield_to_gui() -> None:
     # Many short numpy calls each restart the interpreter's switch timer, and would starve the window's thread.
     if time.monotonic() - _last_pause[0] > _PAUSE_EVERY:
         time.sleep(1e-4)
         _last_pause[0] = time.monotonic()
-    # A dialog may have opened inside `in_front`, so the wait ends, and with it the claim.
+    # A dialog may have opened inside `workers_paused`, so the wait ends, and with it the claim.
     if not _free.is_set() and not _free.wait(_LONGEST_WAIT):
         _free.set()
 
