@@ -11,7 +11,7 @@ from PySide6.QtCore import QObject, Qt, Signal, SignalInstance
 
 from fuzzrel.core.errors import ProjectError
 from fuzzrel.core.job import Cancelled, Job, checkpoint, running
-from fuzzrel_gui.widgets.thread_priority import share_the_interpreter, workers_paused
+from fuzzrel_gui.widgets.thread_priority import share_the_interpreter, workers_paused, yield_to_gui
 
 Work: TypeAlias = Callable[[], Iterable[object]]
 
