@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QWidget
 from fuzzrel.core.digits import counted
 from fuzzrel.core.errors import ProjectError
 from fuzzrel.importers.open_psa.definitions import read_files
-from fuzzrel.importers.open_psa.importing import USUAL_MISSION, imported, top_gates
+from fuzzrel.importers.open_psa.importing import DEFAULT_MISSION_TIME, imported, top_gates
 from fuzzrel.project.schema import Project
 from fuzzrel_gui.dialogs.import_dialog import without_flags
 from fuzzrel_gui.session.worker import Worker
@@ -23,7 +23,7 @@ class FaultTreeDialog(FormDialog[Project]):
         super().__init__(parent, "Import a fault tree")
         self.definitions = cache(partial(read_files, paths))
         self.project: Project | None = None
-        self.top, self.time = combo_box("Top gate", []), number_field("Mission time (h)", USUAL_MISSION)
+        self.top, self.time = combo_box("Top gate", []), number_field("Mission time (h)", DEFAULT_MISSION_TIME)
         self.summary, self.notes = label(bold=True, wrap=True), label(wrap=True)
         self.fill(column(form_layout(("Top gate", self.top), self.time), self.summary, self.notes, STRETCH), 560, 290)
         self.worker = Worker(self)

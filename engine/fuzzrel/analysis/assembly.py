@@ -15,7 +15,7 @@ from fuzzrel.project.schema import Project
 from fuzzrel.structure.circuit import Circuit
 from fuzzrel.structure.flow import flow_circuit
 from fuzzrel.structure.function import structure
-from fuzzrel.structure.network import Network, check_nesting, idle_blocks, network
+from fuzzrel.structure.network import Network, check_nesting, irrelevant_blocks, network
 
 Causes = Mapping[str, tuple[str, ...]]
 """The units of each common cause."""
@@ -136,7 +136,7 @@ def _plant(project: Project, level: Level, prefix: str, causes: Causes) -> Plant
     built = structure(circuit, root)
     of_causes = {name: net.component_of[units[0]] for name, units in causes.items()}
     return Plant(
-        built, net.component_of, of_causes, cause_of, idle_blocks(net, set(built.events.values())), circuit, root
+        built, net.component_of, of_causes, cause_of, irrelevant_blocks(net, set(built.events.values())), circuit, root
     )
 
 

@@ -10,7 +10,7 @@ from typing import get_args
 
 from fuzzrel.cli import commands
 from fuzzrel.core.errors import ProjectError
-from fuzzrel.importers.open_psa.importing import USUAL_MISSION
+from fuzzrel.importers.open_psa.importing import DEFAULT_MISSION_TIME
 from fuzzrel.importers.tables import life_table, parts_list
 from fuzzrel.importers.tables.sheets import SEPARATORS
 from fuzzrel.importers.tables.table import DECIMALS
@@ -73,7 +73,9 @@ def _parser() -> argparse.ArgumentParser:
     command = subcommands.add_parser("import", help="make a project from an Open-PSA fault tree")
     command.add_argument("trees", nargs="+", type=Path, metavar="TREE.xml", help="the files of one model")
     command.add_argument("-o", "--output", required=True, type=Path, metavar="FILE", help="the project to write")
-    command.add_argument("--mission-time", type=float, default=USUAL_MISSION, metavar="T", help="8760 by default")
+    command.add_argument(
+        "--mission-time", type=float, default=DEFAULT_MISSION_TIME, metavar="T", help="8760 by default"
+    )
     command.add_argument("--top", metavar="GATE", help="the top gate, if there are several")
     command.set_defaults(run=commands.import_tree)
 

@@ -22,7 +22,7 @@ class Module(NamedTuple):
     inputs: dict[int, int]
 
 
-class Effect(NamedTuple):
+class Sensitivity(NamedTuple):
     """The system's Q with a unit failed and with it perfect, and their difference, each in its own right."""
 
     failed: float
@@ -72,19 +72,21 @@ class Structure:
             done[node] = bdd.reliability(partial(_input, take, inputs))
         return take(self.root)
 
-    def effects(self, of_event: Callable[[str], Pair]) -> dict[str, Effect]:
+    def sensitivities(self, of_event: Callable[[str], Pair]) -> dict[str, Sensitivity]:
         """From the root down: a module's own effect, and what each of its inputs does to the module."""
         known = {node: of_event(name) for node, name in self.events.items()}
         for node, (bdd, inputs) in self.modules.items():
             known[node] = bdd.probability(partial(_input, known.__getitem__, inputs))
-        found = {self.root: Effect(1, 0, 1)}
+        found = {self.root: Sensitivity(1, 0, 1)}
         for node, (bdd, inputs) in reversed(self.modules.items()):
             failed, perfect, difference = found[node]
             forced = bdd.forced(
                 {level: (known[below][0].item(), known[below][1].item()) for level, below in inputs.items()}
             )
             for level, (r1, q1, r0, q0, own) in forced.items():
-                found[inputs[level]] = Effect(q1 * failed + r1 * perfect, q0 * failed + r0 * perfect, own * difference)
+                found[inputs[level]] = Sensitivity(
+                    q1 * failed + r1 * perfect, q0 * failed + r0 * perfect, own * difference
+                )
         return {name: found[node] for node, name in self.events.items()}
 
 

@@ -157,7 +157,7 @@ def _join_fans(net: Network, sources_of: Mapping[str, Collection[str]]) -> None:
             net.graph.add_edges_from([*product(sources, [joint]), *product([joint], targets)])
 
 
-def idle_blocks(net: Network, relevant: set[str]) -> list[Problem]:
+def irrelevant_blocks(net: Network, relevant: set[str]) -> list[Problem]:
     """Warnings for the blocks that cannot affect the system in any of their uses, given the units that can."""
     off_path = 'flow cannot pass through it on its way to "out", so it has no effect'
     bypassed = "the system works or fails whatever this unit does; flow never needs to pass through it"

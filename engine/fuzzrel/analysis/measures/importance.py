@@ -16,7 +16,7 @@ from fuzzrel.estimation.importance_sampling import importance_sample
 from fuzzrel.fuzzy.cuts import AlphaCuts, FuzzyInput
 from fuzzrel.modelling.model import ComponentModel, Survival
 from fuzzrel.sampling.sample import REPLICATES, jackknife_error
-from fuzzrel.structure.function import Effect
+from fuzzrel.structure.function import Sensitivity
 
 ROUGH_PERCENT = 10
 
@@ -43,7 +43,7 @@ def importance(solved: Solution, time: float) -> tuple[dict[str, Importance], li
         q, effects, rough = _joint_effects(joint, t, {unit: edges[model] for unit, model in joint.rest.items()})
     else:
         q, rough = _at_peak(solved.whole, t).q.item(), []
-        effects = system.plant.structure.effects(lambda unit: edges[system.model_of[unit]])
+        effects = system.plant.structure.sensitivities(lambda unit: edges[system.model_of[unit]])
     found = {}
     with np.errstate(all="ignore"):
         for unit in (*system.plant.component_of, *system.plant.causes):
@@ -60,7 +60,7 @@ def _at_peak(model: ComponentModel, t: Array) -> Survival:
 
 def _joint_effects(
     joint: JointEstimator, t: Array, rest: dict[str, Survival]
-) -> tuple[float, dict[str, Effect], list[str]]:
+) -> tuple[float, dict[str, Sensitivity], list[str]]:
     """Q, each unit's effect, and the units whose effect is only rough.
 
     Each unit is forced to fail, and then to work, on a sample aimed at the units' failures as well as the system's.
@@ -82,7 +82,7 @@ def _joint_effects(
     failed, perfect = (sums[:, :, 1] / sums.sum(axis=2)).transpose(1, 2, 0)
     found = np.stack([failed, perfect, np.maximum(failed - perfect, 0)], axis=2)
     is_rough = (jackknife_error(found) > ROUGH_PERCENT / 100 * found[0]).any(axis=1)
-    effects = {unit: Effect(*effect) for unit, effect in zip(units, found[0].tolist(), strict=True)}
+    effects = {unit: Sensitivity(*effect) for unit, effect in zip(units, found[0].tolist(), strict=True)}
     return float(whole[1, 0] / whole[:, 0].sum()), effects, list(compress(units, is_rough))
 
 

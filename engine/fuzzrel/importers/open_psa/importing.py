@@ -11,7 +11,7 @@ from fuzzrel.models.probability import Probability
 from fuzzrel.project.schema import Analysis, Project
 from fuzzrel.structure.circuit import ALWAYS, NEVER
 
-USUAL_MISSION = 8760.0
+DEFAULT_MISSION_TIME = 8760.0
 
 
 def top_gates(definitions: Definitions) -> list[Definition]:
@@ -22,7 +22,7 @@ def top_gates(definitions: Definitions) -> list[Definition]:
     return [gate for gate in gates if gate not in used] or gates[:1]
 
 
-def imported(definitions: Definitions, mission_time: float = USUAL_MISSION, top: str | None = None) -> Project:
+def imported(definitions: Definitions, mission_time: float = DEFAULT_MISSION_TIME, top: str | None = None) -> Project:
     """Its notes say what was assumed."""
     analysis = Analysis().replace(times=(mission_time,), mission_time=mission_time)
     check_settings(analysis)
