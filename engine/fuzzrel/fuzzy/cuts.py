@@ -1,4 +1,4 @@
-"""Unknowns, and the batches of α-cuts over which results are ranged."""
+"""The fuzzy inputs of a project, and batches of α-cuts over which the bounds of a result are computed."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
@@ -27,10 +27,10 @@ class FuzzyInput(NamedTuple):
 
 @dataclass(frozen=True)
 class AlphaCuts:
-    """Rows that each ask for one edge, upper or lower, of a result at one level α.
+    """Rows that each ask for one bound, upper or lower, of a result at one level α.
 
-    Every array is a column, so that it broadcasts against a row of times. A pinned unknown has the
-    given value instead of ranging over its cut.
+    Every array has the shape (rows, 1), so that it broadcasts against a row of times. A fuzzy input in `pinned`
+    is fixed at the given value instead of ranging over its cut.
     """
 
     alpha: Array
@@ -39,18 +39,21 @@ class AlphaCuts:
 
     @staticmethod
     def both_bounds(levels: Sequence[float] | Array) -> "AlphaCuts":
-        """The lower edge at each level, then the upper edge at each."""
+        """Rows for the lower bound at each level, then for the upper bound at each."""
         alpha = np.tile(floats(levels), 2)[:, None]
-        return AlphaCuts(alpha, (np.arange(len(alpha)) >= len(levels))[:, None])
+        is_upper = np.arange(len(alpha)) >= len(levels)
+        return AlphaCuts(alpha, is_upper[:, None])
 
     @staticmethod
     def at_peak(rows: int = 1) -> "AlphaCuts":
+        """Rows in which every fuzzy input is at the midpoint of its core."""
         return AlphaCuts(np.full((rows, 1), CORE_MIDPOINT), np.zeros((rows, 1), dtype=bool))
 
     def __len__(self) -> int:
         return len(self.alpha)
 
     def of(self, unknown: FuzzyInput) -> tuple[Array, Array]:
+        """The low and the high end of a fuzzy input's cut, each (rows, 1)."""
         if self.pinned and unknown in self.pinned:
             return self.pinned[unknown], self.pinned[unknown]
         return unknown.number.cut(self.alpha)
@@ -60,11 +63,21 @@ class AlphaCuts:
         return ~self.upper
 
     def blend(self, highest: Mask) -> Array:
-        """What each row takes of a trapezoid's four corners, for the high or the low end of its cut."""
-        if (key := highest.tobytes()) not in self._blends:
-            inside, high = self.alpha > 1, highest
-            foot, top = np.where(inside, 0, 1 - self.alpha), np.where(inside, 0.5, self.alpha)
-            self._blends[key] = np.hstack([foot * ~high, top * (~high | inside), top * (high | inside), foot * high])
+        """Weights, (rows, 4), of a trapezoid's corners (a, b, c, d) that give one end of each row's cut.
+
+        The high end, where `highest`, is α c + (1 − α) d; the low end is (1 − α) a + α b.
+        At `CORE_MIDPOINT` both are (b + c) / 2.
+        """
+        key = highest.tobytes()
+        if key not in self._blends:
+            is_midpoint = self.alpha > 1
+            support_weight = np.where(is_midpoint, 0, 1 - self.alpha)
+            core_weight = np.where(is_midpoint, 0.5, self.alpha)
+            a = np.where(highest, 0, support_weight)
+            b = np.where(~highest | is_midpoint, core_weight, 0)
+            c = np.where(highest | is_midpoint, core_weight, 0)
+            d = np.where(highest, support_weight, 0)
+            self._blends[key] = np.hstack([a, b, c, d])
         return self._blends[key]
 
     @cached_property
@@ -72,7 +85,7 @@ class AlphaCuts:
         return {}
 
     def box(self, unknowns: Sequence[FuzzyInput]) -> tuple[Array, Array]:
-        """The lowest and highest corners, by row and unknown."""
+        """The low and the high ends of the cuts of several fuzzy inputs, each (rows, inputs)."""
         low, high = zip(*map(self.of, unknowns), strict=True)
         return np.hstack(low), np.hstack(high)
 
@@ -80,7 +93,6 @@ class AlphaCuts:
         return AlphaCuts(self.alpha[rows], self.upper[rows], {u: values[rows] for u, values in self.pinned.items()})
 
     def pin(self, unknowns: Sequence[FuzzyInput], values: Array) -> "AlphaCuts":
-        """The same rows with `values`, by row and unknown, fixed."""
-        return AlphaCuts(
-            self.alpha, self.upper, {**self.pinned, **{u: values[:, i, None] for i, u in enumerate(unknowns)}}
-        )
+        """The same rows with the fuzzy inputs fixed at `values`, (rows, inputs)."""
+        fixed = {unknown: values[:, i, None] for i, unknown in enumerate(unknowns)}
+        return AlphaCuts(self.alpha, self.upper, {**self.pinned, **fixed})

@@ -10,14 +10,18 @@ import scipy
 from fuzzrel.core.arrays import Array, floats
 
 CORE_MIDPOINT = 2.0
-"""A level inside α = 1, whose cut is the peak alone. With it, peak values need no code of their own."""
+"""A sentinel given in place of a level α: it selects the midpoint of the core, which is the cut at α = 1.
+
+It is not a degree of membership. Code recognises it by α > 1, and its cut is the single value `FuzzyNumber.peak`,
+so that the code which computes bounds computes the result at the peaks too.
+"""
 
 Corner: TypeAlias = tuple[float, float]
 """A value and its degree of membership."""
 
 
 class FuzzyNumber(NamedTuple):
-    """Two flanks, each a list of corners from the edge of the support up to degree 1."""
+    """The two flanks of a membership function, each as corners from one end of the support up to degree 1."""
 
     left: tuple[Corner, ...]
     right: tuple[Corner, ...]
@@ -28,7 +32,7 @@ class FuzzyNumber(NamedTuple):
 
     @property
     def peak(self) -> float:
-        """The middle of the α = 1 cut."""
+        """The midpoint of the core, which is the cut at α = 1."""
         return self.left[-1][0] / 2 + self.right[-1][0] / 2
 
     @property
@@ -43,24 +47,30 @@ class FuzzyNumber(NamedTuple):
         return (a, b, c, d) if a < b and c < d and len(left) == len(right) == 2 else ()
 
     def cut(self, alpha: Array) -> tuple[Array, Array]:
-        """The least and greatest x with membership at least α; the support at α = 0."""
-        inside = alpha > 1
-        low, high = (np.where(inside, self.peak, _flank_at(flank, alpha)) for flank in (self.left, self.right))
+        """The α-cut: the least and greatest x with membership at least α, each in the shape of `alpha`.
+
+        At α = 0 it is the support, and at `CORE_MIDPOINT` both ends are the peak.
+        """
+        is_midpoint = alpha > 1
+        low = np.where(is_midpoint, self.peak, _flank_at(self.left, alpha))
+        high = np.where(is_midpoint, self.peak, _flank_at(self.right, alpha))
         return low, high
 
 
 def _flank_at(flank: tuple[Corner, ...], alpha: Array) -> Array:
+    """x = (1 − w) x₀ + w x₁ with w = (α − α₀) / (α₁ − α₀), between the corners (x₀, α₀) and (x₁, α₁) around α."""
     if len(flank) == 2:
         (foot, _), (top, _) = flank
         return floats(np.full(alpha.shape, top) if foot == top else (1 - alpha) * foot + alpha * top)
     x, degree = floats(flank).T
-    # On a level stretch the cut reaches to its outer end, which np.interp would not promise.
+    # Where the membership is constant the cut reaches to its outer end, which np.interp would not promise.
     above = np.clip(np.searchsorted(degree, alpha), 1, len(x) - 1)
     share = np.minimum((alpha - degree[above - 1]) / (degree[above] - degree[above - 1]), 1)
     return floats((1 - share) * x[above - 1] + share * x[above])
 
 
 def trapezoid(a: float, b: float, c: float, d: float) -> FuzzyNumber:
+    """The fuzzy number with support [a, d] and core [b, c]."""
     if not a <= b <= c <= d:
         raise ValueError("the numbers are out of order; they must run from lowest to highest")
     return FuzzyNumber(((a, 0.0), (b, 1.0)), ((d, 0.0), (c, 1.0)))
@@ -80,6 +90,7 @@ def from_outline(corners: Sequence[Corner]) -> FuzzyNumber:
 
 
 def _flank(corners: Sequence[Corner]) -> tuple[Corner, ...]:
+    """The corners up to the first of degree 1, starting from degree 0."""
     degrees = [degree for _, degree in corners]
     first = next(i for i, degree in enumerate(degrees) if degree > 0)
     return ((corners[max(first - 1, 0)][0], 0.0), *corners[first : degrees.index(1) + 1])
@@ -98,5 +109,6 @@ def from_test(failures: int, exposure: float, confidence: float) -> FuzzyNumber:
         raise ValueError("the confidence of a test must be at least 0.5 and below 1")
     if failures == 0:
         return trapezoid(0, 0, 0, float(scipy.special.gammaincinv(1, confidence)) / exposure)
-    low, high = (float(scipy.special.gammaincinv(failures, (1 + sign * confidence) / 2)) / exposure for sign in (-1, 1))
+    low = float(scipy.special.gammaincinv(failures, (1 - confidence) / 2)) / exposure
+    high = float(scipy.special.gammaincinv(failures, (1 + confidence) / 2)) / exposure
     return trapezoid(low, failures / exposure, failures / exposure, high)
