@@ -1,4 +1,4 @@
-"""What each operator does: to numbers, to intervals, and the interval of its slope in each operand."""
+"""The operators of formulas, each with its value, its interval extension and enclosures of its derivatives."""
 
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
@@ -16,6 +16,8 @@ _ZERO, _MINUS_ONE = point(0.0), point(-1.0)
 
 
 class Operator(NamedTuple):
+    """`apply` takes arrays. `enclose` takes intervals, as does `slopes`, which encloses each partial derivative."""
+
     apply: Callable[..., Array]
     enclose: Callable[..., Interval]
     slopes: Callable[..., Sequence[Interval]]
@@ -32,6 +34,8 @@ def _rising(f: Callable[[Array], Array], slope: Callable[[Interval], Interval], 
 
 
 def _comparison(tie: float) -> Operator:
+    """a < b or a <= b as the margin b − a + tie, which is positive where the comparison holds."""
+
     def margin(a: Array, b: Array) -> Array:
         return b - a + tie
 
@@ -40,8 +44,11 @@ def _comparison(tie: float) -> Operator:
     )
 
 
-def _least_slopes(a: Interval, b: Interval) -> list[Interval]:
-    return [Interval(floats(x.high < y.low), floats(x.low <= y.high)) for x, y in ((a, b), (b, a))]
+def _min_slopes(a: Interval, b: Interval) -> list[Interval]:
+    """The slope of min(a, b) in an operand: 1 if it is surely the smaller, 0 if surely the larger, else [0, 1]."""
+    by_a = Interval(floats(a.high < b.low), floats(a.low <= b.high))
+    by_b = Interval(floats(b.high < a.low), floats(b.low <= a.high))
+    return [by_a, by_b]
 
 
 def _where(margin: Array, a: Array, b: Array) -> Array:
@@ -49,33 +56,40 @@ def _where(margin: Array, a: Array, b: Array) -> Array:
 
 
 def _where_slopes(margin: Interval, a: Interval, b: Interval) -> list[Interval]:
+    """Where the condition may change, the jump a − b counts as an unbounded slope of its sign in the margin."""
     holds, fails = margin.low > 0, margin.high < 0
     jump = iv.multiply(iv.subtract(a, b), Interval(floats(0), floats(np.inf)))
-    first, second = Interval(floats(holds), floats(~fails)), Interval(floats(fails), floats(~holds))
-    return [iv.choose(holds | fails, _ZERO, jump), first, second]
+    by_a = Interval(floats(holds), floats(~fails))
+    by_b = Interval(floats(fails), floats(~holds))
+    return [iv.choose(holds | fails, _ZERO, jump), by_a, by_b]
 
 
 def _power_slopes(a: Interval, b: Interval) -> list[Interval]:
+    """∂(aᵇ)/∂a = b aᵇ⁻¹ and ∂(aᵇ)/∂b = aᵇ log a."""
     by_base = iv.multiply(b, iv.power(a, iv.subtract(b, ONE)))
     pole = (a.low < 0) & (a.high > 0) & (b.low < 0)
     return [iv.choose(pole, EVERYTHING, by_base), iv.multiply(iv.power(a, b), iv.log(a))]
 
 
 def _divide_slopes(a: Interval, b: Interval) -> list[Interval]:
+    """∂(a/b)/∂a = 1 / b and ∂(a/b)/∂b = −a / b²."""
     # Across a pole the slope keeps its sign while the function jumps back.
     pole = (b.low < 0) & (b.high > 0)
     return [iv.reciprocal(b), iv.choose(pole, EVERYTHING, iv.negate(iv.divide(a, iv.square(b))))]
 
 
 def _tan_slope(a: Interval) -> Interval:
+    """1 + tan² a, or the whole line across a pole."""
     return iv.choose(np.isinf(iv.tan(a).low), EVERYTHING, iv.add(ONE, iv.square(iv.tan(a))))
 
 
 def _log_slope(a: Interval) -> Interval:
+    """1 / a, for a ≥ 0."""
     return iv.reciprocal(Interval(np.maximum(a.low, 0), np.maximum(a.high, 0)))
 
 
 def _asin_slope(a: Interval) -> Interval:
+    """1 / √(1 − a²)."""
     return iv.reciprocal(iv.sqrt(iv.subtract(ONE, iv.square(a))))
 
 
@@ -84,6 +98,7 @@ def _cosh(a: Interval) -> Interval:
 
 
 def _floor_slope(a: Interval) -> Interval:
+    """0 between two integers, and [0, ∞] across one."""
     return Interval(floats(0), np.where(np.floor(a.low) == np.floor(a.high), 0, np.inf))
 
 
@@ -95,9 +110,9 @@ OPERATORS: dict[str, Operator] = {
     "^": Operator(np.power, iv.power, _power_slopes),
     "<": _comparison(-TIE),
     "<=": _comparison(TIE),
-    "min": Operator(np.minimum, lambda a, b: Interval(*map(np.minimum, a, b)), _least_slopes),
+    "min": Operator(np.minimum, lambda a, b: Interval(*map(np.minimum, a, b)), _min_slopes),
     "max": Operator(
-        np.maximum, lambda a, b: Interval(*map(np.maximum, a, b)), lambda a, b: _least_slopes(*map(iv.negate, (a, b)))
+        np.maximum, lambda a, b: Interval(*map(np.maximum, a, b)), lambda a, b: _min_slopes(*map(iv.negate, (a, b)))
     ),
     "where": Operator(
         _where, lambda m, a, b: iv.choose(m.low > 0, a, iv.choose(m.high < 0, b, iv.hull(a, b))), _where_slopes

@@ -1,4 +1,4 @@
-"""The grammar of formulas."""
+"""Reads the text of a formula into terms, or says where and why it cannot be read."""
 
 import math
 import re
@@ -10,7 +10,7 @@ from typing import NamedTuple
 from fuzzrel.core.errors import suggestion
 
 LONGEST = 100_000
-DEEPEST = 100
+MAX_DEPTH = 100
 
 _ONE_ARGUMENT = "sqrt exp expm1 log log1p log10 sin cos tan asin acos atan sinh cosh tanh radians degrees abs floor"
 FUNCTIONS = (*_ONE_ARGUMENT.split(), "min", "max", "where")
@@ -21,8 +21,9 @@ _TOKEN = re.compile(
     r"|(?P<word>[^\s\-+*/^(),<>=!.;:%&|'\"\[\]{}]+)|(?P<other>\S)"
 )
 _COMPARISONS = ("<", "<=", ">", ">=")
-_BINDING = {"or": 1, "and": 2, **dict.fromkeys(_COMPARISONS, 4), "+": 5, "-": 5, "*": 6, "/": 6, "^": 8}
-_NOT, _SIGN = 3, 7
+_PRECEDENCE = {"or": 1, "and": 2, **dict.fromkeys(_COMPARISONS, 4), "+": 5, "-": 5, "*": 6, "/": 6, "^": 8}
+_NOT_PRECEDENCE = 3
+_SIGN_PRECEDENCE = 7
 
 
 class FormulaError(ValueError):
@@ -90,6 +91,7 @@ class _Parser:
     """Precedence climbing. Only brackets and prefix operators recurse, so a long sum is no deeper than a short one."""
 
     def __init__(self, text: str) -> None:
+        # The unread tokens, as a stack with the next one on top.
         self.ahead = [Token("end", "", len(text), len(text)), *reversed(tokens(text))]
         self.terms: list[Term] = []
         self.names: list[Token] = []
@@ -103,28 +105,31 @@ class _Parser:
             raise self.unexpected(self.ahead[-1], "an operator")
         return Formula(tuple(self.terms), result.is_condition, tuple(self.names))
 
-    def expression(self, weakest: int) -> _Operand:
+    def expression(self, min_precedence: int) -> _Operand:
+        """Reads on while the operators have a precedence above `min_precedence`."""
         self.depth += 1
-        if self.depth > DEEPEST:
-            raise self.fault(self.ahead[-1], f"the formula is nested more than {DEEPEST} deep")
+        if self.depth > MAX_DEPTH:
+            raise self.fault(self.ahead[-1], f"the formula is nested more than {MAX_DEPTH} deep")
         left = self.operand()
-        while _BINDING.get(self.ahead[-1].text, -1) > weakest:
+        while _PRECEDENCE.get(self.ahead[-1].text, -1) > min_precedence:
             left = self.comparison(left) if self.ahead[-1].text in _COMPARISONS else self.binary(left)
         self.depth -= 1
         return left
 
     def binary(self, left: _Operand) -> _Operand:
+        """On margins, `and` is the minimum and `or` the maximum. `^` groups from the right."""
         token = self.ahead.pop()
-        right = self.expression(_SIGN - 1 if token.text == "^" else _BINDING[token.text])
+        right = self.expression(_SIGN_PRECEDENCE - 1 if token.text == "^" else _PRECEDENCE[token.text])
         logical = token.text in ("and", "or")
         self.require(token, logical, left, right)
         return self.add({"and": "min", "or": "max"}.get(token.text, token.text), left, right, is_condition=logical)
 
     def comparison(self, left: _Operand) -> _Operand:
+        """A chain such as a < b < c means a < b and b < c."""
         result = None
         while self.ahead[-1].text in _COMPARISONS:
             token = self.ahead.pop()
-            right = self.expression(_BINDING[token.text])
+            right = self.expression(_PRECEDENCE[token.text])
             self.require(token, False, left, right)
             pair = (left, right) if token.text[0] == "<" else (right, left)
             margin = self.add(token.text.replace(">", "<"), *pair, is_condition=True)
@@ -140,7 +145,7 @@ class _Parser:
                 raise self.fault(token, f"{token.text[:30]} overflows")
             return self.add("number", text=token.text)
         if token.text in ("-", "+", "not"):
-            inner = self.expression(_NOT if token.text == "not" else _SIGN)
+            inner = self.expression(_NOT_PRECEDENCE if token.text == "not" else _SIGN_PRECEDENCE)
             self.require(token, token.text == "not", inner)
             return inner if token.text == "+" else self.add("negate", inner, is_condition=inner.is_condition)
         if token.text == "(":

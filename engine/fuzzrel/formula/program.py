@@ -39,6 +39,8 @@ class Step(NamedTuple):
 
 @dataclass(frozen=True)
 class Program:
+    """Steps in the order of evaluation. The last one is the result."""
+
     steps: tuple[Step, ...]
 
     @cached_property
@@ -54,12 +56,13 @@ class Program:
         return tuple(leaf for leaf in self.inputs if isinstance(leaf, Draw))
 
     @cached_property
-    def _spent_after(self) -> dict[int, list[int]]:
+    def _freed_after(self) -> dict[int, list[int]]:
+        """For each step, the earlier steps whose values it is the last to use."""
         last_use = {i: index for index, step in enumerate(self.steps) for i in step.operands}
-        spent: dict[int, list[int]] = {}
+        freed: dict[int, list[int]] = {}
         for i, index in last_use.items():
-            spent.setdefault(index, []).append(i)
-        return spent
+            freed.setdefault(index, []).append(i)
+        return freed
 
     def __call__(self, inputs: Mapping[Any, Array]) -> Array:
         """The result for inputs that broadcast together. It is NaN where the formula is undefined."""
@@ -68,7 +71,7 @@ class Program:
     def values(
         self, inputs: Mapping[Any, Array], kept: Container[int] = (), skipped: Container[int] = ()
     ) -> dict[int, Array]:
-        """By step. A value that is not `kept` is freed after its last use."""
+        """The values of the steps, by index. One that is not `kept` is freed after its last use."""
         values: dict[int, Array] = {}
         with np.errstate(all="ignore"):
             for index, (operator, operands, leaf) in enumerate(self.steps):
@@ -78,26 +81,31 @@ class Program:
                     values[index] = floats(leaf) if isinstance(leaf, float) else inputs[leaf]
                     continue
                 values[index] = operator.apply(*[values[i] for i in operands])
-                for i in self._spent_after.get(index, ()):
+                for i in self._freed_after.get(index, ()):
                     if i not in kept:
                         del values[i]
         return values
 
     def rewritten(self, rewrite: Callable[["Builder", int, Step], int | None]) -> "Program":
         """`rewrite` gets each step, with its operands already in the builder, and may add another in its place."""
-        builder, moved = Builder(), list[int]()
+        builder = Builder()
+        new_index: list[int] = []
         for index, step in enumerate(self.steps):
-            step = step._replace(operands=tuple(moved[i] for i in step.operands))
+            step = step._replace(operands=tuple(new_index[i] for i in step.operands))
             new = rewrite(builder, index, step)
-            moved.append(builder.add(step) if new is None else new)
-        return builder.program(moved[-1])
+            new_index.append(builder.add(step) if new is None else new)
+        return builder.program(new_index[-1])
 
     def substituted(self, programs: Mapping[Any, "Program"]) -> "Program":
         """With some inputs replaced by formulas."""
         return self.rewritten(lambda new, _, step: new.include(programs[step.leaf]) if step.leaf in programs else None)
 
     def enclose(self, inputs: Mapping[Any, Interval], by: Sequence[Hashable] = ()) -> tuple[Interval, list[Interval]]:
-        """Intervals that enclose the result and its slope in each input of `by` (the chain rule, run backwards)."""
+        """Intervals that enclose the result and its partial derivative in each input of `by`.
+
+        This is reverse-mode automatic differentiation in interval arithmetic: ∂f/∂x = Σ ∂f/∂y · ∂y/∂x,
+        over the steps y that take x as an operand.
+        """
         values: list[Interval] = []
         wanted = set(by)
         depends: list[bool] = []
@@ -112,19 +120,28 @@ class Program:
             found: dict[Hashable, Interval] = {}
             for index in reversed(range(len(values))):
                 operator, operands, leaf = self.steps[index]
-                if depends[index] and not operator:
+                if not depends[index]:
+                    continue
+                if not operator:
                     found[leaf] = slopes[index]
-                elif depends[index] and operator:
-                    for i, slope in zip(operands, operator.slopes(*[values[i] for i in operands]), strict=True):
-                        if depends[i]:
-                            part = iv.multiply(slopes[index], iv.widened(*slope))
-                            slopes[i] = iv.add(slopes[i], part) if i in slopes else part
+                    continue
+                partials = operator.slopes(*[values[i] for i in operands])
+                for i, slope in zip(operands, partials, strict=True):
+                    if depends[i]:
+                        part = iv.multiply(slopes[index], iv.widened(*slope))
+                        slopes[i] = iv.add(slopes[i], part) if i in slopes else part
         return values[-1], [found.get(leaf, iv.point(0.0)) for leaf in by]
 
     def directions(self, inputs: Mapping[Any, Interval], by: Sequence[Hashable]) -> list[int]:
         """For each input of `by`: +1 if the result provably never falls with it, −1 if never rises, else 0."""
         slopes = self.enclose(inputs, by)[1]
-        return [1 if np.all(slope.low >= 0) else -1 if np.all(slope.high <= 0) else 0 for slope in slopes]
+        return [_sign(slope) for slope in slopes]
+
+
+def _sign(slope: Interval) -> int:
+    if np.all(slope.low >= 0):
+        return 1
+    return -1 if np.all(slope.high <= 0) else 0
 
 
 class Builder:
@@ -148,10 +165,10 @@ class Builder:
         return self.add(Step(operator, operands))
 
     def include(self, program: Program) -> int:
-        moved: list[int] = []
+        new_index: list[int] = []
         for step in program.steps:
-            moved.append(self.add(step._replace(operands=tuple(moved[i] for i in step.operands))))
-        return moved[-1]
+            new_index.append(self.add(step._replace(operands=tuple(new_index[i] for i in step.operands))))
+        return new_index[-1]
 
     def program(self, result: int) -> Program:
         """The steps that `result` needs, and no others."""
@@ -160,9 +177,9 @@ class Builder:
             fresh = set(self._steps[pending.pop()].operands) - needed
             needed |= fresh
             pending += fresh
-        moved = {old: new for new, old in enumerate(sorted(needed))}
-        steps = (self._steps[old] for old in moved)
-        return Program(tuple(Step(s.operator, tuple(moved[i] for i in s.operands), s.leaf) for s in steps))
+        new_index = {old: new for new, old in enumerate(sorted(needed))}
+        steps = (self._steps[old] for old in new_index)
+        return Program(tuple(Step(s.operator, tuple(new_index[i] for i in s.operands), s.leaf) for s in steps))
 
     def add(self, step: Step) -> int:
         index = self._index.setdefault(step, len(self._steps))
@@ -172,15 +189,18 @@ class Builder:
 
 
 def single(leaf: Hashable) -> Program:
+    """The program whose result is one constant or one input."""
     return Program((Step(None, (), leaf),))
 
 
 def combine(operator: str | Operator, *programs: Program | float) -> Program:
+    """The program that applies an operator to the results of others."""
     builder = Builder()
     operands = [builder.include(p) if isinstance(p, Program) else builder.leaf(float(p)) for p in programs]
     return builder.program(builder.apply(operator, *operands))
 
 
 def least_of(programs: Sequence[Program]) -> Program:
+    """The program for the minimum of the results of others."""
     builder = Builder()
     return builder.program(reduce(partial(builder.apply, "min"), map(builder.include, programs)))
