@@ -18,5 +18,5 @@ def floats(values: object) -> Array:
 
 
 def evenly(values: NDArray[Any], most: int) -> NDArray[Any]:
-    """No more than `most` of the values, with the first and the last."""
+    """At most `most` evenly spaced entries along the first axis, including the first and the last."""
     return values.take(np.unique(np.linspace(0, len(values) - 1, most).round().astype(np.intp)), axis=0)

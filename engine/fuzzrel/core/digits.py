@@ -1,4 +1,4 @@
-"""Numbers as people read them: the digits that matter, and no others."""
+"""Formats numbers and probabilities for people, with only the digits that matter."""
 
 import math
 from collections.abc import Sequence
@@ -6,7 +6,8 @@ from collections.abc import Sequence
 GAP = "\u00a0"
 NOT_A_NUMBER = "–"
 
-_MANY_NINES = 1e-9
+_MIN_DECIMAL_COMPLEMENT = 1e-9
+"""A probability nearer to 1 than this is written as 1 − q, since its nines could not be counted."""
 
 
 def exact(x: float) -> str:
@@ -20,13 +21,16 @@ def _scientific(x: float, digits: int) -> str:
 
 
 def _decimals(x: float, digits: int) -> int:
+    """The number of decimal places that shows `digits` significant digits of x."""
     return max(0, digits - 1 - int(f"{x:.{digits - 1}e}".split("e")[1]))
 
 
 def number(x: float, digits: int = 3) -> str:
     """At least `digits` significant digits, with thousands marked."""
-    if not math.isfinite(x):
-        return NOT_A_NUMBER if math.isnan(x) else "∞" if x > 0 else "−∞"
+    if math.isnan(x):
+        return NOT_A_NUMBER
+    if math.isinf(x):
+        return "∞" if x > 0 else "−∞"
     if x == 0:
         return "0"
     return f"{x:,.{_decimals(x, digits)}f}" if 1e-4 <= abs(x) < 1e9 else _scientific(x, digits)
@@ -46,7 +50,7 @@ def numbers(values: Sequence[float], digits: int = 3) -> list[str]:
     return [f"{x:,.{_decimals(min(sizes), digits)}f}" if math.isfinite(x) else number(x) for x in values]
 
 
-def probability(p: float, complement: float, digits: int = 3, nines: float = _MANY_NINES) -> str:
+def probability(p: float, complement: float, digits: int = 3, nines: float = _MIN_DECIMAL_COMPLEMENT) -> str:
     """A probability with `digits` significant digits of whichever is smaller, itself or its complement.
 
     Within `nines` of 1 it is written as a difference.
@@ -69,17 +73,26 @@ def probabilities(
     """
     pairs = list(zip(values, complements, strict=True))
     tails = [min(pair) for pair in pairs]
-    nines = 1e-3 if any(0 < q < _MANY_NINES for q in complements) else _MANY_NINES
+    nines = 1e-3 if any(0 < q < _MIN_DECIMAL_COMPLEMENT for q in complements) else _MIN_DECIMAL_COMPLEMENT
     if any(0 < tail < finest for tail in tails):
-        bounds = f"<{GAP}{_scientific(finest, 1)}", f">{GAP}1{GAP}−{GAP}{_scientific(finest, 1)}"
-        return [bounds[int(p > 0.5)] if 0 < min(p, q) < finest else probability(p, q, digits, nines) for p, q in pairs]
-    if not min(tails) > max(max(tails) / 100, 1e-4 if min(values) < 0.5 else _MANY_NINES):
+        limit = _scientific(finest, 1)
+        texts = []
+        for p, q in pairs:
+            if 0 < min(p, q) < finest:
+                texts.append(f">{GAP}1{GAP}−{GAP}{limit}" if p > 0.5 else f"<{GAP}{limit}")
+            else:
+                texts.append(probability(p, q, digits, nines))
+        return texts
+    smallest_in_decimals = 1e-4 if min(values) < 0.5 else _MIN_DECIMAL_COMPLEMENT
+    can_share_decimals = min(tails) > max(max(tails) / 100, smallest_in_decimals)
+    if not can_share_decimals:
         return [probability(p, q, digits, nines) for p, q in pairs]
     decimals = max(_decimals(max(tails), digits), _decimals(min(tails), digits - 1))
     return [_grouped(p, decimals) if p > 0.5 else f"{p:.{decimals}f}" for p in values]
 
 
 def _grouped(p: float, places: int) -> str:
+    """A probability below 1, with its decimals in groups of three if there are more than five."""
     decimals = f"{p:.{places}f}"[2:]
     return "0." + (GAP.join(decimals[i : i + 3] for i in range(0, places, 3)) if places > 5 else decimals)
 

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from fuzzrel.core.errors import refusal
 
-LARGEST_FILE = 64 * 2**20
+MAX_FILE_BYTES = 64 * 2**20
 
 
 def reason(error: OSError) -> str:
@@ -19,11 +19,11 @@ def reason(error: OSError) -> str:
 def read_bytes(path: Path) -> bytes:
     try:
         with path.open("rb") as file:
-            content = file.read(LARGEST_FILE + 1)
+            content = file.read(MAX_FILE_BYTES + 1)
     except OSError as error:
         raise refusal((), f"the file cannot be read: {reason(error)}") from error
-    if len(content) > LARGEST_FILE:
-        raise refusal((), f"the file is larger than the limit of {LARGEST_FILE >> 20} MB")
+    if len(content) > MAX_FILE_BYTES:
+        raise refusal((), f"the file is larger than the limit of {MAX_FILE_BYTES >> 20} MB")
     return content
 
 
@@ -34,14 +34,14 @@ def write_atomically(path: Path, content: bytes) -> None:
         raise PermissionError(errno.EACCES, "The file is read-only", str(path))
     if path.exists() and not path.is_file():
         raise OSError(errno.EINVAL, "It is not an ordinary file", str(path))
-    draft = path.with_name(f".{path.name[:40]}.{secrets.token_hex(4)}.tmp")
+    temporary = path.with_name(f".{path.name[:40]}.{secrets.token_hex(4)}.tmp")
     try:
-        with draft.open("xb") as file:
+        with temporary.open("xb") as file:
             file.write(content)
             file.flush()
             os.fsync(file.fileno())
         if path.exists():
-            shutil.copymode(path, draft)
-        draft.replace(path)
+            shutil.copymode(path, temporary)
+        temporary.replace(path)
     finally:
-        draft.unlink(missing_ok=True)
+        temporary.unlink(missing_ok=True)

@@ -1,4 +1,4 @@
-"""All that the engine sees of whoever runs it: a cancel flag and a progress callback."""
+"""Cancelling and progress: all that the engine sees of whoever runs it."""
 
 import gc
 from collections.abc import Callable, Iterator
@@ -49,7 +49,7 @@ def progress(step: str, share: float) -> None:
 
 @contextmanager
 def without_collection() -> Iterator[None]:
-    """A plant makes many small objects and no garbage, and the collector would walk them again and again."""
+    """Pauses garbage collection: a large system makes many small objects and no garbage, so collecting only costs."""
     was_enabled = gc.isenabled()
     gc.disable()
     try:
