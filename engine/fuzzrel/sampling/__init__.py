@@ -1,1 +1,1 @@
-"""Random samples: drawing them, aiming them at rare failures, and following them through time."""
+"""Monte Carlo tools: weighted samples, subset simulation for rare failures, and trajectories over time."""

@@ -8,4 +8,7 @@ MIN_PROBABILITY = 1e-12
 
 
 def allowed_error(q: Array) -> Array:
-    return floats(np.where(q >= 1e-3, np.minimum(0.02 * q, 0.002), 0.05 * np.maximum(q, MIN_PROBABILITY)))
+    """min(2% of Q, 0.002) for Q ≥ 0.001, and 5% of max(Q, MIN_PROBABILITY) below that."""
+    if_common = np.minimum(0.02 * q, 0.002)
+    if_rare = 0.05 * np.maximum(q, MIN_PROBABILITY)
+    return floats(np.where(q >= 1e-3, if_common, if_rare))

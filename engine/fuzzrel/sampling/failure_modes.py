@@ -1,5 +1,6 @@
-"""A margin's separate ways of failing, so that each can be scouted and none hides behind another."""
+"""Splits a safety margin into its failure modes, so that subset simulation finds each and none hides another."""
 
+from collections.abc import Iterable
 from itertools import cycle, islice, product
 from math import prod
 
@@ -16,34 +17,44 @@ _REVERSING = {"negate": 0, "-": 1, "/": 1, "<": 0, "<=": 0}
 
 
 def failure_modes(margin: Program) -> list[Program]:
-    """The margin with one operand in place of each min, max or abs of which any operand can bring it down.
+    """The margin itself, and its variants with one branch in place of each min, max, abs or where.
 
+    A step is split only if any one branch can make the margin fail: min(a, b) fails if a does or b does.
     The signs are read from the formula's form alone. A wrong guess wastes samples, and biases nothing.
     """
     steps = margin.steps
+    # +1 for a step with which the margin rises, −1 for one with which it falls.
     signs = {len(steps) - 1: 1}
     for index, step in reversed(list(enumerate(steps))):
         for position, operand in enumerate(step.operands):
             reverses = step.operator in _NAMES and _REVERSING.get(_NAMES[step.operator]) == position
             signs.setdefault(operand, -signs[index] if reverses else signs[index])
-    builder, variants = Builder(), list[list[int]]()
+    builder = Builder()
+    variants: list[list[int]] = []
     for index, step in enumerate(steps):
-        name, choices = step.operator and _NAMES.get(step.operator), [variants[i] for i in step.operands]
+        name = _NAMES.get(step.operator) if step.operator else None
+        choices = [variants[i] for i in step.operands]
         if name == ("min" if signs[index] > 0 else "max") or name == "where":
             found = choices[-2] + choices[-1]
         elif name == "abs" and signs[index] < 0:
             found = choices[0] + [builder.apply("negate", choice) for choice in choices[0]]
         else:
-            is_few = prod(map(len, choices)) <= _MAX_MODES
-            mixes = product(*choices) if is_few else islice(zip(*map(cycle, choices), strict=False), _MAX_MODES)
-            found = [builder.add(step._replace(operands=mix)) for mix in mixes]
+            combinations: Iterable[tuple[int, ...]]
+            if prod(map(len, choices)) <= _MAX_MODES:
+                combinations = product(*choices)
+            else:  # too many to combine, so each operand cycles through its variants
+                combinations = islice(zip(*map(cycle, choices), strict=False), _MAX_MODES)
+            found = [builder.add(step._replace(operands=operands)) for operands in combinations]
         variants.append(list(dict.fromkeys(found))[:_MAX_MODES])
     modes = [builder.program(variant) for variant in variants[-1]]
     return [mode for mode in dict.fromkeys([margin, *modes]) if mode.draws]
 
 
 def standardised(margin: Program, inputs: dict[object, Array]) -> Program:
-    """Each comparison over its own scatter, so that a stress in pascals does not drown a gap in metres."""
+    """Divides each comparison by its scatter, so that a stress in pascals does not drown a gap in metres.
+
+    The scatter is (x₈₄ − x₁₆) / 2, from the percentiles over the sample `inputs`: σ for a normal variable.
+    """
     comparisons = {i for i, step in enumerate(margin.steps) if step.operator in (OPERATORS["<"], OPERATORS["<="])}
     values = margin.values(inputs, comparisons)
 
@@ -52,6 +63,7 @@ def standardised(margin: Program, inputs: dict[object, Array]) -> Program:
         if not len(finite):
             return None
         low, high = np.quantile(finite, [0.16, 0.84])
-        return builder.apply("/", builder.add(step), builder.leaf(float((high - low) / 2 or max(abs(high), 1e-30))))
+        scatter = float((high - low) / 2 or max(abs(high), 1e-30))
+        return builder.apply("/", builder.add(step), builder.leaf(scatter))
 
     return margin.rewritten(scaled)
