@@ -1,4 +1,4 @@
-"""Bands: the α-cuts of a result."""
+"""Bands: the lower and upper bounds of a result at each level α, which are its α-cuts."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -13,7 +13,7 @@ from fuzzrel.modelling.model import ComponentModel, Survival, standard_error
 
 @dataclass(frozen=True, eq=False)
 class Band:
-    """The two ends of a result's range, by level and, for a curve, by time."""
+    """The two ends of a result's α-cuts, each (levels,) or, for a curve, (levels, times)."""
 
     lower: Array
     upper: Array
@@ -25,18 +25,19 @@ class Band:
         return Band(self.upper, self.lower)
 
 
-def nested(edges: Array) -> Band:
-    """A band from its lower edges and then its upper ones, each by rising level.
+def nested(bounds: Array) -> Band:
+    """A band from `bounds`, (2 · levels, …): the lower bounds by rising level, then the upper ones.
 
-    A value met in an inner cut belongs to every outer one, so this can only improve on a search.
+    lower(α) = min of lower(β) over β ≥ α, and upper(α) is the like maximum. A value attained in an inner cut
+    belongs to every outer one, so this can only improve on a search.
     """
-    lower, upper = np.split(edges, 2)
+    lower, upper = np.split(bounds, 2)
     return Band(np.minimum.accumulate(lower[::-1])[::-1], np.maximum.accumulate(upper[::-1])[::-1])
 
 
 @dataclass(frozen=True, eq=False)
 class Curves:
-    """Bands by level and moment of a grid. `error` is the standard error of each edge of `q`."""
+    """The bands of R and Q, (levels, times). `error` is the standard error of each bound of `q`."""
 
     r: Band
     q: Band
@@ -47,12 +48,19 @@ class Curves:
         return bool(self.error.upper.any() or self.error.lower.any())
 
 
-def curves(edges: Survival, error: Array, may_rise: bool) -> Curves:
-    """Rounding and searches can leave R a hair higher at a later time, which is smoothed away."""
-    r, q = (np.broadcast_to(part, error.shape) for part in edges)
+def curves(bounds: Survival, error: Array, may_rise: bool) -> Curves:
+    """Bands from the bounds of R for `AlphaCuts.both_bounds` and their standard errors, (2 · levels, times).
+
+    Rounding and searches can leave R slightly higher at a later time. Unless it `may_rise`, a running minimum
+    removes that.
+    """
+    r, q = (np.broadcast_to(part, error.shape) for part in bounds)
     if not may_rise:
         r, q = np.minimum.accumulate(r, axis=1), np.maximum.accumulate(q, axis=1)
-    return Curves(nested(r), nested(np.roll(q, len(q) // 2, axis=0)), Band(*np.split(error, 2)).flipped())
+    # The rows of R's lower bound hold Q's upper bound, so the two halves change places.
+    q = np.roll(q, len(q) // 2, axis=0)
+    error_of_r = Band(*np.split(error, 2))
+    return Curves(nested(r), nested(q), error_of_r.flipped())
 
 
 def curves_of(model: ComponentModel, cuts: AlphaCuts, t: Array) -> Curves:

@@ -11,12 +11,17 @@ from fuzzrel.fuzzy.cuts import AlphaCuts, FuzzyInput
 from fuzzrel.fuzzy.search import Objective, minimise
 from fuzzrel.modelling.model import ComponentModel, Survival
 
-_COSTLY_STEP, _COSTLY_LOSS = 3e-4, 2e-5
+_MAX_SEEDS = 64
+
+# For a costly model: the last step of a search, as a share of the box, and the loss allowed in the log-odds.
+_COSTLY_STEP = 3e-4
+_COSTLY_TOLERANCE = 2e-5
 
 
 def seeds_among(model: ComponentModel, unknowns: Sequence[FuzzyInput]) -> list[Array]:
-    marks = [mark for mark in model.search_seeds if not mark.keys().isdisjoint(unknowns)]
-    return [floats([mark.get(unknown, np.nan) for unknown in unknowns]) for mark in marks[:64]]
+    """The model's search seeds as points, (len(unknowns),), with NaN where a seed gives no value."""
+    seeds = [seed for seed in model.search_seeds if not seed.keys().isdisjoint(unknowns)]
+    return [floats([seed.get(unknown, np.nan) for unknown in unknowns]) for seed in seeds[:_MAX_SEEDS]]
 
 
 def _pinned_bounds(
@@ -28,42 +33,57 @@ def _pinned_bounds(
     values: Array,
     columns: Indices | None,
 ) -> Survival:
+    """R and Q with `unknowns` fixed at `values`, (points, unknowns), each point in its row of `cuts`.
+
+    The result is (points, times), or (points, 1) if `columns` picks one time for each point.
+    """
     times = np.broadcast_to(t, (len(cuts), t.shape[-1]))
-    when = times[rows, columns, None] if columns is not None else t if t.ndim == 1 else times[rows]
+    if columns is not None:
+        when = times[rows, columns, None]
+    elif t.ndim == 1:
+        when = t  # the same for every row
+    else:
+        when = times[rows]
     r, q = model.bounds(cuts.take(rows).pin(unknowns, values), when)
     return Survival(*(np.broadcast_to(part, (len(rows), when.shape[-1])) for part in (r, q)))
 
 
 def search_objective(model: ComponentModel, unknowns: Sequence[FuzzyInput], cuts: AlphaCuts, t: Array) -> Objective:
-    """What is least at each row's edge."""
+    """The function to minimise: log(R / Q) in the rows of a lower bound, and its negative in those of an upper."""
 
     def objective(rows: Indices, values: Array, columns: Indices | None) -> Array:
-        edge = _pinned_bounds(model, unknowns, cuts, t, rows, values, columns)
-        odds = np.where(cuts.upper[rows], -1, 1) * edge.log_odds()
-        return floats(odds if columns is None else odds[:, 0])
+        survival = _pinned_bounds(model, unknowns, cuts, t, rows, values, columns)
+        log_odds = np.where(cuts.upper[rows], -1, 1) * survival.log_odds()
+        return floats(log_odds if columns is None else log_odds[:, 0])
 
     return objective
 
 
 def searched_bounds(model: ComponentModel, unknowns: Sequence[FuzzyInput], cuts: AlphaCuts, t: Array) -> Survival:
-    """An edge found by trying values of `unknowns`. Given those, `model.bounds` must settle all the others."""
-    shape, marks = (len(cuts), t.shape[-1]), seeds_among(model, unknowns)
+    """The bounds of R, (rows, times), by a search over `unknowns`.
+
+    With those fixed, `model.bounds` must need no search for the other fuzzy inputs.
+    """
+    shape = (len(cuts), t.shape[-1])
+    seeds = seeds_among(model, unknowns)
     rows, columns = (index.ravel() for index in np.indices(shape))
     objective = search_objective(model, unknowns, cuts, t)
     if model.is_costly:
         # The first time is often 0, where all values are alike and the search learns nothing.
-        some = np.union1d(evenly(np.arange(shape[1]), max(8, shape[1] // 12)), np.arange(shape[1])[:2])
-        at_some, box = search_objective(model, unknowns, cuts, t[..., some]), cuts.box(unknowns)
-        found = minimise(at_some, *box, len(some), marks, _COSTLY_STEP, coarse=True)
-        best = minimum_by_continuation(objective, box, t, some, found, marks, _COSTLY_STEP, _is_as_good)
+        every_column = np.arange(shape[1])
+        searched_columns = np.union1d(evenly(every_column, max(8, shape[1] // 12)), every_column[:2])
+        at_searched_columns = search_objective(model, unknowns, cuts, t[..., searched_columns])
+        box = cuts.box(unknowns)
+        found = minimise(at_searched_columns, *box, len(searched_columns), seeds, _COSTLY_STEP, coarse=True)
+        best = minimum_by_continuation(objective, box, t, searched_columns, found, seeds, _COSTLY_STEP, _is_as_good)
     else:
-        best = minimise(objective, *cuts.box(unknowns), shape[1], marks)
+        best = minimise(objective, *cuts.box(unknowns), shape[1], seeds)
     r, q = _pinned_bounds(model, unknowns, cuts, t, rows, best.reshape(len(rows), -1), columns)
     return Survival(r.reshape(shape), q.reshape(shape))
 
 
 def _is_as_good(_: Indices, guessed: Array, searched: Array) -> Mask:
-    return guessed - searched < _COSTLY_LOSS
+    return guessed - searched < _COSTLY_TOLERANCE
 
 
 def enclosure_warning(place: tuple[str | int, ...], what: str, count: int) -> Problem:

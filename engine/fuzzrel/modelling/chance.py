@@ -1,4 +1,4 @@
-"""The chance measure, and the level α at which an edge of a band crosses a line."""
+"""The chance measure, and the level α at which a bound of R or Q crosses a line."""
 
 import numpy as np
 import scipy
@@ -9,8 +9,9 @@ from fuzzrel.fuzzy.cuts import AlphaCuts
 from fuzzrel.modelling.model import ComponentModel, Survival
 
 _TOLERANCE = 1e-8
-_RUNGS = 10
+_GRID_INTERVALS = 10
 _MAX_HALVINGS = 2
+_MAX_ROUNDS = 200
 
 
 def chance(model: ComponentModel, t: Array, is_slow: bool) -> Survival:
@@ -27,10 +28,11 @@ def chance(model: ComponentModel, t: Array, is_slow: bool) -> Survival:
 
 
 def crossing(model: ComponentModel, upper: Mask, t: Array, slope: float, level: float | Array, is_slow: bool) -> Array:
-    """By time, the greatest α with P⁺(α) ≥ slope · α + level, or 0.
+    """The greatest α with P⁺(α) ≥ slope · α + level, or 0. `upper`, `t` and the result are (times,).
 
-    P⁺ is the upper probability of surviving where `upper`, and of failing elsewhere. It falls with α. Each level
-    of a sampled or costly model takes long, so there the levels are a fixed ladder, with interpolation between rungs.
+    P⁺ is the upper probability of surviving where `upper`, and of failing elsewhere. It falls with α. The root is
+    found by regula falsi, with a bisection every third round. Each level of a sampled or costly model takes long,
+    so if `is_slow` the levels are taken from a fixed grid, with interpolation between them.
     """
     level = np.broadcast_to(level, len(t))
 
@@ -42,40 +44,46 @@ def crossing(model: ComponentModel, upper: Mask, t: Array, slope: float, level: 
     everywhere = np.arange(len(t))
     low, high = np.zeros(len(t)), np.ones(len(t))
     p_low, p_high = at(low, everywhere), at(high, everywhere)
-    low[p_high >= slope + level], high[p_low < level] = 1, 0
+    low[p_high >= slope + level] = 1  # it holds even at α = 1
+    high[p_low < level] = 0  # it fails even at α = 0
 
     def bounds() -> tuple[Array, Array]:
-        """The line cannot meet the edge outside the values that the edge takes."""
+        """The bracket, narrowed to where the line lies between P⁺(high) and P⁺(low)."""
         if not slope:
             return low, high
         return np.clip((p_high - level) / slope, low, high), np.clip((p_low - level) / slope, low, high)
 
-    for round_ in range(200):
+    for round_ in range(_MAX_ROUNDS):
         least, most = bounds()
         width = high - low
         if is_slow:
-            is_wide = (most - least > 0.02) & (width > 1.01 / _RUNGS / 2**_MAX_HALVINGS)
-            open_ = np.flatnonzero((width > 1.01 / _RUNGS) | is_wide)
+            is_above_grid = width > 1.01 / _GRID_INTERVALS
+            is_wide = (most - least > 0.02) & (width > 1.01 / _GRID_INTERVALS / 2**_MAX_HALVINGS)
+            unfinished = np.flatnonzero(is_above_grid | is_wide)
             middle = (low + high) / 2
-            trial = np.where(width > 1.01 / _RUNGS, np.floor(middle * _RUNGS + 0.01) / _RUNGS, middle)
+            trial = np.where(is_above_grid, np.floor(middle * _GRID_INTERVALS + 0.01) / _GRID_INTERVALS, middle)
         else:
-            open_ = np.flatnonzero(most - least > _TOLERANCE * np.maximum(most, 0 if slope else 1))
-            above, below = p_low - slope * low - level, slope * high + level - p_high
+            unfinished = np.flatnonzero(most - least > _TOLERANCE * np.maximum(most, 0 if slope else 1))
+            above = p_low - slope * low - level
+            below = slope * high + level - p_high
             secant = low + width * above / np.maximum(above + below, 1e-320)
             trial = np.clip(secant, least, most) if round_ % 3 < 2 else (least + most) / 2
-        if not len(open_):
+        if not len(unfinished):
             break
-        p = at(trial[open_], open_)
-        holds = p >= slope * trial[open_] + level[open_]
+        p = at(trial[unfinished], unfinished)
+        holds = p >= slope * trial[unfinished] + level[unfinished]
         for side, ends, values in ((holds, low, p_low), (~holds, high, p_high)):
-            ends[open_[side]], values[open_[side]] = trial[open_[side]], p[side]
-    return _between(low, high, p_low, p_high, slope, level) if is_slow else floats(np.mean(bounds(), axis=0))
+            ends[unfinished[side]], values[unfinished[side]] = trial[unfinished[side]], p[side]
+    return (
+        _probit_interpolation(low, high, p_low, p_high, slope, level) if is_slow else floats(np.mean(bounds(), axis=0))
+    )
 
 
-def _between(low: Array, high: Array, p_low: Array, p_high: Array, slope: float, level: Array) -> Array:
-    """The crossing if Φ⁻¹(P⁺) is straight between two rungs, as it is for a normal margin with a fuzzy mean."""
+def _probit_interpolation(low: Array, high: Array, p_low: Array, p_high: Array, slope: float, level: Array) -> Array:
+    """The crossing if Φ⁻¹(P⁺) is linear in α on [low, high], as it is for a normal margin with a fuzzy mean."""
     first, last = (scipy.special.ndtri(np.clip(p, 1e-300, 1 - 1e-12)) for p in (p_low, p_high))
-    start, width = low, np.maximum(high - low, 1e-300)
+    start = low
+    width = np.maximum(high - low, 1e-300)
     for _ in range(45):
         middle = (low + high) / 2
         p = np.minimum(scipy.special.ndtr(first + (middle - start) / width * (last - first)), p_low)

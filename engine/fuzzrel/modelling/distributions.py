@@ -25,8 +25,8 @@ class Parameter(NamedTuple):
 class Distribution:
     """`survival` takes t and then the parameters, in order.
 
-    A parameter of sense 0 is searched, unless `helps` says where R rises with it. That takes t and the
-    other parameters.
+    A parameter of direction 0 is searched, unless `helps` is given: it takes t and the other parameters, and says
+    where R rises with that one. All arguments broadcast together.
     """
 
     parameters: tuple[Parameter, ...]
@@ -74,7 +74,7 @@ def _normal(t: Array, mean: Array, std: Array) -> Survival:
 
 
 def log_moments(mean: Array, std: Array) -> tuple[Array, Array]:
-    """σ² = log(1 + (std / mean)²) and μ = log(mean) − σ² / 2."""
+    """μ and σ of a lognormal variable's logarithm: σ² = log(1 + (std / mean)²) and μ = log(mean) − σ² / 2."""
     variance = np.log1p((std / mean) ** 2)
     return np.log(mean) - variance / 2, np.sqrt(variance)
 
@@ -128,11 +128,11 @@ DISTRIBUTIONS: Mapping[str, tuple[Distribution, ...]] = {
     "gumbel": (Distribution(_MEAN_AND_STD, _gumbel, lambda t, mean: t > mean),),
     "uniform": (Distribution((Parameter("low", ANY, 1), Parameter("high", ANY, 1)), _uniform),),
 }
-"""Each distribution's ways of being given."""
+"""Each distribution's parametrisations."""
 
 
 def distribution_for(distribution: str, given: Mapping[str, object]) -> Distribution:
-    """The way of giving the distribution that is nearest to these parameters."""
+    """The parametrisation of the distribution that has the most of the given parameters."""
     if len(DISTRIBUTIONS[distribution]) == 1:
         return DISTRIBUTIONS[distribution][0]
-    return max(DISTRIBUTIONS[distribution], key=lambda law: sum(p.name in given for p in law.parameters))
+    return max(DISTRIBUTIONS[distribution], key=lambda candidate: sum(p.name in given for p in candidate.parameters))

@@ -1,4 +1,4 @@
-"""A distribution as the project gives it, checked."""
+"""Compiles and checks the parameters that a project gives for a distribution."""
 
 from collections.abc import Callable
 from functools import cache
@@ -24,27 +24,28 @@ def _default(value: float) -> Quantity:
 def distribution(
     record: Distributed, place: Place, compiled: Compile, *, timed: bool = False
 ) -> tuple[Distribution, list[Quantity]]:
-    """A distribution's law and its checked parameters."""
+    """The distribution and its checked parameters, in its own order. If `timed`, they may depend on t."""
     given = record.parameters
-    law = distribution_for(record.distribution, given)
-    findings, quantities = ProblemCollector(), []
-    for name, domain, _, default in law.parameters:
+    parametrisation = distribution_for(record.distribution, given)
+    problems = ProblemCollector()
+    quantities = []
+    for name, domain, _, default in parametrisation.parameters:
         if name in given:
-            with findings:
+            with problems:
                 at = (*place, name)
                 quantities.append(Quantity(compiled(given.pop(name), at), at, domain, may_use_time=timed))
         elif default is None:
-            findings.add((*place, name), "a value is needed")
+            problems.add((*place, name), "a value is needed")
         else:
             quantities.append(_default(default))
     for name in given:
-        takes = listing(parameter.name for parameter in law.parameters)
-        findings.problems.insert(
+        takes = listing(parameter.name for parameter in parametrisation.parameters)
+        problems.problems.insert(
             0, Problem((*place, name), f"the {record.distribution} distribution takes {takes}, not {name}")
         )
-    findings.refuse_if_any()
+    problems.refuse_if_any()
     if record.distribution == "uniform":
         width = combine("-", quantities[1].program, quantities[0].program)
         domain = POSITIVE._replace(words="above low, so that high − low is above 0")
         Quantity(width, (*place, "high"), domain, may_use_time=timed).check(np.zeros(1))
-    return law, quantities
+    return parametrisation, quantities

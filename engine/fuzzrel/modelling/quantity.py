@@ -1,4 +1,4 @@
-"""A parameter: a formula in the unknowns, with its legal range and its range over any cut."""
+"""A model's parameter: a formula of fuzzy inputs, checked against its domain, with its range over any α-cut."""
 
 from collections.abc import Hashable
 from typing import NamedTuple
@@ -14,10 +14,12 @@ from fuzzrel.formula.ranges import extreme
 from fuzzrel.fuzzy.cuts import AlphaCuts, FuzzyInput
 
 _ROUNDING = 1e-15
-_REMEMBERED = 64
+_MAX_CACHED_BOXES = 64
 
 
 class Domain(NamedTuple):
+    """The values that a parameter may take, ends included, and the words for them in a message."""
+
     low: float
     high: float
     words: str
@@ -30,11 +32,13 @@ PROBABILITY = Domain(0, 1, "between 0 and 1")
 
 
 class Quantity:
+    """`directions` has +1 for a fuzzy input with which it provably rises, −1 if it falls, else 0."""
+
     def __init__(self, program: Program, place: Place, domain: Domain = ANY, *, may_use_time: bool = False) -> None:
         self.program, self.place, self.domain = program, place, domain
         self.search_seeds: list[dict[FuzzyInput, float]] = []
         self.warnings: list[Problem] = []
-        self._known: dict[bytes, float] = {}
+        self._cached_bounds: dict[bytes, float] = {}
         # Most are one number, exact or fuzzy, and a plant has thousands.
         leaf = program.steps[-1].leaf
         self._plain = leaf if isinstance(leaf, float | FuzzyInput) else None
@@ -42,10 +46,13 @@ class Quantity:
         """The one of an exact number, or the four of a sloping trapezoid."""
         if self._plain is not None:
             if isinstance(self._plain, float):
-                self.directions, self.corners, (low, high) = {}, (self._plain,), (self._plain, self._plain)
+                self.directions = {}
+                self.corners = (self._plain,)
+                low = high = self._plain
             else:
-                number = self._plain.number
-                self.directions, self.corners, (low, high) = {self._plain: 1}, number.corners, number.support
+                self.directions = {self._plain: 1}
+                self.corners = self._plain.number.corners
+                low, high = self._plain.number.support
             self.timed = False
             if not domain.low <= low <= high <= domain.high:
                 self._require_in_domain(low, 0, "")
@@ -64,42 +71,48 @@ class Quantity:
             self.check(np.zeros(1))
 
     def check(self, times: Array) -> None:
-        """Refuses a formula that is undefined, unbounded or outside its legal range anywhere on the support."""
+        """Refuses a formula that is undefined, unbounded or outside its domain anywhere on the support."""
         if self._plain is not None:
             return
-        low, high, sign = self._boxes(AlphaCuts.both_bounds([0.0]), floats([[False], [True]]) > 0, times)
-        bound, met, at = extreme(self.program, low, high, sign)
-        for row in np.flatnonzero(~((met >= self.domain.low) & (met <= self.domain.high) & np.isfinite(met + bound))):
+        highest = np.array([[False], [True]])
+        low, high, sign = self._boxes(AlphaCuts.both_bounds([0.0]), highest, times)
+        bound, attained, at = extreme(self.program, low, high, sign)
+        is_valid = (attained >= self.domain.low) & (attained <= self.domain.high) & np.isfinite(attained + bound)
+        for row in np.flatnonzero(~is_valid):
             values = [
                 f"{getattr(leaf, 'name', leaf)} = {plain(x)}"
                 for leaf, x in zip(self.program.inputs, at[row], strict=True)
             ]
             where = f" at {', '.join(values[:4])}"
-            if np.isnan(met[row]):
+            if np.isnan(attained[row]):
                 raise refusal(self.place, f"the formula is undefined{where}")
-            if np.isinf(met[row]) or np.isinf(bound[row]):
+            if np.isinf(attained[row]) or np.isinf(bound[row]):
                 raise refusal(self.place, f"the formula overflows or divides by zero{where}")
-            self._require_in_domain(float(met[row]), _ROUNDING, where)
-        if np.any(np.abs(bound - met) > 1e-6 * np.abs(met) + 1e-12 * np.ptp(met)):
+            self._require_in_domain(float(attained[row]), _ROUNDING, where)
+        if np.any(np.abs(bound - attained) > 1e-6 * np.abs(attained) + 1e-12 * np.ptp(attained)):
             cause = "the formula's range could not be narrowed fully; the result encloses the true one and may be wider"
             self.warnings[:] = [Problem(self.place, cause)]
         if not all(self.directions.values()):
-            marks = at[:: max(1, len(at) // 8)].tolist()
+            points = at[:: max(1, len(at) // 8)].tolist()
             self.search_seeds[:] = [
-                {u: x for u, x in zip(self.program.inputs, mark, strict=True) if isinstance(u, FuzzyInput)}
-                for mark in marks
+                {u: x for u, x in zip(self.program.inputs, point, strict=True) if isinstance(u, FuzzyInput)}
+                for point in points
             ]
 
     def _require_in_domain(self, value: float, slack: float, where: str) -> None:
         low, high, words = self.domain
-        if not low - slack * (low <= 0) <= value <= high + slack:
+        lowest = low - slack if low <= 0 else low  # rounding never excuses a 0 that must be positive
+        if not lowest <= value <= high + slack:
             shown = plain(value) if abs(value - 1) > 1e-4 else exact(value)
             raise refusal(
                 self.place, f"it must be {words}, but {'reaches' if self.program.inputs else 'is'} {shown}{where}"
             )
 
     def end(self, cuts: AlphaCuts, highest: Mask, t: Array | None = None) -> Array:
-        """By row, the highest or the lowest value on the cut."""
+        """The highest value on each row's cut where `highest`, else the lowest; it broadcasts to (rows, times).
+
+        A monotone formula is evaluated at a corner of the box of cuts. Any other needs branch and bound.
+        """
         if isinstance(self._plain, float):
             return np.array(self._plain)
         if self._plain is not None:
@@ -118,7 +131,7 @@ class Quantity:
         return np.clip(value, *self.domain[:2])
 
     def _boxes(self, cuts: AlphaCuts, highest: Mask, t: Array | None) -> tuple[Array, Array, Array]:
-        """One box for each row and time, and the sign that makes the wanted end a minimum."""
+        """One box for each row and time, (boxes, inputs), and the sign that makes the wanted end a minimum."""
         shape = len(cuts), 1 if t is None else t.shape[-1]
         ends = [
             cuts.of(leaf) if isinstance(leaf, FuzzyInput) else (floats(t), floats(t)) for leaf in self.program.inputs
@@ -127,13 +140,13 @@ class Quantity:
         return low, high, np.broadcast_to(np.where(highest, -1.0, 1.0), shape).ravel()
 
     def _search(self, low: Array, high: Array, sign: Array) -> Array:
-        """An integral asks for the same few cuts again and again, so those are remembered."""
-        distinct, back = np.unique(np.column_stack([sign, low, high]), axis=0, return_inverse=True)
-        keys = [row.tobytes() for row in distinct] if len(distinct) <= _REMEMBERED else []
-        if keys and all(key in self._known for key in keys):
-            return floats([self._known[key] for key in keys])[back]
+        """The extreme over each box. An integral asks for the same few cuts again and again, so those are cached."""
+        distinct, inverse = np.unique(np.column_stack([sign, low, high]), axis=0, return_inverse=True)
+        keys = [row.tobytes() for row in distinct] if len(distinct) <= _MAX_CACHED_BOXES else []
+        if keys and all(key in self._cached_bounds for key in keys):
+            return floats([self._cached_bounds[key] for key in keys])[inverse]
         low, high = np.hsplit(distinct[:, 1:], 2)
         bound = extreme(self.program, low, high, distinct[:, 0]).bound
-        if len(self._known) < 100 * _REMEMBERED:
-            self._known.update(zip(keys, bound.tolist(), strict=False))
-        return bound[back]
+        if len(self._cached_bounds) < 100 * _MAX_CACHED_BOXES:
+            self._cached_bounds.update(zip(keys, bound.tolist(), strict=False))
+        return bound[inverse]

@@ -20,22 +20,24 @@ def _rising(f: Callable[[Array], Array]) -> Operator:
     return Operator(f, iv.rising(f), lambda u: [RISING])
 
 
-_SHARE = _rising(lambda u: floats(scipy.special.ndtr(u)))
-_HAZARD = _rising(lambda u: floats(-scipy.special.log_ndtr(-u)))
-_GUMBEL = _rising(lambda u: floats(-(np.log(-scipy.special.log_ndtr(u)) + np.euler_gamma) * np.sqrt(6) / np.pi))
+_NORMAL_CDF = _rising(lambda u: floats(scipy.special.ndtr(u)))
+_CUMULATIVE_HAZARD = _rising(lambda u: floats(-scipy.special.log_ndtr(-u)))
+_STANDARD_GUMBEL = _rising(
+    lambda u: floats(-(np.log(-scipy.special.log_ndtr(u)) + np.euler_gamma) * np.sqrt(6) / np.pi)
+)
 
 
 def random_variable(distribution: str, given: Mapping[str, Program], place: Place) -> Program:
-    """The quantile at Φ(u). The cumulative hazard there is H = −log Φ(−u)."""
+    """The inverse transform X = F⁻¹(Φ(u)). Lifetimes invert their cumulative hazard, H(X) = −log Φ(−u)."""
     u = single(Draw(place))
-    hazard = combine(_HAZARD, u)
+    cumulative_hazard = combine(_CUMULATIVE_HAZARD, u)
 
     def shifted(start: Program, scale: Program, x: Program) -> Program:
         return combine("+", start, combine("*", scale, x))
 
     match distribution:
         case "normal" | "gumbel":
-            return shifted(given["mean"], given["std"], u if distribution == "normal" else combine(_GUMBEL, u))
+            return shifted(given["mean"], given["std"], u if distribution == "normal" else combine(_STANDARD_GUMBEL, u))
         case "lognormal" if "mu" in given:
             return combine("exp", shifted(given["mu"], given["sigma"], u))
         case "lognormal":
@@ -43,23 +45,32 @@ def random_variable(distribution: str, given: Mapping[str, Program], place: Plac
             exponent = shifted(combine("/", variance, -2), combine("sqrt", variance), u)
             return combine("*", given["mean"], combine("exp", exponent))
         case "exponential":
-            return combine("/", hazard, given["rate"]) if "rate" in given else combine("*", hazard, given["mean"])
+            return (
+                combine("/", cumulative_hazard, given["rate"])
+                if "rate" in given
+                else combine("*", cumulative_hazard, given["mean"])
+            )
         case "linear_hazard":
-            return combine("sqrt", combine("/", combine("*", 2, hazard), given["slope"]))
+            return combine("sqrt", combine("/", combine("*", 2, cumulative_hazard), given["slope"]))
         case "weibull":
-            return shifted(given["location"], given["scale"], combine("^", hazard, combine("/", 1, given["shape"])))
+            return shifted(
+                given["location"], given["scale"], combine("^", cumulative_hazard, combine("/", 1, given["shape"]))
+            )
         case "gamma":
             return combine("*", given["scale"], combine(QUANTILE, given["shape"], u))
-    return shifted(given["low"], combine("-", given["high"], given["low"]), combine(_SHARE, u))
+    return shifted(given["low"], combine("-", given["high"], given["low"]), combine(_NORMAL_CDF, u))
 
 
 def wear_process(process: Process, place: Place, compiled: Compile) -> Program:
     """scale · G(shape_rate · t), for a standard gamma process G."""
-    findings, programs = ProblemCollector(), []
+    problems = ProblemCollector()
+    programs = []
     for name, value, domain in (("shape_rate", process.shape_rate, NOT_NEGATIVE), ("scale", process.scale, POSITIVE)):
-        with findings:
+        with problems:
             if value is None:
                 raise refusal((*place, name), "a value is needed")
             programs.append(Quantity(compiled(value, (*place, name)), (*place, name), domain).program)
-    findings.refuse_if_any()
-    return combine("*", programs[1], combine(WEAR, combine("*", programs[0], single(TIME)), single(Draw(place))))
+    problems.refuse_if_any()
+    shape_rate, scale = programs
+    shape = combine("*", shape_rate, single(TIME))
+    return combine("*", scale, combine(WEAR, shape, single(Draw(place))))

@@ -1,4 +1,4 @@
-"""Variables, and the values and formulas that refer to them."""
+"""Compiles variables, values and formulas into programs, looking up the names that they use."""
 
 import math
 from collections.abc import Mapping
@@ -50,10 +50,10 @@ class Scope:
         self.timed: list[Quantity] = list(outer.timed) if outer else []
         """Parameters of random variables that change with time, and so can be checked only against the times."""
         self.names: list[str] = [*variables, *(outer.names if outer else ())]
-        needs: nx.DiGraph[str] = nx.DiGraph()
-        needs.add_nodes_from(variables)
-        needs.add_edges_from((name, other) for name in variables for other in names_in(variables[name]))
-        for group in nx.strongly_connected_components(needs):  # yields what a variable needs before the variable
+        dependencies: nx.DiGraph[str] = nx.DiGraph()
+        dependencies.add_nodes_from(variables)
+        dependencies.add_edges_from((name, other) for name in variables for other in names_in(variables[name]))
+        for group in nx.strongly_connected_components(dependencies):  # yields what a variable needs before the variable
             checkpoint()
             names = sorted(group)
             if names[0] not in variables:
@@ -62,9 +62,10 @@ class Scope:
             try:
                 if outer and names[0] in outer.names:
                     raise refusal(place, "the project has a variable of this name too; rename one of them")
-                if names[1:] or needs.has_edge(names[0], names[0]):
-                    how = "each other" if names[1:] else "itself"
-                    raise refusal(place, f"circular formula: {listing(names)} depend{'s' * (not names[1:])} on {how}")
+                if len(names) > 1:
+                    raise refusal(place, f"circular formula: {listing(names)} depend on each other")
+                if dependencies.has_edge(names[0], names[0]):
+                    raise refusal(place, f"circular formula: {names[0]} depends on itself")
                 if fault := variable_name_fault(names[0]):
                     raise refusal(place, fault)
                 self.programs[names[0]] = self._variable(variables[names[0]], place)
@@ -76,9 +77,9 @@ class Scope:
             return wear_process(variable, place, self.value)
         if not isinstance(variable, Random):
             return self.value(variable, place)
-        law, quantities = distribution(variable, place, self.value, timed=True)
+        parametrisation, quantities = distribution(variable, place, self.value, timed=True)
         self.timed += [quantity for quantity in quantities if quantity.timed]
-        parameters = {p.name: q.program for p, q in zip(law.parameters, quantities, strict=True)}
+        parameters = {p.name: q.program for p, q in zip(parametrisation.parameters, quantities, strict=True)}
         return random_variable(variable.distribution, parameters, place)
 
     def condition(self, text: str, place: Place) -> Program:
@@ -113,7 +114,8 @@ class Scope:
 
     def _compile(self, formula: Formula, place: Place) -> Program:
         builder = Builder()
-        named = {name: builder.include(self._look_up(name, place)) for name in {t.text: 0 for t in formula.names}}
+        names = dict.fromkeys(token.text for token in formula.names)
+        named = {name: builder.include(self._look_up(name, place)) for name in names}
         steps: list[int] = []
         for operator, operands, text in formula.terms:
             if operands:

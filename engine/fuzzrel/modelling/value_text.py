@@ -20,7 +20,7 @@ def read_number(text: str) -> float:
 
 
 def _decimal(text: str) -> Decimal:
-    text = _tidy(text)
+    text = _normalised(text)
     if not _NUMBER.fullmatch(text):
         raise ValueError(f'"{text[:30]}" is not a number' if text else "a number is missing")
     digits, _, exponent = text.rstrip("% ").lower().partition("e")
@@ -43,7 +43,7 @@ def _decimal(text: str) -> Decimal:
 
 def read_list(text: str) -> list[float]:
     """Numbers between semicolons, or else between commas or spaces."""
-    text = _tidy(text)
+    text = _normalised(text)
     if ";" not in text and " " not in text and text.count(",") == 1:
         raise ValueError(f"is {text[:30]} one number or two? Use a decimal point, or a space after the comma")
     if ";" not in text and " " not in text and re.search(r",0[0-9]", text):
@@ -57,35 +57,39 @@ def read_value(text: str) -> Value:
     text = text.strip()
     if len(text) > LONGEST:
         raise ValueError(f"the text is longer than {LONGEST:,} characters")
-    if _NUMBER.fullmatch(_tidy(text)) and ".." not in text and ", " not in text:
+    if _NUMBER.fullmatch(_normalised(text)) and ".." not in text and ", " not in text:
         return read_number(text)
-    if fuzzy := _read_fuzzy(_tidy(text)):
+    if fuzzy := _read_fuzzy(_normalised(text)):
         fuzzy.number()
         return fuzzy
-    _question_lookalikes(_tidy(text))
+    _refuse_lookalikes(_normalised(text))
     if parse(text).is_condition:
         raise FormulaError("a number is needed here, not a condition", 0, len(text))
     return text
 
 
-def _tidy(text: str) -> str:
+def _normalised(text: str) -> str:
     return " ".join(text.replace("−", "-").replace("’", "'").split())
 
 
 def _read_fuzzy(text: str) -> Fuzzy | None:
+    """A test result, a membership function, centre ± spread, or a list of points; None for any other text."""
     if test := _TEST.fullmatch(text):
         confidence = read_number(test[3]) if test[3] else 0.95
         return FromTest(test=Trial(failures=int(test[1]), exposure=read_number(test[2]), confidence=confidence))
     if ":" in text and text[0] in "0123456789-+.":
         pairs = [part.partition(":") for part in text.split(";")]
         return Membership(membership=tuple((read_number(x), read_number(degree)) for x, _, degree in pairs))
-    if len(parts := re.split(r"±|\+/?-", text)) == 2 and ("±" in text or all(map(_is_number, parts))):
+    parts = re.split(r"±|\+/?-", text)
+    if len(parts) == 2 and ("±" in text or all(map(_is_number, parts))):
         centre, spread = map(_decimal, parts)
         if parts[1].endswith("%") and parts[0].strip().endswith("%"):
             raise ValueError("is the spread in points or a share of the value? Type low .. likely .. high instead")
-        spread *= abs(centre) if parts[1].endswith("%") else 1
+        if parts[1].endswith("%"):
+            spread *= abs(centre)
         return from_points([float(centre - spread), float(centre), float(centre + spread)])
-    if len(parts := re.split(r"\.{2,3}|…", text)) > 1:
+    parts = re.split(r"\.{2,3}|…", text)
+    if len(parts) > 1:
         if re.search(r"[0-9]\.{3}[0-9]", text):
             raise ValueError("three dots between digits are ambiguous; put spaces round the ..")
         return from_points([read_number(part) for part in parts])
@@ -99,8 +103,8 @@ def _is_number(text: str) -> bool:
     return bool(_NUMBER.fullmatch(text.strip()))
 
 
-def _question_lookalikes(text: str) -> None:
-    """Text that is a legal formula but was far more likely meant as a fuzzy number."""
+def _refuse_lookalikes(text: str) -> None:
+    """Refuses text that is a valid formula but was far more likely meant as a fuzzy number."""
     parts = [part.strip() for part in text.split("/")]
     if len(parts) in (3, 4) and all(map(_is_number, parts)):
         quotient = f"({parts[0]}/{parts[1]})/{'/'.join(parts[2:])}"
@@ -135,5 +139,6 @@ def write_value(value: Value) -> str:
             return "; ".join(f"{exact(x)}: {exact(degree)}" for x, degree in corners)
         case FromTest(test=test):
             percent = format((Decimal(repr(test.confidence)) * 100).normalize(), "f")
-            return f"{test.failures} failure{'s' * (test.failures != 1)} in {exact(test.exposure)} at {percent}%"
+            noun = "failure" if test.failures == 1 else "failures"
+            return f"{test.failures} {noun} in {exact(test.exposure)} at {percent}%"
     return exact(value)
