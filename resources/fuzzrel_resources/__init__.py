@@ -10,6 +10,7 @@ SCHEMA = FOLDER / "fuzzrel.schema.json"
 MANUAL = FOLDER / "docs" if (FOLDER / "docs").is_dir() else FOLDER.parents[1] / "docs"
 _PAGES = (
     "tutorial",
+    "glossary",
     "window",
     "models",
     "tables",
@@ -21,6 +22,7 @@ _PAGES = (
     "performance",
     "installing",
     "architecture",
+    "contributing",
 )
 
 
