@@ -73,6 +73,6 @@ def _ends(corners: Sequence[Array], cuts: AlphaCuts) -> Callable[[int, Mask], Ar
     def end(parameter: int, highest: Mask) -> Array:
         """By model and row."""
         own = corners[parameter]
-        return floats((own @ cuts.blend(highest).T if own.shape[1] > 1 else own)[..., np.newaxis])
+        return floats((own @ cuts.corner_weights(highest).T if own.shape[1] > 1 else own)[..., np.newaxis])
 
     return end

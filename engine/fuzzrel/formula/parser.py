@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from fuzzrel.core.errors import suggestion
 
-LONGEST = 100_000
+MAX_FORMULA_LENGTH = 100_000
 MAX_DEPTH = 100
 
 _ONE_ARGUMENT = "sqrt exp expm1 log log1p log10 sin cos tan asin acos atan sinh cosh tanh radians degrees abs floor"
@@ -77,8 +77,8 @@ def renamed(text: str, renames: Mapping[str, str]) -> str:
 
 @lru_cache(maxsize=4096)
 def parse(text: str) -> Formula:
-    if len(text) > LONGEST:
-        raise FormulaError(f"the formula is longer than {LONGEST:,} characters")
+    if len(text) > MAX_FORMULA_LENGTH:
+        raise FormulaError(f"the formula is longer than {MAX_FORMULA_LENGTH:,} characters")
     return _Parser(text).formula()
 
 

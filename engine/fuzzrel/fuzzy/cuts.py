@@ -62,14 +62,14 @@ class AlphaCuts:
     def lower(self) -> Mask:
         return ~self.upper
 
-    def blend(self, highest: Mask) -> Array:
+    def corner_weights(self, highest: Mask) -> Array:
         """Weights, (rows, 4), of a trapezoid's corners (a, b, c, d) that give one end of each row's cut.
 
         The high end, where `highest`, is α c + (1 − α) d; the low end is (1 − α) a + α b.
         At `CORE_MIDPOINT` both are (b + c) / 2.
         """
         key = highest.tobytes()
-        if key not in self._blends:
+        if key not in self._cached_weights:
             is_midpoint = self.alpha > 1
             support_weight = np.where(is_midpoint, 0, 1 - self.alpha)
             core_weight = np.where(is_midpoint, 0.5, self.alpha)
@@ -77,11 +77,11 @@ class AlphaCuts:
             b = np.where(~highest | is_midpoint, core_weight, 0)
             c = np.where(highest | is_midpoint, core_weight, 0)
             d = np.where(highest, support_weight, 0)
-            self._blends[key] = np.hstack([a, b, c, d])
-        return self._blends[key]
+            self._cached_weights[key] = np.hstack([a, b, c, d])
+        return self._cached_weights[key]
 
     @cached_property
-    def _blends(self) -> dict[bytes, Array]:
+    def _cached_weights(self) -> dict[bytes, Array]:
         return {}
 
     def box(self, unknowns: Sequence[FuzzyInput]) -> tuple[Array, Array]:

@@ -117,7 +117,7 @@ class Quantity:
             return np.array(self._plain)
         if self._plain is not None:
             if self.corners and not cuts.pinned and highest.shape == cuts.alpha.shape:
-                return floats(cuts.blend(highest).dot(self.corners)[:, None])
+                return floats(cuts.corner_weights(highest).dot(self.corners)[:, None])
             low, high = cuts.of(self._plain)
             return np.where(highest, high, low)
         if all(direction or unknown in cuts.pinned for unknown, direction in self.directions.items()):

@@ -5,7 +5,7 @@ import re
 from decimal import Decimal
 
 from fuzzrel.core.digits import exact
-from fuzzrel.formula.parser import LONGEST, FormulaError, parse
+from fuzzrel.formula.parser import MAX_FORMULA_LENGTH, FormulaError, parse
 from fuzzrel.modelling.values import FromTest, Fuzzy, Interval, Membership, Trapezoidal, Trial, Triangular, Value
 
 _DIGITS = r"[-+]?(?:[0-9][0-9.,' ]*+|[.,][0-9]++)(?:[eE][-+]?[0-9]++)?\s*+%?"
@@ -55,8 +55,8 @@ def read_list(text: str) -> list[float]:
 def read_value(text: str) -> Value:
     """Raises ValueError, or FormulaError with a span, whose message can be shown as it is."""
     text = text.strip()
-    if len(text) > LONGEST:
-        raise ValueError(f"the text is longer than {LONGEST:,} characters")
+    if len(text) > MAX_FORMULA_LENGTH:
+        raise ValueError(f"the text is longer than {MAX_FORMULA_LENGTH:,} characters")
     if _NUMBER.fullmatch(_normalised(text)) and ".." not in text and ", " not in text:
         return read_number(text)
     if fuzzy := _read_fuzzy(_normalised(text)):

@@ -24,13 +24,13 @@ class TooManyOscillations(Exception):
 class TimeSplit(NamedTuple):
     """A formula split so that the part which does not depend on time is evaluated only once.
 
-    `timed` are the steps of `whole` that depend on time. `rest` is those steps alone, as a formula of t and of
-    the values of the others.
+    `timed` are the steps of `whole` that depend on time. `time_dependent` is those steps alone, as a formula
+    of t and of the values of the others.
     """
 
     whole: Program
     timed: frozenset[int]
-    rest: Program
+    time_dependent: Program
 
     @staticmethod
     def of(program: Program) -> "TimeSplit":
@@ -38,18 +38,20 @@ class TimeSplit(NamedTuple):
         for index, step in enumerate(program.steps):
             if step.leaf == TIME or not timed.isdisjoint(step.operands):
                 timed.add(index)
-        rest = program.rewritten(lambda new, index, step: None if index in timed else new.leaf(("constant", index)))
-        return TimeSplit(program, frozenset(timed), rest)
+        time_dependent = program.rewritten(
+            lambda new, index, step: None if index in timed else new.leaf(("constant", index))
+        )
+        return TimeSplit(program, frozenset(timed), time_dependent)
 
     def trajectory(self, inputs: Mapping[Any, Array], shape: tuple[int, ...]) -> "Trajectory":
         """The trajectories for inputs that broadcast to `shape`, flattened to one axis of samples."""
-        held = {leaf[1]: leaf for leaf in self.rest.inputs if isinstance(leaf, tuple)}
-        values = self.whole.values(inputs, held, self.timed)
+        constants = {leaf[1]: leaf for leaf in self.time_dependent.inputs if isinstance(leaf, tuple)}
+        values = self.whole.values(inputs, constants, self.timed)
         flat: dict[Hashable, Array] = {
             leaf: values[i].reshape(()) if values[i].size == 1 else _flattened(values[i], shape)
-            for i, leaf in held.items()
+            for i, leaf in constants.items()
         }
-        return Trajectory(self.rest, flat, int(np.prod(shape)))
+        return Trajectory(self.time_dependent, flat, int(np.prod(shape)))
 
 
 def _flattened(value: Array, shape: tuple[int, ...]) -> Array:
@@ -57,10 +59,10 @@ def _flattened(value: Array, shape: tuple[int, ...]) -> Array:
 
 
 class Trajectory(NamedTuple):
-    """g(t) for `size` samples. `held` are the program's inputs other than t, each a scalar or (size,)."""
+    """g(t) for `size` samples. `constants` are the program's inputs other than t, each a scalar or (size,)."""
 
     program: Program
-    held: Mapping[Hashable, Array]
+    constants: Mapping[Hashable, Array]
     size: int
 
     def swapped(self, old: object, new: Any) -> "Trajectory":
@@ -69,19 +71,19 @@ class Trajectory(NamedTuple):
         return self._replace(program=Program(steps))
 
     def take(self, which: Indices) -> "Trajectory":
-        return Trajectory(self.program, {k: v[which] if v.ndim else v for k, v in self.held.items()}, len(which))
+        return Trajectory(self.program, {k: v[which] if v.ndim else v for k, v in self.constants.items()}, len(which))
 
     def at(self, t: Array | float) -> Array:
         """g(t), for t that broadcasts against (size,)."""
-        values = self.program({**self.held, TIME: floats(t)})
+        values = self.program({**self.constants, TIME: floats(t)})
         return np.broadcast_to(values, np.broadcast_shapes(np.shape(t), (self.size,)))
 
     def holds(self, t: Array | float) -> Mask:
         return self.at(t) > 0
 
-    def over(self, start: Array, stop: Array) -> tuple[Array, Interval]:
+    def enclose_between(self, start: Array, stop: Array) -> tuple[Array, Interval]:
         """A lower bound of g on [start, stop], and an enclosure of dg/dt there."""
-        inputs = {leaf: point(value) for leaf, value in self.held.items()}
+        inputs = {leaf: point(value) for leaf, value in self.constants.items()}
         value, (slope,) = self.program.enclose({**inputs, TIME: Interval(start, stop)}, [TIME])
         return value.low, slope
 
@@ -183,7 +185,7 @@ class Trajectory(NamedTuple):
             step = np.minimum(next_step[active], remaining)
             there = np.where(step < remaining, now + direction[active] * step, end[active])
             value = np.nan_to_num(trajectory.at(there), nan=-1e300)
-            low, slope = trajectory.over(np.minimum(now, there), np.maximum(now, there))
+            low, slope = trajectory.enclose_between(np.minimum(now, there), np.maximum(now, there))
             with np.errstate(all="ignore"):
                 # The mean value theorem, from the far end of the step, may give a better bound.
                 steepest_rise = np.maximum(np.where(direction[active] > 0, slope.high, -slope.low), 0)

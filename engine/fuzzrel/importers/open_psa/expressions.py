@@ -13,7 +13,7 @@ from fuzzrel.core.arrays import floats
 from fuzzrel.core.digits import exact
 from fuzzrel.core.errors import refusal
 from fuzzrel.core.names import fresh_name
-from fuzzrel.formula.parser import FUNCTIONS, LONGEST, RESERVED
+from fuzzrel.formula.parser import FUNCTIONS, MAX_FORMULA_LENGTH, RESERVED
 from fuzzrel.formula.program import TIME
 from fuzzrel.importers.open_psa.definitions import Definition, Definitions
 from fuzzrel.importers.open_psa.periodic_test import unavailability
@@ -114,8 +114,8 @@ class Expressions:
         nested = {"switch": "case", "histogram": "bin"}.get(tag)
         flat = [leaf for part in element for leaf in (part if part.tag == nested and len(part) == 2 else [part])]
         parts = [self.formula(part, user) for part in flat]
-        if len(text := self._joined(tag, parts, user)) > LONGEST:
-            raise refusal(user.place, f"its formula would be longer than {LONGEST:,} characters")
+        if len(text := self._joined(tag, parts, user)) > MAX_FORMULA_LENGTH:
+            raise refusal(user.place, f"its formula would be longer than {MAX_FORMULA_LENGTH:,} characters")
         return text
 
     def _joined(self, tag: str, given: list[str], user: Definition) -> str:
