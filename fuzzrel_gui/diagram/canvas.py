@@ -1,9 +1,8 @@
-"""The diagram on screen. It mirrors the project, and turns the mouse and keys into selections and edits."""
+"""The editable diagram: it paints the view, and turns the mouse and keys into selections, gestures and edits."""
 
 import math
-from collections.abc import Iterable
 
-from PySide6.QtCore import QEvent, QPoint, QPointF, QRect, QRectF, Qt, QTimer, Signal
+from PySide6.QtCore import QEvent, QPoint, QPointF, QRect, QRectF, Qt, Signal
 from PySide6.QtGui import (
     QColor,
     QContextMenuEvent,
@@ -17,19 +16,17 @@ from PySide6.QtGui import (
     QPainter,
     QPen,
     QResizeEvent,
-    QTransform,
     QWheelEvent,
 )
-from PySide6.QtWidgets import QFrame, QGraphicsScene, QGraphicsView, QToolTip
+from PySide6.QtWidgets import QToolTip
 
 from fuzzrel.editing import diagram_edits as edits
 from fuzzrel.editing.layout import GRID
-from fuzzrel.modelling.diagram import Diagram, Link
-from fuzzrel.project.schema import Project
+from fuzzrel.modelling.diagram import Link
 from fuzzrel_gui.diagram.captions import Captions
-from fuzzrel_gui.diagram.geometry import Geometry
 from fuzzrel_gui.diagram.gestures import Connect, Drop, Gesture, Move, Pan, RubberBand
-from fuzzrel_gui.diagram.painting import DiagramPainter, Emphasis
+from fuzzrel_gui.diagram.painting import DiagramPainter
+from fuzzrel_gui.diagram.view import DiagramView
 from fuzzrel_gui.widgets import theme
 from fuzzrel_gui.widgets.basic import plain_tooltip
 from fuzzrel_gui.widgets.thread_priority import workers_paused
@@ -42,143 +39,55 @@ _ARROWS: dict[int, tuple[int, int]] = {
     Qt.Key.Key_Up: (0, -1),
     Qt.Key.Key_Down: (0, 1),
 }
-_FADE_AFTER, _AFTER_THE_PLOTS = 150, 16
-_ADDING = Qt.KeyboardModifier.ControlModifier | Qt.KeyboardModifier.ShiftModifier
-_EMPTY = "Make a component, or drag one here from the list.\nDrop it on a link for series, or on a block for parallel."
+_EXTEND_SELECTION = Qt.KeyboardModifier.ControlModifier | Qt.KeyboardModifier.ShiftModifier
+_EMPTY_HINT = (
+    "Make a component, or drag one here from the list.\nDrop it on a link for series, or on a block for parallel."
+)
 
 
-class Canvas(QGraphicsView):
-    """The scene stays empty: the view only scrolls and zooms, and one painter draws what is visible."""
-
-    edited = Signal(str, object)
-    selection_changed = Signal()
+class Canvas(DiagramView):
     activated = Signal()
+    """The selection was double-clicked, or Enter was pressed."""
     escaped = Signal()
     context_menu_requested = Signal(QPoint)
     dropped = Signal(str, object)
-    """A component's name, and the links, block or position that it was dropped on."""
+    """Carries a component's name, and the links, block or position that it was dropped on."""
 
     def __init__(self) -> None:
         super().__init__()
-        self.setScene(QGraphicsScene(self))
-        self.setFrameShape(QFrame.Shape.NoFrame)
-        self.setAccessibleName("Block diagram")
         self.setAcceptDrops(True)
         self.setMouseTracking(True)
-        self.setViewportUpdateMode(QGraphicsView.ViewportUpdateMode.FullViewportUpdate)
-        self.setTransformationAnchor(QGraphicsView.ViewportAnchor.NoAnchor)
-        self.shapes = Geometry()
-        self.captions = Captions(Project())
-        self.emphasis = Emphasis()
-        self.selection: list[str | Link] = []
         self.gesture: Gesture | None = None
         self._hovered: str | None = None
-        self._repaint = QTimer(self, singleShot=True)
-        self._repaint.timeout.connect(self.viewport().update)
-        self._keeps_fit = True
-        self._room = self.maximumViewportSize()
-
-    @property
-    def diagram(self) -> Diagram:
-        return self.shapes.diagram
-
-    @property
-    def zoom(self) -> float:
-        return self.transform().m11()
-
-    @property
-    def reach(self) -> float:
-        """How near the pointer must come to a link or port."""
-        return min(8 / self.zoom, 16)
-
-    @property
-    def selected_blocks(self) -> list[str]:
-        return [item for item in self.selection if isinstance(item, str)]
-
-    @property
-    def selected_links(self) -> list[Link]:
-        return [item for item in self.selection if isinstance(item, Link)]
+        self._viewport_size = self.maximumViewportSize()
 
     def show_diagram(self, captions: Captions) -> None:
-        self.captions = captions
         if captions.diagram is not self.diagram:
-            self.gesture = self._hovered = None
-            self.shapes.set_diagram(captions.diagram)
-            self.select(self.selection)
-            self._frame()
-        # The new bands mostly come within a blink, and then the old ones need not be drawn faded first.
-        self._repaint.start(_FADE_AFTER if captions.is_stale else _AFTER_THE_PLOTS)
-
-    def select(self, items: Iterable[str | Link]) -> None:
-        links = self.shapes.wires if self.diagram.links else ()
-        selection = [item for item in dict.fromkeys(items) if item in self.diagram.blocks or item in links]
-        if selection != self.selection:
-            self.selection = selection
-            self.selection_changed.emit()
-        self.viewport().update()
-
-    def reveal(self, item: str | Link) -> None:
-        self.select([item])
-        if self.selection:
-            area = self.shapes.wires[item].bounds if isinstance(item, Link) else self.shapes.rects[item]
-            if self.zoom < 0.4:
-                self.zoom_by(0.8 / self.zoom)
-                self.centerOn(area.center())
-            self.ensureVisible(area, 30, 20)
-
-    def fit(self, smallest: float = 0.002) -> None:
-        bounds, size = self.shapes.bounds.adjusted(-8, -8, 8, 8), self.maximumViewportSize()
-        zoom = min(1.15, max(smallest, min((size.width() - 6) / bounds.width(), (size.height() - 6) / bounds.height())))
-        self.setTransform(QTransform.fromScale(zoom, zoom))
-        self.setSceneRect(bounds)
-        self.centerOn(bounds.left(), self.shapes.centres["in"][1])
-        self._keeps_fit = True
-
-    def zoom_by(self, factor: float, about: QPointF | None = None) -> None:
-        about = about or QPointF(self.viewport().rect().center())
-        fixed, zoom = self._at(about), min(4, max(0.002, self.zoom * factor))
-        self._keeps_fit = False
-        self.setTransform(QTransform.fromScale(zoom, zoom))
-        self._frame()
-        self.scroll_by(self.viewportTransform().map(fixed) - about)
-
-    def scroll_by(self, pixels: QPointF) -> None:
-        for bar, step in ((self.horizontalScrollBar(), pixels.x()), (self.verticalScrollBar(), pixels.y())):
-            bar.setValue(bar.value() + round(step))
-
-    def _frame(self) -> None:
-        """The view follows the diagram's size until the user zooms or moves something."""
-        if self._keeps_fit:
-            self.fit(smallest=0.45)
-        else:
-            room = self.viewport().width() / self.zoom / 2, self.viewport().height() / self.zoom / 2
-            seen = self.mapToScene(self.viewport().rect()).boundingRect()
-            self.setSceneRect(self.shapes.bounds.adjusted(-room[0], -room[1], *room).united(seen))
-            self.centerOn(seen.center())
-
-    def _at(self, position: QPointF) -> QPointF:
-        return self.viewportTransform().inverted()[0].map(position)
+            self.gesture = None
+            self._hovered = None
+        super().show_diagram(captions)
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         super().resizeEvent(event)
         # Scroll bars that come and go resize the viewport too, which must not start another fit.
-        was, self._room = self._room, self.maximumViewportSize()
-        if self._keeps_fit and not self.gesture and was != self._room:
-            self._frame()
+        size_changed = self._viewport_size != self.maximumViewportSize()
+        self._viewport_size = self.maximumViewportSize()
+        if self.auto_fit and size_changed and not self.gesture:
+            self._update_scene_rect()
 
     @workers_paused()
     def drawBackground(self, painter: QPainter, rect: QRectF | QRect) -> None:
         colours = theme.colours()
         painter.fillRect(rect, QColor(colours.paper))
         self.emphasis.selected = self.selection
-        artist = DiagramPainter(painter, self.shapes, self.captions, colours, self.emphasis)
-        artist.paint(QRectF(rect), self.zoom)
+        diagram_painter = DiagramPainter(painter, self.shapes, self.captions, colours, self.emphasis)
+        diagram_painter.paint(QRectF(rect), self.zoom)
         if not self.diagram.blocks:
             painter.setPen(QColor(colours.muted))
             painter.setFont(theme.font(12))
-            painter.drawText(self.shapes.bounds.translated(0, 46), Qt.AlignmentFlag.AlignCenter, _EMPTY)
+            painter.drawText(self.shapes.bounds.translated(0, 46), Qt.AlignmentFlag.AlignCenter, _EMPTY_HINT)
         if self.gesture:
-            self.gesture.paint(artist)
+            self.gesture.paint(diagram_painter)
         elif self._hovered:
             painter.setPen(QPen(QColor(colours.accent), 1.5))
             painter.setBrush(QColor(colours.paper))
@@ -187,37 +96,48 @@ class Canvas(QGraphicsView):
 
     def _item_at(self, point: QPointF) -> str | Link | None:
         name = self.shapes.shape_at(point)
-        return name if name in self.diagram.blocks else next(iter(self.shapes.links_at(point, self.reach)), None)
+        if name in self.diagram.blocks:
+            return name
+        links = self.shapes.links_at(point, self.hit_tolerance)
+        return links[0] if links else None
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
-        point, adding = self._at(event.position()), bool(event.modifiers() & _ADDING)
         if self.gesture:
             return
+        point = self._to_scene(event.position())
         if event.button() == Qt.MouseButton.MiddleButton:
             self.gesture = Pan(self, point)
-        elif event.button() != Qt.MouseButton.LeftButton:
-            return
-        elif port := self.shapes.port_at(point, self.reach):
+        elif event.button() == Qt.MouseButton.LeftButton:
+            self._left_press(point, extends_selection=bool(event.modifiers() & _EXTEND_SELECTION))
+
+    def _left_press(self, point: QPointF, extends_selection: bool) -> None:
+        if port := self.shapes.port_at(point, self.hit_tolerance):
             self.gesture = Connect(self, point, *port)
-        elif (item := self._item_at(point)) is None:
-            self.select(self.selection if adding else [])
+            return
+        item = self._item_at(point)
+        if item is None:
+            self.select(self.selection if extends_selection else [])
             self.gesture = RubberBand(self, point)
-        elif adding:
-            self.select([i for i in self.selection if i != item] if item in self.selection else [*self.selection, item])
+        elif extends_selection and item in self.selection:
+            self.select([other for other in self.selection if other != item])
+        elif extends_selection:
+            self.select([*self.selection, item])
         else:
             self.select(self.selection if item in self.selection else [item])
-            self.gesture = Move(self, point, item) if isinstance(item, str) else None
+            if isinstance(item, str):
+                self.gesture = Move(self, point, item)
 
     @workers_paused()
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
-        point = self._at(event.position())
+        point = self._to_scene(event.position())
         if self.gesture:
             self.gesture.move(point)
             self.viewport().update()
             return
-        on_port = self.shapes.port_at(point, self.reach)
+        on_port = self.shapes.port_at(point, self.hit_tolerance)
         self.viewport().setCursor(Qt.CursorShape.CrossCursor if on_port else Qt.CursorShape.ArrowCursor)
-        if (hovered := self.shapes.shape_at(point, self.reach)) != self._hovered:
+        hovered = self.shapes.shape_at(point, self.hit_tolerance)
+        if hovered != self._hovered:
             self._hovered = hovered
             self.viewport().update()
 
@@ -225,20 +145,20 @@ class Canvas(QGraphicsView):
     def mouseReleaseEvent(self, event: QMouseEvent) -> None:
         gesture, self.gesture = self.gesture, None
         if gesture:
-            if isinstance(gesture, Move) and gesture.centres and not gesture.target():
-                self._keeps_fit = False
             gesture.finish()
             self.viewport().update()
 
     def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
-        if isinstance(item := self._item_at(self._at(event.position())), str):
+        item = self._item_at(self._to_scene(event.position()))
+        if isinstance(item, str):
             self.select([item])
             self.activated.emit()
 
     def contextMenuEvent(self, event: QContextMenuEvent) -> None:
         if event.reason() == QContextMenuEvent.Reason.Mouse:
-            item = self._item_at(self._at(QPointF(event.pos())))
-            self.select(self.selection if item in self.selection else [item] if item else [])
+            item = self._item_at(self._to_scene(QPointF(event.pos())))
+            if item not in self.selection:
+                self.select([item] if item else [])
         self.context_menu_requested.emit(event.globalPos())
 
     def wheelEvent(self, event: QWheelEvent) -> None:
@@ -248,42 +168,55 @@ class Canvas(QGraphicsView):
             super().wheelEvent(event)
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
-        names, step = self.selected_blocks, _ARROWS.get(event.key())
+        direction = _ARROWS.get(event.key())
         if event.key() == Qt.Key.Key_Escape:
             if self.gesture:
-                self.gesture.abandon()
+                self.gesture.cancel()
             self.gesture = None
             self.escaped.emit()
             self.select([])
         elif event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter):
             self.activated.emit()
-        elif step and names and event.modifiers() & Qt.KeyboardModifier.ControlModifier:
-            centres = {
-                n: (self.shapes.centres[n][0] + GRID * step[0], self.shapes.centres[n][1] + GRID * step[1])
-                for n in names
-            }
-            self.edited.emit("move", edits.move(self.diagram, self.shapes.centres | centres))
-        elif step and (name := self._neighbour(names[-1] if names else "in", step if names else (1, 0))):
-            kept = self.selection if event.modifiers() & Qt.KeyboardModifier.ShiftModifier else []
+        elif direction is None:
+            super().keyPressEvent(event)
+        elif self.selected_blocks and event.modifiers() & Qt.KeyboardModifier.ControlModifier:
+            self._nudge_selection(direction)
+        else:
+            self._select_neighbour(direction, bool(event.modifiers() & Qt.KeyboardModifier.ShiftModifier))
+
+    def _nudge_selection(self, direction: tuple[int, int]) -> None:
+        centres = dict(self.shapes.centres)
+        for name in self.selected_blocks:
+            x, y = centres[name]
+            centres[name] = (x + GRID * direction[0], y + GRID * direction[1])
+        self.edited.emit("move", edits.move(self.diagram, centres))
+
+    def _select_neighbour(self, direction: tuple[int, int], extends_selection: bool) -> None:
+        if self.selected_blocks:
+            name = self._neighbour(self.selected_blocks[-1], direction)
+        else:
+            name = self._neighbour("in", _ARROWS[Qt.Key.Key_Right])
+        if name:
+            kept = self.selection if extends_selection else []
             self.reveal(name)
             self.select([*(item for item in kept if item != name), name])
-        elif not step:
-            super().keyPressEvent(event)
 
-    def _neighbour(self, name: str, step: tuple[int, int]) -> str | None:
+    def _neighbour(self, name: str, direction: tuple[int, int]) -> str | None:
+        """The nearest block in that direction. Distance to the side counts double."""
         x0, y0 = self.shapes.centres[name]
 
         def distance(other: str) -> float:
-            dx, dy = self.shapes.centres[other][0] - x0, self.shapes.centres[other][1] - y0
-            ahead = dx * step[0] + dy * step[1]
-            return ahead + 2 * abs(dx * step[1] + dy * step[0]) if ahead > 0 else math.inf
+            x, y = self.shapes.centres[other]
+            ahead = (x - x0) * direction[0] + (y - y0) * direction[1]
+            aside = abs((x - x0) * direction[1] + (y - y0) * direction[0])
+            return ahead + 2 * aside if ahead > 0 else math.inf
 
         nearest = min(self.diagram.blocks, key=distance, default=None)
         return nearest if nearest and distance(nearest) < math.inf else None
 
     def viewportEvent(self, event: QEvent) -> bool:
         if isinstance(event, QHelpEvent):
-            name = self.shapes.shape_at(self._at(QPointF(event.pos())))
+            name = self.shapes.shape_at(self._to_scene(QPointF(event.pos())))
             text = self.captions.tooltip(name) if name and name in self.diagram.blocks else ""
             QToolTip.showText(event.globalPos(), plain_tooltip(text), self)
             return True
@@ -291,14 +224,14 @@ class Canvas(QGraphicsView):
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
         if event.mimeData().hasFormat(COMPONENT_MIME):
-            self.gesture = Drop(self, self._at(event.position()))
+            self.gesture = Drop(self, self._to_scene(event.position()))
             event.acceptProposedAction()
         else:
             event.ignore()
 
     def dragMoveEvent(self, event: QDragMoveEvent) -> None:
         if self.gesture:
-            self.gesture.move(self._at(event.position()))
+            self.gesture.move(self._to_scene(event.position()))
             event.acceptProposedAction()
             self.viewport().update()
 
@@ -307,7 +240,8 @@ class Canvas(QGraphicsView):
         self.viewport().update()
 
     def dropEvent(self, event: QDropEvent) -> None:
-        point, self.gesture = self._at(event.position()), None
+        self.gesture = None
+        point = self._to_scene(event.position())
         name = bytes(event.mimeData().data(COMPONENT_MIME).data()).decode()
         self.dropped.emit(name, Drop(self, point).target() or point)
         event.acceptProposedAction()

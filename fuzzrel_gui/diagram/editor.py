@@ -18,6 +18,7 @@ from fuzzrel.project.schema import Project
 from fuzzrel_gui.diagram.breadcrumb import Breadcrumb, Crumb
 from fuzzrel_gui.diagram.canvas import Canvas
 from fuzzrel_gui.diagram.captions import Captions
+from fuzzrel_gui.diagram.view import READABLE_ZOOM
 from fuzzrel_gui.dialogs.block_dialog import BlockDialog
 from fuzzrel_gui.dialogs.chooser import Chooser
 from fuzzrel_gui.dialogs.name_dialog import NameDialog
@@ -64,7 +65,7 @@ class DiagramEditor(QWidget):
     def _enter(self) -> None:
         self.canvas.select([])
         self._show()
-        self.canvas.fit(smallest=0.45)
+        self.canvas.fit(min_zoom=READABLE_ZOOM)
         self.canvas.setFocus()
 
     def _show(self) -> None:
@@ -224,7 +225,7 @@ class DiagramEditor(QWidget):
 
     def tidy(self) -> None:
         self.change("tidy layout", edits.unplaced(self.diagram))
-        self.canvas.fit(smallest=0.45)
+        self.canvas.fit(min_zoom=READABLE_ZOOM)
 
     def copy(self) -> None:
         data = QMimeData()
