@@ -208,11 +208,17 @@ class DiagramEditor(QWidget):
         arranged = (edits.put_in_parallel if parallel else edits.put_in_series)(self.diagram, names)
         self.change(f"put in {'parallel' if parallel else 'series'}", arranged)
 
-    def turn_links(self, two_way: bool) -> None:
-        """Toggles two-way flow on the selected links, or reverses them."""
+    def toggle_two_way(self) -> None:
+        self._change_links(lambda link: link._replace(both=not link.both))
+
+    def reverse_links(self) -> None:
+        self._change_links(lambda link: Link(link.target, link.source, link.both))
+
+    def _change_links(self, changed: Callable[[Link], Link]) -> None:
+        """Changes each selected link, unless it would then enter `in` or leave `out`."""
         diagram = self.diagram
         for old in self.canvas.selected_links:
-            new = old._replace(both=not old.both) if two_way else Link(old.target, old.source, old.both)
+            new = changed(old)
             if new.target != "in" and new.source != OUT:
                 diagram = edits.replace_link(diagram, old, new)
         fresh = [link for link in diagram.links if link not in self.diagram.links]

@@ -10,7 +10,7 @@ from fuzzrel.modelling.tables import Table
 from fuzzrel.reporting import charts, measure_wording, wording
 from fuzzrel.reporting.model_charts import summary_lines
 from fuzzrel_gui.results.plot import PlotView
-from fuzzrel_gui.widgets.basic import STRETCH, button, column, combo_box, label, plain_tooltip, row
+from fuzzrel_gui.widgets.basic import STRETCH, button, column, combo_box, label, plain_tooltip, row, select_option
 from fuzzrel_gui.widgets.table_view import TableView
 
 EMPTY = Table([], [])
@@ -70,6 +70,9 @@ class CurveTab(Tab):
     @property
     def is_log(self) -> bool:
         return bool(self.scale.currentData() == "q")
+
+    def toggle_scale(self) -> None:
+        select_option(self.scale, "r" if self.is_log else "q")
 
     def toggle_pin(self) -> None:
         self.set_pin(None if self.pinned or not self.results else self.results.system)

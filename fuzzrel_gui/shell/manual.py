@@ -1,12 +1,13 @@
-"""The manual, offline."""
+"""The Help menu's windows: the offline manual and the About box."""
 
 from PySide6.QtCore import Qt, QUrl
 from PySide6.QtGui import QColor, QImage, QTextDocument, QTextTable
 from PySide6.QtWidgets import QDialog, QListWidget, QTextBrowser, QWidget
 
 import fuzzrel_resources
+from fuzzrel import __version__
 from fuzzrel_gui.widgets import theme
-from fuzzrel_gui.widgets.basic import row
+from fuzzrel_gui.widgets.basic import row, show_message
 
 _PICTURE_WIDTH = 760
 
@@ -61,3 +62,15 @@ class Manual(QDialog):
                 colours.setTopMargin(6)
                 colours.setBottomMargin(10)
                 table.setFormat(colours)
+
+
+def show_manual(window: QWidget) -> None:
+    manual = window.findChild(Manual) or Manual(window)
+    manual.show()
+    manual.raise_()
+
+
+def show_about(window: QWidget) -> None:
+    show_message(
+        window, f"FuzzRel {__version__}", "System reliability from data too few or too vague for one exact number."
+    )

@@ -1,265 +1,268 @@
-"""Every command, with its place in the menus, its key and its icon."""
+"""The menus and the toolbar: every command, with its place, its shortcut and its icon."""
 
 from collections.abc import Callable
+from dataclasses import dataclass
 from functools import partial
-from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QSize, Qt
-from PySide6.QtGui import QAction, QActionGroup, QKeySequence
-from PySide6.QtWidgets import QMenu, QToolButton, QWidget
+from PySide6.QtGui import QActionGroup
+from PySide6.QtWidgets import QMainWindow, QMenu, QToolBar, QToolButton
 
 import fuzzrel_resources
-from fuzzrel_gui.shell.file_commands import recent_files
+from fuzzrel_gui.diagram.editor import DiagramEditor
+from fuzzrel_gui.report.exporter import Exporter
+from fuzzrel_gui.results.panel import ResultsPanel
+from fuzzrel_gui.session.live import LiveAnalysis
+from fuzzrel_gui.shell.actions import ActionCollection
+from fuzzrel_gui.shell.file_commands import FileCommands, recent_files
+from fuzzrel_gui.shell.manual import show_about, show_manual
+from fuzzrel_gui.shell.project_commands import ProjectCommands
+from fuzzrel_gui.shell.sidebar import Sidebar
 from fuzzrel_gui.widgets import theme
 from fuzzrel_gui.widgets.basic import escape_mnemonics
 
-if TYPE_CHECKING:
-    from fuzzrel_gui.shell.window import MainWindow
-
-_TOOLBAR = "open save | undo redo | new_component* series* parallel* junction* group* | tidy fit | settings report*"
-_CONTEXT = (
+# Actions by their keys. A bar is a separator.
+_TOOLBAR = "open save | undo redo | new_component series parallel junction group | tidy fit | settings report"
+_CONTEXT_MENU = (
     "open_block block | series parallel junction mirror link | in_series in_parallel two_way reverse | "
     "group ungroup cause | cut copy paste delete | tidy fit"
 )
+# The toolbar's other buttons show their icon alone.
+_TOOLBAR_LABELS = {
+    "new_component": "Component",
+    "series": "Series",
+    "parallel": "Parallel",
+    "junction": "k of n",
+    "group": "Group",
+    "report": "Report",
+}
+
+
+@dataclass(frozen=True)
+class WindowParts:
+    """What the menus act on."""
+
+    live: LiveAnalysis
+    file_commands: FileCommands
+    project_commands: ProjectCommands
+    exporter: Exporter
+    editor: DiagramEditor
+    results: ResultsPanel
+    sidebar: Sidebar
+    has_project: Callable[[], bool]
+    set_scheme: Callable[[str], None]
 
 
 class Menus:
-    def __init__(self, window: "MainWindow") -> None:
-        self.window = window
-        self.actions: dict[str, QAction] = {}
-        self._conditions: dict[QAction, Callable[[], object]] = {}
-        self._icons: dict[QAction, str] = {}
-        for title, fill in (
-            ("&File", self._file),
-            ("&Edit", self._edit),
-            ("&Project", self._project),
-            ("&Diagram", self._diagram),
-            ("&View", self._view),
-            ("&Help", self._help),
-        ):
-            self._menu = window.menuBar().addMenu(title)
-            fill()
-        self._toolbar()
-        self.context = QMenu(window)
-        for key in _CONTEXT.split():
-            self.context.addSeparator() if key == "|" else self.context.addAction(self.actions[key])
-        self.paint_icons()
+    """An action that is added without `when` is enabled while a project is open."""
+
+    def __init__(self, window: QMainWindow, parts: WindowParts) -> None:
+        self._window = window
+        self._parts = parts
+        self._document = parts.live.document
+        self.actions = ActionCollection(default_condition=parts.has_project)
+        bar = window.menuBar()
+        self._fill_file_menu(bar.addMenu("&File"))
+        self._fill_edit_menu(bar.addMenu("&Edit"))
+        self._fill_project_menu(bar.addMenu("&Project"))
+        self._fill_diagram_menu(bar.addMenu("&Diagram"))
+        self._fill_view_menu(bar.addMenu("&View"))
+        self._fill_help_menu(bar.addMenu("&Help"))
+        self.toolbar = self._make_toolbar()
+        self.context_menu = QMenu(window)
+        self._add_actions(self.context_menu, _CONTEXT_MENU)
+        self.actions.update_icons()
         self.refresh()
 
-    def _add(
-        self,
-        key: str,
-        text: str,
-        run: Callable[[], object],
-        shortcut: str = "",
-        icon: str = "",
-        when: Callable[[], object] | None = None,
-        within: QWidget | None = None,
-    ) -> QAction:
-        """`within` keeps the shortcut to one widget. Without `when`, a command needs an open project."""
-        action = self.actions[key] = self._menu.addAction(text)
-        action.triggered.connect(lambda: run())
-        action.setShortcuts([QKeySequence(keys) for keys in shortcut.split()])
-        keys = action.shortcut().toString(QKeySequence.SequenceFormat.NativeText)
-        action.setToolTip(f"{action.iconText()} ({keys})" if keys else action.iconText())
-        if within:
-            action.setShortcutContext(Qt.ShortcutContext.WidgetWithChildrenShortcut)
-            within.addAction(action)
-        if icon:
-            self._icons[action] = icon
-        self._conditions[action] = when or (lambda: self.window.is_open)
-        return action
-
     def refresh(self) -> None:
-        for action, condition in self._conditions.items():
-            action.setEnabled(bool(condition()))
-        history = self.window.document.history
+        self.actions.update_enabled()
+        history = self._document.history
         self.actions["undo"].setText(f"&Undo {history.undoText()}".strip())
         self.actions["redo"].setText(f"&Redo {history.redoText()}".strip())
 
-    def paint_icons(self) -> None:
-        for action, name in self._icons.items():
-            action.setIcon(theme.icon(name))
-
-    def _file(self) -> None:
-        window, add, menu = self.window, self._add, self._menu
-        file_commands, exporter = window.file_commands, window.exporter
-        add("new", "&New", file_commands.new, "Ctrl+N", "file-plus-outline", _always)
-        add("open", "&Open…", file_commands.choose_and_open, "Ctrl+O", "folder-open-outline", _always)
+    def _fill_file_menu(self, menu: QMenu) -> None:
+        add = partial(self.actions.add, menu)
+        files = self._parts.file_commands
+        commands = self._parts.project_commands
+        exporter = self._parts.exporter
+        breadcrumb = self._parts.editor.breadcrumb
+        add("new", "&New", files.new, "Ctrl+N", "file-plus-outline", when=_always)
+        add("open", "&Open…", files.choose_and_open, "Ctrl+O", "folder-open-outline", when=_always)
         recent = menu.addMenu("Open &recent")
-        recent.aboutToShow.connect(partial(self._list_recent, recent))
+        recent.aboutToShow.connect(partial(self._list_recent_files, recent))
         examples = menu.addMenu("Open an e&xample")
         for title, _, path in fuzzrel_resources.examples():
-            examples.addAction(escape_mnemonics(title)).triggered.connect(
-                lambda _=False, path=path: file_commands.open(path, as_copy=True)
-            )
+            action = examples.addAction(escape_mnemonics(title))
+            action.triggered.connect(lambda _=False, path=path: files.open(path, as_copy=True))
         menu.addSeparator()
-        add("save", "&Save", file_commands.save, "Ctrl+S", "content-save-outline")
-        add("save_as", "Save &as…", file_commands.save_as, "Ctrl+Shift+S")
+        add("save", "&Save", files.save, "Ctrl+S", "content-save-outline")
+        add("save_as", "Save &as…", files.save_as, "Ctrl+Shift+S")
         menu.addSeparator()
-        add("life_data", "Import &life data…", window.commands.import_life_data, "Ctrl+I")
-        add("parts", "&Import a parts list…", window.commands.import_parts)
-        add("paste_parts", "Paste a parts list…", partial(window.commands.import_parts, pasted=True))
-        add("fault_tree", "Import a &fault tree…", file_commands.import_fault_tree, when=_always)
+        add("life_data", "Import &life data…", commands.import_life_data, "Ctrl+I")
+        add("parts", "&Import a parts list…", commands.import_parts)
+        add("paste_parts", "Paste a parts list…", partial(commands.import_parts, pasted=True))
+        add("fault_tree", "Import a &fault tree…", files.import_fault_tree, when=_always)
         menu.addSeparator()
-        add("report", "&Export report…", exporter.report, "Ctrl+E", "file-pdf-box").setIconText("Report")
-        add(
-            "export_diagram",
-            "Export &diagram…",
-            lambda: exporter.diagram(window.editor.breadcrumb.level, window.editor.breadcrumb.prefix),
-        )
+        add("report", "&Export report…", exporter.report, "Ctrl+E", "file-pdf-box")
+        add("export_diagram", "Export &diagram…", lambda: exporter.diagram(breadcrumb.level, breadcrumb.prefix))
         add("export_plot", "Export a &plot…", exporter.plot)
         add("export_table", "Export a &table…", exporter.table)
         menu.addSeparator()
-        add("quit", "&Quit", window.close, "Ctrl+Q", when=_always)
+        add("quit", "&Quit", self._window.close, "Ctrl+Q", when=_always)
 
-    def _list_recent(self, menu: QMenu) -> None:
+    def _list_recent_files(self, menu: QMenu) -> None:
         menu.clear()
         for path in recent_files():
-            menu.addAction(escape_mnemonics(str(path))).triggered.connect(
-                lambda _=False, path=path: self.window.file_commands.open(path)
-            )
+            action = menu.addAction(escape_mnemonics(str(path)))
+            action.triggered.connect(lambda _=False, path=path: self._parts.file_commands.open(path))
         if menu.isEmpty():
             menu.addAction("No recent files").setEnabled(False)
 
-    def _edit(self) -> None:
-        add, editor, history = self._add, self.window.editor, self.window.document.history
+    def _fill_edit_menu(self, menu: QMenu) -> None:
+        history = self._document.history
+        editor = self._parts.editor
         canvas = editor.canvas
-        add("undo", "&Undo", history.undo, "Ctrl+Z", "undo", history.canUndo)
-        add("redo", "&Redo", history.redo, "Ctrl+Shift+Z Ctrl+Y", "redo", history.canRedo)
-        self._menu.addSeparator()
-        add("cut", "Cu&t", editor.cut, "Ctrl+X", "content-cut", lambda: canvas.selected_blocks, canvas)
-        add("copy", "&Copy", editor.copy, "Ctrl+C", "content-copy", lambda: canvas.selected_blocks, canvas)
-        add("paste", "&Paste", editor.paste, "Ctrl+V", "content-paste", within=canvas)
-        add("delete", "&Delete", editor.delete, "Del Backspace", "trash-can-outline", lambda: canvas.selection, canvas)
-        self._menu.addSeparator()
-        add("select_all", "Select &all", lambda: canvas.select(canvas.diagram.blocks), "Ctrl+A", within=canvas)
+        add = partial(self.actions.add, menu)
+        add_local = partial(self.actions.add, menu, within=canvas)
+        add("undo", "&Undo", history.undo, "Ctrl+Z", "undo", when=history.canUndo)
+        add("redo", "&Redo", history.redo, "Ctrl+Shift+Z Ctrl+Y", "redo", when=history.canRedo)
+        menu.addSeparator()
+        add_local("cut", "Cu&t", editor.cut, "Ctrl+X", "content-cut", when=lambda: canvas.selected_blocks)
+        add_local("copy", "&Copy", editor.copy, "Ctrl+C", "content-copy", when=lambda: canvas.selected_blocks)
+        add_local("paste", "&Paste", editor.paste, "Ctrl+V", "content-paste")
+        add_local(
+            "delete", "&Delete", editor.delete, "Del Backspace", "trash-can-outline", when=lambda: canvas.selection
+        )
+        menu.addSeparator()
+        add_local("select_all", "Select &all", lambda: canvas.select(canvas.diagram.blocks), "Ctrl+A")
         add("find", "&Find a block…", editor.find_block, "Ctrl+F", "magnify")
 
-    def _project(self) -> None:
-        window, add = self.window, self._add
-        commands, items = window.commands, window.sidebar.components
+    def _fill_project_menu(self, menu: QMenu) -> None:
+        add = partial(self.actions.add, menu)
+        commands = self._parts.project_commands
+        editor = self._parts.editor
+        components = self._parts.sidebar.components
 
-        def chosen() -> bool:
-            return items.current is not None
+        def add_for_component(key: str, text: str, run: Callable[..., object], shortcut: str = "") -> None:
+            """`run` is given the name of the component that is selected in the sidebar."""
+            add(
+                key,
+                text,
+                lambda: run(components.current),
+                shortcut,
+                when=lambda: components.current is not None,
+                within=components,
+            )
 
-        add("new_component", "&New component…", commands.new_component, "Ctrl+K", "plus-box-outline").setIconText(
-            "Component"
-        )
-        for key, text, run, shortcut in (
-            ("edit_component", "&Edit component…", commands.edit_component, "F2"),
-            ("component_series", "Add component in &series", partial(window.editor.add, parallel=False), ""),
-            ("component_parallel", "Add component in &parallel", partial(window.editor.add, parallel=True), ""),
-            ("duplicate_component", "D&uplicate component", commands.duplicate_component, "Ctrl+D"),
-            ("delete_component", "&Delete component", commands.delete_component, "Del"),
-        ):
-            add(key, text, partial(lambda run: run(items.current), run), shortcut, when=chosen, within=items)
-        self._menu.addSeparator()
+        add("new_component", "&New component…", commands.new_component, "Ctrl+K", "plus-box-outline")
+        add_for_component("edit_component", "&Edit component…", commands.edit_component, "F2")
+        add_for_component("component_series", "Add component in &series", partial(editor.add, parallel=False))
+        add_for_component("component_parallel", "Add component in &parallel", partial(editor.add, parallel=True))
+        add_for_component("duplicate_component", "D&uplicate component", commands.duplicate_component, "Ctrl+D")
+        add_for_component("delete_component", "&Delete component", commands.delete_component, "Del")
+        menu.addSeparator()
         add("variables", "&Variables…", commands.variables, "Ctrl+Shift+V", "variable")
         add("causes", "Common c&auses…", commands.common_causes)
         add("summaries", "Closed &forms…", commands.summaries)
         add("settings", "Se&ttings…", commands.settings, "Ctrl+,", "tune-variant")
-        self._menu.addSeparator()
-        add("compute", "&Compute again", window.live.run, "F5")
-        add("stop", "St&op computing", window.live.worker.cancel, "Shift+F5")
+        menu.addSeparator()
+        add("compute", "&Compute again", self._parts.live.run, "F5")
+        add("stop", "St&op computing", self._parts.live.worker.cancel, "Shift+F5")
 
-    def _diagram(self) -> None:
-        editor, document = self.window.editor, self.window.document
+    def _fill_diagram_menu(self, menu: QMenu) -> None:
+        editor = self._parts.editor
         canvas = editor.canvas
-        add = partial(self._add, within=canvas)
+        add = partial(self.actions.add, menu, within=canvas)
 
-        def blocks(least: int, most: float = float("inf")) -> Callable[[], bool]:
-            return lambda: least <= len(canvas.selected_blocks) <= most
+        def has_components() -> bool:
+            return bool(self._document.project.components)
 
-        def any_component() -> bool:
-            return bool(document.project.components)
+        def any_blocks() -> bool:
+            return bool(canvas.selected_blocks)
 
-        add(
-            "series", "Add in &series…", partial(editor.choose_and_add, False), "S", "ray-start-arrow", any_component
-        ).setIconText("Series")
-        add(
-            "parallel", "Add in &parallel…", partial(editor.choose_and_add, True), "P", "call-split", any_component
-        ).setIconText("Parallel")
-        add("junction", "Add a k-of-n &junction", editor.add_junction, "J", "vote-outline", blocks(1)).setIconText(
-            "k of n"
-        )
-        add("mirror", "Add a &mirror", editor.add_mirror, "M", "flip-horizontal", lambda: editor.selected_block)
+        def several_blocks() -> bool:
+            return len(canvas.selected_blocks) > 1
+
+        def any_links() -> bool:
+            return bool(canvas.selected_links)
+
+        add_in_series = partial(editor.choose_and_add, parallel=False)
+        add_in_parallel = partial(editor.choose_and_add, parallel=True)
+        add("series", "Add in &series…", add_in_series, "S", "ray-start-arrow", when=has_components)
+        add("parallel", "Add in &parallel…", add_in_parallel, "P", "call-split", when=has_components)
+        add("junction", "Add a k-of-n &junction", editor.add_junction, "J", "vote-outline", when=any_blocks)
+        add("mirror", "Add a &mirror", editor.add_mirror, "M", "flip-horizontal", when=lambda: editor.selected_block)
         add("link", "&Link to…", editor.link_to, "L", "vector-polyline")
-        self._menu.addSeparator()
-        add("in_series", "Put selection in s&eries", partial(editor.arrange, False), "Shift+S", when=blocks(2))
-        add("in_parallel", "Put selection in p&arallel", partial(editor.arrange, True), "Shift+P", when=blocks(2))
-        add(
-            "two_way",
-            "Make link two-&way or one-way",
-            partial(editor.turn_links, True),
-            "W",
-            when=lambda: canvas.selected_links,
-        )
-        add("reverse", "&Reverse link", partial(editor.turn_links, False), "R", when=lambda: canvas.selected_links)
-        self._menu.addSeparator()
-        add("group", "&Group into a subsystem…", editor.group, "Ctrl+G", "group", blocks(1)).setIconText("Group")
-        add("ungroup", "&Ungroup", editor.ungroup, "Ctrl+Shift+G", "ungroup", lambda: editor.selected_subsystem)
+        menu.addSeparator()
+        put_in_series = partial(editor.arrange, parallel=False)
+        put_in_parallel = partial(editor.arrange, parallel=True)
+        add("in_series", "Put selection in s&eries", put_in_series, "Shift+S", when=several_blocks)
+        add("in_parallel", "Put selection in p&arallel", put_in_parallel, "Shift+P", when=several_blocks)
+        add("two_way", "Make link two-&way or one-way", editor.toggle_two_way, "W", when=any_links)
+        add("reverse", "&Reverse link", editor.reverse_links, "R", when=any_links)
+        menu.addSeparator()
+        add("group", "&Group into a subsystem…", editor.group, "Ctrl+G", "group", when=any_blocks)
+        add("ungroup", "&Ungroup", editor.ungroup, "Ctrl+Shift+G", "ungroup", when=lambda: editor.selected_subsystem)
         add("up", "Leave the subsyste&m", editor.go_up, "Alt+Up", when=lambda: editor.breadcrumb.crumbs)
-        add("cause", "&Common cause…", self.window.commands.common_cause, "C", when=blocks(1))
-        self._menu.addSeparator()
+        add("cause", "&Common cause…", self._parts.project_commands.common_cause, "C", when=any_blocks)
+        menu.addSeparator()
         add("open_block", "&Open the block…", editor.open_selected, when=lambda: editor.selected_block)
-        add("block", "&Block properties…", editor.edit_block, "F2", when=blocks(1, 1))
-        self._menu.addSeparator()
-        self._add("safe_sets", "Build &from safe sets…", editor.from_safe_sets, "Ctrl+B")
-        self._add("tidy", "&Tidy layout", editor.tidy, "Ctrl+T", "auto-fix")
+        add("block", "&Block properties…", editor.edit_block, "F2", when=lambda: len(canvas.selected_blocks) == 1)
+        menu.addSeparator()
+        self.actions.add(menu, "safe_sets", "Build &from safe sets…", editor.from_safe_sets, "Ctrl+B")
+        self.actions.add(menu, "tidy", "&Tidy layout", editor.tidy, "Ctrl+T", "auto-fix")
 
-    def _view(self) -> None:
-        window, add = self.window, self._add
-        canvas, panel = window.editor.canvas, window.results
+    def _fill_view_menu(self, menu: QMenu) -> None:
+        add = partial(self.actions.add, menu)
+        canvas = self._parts.editor.canvas
+        results = self._parts.results
         add("zoom_in", "Zoom &in", partial(canvas.zoom_by, 1.25), "Ctrl++ Ctrl+=", "magnify-plus-outline")
         add("zoom_out", "Zoom &out", partial(canvas.zoom_by, 0.8), "Ctrl+-", "magnify-minus-outline")
         add("fit", "&Fit the diagram", canvas.fit, "Ctrl+0", "fit-to-screen-outline")
-        self._menu.addSeparator()
-        for index, page in enumerate(panel.pages):
-            add(
-                page.title,
-                page.title,
-                partial(panel.tabs.setCurrentIndex, index),
-                f"Ctrl+{index + 1}",
-                when=partial(self._has_tab, index),
-            )
-        self._menu.addSeparator()
-        add(
-            "log",
-            "Reliability or &unreliability",
-            lambda: panel.curve.scale.setCurrentIndex(not panel.curve.is_log),
-            "Ctrl+L",
-        )
-        add("pin", "&Pin or unpin the result", panel.curve.toggle_pin, "Ctrl+Shift+P", "pin-outline")
-        self._menu.addSeparator()
-        schemes = self._menu.addMenu("&Appearance")
+        menu.addSeparator()
+        for index, page in enumerate(results.pages):
+            show_tab = partial(results.tabs.setCurrentIndex, index)
+            add(page.title, page.title, show_tab, f"Ctrl+{index + 1}", when=partial(self._has_tab, index))
+        menu.addSeparator()
+        add("log", "Reliability or &unreliability", results.curve.toggle_scale, "Ctrl+L")
+        add("pin", "&Pin or unpin the result", results.curve.toggle_pin, "Ctrl+Shift+P", "pin-outline")
+        menu.addSeparator()
+        schemes = menu.addMenu("&Appearance")
         group = QActionGroup(schemes)
         for scheme in theme.SCHEMES:
             action = group.addAction(schemes.addAction(scheme))
             action.setCheckable(True)
             action.setChecked(scheme == theme.chosen_scheme())
-            action.triggered.connect(lambda _=False, scheme=scheme: window.set_scheme(scheme))
+            action.triggered.connect(lambda _=False, scheme=scheme: self._parts.set_scheme(scheme))
 
     def _has_tab(self, index: int) -> bool:
-        return self.window.is_open and self.window.results.tabs.isTabVisible(index)
+        return self._parts.has_project() and self._parts.results.tabs.isTabVisible(index)
 
-    def _help(self) -> None:
-        self._add("manual", "&Manual", self.window.show_manual, "F1", "book-open-outline", _always)
-        self._add("about", "&About FuzzRel", self.window.about, when=_always)
+    def _fill_help_menu(self, menu: QMenu) -> None:
+        add = partial(self.actions.add, menu, when=_always)
+        add("manual", "&Manual", partial(show_manual, self._window), "F1", "book-open-outline")
+        add("about", "&About FuzzRel", partial(show_about, self._window))
 
-    def _toolbar(self) -> None:
-        bar = self.toolbar = self.window.addToolBar("Commands")
-        bar.setObjectName("toolbar")
-        bar.setMovable(False)
-        bar.setIconSize(QSize(20, 20))
-        bar.toggleViewAction().setVisible(False)
-        for key in _TOOLBAR.split():
-            if key == "|":
-                bar.addSeparator()
-                continue
-            bar.addAction(action := self.actions[key.rstrip("*")])
-            if key.endswith("*") and isinstance(button := bar.widgetForAction(action), QToolButton):
+    def _make_toolbar(self) -> QToolBar:
+        toolbar = self._window.addToolBar("Commands")
+        toolbar.setObjectName("toolbar")
+        toolbar.setMovable(False)
+        toolbar.setIconSize(QSize(20, 20))
+        toolbar.toggleViewAction().setVisible(False)
+        self._add_actions(toolbar, _TOOLBAR)
+        for key, text in _TOOLBAR_LABELS.items():
+            self.actions[key].setIconText(text)
+            button = toolbar.widgetForAction(self.actions[key])
+            if isinstance(button, QToolButton):
                 button.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
+        return toolbar
+
+    def _add_actions(self, widget: QMenu | QToolBar, keys: str) -> None:
+        for key in keys.split():
+            if key == "|":
+                widget.addSeparator()
+            else:
+                widget.addAction(self.actions[key])
 
 
 def _always() -> bool:

@@ -6,7 +6,6 @@ from PySide6.QtCore import QByteArray, QSettings, Qt, QTimer
 from PySide6.QtGui import QCloseEvent, QGuiApplication
 from PySide6.QtWidgets import QMainWindow, QProgressBar, QSplitter, QStackedWidget, QToolButton
 
-from fuzzrel import __version__
 from fuzzrel_gui.diagram.editor import DiagramEditor
 from fuzzrel_gui.report.exporter import Exporter
 from fuzzrel_gui.results.panel import ResultsPanel
@@ -15,13 +14,12 @@ from fuzzrel_gui.session.live import LiveAnalysis
 from fuzzrel_gui.session.recovery import Recovery
 from fuzzrel_gui.shell.crashes import CrashReporter
 from fuzzrel_gui.shell.file_commands import FileCommands
-from fuzzrel_gui.shell.manual import Manual
-from fuzzrel_gui.shell.menus import Menus
+from fuzzrel_gui.shell.menus import Menus, WindowParts
 from fuzzrel_gui.shell.project_commands import ProjectCommands
 from fuzzrel_gui.shell.sidebar import Sidebar
 from fuzzrel_gui.shell.start_page import StartPage
 from fuzzrel_gui.widgets import theme
-from fuzzrel_gui.widgets.basic import button, container, label, row, show_message
+from fuzzrel_gui.widgets.basic import button, container, label, row
 
 _SLOW_AFTER = 300
 
@@ -40,7 +38,18 @@ class MainWindow(QMainWindow):
         self._lit: tuple[str, ...] = ()
         self._place_parts()
         self._make_status_bar()
-        self.menus = Menus(self)
+        parts = WindowParts(
+            live=self.live,
+            file_commands=self.file_commands,
+            project_commands=self.commands,
+            exporter=self.exporter,
+            editor=self.editor,
+            results=self.results,
+            sidebar=self.sidebar,
+            has_project=lambda: self.is_open,
+            set_scheme=self.set_scheme,
+        )
+        self.menus = Menus(self, parts)
         self.menus.toolbar.hide()
         self._connect_parts()
         self._show_title()
@@ -104,7 +113,7 @@ class MainWindow(QMainWindow):
         self.live.worker.progressed.connect(self._show_progress)
         self.live.worker.finished.connect(self._show_activity)
         canvas.selection_changed.connect(self._selected)
-        canvas.context_menu_requested.connect(self.menus.context.popup)
+        canvas.context_menu_requested.connect(self.menus.context_menu.popup)
         self.editor.component_edit_requested.connect(commands.edit_component)
         sidebar.components.opened.connect(commands.edit_component)
         sidebar.variables.opened.connect(lambda name: commands.variables(("variables", name)))
@@ -160,21 +169,11 @@ class MainWindow(QMainWindow):
 
     def _restyle(self) -> None:
         theme.apply()
-        self.menus.paint_icons()
+        self.menus.actions.update_icons()
         self.sidebar.refresh()
         for tool in self.findChildren(QToolButton):
             if symbol := tool.property("symbol"):
                 tool.setIcon(theme.icon(symbol))
-
-    def show_manual(self) -> None:
-        manual = self.findChild(Manual) or Manual(self)
-        manual.show()
-        manual.raise_()
-
-    def about(self) -> None:
-        show_message(
-            self, f"FuzzRel {__version__}", "System reliability from data too few or too vague for one exact number."
-        )
 
     def closeEvent(self, event: QCloseEvent) -> None:
         if not self.file_commands.may_discard():
