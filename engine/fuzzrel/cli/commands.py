@@ -1,6 +1,7 @@
 """What each subcommand of `fuzzrel` does. Each returns the text to print."""
 
 import json
+import math
 import sys
 from argparse import Namespace
 from collections.abc import Callable, Mapping
@@ -32,6 +33,8 @@ def _json(data: object) -> str:
 def analyze(options: Namespace) -> str:
     project = load(options.file)
     if options.target is not None:
+        if not math.isfinite(options.target):
+            raise refusal(("analysis", "target_reliability"), "it must be above 0 and below 1")
         project = project.replace(analysis=project.analysis.replace(target_reliability=options.target))
     if options.summary is not None:
         project = project.replace(analysis=project.analysis.replace(summary=Summary(component=options.summary or None)))

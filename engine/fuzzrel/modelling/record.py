@@ -18,10 +18,15 @@ Whole: TypeAlias = Annotated[int, Strict(), Field(ge=-(2**63), lt=2**63), Before
 class Record(BaseModel):
     """An immutable part of a project. An edit makes a new one, and never changes a mapping inside it."""
 
-    model_config = ConfigDict(frozen=True, extra="forbid", defer_build=True)
+    # The validators are built at import: pydantic takes no lock if two threads build one on first use.
+    model_config = ConfigDict(frozen=True, extra="forbid")
 
     def replace(self, **changes: Any) -> Self:
-        return self.model_copy(update=changes)
+        """A copy with some fields changed. A misspelt field or a value of the wrong type raises ValidationError."""
+        copy = self.model_copy()
+        for field, value in changes.items():
+            self.__pydantic_validator__.validate_assignment(copy, field, value)
+        return copy
 
 
 def tag(name: str) -> Tag:
