@@ -137,8 +137,7 @@ class LimitStateForm(ModelForm):
         )
         # Formulas follow a renamed variable, unless its old name is in use again.
         renames = {old: new for old, new in self.variables.renamed().items() if old not in made.variables}
-        followed: LimitState = in_formulas(made, renames)
-        return followed
+        return in_formulas(made, renames)
 
     def fields(self) -> Mapping[Place, Markable]:
         return {**self.variables.fields(), **self.criteria.fields(), **self.states.fields(), ("samples",): self.samples}

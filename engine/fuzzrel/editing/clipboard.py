@@ -7,8 +7,7 @@ from fuzzrel.core.names import fresh_name
 from fuzzrel.editing.diagram_edits import append, fragment
 from fuzzrel.editing.edits import names_used, rename_variable, set_component
 from fuzzrel.modelling.diagram import IN, OUT, Block, Diagram, Link
-from fuzzrel.models.standby.spec import Standby
-from fuzzrel.models.subsystem import Subsystem
+from fuzzrel.modelling.marks import TextMark, marked_texts
 from fuzzrel.project.schema import Component, Project
 
 
@@ -18,11 +17,12 @@ def copied(project: Project, diagram: Diagram, names: list[str]) -> Project:
 
 def needed_by(project: Project, part: Diagram) -> Project:
     """The project with another diagram, and with only the components and variables that this one needs."""
-    wanted, pending = set[str](), _parts_of(Subsystem(diagram=part))
+    wanted: set[str] = set()
+    pending = list(marked_texts(part, TextMark.COMPONENT_NAME))
     while pending:
         if (name := pending.pop()) not in wanted:
             wanted.add(name)
-            pending += _parts_of(project.components.get(name))
+            pending += marked_texts(project.components.get(name), TextMark.COMPONENT_NAME)
     components = {name: component for name, component in project.components.items() if name in wanted}
     used = names_used(components)
     while more := names_used({name: project.variables[name] for name in used & project.variables.keys()}) - used:
@@ -35,12 +35,6 @@ def needed_by(project: Project, part: Diagram) -> Project:
         common_causes={},
         analysis=project.analysis.replace(summary=None, target_reliability=None),
     )
-
-
-def _parts_of(component: Component | None) -> list[str]:
-    if isinstance(component, Subsystem):
-        return [node.component for node in component.diagram.blocks.values() if isinstance(node, Block)]
-    return list(component.units) if isinstance(component, Standby) else []
 
 
 def pasted(project: Project, copy: Project) -> tuple[Project, Diagram]:

@@ -5,6 +5,7 @@ from typing import Annotated, NamedTuple, TypeAlias
 
 from pydantic import Discriminator, Field, PlainValidator, StrictStr, WithJsonSchema
 
+from fuzzrel.modelling.marks import ComponentName
 from fuzzrel.modelling.record import Number, Record, Whole, fields_of, tag
 
 IN, OUT = "in", "out"
@@ -12,7 +13,7 @@ Position: TypeAlias = tuple[Number, Number]
 
 
 class Block(Record):
-    component: StrictStr
+    component: ComponentName
     unit: StrictStr | None = None
     position: Position | None = None
 

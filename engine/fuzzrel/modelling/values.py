@@ -2,9 +2,10 @@
 
 from typing import Annotated, TypeAlias
 
-from pydantic import Discriminator, StrictStr
+from pydantic import Discriminator
 
 from fuzzrel.fuzzy.number import FuzzyNumber, from_outline, from_test, trapezoid
+from fuzzrel.modelling.marks import Formula
 from fuzzrel.modelling.record import Number, Record, Whole, fields_of, tag
 
 
@@ -65,7 +66,7 @@ def _form(value: object) -> str | None:
 
 Value: TypeAlias = Annotated[
     Annotated[Number, tag("number")]
-    | Annotated[StrictStr, tag("formula")]
+    | Annotated[Formula, tag("formula")]
     | Annotated[Triangular, tag("triangular")]
     | Annotated[Trapezoidal, tag("trapezoidal")]
     | Annotated[Interval, tag("interval")]

@@ -1,13 +1,13 @@
 """The validator's complaints about a project file, in the user's words."""
 
 import json
-from collections.abc import Iterator
 from typing import Any, get_args
 
 from pydantic import ValidationError
 from pydantic_core import ErrorDetails
 
 from fuzzrel.core.errors import Problem, listing, suggestion
+from fuzzrel.modelling.marks import is_record_type, parts_of
 from fuzzrel.modelling.record import Record
 from fuzzrel.modelling.values import FUZZY_FORMS
 from fuzzrel.project.schema import MODELS, Project
@@ -76,17 +76,11 @@ def _fields_at(location: tuple[str | int, ...]) -> list[str]:
     """The fields of the record that the validator's location leads to."""
     annotation: Any = Project
     for step in location:
-        if isinstance(annotation, type) and issubclass(annotation, Record) and step in annotation.model_fields:
+        if is_record_type(annotation) and step in annotation.model_fields:
             annotation = annotation.model_fields[step].annotation
             continue
-        tagged = (a for a in _parts(annotation) if any(getattr(m, "tag", None) == step for m in get_args(a)[1:]))
+        tagged = (a for a in parts_of(annotation) if any(getattr(m, "tag", None) == step for m in get_args(a)[1:]))
         if member := next(tagged, None):
             annotation = get_args(member)[0]
-    records = (part for part in _parts(annotation) if isinstance(part, type) and issubclass(part, Record))
+    records = filter(is_record_type, parts_of(annotation))
     return list(next(records, Record).model_fields)
-
-
-def _parts(annotation: Any) -> Iterator[Any]:
-    yield annotation
-    for argument in get_args(annotation):
-        yield from _parts(argument)

@@ -8,6 +8,7 @@ from pydantic import Discriminator, Field, StrictStr
 from fuzzrel.modelling.diagram import (
     Diagram,
 )
+from fuzzrel.modelling.marks import ComponentName
 from fuzzrel.modelling.record import Number, Record, Whole, fields_of, tag
 from fuzzrel.modelling.values import Value
 from fuzzrel.modelling.variables import Variable
@@ -46,7 +47,7 @@ class CommonCause(Record):
 class Summary(Record):
     """Which curves get closed forms, and over what times: by default the system's, over all that are plotted."""
 
-    component: StrictStr | None = None
+    component: ComponentName | None = None
     start_time: Number = 0.0
     end_time: Number | None = None
 

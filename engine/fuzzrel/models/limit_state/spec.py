@@ -4,22 +4,23 @@ from collections.abc import Mapping
 from itertools import combinations
 from typing import Annotated, Literal, TypeAlias
 
-from pydantic import Discriminator, Field, StrictStr
+from pydantic import Discriminator, Field
 
 from fuzzrel.core.names import fresh_name
 from fuzzrel.estimation.estimate import Method
+from fuzzrel.modelling.marks import Formula
 from fuzzrel.modelling.record import Number, Record, Whole, tag
 from fuzzrel.modelling.variables import Variable
 
 
 class SoftLimit(Record):
-    safe_when: StrictStr
+    safe_when: Formula
     tolerance: Number = 0
     transition: Literal["linear", "smooth"] = "linear"
 
 
 CriterionSpec: TypeAlias = Annotated[
-    Annotated[StrictStr, tag("condition")] | Annotated[SoftLimit, tag("soft")],
+    Annotated[Formula, tag("condition")] | Annotated[SoftLimit, tag("soft")],
     Discriminator(lambda value: "⟨soft⟩" if isinstance(value, dict | SoftLimit) else "⟨condition⟩"),
 ]
 
@@ -28,8 +29,8 @@ class LimitState(Record):
     model: Literal["limit_state"] = "limit_state"
     variables: Mapping[str, Variable] = Field(default_factory=dict)
     criteria: Mapping[str, CriterionSpec] = Field(default_factory=dict)
-    states: Mapping[str, StrictStr] = Field(default_factory=dict)
-    observed: StrictStr | None = None
+    states: Mapping[str, Formula] = Field(default_factory=dict)
+    observed: Formula | None = None
     method: Method = "auto"
     samples: Whole | None = None
 

@@ -2,13 +2,12 @@
 
 from typing import Literal
 
-from pydantic import StrictStr
-
+from fuzzrel.modelling.marks import ComponentName
 from fuzzrel.modelling.record import Record
 from fuzzrel.modelling.values import Value
 
 
 class Standby(Record):
     model: Literal["standby"] = "standby"
-    units: tuple[StrictStr, ...] = ()
+    units: tuple[ComponentName, ...] = ()
     switch: Value = 1.0
