@@ -5,10 +5,8 @@ from collections.abc import Collection, Mapping, Sequence
 from functools import cached_property, lru_cache
 
 from fuzzrel.analysis.results import Results
-from fuzzrel.core.digits import counted
 from fuzzrel.core.errors import Problem
 from fuzzrel.modelling.diagram import Block, Junction, arrows
-from fuzzrel.models.standby.spec import Standby
 from fuzzrel.project.nesting import Level, blocks_by_path, diagram_at, levels, place_of, subsystem_of, units_by_path
 from fuzzrel.project.schema import Project
 from fuzzrel.reporting import wording
@@ -48,6 +46,7 @@ class Captions:
         self.diagram, self._place = diagram_at(project, level), place_of(level)
         self.is_stale = not results or results.project is not project
         self._bands: dict[str, str] = {}
+        self._block_notes: dict[str, str] = {}
         notes = results.notes if results and not self.is_stale else ()
         self._remarks = {p.place[:size]: p for p in (*notes, *problems) for size in (2, len(self._place) + 2)}
         self._refusals = set(problems)
@@ -119,9 +118,15 @@ class Captions:
         if self._drawn[unit] > 1:
             marks.append("mirrored" if unit == self.prefix + name else f"mirror of {unit.removeprefix(self.prefix)}")
         marks += [f"β {cause}" for cause in self._causes_at.get(name, ())]
-        if isinstance(block, Block) and isinstance(part := self.project.components.get(block.component), Standby):
-            marks.append(counted(max(len(part.units) - 1, 0), "cold spare"))
+        if isinstance(block, Block) and (note := self._block_note(block.component)):
+            marks.append(note)
         return marks
+
+    def _block_note(self, component: str) -> str:
+        if component not in self._block_notes:
+            spec = self.project.components.get(component)
+            self._block_notes[component] = spec.describe().block_note if spec else ""
+        return self._block_notes[component]
 
     def remark(self, name: str) -> tuple[Problem, bool] | None:
         """What is amiss with a block or its component, and whether it stops the analysis."""

@@ -9,29 +9,14 @@ from fuzzrel.core.errors import Place, Problem, ProjectError
 from fuzzrel.core.names import fresh_name
 from fuzzrel.editing.edits import set_component
 from fuzzrel.project.schema import Component, Project
-from fuzzrel_gui.model_forms.life_data import LifeDataForm
-from fuzzrel_gui.model_forms.lifetime import LifetimeForm
-from fuzzrel_gui.model_forms.limit_state import LimitStateForm
+from fuzzrel_gui.model_forms import FORMS
 from fuzzrel_gui.model_forms.model_form import ModelForm
 from fuzzrel_gui.model_forms.preview import PreviewPane
-from fuzzrel_gui.model_forms.probability import ProbabilityForm
-from fuzzrel_gui.model_forms.standby import StandbyForm
-from fuzzrel_gui.model_forms.stress_strength import StressStrengthForm
-from fuzzrel_gui.model_forms.subsystem import SubsystemForm
 from fuzzrel_gui.widgets.basic import column, combo_box, reveal, row, sentence, set_message
 from fuzzrel_gui.widgets.dialog import FormDialog
 from fuzzrel_gui.widgets.fields import InputError, form_layout, name_field
 from fuzzrel_gui.widgets.fuzzy_field import FuzzyField
 
-FORMS: dict[str, type[ModelForm]] = {
-    "lifetime": LifetimeForm,
-    "probability": ProbabilityForm,
-    "life_data": LifeDataForm,
-    "limit_state": LimitStateForm,
-    "stress_strength": StressStrengthForm,
-    "standby": StandbyForm,
-    "subsystem": SubsystemForm,
-}
 WHOLE = "the whole system"
 
 
@@ -60,7 +45,7 @@ class ComponentDialog(FormDialog[Described]):
         start = fresh_name(start, project.components) if name is None else name
         self.name = name_field(start, lambda new: "that name is taken" if new in project.components else None)
         self.model = combo_box(
-            "Model", {key: form.title for key, form in FORMS.items()}, self.given.model if self.given else None
+            "Model", {key: form.spec.title for key, form in FORMS.items()}, self.given.model if self.given else None
         )
         placings = {"series": f"In series with {near}", "parallel": f"In parallel with {near}"}
         if near != WHOLE:

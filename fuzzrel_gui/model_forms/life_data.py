@@ -25,7 +25,8 @@ NEW = LifeData(distribution="weibull", confidence=0.9)
 
 
 class LifeDataForm(ModelForm):
-    title = "Life data: times of failures and survivors"
+    spec = LifeData
+    icon = "table"
     is_wide = True
 
     def __init__(self, project: Project, name: str, component: Component | None) -> None:

@@ -45,7 +45,7 @@ _PARAMETERS = {
 
 
 class LifetimeForm(ModelForm):
-    title = "Lifetime: a failure rate or a life distribution"
+    spec = Lifetime
 
     def __init__(self, project: Project, name: str, component: Component | None) -> None:
         super().__init__(project, name, component)

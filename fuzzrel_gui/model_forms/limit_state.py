@@ -79,7 +79,8 @@ class CriterionRow(NamedRow[CriterionSpec]):
 
 
 class LimitStateForm(ModelForm):
-    title = "Limit state: stress, strength and wear by formula"
+    spec = LimitState
+    icon = "cog-outline"
     is_wide = True
 
     def __init__(self, project: Project, name: str, component: Component | None) -> None:

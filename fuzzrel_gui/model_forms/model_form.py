@@ -1,11 +1,13 @@
 """What the component dialog needs from the form of each model."""
 
 from collections.abc import Mapping, Sequence
+from typing import ClassVar
 
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QWidget
 
 from fuzzrel.core.errors import Place, Problem
+from fuzzrel.modelling.spec import ComponentSpec
 from fuzzrel.project.schema import Component, Project
 from fuzzrel_gui.widgets.marking import Markable, mark_problems
 
@@ -14,8 +16,10 @@ class ModelForm(QWidget):
     changed = Signal()
     comparison_wanted = Signal()
 
-    title = ""
-    """The model's entry in the dialog's list."""
+    spec: ClassVar[type[ComponentSpec]]
+    """The kind of component that the form edits."""
+    icon = ""
+    """The name of a Material Design icon for lists. With none, they sketch the component's main value."""
     is_wide = False
 
     def __init__(self, project: Project, name: str, component: Component | None) -> None:

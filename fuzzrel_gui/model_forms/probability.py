@@ -13,7 +13,7 @@ from fuzzrel_gui.widgets.marking import Markable
 
 
 class ProbabilityForm(ModelForm):
-    title = "Probability: one chance of working, or a formula in t"
+    spec = Probability
 
     def __init__(self, project: Project, name: str, component: Component | None) -> None:
         super().__init__(project, name, component)

@@ -5,8 +5,6 @@ from collections.abc import Mapping
 from PySide6.QtWidgets import QComboBox, QSpinBox
 
 from fuzzrel.core.errors import Place
-from fuzzrel.models.life_data.spec import LifeData
-from fuzzrel.models.lifetime import Lifetime
 from fuzzrel.models.standby.model import MAX_UNITS
 from fuzzrel.models.standby.spec import Standby
 from fuzzrel.project.schema import Component, Project
@@ -22,13 +20,12 @@ _STANDBY = (
 
 
 class StandbyForm(ModelForm):
-    title = "Cold standby: a unit with spares"
+    spec = Standby
+    icon = "swap-vertical"
 
     def __init__(self, project: Project, name: str, component: Component | None) -> None:
         super().__init__(project, name, component)
-        lives = [
-            key for key, part in project.components.items() if isinstance(part, Lifetime | LifeData) and key != name
-        ]
+        lives = [key for key, part in project.components.items() if part.can_be_spare and key != name]
         given = component if isinstance(component, Standby) else Standby(units=tuple(lives[:1] * 2))
         self.options, self.given = list(dict.fromkeys([*lives, *given.units])), given.units
         self.count = QSpinBox(minimum=1, maximum=max(MAX_UNITS, len(given.units)))

@@ -77,7 +77,8 @@ class _Side(QWidget):
 
 
 class StressStrengthForm(ModelForm):
-    title = "Stress and strength: measured, in intervals"
+    spec = StressStrength
+    icon = "chart-histogram"
     is_wide = True
 
     def __init__(self, project: Project, name: str, component: Component | None) -> None:

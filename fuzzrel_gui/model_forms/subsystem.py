@@ -16,7 +16,8 @@ _SUBSYSTEM = (
 
 
 class SubsystemForm(ModelForm):
-    title = "Subsystem: a diagram of its own"
+    spec = Subsystem
+    icon = "sitemap-outline"
 
     def __init__(self, project: Project, name: str, component: Component | None) -> None:
         super().__init__(project, name, component)

@@ -11,12 +11,10 @@ from fuzzrel import __version__
 from fuzzrel.analysis.results import Results
 from fuzzrel.core.errors import listing
 from fuzzrel.modelling.charts import Chart
+from fuzzrel.modelling.input_wording import variable_text
 from fuzzrel.modelling.tables import Cell, Figure, Table
-from fuzzrel.models.life_data.spec import LifeData
-from fuzzrel.models.limit_state.spec import LimitState
-from fuzzrel.models.stress_strength.spec import StressStrength
 from fuzzrel.project.nesting import Level, blocks_by_path, instances
-from fuzzrel.reporting import charts, importance_wording, input_wording, measure_wording, wording
+from fuzzrel.reporting import charts, importance_wording, measure_wording, wording
 from fuzzrel.reporting.views import component_views, system_views
 from fuzzrel_gui.diagram.captions import Captions
 from fuzzrel_gui.report.diagram_pages import add_diagram
@@ -138,31 +136,23 @@ def _inputs(layout: PageLayout, results: Results) -> None:
     unit = f" Times are in {project.time_unit}." if project.time_unit else ""
     layout.lead(f"a .. b .. c means most plausibly b, and between a and c.{unit}")
     uses = Counter(block.component for block in blocks_by_path(project).values())
-    rows: list[list[Cell]] = [
-        [
-            name,
-            Figure(uses[name], str(uses[name])),
-            input_wording.kind_of(c),
-            "See below" if isinstance(c, LimitState) else "\n".join(input_wording.details_of(c)),
-        ]
-        for name, c in project.components.items()
-    ]
+    descriptions = {name: component.describe() for name, component in project.components.items()}
+    rows: list[list[Cell]] = []
+    for name, description in descriptions.items():
+        text = "See below" if description.heading else "\n".join(description.lines)
+        rows.append([name, Figure(uses[name], str(uses[name])), description.kind, text])
     layout.table(Table(["Component", "Blocks", "Model", "Data"], rows))
     if project.variables:
-        layout.table(
-            Table(["Variable", "Value"], [[n, input_wording.variable_text(v)] for n, v in project.variables.items()])
-        )
+        layout.table(Table(["Variable", "Value"], [[n, variable_text(v)] for n, v in project.variables.items()]))
     if causes := project.common_causes:
-        rows = [
-            [name, input_wording.variable_text(cause.beta), ", ".join(cause.units)] for name, cause in causes.items()
-        ]
+        rows = [[name, variable_text(cause.beta), ", ".join(cause.units)] for name, cause in causes.items()]
         layout.table(Table(["Common cause", "β", "Units"], rows))
     for name, component in project.components.items():
-        if isinstance(component, LimitState):
+        if descriptions[name].heading:
             layout.subheading(name)
-            layout.table(Table(["Variables and criteria"], [[line] for line in input_wording.details_of(component)]))
-        elif isinstance(component, LifeData | StressStrength):
-            heads, data = input_wording.data_table(component)
+            layout.table(Table([descriptions[name].heading], [[line] for line in descriptions[name].lines]))
+        if table := component.data_table():
+            heads, data = table
             layout.subheading(
                 name if len(data) <= _MAX_DATA else f"{name}: the first {_MAX_DATA} of {len(data):,} rows"
             )

@@ -8,16 +8,12 @@ from PySide6.QtGui import QIcon
 from PySide6.QtWidgets import QFrame, QListView, QSplitter, QStyledItemDelegate, QStyleOptionViewItem, QWidget
 
 from fuzzrel.core.errors import Problem
+from fuzzrel.modelling.input_wording import variable_line
 from fuzzrel.modelling.record import Record
 from fuzzrel.modelling.variables import Process, Random, Variable
-from fuzzrel.models.life_data.spec import LifeData
-from fuzzrel.models.limit_state.spec import LimitState
-from fuzzrel.models.standby.spec import Standby
-from fuzzrel.models.stress_strength.spec import StressStrength
-from fuzzrel.models.subsystem import Subsystem
 from fuzzrel.project.schema import Component
-from fuzzrel.reporting import input_wording
 from fuzzrel_gui.diagram.canvas import COMPONENT_MIME
+from fuzzrel_gui.model_forms import FORMS
 from fuzzrel_gui.session.live import LiveAnalysis
 from fuzzrel_gui.widgets import theme
 from fuzzrel_gui.widgets.basic import STRETCH, column, container, icon_button, label, plain_tooltip, row
@@ -28,15 +24,7 @@ _TOP = QModelIndex()
 _ROLE = Qt.ItemDataRole
 _MAX_PROBLEMS = 200
 _SPACING = 2
-_SYMBOLS = {
-    LimitState: "cog-outline",
-    Standby: "swap-vertical",
-    Subsystem: "sitemap-outline",
-    LifeData: "table",
-    StressStrength: "chart-histogram",
-    Random: "chart-bell-curve",
-    Process: "chart-line",
-}
+_PICTURE_WIDTH = 36
 
 
 class Entry(NamedTuple):
@@ -100,7 +88,7 @@ class ItemList(QListView):
             self.setItemDelegate(_Wrapped(self))
         self.setAccessibleName(name)
         self.setFrameShape(QFrame.Shape.NoFrame)
-        self.setIconSize(QSize(16, 16) if wraps else QSize(36, 18))
+        self.setIconSize(QSize(16, 16) if wraps else QSize(_PICTURE_WIDTH, 18))
         self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.setResizeMode(QListView.ResizeMode.Adjust)
         self.setMinimumHeight(40)
@@ -181,21 +169,21 @@ class Sidebar(QSplitter):
 
 
 def _component(name: str, component: Component) -> Entry:
-    kind = input_wording.kind_of(component)
-    return Entry(name, "\n".join([name, kind, *input_wording.details_of(component)[:12]]), _picture(component))
+    description = component.describe()
+    if icon := FORMS[component.model].icon:
+        picture = padded_icon(icon, _PICTURE_WIDTH)
+    else:
+        fuzzy_values = [value for value in description.values if isinstance(value, Record)]
+        picture = membership_icon(next(iter(fuzzy_values or description.values), None), _PICTURE_WIDTH)
+    return Entry(name, "\n".join([name, description.kind, *description.lines[:12]]), picture)
 
 
 def _variable(name: str, variable: Variable) -> Entry:
-    text = input_wording.variable_line(name, variable)
-    return Entry(
-        text[:200],
-        text,
-        _picture(variable) if isinstance(variable, Random | Process) else membership_icon(variable, 36),
-    )
-
-
-def _picture(part: Component | Random | Process) -> QIcon:
-    if symbol := _SYMBOLS.get(type(part)):
-        return padded_icon(symbol, 36)
-    values = list(input_wording.values_of(part).values())
-    return membership_icon(next((value for value in values if isinstance(value, Record)), next(iter(values), None)), 36)
+    if isinstance(variable, Random):
+        picture = padded_icon("chart-bell-curve", _PICTURE_WIDTH)
+    elif isinstance(variable, Process):
+        picture = padded_icon("chart-line", _PICTURE_WIDTH)
+    else:
+        picture = membership_icon(variable, _PICTURE_WIDTH)
+    text = variable_line(name, variable)
+    return Entry(text[:200], text, picture)

@@ -12,7 +12,6 @@ from fuzzrel.importers.tables.pasted import pasted_variables
 from fuzzrel.modelling.distributions import DISTRIBUTIONS, distribution_for
 from fuzzrel.modelling.scope import variable_name_fault
 from fuzzrel.modelling.variables import Process, Random, Variable
-from fuzzrel.reporting.input_wording import values_of
 from fuzzrel_gui.widgets.basic import button, combo_box, label, plain_tooltip, show_message
 from fuzzrel_gui.widgets.fuzzy_field import FuzzyField
 from fuzzrel_gui.widgets.marking import Markable
@@ -52,7 +51,7 @@ class VariableRow(NamedRow[Variable]):
 
     def __init__(self, name: str, variable: Variable | None) -> None:
         super().__init__(name, variable_name_fault)
-        given: Mapping[str, Any] = values_of(variable) if isinstance(variable, Random | Process) else {"": variable}
+        given: Mapping[str, Any] = variable.parameters if isinstance(variable, Random | Process) else {"": variable}
         key = "wear" if isinstance(variable, Process) else "value"
         if isinstance(variable, Random):
             key = f"{variable.distribution} {distribution_for(variable.distribution, given).parameters[0].name}"

@@ -1,106 +1,91 @@
-"""Compiles a project's components into models, reusing those that an edit did not touch."""
+"""Builds a project's components into models, reusing those that an edit did not touch."""
 
 from functools import partial
 from typing import NamedTuple
 
 from fuzzrel.core.cache import Cache
-from fuzzrel.core.errors import Place, ProblemCollector, refusal, suggestion
+from fuzzrel.core.errors import ProblemCollector, ProjectError, refusal
 from fuzzrel.core.job import checkpoint
-from fuzzrel.estimation.sampled_model import limit_state
 from fuzzrel.formula.program import Program
 from fuzzrel.modelling.model import ComponentModel
-from fuzzrel.modelling.parametric import lifetime, probability
 from fuzzrel.modelling.quantity import PROBABILITY, Quantity
 from fuzzrel.modelling.scope import Scope
-from fuzzrel.models.life_data.model import LifeDataModel
-from fuzzrel.models.life_data.spec import LifeData
-from fuzzrel.models.lifetime import Lifetime
-from fuzzrel.models.limit_state.spec import LimitState
-from fuzzrel.models.probability import Probability
-from fuzzrel.models.standby.model import MAX_UNITS, StandbyModel
-from fuzzrel.models.standby.spec import Standby
-from fuzzrel.models.stress_strength.model import StressStrengthModel
-from fuzzrel.models.stress_strength.spec import StressStrength
+from fuzzrel.modelling.spec import BuildContext, ComponentSpec
 from fuzzrel.models.subsystem import Subsystem
-from fuzzrel.project.schema import Component, Project
+from fuzzrel.project.schema import Project
 
 
-class _Compiled(NamedTuple):
-    component: Component
-    variables: dict[str, Program]
+class _Built(NamedTuple):
+    """A model, with all that it was built from."""
+
     model: ComponentModel
+    spec: ComponentSpec
+    variables: dict[str, Program]
+    parts: dict[str, ComponentModel]
 
 
 class Catalogue:
     def __init__(self, project: Project, cache: Cache) -> None:
         self.project, self.cache = project, cache
         self.scope = Scope(project.variables)
+        self._being_built: set[str] = set()
 
     def all_models(self) -> dict[str, ComponentModel]:
-        findings = ProblemCollector()
-        findings.problems += self.scope.problems
+        """By name, for every component that is no subsystem."""
+        problems = ProblemCollector()
+        problems.problems += self.scope.problems
         models = {}
-        for name, component in self.project.components.items():
+        for name, spec in self.project.components.items():
             checkpoint()
-            with findings:
-                if not isinstance(component, Subsystem):
+            with problems:
+                if type(spec) is not Subsystem:
                     models[name] = self.model(name)
-        findings.refuse_if_any()
+        problems.refuse_if_any()
         return models
 
     def betas(self) -> dict[str, Quantity]:
-        findings, found = ProblemCollector(), {}
+        """The β of each common cause."""
+        problems = ProblemCollector()
+        betas = {}
         for name, cause in self.project.common_causes.items():
-            with findings:
-                program = self.scope.value(cause.beta, place := ("common_causes", name, "beta"))
-                found[name] = self.cache.get((place, program), partial(Quantity, program, place, PROBABILITY))
-        findings.refuse_if_any()
-        return found
-
-    def _units(self, standby: Standby, place: Place) -> list[ComponentModel]:
-        if not 0 < len(standby.units) <= MAX_UNITS:
-            raise refusal((*place, "units"), f"list from 1 to {MAX_UNITS} units")
-        for unit in standby.units:
-            if unit not in self.project.components:
-                raise refusal(
-                    (*place, "units"), f'there is no component "{unit}"{suggestion(unit, self.project.components)}'
-                )
-            if not isinstance(self.project.components[unit], Lifetime | LifeData):
-                raise refusal((*place, "units"), f'"{unit}" must be a lifetime or a life data component')
-        return list(map(self.model, standby.units))
+            place = ("common_causes", name, "beta")
+            with problems:
+                program = self.scope.value(cause.beta, place)
+                betas[name] = self.cache.get((place, program), partial(Quantity, program, place, PROBABILITY))
+        problems.refuse_if_any()
+        return betas
 
     def model(self, name: str) -> ComponentModel:
-        component = self.project.components[name]
+        if name in self._being_built:
+            raise refusal(("components", name), "it is made of itself")
+        self._being_built.add(name)
+        try:
+            built: _Built = self.cache.get(("model", name), partial(self._build, name), partial(self._is_current, name))
+        finally:
+            self._being_built.remove(name)
+        return built.model
 
-        def unchanged(old: _Compiled) -> bool:
-            same = old.component is component or _essence(old.component) == _essence(component)
-            if same and isinstance(old.model, StandbyModel) and isinstance(component, Standby):
-                same = old.model.units == self._units(component, ("components", name))
-            return same and all(self.scope.programs.get(key) == used for key, used in old.variables.items())
+    def _build(self, name: str) -> _Built:
+        spec = self.project.components[name]
+        variables: dict[str, Program] = {}
+        parts: dict[str, ComponentModel] = {}
 
-        return self.cache.get(("model", name), lambda: self._compile(name, component), unchanged).model
+        def model_of(part: str) -> ComponentModel:
+            parts[part] = self.model(part)
+            self.scope.used = variables  # building the part kept a record of its own
+            return parts[part]
 
-    def _compile(self, name: str, component: Component) -> _Compiled:
-        place = ("components", name)
-        units = self._units(component, place) if isinstance(component, Standby) else []
-        used = self.scope.used = {}
-        match component:
-            case Probability():
-                model = probability(component, place, self.scope)
-            case Lifetime():
-                model = lifetime(component, place, self.scope)
-            case Standby():
-                at = (*place, "switch")
-                model = StandbyModel(units, Quantity(self.scope.value(component.switch, at), at, PROBABILITY), place)
-            case LifeData():
-                model = LifeDataModel(component, place, self.scope)
-            case StressStrength():
-                model = StressStrengthModel(component, place)
-            case LimitState():
-                model = limit_state(component, place, self.scope)
-        return _Compiled(component, used, model)
+        self.scope.used = variables
+        model = spec.build(BuildContext(("components", name), self.scope, self.project.components, model_of))
+        return _Built(model, spec, variables, parts)
 
-
-def _essence(component: Component) -> Component:
-    """Without what only chooses a picture."""
-    return component.replace(observed=None) if isinstance(component, LimitState) else component
+    def _is_current(self, name: str, built: _Built) -> bool:
+        spec = self.project.components[name]
+        if built.spec is not spec and built.spec.without_display_options() != spec.without_display_options():
+            return False
+        if any(self.scope.programs.get(variable) != used for variable, used in built.variables.items()):
+            return False
+        try:
+            return all(part in self.project.components and self.model(part) is m for part, m in built.parts.items())
+        except ProjectError:
+            return False

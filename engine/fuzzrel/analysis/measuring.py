@@ -3,7 +3,7 @@
 from collections.abc import Callable, Hashable, Mapping
 from dataclasses import replace
 from functools import partial
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
 
 import numpy as np
 
@@ -30,6 +30,7 @@ from fuzzrel.modelling.model import ComponentModel, Survival
 from fuzzrel.modelling.scope import Scope
 from fuzzrel.models.limit_state import states
 from fuzzrel.models.limit_state.diagnostics import saddlepoint_diagnostics
+from fuzzrel.models.limit_state.model import LimitStateModel
 from fuzzrel.models.limit_state.spec import LimitState
 from fuzzrel.project.schema import Project
 
@@ -149,7 +150,7 @@ class Measures:
         estimation, definition, on = self.solved.estimations[name], self.definition(name), self.grid
         found = {
             key: self.kept(estimation.model, "state", key)(partial(states.state, margin, estimation.estimator, on))
-            for key, margin in definition.states.items()
+            for key, margin in cast(LimitStateModel, definition).states.items()
         }
         self.notes += [warning for state in found.values() for warning in state.warnings]
         result = replace(

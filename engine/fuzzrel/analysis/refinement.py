@@ -120,7 +120,7 @@ class _Rounds:
             self.accuracy.evaluation_times,
             self.rest(system),
         )
-        given = [definition.component for definition in coupled.units.values()]
+        given = coupled.units.values()
         if all(component.method == "monte_carlo" for component in given):
             return Estimation.rough(model, self.accuracy, "monte_carlo", max(c.samples or 0 for c in given) or None)
         return Estimation.rough(model, self.accuracy)
@@ -131,7 +131,7 @@ class _Rounds:
         if solved.joint:
             notes += solved.joint.remarks(self.accuracy)
             for definition in dict.fromkeys(self.coupled.units.values() if self.coupled else ()):
-                if definition.component.method != solved.joint.method:
+                if definition.method != solved.joint.method:
                     cause = "its units share a random variable, so the system's result counts them by the auto method"
                     notes.append(Problem(definition.place, cause))
         elif len(self.system.model_of) > 1 and all(

@@ -19,7 +19,6 @@ from fuzzrel.importers.tables.sheets import SEPARATORS, read_sheets
 from fuzzrel.importers.tables.table import DECIMALS, Roles, Table, Vocabulary
 from fuzzrel.modelling.scope import Scope
 from fuzzrel.models.life_data.fit import Fit, Observations
-from fuzzrel.models.life_data.spec import LifeData
 from fuzzrel.project.file import json_schema, load, save
 from fuzzrel.project.schema import Project, Summary
 from fuzzrel.reporting.plain_text import summary
@@ -62,7 +61,7 @@ def fit(options: Namespace) -> str:
     roles = _roles(options, table, life_table.ROLES, life_table.guess_roles)
     life_table.require_settled(table, roles, {role for role in life_table.ROLES if getattr(options, role) is not None})
     read = life_table.life_table(table, roles, options.one_means)
-    data = Observations(LifeData(distribution=options.distribution, data=read.rows), (), Scope({}))
+    data = Observations(read.rows, (), Scope({}))
     best = Fit(data, options.distribution).summary
     if options.json:
         counts = {"failures": data.failures, "units": data.units}

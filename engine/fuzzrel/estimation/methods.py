@@ -105,7 +105,7 @@ class Estimation(NamedTuple):
 def first_estimation(
     definition: SampledModel, accuracy: AccuracyTarget, seed: int, method: Method | None = None
 ) -> Estimation:
-    margin_set, given = definition.forever.until(float(accuracy.evaluation_times[-1])), definition.component
+    margin_set, given = definition.forever.until(float(accuracy.evaluation_times[-1])), definition
     estimator = MonteCarloEstimator(
         margin_set, margin_set.sample(ROUGH_SIZE, seed, is_quick=True), accuracy.evaluation_times
     )

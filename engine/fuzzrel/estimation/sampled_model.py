@@ -1,12 +1,13 @@
-"""A `limit_state` component, compiled and checked."""
+"""Models whose reliability is estimated from samples: their criteria, and the checks on them."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from fuzzrel.core.arrays import Array
 from fuzzrel.core.errors import Place, Problem, ProblemCollector, ProjectError, refusal
+from fuzzrel.estimation.estimate import Method
 from fuzzrel.estimation.margins import Margin, MarginSet
 from fuzzrel.estimation.monte_carlo import MonteCarloEstimator
 from fuzzrel.formula.program import Program, combine, single
@@ -15,7 +16,6 @@ from fuzzrel.fuzzy.number import from_outline, trapezoid
 from fuzzrel.modelling.bound_search import enclosure_warning
 from fuzzrel.modelling.model import ComponentModel, Survival
 from fuzzrel.modelling.scope import Scope
-from fuzzrel.models.limit_state.spec import LimitState, SoftLimit
 from fuzzrel.sampling.trajectory import INFINITE_HORIZON
 
 MIN_SAMPLES, MAX_SAMPLES = 20, 10**9
@@ -48,20 +48,18 @@ class Criterion(NamedTuple):
 
 
 class SampledModel(ComponentModel):
-    """As a model it is only a glance at a small sample, to choose the times. The methods start from it."""
+    """A component that works while criteria on random variables hold, so that its R must be estimated.
+
+    The analysis replaces it by an estimator. Its own `bounds` come from a small sample, and only choose the times.
+    """
 
     def __init__(
-        self,
-        component: LimitState,
-        place: Place,
-        scope: Scope,
-        criteria: Sequence[Criterion],
-        states: Mapping[str, Margin],
+        self, criteria: Sequence[Criterion], method: Method, samples: int | None, scope: Scope, place: Place
     ) -> None:
-        self.component, self.place, self.scope, self.criteria, self.states = component, place, scope, criteria, states
+        self.criteria, self.method, self.samples, self.scope, self.place = criteria, method, samples, scope, place
         self.forever = MarginSet([criterion.with_tolerance() for criterion in criteria], INFINITE_HORIZON, place)
         self.monotonicity = self.forever.monotonicity
-        self.ages = self.forever.is_timed or bool(states or component.observed)
+        self.ages = self.forever.is_timed
         if len(self.forever.draws) > MAX_DRAWS:
             raise refusal(place, f"its criteria use more than {MAX_DRAWS:,} random variables")
 
@@ -71,36 +69,12 @@ class SampledModel(ComponentModel):
             return MonteCarloEstimator(
                 margin_set, margin_set.sample(ROUGH_SIZE, 0, is_quick=True), np.unique(t), False
             ).bounds(cuts, t)
-        except ProjectError:  # too restless to follow that far, so it has no say in the times
+        except ProjectError:  # it oscillates too often to follow that far, so it has no say in the times
             return Survival(np.ones((1, 1)), np.zeros((1, 1)))
 
     def check(self, times: Array) -> None:
         for quantity in self.scope.timed:
             quantity.check(np.append(0, times))
-
-
-def limit_state(component: LimitState, place: Place, outer: Scope) -> SampledModel:
-    scope, findings = Scope(component.variables, outer, place), ProblemCollector()
-    findings.problems += scope.problems
-    criteria, states = [], {}
-    for name, given in component.criteria.items():
-        soft = given if isinstance(given, SoftLimit) else SoftLimit(safe_when=given)
-        at = (*place, "criteria", name)
-        if soft.tolerance < 0:
-            findings.add((*at, "tolerance"), "it must be 0 or more")
-        with findings:
-            criteria.append(
-                Criterion(at, scope.condition(soft.safe_when, at), soft.tolerance, soft.transition == "smooth")
-            )
-    for name, condition in component.states.items():
-        with findings:
-            states[name] = Margin(at := (*place, "states", name), scope.condition(condition, at))
-    if not component.criteria:
-        findings.add((*place, "criteria"), "at least one criterion is needed, such as stress <= strength")
-    if component.samples is not None and not MIN_SAMPLES <= component.samples <= MAX_SAMPLES:
-        findings.add((*place, "samples"), f"it must lie between {MIN_SAMPLES} and {MAX_SAMPLES:,}")
-    findings.refuse_if_any()
-    return SampledModel(component, place, scope, criteria, states)
 
 
 def inspected(margin_set: MarginSet) -> list[Problem]:

@@ -13,11 +13,7 @@ from fuzzrel.fuzzy.search import MAX_UNKNOWNS
 from fuzzrel.modelling.bound_search import enclosure_warning, searched_bounds
 from fuzzrel.modelling.distributions import Distribution, Parameter
 from fuzzrel.modelling.model import ComponentModel, Survival, combined_monotonicity
-from fuzzrel.modelling.parameters import distribution
 from fuzzrel.modelling.quantity import PROBABILITY, Quantity
-from fuzzrel.modelling.scope import Scope
-from fuzzrel.modelling.variables import Distributed
-from fuzzrel.models.probability import Probability
 
 T = TypeVar("T")
 
@@ -93,22 +89,5 @@ class Parametric(ComponentModel):
         return (id(self.law), *counts) if all(counts) and not self._searched else None
 
 
-_GIVEN_R = Distribution((Parameter("reliability", PROBABILITY, 1),), lambda t, r: Survival(r, 1 - r))
+GIVEN_R = Distribution((Parameter("reliability", PROBABILITY, 1),), lambda t, r: Survival(r, 1 - r))
 GIVEN_Q = Distribution((Parameter("unreliability", PROBABILITY, -1),), lambda t, q: Survival(1 - q, q))
-
-
-def probability(component: Probability, place: Place, scope: Scope) -> ComponentModel:
-    given = [
-        (law, v) for law, v in ((_GIVEN_R, component.reliability), (GIVEN_Q, component.unreliability)) if v is not None
-    ]
-    if not given:
-        raise refusal(place, "a probability is needed: its reliability or its unreliability")
-    if given[1:]:
-        raise refusal(place, 'give either "reliability" or "unreliability", not both')
-    law, value = given[0]
-    field = (*place, law.parameters[0].name)
-    return Parametric(law, [Quantity(scope.value(value, field), field, PROBABILITY, may_use_time=True)], place)
-
-
-def lifetime(component: Distributed, place: Place, scope: Scope) -> Parametric:
-    return Parametric(*distribution(component, place, scope.value), place)

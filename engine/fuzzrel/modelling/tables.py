@@ -31,3 +31,12 @@ def with_unit(text: str, unit: str) -> str:
 
 def in_unit(label: str, unit: str) -> str:
     return f"{label} ({unit})" if unit else label
+
+
+def plain_cell(value: float | None) -> Figure:
+    """An input as it was given, or an empty cell."""
+    return Figure(float("nan"), "") if value is None else Figure(value, digits.plain(value))
+
+
+def number_cell(value: float, significant_digits: int = 4) -> Figure:
+    return Figure(float(value), digits.number(value, significant_digits))

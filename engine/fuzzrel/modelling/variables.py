@@ -30,7 +30,12 @@ class Distributed(Record):
 
     @property
     def parameters(self) -> dict[str, Value]:
-        return {k: v for k, v in self.__dict__.items() if v is not None and k != "model" and k != "distribution"}
+        """Those that are given, by name."""
+        fields = vars(self)
+        return {name: fields[name] for name in _PARAMETERS if fields[name] is not None}
+
+
+_PARAMETERS = [name for name in Distributed.model_fields if name != "distribution"]
 
 
 class Random(Distributed):
@@ -41,6 +46,11 @@ class Process(Record):
     process: Literal["gamma"] = "gamma"
     shape_rate: Value | None = None
     scale: Value | None = None
+
+    @property
+    def parameters(self) -> dict[str, Value]:
+        values = {"shape_rate": self.shape_rate, "scale": self.scale}
+        return {name: value for name, value in values.items() if value is not None}
 
 
 def _kind_of_variable(value: object) -> str:

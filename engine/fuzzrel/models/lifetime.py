@@ -1,9 +1,25 @@
 """The `lifetime` model: a life distribution whose parameters may be fuzzy."""
 
-from typing import Literal
+from typing import ClassVar, Literal
 
+from fuzzrel.modelling.input_wording import assignments, distribution_title
+from fuzzrel.modelling.model import ComponentModel
+from fuzzrel.modelling.parameters import distribution
+from fuzzrel.modelling.parametric import Parametric
+from fuzzrel.modelling.spec import BuildContext, ComponentSpec, InputDescription
 from fuzzrel.modelling.variables import Distributed
 
 
-class Lifetime(Distributed):
+class Lifetime(Distributed, ComponentSpec):
+    title: ClassVar[str] = "Lifetime: a failure rate or a life distribution"
+    can_be_spare: ClassVar[bool] = True
+
     model: Literal["lifetime"] = "lifetime"
+
+    def build(self, context: BuildContext) -> ComponentModel:
+        law, quantities = distribution(self, context.place, context.scope.value)
+        return Parametric(law, quantities, context.place)
+
+    def describe(self) -> InputDescription:
+        parameters = self.parameters
+        return InputDescription(distribution_title(self.distribution), assignments(parameters), [*parameters.values()])

@@ -16,8 +16,10 @@ MAX_BLOCKS = 200_000
 
 
 def levels(project: Project) -> dict[Level, Diagram]:
-    inner = {name: part.diagram for name, part in project.components.items() if part.model == "subsystem"}
-    return {None: project.diagram, **inner}  # type: ignore[dict-item]
+    inner: dict[Level, Diagram] = {
+        name: part.diagram for name, part in project.components.items() if type(part) is Subsystem
+    }
+    return {None: project.diagram, **inner}
 
 
 def diagram_at(project: Project, level: Level) -> Diagram:

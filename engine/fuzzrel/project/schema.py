@@ -1,7 +1,9 @@
 """The project, field for field as in its file. Anything of the right shape is a project, finished or not."""
 
+import operator
 from collections.abc import Mapping
-from typing import Annotated, Literal, TypeAlias
+from functools import reduce
+from typing import TYPE_CHECKING, Annotated, Literal, TypeAlias
 
 from pydantic import Discriminator, Field, StrictStr
 
@@ -10,33 +12,29 @@ from fuzzrel.modelling.diagram import (
 )
 from fuzzrel.modelling.marks import ComponentName
 from fuzzrel.modelling.record import Number, Record, Whole, fields_of, tag
+from fuzzrel.modelling.spec import ComponentSpec
 from fuzzrel.modelling.values import Value
 from fuzzrel.modelling.variables import Variable
-from fuzzrel.models.life_data.spec import LifeData
-from fuzzrel.models.lifetime import Lifetime
-from fuzzrel.models.limit_state.spec import LimitState
-from fuzzrel.models.probability import Probability
-from fuzzrel.models.standby.spec import Standby
-from fuzzrel.models.stress_strength.spec import StressStrength
-from fuzzrel.models.subsystem import Subsystem
+from fuzzrel.models import SPECS
 
 FORMAT_VERSION = 1
 
 
-MODELS = ("probability", "lifetime", "life_data", "limit_state", "stress_strength", "standby", "subsystem")
+MODELS = tuple(spec.model_name() for spec in SPECS)
 
-Component: TypeAlias = Annotated[
-    Annotated[Probability, tag("probability")]
-    | Annotated[Lifetime, tag("lifetime")]
-    | Annotated[LimitState, tag("limit_state")]
-    | Annotated[LifeData, tag("life_data")]
-    | Annotated[StressStrength, tag("stress_strength")]
-    | Annotated[Standby, tag("standby")]
-    | Annotated[Subsystem, tag("subsystem")],
-    Discriminator(
-        lambda value: f"⟨{fields_of(value).get('model')}⟩", custom_error_type="model", custom_error_message="no model"
-    ),
-]
+
+def _model_tag(value: object) -> str:
+    return f"⟨{fields_of(value).get('model')}⟩"
+
+
+if TYPE_CHECKING:
+    Component: TypeAlias = ComponentSpec
+else:
+    # Any listed spec, told apart by its "model" field.
+    Component = Annotated[
+        reduce(operator.or_, (Annotated[spec, tag(spec.model_name())] for spec in SPECS)),
+        Discriminator(_model_tag, custom_error_type="model", custom_error_message="no model"),
+    ]
 
 
 class CommonCause(Record):

@@ -1,5 +1,6 @@
 """The rows of a `life_data` component, checked, and their best fit."""
 
+from collections.abc import Sequence
 from functools import cached_property
 from typing import NamedTuple
 
@@ -14,7 +15,6 @@ from fuzzrel.modelling.quantity import NOT_NEGATIVE, Quantity
 from fuzzrel.modelling.scope import Scope
 from fuzzrel.models.life_data.likelihood import NORMAL, SMALLEST_EXTREME, Likelihood, Rows
 from fuzzrel.models.life_data.rows import LifeRow
-from fuzzrel.models.life_data.spec import LifeData
 
 MAX_ROWS, MAX_FUZZY_ROWS = 200_000, 20_000
 
@@ -22,8 +22,8 @@ MAX_ROWS, MAX_FUZZY_ROWS = 200_000, 20_000
 class Observations:
     """By row. `after` is NaN unless the unit was found failed; `time` is at the peak."""
 
-    def __init__(self, component: LifeData, place: Place, scope: Scope) -> None:
-        rows, findings = component.data, ProblemCollector()
+    def __init__(self, rows: Sequence[LifeRow], place: Place, scope: Scope) -> None:
+        findings = ProblemCollector()
         self.place, self.warnings = (*place, "data"), list[Problem]()
         self.fuzzy: dict[int, Quantity] = {}
         if len(rows) > MAX_ROWS or sum(not isinstance(row.time, float) for row in rows) > MAX_FUZZY_ROWS:

@@ -8,16 +8,14 @@ import numpy as np
 import scipy
 
 from fuzzrel.core.arrays import Array, evenly, floats
-from fuzzrel.core.errors import Place, ProjectError, refusal
+from fuzzrel.core.errors import ProjectError
 from fuzzrel.fuzzy.cuts import AlphaCuts, FuzzyInput
 from fuzzrel.fuzzy.number import trapezoid
 from fuzzrel.modelling.model import ComponentModel, Survival
-from fuzzrel.modelling.scope import Scope
-from fuzzrel.models.life_data.fit import Fit, FitSummary, Observations
+from fuzzrel.models.life_data.fit import Fit, FitSummary
 from fuzzrel.models.life_data.plotting_positions import plotting_positions
 from fuzzrel.models.life_data.region import region_boundary
 from fuzzrel.models.life_data.rows import FittedName
-from fuzzrel.models.life_data.spec import LifeData
 
 _NUMBERS_AT_ONCE = 1 << 20
 
@@ -46,11 +44,8 @@ class FitDetails(NamedTuple):
 class LifeDataModel(ComponentModel):
     """All the data are one unknown, `turn`: from −1 to 1 it goes once round the outline, and 0 is the best fit."""
 
-    def __init__(self, component: LifeData, place: Place, scope: Scope) -> None:
-        self.confidence = component.confidence or 0
-        if component.confidence is not None and not 0 <= component.confidence < 1:
-            raise refusal((*place, "confidence"), "it must be 0 or more and below 1, such as 0.9")
-        self.fit = Fit(Observations(component, place, scope), component.distribution)
+    def __init__(self, fit: Fit, confidence: float) -> None:
+        self.fit, self.confidence = fit, confidence
         self.turn, self.warnings = FuzzyInput(self.fit.data.place, trapezoid(-1, -1, 1, 1)), self.fit.data.warnings
         self.monotonicity = {self.turn: 0} if self.confidence or self.fit.data.fuzzy else {}
         self.time_varying_extrema = frozenset(self.monotonicity if self.fit.likelihood.has_shape else ())

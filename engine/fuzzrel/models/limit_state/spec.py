@@ -2,15 +2,24 @@
 
 from collections.abc import Mapping
 from itertools import combinations
-from typing import Annotated, Literal, TypeAlias
+from typing import Annotated, ClassVar, Literal, Self, TypeAlias
 
 from pydantic import Discriminator, Field
 
+from fuzzrel.core.digits import exact
+from fuzzrel.core.errors import ProblemCollector
 from fuzzrel.core.names import fresh_name
 from fuzzrel.estimation.estimate import Method
+from fuzzrel.estimation.margins import Margin
+from fuzzrel.estimation.sampled_model import MAX_SAMPLES, MIN_SAMPLES, Criterion
+from fuzzrel.modelling.input_wording import variable_line
 from fuzzrel.modelling.marks import Formula
+from fuzzrel.modelling.model import ComponentModel
 from fuzzrel.modelling.record import Number, Record, Whole, tag
+from fuzzrel.modelling.scope import Scope
+from fuzzrel.modelling.spec import BuildContext, ComponentSpec, InputDescription
 from fuzzrel.modelling.variables import Variable
+from fuzzrel.models.limit_state.model import LimitStateModel
 
 
 class SoftLimit(Record):
@@ -25,7 +34,9 @@ CriterionSpec: TypeAlias = Annotated[
 ]
 
 
-class LimitState(Record):
+class LimitState(ComponentSpec):
+    title: ClassVar[str] = "Limit state: stress, strength and wear by formula"
+
     model: Literal["limit_state"] = "limit_state"
     variables: Mapping[str, Variable] = Field(default_factory=dict)
     criteria: Mapping[str, CriterionSpec] = Field(default_factory=dict)
@@ -33,6 +44,53 @@ class LimitState(Record):
     observed: Formula | None = None
     method: Method = "auto"
     samples: Whole | None = None
+
+    def build(self, context: BuildContext) -> ComponentModel:
+        place = context.place
+        scope = Scope(self.variables, context.scope, place)
+        problems = ProblemCollector()
+        problems.problems += scope.problems
+        criteria, states = [], {}
+        for name, given in self.criteria.items():
+            soft = given if isinstance(given, SoftLimit) else SoftLimit(safe_when=given)
+            at = (*place, "criteria", name)
+            if soft.tolerance < 0:
+                problems.add((*at, "tolerance"), "it must be 0 or more")
+            with problems:
+                margin = scope.condition(soft.safe_when, at)
+                criteria.append(Criterion(at, margin, soft.tolerance, soft.transition == "smooth"))
+        for name, condition in self.states.items():
+            at = (*place, "states", name)
+            with problems:
+                states[name] = Margin(at, scope.condition(condition, at))
+        if not self.criteria:
+            problems.add((*place, "criteria"), "at least one criterion is needed, such as stress <= strength")
+        if self.samples is not None and not MIN_SAMPLES <= self.samples <= MAX_SAMPLES:
+            problems.add((*place, "samples"), f"it must lie between {MIN_SAMPLES} and {MAX_SAMPLES:,}")
+        problems.refuse_if_any()
+        model = LimitStateModel(criteria, self.method, self.samples, scope, place)
+        model.states = states
+        model.ages |= bool(states or self.observed)
+        return model
+
+    def describe(self) -> InputDescription:
+        lines = [
+            *(variable_line(name, variable) for name, variable in self.variables.items()),
+            *(f"Criterion {name}: safe when {_criterion_text(given)}" for name, given in self.criteria.items()),
+            *(f"State {name}: {condition}" for name, condition in self.states.items()),
+        ]
+        return InputDescription("Limit state", lines, heading="Variables and criteria")
+
+    def without_display_options(self) -> Self:
+        return self.replace(observed=None)
+
+
+def _criterion_text(given: CriterionSpec) -> str:
+    if isinstance(given, str):
+        return given
+    if not given.tolerance:
+        return given.safe_when
+    return f"{given.safe_when}, with a {given.transition} tolerance of {exact(given.tolerance)}"
 
 
 _MAX_COMBINED = 5

@@ -5,18 +5,16 @@ from typing import NamedTuple
 import numpy as np
 
 from fuzzrel.core.arrays import Array, floats
-from fuzzrel.core.digits import plain
-from fuzzrel.core.errors import Place, Problem, ProblemCollector
+from fuzzrel.core.errors import Place, Problem
 from fuzzrel.formula.program import single
 from fuzzrel.fuzzy.cuts import FuzzyInput
 from fuzzrel.fuzzy.number import FuzzyNumber, from_outline
 from fuzzrel.modelling.parametric import GIVEN_Q, Parametric
 from fuzzrel.modelling.quantity import PROBABILITY, Quantity
-from fuzzrel.models.stress_strength.spec import StressStrength
 
 
 class Interference(NamedTuple):
-    """`x` has both ends of each interval, and the densities their values there."""
+    """The two densities, and the triangular fuzzy Q. `x` has both ends of each interval, in turn."""
 
     x: Array
     stress: Array
@@ -28,81 +26,68 @@ class Interference(NamedTuple):
 
 
 class StressStrengthModel(Parametric):
-    """Peak Q = Σ (pB + pq/2 + T) + outside, and its spread is λ (Σ (2pB + pq + T) + 2 outside).
+    """Q is a triangle with the peak Σ (pB + pq/2 + T) + outside, and the spread λ (Σ (2pB + pq + T) + 2 outside).
 
-    B is the strength's probability below an interval, and T = (s q − c p) l² / 12 for the densities' slopes s and c.
-    Outside the range, a Σq + b (Σp + a) counts the stress a above it and the strength b below it.
+    p and q are the probabilities of stress and strength by interval, and λ the fuzziness. B is the strength's
+    probability below an interval of width l, and T = (s q − c p) l² / 12 for the densities' slopes s and c.
+    outside = a Σq + b (Σp + a) counts the stress a above the range and the strength b below it.
     """
 
-    def __init__(self, given: StressStrength, place: Place) -> None:
-        _check(given, place)
-        assert given.range and given.fuzziness is not None
-        p, q, fuzziness = floats(given.stress), floats(given.strength), given.fuzziness
-        s, c = _rises(p, fuzziness), _rises(q, fuzziness)
-        below, tilt = np.append(0, np.cumsum(q[:-1])), (s @ q - c @ p) / 12
-        outside = given.stress_above * q.sum() + given.strength_below * (p.sum() + given.stress_above)
-        peak = min(1.0, float(p @ below + p @ q / 2 + tilt + outside))
-        number = _triangle(peak, fuzziness * float(2 * p @ below + p @ q + tilt + 2 * outside))
+    def __init__(
+        self,
+        span: tuple[float, float],
+        p: Array,
+        q: Array,
+        fuzziness: float,
+        stress_above: float,
+        strength_below: float,
+        place: Place,
+    ) -> None:
+        stress_slopes, strength_slopes = _slopes(p, fuzziness), _slopes(q, fuzziness)
+        below = np.append(0, np.cumsum(q[:-1]))
+        slope_term = (stress_slopes @ q - strength_slopes @ p) / 12
+        outside = stress_above * q.sum() + strength_below * (p.sum() + stress_above)
+        peak = min(1.0, float(p @ below + p @ q / 2 + slope_term + outside))
+        spread = fuzziness * float(2 * p @ below + p @ q + slope_term + 2 * outside)
+        number = _triangle(peak, spread)
         low, high = number.support
+
         at = (*place, "interference")
-        super().__init__(
-            GIVEN_Q, [Quantity(single(FuzzyInput(at, number) if low < high else peak), at, PROBABILITY)], place
-        )
+        unreliability = single(FuzzyInput(at, number) if low < high else peak)
+        super().__init__(GIVEN_Q, [Quantity(unreliability, at, PROBABILITY)], place)
         if not high:
             cause = "stress and strength do not overlap in these data, so Q is 0; that does not prove it cannot fail"
             self.warnings = [Problem(place, cause)]
-        edges = np.linspace(*given.range, len(p) + 1)
-        densities = (
-            np.column_stack([f - r / 2, f + r / 2]).ravel() / (edges[1] - edges[0]) for f, r in ((p, s), (q, c))
-        )
-        stress, strength = densities
-        self.interference = Interference(
-            np.repeat(edges, 2)[1:-1], stress, strength, low, peak, high, _centroid(peak, number)
-        )
+
+        edges = np.linspace(*span, len(p) + 1)
+        width = edges[1] - edges[0]
+        densities = _densities(p, stress_slopes, width), _densities(q, strength_slopes, width)
+        ends = np.repeat(edges, 2)[1:-1]
+        self.interference = Interference(ends, *densities, low, peak, high, _centroid(peak, number))
 
 
-def _rises(areas: Array, fuzziness: float) -> Array:
-    """Each slope times l²: (Fᵢ₊₁ − Fᵢ₋₁) / 2, one-sided at the ends, within ±2Fᵢ(1 − λ)."""
+def _slopes(areas: Array, fuzziness: float) -> Array:
+    """Each interval's slope times l²: (Fᵢ₊₁ − Fᵢ₋₁) / 2, one-sided at the ends, within ±2Fᵢ(1 − λ)."""
     limit = 2 * areas * (1 - fuzziness)
     return floats(np.clip(np.gradient(areas) if len(areas) > 1 else 0, -limit, limit))
 
 
+def _densities(areas: Array, slopes: Array, width: float) -> Array:
+    """(F ∓ slope · l² / 2) / l: the density at the start and at the end of each interval, in turn."""
+    return floats(np.column_stack([areas - slopes / 2, areas + slopes / 2]).ravel() / width)
+
+
 def _triangle(peak: float, spread: float) -> FuzzyNumber:
-    """Cut off where it leaves [0, 1]."""
-    ends = max(peak - spread, 0), min(peak + spread, 1)
-    left, right = (1 - room / spread if spread > room else 0 for room in (peak, 1 - peak))
-    return from_outline([(ends[0], left), (peak, 1), (ends[1], right)])
+    """peak ± spread, cut off where it leaves [0, 1]."""
+    left_degree = 1 - peak / spread if spread > peak else 0
+    right_degree = 1 - (1 - peak) / spread if spread > 1 - peak else 0
+    return from_outline([(max(peak - spread, 0), left_degree), (peak, 1), (min(peak + spread, 1), right_degree)])
 
 
 def _centroid(peak: float, number: FuzzyNumber) -> float:
+    """∫ x μ(x) dx / ∫ μ(x) dx, with x measured from the peak so that a narrow triangle keeps its digits."""
     x, degree = floats(number.outline).T
     x = x - peak
     area = np.diff(x) @ (degree[:-1] + degree[1:]) / 2
     moment = np.diff(x) @ (x[:-1] * (2 * degree[:-1] + degree[1:]) + x[1:] * (degree[:-1] + 2 * degree[1:])) / 6
     return peak + float(moment / area if area else 0)
-
-
-def _check(given: StressStrength, place: Place) -> None:
-    findings = ProblemCollector()
-    if not given.range or not 0 < given.range[1] - given.range[0] < np.inf:
-        findings.add((*place, "range"), "a range is needed, from a lower to a higher value")
-    if given.fuzziness is None or not 0 <= given.fuzziness <= 1:
-        findings.add((*place, "fuzziness"), "a value between 0 and 1 is needed")
-    for name, shares, other in (
-        ("stress", given.stress, "stress_above"),
-        ("strength", given.strength, "strength_below"),
-    ):
-        outside = getattr(given, other)
-        if not 0 <= outside <= 1:
-            findings.add((*place, other), "it must be between 0 and 1")
-        elif not shares:
-            findings.add((*place, name), "a probability is needed for each interval")
-        elif min(shares) < 0:
-            findings.add((*place, name, shares.index(min(shares))), "a probability cannot be below 0")
-        elif (total := sum(shares) + outside) > 1 + 1e-9:
-            findings.add((*place, name), f"the probabilities sum to {plain(total, 9)}, which is above 1")
-    if given.stress and given.strength and len(given.stress) != len(given.strength):
-        findings.add(
-            (*place, "strength"), f"it has {len(given.strength)} intervals, and the stress has {len(given.stress)}"
-        )
-    findings.refuse_if_any()

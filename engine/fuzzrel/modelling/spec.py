@@ -1,0 +1,80 @@
+"""What every kind of component offers before it is analysed: its fields, how to build it, and its description."""
+
+from abc import abstractmethod
+from collections.abc import Callable, Mapping, Sequence
+from typing import ClassVar, NamedTuple, Self
+
+from fuzzrel.core.errors import Place, refusal
+from fuzzrel.modelling.model import ComponentModel
+from fuzzrel.modelling.quantity import Domain, Quantity
+from fuzzrel.modelling.record import Record
+from fuzzrel.modelling.scope import Scope
+from fuzzrel.modelling.tables import Table
+from fuzzrel.modelling.values import Value
+
+
+class InputDescription(NamedTuple):
+    """A component's inputs in words, for lists, tooltips and the report."""
+
+    kind: str
+    """Such as "Weibull" or "Cold standby"."""
+    lines: Sequence[str] = ()
+    """What is needed to reproduce it, a line each."""
+    values: Sequence[Value] = ()
+    """Its main values. A list of components sketches the first fuzzy one."""
+    block_note: str = ""
+    """A few words for its blocks in the diagram, such as "2 cold spares"."""
+    heading: str = ""
+    """If given, the lines are too many for one cell, and the report gives them a table under this heading."""
+
+
+class BuildContext(NamedTuple):
+    """What a component may use while it builds its model. It is rebuilt when anything that it used changes."""
+
+    place: Place
+    """Where the component is in the project, for messages."""
+    scope: Scope
+    """The project's variables."""
+    components: Mapping[str, "ComponentSpec"]
+    model_of: Callable[[str], ComponentModel]
+    """The model of another component, by name."""
+
+    def quantity(self, field: str, value: Value | None, domain: Domain, *, may_use_time: bool = False) -> Quantity:
+        """One of the component's values, checked to be given and to lie in its domain over its whole range."""
+        place = (*self.place, field)
+        if value is None:
+            raise refusal(place, "a value is needed")
+        return Quantity(self.scope.value(value, place), place, domain, may_use_time=may_use_time)
+
+
+class ComponentSpec(Record):
+    """A component as the project file stores it. A half-finished one is valid; `build` says what it lacks."""
+
+    model: str
+    """The model's name in the file. Each subclass narrows it to one literal, which is also its default."""
+
+    title: ClassVar[str]
+    """The model's entry in the list of models."""
+
+    can_be_spare: ClassVar[bool] = False
+    """Whether it has a life that starts when it is switched on, so that it can wait in a standby set."""
+
+    @abstractmethod
+    def build(self, context: BuildContext) -> ComponentModel:
+        """Raises ProjectError, with each problem by place, if the component cannot be analysed."""
+
+    @abstractmethod
+    def describe(self) -> InputDescription:
+        """Must be quick, and must work for a half-finished component."""
+
+    def data_table(self) -> Table | None:
+        """The rows that `describe` only counts, for the report."""
+        return None
+
+    def without_display_options(self) -> Self:
+        """Without the fields that only choose a picture, so that changing them does not repeat the analysis."""
+        return self
+
+    @classmethod
+    def model_name(cls) -> str:
+        return str(cls.model_fields["model"].default)
