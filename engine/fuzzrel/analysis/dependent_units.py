@@ -1,4 +1,8 @@
-"""Units that share a random variable are sampled together, while the rest of the diagram stays exact."""
+"""Units whose limit states share a random variable, such as a common load, and so do not fail independently.
+
+They are sampled together. Given which of them work in a sample, the rest of the diagram is evaluated exactly
+(conditional Monte Carlo).
+"""
 
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
@@ -25,11 +29,15 @@ from fuzzrel.structure.partition import Partition, partitioned
 
 T = TypeVar("T")
 
-_CELLS = 1 << 20
+_MAX_CELLS_AT_ONCE = 1 << 20
+_MAX_UNITS_FOR_PAIRS = 6
 
 
 class DependentUnits:
-    """Each dependent unit's criteria on its own private draws, and the diagram parted round those units."""
+    """The dependent units, and the partition of the diagram into groups of them and an independent rest.
+
+    `owners` has the unit of each criterion, in the order in which the criteria are sampled.
+    """
 
     def __init__(self, system: System, units: Mapping[str, SampledModel]) -> None:
         self.units = units
@@ -37,7 +45,9 @@ class DependentUnits:
         self.owners = [unit for unit, definition in units.items() for _ in definition.criteria]
 
     def with_private_draws(self, unit: str, program: Program) -> Program:
-        return program.substituted({d: single(replace(d, unit=unit)) for d in program.draws if not d.is_shared})
+        """The formula with this unit's own copy of each random variable that is not shared."""
+        copies = {draw: single(replace(draw, unit=unit)) for draw in program.draws if not draw.is_shared}
+        return program.substituted(copies)
 
     def by_unit(self, by_criterion: Iterable[T], least: Callable[[T, T], T]) -> dict[str, T]:
         """A unit is as good as the worst of its criteria."""
@@ -47,40 +57,57 @@ class DependentUnits:
         return found
 
     def outcomes(self, by_criterion: Sequence[Array] | Array) -> Array:
-        """From the lives, margins or degrees of the criteria, those of the parting's groups."""
+        """From the lives, margins or degrees of the criteria, those of the partition's groups."""
         by_unit: dict[str, Array] = self.by_unit(by_criterion, np.minimum)
         return np.stack(np.broadcast_arrays(*self.partition.values(by_unit, _kth_largest)))
 
     def weighted_counts(self, lives: Array, chunk: Chunk, at: Array, rest: Mapping[str, Survival]) -> Array:
-        """Σ over the patterns of working groups of their weight times the exact R and Q of the system with them.
+        """R = Σ w(s) R(system | s), and Q likewise, where w(s) is the weight of samples with the groups in state s.
 
-        Returns both sums by left-out replicate and by each value of `at`; a group works while its life is above it.
+        `lives` is by group and sample. A group works at those of the rising values `at` that its life is above.
+        Returns the sums unnormalised, with shape (R or Q, 1 + left-out replicates, len(at)).
         """
-        bins = np.searchsorted(at, lives)
-        edges = np.vstack([0 * bins[:1], np.sort(bins, axis=0), 0 * bins[:1] + len(at)])
-        turn, sample = np.nonzero(edges[:-1] < edges[1:])
-        start, stop = edges[turn, sample], edges[turn + 1, sample]
-        packed = np.ascontiguousarray(np.packbits(bins[:, sample] > start, axis=0).T)
-        _, first, pattern = np.unique(packed.view(f"V{packed.shape[1]}")[:, 0], True, True)
-        sums, step = np.zeros((2, 1 + REPLICATES, len(at))), max(1, _CELLS // (REPLICATES * len(at)))
-        for begin in range(0, len(first), step):
+        # The failures of the groups cut each sample's history into spans of columns with a fixed state.
+        failure_columns = np.searchsorted(at, lives)
+        zeros = np.zeros_like(failure_columns[:1])
+        breaks = np.vstack([zeros, np.sort(failure_columns, axis=0), zeros + len(at)])
+        span, sample = np.nonzero(breaks[:-1] < breaks[1:])
+        start, stop = breaks[span, sample], breaks[span + 1, sample]
+
+        # Each state is packed into bytes, so that the diagram is evaluated once for each distinct one.
+        packed = np.ascontiguousarray(np.packbits(failure_columns[:, sample] > start, axis=0).T)
+        keys = packed.view(f"V{packed.shape[1]}")[:, 0]
+        _, span_of_state, state_of_span = np.unique(keys, return_index=True, return_inverse=True)
+
+        sums = np.zeros((2, 1 + REPLICATES, len(at)))
+        states_at_once = max(1, _MAX_CELLS_AT_ONCE // (REPLICATES * len(at)))
+        for begin in range(0, len(span_of_state), states_at_once):
             checkpoint()
-            some, own = first[begin : begin + step], (pattern >= begin) & (pattern < begin + step)
-            cell = (chunk.replicate[sample[own]] * len(some) + pattern[own] - begin) * (len(at) + 1)
-            count = partial(
-                np.bincount, weights=chunk.weight[sample[own]], minlength=REPLICATES * len(some) * (len(at) + 1)
-            )
-            changes = floats(count(cell + start[own]) - count(cell + stop[own])).reshape(REPLICATES, len(some), -1)
+            examples = span_of_state[begin : begin + states_at_once]
+            in_batch = (state_of_span >= begin) & (state_of_span < begin + states_at_once)
+            samples, states = sample[in_batch], state_of_span[in_batch] - begin
+
+            # A span adds its weight at its start and removes it at its stop; the running sum is w(s) by column.
+            offset = (chunk.replicate[samples] * len(examples) + states) * (len(at) + 1)
+            cells = REPLICATES * len(examples) * (len(at) + 1)
+            entering = np.bincount(offset + start[in_batch], chunk.weight[samples], cells)
+            leaving = np.bincount(offset + stop[in_batch], chunk.weight[samples], cells)
+            changes = floats(entering - leaving).reshape(REPLICATES, len(examples), -1)
             weight = with_one_left_out(np.maximum(np.cumsum(changes, axis=2)[..., :-1], 0))
-            works = floats(bins[:, sample[some]] > start[some])[..., None]
-            for side, part in enumerate(self.partition.probability(list(zip(works, 1 - works, strict=True)), rest)):
-                sums[side] += (weight * part).sum(axis=1)
+
+            works = floats(failure_columns[:, sample[examples]] > start[examples])[..., None]
+            r, q = self.partition.probability(list(zip(works, 1 - works, strict=True)), rest)
+            sums[0] += (weight * r).sum(axis=1)
+            sums[1] += (weight * q).sum(axis=1)
         return sums
 
 
 def _kth_largest(k: int, values: list[Array]) -> Array:
-    if k in (1, len(values)):
-        return floats(reduce(np.maximum if k == 1 else np.minimum, values))
+    """The life, margin or degree of a k-out-of-n group, from those of its members."""
+    if k == 1:
+        return floats(reduce(np.maximum, values))
+    if k == len(values):
+        return floats(reduce(np.minimum, values))
     return floats(np.sort(np.broadcast_arrays(*values), axis=0)[-k])
 
 
@@ -99,6 +126,8 @@ def dependent_units(system: System) -> DependentUnits | None:
 
 
 class JointMarginSet(MarginSet):
+    """The criteria of all the dependent units, evaluated on one sample."""
+
     def __init__(self, coupled: DependentUnits, horizon: float) -> None:
         self.coupled = coupled
         margins = [
@@ -118,7 +147,7 @@ class JointMarginSet(MarginSet):
         builder = Builder()
 
         def vote(needs: int, margins: list[int]) -> int:
-            # The k largest so far, kept in order.
+            """The margin of a k-out-of-n group is the k-th largest, found by an insertion sort of min and max."""
             if needs == len(margins):
                 return reduce(partial(builder.apply, "min"), margins)
             largest: list[int] = []
@@ -133,8 +162,11 @@ class JointMarginSet(MarginSet):
 
     def unit_targets(self) -> list[Program]:
         """The failure of each unit alone and, while they are few, of each pair."""
-        margins = list(self._margins(builder := Builder()).values())
-        pairs = [builder.apply("max", *pair) for pair in combinations(margins, 2)] if len(margins) <= 6 else []
+        builder = Builder()
+        margins = list(self._margins(builder).values())
+        pairs = []
+        if len(margins) <= _MAX_UNITS_FOR_PAIRS:
+            pairs = [builder.apply("max", *pair) for pair in combinations(margins, 2)]
         return [builder.program(margin) for margin in (*margins, *pairs)]
 
     def _margins(self, builder: Builder) -> dict[str, int]:
@@ -158,8 +190,8 @@ class JointEstimator(MonteCarloEstimator):
         self.time_varying_extrema = self.time_varying_extrema.union(
             shared_non_monotone, *(part.time_varying_extrema for part in parts)
         )
-        self.search_seeds = [*margin_set.search_seeds, *(mark for part in parts for mark in part.search_seeds)]
-        self._others = list(dict.fromkeys(unknown for part in parts for unknown in part.monotonicity))
+        self.search_seeds = [*margin_set.search_seeds, *(seed for part in parts for seed in part.search_seeds)]
+        self._unknowns_of_rest = list(dict.fromkeys(unknown for part in parts for unknown in part.monotonicity))
         if margin_set.non_monotone or shared_non_monotone:
             inner = (unknown for part in parts for unknown in part.non_monotone)
             self.non_monotone = list(dict.fromkeys([*margin_set.non_monotone, *shared_non_monotone, *inner]))
@@ -168,9 +200,9 @@ class JointEstimator(MonteCarloEstimator):
         rest = self.rest if times is not None else {unit: model.infinite_horizon for unit, model in self.rest.items()}
         return JointEstimator(margin_set, sample, times, rest)
 
-    def identity(self, cuts: AlphaCuts) -> Array:
-        others = [*cuts.box(self._others), cuts.upper] if self._others else []
-        return np.hstack([super().identity(cuts), *others])
+    def row_keys(self, cuts: AlphaCuts) -> Array:
+        others = [*cuts.box(self._unknowns_of_rest), cuts.upper] if self._unknowns_of_rest else []
+        return np.hstack([super().row_keys(cuts), *others])
 
     def outcomes(self, lives: Array) -> Array:
         return self.coupled.outcomes(lives)
@@ -180,13 +212,15 @@ class JointEstimator(MonteCarloEstimator):
         return self.coupled.weighted_counts(lives, chunk, t, {unit: found[model] for unit, model in self.rest.items()})
 
     def is_proved_safe(self, values: Array, t: Array) -> Mask:
+        """Whether the groups that cannot fail keep the system working, if the other units are perfect."""
         holds = self.coupled.outcomes(floats(self.margin_set.cannot_fail(values, t)))
         perfect = dict.fromkeys(self.rest, Survival(np.ones(1), np.zeros(1)))
         q = self.coupled.partition.probability(list(zip(holds, 1 - holds, strict=True)), perfect)[1]
         return np.asarray(q == 0)
 
     def smoothed_survival(self, cuts: AlphaCuts, t: Array, margins: Sequence[Array], weight: Array) -> Survival:
-        works, fails = (part.swapaxes(1, 2) for part in smoothed_indicator(self.coupled.outcomes(margins), weight))
+        indicator = smoothed_indicator(self.coupled.outcomes(margins), weight)
+        works, fails = (part.swapaxes(1, 2) for part in indicator)  # by group, row, time and sample
         found = {model: model.surrogate.bounds(cuts, t) for model in dict.fromkeys(self.rest.values())}
         rest = {unit: Survival(*(part[..., None] for part in found[model])) for unit, model in self.rest.items()}
         r, q = self.coupled.partition.probability(list(zip(works, fails, strict=True)), rest)

@@ -1,4 +1,8 @@
-"""The range of a sampled model over the unknowns that have no direction."""
+"""The bounds of a sampled model over its non-monotone unknowns, whose extremes may lie anywhere in their cuts.
+
+A search on the full sample would cost too much. The extremes are located on the model's surrogate, and only those
+few candidate points are evaluated on the full sample.
+"""
 
 from collections.abc import Callable, Sequence
 from functools import cached_property, partial
@@ -16,34 +20,40 @@ from fuzzrel.sampling.accuracy import allowed_error
 from fuzzrel.sampling.sample import REPLICATES, UNIT_DEVIATIONS
 
 SEARCH_RESOLUTION = 2e-4
-_SHARES = floats([0.002, 0.03, 0.12, 0.3, 0.55, 0.8, 0.98])
-_BETWEEN, _INFINITE_HORIZON_SLACK = 8, 0.003
+
+_SEARCH_QUANTILES = floats([0.002, 0.03, 0.12, 0.3, 0.55, 0.8, 0.98])
+"""With an infinite horizon, a full search is made when these shares of the whole change in Q are over."""
+_STEPS_BETWEEN_SEARCHES = 8
+_INFINITE_HORIZON_TOLERANCE = 0.003
 _ALL_TIME = np.geomspace(1e-9, 1e15, 97)
+_MAX_TIME_REFINEMENTS = 6
 
 
 class ExtremaSearch(ComponentModel):
-    """The extremes are located on the smoothed model, and the full sample is counted at enough of them.
+    """`inner`, with each bound taken as the most extreme of its values at the candidate points.
 
-    At any time the edge is the most extreme of those counts.
+    The candidates are chosen for `times`, or with None for all time.
     """
 
     sampled = True
 
     def __init__(self, inner: ComponentModel, times: Array | None) -> None:
-        self.inner, self.non_monotone, self._times = inner, inner.non_monotone, times
-        self.monotonicity, self.time_varying_extrema, self.may_rise = (
-            inner.monotonicity,
-            inner.time_varying_extrema,
-            inner.may_rise,
-        )
-        self.search_seeds, self.warnings = inner.search_seeds, inner.warnings
-        self._found: dict[bytes, Array] = {}
+        self.inner = inner
+        self.non_monotone = inner.non_monotone
+        self.monotonicity = inner.monotonicity
+        self.time_varying_extrema = inner.time_varying_extrema
+        self.may_rise = inner.may_rise
+        self.search_seeds = inner.search_seeds
+        self.warnings = inner.warnings
+        self._times = times
+        self._points: dict[bytes, Array] = {}
 
-    def about(self, inner: ComponentModel, same_extremes: bool) -> "ExtremaSearch":
-        """The same search round another sample."""
+    def with_inner(self, inner: ComponentModel, keep_extrema: bool) -> "ExtremaSearch":
+        """The search for the same model on another sample, which may reuse the candidates found so far."""
         other = ExtremaSearch(inner, self._times)
-        if same_extremes:
-            other._found, other._moments = self._found, self._moments
+        if keep_extrema:
+            other._points = self._points
+            other._search_times = self._search_times
         return other
 
     @property
@@ -55,137 +65,166 @@ class ExtremaSearch(ComponentModel):
         return self if self._times is None else with_extrema_search(self.inner.infinite_horizon, None)
 
     @cached_property
-    def _moments(self) -> tuple[Array, Indices]:
-        """The times of the search, and those to begin with, which crowd where the curves move."""
-        if (t := self._times) is None:
-            t = _ALL_TIME
-            for _ in range(6):
-                if not len(steep := np.flatnonzero(np.diff(moved := self._moved(t)) > 0.05)):
-                    break
-                t = np.union1d(t, np.geomspace(t[steep], t[steep + 1], 9)[1:-1])
-            else:
-                moved = self._moved(t)
-            t = np.unique(t[np.searchsorted(moved, _SHARES * moved[-1])])
-            steps = np.geomspace(t[:-1], t[1:], _BETWEEN, endpoint=False, axis=1)
-            return np.append(steps, t[-1]), _BETWEEN * np.arange(len(t))
-        if len(t) <= len(_SHARES):
-            return t, np.arange(len(t))
-        along = 2 * self._moved(t) + np.linspace(0, 1, len(t))
-        # The first time is often 0, where all values may be alike.
-        return t, np.union1d([1], np.searchsorted(along, np.linspace(0, along[-1], len(_SHARES))))
+    def _search_times(self) -> tuple[Array, Indices]:
+        """The times at which extremes are wanted, and the indices of those that get a full search.
 
-    def _moved(self, t: Array) -> Array:
+        The latter crowd where Q changes. Between them the extremes are followed by continuation.
+        """
+        t = self._times
+        if t is None:
+            return self._search_times_for_infinite_horizon()
+        if len(t) <= len(_SEARCH_QUANTILES):
+            return t, np.arange(len(t))
+        progress = 2 * self._cumulative_change(t) + np.linspace(0, 1, len(t))
+        evenly_spaced = np.searchsorted(progress, np.linspace(0, progress[-1], len(_SEARCH_QUANTILES)))
+        # The first time is often 0, where all values may be alike, so the second is searched too.
+        return t, np.union1d([1], evenly_spaced)
+
+    def _search_times_for_infinite_horizon(self) -> tuple[Array, Indices]:
+        t = _ALL_TIME
+        change = self._cumulative_change(t)
+        for _ in range(_MAX_TIME_REFINEMENTS):
+            steep = np.flatnonzero(np.diff(change) > 0.05)
+            if not len(steep):
+                break
+            t = np.union1d(t, np.geomspace(t[steep], t[steep + 1], 9)[1:-1])
+            change = self._cumulative_change(t)
+        t = np.unique(t[np.searchsorted(change, _SEARCH_QUANTILES * change[-1])])
+        steps = np.geomspace(t[:-1], t[1:], _STEPS_BETWEEN_SEARCHES, endpoint=False, axis=1)
+        return np.append(steps, t[-1]), _STEPS_BETWEEN_SEARCHES * np.arange(len(t))
+
+    def _cumulative_change(self, t: Array) -> Array:
         """The share of all change in Q that is over by each time, summed over a few values of the unknowns."""
         low, high = floats([unknown.number.support for unknown in self.non_monotone]).T
         values = low + (high - low) * evenly(start_points(len(low), True), 5)
         q = self.inner.bounds(AlphaCuts.at_peak(len(values)).pin(self.non_monotone, values), t).q
         steps = np.abs(np.diff(np.broadcast_to(q, (len(values), len(t))), axis=1))
-        moved = np.append(0, np.nansum(steps, axis=0).cumsum())
-        return floats(moved / (moved[-1] or 1))
+        change = np.append(0, np.nansum(steps, axis=0).cumsum())
+        return floats(change / (change[-1] or 1))
 
     def candidates(self, cuts: AlphaCuts) -> list[AlphaCuts]:
-        """The rows with the unknowns pinned, in turn, at each place where an extreme lies."""
-        open_ = [unknown for unknown in self.non_monotone if unknown not in cuts.pinned]
-        if not open_:
+        """The rows with the unknowns pinned, in turn, at each point where an extreme lies at some time."""
+        free = [unknown for unknown in self.non_monotone if unknown not in cuts.pinned]
+        if not free:
             return [cuts]
-        asked = np.hstack([cuts.alpha, cuts.upper, *cuts.pinned.values()])
-        keys = [row.tobytes() + repr([u.place for u in cuts.pinned]).encode() for row in asked]
-        missing = {key: row for row, key in enumerate(keys) if key not in self._found}
+        pinned_places = repr([unknown.place for unknown in cuts.pinned]).encode()
+        keys = [row.tobytes() + pinned_places for row in np.hstack([cuts.alpha, cuts.upper, *cuts.pinned.values()])]
+        missing = {key: row for row, key in enumerate(keys) if key not in self._points}
         if missing:
-            best = self._search(open_, cuts.take(np.array(list(missing.values()))))
-            self._found.update(zip(missing, best, strict=True))
-        found = [self._found[key] for key in keys]
-        most = max(map(len, found))
-        padded = np.stack([points[np.minimum(np.arange(most), len(points) - 1)] for points in found], axis=1)
-        return [cuts.pin(open_, values) for values in padded]
+            found = self._search(free, cuts.take(np.array(list(missing.values()))))
+            self._points.update(zip(missing, found, strict=True))
+        by_row = [self._points[key] for key in keys]
+        # A row with fewer points than others repeats its last.
+        count = max(map(len, by_row))
+        padded = np.stack([points[np.minimum(np.arange(count), len(points) - 1)] for points in by_row], axis=1)
+        return [cuts.pin(free, values) for values in padded]
 
     def _search(self, unknowns: Sequence[FuzzyInput], cuts: AlphaCuts) -> list[Array]:
-        """By row, points such that at each time one of them is as good as the extreme."""
-        (t, first), box, marks = self._moments, cuts.box(unknowns), seeds_among(self, unknowns)
-        found = minimise(
-            search_objective(self.surrogate, unknowns, cuts, t[first]), *box, len(first), marks, SEARCH_RESOLUTION
-        )
-        points = list(found)
-        if len(first) < len(t):
-            objective, is_as_good = search_objective(self.surrogate, unknowns, cuts, t), partial(self._is_as_good, cuts)
-            best = minimum_by_continuation(objective, box, t, first, found, marks, SEARCH_RESOLUTION, is_as_good)
+        """For each row, an array (points, unknowns) such that at each time one point is as good as the extreme."""
+        t, searched = self._search_times
+        box = cuts.box(unknowns)
+        seeds = seeds_among(self, unknowns)
+        objective = search_objective(self.surrogate, unknowns, cuts, t[searched])
+        found = minimise(objective, *box, len(searched), seeds, SEARCH_RESOLUTION)
+        by_row = list(found)
+        if len(searched) < len(t):
+            objective = search_objective(self.surrogate, unknowns, cuts, t)
+            is_as_good = partial(self._is_as_good, cuts)
+            best = minimum_by_continuation(objective, box, t, searched, found, seeds, SEARCH_RESOLUTION, is_as_good)
             support = floats([unknown.number.support for unknown in unknowns]).T
-            rows, more = _further_points(objective, box, support, first, best, is_as_good)
-            points = [np.vstack([own, more[rows == row]]) for row, own in enumerate(points)]
-        return [np.unique(own, axis=0) for own in points]
+            rows, extra = _extra_points(objective, box, support, searched, best, is_as_good)
+            by_row = [np.vstack([points, extra[rows == row]]) for row, points in enumerate(by_row)]
+        return [np.unique(points, axis=0) for points in by_row]
 
     def _is_as_good(self, cuts: AlphaCuts, rows: Indices, score: Array, best: Array) -> Mask:
-        """Whether Q differs by less than sampling blurs it anyway."""
+        """Whether a value of the objective, a signed log-odds, gives a Q within the sampling error of the best."""
         sign = np.where(cuts.upper[rows, 0], -1, 1)
-        q, extreme = (scipy.special.expit(-sign * odds) for odds in (score, best))
-        slack = _INFINITE_HORIZON_SLACK if self._times is None else allowed_error(extreme) / 2
-        return np.asarray((score <= best) | ~(np.abs(q - extreme) > slack))
+        q = scipy.special.expit(-sign * score)
+        extreme_q = scipy.special.expit(-sign * best)
+        tolerance = _INFINITE_HORIZON_TOLERANCE if self._times is None else allowed_error(extreme_q) / 2
+        return np.asarray((score <= best) | ~(np.abs(q - extreme_q) > tolerance))
 
-    def _chosen(self, cuts: AlphaCuts, t: Array) -> tuple[list[AlphaCuts], Survival, Indices]:
-        options, shape = self.candidates(cuts), (len(cuts), t.shape[-1])
-        edges = [self.inner.bounds(option, t) for option in options]
-        stacked = Survival(*(np.stack([np.broadcast_to(edge[i], shape) for edge in edges]) for i in (0, 1)))
-        return options, stacked, (np.where(cuts.upper, -1, 1) * stacked.log_odds()).argmin(axis=0)
+    def _evaluate_candidates(self, cuts: AlphaCuts, t: Array) -> tuple[list[AlphaCuts], Survival, Indices]:
+        """The candidates, their R and Q (candidates, rows, times), and which is the extreme (rows, times)."""
+        candidates = self.candidates(cuts)
+        shape = (len(cuts), t.shape[-1])
+        each = [self.inner.bounds(candidate, t) for candidate in candidates]
+        r = np.stack([np.broadcast_to(survival.r, shape) for survival in each])
+        q = np.stack([np.broadcast_to(survival.q, shape) for survival in each])
+        stacked = Survival(r, q)
+        sign = np.where(cuts.upper, -1, 1)
+        return candidates, stacked, (sign * stacked.log_odds()).argmin(axis=0)
 
     def bounds(self, cuts: AlphaCuts, t: Array) -> Survival:
-        _, edges, pick = self._chosen(cuts, t)
-        return Survival(*(np.take_along_axis(part, pick[None], axis=0)[0] for part in edges))
+        _, stacked, chosen = self._evaluate_candidates(cuts, t)
+        return Survival(*(np.take_along_axis(part, chosen[None], axis=0)[0] for part in stacked))
 
     def deviations(self, cuts: AlphaCuts, t: Array) -> Array | None:
-        """An extreme inside the cut that is followed through time is only nearly met, which adds to the error."""
-        options, (r, q), pick = self._chosen(cuts, t)
-        (low, high), (times, first) = cuts.box(self.non_monotone), self._moments
-        points = np.stack([option.box(self.non_monotone)[0] for option in options])
-        is_inside = ((low < points) & (points < high)).any(axis=2).T
+        """The chosen candidates' deviations, plus an error for an interior extreme that continuation only nears."""
+        candidates, (r, q), chosen = self._evaluate_candidates(cuts, t)
+        low, high = cuts.box(self.non_monotone)
+        times, searched = self._search_times
+        uses_continuation = len(searched) < len(times)
+        points = np.stack([candidate.box(self.non_monotone)[0] for candidate in candidates])
+        is_interior = ((low < points) & (points < high)).any(axis=2).T
         # The whole row is in doubt, since an end of the cut may stand in for an extreme just inside it.
-        is_near = np.take_along_axis(is_inside, pick, axis=1).any(axis=1, keepdims=True) & (len(first) < len(times))
-        total = np.zeros((REPLICATES, *pick.shape))
-        for i in np.unique(pick):
-            own = floats(self.inner.deviations(options[i], t))
-            miss = is_near * own.any(axis=0) * np.minimum(allowed_error(q[i]), np.minimum(r[i], q[i])) / 4
-            total += (pick == i) * (own + UNIT_DEVIATIONS[..., None] * miss)
+        is_approximate = np.take_along_axis(is_interior, chosen, axis=1).any(axis=1, keepdims=True) & uses_continuation
+        total = np.zeros((REPLICATES, *chosen.shape))
+        for i in np.unique(chosen):
+            sampling = floats(self.inner.deviations(candidates[i], t))
+            has_search_error = is_approximate & sampling.any(axis=0)
+            search_error = has_search_error * np.minimum(allowed_error(q[i]), np.minimum(r[i], q[i])) / 4
+            total += (chosen == i) * (sampling + UNIT_DEVIATIONS[..., None] * search_error)
         return total
 
     def pinned_at(self, cuts: AlphaCuts, time: float) -> AlphaCuts:
-        """One row, with the values at which its edge is reached at this time."""
-        options, _, pick = self._chosen(cuts, floats([time]))
-        return options[pick.item()]
+        """One row, pinned to the values at which its bound is reached at this time."""
+        candidates, _, chosen = self._evaluate_candidates(cuts, floats([time]))
+        return candidates[chosen.item()]
 
 
-def _further_points(
+def _extra_points(
     objective: Objective,
     box: tuple[Array, Array],
     support: Array,
-    first: Indices,
+    searched: Indices,
     best: Array,
     is_as_good: Callable[[Indices, Array, Array], Mask],
 ) -> tuple[Indices, Array]:
-    """Rows and points for the times that the extremes of the first times do not serve.
+    """The extremes, with their rows, at times for which those of the `searched` times before and after will not do.
 
-    Each point costs a pass over the sample, so it moves to the coarsest lattice that will do, which others share.
+    `best` has shape (rows, times, unknowns), and `support` (2, unknowns). Each point costs a pass over the sample, so
+    it is rounded to the coarsest lattice that will do, where it often coincides with others.
     """
-    row, column = np.nonzero(np.broadcast_to(~np.isin(np.arange(best.shape[1]), first), best.shape[:2]))
-    after = np.searchsorted(first, column)
-    near = best[row, first[after - 1]], best[row, first[after]]
-    moved = np.flatnonzero(np.all([(best[row, column] != point).any(axis=1) for point in near], axis=0))
-    row, column = row[moved], column[moved]
+    is_between = ~np.isin(np.arange(best.shape[1]), searched)
+    row, column = np.nonzero(np.broadcast_to(is_between, best.shape[:2]))
+    following = np.searchsorted(searched, column)
+    before, after = best[row, searched[following - 1]], best[row, searched[following]]
     points = best[row, column]
+    is_new = (points != before).any(axis=1) & (points != after).any(axis=1)
+    row, column, points = row[is_new], column[is_new], points[is_new]
     if not len(row):
         return row, points
     least = objective(row, points, column)
-    wanted = ~is_as_good(row, np.minimum(*(objective(row, point[moved], column) for point in near)), least)
-    open_, (low, high) = np.flatnonzero(wanted), (end[row] for end in box)
+    of_neighbours = np.minimum(objective(row, before[is_new], column), objective(row, after[is_new], column))
+    is_needed = ~is_as_good(row, of_neighbours, least)
+
+    low, high = box[0][row], box[1][row]
+    pending = np.flatnonzero(is_needed)
     for halvings in range(2, 13):
-        if not len(open_):
+        if not len(pending):
             break
-        step, here = (support[1] - support[0]) / 2**halvings + 1e-300, points[open_]
-        rounded = np.clip(support[0] + np.round((here - support[0]) / step) * step, low[open_], high[open_])
-        rounded = np.where((here == low[open_]) | (here == high[open_]), here, rounded)
-        will_do = is_as_good(row[open_], objective(row[open_], rounded, column[open_]), least[open_])
-        points[open_[will_do]], open_ = rounded[will_do], open_[~will_do]
-    return row[wanted], points[wanted]
+        spacing = (support[1] - support[0]) / 2**halvings + 1e-300
+        exact = points[pending]
+        rounded = np.clip(support[0] + np.round((exact - support[0]) / spacing) * spacing, low[pending], high[pending])
+        is_at_end = (exact == low[pending]) | (exact == high[pending])
+        rounded = np.where(is_at_end, exact, rounded)
+        will_do = is_as_good(row[pending], objective(row[pending], rounded, column[pending]), least[pending])
+        points[pending[will_do]] = rounded[will_do]
+        pending = pending[~will_do]
+    return row[is_needed], points[is_needed]
 
 
 def with_extrema_search(model: ComponentModel, times: Array | None) -> ComponentModel:
-    """For these times, or for all time."""
+    """The model with its non-monotone unknowns searched, if it has any: for these times, or with None for all time."""
     return ExtremaSearch(model, times) if model.non_monotone and not isinstance(model, ExtremaSearch) else model

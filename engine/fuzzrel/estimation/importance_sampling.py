@@ -1,35 +1,38 @@
-"""The `auto` method: aims and enlarges the sample until every result is as accurate as promised."""
+"""The `auto` method: adaptive importance sampling.
 
-from collections.abc import Callable, Iterator, Sequence
+Round by round, proposals are added for the results that are poorly sampled, and the sample is enlarged, until every
+result is as accurate as promised. A result is a cell: one row of the α-cuts at one column of the times.
+"""
+
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
-from fuzzrel.core.arrays import Array, Mask, evenly, floats
+from fuzzrel.core.arrays import Array, Mask, evenly
 from fuzzrel.estimation.extrema import ExtremaSearch, with_extrema_search
-from fuzzrel.estimation.margins import MarginSet, followed
+from fuzzrel.estimation.margins import MarginSet
 from fuzzrel.estimation.monte_carlo import MonteCarloEstimator
-from fuzzrel.formula.program import Program, single
+from fuzzrel.estimation.proposals import Mixture, defensive_mixture, failure_regions, total_share
+from fuzzrel.formula.program import Program
 from fuzzrel.fuzzy.cuts import AlphaCuts
 from fuzzrel.modelling.model import ComponentModel, standard_error
 from fuzzrel.sampling.accuracy import MIN_PROBABILITY, allowed_error
-from fuzzrel.sampling.failure_modes import failure_modes
-from fuzzrel.sampling.sample import Gaussian, Sample
-from fuzzrel.sampling.subset_simulation import fitted, subset_simulation
-from fuzzrel.sampling.trajectory import TimeSplit, Trajectory
+from fuzzrel.sampling.sample import Sample
 
-_FIRST_SIZE, _MAX_SAMPLES = 1 << 14, 1 << 22
-_MAX_WORK = 4e9
-_MAX_AIMING_ROUNDS = 4
-_MAX_AIMS = 300
-
-Group = list[tuple[float, Gaussian]]
-"""The Gaussians that cover one region, with their shares of it."""
+_FIRST_SIZE = 1 << 14
+_MAX_SAMPLES = 1 << 22
+_MAX_OPERATIONS = 4e9
+_MAX_ADAPTATION_ROUNDS = 4
+_MAX_CELLS_PER_ROUND = 5
+_POOR_RELATIVE_ERROR = 0.3
+_RARE_Q = 0.02
+"""Above this, more samples help more than a new proposal."""
 
 
 class AccuracyTarget(NamedTuple):
-    """Where accuracy is promised, and all the times at which results are needed."""
+    """The α levels and the times at which accuracy is promised, and all the times at which results are needed."""
 
     levels: Array
     times: Array
@@ -45,110 +48,146 @@ class AccuracyTarget(NamedTuple):
 
 
 def error_ratios(model: ComponentModel, accuracy: AccuracyTarget) -> tuple[Array, Array]:
-    """By row and time: Q, and its standard error over the one that is promised."""
+    """By row and time: Q, and its standard error over the one that is promised. A ratio above 1 falls short."""
     error = standard_error(model, accuracy.cuts, accuracy.times)
     q = np.broadcast_to(model.bounds(accuracy.cuts, accuracy.times).q, error.shape)
     return q, error / allowed_error(q)
 
 
 class AdaptiveSampling(NamedTuple):
-    """One round of the method. `model` is `estimator` with its unknowns searched."""
+    """The state of the method after a round."""
 
     estimator: MonteCarloEstimator
     model: ComponentModel
+    """`estimator`, with a search over its non-monotone unknowns."""
     accuracy: AccuracyTarget
-    groups: tuple[Group, ...] = ()
-    scouted: frozenset[bytes] = frozenset()
+    regions: tuple[Mixture, ...] = ()
+    """The failure regions found so far."""
+    explored: frozenset[bytes] = frozenset()
+    """The values and times for which subset simulation has been run."""
     round: int = 0
 
     @staticmethod
     def start(estimator: MonteCarloEstimator, accuracy: AccuracyTarget) -> "AdaptiveSampling":
-        return AdaptiveSampling(estimator, with_extrema_search(estimator, anchors(estimator, accuracy)), accuracy)
+        return AdaptiveSampling(estimator, with_extrema_search(estimator, search_times(estimator, accuracy)), accuracy)
 
     def improved(self) -> "AdaptiveSampling | None":
-        """None once it is accurate enough, or can do no more."""
+        """The next round, or None once it is accurate enough or can do no more."""
         if not self.estimator.margin_set.draws:
             return None
-        q, lack = error_ratios(self.model, self.accuracy)
-        # A rare Q that is poorly sampled may be far too low, unless a later and well sampled one is rarer than needed.
-        is_poor = lack * allowed_error(q) > 0.3 * q
-        bounded = np.logical_or.accumulate((~is_poor & (q < MIN_PROBABILITY))[:, ::-1], axis=1)[:, ::-1]
-        wanting = ((lack > 1) | (is_poor & (self.estimator.may_rise | ~bounded))) & (q < 0.02)
-        if not self.round:
-            return self._aimed(self._first_cells(q, lack))
-        if self.round <= _MAX_AIMING_ROUNDS and (
-            cells := list(self._worst_cells(q, lack, wanting & (is_poor | (lack > 1.5))))
-        ):
-            aimed = self._aimed(cells)
-            if len(aimed.groups) > len(self.groups):
-                return aimed
-        return self.enlarged(float(lack.max())) if lack.max() > 1 else None
+        q, error_ratio = error_ratios(self.model, self.accuracy)
+        if self.round == 0:
+            return self._adapted(_first_cells(q, error_ratio))
+        if self.round <= _MAX_ADAPTATION_ROUNDS:
+            cells = _worst_cells(q, error_ratio, _needs_proposal(q, error_ratio, self.estimator.may_rise))
+            if cells:
+                adapted = self._adapted(cells)
+                if len(adapted.regions) > len(self.regions):
+                    return adapted
+        return self.enlarged(float(error_ratio.max())) if error_ratio.max() > 1 else None
 
-    def enlarged(self, lack: float) -> "AdaptiveSampling | None":
-        margin_set, size = self.estimator.margin_set, self.estimator.sample.size
-        rows = len(np.unique(self.estimator.identity(self.accuracy.cuts), axis=0))
-        in_time = (
-            len(self.accuracy.times) if margin_set.is_instant else 8 if all(margin_set.falls) else 100
-        ) * margin_set.is_timed
-        steps = sum(len(split.whole.steps) + in_time * len(split.timed) for split in margin_set.splits)
-        work = rows * (steps + 20) + (len(margin_set.draws) + 5) * (20 + 2 * len(self.estimator.sample.proposals))
-        work += 6000 * len(margin_set.wearing)
-        most = min(_MAX_SAMPLES, 1 << int(np.log2(_MAX_WORK / work)))
-        wanted = min(most, size << int(np.clip(np.ceil(1.7 * np.log2(lack) + 0.2), 1, 4)))
-        return self._with(replace(self.estimator.sample, size=wanted)) if wanted > size and margin_set.draws else None
+    def enlarged(self, error_ratio: float) -> "AdaptiveSampling | None":
+        """With 2 to 16 times the samples, to divide the error by this ratio. None if it can grow no more."""
+        sample = self.estimator.sample
+        affordable = 1 << int(np.log2(_MAX_OPERATIONS / self._operations_per_sample()))
+        # The error of a quasi-random sample falls a little faster than 1 / √n, hence 1.7 and not 2.
+        doublings = int(np.clip(np.ceil(1.7 * np.log2(error_ratio) + 0.2), 1, 4))
+        size = min(_MAX_SAMPLES, affordable, sample.size << doublings)
+        if size <= sample.size or not self.estimator.margin_set.draws:
+            return None
+        return self._with_sample(replace(sample, size=size))
 
-    def _with(self, sample: Sample) -> "AdaptiveSampling":
+    def _operations_per_sample(self) -> int:
+        """A rough count of the cost, which limits the sample in the same way on every machine."""
+        margin_set = self.estimator.margin_set
+        if not margin_set.is_timed:
+            times_tried = 0
+        elif margin_set.is_instant:
+            times_tried = len(self.accuracy.times)
+        else:
+            times_tried = 8 if all(margin_set.falls) else 100
+        rows = len(np.unique(self.estimator.row_keys(self.accuracy.cuts), axis=0))
+        steps = sum(len(split.whole.steps) + times_tried * len(split.timed) for split in margin_set.splits)
+        evaluating = rows * (steps + 20)
+        drawing = (len(margin_set.draws) + 5) * (20 + 2 * len(self.estimator.sample.proposals))
+        simulating_wear = 6000 * len(margin_set.wear_processes)
+        return evaluating + drawing + simulating_wear
+
+    def _with_sample(self, sample: Sample) -> "AdaptiveSampling":
         estimator = self.estimator.remade(self.estimator.margin_set, sample, self.estimator.times)
-        model = self.model.about(estimator, self.round > 0) if isinstance(self.model, ExtremaSearch) else estimator
+        model: ComponentModel = estimator
+        if isinstance(self.model, ExtremaSearch):
+            model = self.model.with_inner(estimator, keep_extrema=self.round > 0)
         return self._replace(estimator=estimator, model=model, round=self.round + 1)
 
-    def _first_cells(self, q: Array, lack: Array) -> list[tuple[int, int]]:
-        """The worst and the best edge, early and late."""
-        columns = evenly(np.arange(q.shape[1]), 3).tolist()
-        return [
-            (row, column)
-            for row in (0, len(q) // 2)
-            for column in columns
-            if lack[row, column] and q[row, column] < 0.1
-        ]
-
-    def _worst_cells(self, q: Array, lack: Array, wanting: Mask) -> Iterator[tuple[int, int]]:
-        """The worst of each kind, where a kind is a size of Q and a part of the time range."""
-        rows, columns = np.nonzero(wanting)
-        kinds = np.log10(np.maximum(q[wanting], MIN_PROBABILITY / 1e4)) // 2.5 * 4 + 4 * columns // q.shape[1]
-        # Of those too rare to tell apart, the likeliest bounds the others.
-        order = np.lexsort((-q[wanting], -np.maximum(lack[wanting], 1)))
-        for index in order[np.sort(np.unique(kinds[order], return_index=True)[1])[:5]].tolist():
-            yield int(rows[index]), int(columns[index])
-
-    def _aimed(self, cells: Sequence[tuple[int, int]]) -> "AdaptiveSampling":
-        margin_set, sample = self.estimator.margin_set, self.estimator.sample
-        groups, scouted = list(self.groups), set(self.scouted)
-        has_range = bool(margin_set.leaves) or (margin_set.is_timed and len(self.accuracy.times) > 1)
+    def _adapted(self, cells: Sequence[tuple[int, int]]) -> "AdaptiveSampling":
+        """With the failure regions of these cells added to the proposal mixture."""
+        margin_set, sample, times = self.estimator.margin_set, self.estimator.sample, self.accuracy.times
+        cells_differ = bool(margin_set.leaves) or (margin_set.is_timed and len(times) > 1)
+        with_intermediate = cells_differ and self.round == 0
+        explored = set(self.explored)
+        new_regions: list[Mixture] = []
         for row, column in cells:
-            cuts, time = self.accuracy.cuts.take(np.array([row])), float(self.accuracy.times[column])
-            values = margin_set.values(
-                self.model.pinned_at(cuts, time) if isinstance(self.model, ExtremaSearch) else cuts
-            )
-            if (key := np.append(values, time * margin_set.is_timed).tobytes()) not in scouted:
-                scouted.add(key)
-                random = np.random.default_rng([*sample.seed, 2, len(scouted)])
-                # Only the headline's worst case is followed far below what is promised.
-                rarest = (
-                    1e-64
-                    if (row, column) == (0, len(self.accuracy.times) - 1) or not margin_set.is_timed
-                    else MIN_PROBABILITY / 1000
+            time = float(times[column])
+            values = self._values_at(row, time)
+            key = np.append(values, time if margin_set.is_timed else 0.0).tobytes()
+            if key in explored:
+                continue
+            explored.add(key)
+            random = np.random.default_rng([*sample.seed, 2, len(explored)])
+            # Only the worst case at the last time is followed far below what is promised.
+            is_worst_case = (row, column) == (0, len(times) - 1)
+            rarest = 1e-64 if is_worst_case or not margin_set.is_timed else MIN_PROBABILITY / 1000
+            for target in margin_set.targets():
+                new_regions += failure_regions(
+                    margin_set, target, values, time, random, rarest=rarest, with_intermediate=with_intermediate
                 )
-                for target in margin_set.targets():
-                    groups += _scout(margin_set, target, values, time, random, has_range and not self.round, rarest)
-        if self.round and (fresh := groups[len(self.groups) :]):
-            # What is still lacking gets a fair part of the sample, however many regions there are already.
-            worth = [sum(share for group in part for share, _ in group) for part in (self.groups, fresh)]
-            boost = max(1, 0.6 * worth[0] / worth[1])
-            groups[len(self.groups) :] = [[(boost * share, aim) for share, aim in group] for group in fresh]
-        size = sample.size if self.round else _FIRST_SIZE
-        aimed = Sample(sample.axes, size, sample.seed, _mixture(groups, sample.axes))
-        return self._with(aimed)._replace(groups=tuple(groups), scouted=frozenset(scouted))
+        if self.round > 0 and new_regions:
+            # The new regions get a fair part of the sample, however many there are already.
+            boost = max(1, 0.6 * total_share(self.regions) / total_share(new_regions))
+            new_regions = [[(boost * share, gaussian) for share, gaussian in region] for region in new_regions]
+        regions = (*self.regions, *new_regions)
+        size = sample.size if self.round > 0 else _FIRST_SIZE
+        adapted = Sample(sample.axes, size, sample.seed, defensive_mixture(regions, sample.axes))
+        return self._with_sample(adapted)._replace(regions=regions, explored=frozenset(explored))
+
+    def _values_at(self, row: int, time: float) -> Array:
+        """The values of the unknowns that give this row's bound at this time."""
+        cuts = self.accuracy.cuts.take(np.array([row]))
+        if isinstance(self.model, ExtremaSearch):
+            cuts = self.model.pinned_at(cuts, time)
+        return self.estimator.margin_set.values(cuts)
+
+
+def _first_cells(q: Array, error_ratio: Array) -> list[tuple[int, int]]:
+    """Both bounds of the widest cut at an early, a middle and a late time, where failure is possible but rare."""
+    columns = evenly(np.arange(q.shape[1]), 3).tolist()
+    cells = [(row, column) for row in (0, len(q) // 2) for column in columns]
+    return [cell for cell in cells if error_ratio[cell] != 0 and q[cell] < 0.1]
+
+
+def _needs_proposal(q: Array, error_ratio: Array, may_rise: bool) -> Mask:
+    """By row and time: whether Q is rare, and so badly sampled that it needs a proposal of its own."""
+    is_poor = error_ratio * allowed_error(q) > _POOR_RELATIVE_ERROR * q
+    # A poorly sampled Q may be far too low, even if its error is within the promise. That does not matter if a later
+    # Q, which bounds it, is well sampled and negligible.
+    is_negligible = ~is_poor & (q < MIN_PROBABILITY)
+    is_negligible_later = np.logical_or.accumulate(is_negligible[:, ::-1], axis=1)[:, ::-1]
+    may_matter = (error_ratio > 1) | may_rise | ~is_negligible_later
+    return np.asarray((q < _RARE_Q) & ((error_ratio > 1.5) | (is_poor & may_matter)))
+
+
+def _worst_cells(q: Array, error_ratio: Array, eligible: Mask) -> list[tuple[int, int]]:
+    """The worst eligible cell in each of a few strata. A stratum is 2.5 decades of Q and a quarter of the times."""
+    rows, columns = np.nonzero(eligible)
+    magnitude = np.log10(np.maximum(q[eligible], MIN_PROBABILITY / 1e4)) // 2.5
+    quarter = 4 * columns // q.shape[1]
+    strata = magnitude * 4 + quarter
+    # The largest error ratio comes first. Of those too rare to tell apart by it, the likeliest bounds the others.
+    order = np.lexsort((-q[eligible], -np.maximum(error_ratio[eligible], 1)))
+    _, first_of_stratum = np.unique(strata[order], return_index=True)
+    chosen = order[np.sort(first_of_stratum)[:_MAX_CELLS_PER_ROUND]]
+    return list(zip(rows[chosen].tolist(), columns[chosen].tolist(), strict=True))
 
 
 def importance_sample(
@@ -156,77 +195,13 @@ def importance_sample(
 ) -> Sample:
     """A sample like the given one that reaches the failures of each target, for one row of values at one time."""
     random = np.random.default_rng([*like.seed, 3])
-    groups = [group for target in targets for group in _scout(margin_set, target, values, time, random, False, 1e-20)]
-    return Sample(like.axes, like.size, like.seed, _mixture(groups, like.axes))
+    regions = []
+    for target in targets:
+        regions += failure_regions(margin_set, target, values, time, random, rarest=1e-20)
+    return Sample(like.axes, like.size, like.seed, defensive_mixture(regions, like.axes))
 
 
-def anchors(estimator: MonteCarloEstimator, accuracy: AccuracyTarget) -> Array:
+def search_times(estimator: MonteCarloEstimator, accuracy: AccuracyTarget) -> Array:
     """The times at which to look for extremes. A limit state that never changes needs only one."""
-    return accuracy.times if estimator.margin_set.is_timed or not estimator.margin_set.place else accuracy.times[-1:]
-
-
-def _margin_of(
-    margin_set: MarginSet, mode: Program, time: float, random: np.random.Generator
-) -> Callable[[Array], Array]:
-    """The least margin up to this time. Where all samples have their worst moment together, that alone is tried."""
-    split, moments = TimeSplit.of(mode), floats([[time]])
-
-    def trajectory(u: Array) -> Trajectory:
-        return split.trajectory(dict(zip(mode.draws, u, strict=True)), u.shape[1:])
-
-    def at_moments(u: Array) -> Array:
-        return floats(np.fmax(trajectory(u).at(moments).min(axis=0), -1e3))
-
-    if not margin_set.is_instant and not all(margin_set.falls):
-        probe = 2 * random.standard_normal((len(mode.draws), 64))
-        least, when = trajectory(probe).least(floats([time]), False, 1e-2)
-        moments = np.union1d([0, time], evenly(np.sort(when[0]), 6))[:, None]
-        if np.quantile(at_moments(probe) - least[0], 0.9) > 0.1:
-            return lambda u: trajectory(u).least(floats([time]), False, 3e-2)[0][0]
-    return at_moments
-
-
-def _scout(
-    margin_set: MarginSet,
-    target: Program,
-    values: Array,
-    time: float,
-    random: np.random.Generator,
-    on_the_way: bool,
-    rarest: float,
-) -> list[Group]:
-    """The regions of every failure mode that matters; with `on_the_way`, also those of larger margins."""
-    found = []
-    target = target.substituted(
-        {leaf: single(x) for leaf, x in zip(margin_set.leaves, values[0].tolist(), strict=True)}
-    )
-    for mode in failure_modes(target):
-        with followed(margin_set.place):
-            levels, reached = subset_simulation(
-                _margin_of(margin_set, mode, time, random), len(mode.draws), random, rarest
-            )
-        found.append((levels, reached, np.array([margin_set.draws.index(draw) for draw in mode.draws])))
-    if not (found := [mode for mode in found if mode[1]] or found[:1]):
-        return []
-    most = max((levels[-1].probability for levels, _, _ in found), default=1)
-    found = [mode for mode in found if mode[0][-1].probability > 1e-4 * most]
-    groups = []
-    for back in range(0, max(len(levels) for levels, _, _ in found), 2) if on_the_way else [0]:
-        stage = [(levels[-1 - back], axes) for levels, _, axes in found if back < len(levels)]
-        highest = max((level.probability for level, _ in stage), default=1)
-        if highest < 0.1 and ((not back and (found[0][1] or rarest < 1e-60)) or MIN_PROBABILITY / 100 < highest < 0.02):
-            # A mode gets more than its share, since the scouts' estimate of it is rough.
-            parts = [((level.probability / highest) ** 0.7, fitted(level.points, axes)) for level, axes in stage]
-            worth = (1 if highest > MIN_PROBABILITY / 100 else 0.1) / sum(weight for weight, _ in parts)
-            groups.append([(worth * weight * share, aim) for weight, proposals in parts for share, aim in proposals])
-    return groups
-
-
-def _mixture(groups: Sequence[Group], axes: int) -> Group:
-    """Part of the sample stays plain, which bounds every weight, and a wide part watches for regions not found."""
-    proposals = sorted((aim for group in groups for aim in group), key=lambda aim: -aim[0])[:_MAX_AIMS]
-    if not proposals:
-        return []
-    aimed = (0.65 if len(groups) > 5 else 0.5) / sum(share for share, _ in proposals)
-    wide = Gaussian(np.arange(axes), np.zeros(axes), np.full(axes, 1 + 2.5 / axes**0.6))
-    return [*((aimed * share, aim) for share, aim in proposals), (0.08, wide)]
+    is_whole_system = not estimator.margin_set.place  # whose other units may age
+    return accuracy.times if estimator.margin_set.is_timed or is_whole_system else accuracy.times[-1:]

@@ -9,7 +9,7 @@ from fuzzrel.core.digits import number, plain
 from fuzzrel.core.errors import Place, Problem
 from fuzzrel.estimation.estimate import Method
 from fuzzrel.estimation.extrema import with_extrema_search
-from fuzzrel.estimation.importance_sampling import AccuracyTarget, AdaptiveSampling, anchors, error_ratios
+from fuzzrel.estimation.importance_sampling import AccuracyTarget, AdaptiveSampling, error_ratios, search_times
 from fuzzrel.estimation.monte_carlo import MonteCarloEstimator
 from fuzzrel.estimation.saddlepoint import SaddlepointEstimator
 from fuzzrel.estimation.sampled_model import ROUGH_SIZE, SampledModel, inspected
@@ -41,27 +41,27 @@ class Estimation(NamedTuple):
         if self.is_final or not self.adaptive:
             return self
         if self.method == "auto" or not self.estimator.margin_set.draws:
-            return self._tuned(self.adaptive.improved()) or self._replace(is_final=True)
+            return self._with_adaptive(self.adaptive.improved()) or self._replace(is_final=True)
         margin_set, accuracy = self.estimator.margin_set, self.adaptive.accuracy
         sample = margin_set.sample(self.samples or USUAL_SAMPLES[self.method], self.estimator.sample.seed[0])
         estimator = self.estimator.remade(margin_set, sample, accuracy.evaluation_times)
         estimator.never_zero = False
-        at = anchors(estimator, accuracy)
+        at = search_times(estimator, accuracy)
         done = self._replace(
             model=with_extrema_search(estimator, at), estimator=estimator, adaptive=None, is_final=True
         )
         return done if self.method == "monte_carlo" else self._by_saddlepoint(done, accuracy)
 
-    def enlarged(self, lack: float) -> "Estimation":
+    def enlarged(self, error_ratio: float) -> "Estimation":
         """With more samples, for the sake of the system's accuracy."""
-        return (self.adaptive and self._tuned(self.adaptive.enlarged(lack))) or self
+        return (self.adaptive and self._with_adaptive(self.adaptive.enlarged(error_ratio))) or self
 
-    def _tuned(self, adaptive: AdaptiveSampling | None) -> "Estimation | None":
+    def _with_adaptive(self, adaptive: AdaptiveSampling | None) -> "Estimation | None":
         return adaptive and self._replace(model=adaptive.model, estimator=adaptive.estimator, adaptive=adaptive)
 
     def _by_saddlepoint(self, done: "Estimation", accuracy: AccuracyTarget) -> "Estimation":
         place, inner = self.estimator.margin_set.place, SaddlepointEstimator(done.estimator)
-        model = with_extrema_search(inner, anchors(done.estimator, accuracy))
+        model = with_extrema_search(inner, search_times(done.estimator, accuracy))
         q = model.bounds(accuracy.cuts, accuracy.times).q
         if np.isnan(q).any():
             time = plain(accuracy.times[np.isnan(q).any(axis=0)][0])
@@ -121,10 +121,10 @@ def finished(estimation: Estimation) -> Estimation:
 
 
 def accuracy_remarks(model: ComponentModel, accuracy: AccuracyTarget, place: Place) -> list[Problem]:
-    q, lack = error_ratios(model, accuracy)
+    q, error_ratio = error_ratios(model, accuracy)
     error, whose = standard_error(model, accuracy.cuts, accuracy.times), "its" if place else "the system's"
-    if lack.max() > 1:
-        at = np.unravel_index(lack.argmax(), lack.shape)
+    if error_ratio.max() > 1:
+        at = np.unravel_index(error_ratio.argmax(), error_ratio.shape)
         cause = (
             f"{whose} sampling fell short of the usual accuracy: at t = {plain(accuracy.times[at[1]])}, "
             f"Q = {number(q[at])} has a standard error of {number(error[at], 2)}"

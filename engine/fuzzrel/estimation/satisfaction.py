@@ -7,7 +7,7 @@ import numpy as np
 
 from fuzzrel.core.arrays import Array, floats
 from fuzzrel.core.job import checkpoint
-from fuzzrel.estimation.margins import Drawn, Margin, MarginSet, followed
+from fuzzrel.estimation.margins import InputChunk, Margin, MarginSet, refusing_fast_oscillation
 from fuzzrel.estimation.sampled_model import Criterion
 from fuzzrel.formula.intervals import point
 from fuzzrel.formula.operators import OPERATORS
@@ -58,7 +58,7 @@ class FuzzyMargin:
     An unknown in which each sample's margin has a direction goes to its ends. The others are covered by a cloud.
     """
 
-    def __init__(self, criterion: Criterion, horizon: float, drawn: Drawn, levels: Array) -> None:
+    def __init__(self, criterion: Criterion, horizon: float, drawn: InputChunk, levels: Array) -> None:
         self.criterion, self.levels, self.drawn = criterion, levels, drawn
         margin_set = self.margin_set = MarginSet([Margin(criterion.place, criterion.margin)], horizon, criterion.place)
         self.size, program = len(drawn.chunk.weight), criterion.margin
@@ -110,7 +110,7 @@ class FuzzyMargin:
         knots = np.append(0, times) if margin_set.is_timed else np.zeros(1)
         tries = [knots[:, None]]
         if margin_set.is_timed and not margin_set.falls[0]:
-            with followed(margin_set.place):
+            with refusing_fast_oscillation(margin_set.place):
                 tries.append(margin_set.trajectories(margin_set.peak, self.drawn)[0].least(knots, False)[1])
         found, step = np.ones((len(knots), self.size)), max(1, (1 << 18) // (self.size * len(self.levels)))
         for moments in tries:
@@ -136,7 +136,7 @@ class Overlap(NamedTuple):
 
 def overlap(criterion: Criterion, time: float) -> Overlap:
     chunk = Chunk(0, np.zeros((0, 1)), np.ones(1), np.zeros(1, np.intp))
-    medians = Drawn(chunk, dict.fromkeys(criterion.margin.draws, np.zeros(1)), None)
+    medians = InputChunk(chunk, dict.fromkeys(criterion.margin.draws, np.zeros(1)), None)
     levels, weights = np.linspace(0, 1, 101), np.append(0.005, [*[0.01] * 99, 0.005])
     low, high = (end[0] for end in FuzzyMargin(criterion, time, medians, levels).cuts(floats([[time]])))
     value = float(degree(low, high, weights, criterion)[0])
