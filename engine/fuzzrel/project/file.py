@@ -14,7 +14,8 @@ from fuzzrel.core.files import read_bytes, write_atomically
 from fuzzrel.modelling.diagram import Link
 from fuzzrel.modelling.record import Record
 from fuzzrel.project.messages import explain
-from fuzzrel.project.schema import FORMAT_VERSION, Project
+from fuzzrel.project.schema import Project
+from fuzzrel.project.upgrades import upgrade
 
 _WIDTH = 110
 _ALWAYS_WRITTEN = ("fuzzrel", "model", "process", "components", "diagram", "blocks", "links")
@@ -35,13 +36,7 @@ def loads(content: bytes) -> Project:
     raw = _parse(_decode(content))
     if not isinstance(raw, dict) or "fuzzrel" not in raw:
         raise refusal((), 'this is not a FuzzRel project: it has no "fuzzrel" field with the format version')
-    version = raw["fuzzrel"]
-    if type(version) not in (int, float) or version < FORMAT_VERSION:
-        raise refusal((), f'the format version in "fuzzrel" must be the number {FORMAT_VERSION}')
-    if version > FORMAT_VERSION:
-        raise refusal(
-            (), f"the file has format version {version}, and this FuzzRel reads up to {FORMAT_VERSION}; update FuzzRel"
-        )
+    raw = upgrade(raw)
     try:
         return Project.model_validate(raw)
     except ValidationError as error:

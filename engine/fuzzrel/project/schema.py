@@ -3,9 +3,9 @@
 import operator
 from collections.abc import Mapping
 from functools import reduce
-from typing import TYPE_CHECKING, Annotated, Literal, TypeAlias
+from typing import TYPE_CHECKING, Annotated, TypeAlias
 
-from pydantic import Discriminator, Field, StrictStr
+from pydantic import Discriminator, Field, StrictStr, WithJsonSchema
 
 from fuzzrel.modelling.diagram import (
     Diagram,
@@ -17,7 +17,11 @@ from fuzzrel.modelling.values import Value
 from fuzzrel.modelling.variables import Variable
 from fuzzrel.models import SPECS
 
+# Raising this needs an entry in upgrades.UPGRADES.
 FORMAT_VERSION = 1
+_PresentVersion: TypeAlias = Annotated[
+    int, Field(ge=FORMAT_VERSION, le=FORMAT_VERSION), WithJsonSchema({"const": FORMAT_VERSION, "type": "integer"})
+]
 
 
 MODELS = tuple(spec.model_name() for spec in SPECS)
@@ -62,7 +66,7 @@ class Analysis(Record):
 
 
 class Project(Record):
-    fuzzrel: Literal[1] = 1
+    fuzzrel: _PresentVersion = FORMAT_VERSION
     title: StrictStr = ""
     notes: StrictStr = ""
     time_unit: StrictStr = "h"

@@ -1,9 +1,8 @@
 import json
-import zipfile
 
 import pytest
 
-from builders import normal, tri
+from builders import normal, tri, workbook
 from fuzzrel import load
 from fuzzrel.cli.arguments import main
 from fuzzrel.core.errors import ProjectError
@@ -20,27 +19,6 @@ def rows(content, **told):
     return [
         row.model_dump(mode="json", exclude_defaults=True) for row in life_table(table, guess_roles(table), **told).rows
     ]
-
-
-def workbook(path, **sheets):
-    def cell(value):
-        return f'<c t="inlineStr"><is><t>{value}</t></is></c>' if isinstance(value, str) else f"<c><v>{value}</v></c>"
-
-    office = "http://schemas.openxmlformats.org/officeDocument/2006/relationships"
-    with zipfile.ZipFile(path, "w") as book:
-        names = "".join(f'<sheet name="{name}" sheetId="{i}" r:id="s{i}"/>' for i, name in enumerate(sheets, 1))
-        book.writestr("xl/workbook.xml", f'<workbook xmlns:r="{office}"><sheets>{names}</sheets></workbook>')
-        parts = "".join(
-            f'<Relationship Id="s{i}" Type="{office}/worksheet" Target="worksheets/{i}.xml"/>'
-            for i in range(1, len(sheets) + 1)
-        )
-        book.writestr("xl/_rels/workbook.xml.rels", f"<Relationships>{parts}</Relationships>")
-        main = f'<Relationship Id="w" Type="{office}/officeDocument" Target="xl/workbook.xml"/>'
-        book.writestr("_rels/.rels", f"<Relationships>{main}</Relationships>")
-        for i, table in enumerate(sheets.values(), 1):
-            lines = "".join(f"<row>{''.join(map(cell, row))}</row>" for row in table)
-            book.writestr(f"xl/worksheets/{i}.xml", f"<worksheet><sheetData>{lines}</sheetData></worksheet>")
-    return str(path)
 
 
 @pytest.mark.parametrize(
