@@ -158,3 +158,17 @@ def test_a_public_name_goes_before_a_private_one_further_out():
         "define-component", "C", named("define-component", "D", gate("g", use("a"))), event("a", 0.5), role="private"
     )
     assert q(gate("top", use("C.D.g")), event("a", 0.1), inner) == pytest.approx(0.1)
+
+
+@given(st.data(), st.sampled_from(["utf-8", "utf-16"]), st.sampled_from(["", "\n  ", "<!-- a remark -->"]))
+def test_generated_files_are_read_in_any_order_and_encoding(data, encoding, between):
+    names = st.from_regex(r"[A-Za-zü]{1,5}[-_][0-9]", fullmatch=True)
+    rates = data.draw(st.dictionaries(names, st.floats(1e-12, 1e-3), min_size=2, max_size=5))
+    parts = [gate("top", tag("and", use(*rates)))]
+    for name, rate in rates.items():
+        parts.append(event(name, tag("exponential", named("parameter", f"rate-{name}"), T)))
+        parts.append(named("define-parameter", f"rate-{name}", rate))
+    text = f'<?xml version="1.0" encoding="{encoding}"?>' + model(between.join(data.draw(st.permutations(parts))))
+    plant = imported(Definitions([("a.xml", text.encode(encoding))]), 1000.0)
+    truth = math.prod(-math.expm1(-1000 * rate) for rate in rates.values())
+    assert analyze(plant).system.unreliability.upper[0, 0] == pytest.approx(truth, rel=1e-10, abs=0)

@@ -41,3 +41,30 @@ def test_doubtful_values_get_a_question(typed, words):
 def test_written_values_read_back(points):
     value = from_points(sorted(points))
     assert read_value(write_value(value)) == value
+
+
+@given(
+    st.lists(st.integers(-99999, 99999), min_size=1, max_size=4, unique=True).map(sorted),
+    st.sampled_from(["..", " .. "]),
+    st.sampled_from(".,"),
+)
+def test_generated_points_are_read(hundredths, between, decimal_mark):
+    points = tuple(number / 100 for number in hundredths)
+    value = read_value(between.join(f"{point:.2f}".replace(".", decimal_mark) for point in points))
+    if len(points) == 1:
+        assert value == points[0]
+    else:
+        assert getattr(value, {2: "interval", 3: "triangular", 4: "trapezoidal"}[len(points)]) == points
+
+
+@given(st.integers(1, 9999), st.integers(1, 99), st.sampled_from(["±", " ± ", " +- "]), st.sampled_from(["", "%"]))
+def test_generated_tolerances_are_read(centre, spread, sign, percent):
+    width = centre * spread / 100 if percent else spread
+    value = read_value(f"{centre}{sign}{spread}{percent}")
+    assert value.triangular == pytest.approx((centre - width, centre, centre + width))
+
+
+@given(st.integers(0, 500), st.integers(1, 10**7), st.integers(50, 99))
+def test_generated_test_results_are_read(failures, exposure, percent):
+    read = read_value(f"{failures} failures in {exposure} at {percent}%").test
+    assert (read.failures, read.exposure, read.confidence) == (failures, exposure, pytest.approx(percent / 100))

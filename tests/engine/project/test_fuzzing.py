@@ -1,4 +1,7 @@
-"""Every input gives a result or a clean refusal. For a long run: pytest --hypothesis-profile long."""
+"""Every input gives a result or a clean refusal. For a long run: pytest --hypothesis-profile long.
+
+A reader that refused everything would pass here, so each also has tests named "generated", on valid inputs.
+"""
 
 import json
 import re
