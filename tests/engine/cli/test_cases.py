@@ -42,3 +42,13 @@ def test_case(path, capsys):
             )
         else:
             assert got == check["value"], check["at"]
+
+
+@pytest.mark.parametrize("path", sorted(CASES.rglob("*.expected.json")), ids=lambda path: path.name.split(".")[0])
+def test_reference_values_say_how_they_were_derived(path):
+    """A case's "derivation" gives the formula or method for all its checks. A check may have its own."""
+    case = json.loads(path.read_text(encoding="utf-8"))
+    assert case.get("checks") or case.get("refused")
+    for check in case.get("checks", ()):
+        assert check["source"]
+        assert check.get("derivation", case.get("derivation", "")).strip(), check["at"]
