@@ -116,7 +116,7 @@ class _Rounds:
         margin_set = JointMarginSet(coupled, float(self.accuracy.evaluation_times[-1]))
         model = JointEstimator(
             margin_set,
-            margin_set.sample(ROUGH_SIZE, self.seed, is_quick=True),
+            margin_set.sample(ROUGH_SIZE, self.seed, is_pseudo_random=True),
             self.accuracy.evaluation_times,
             self.rest(system),
         )

@@ -25,7 +25,7 @@ from fuzzrel.fuzzy.number import CORE_MIDPOINT
 from fuzzrel.fuzzy.search import MAX_UNKNOWNS
 from fuzzrel.modelling.model import combined_monotonicity
 from fuzzrel.sampling.failure_modes import standardised
-from fuzzrel.sampling.gamma import WEAR, draw_of, nearest_knot, paths
+from fuzzrel.sampling.gamma import WEAR, next_knot, normal_score, paths
 from fuzzrel.sampling.sample import Chunk, Sample
 from fuzzrel.sampling.trajectory import INFINITE_HORIZON, TimeSplit, TooManyOscillations, Trajectory
 
@@ -112,9 +112,11 @@ class MarginSet:
         box |= dict.fromkeys(program.draws, Interval(floats(-_LIKELY_DRAW), floats(_LIKELY_DRAW)))
         return {**box, TIME: Interval(floats(0), floats(self.horizon))}
 
-    def sample(self, size: int, seed: int, is_quick: bool = False) -> Sample:
+    def sample(self, size: int, seed: int, is_pseudo_random: bool = False) -> Sample:
         """A plain sample. The place is part of its seed, so that each component has its own random stream."""
-        return Sample(len(self.draws), size, (seed, zlib.crc32(ascii(self.place).encode())), is_quick=is_quick)
+        return Sample(
+            len(self.draws), size, (seed, zlib.crc32(ascii(self.place).encode())), is_pseudo_random=is_pseudo_random
+        )
 
     def values(self, cuts: AlphaCuts) -> Array:
         """By row and leaf: each unknown at the end of its cut that gives the row's bound, or else in the middle."""
@@ -189,7 +191,7 @@ class MarginSet:
         size = len(chunk.weight)
         random = np.random.default_rng([*sample.seed, 1, chunk.number])
         axes = [self.draws.index(draw) for draw in self.wear_processes]
-        ages = nearest_knot(np.multiply.outer(list(self.wear_processes.values()), _PINNING_AGES))
+        ages = next_knot(np.multiply.outer(list(self.wear_processes.values()), _PINNING_AGES))
         chosen_ages = ages[:, random.integers(len(_PINNING_AGES), size=size)]
         wear = paths(chunk.u[axes].ravel(), chosen_ages.ravel(), random)
         path_numbers = floats(np.arange(len(axes) * size)).reshape(-1, size)
@@ -197,7 +199,7 @@ class MarginSet:
             u = chunk.u.copy()
             density = np.zeros(size)
             for age in ages.T[..., None]:
-                u[axes] = draw_of(age, wear.apply(age, path_numbers))
+                u[axes] = normal_score(age, wear.apply(age, path_numbers))
                 density += sample.density(u) / len(_PINNING_AGES)
             chunk = chunk._replace(weight=1 / density)
         return InputChunk(chunk, inputs | dict(zip(self.wear_processes, path_numbers, strict=True)), wear)
@@ -208,7 +210,11 @@ class MarginSet:
         inputs = {**self._as_inputs(values), **drawn.inputs}
         shape = (len(values), len(drawn.chunk.weight))
         trajectories = [split.trajectory(inputs, shape) for split in splits or self.splits]
-        return [trajectory.swapped(WEAR, drawn.wear) for trajectory in trajectories] if drawn.wear else trajectories
+        return (
+            [trajectory.with_operator_replaced(WEAR, drawn.wear) for trajectory in trajectories]
+            if drawn.wear
+            else trajectories
+        )
 
     def batches(self, rows: int, size: int) -> Iterator[slice]:
         """Slices of the rows that are small enough to evaluate at once on `size` samples."""
@@ -228,7 +234,9 @@ class MarginSet:
         least = []
         for margin, trajectory, falls in zip(self.margins, self.trajectories(values, drawn), self.falls, strict=True):
             with refusing_fast_oscillation(margin.place):
-                least.append(trajectory.at(times[:, None]) if self.is_instant else trajectory.least(times, falls)[0])
+                least.append(
+                    trajectory.at(times[:, None]) if self.is_instant else trajectory.running_minimum(times, falls)[0]
+                )
         return floats(reduce(np.minimum, least)).reshape(len(times), len(values), -1)
 
     def cannot_fail(self, values: Array, times: Array) -> Mask:
@@ -263,7 +271,7 @@ class MarginSet:
             # One row for each of the two extremes.
             low = floats([[box[leaf].low for leaf in program.inputs]] * 2)
             high = floats([[box[leaf].high for leaf in program.inputs]] * 2)
-            for at in extreme(program, low, high, floats([1, -1]), most_rounds=60).at:
+            for at in extreme(program, low, high, floats([1, -1]), max_rounds=60).at:
                 coordinates = zip(program.inputs, at, strict=True)
                 seeds.append({leaf: x for leaf, x in coordinates if isinstance(leaf, FuzzyInput)})
         return seeds

@@ -107,7 +107,7 @@ def first_estimation(
 ) -> Estimation:
     margin_set, given = definition.forever.until(float(accuracy.evaluation_times[-1])), definition
     estimator = MonteCarloEstimator(
-        margin_set, margin_set.sample(ROUGH_SIZE, seed, is_quick=True), accuracy.evaluation_times
+        margin_set, margin_set.sample(ROUGH_SIZE, seed, is_pseudo_random=True), accuracy.evaluation_times
     )
     return Estimation.rough(
         estimator, accuracy, method or given.method, given.samples if method in (None, given.method) else None

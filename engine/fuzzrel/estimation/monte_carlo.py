@@ -233,7 +233,7 @@ class Surrogate(ComponentModel):
         self.search_seeds = model.search_seeds
         full = model.sample
         size = min(4 * _SURROGATE_SIZE if full.proposals else _SURROGATE_SIZE, full.size)
-        chunk = next(Sample(full.axes, size, full.seed, full.proposals, full.is_quick).chunks())
+        chunk = next(Sample(full.axes, size, full.seed, full.proposals, full.is_pseudo_random).chunks())
         self.inputs = InputChunk(chunk, dict(zip(self.margin_set.draws, chunk.u, strict=True)), None)
         self.weight = chunk.weight / chunk.weight.sum()
 

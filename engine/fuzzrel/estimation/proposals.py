@@ -15,7 +15,7 @@ from fuzzrel.formula.program import Program, single
 from fuzzrel.sampling.accuracy import MIN_PROBABILITY
 from fuzzrel.sampling.failure_modes import failure_modes
 from fuzzrel.sampling.sample import Gaussian
-from fuzzrel.sampling.subset_simulation import Level, fitted, subset_simulation
+from fuzzrel.sampling.subset_simulation import Level, fit_gaussian_mixture, subset_simulation
 from fuzzrel.sampling.trajectory import TimeSplit, Trajectory
 
 _MAX_GAUSSIANS = 300
@@ -92,7 +92,7 @@ def _fitted_mixture(levels: Sequence[tuple[Level, Indices]], highest: float) -> 
     scale = (1 if highest > MIN_PROBABILITY / 100 else 0.1) / sum(weights)
     mixture: Mixture = []
     for weight, (level, axes) in zip(weights, levels, strict=True):
-        mixture += [(scale * weight * share, gaussian) for share, gaussian in fitted(level.points, axes)]
+        mixture += [(scale * weight * share, gaussian) for share, gaussian in fit_gaussian_mixture(level.points, axes)]
     return mixture
 
 
@@ -112,13 +112,13 @@ def _least_margin_function(
         return floats(np.fmax(trajectory(u).at(times).min(axis=0), -1e3))
 
     def least_over_all_times(u: Array) -> Array:
-        least, _ = trajectory(u).least(floats([time]), False, 3e-2)
+        least, _ = trajectory(u).running_minimum(floats([time]), False, 3e-2)
         return floats(least[0])
 
     if margin_set.is_instant or all(margin_set.falls):
         return partial(least_at, floats([[time]]))
     pilot = 2 * random.standard_normal((len(mode.draws), _PILOT_SIZE))
-    least, when = trajectory(pilot).least(floats([time]), False, 1e-2)
+    least, when = trajectory(pilot).running_minimum(floats([time]), False, 1e-2)
     critical_times = np.union1d([0, time], evenly(np.sort(when[0]), 6))[:, None]
     overestimate = least_at(critical_times, pilot) - least[0]
     return least_over_all_times if np.quantile(overestimate, 0.9) > 0.1 else partial(least_at, critical_times)

@@ -67,7 +67,7 @@ class SampledModel(ComponentModel):
         margin_set = self.forever.until(float(t.max()))
         try:
             return MonteCarloEstimator(
-                margin_set, margin_set.sample(ROUGH_SIZE, 0, is_quick=True), np.unique(t), False
+                margin_set, margin_set.sample(ROUGH_SIZE, 0, is_pseudo_random=True), np.unique(t), False
             ).bounds(cuts, t)
         except ProjectError:  # it oscillates too often to follow that far, so it has no say in the times
             return Survival(np.ones((1, 1)), np.zeros((1, 1)))
@@ -80,7 +80,7 @@ class SampledModel(ComponentModel):
 def inspected(margin_set: MarginSet) -> list[Problem]:
     """Refuses a criterion that is often undefined, and returns the warnings."""
     shares = margin_set.undefined_shares(
-        margin_set.representative_values(), margin_set.sample(_CHECKED, 0, is_quick=True)
+        margin_set.representative_values(), margin_set.sample(_CHECKED, 0, is_pseudo_random=True)
     )
     findings, warnings = ProblemCollector(), []
     for margin, share in zip(margin_set.margins, shares, strict=True):

@@ -78,7 +78,7 @@ class FuzzyMargin:
         inputs: dict[Hashable, Array] = {u: np.where(s * up > 0, cuts[u][1], cuts[u][0]) for u, s in self.signs.items()}
         for spot in self._spots(cuts):
             trajectory = self.split.trajectory({**inputs, **spot, **self.drawn.inputs}, (len(alpha), self.size))
-            yield trajectory.swapped(WEAR, self.drawn.wear) if self.drawn.wear else trajectory
+            yield trajectory.with_operator_replaced(WEAR, self.drawn.wear) if self.drawn.wear else trajectory
 
     def _spots(self, cuts: dict[FuzzyInput, tuple[Array, Array]]) -> list[dict[Hashable, Array]]:
         if not self.clouded:
@@ -111,7 +111,7 @@ class FuzzyMargin:
         tries = [knots[:, None]]
         if margin_set.is_timed and not margin_set.falls[0]:
             with refusing_fast_oscillation(margin_set.place):
-                tries.append(margin_set.trajectories(margin_set.peak, self.drawn)[0].least(knots, False)[1])
+                tries.append(margin_set.trajectories(margin_set.peak, self.drawn)[0].running_minimum(knots, False)[1])
         found, step = np.ones((len(knots), self.size)), max(1, (1 << 18) // (self.size * len(self.levels)))
         for moments in tries:
             for begin in range(0, len(knots), step):

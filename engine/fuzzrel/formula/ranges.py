@@ -23,7 +23,7 @@ class Extreme(NamedTuple):
     at: Array
 
 
-def extreme(program: Program, low: Array, high: Array, sign: Array, most_rounds: int = _MAX_ROUNDS) -> Extreme:
+def extreme(program: Program, low: Array, high: Array, sign: Array, max_rounds: int = _MAX_ROUNDS) -> Extreme:
     """The least (sign +1) or greatest (sign −1) value over each row's box.
 
     `low` and `high` are (rows, inputs), in the order of `program.inputs`; `sign` is (rows,). The lower bound on a box
@@ -49,7 +49,7 @@ def extreme(program: Program, low: Array, high: Array, sign: Array, most_rounds:
 
     evaluate(low)
     evaluate(high)
-    for round_ in range(most_rounds + 1):
+    for round_ in range(max_rounds + 1):
         checkpoint()
         value, slope = _enclose(program, low, high, sign[row])
         rising = slope.low >= 0
@@ -63,7 +63,7 @@ def extreme(program: Program, low: Array, high: Array, sign: Array, most_rounds:
             lower_bound = np.fmax(value.low, centre - variation.sum(axis=1))
             may_improve = lower_bound < incumbent[row] - _TOLERANCE * np.abs(incumbent[row])
         divisible = (middle > low) & (middle < high) & (radius > 1e-17 * full_width[row])
-        is_exhausted = round_ == most_rounds or may_improve.sum() > _MAX_BOXES + 8 * rows
+        is_exhausted = round_ == max_rounds or may_improve.sum() > _MAX_BOXES + 8 * rows
         stuck = may_improve & (~divisible.any(axis=1) | is_exhausted)
         np.minimum.at(bound, row[stuck], lower_bound[stuck])
         keep = may_improve & ~stuck

@@ -25,13 +25,13 @@ class Parameter(NamedTuple):
 class Distribution:
     """`survival` takes t and then the parameters, in order.
 
-    A parameter of direction 0 is searched, unless `helps` is given: it takes t and the other parameters, and says
+    A parameter of direction 0 is searched, unless `rises_where` is given: it takes t and the other parameters, and says
     where R rises with that one. All arguments broadcast together.
     """
 
     parameters: tuple[Parameter, ...]
     survival: Callable[..., Survival]
-    helps: Callable[..., Mask] | None = None
+    rises_where: Callable[..., Mask] | None = None
     cumulative_hazard: Callable[..., Array] | None = None
 
     def reliability(self, *values: Array) -> Array:
@@ -49,10 +49,12 @@ def from_cumulative_hazard(cumulative_hazard: Array) -> Survival:
 
 
 def _by_cumulative_hazard(
-    parameters: tuple[Parameter, ...], cumulative_hazard: Callable[..., Array], helps: Callable[..., Mask] | None = None
+    parameters: tuple[Parameter, ...],
+    cumulative_hazard: Callable[..., Array],
+    rises_where: Callable[..., Mask] | None = None,
 ) -> Distribution:
     return Distribution(
-        parameters, lambda *values: from_cumulative_hazard(cumulative_hazard(*values)), helps, cumulative_hazard
+        parameters, lambda *values: from_cumulative_hazard(cumulative_hazard(*values)), rises_where, cumulative_hazard
     )
 
 

@@ -46,7 +46,7 @@ class Parametric(ComponentModel):
         aimless = [u for p, q in self._pairs if not p.direction for u in q.directions]
         timed = [u for q in self.quantities if q.timed for u, direction in q.directions.items() if not direction]
         self.time_varying_extrema = frozenset([*shared_non_monotone, *aimless, *timed])
-        required = [] if self.law.helps else aimless
+        required = [] if self.law.rises_where else aimless
         self._searched = list(dict.fromkeys([*required, *shared_non_monotone]))
         if len(self._searched) > MAX_UNKNOWNS:
             if required:
@@ -77,9 +77,9 @@ class Parametric(ComponentModel):
         values = [end(i, down if p.direction < 0 else up) for i, p in enumerate(self.law.parameters)]
         with np.errstate(all="ignore"):
             for i, (parameter, quantity) in enumerate(self._pairs) if self.time_varying_extrema else ():
-                if self.law.helps and not parameter.direction and quantity.directions:
-                    helps = self.law.helps(t, *values[:i], *values[i + 1 :])
-                    values[i] = np.where(helps, values[i], end(i, down))
+                if self.law.rises_where and not parameter.direction and quantity.directions:
+                    rises_where = self.law.rises_where(t, *values[:i], *values[i + 1 :])
+                    values[i] = np.where(rises_where, values[i], end(i, down))
             return of_values(t, *values)
 
     @property

@@ -81,12 +81,12 @@ WEAR = _rising_in_both(quantile, _quantile_slope)
 """The process at a fixed quantile. It is right at each single time, which is enough for a margin that only falls."""
 
 
-def nearest_knot(s: Array) -> Array:
+def next_knot(s: Array) -> Array:
     """The first positive knot at or above s, or the last one."""
     return _KNOTS[np.clip(np.searchsorted(_KNOTS, s), 1, len(_KNOTS) - 1)]
 
 
-def draw_of(shape: Array, level: Array) -> Array:
+def normal_score(shape: Array, level: Array) -> Array:
     """The inverse of `quantile`: u = Φ⁻¹(P(shape, level)), computed from the smaller tail."""
     below, above = scipy.special.gammainc(shape, level), scipy.special.gammaincc(shape, level)
     return floats(np.clip(np.where(below < above, scipy.special.ndtri(below), -scipy.special.ndtri(above)), -37, 37))

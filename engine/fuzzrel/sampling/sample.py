@@ -74,9 +74,9 @@ class Sample:
     seed: tuple[int, ...]
     proposals: Sequence[tuple[float, Gaussian]] = ()
     """Each with its share of the sample."""
-    is_quick: bool = False
-    """Pseudo-random, which spares loading the quasi-random generator."""
-    most_at_once: int = _CHUNK
+    is_pseudo_random: bool = False
+    """Otherwise it is a scrambled Sobol sequence, which is more accurate but takes time to load."""
+    max_chunk_size: int = _CHUNK
 
     def chunks(self) -> Iterator[Chunk]:
         return iter(_cached_chunks(self)) if self.size * (self.axes + 2) <= _MAX_CACHED_NUMBERS else self._draw_chunks()
@@ -85,7 +85,7 @@ class Sample:
         if not self.axes:
             yield Chunk(0, np.zeros((0, 1)), np.ones(1), np.zeros(1, np.intp))
             return
-        most = min(_CHUNK, self.most_at_once, max(_CHUNK_NUMBERS // self.axes, 512), 2 * self.size - 1)
+        most = min(_CHUNK, self.max_chunk_size, max(_CHUNK_NUMBERS // self.axes, 512), 2 * self.size - 1)
         power_of_two = 1 << (most.bit_length() - 1)  # Sobol points are balanced in such numbers
         per_replicate = max(1, power_of_two // REPLICATES)
         for number, uniform in enumerate(self._uniform_points(per_replicate)):
@@ -103,7 +103,7 @@ class Sample:
         """
         # The small offsets keep the points off 0, where Φ⁻¹ is infinite.
         random = np.random.default_rng(self.seed)
-        while self.is_quick:
+        while self.is_pseudo_random:
             yield random.random((per_replicate * REPLICATES, self.axes + 1)) + 2.0**-54
         check_sobol()
         engines = []

@@ -85,7 +85,7 @@ def subset_simulation(
     return levels, not thresholds[-1]
 
 
-def fitted(points: Array, axes: Indices, splits: int = _MAX_SPLITS) -> Iterator[tuple[float, Gaussian]]:
+def fit_gaussian_mixture(points: Array, axes: Indices, splits: int = _MAX_SPLITS) -> Iterator[tuple[float, Gaussian]]:
     """A Gaussian mixture that covers the points, (axes, points), as pairs of a share and a component.
 
     Points that are spread clearly wider than a standard normal are split across their principal axis, up to
@@ -103,7 +103,7 @@ def fitted(points: Array, axes: Indices, splits: int = _MAX_SPLITS) -> Iterator[
     side = eigenvectors[:, -1] @ centred > 0
     if splits and is_wide and 8 < side.sum() < count - 8:
         for half in (side, ~side):
-            for share, gaussian in fitted(points[:, half], axes, splits - 1):
+            for share, gaussian in fit_gaussian_mixture(points[:, half], axes, splits - 1):
                 yield share * half.mean(), gaussian
         return
     variance = np.diag(covariance)

@@ -65,7 +65,7 @@ class Trajectory(NamedTuple):
     constants: Mapping[Hashable, Array]
     size: int
 
-    def swapped(self, old: object, new: Any) -> "Trajectory":
+    def with_operator_replaced(self, old: object, new: Any) -> "Trajectory":
         """With one operator in place of another."""
         steps = tuple(Step(new, step.operands) if step.operator is old else step for step in self.program.steps)
         return self._replace(program=Program(steps))
@@ -136,7 +136,7 @@ class Trajectory(NamedTuple):
             low, high = np.where(holds, middle, low), np.where(holds, high, middle)
         return np.exp(high)
 
-    def least(self, times: Array, falls: bool, accuracy: float = 1e-4) -> tuple[Array, Array]:
+    def running_minimum(self, times: Array, falls: bool, accuracy: float = 1e-4) -> tuple[Array, Array]:
         """The running minimum, min of g(s) over 0 ≤ s ≤ t, and when it is reached; each (times, size).
 
         The second array holds a time since the previous one of `times` at which any new minimum is set.

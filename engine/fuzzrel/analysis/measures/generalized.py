@@ -34,7 +34,10 @@ def _degrees(
     each = len(levels) * len(criteria) * (len(t) if margin_set.is_timed else 1) * (5 if margin_set.non_monotone else 1)
     size = 1 << int(np.log2(np.clip(_MAX_WORK / each, 1024, 1 << 15)))
     sample = replace(
-        estimator.sample, size=size, is_quick=False, most_at_once=max(256, _MAX_NUMBERS // len(t) // len(criteria))
+        estimator.sample,
+        size=size,
+        is_pseudo_random=False,
+        max_chunk_size=max(256, _MAX_NUMBERS // len(t) // len(criteria)),
     )
     for drawn in margin_set.input_chunks(sample):
         yield drawn.chunk, [FuzzyMargin(c, margin_set.horizon, drawn, levels).degrees(t, weights) for c in criteria]

@@ -91,7 +91,9 @@ def margin_cdf(definition: SampledModel, estimation: Estimation, on: Grid) -> Ma
     distinct, back = np.unique(values, axis=0, return_inverse=True)
     drawn = next(
         margin_set.input_chunks(
-            margin_set.sample(min(2048, margin_set.batch // 4), estimation.estimator.sample.seed[0], is_quick=True)
+            margin_set.sample(
+                min(2048, margin_set.batch // 4), estimation.estimator.sample.seed[0], is_pseudo_random=True
+            )
         )
     )
     margins = np.sort(margin_set.least_margins(distinct, drawn, floats([on.mission_time]))[0])[back]

@@ -39,7 +39,7 @@ def state(margin: Margin, main: MonteCarloEstimator, on: Grid) -> State:
     warnings = inspected(margin_set)
     work = (len(on.times) if margin_set.is_timed else 1) * (20 if margin_set.monotonicity else 1)
     size = 1 << int(np.log2(np.clip(_MAX_WORK / work, 4096, 1 << 15)))
-    sample = replace(main.sample, axes=len(margin_set.draws), size=size, is_quick=False)
+    sample = replace(main.sample, axes=len(margin_set.draws), size=size, is_pseudo_random=False)
     t = np.unique([*on.times, on.mission_time, *evenly(on.evaluation_times, 11)])
     model = with_extrema_search(MonteCarloEstimator(margin_set, sample, t), t if margin_set.is_timed else t[:1])
     band = curves_of(model, on.cuts, t)
@@ -69,7 +69,7 @@ def observed(scope: Scope, formula: str, place: Place, on: Grid, seed: int) -> O
     inspected(margin_set)
     ends, drawn = (
         margin_set.representative_values(),
-        next(margin_set.input_chunks(margin_set.sample(2048, seed, is_quick=True))),
+        next(margin_set.input_chunks(margin_set.sample(2048, seed, is_pseudo_random=True))),
     )
     values = margin_set.least_margins(ends, drawn, floats([0]))[0].clip(-1e100, 1e100)
     first, last = np.quantile(values, 0.002, axis=1).min(), np.quantile(values, 0.998, axis=1).max()
