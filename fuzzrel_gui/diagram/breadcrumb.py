@@ -15,6 +15,8 @@ _MAX_SHOWN = 6
 
 
 class Crumb(NamedTuple):
+    """One step down: the block that was opened, and the subsystem that it stands for."""
+
     block: str
     level: str
 
@@ -36,7 +38,7 @@ class Breadcrumb(QWidget):
 
     @property
     def prefix(self) -> str:
-        return "".join(f"{stop.block}/" for stop in self.crumbs)
+        return "".join(f"{crumb.block}/" for crumb in self.crumbs)
 
     def go(self, crumbs: list[Crumb]) -> None:
         if crumbs == self.crumbs:
@@ -47,10 +49,10 @@ class Breadcrumb(QWidget):
                 widget.hide()
                 widget.deleteLater()
         for depth in sorted({0, *range(max(0, len(crumbs) - _MAX_SHOWN), len(crumbs))}):
-            crumb = QToolButton(autoRaise=True)
-            crumb.setText(escape_mnemonics(crumbs[depth - 1].block[:30] if depth else "System"))
-            crumb.clicked.connect(partial(self.go, crumbs[:depth]))
-            self.line.addWidget(crumb)
+            button = QToolButton(autoRaise=True)
+            button.setText(escape_mnemonics(crumbs[depth - 1].block[:30] if depth else "System"))
+            button.clicked.connect(partial(self.go, crumbs[:depth]))
+            self.line.addWidget(button)
             self.line.addWidget(label("▸  ", "muted"))
         if crumbs:
             self.line.addWidget(label(crumbs[-1].block[:40], bold=True))
@@ -64,17 +66,20 @@ class Breadcrumb(QWidget):
         crumbs: list[Crumb] = []
         for name in blocks:
             diagram = diagram_at(project, crumbs[-1].level if crumbs else None)
-            if (level := subsystem_of(project, diagram.blocks.get(name))) is None:
+            level = subsystem_of(project, diagram.blocks.get(name))
+            if level is None:
                 break
             crumbs.append(Crumb(name, level))
         self.go(crumbs)
 
-    def keep_valid(self, project: Project) -> None:
-        """A subsystem that no block uses is opened on its own, under its own name."""
-        is_alone = (
+    def revalidate(self, project: Project) -> None:
+        """After an edit, leaves any subsystem that is gone. One that no block uses is open under its own name."""
+        is_unused = (
             bool(self.crumbs)
             and self.crumbs[0].block == self.crumbs[0].level
             and self.crumbs[0].block not in project.diagram.blocks
         )
-        if not is_alone or not all(isinstance(project.components.get(stop.level), Subsystem) for stop in self.crumbs):
-            self.follow(project, [stop.block for stop in self.crumbs])
+        if not is_unused or not all(
+            isinstance(project.components.get(crumb.level), Subsystem) for crumb in self.crumbs
+        ):
+            self.follow(project, [crumb.block for crumb in self.crumbs])

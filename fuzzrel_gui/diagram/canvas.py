@@ -143,7 +143,8 @@ class Canvas(DiagramView):
 
     @workers_paused()
     def mouseReleaseEvent(self, event: QMouseEvent) -> None:
-        gesture, self.gesture = self.gesture, None
+        gesture = self.gesture
+        self.gesture = None
         if gesture:
             gesture.finish()
             self.viewport().update()

@@ -36,10 +36,13 @@ class DiagramEditor(QWidget):
 
     def __init__(self, live: LiveAnalysis) -> None:
         super().__init__()
-        self.live, self.document = live, live.document
-        self.canvas, self.breadcrumb = Canvas(), Breadcrumb()
-        self.setLayout(layout := column(self.breadcrumb, self.canvas))
+        self.live = live
+        self.document = live.document
+        self.canvas = Canvas()
+        self.breadcrumb = Breadcrumb()
+        layout = column(self.breadcrumb, self.canvas)
         layout.setSpacing(0)
+        self.setLayout(layout)
         self.breadcrumb.moved.connect(self._enter)
         self.canvas.edited.connect(self.change)
         self.canvas.dropped.connect(self._dropped)
@@ -69,21 +72,22 @@ class DiagramEditor(QWidget):
         self.canvas.setFocus()
 
     def _show(self) -> None:
-        project, breadcrumb = self.document.project, self.breadcrumb
-        breadcrumb.keep_valid(project)
+        project = self.document.project
+        breadcrumb = self.breadcrumb
+        breadcrumb.revalidate(project)
         self.canvas.show_diagram(
             Captions(project, self.live.results, self.live.problems, breadcrumb.level, breadcrumb.prefix)
         )
 
-    def change(self, what: str, diagram: Diagram, project: Project | None = None) -> None:
+    def change(self, undo_text: str, diagram: Diagram, project: Project | None = None) -> None:
         """One undo step. What it adds becomes the selection, so that the next addition follows on."""
         changed = with_diagram(project or self.document.project, self.breadcrumb.level, diagram)
-        self._commit(what, grouping.without_lost_units(changed, self.document.project))
+        self._commit(undo_text, grouping.without_lost_units(changed, self.document.project))
 
     @workers_paused()
-    def _commit(self, what: str, project: Project) -> None:
+    def _commit(self, undo_text: str, project: Project) -> None:
         before = self.diagram.blocks
-        self.document.edit(what, project)
+        self.document.edit(undo_text, project)
         added = [name for name in self.diagram.blocks if name not in before]
         if added:
             self.canvas.reveal(added[-1])
@@ -100,9 +104,9 @@ class DiagramEditor(QWidget):
         names = self.canvas.selected_blocks or list(self.diagram.blocks)
         return edits.add_beside(self.diagram, names, part) if names else edits.append(self.diagram, part)
 
-    def add(self, component: str, parallel: bool, project: Project | None = None, what: str = "add block") -> None:
+    def add(self, component: str, parallel: bool, project: Project | None = None, undo_text: str = "add block") -> None:
         part = edits.single(component, Block(component=component))
-        self.change(what, self.in_parallel(part) if parallel else self.in_series(part), project)
+        self.change(undo_text, self.in_parallel(part) if parallel else self.in_series(part), project)
 
     def choose_and_add(self, parallel: bool) -> None:
         title = f"Add in {'parallel' if parallel else 'series'}"
@@ -133,9 +137,10 @@ class DiagramEditor(QWidget):
     def add_mirror(self) -> None:
         if block := self.selected_block:
             name = self.canvas.selected_blocks[0]
-            spot = self.canvas.shapes.centres[name][0], snap(self.canvas.shapes.bounds.bottom() + 50)
+            centre = self.canvas.shapes.centres[name][0], snap(self.canvas.shapes.bounds.bottom() + 50)
             self.change(
-                "add mirror", edits.add_loose(self.diagram, edits.mirror_of(name, block, self.breadcrumb.prefix), spot)
+                "add mirror",
+                edits.add_loose(self.diagram, edits.mirror_of(name, block, self.breadcrumb.prefix), centre),
             )
 
     def link_to(self) -> None:
@@ -158,23 +163,27 @@ class DiagramEditor(QWidget):
     def open_level(self, level: Level) -> None:
         """At its first use, unless it is in view already."""
         project = self.document.project
+        if level == self.breadcrumb.level:
+            return
         prefix = next((prefix for prefix, own in instances(project) if own == level), None)
-        if level != self.breadcrumb.level and prefix is not None:
+        if prefix is not None:
             self.breadcrumb.follow(project, prefix.split("/")[:-1])
-        elif level != self.breadcrumb.level and level is not None:
+        elif level is not None:
             self.breadcrumb.go([Crumb(level, level)])
 
     def go_up(self) -> None:
-        *above, left = self.breadcrumb.crumbs
+        *above, current = self.breadcrumb.crumbs
         self.breadcrumb.go(above)
-        self.canvas.reveal(left.block)
+        self.canvas.reveal(current.block)
 
     @property
     def selected_subsystem(self) -> str | None:
         return subsystem_of(self.document.project, self.selected_block)
 
     def group(self) -> None:
-        names, project, level = self.canvas.selected_blocks, self.document.project, self.breadcrumb.level
+        names = self.canvas.selected_blocks
+        project = self.document.project
+        level = self.breadcrumb.level
         if fault := grouping.grouping_fault(self.diagram, set(names)):
             show_message(self, "These blocks cannot be one subsystem.", f"{fault}.")
             return
@@ -221,9 +230,9 @@ class DiagramEditor(QWidget):
             new = changed(old)
             if new.target != "in" and new.source != OUT:
                 diagram = edits.replace_link(diagram, old, new)
-        fresh = [link for link in diagram.links if link not in self.diagram.links]
+        new_links = [link for link in diagram.links if link not in self.diagram.links]
         self.change("change link", diagram)
-        self.canvas.select(fresh)
+        self.canvas.select(new_links)
 
     def delete(self) -> None:
         rest = edits.disconnect(self.diagram, self.canvas.selected_links)
@@ -261,10 +270,16 @@ class DiagramEditor(QWidget):
             self.edit_block()
 
     def edit_block(self) -> None:
-        for name in self.canvas.selected_blocks[:1]:
+        if self.canvas.selected_blocks:
+            name = self.canvas.selected_blocks[0]
             dialog = BlockDialog(self, self.document.project, self.breadcrumb.level, self.breadcrumb.prefix, name)
             dialog.on_accept(lambda project: self._commit("edit block", project))
 
     def from_safe_sets(self) -> None:
         dialog = SafeSetsDialog(self, self.document.project, self.diagram, self.breadcrumb.prefix)
-        dialog.on_accept(lambda built: self.change("build from safe sets", built[1], built[0]))
+
+        def apply(built: tuple[Project, Diagram]) -> None:
+            project, diagram = built
+            self.change("build from safe sets", diagram, project)
+
+        dialog.on_accept(apply)

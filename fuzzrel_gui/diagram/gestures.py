@@ -93,7 +93,8 @@ class Drop(Gesture):
 
     def target(self) -> str | list[Link] | None:
         """The block or the links under the pointer."""
-        shapes, diagram = self.view.shapes, self.view.diagram
+        shapes = self.view.shapes
+        diagram = self.view.diagram
         if not diagram.blocks:
             return [edits.NO_LINK_YET]
         pointer = QRectF(self.current, self.current + QPointF(1, 1))

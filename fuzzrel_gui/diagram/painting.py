@@ -13,30 +13,30 @@ from fuzzrel_gui.diagram.geometry import Geometry, Wire
 from fuzzrel_gui.widgets.theme import Colours, font
 
 _CENTRE = Qt.AlignmentFlag.AlignCenter
-_READABLE = 0.3
+_MIN_DETAILED_SCALE = 0.3
 
 
 @dataclass
 class Emphasis:
+    """Which blocks and links are drawn so that they stand out."""
+
     selected: Collection[str | Link] = ()
     highlighted: Collection[str] = ()
     """The blocks of a chosen minimal set; the others fade."""
     highlighted_as_failed: bool = False
     heat: Mapping[str, float] = field(default_factory=dict)
-    """By block, from 0 to 1."""
+    """The heat map of importance: how strongly to shade each block, from 0 to 1."""
 
 
 class DiagramPainter:
     def __init__(
         self, painter: QPainter, geometry: Geometry, captions: Captions, colours: Colours, emphasis: Emphasis
     ) -> None:
-        self.painter, self.geometry, self.captions, self.colours, self.emphasis = (
-            painter,
-            geometry,
-            captions,
-            colours,
-            emphasis,
-        )
+        self.painter = painter
+        self.geometry = geometry
+        self.captions = captions
+        self.colours = colours
+        self.emphasis = emphasis
         self.selected = set(emphasis.selected)
         self.fonts = {(size, bold): font(size, bold) for size in (9, 10, 11, 12, 13) for bold in (False, True)}
 
@@ -44,22 +44,26 @@ class DiagramPainter:
         wires = {link: wire for link, wire in self.geometry.wires.items() if wire.bounds.intersects(area)}
         area = area.adjusted(-12, -12, 12, 12)
         rects = {name: rect for name, rect in self.geometry.rects.items() if rect.intersects(area)}
-        if scale < _READABLE:
+        if scale < _MIN_DETAILED_SCALE:
             self.overview(wires, rects)
             return
         self.painter.setRenderHints(QPainter.RenderHint.Antialiasing | QPainter.RenderHint.TextAntialiasing)
         is_empty = not self.geometry.diagram.blocks and not self.geometry.diagram.links
         for link in sorted(wires, key=self.selected.__contains__):
-            chosen = link in self.selected
+            is_selected = link in self.selected
             self.wire(
-                wires[link], self.colours.accent if chosen else self.colours.muted, 2.6 if chosen else 1.3, is_empty
+                wires[link],
+                self.colours.accent if is_selected else self.colours.muted,
+                2.6 if is_selected else 1.3,
+                is_empty,
             )
         for name, rect in rects.items():
             self.shape(name, rect)
 
     def overview(self, wires: Mapping[Link, Wire], rects: Mapping[str, QRectF]) -> None:
         """Too small to read, so only the outline is drawn."""
-        painter, colours = self.painter, self.colours
+        painter = self.painter
+        colours = self.colours
         painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)
         painter.setPen(QPen(QColor(colours.muted), 0))
         painter.setBrush(Qt.BrushStyle.NoBrush)
@@ -67,7 +71,9 @@ class DiagramPainter:
             painter.drawPath(wire.path)
         painter.setBrush(colours.tint(colours.muted, 0.25))
         painter.drawRects(list(rects.values()))
-        for name in rects.keys() & self.geometry.diagram.blocks.keys() if self.emphasis != Emphasis() else ():
+        if self.emphasis == Emphasis():
+            return
+        for name in rects.keys() & self.geometry.diagram.blocks.keys():
             if name in self.selected or name in self.emphasis.highlighted:
                 painter.fillRect(rects[name], QColor(colours.accent))
             elif name in self.emphasis.heat:
@@ -78,19 +84,20 @@ class DiagramPainter:
         self.painter.strokePath(wire.path, QPen(QColor(colour), width, style, Qt.PenCapStyle.FlatCap))
         self.painter.setPen(Qt.PenStyle.NoPen)
         self.painter.setBrush(QColor(colour))
-        for head in wire.heads:
-            self.painter.drawPolygon(head)
+        for arrowhead in wire.arrowheads:
+            self.painter.drawPolygon(arrowhead)
 
     def shape(self, name: str, rect: QRectF) -> None:
-        painter, colours = self.painter, self.colours
+        painter = self.painter
+        colours = self.colours
         node = self.geometry.diagram.blocks.get(name)
-        chosen = name in self.selected
-        if chosen:
+        is_selected = name in self.selected
+        if is_selected:
             halo = 10 if isinstance(node, Block) else rect.height() / 2 + 4
             painter.setPen(Qt.PenStyle.NoPen)
             painter.setBrush(colours.tint(colours.accent, 0.3))
             painter.drawRoundedRect(rect.adjusted(-4, -4, 4, 4), halo, halo)
-        painter.setPen(QPen(QColor(colours.accent if chosen else colours.muted), 2 if chosen else 1.2))
+        painter.setPen(QPen(QColor(colours.accent if is_selected else colours.muted), 2 if is_selected else 1.2))
         if isinstance(node, Block):
             self.block(name, node, rect)
         else:
@@ -104,13 +111,17 @@ class DiagramPainter:
             self.badge(rect.topRight(), is_refusal=remark[1])
 
     def block(self, name: str, block: Block, rect: QRectF) -> None:
-        painter, colours, emphasis = self.painter, self.colours, self.emphasis
+        painter = self.painter
+        colours = self.colours
+        emphasis = self.emphasis
         is_subsystem = self.captions.is_subsystem(name)
-        fill, marks = QColor(colours.card), self.captions.marks(name)
+        fill = QColor(colours.card)
+        marks = self.captions.marks(name)
         if name in emphasis.highlighted:
             colour = colours.danger if emphasis.highlighted_as_failed else colours.good
             state = "failed" if emphasis.highlighted_as_failed else "working"
-            fill, marks = colours.tint(colour, 0.2), [f"{state} inside" if is_subsystem else state]
+            fill = colours.tint(colour, 0.2)
+            marks = [f"{state} inside" if is_subsystem else state]
             painter.setPen(QPen(QColor(colour), 2.4))
         elif emphasis.highlighted:
             painter.setOpacity(0.4)
@@ -144,14 +155,14 @@ class DiagramPainter:
         self.text(QRectF(at.x() - 8, at.y() - 8, 16, 16), "×" if is_refusal else "!", self.colours.paper, 12, bold=True)
 
     def text(self, area: QRectF, text: str, colour: str, size: int, bold: bool = False) -> None:
-        text, size = _fitted(text[:200], area.width(), size, bold)
+        text, size = _fitted_text(text[:200], area.width(), size, bold)
         self.painter.setFont(self.fonts[size, bold])
         self.painter.setPen(QColor(colour))
         self.painter.drawText(area, _CENTRE, text)
 
 
 @lru_cache(maxsize=4096)
-def _fitted(text: str, width: float, size: int, bold: bool) -> tuple[str, int]:
+def _fitted_text(text: str, width: float, size: int, bold: bool) -> tuple[str, int]:
     """Shrinks a little to fit, and is then cut short in the middle, since names often differ at the end."""
     text = " ".join(text.splitlines())
     while (metrics := QFontMetricsF(font(size, bold))).horizontalAdvance(text) > width and size > 10:

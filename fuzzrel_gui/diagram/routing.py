@@ -1,4 +1,4 @@
-"""Right-angled routes for links: round blocks, and never along a link that they would seem to join."""
+"""Right-angled routes for links: they avoid blocks, and do not overlap a link that they would then seem to join."""
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Mapping
@@ -11,11 +11,16 @@ from fuzzrel.modelling.diagram import Link
 Point: TypeAlias = tuple[float, float]
 Route: TypeAlias = list[Point]
 
-_CELL = 200
-_CLEAR = 6
-_STUB = 20
-_FAR = 200 * _CELL
-_THROUGH_BLOCK, _ALONG_LINK = 10, 3
+_CELL = 200  # side of a square of the spatial index
+_CLEARANCE = 6  # between a route and a block that it passes
+_STUB = 20  # straight length at a port, before the first bend
+_MAX_INDEXED_LENGTH = 200 * _CELL
+# Penalties: for each block that a route crosses, and each unrelated link that it overlaps.
+_BLOCK_PENALTY = 10
+_OVERLAP_PENALTY = 3
+
+_Lane: TypeAlias = tuple[bool, float, int]
+"""A grid line's part in one cell: whether it is vertical, its x (or y), and the cell's number along it."""
 
 
 class Box(NamedTuple):
@@ -35,7 +40,7 @@ class Box(NamedTuple):
 
 def _cells(low: float, high: float) -> range:
     """A segment too long for any screen is checked near its start only."""
-    return range(int(low // _CELL), int(min(high, low + _FAR) // _CELL) + 1)
+    return range(int(low // _CELL), int(min(high, low + _MAX_INDEXED_LENGTH) // _CELL) + 1)
 
 
 class Router:
@@ -45,81 +50,98 @@ class Router:
         self.routes: dict[Link, Route] = {}
         self._boxes: dict[str, Box] = {}
         self._links: tuple[Link, ...] = ()
-        self._blocks_in: dict[tuple[int, int], dict[str, Box]] = defaultdict(dict)
-        self._lanes: dict[tuple[bool, float, int], list[tuple[float, float, Link]]] = defaultdict(list)
+        self._blocks_by_cell: dict[tuple[int, int], dict[str, Box]] = defaultdict(dict)
+        self._lanes: dict[_Lane, list[tuple[float, float, Link]]] = defaultdict(list)
         self._pairs: set[tuple[str, str]] = set()
-        self._leaving: Counter[str] = Counter()
-        self._arriving: Counter[str] = Counter()
+        self._out_degree: Counter[str] = Counter()
+        self._in_degree: Counter[str] = Counter()
 
     def update(self, boxes: Mapping[str, Box], links: tuple[Link, ...]) -> list[Link]:
         """Routes what the change concerns, and says which links those were."""
         moved = {name for name in {*boxes, *self._boxes} if boxes.get(name) != self._boxes.get(name)}
         for name in moved:
-            for box, present in ((self._boxes.get(name), False), (boxes.get(name), True)):
-                for cell in self._cells_under(box) if box else ():
-                    if present and box:
-                        self._blocks_in[cell][name] = box
-                    else:
-                        del self._blocks_in[cell][name]
+            if name in self._boxes:
+                for cell in self._cells_under(self._boxes[name]):
+                    del self._blocks_by_cell[cell][name]
+            if name in boxes:
+                for cell in self._cells_under(boxes[name]):
+                    self._blocks_by_cell[cell][name] = boxes[name]
         self._boxes = dict(boxes)
         if links is not self._links:
             self._links = links
-            self._pairs = {(a, b) for a, b, _ in links}
-            self._leaving, self._arriving = Counter(a for a, _, _ in links), Counter(b for _, b, _ in links)
+            self._pairs = {(link.source, link.target) for link in links}
+            self._out_degree = Counter(link.source for link in links)
+            self._in_degree = Counter(link.target for link in links)
         wanted = dict.fromkeys(link for link in links if link.source in boxes and link.target in boxes)
-        crossed = self._passing([boxes[name] for name in moved if name in boxes]) if len(moved) < 50 else self.routes
-        for link in [k for k in self.routes if k not in wanted or k in crossed or not moved.isdisjoint(k[:2])]:
-            for key, low, high in self._stretches(self.routes.pop(link)):
-                self._lanes[key].remove((low, high, link))
-        fresh = [link for link in wanted if link not in self.routes and link.source != link.target]
-        for link in sorted(fresh, key=lambda k: abs(boxes[k.source].y - boxes[k.target].y) > 0):
-            self.routes[link] = self._best(link)
-            for key, low, high in self._stretches(self.routes[link]):
-                self._lanes[key].append((low, high, link))
-        return fresh
+        # After a large move, routing everything again is quicker than finding what is crossed.
+        moved_boxes = [boxes[name] for name in moved if name in boxes]
+        crossed = self._links_through(moved_boxes) if len(moved) < 50 else set(self.routes)
+        for link in list(self.routes):
+            if link not in wanted or link in crossed or link.source in moved or link.target in moved:
+                for lane, low, high in self._segments(self.routes.pop(link)):
+                    self._lanes[lane].remove((low, high, link))
+        unrouted = [link for link in wanted if link not in self.routes and link.source != link.target]
+        # Horizontal links go first, so that they stay straight.
+        for link in sorted(unrouted, key=lambda link: boxes[link.source].y != boxes[link.target].y):
+            self.routes[link] = self._best_route(link)
+            for lane, low, high in self._segments(self.routes[link]):
+                self._lanes[lane].append((low, high, link))
+        return unrouted
 
     @staticmethod
     def _cells_under(box: Box) -> Iterator[tuple[int, int]]:
-        for i in _cells(box.left - _CLEAR, box.right + _CLEAR):
-            for j in _cells(box.top - _CLEAR, box.bottom + _CLEAR):
+        for i in _cells(box.left - _CLEARANCE, box.right + _CLEARANCE):
+            for j in _cells(box.top - _CLEARANCE, box.bottom + _CLEARANCE):
                 yield i, j
 
-    def _passing(self, boxes: Iterable[Box]) -> set[Link]:
-        found = set()
-        for left, top, right, bottom in boxes:
-            for upright, (a, b), (c, d) in (
-                (True, (left, right), (top, bottom)),
-                (False, (top, bottom), (left, right)),
-            ):
-                for at in range(int(snap(a)), int(b) + 1, GRID):
-                    for cell in _cells(c, d):
-                        found |= {
-                            k for low, high, k in self._lanes.get((upright, at, cell), ()) if low < d and high > c
-                        }
+    def _links_through(self, boxes: Iterable[Box]) -> set[Link]:
+        found: set[Link] = set()
+        for box in boxes:
+            found.update(self._links_in_lanes(True, across=(box.left, box.right), along=(box.top, box.bottom)))
+            found.update(self._links_in_lanes(False, across=(box.top, box.bottom), along=(box.left, box.right)))
         return found
 
-    @staticmethod
-    def _stretches(route: Route) -> Iterator[tuple[tuple[bool, float, int], float, float]]:
-        for (x0, y0), (x1, y1) in pairwise(route):
-            upright = x0 == x1
-            low, high = sorted((y0, y1) if upright else (x0, x1))
-            for cell in _cells(low, high):
-                yield (upright, x0 if upright else y0, cell), low, high
+    def _links_in_lanes(
+        self, vertical: bool, across: tuple[float, float], along: tuple[float, float]
+    ) -> Iterator[Link]:
+        start, end = along
+        for at in range(int(snap(across[0])), int(across[1]) + 1, GRID):
+            for cell in _cells(start, end):
+                for low, high, link in self._lanes.get((vertical, at, cell), ()):
+                    if low < end and high > start:
+                        yield link
 
-    def _best(self, link: Link) -> Route:
-        start, end = self._boxes[link.source], self._boxes[link.target]
-        turned = link.both and start.x > end.x
-        best, least = [], float("inf")
-        for tried, route in enumerate(self._candidates(link, *((end, start) if turned else (start, end)))):
-            if (faults := self._faults(link, route, least)) < least:
-                best, least = route, faults
-            if least == 0 or tried > (60 if len(self._links) < 500 else 16):
+    @staticmethod
+    def _segments(route: Route) -> Iterator[tuple[_Lane, float, float]]:
+        """Each lane that the route uses, with the two ends of the segment that lies in it."""
+        for (x0, y0), (x1, y1) in pairwise(route):
+            vertical = x0 == x1
+            low, high = sorted((y0, y1) if vertical else (x0, x1))
+            for cell in _cells(low, high):
+                yield (vertical, x0 if vertical else y0, cell), low, high
+
+    def _best_route(self, link: Link) -> Route:
+        start = self._boxes[link.source]
+        end = self._boxes[link.target]
+        is_reversed = link.both and start.x > end.x
+        if is_reversed:
+            start, end = end, start
+        max_tries = 60 if len(self._links) < 500 else 16
+        best: Route = []
+        best_penalty = float("inf")
+        for tried, route in enumerate(self._candidates(link, start, end)):
+            penalty = self._penalty(link, route, best_penalty)
+            if penalty < best_penalty:
+                best = route
+                best_penalty = penalty
+            if best_penalty == 0 or tried > max_tries:
                 break
-        return best[::-1] if turned else best
+        return best[::-1] if is_reversed else best
 
     def _candidates(self, link: Link, start: Box, end: Box) -> Iterator[Route]:
         """From the plainest to the most roundabout."""
-        (x0, y0), (x1, y1) = (start.right, start.y), (end.left, end.y)
+        (x0, y0) = (start.right, start.y)
+        (x1, y1) = (end.left, end.y)
         if start.x == end.x and (start.bottom < end.top or end.bottom < start.top):
             yield (
                 [(start.x, start.bottom), (end.x, end.top)] if y0 < y1 else [(start.x, start.top), (end.x, end.bottom)]
@@ -128,37 +150,46 @@ class Router:
             yield [(x0, y0), (x1, y1)]
         elif x1 - x0 >= _STUB:
             first, last = snap(x0 + _STUB - 1), snap(x1 - _STUB - 6)
-            near = [first, last] if self._arriving[link.target] <= 1 < self._leaving[link.source] else [last, first]
+            # One vertical segment: near the source where links fan out, and otherwise near the target.
+            fans_out = self._out_degree[link.source] > 1 and self._in_degree[link.target] <= 1
+            near = [first, last] if fans_out else [last, first]
             lanes = [x + step * GRID for step in (0, -1, 1, -2, 2, -3, 3) for x in near]
             for x in dict.fromkeys([x for x in lanes if x0 + 5 <= x <= x1 - 12] or [(x0 + x1) / 2]):
                 yield [(x0, y0), (x, y0), (x, y1), (x1, y1)]
+        # Detours with two vertical segments, ever further above and below.
         middle = snap((y0 + y1) / 2)
         for step in (0, 4, -4, 5, -5, 8, -8, 6, -6, 12, -12, 9, -9, 13, -13, 16, -16, 20, -20, 28, -28):
             for stub in (_STUB - 1, GRID):
-                out, back, y = snap(x0 + stub), snap(x1 - stub - 6), middle + step * GRID
+                out = snap(x0 + stub)
+                back = snap(x1 - stub - 6)
+                y = middle + step * GRID
                 if y not in (y0, y1) and out != back:
                     yield [(x0, y0), (out, y0), (out, y), (back, y), (back, y1), (x1, y1)]
 
-    def _faults(self, link: Link, route: Route, enough: float) -> float:
-        hit, along = set(), set()
-        for (upright, at, cell), low, high in self._stretches(route):
-            across = int(at // _CELL)
-            for name, (left, top, right, bottom) in self._blocks_in.get(
-                (across, cell) if upright else (cell, across), {}
-            ).items():
-                a, b, c, d = (left, right, top, bottom) if upright else (top, bottom, left, right)
-                if a - _CLEAR < at < b + _CLEAR and low < d and high > c:
-                    hit.add(name)
-            lane = self._lanes.get((upright, at, cell), ())
-            along |= {
-                other for c, d, other in lane[-12:] if low <= d and high >= c and not self._may_share(link, other)
-            }
-            if (faults := _THROUGH_BLOCK * len(hit) + _ALONG_LINK * len(along)) >= enough:
+    def _penalty(self, link: Link, route: Route, enough: float) -> float:
+        """The cost of the blocks crossed and the links overlapped. Counting stops once it reaches `enough`."""
+        crossed_blocks = set()
+        overlapped_links = set()
+        for lane, low, high in self._segments(route):
+            vertical, at, cell = lane
+            square = (int(at // _CELL), cell) if vertical else (cell, int(at // _CELL))
+            for name, (left, top, right, bottom) in self._blocks_by_cell.get(square, {}).items():
+                if vertical:
+                    crosses = left - _CLEARANCE < at < right + _CLEARANCE and low < bottom and high > top
+                else:
+                    crosses = top - _CLEARANCE < at < bottom + _CLEARANCE and low < right and high > left
+                if crosses:
+                    crossed_blocks.add(name)
+            for other_low, other_high, other in self._lanes.get(lane, ())[-12:]:
+                if low <= other_high and high >= other_low and not self._may_share(link, other):
+                    overlapped_links.add(other)
+            penalty = _BLOCK_PENALTY * len(crossed_blocks) + _OVERLAP_PENALTY * len(overlapped_links)
+            if penalty >= enough:
                 break
-        return faults
+        return penalty
 
     def _may_share(self, one: Link, other: Link) -> bool:
-        """A shared stretch suggests that each start feeds both ends, so that must be true."""
+        """A shared segment suggests that each start feeds both ends, so that must be true."""
         if one.both or other.both:
             return one.both and other.both and not {*one[:2]}.isdisjoint(other[:2])
         return (one.source, other.target) in self._pairs and (other.source, one.target) in self._pairs

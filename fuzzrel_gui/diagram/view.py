@@ -18,7 +18,8 @@ from fuzzrel_gui.diagram.painting import Emphasis
 _STALE_REPAINT_DELAY = 150  # new results mostly arrive sooner, and then the old ones need not be drawn faded first
 _REPAINT_DELAY = 16  # one frame, so that the plots are drawn first
 
-_MIN_ZOOM, _MAX_ZOOM = 0.002, 4
+_MIN_ZOOM = 0.002
+_MAX_ZOOM = 4
 _MAX_FIT_ZOOM = 1.15
 READABLE_ZOOM = 0.45
 
