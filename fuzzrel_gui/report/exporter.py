@@ -25,7 +25,8 @@ from fuzzrel_gui.widgets.basic import show_message
 from fuzzrel_gui.widgets.file_dialogs import path_to_write
 
 _PICTURES = {"SVG drawing (*.svg)": ".svg", "PNG picture (*.png)": ".png"}
-_SLICE = 0.03
+_TIME_SLICE = 0.03  # seconds of export work between two turns of the event loop
+_WAITING = -1  # yielded in place of a progress while the analysis is still running
 
 
 def charts_of(results: Results) -> dict[str, Chart]:
@@ -65,17 +66,22 @@ class Exporter(QObject):
 
     def __init__(self, window: QWidget, live: LiveAnalysis) -> None:
         super().__init__(window)
-        self.window, self.live, self.document = window, live, live.document
+        self.window = window
+        self.live = live
+        self.document = live.document
         self._steps: Generator[float, None, None] | None = None
         self._progress: QProgressDialog | None = None
         self._timer = QTimer(self, interval=5)
-        self._timer.timeout.connect(self._work)
+        self._timer.timeout.connect(self._advance)
 
     def report(self) -> None:
         papers = sorted(exports.PAPERS, key=lambda paper: paper != exports.usual_paper())
-        kinds = {f"PDF, {paper} paper (*.pdf)": ".pdf" for paper in papers}
-        if self._is_sound() and (chosen := self._ask("report", self.document.name, kinds)):
-            path, paper = chosen[0], papers[list(kinds).index(chosen[1])]
+        filters = {f"PDF, {paper} paper (*.pdf)": ".pdf" for paper in papers}
+        if not self._check_not_refused():
+            return
+        if chosen := self._ask_for_path("report", self.document.name, filters):
+            path, chosen_filter = chosen
+            paper = papers[list(filters).index(chosen_filter)]
             self._with_results(lambda results: self._report(results, path, paper))
 
     def _report(self, results: Results, path: Path, paper: str) -> Iterator[float]:
@@ -92,31 +98,34 @@ class Exporter(QObject):
             chooser = Chooser(self.window, "Export a plot", list(found))
             chooser.on_accept(lambda name: self._write(name, _PICTURES, partial(exports.write_chart, found[name])))
 
-        if self._is_sound():
+        if self._check_not_refused():
             self._with_results(choose)
 
     def table(self) -> None:
         def choose(results: Results) -> None:
-            found, kinds = tables_of(results), {"CSV table (*.csv)": ".csv"}
+            found = tables_of(results)
+            filters = {"CSV table (*.csv)": ".csv"}
             chooser = Chooser(self.window, "Export a table", list(found))
-            chooser.on_accept(lambda name: self._write(name, kinds, partial(exports.write_table, found[name]())))
+            chooser.on_accept(lambda name: self._write(name, filters, partial(exports.write_table, found[name]())))
 
-        if self._is_sound():
+        if self._check_not_refused():
             self._with_results(choose)
 
-    def _ask(self, what: str, name: str, kinds: Mapping[str, str]) -> tuple[Path, str] | None:
-        return path_to_write(self.window, f"Export {what}", self.document.path, name, kinds)
+    def _ask_for_path(self, what: str, name: str, filters: Mapping[str, str]) -> tuple[Path, str] | None:
+        return path_to_write(self.window, f"Export {what}", self.document.path, name, filters)
 
-    def _write(self, what: str, kinds: Mapping[str, str], write: Callable[[Path], None]) -> None:
-        if chosen := self._ask(what.lower(), f"{self.document.name} {what.lower()}", kinds):
+    def _write(self, what: str, filters: Mapping[str, str], write: Callable[[Path], None]) -> None:
+        if chosen := self._ask_for_path(what.lower(), f"{self.document.name} {what.lower()}", filters):
+            path, _ = chosen
             try:
-                write(chosen[0])
+                write(path)
             except OSError as error:
                 show_message(self.window, "The file was not written.", reason(error))
             else:
-                self.written.emit(chosen[0])
+                self.written.emit(path)
 
-    def _is_sound(self) -> bool:
+    def _check_not_refused(self) -> bool:
+        """If the analysis refused the project, tells the user why and returns False."""
         is_refused = bool(self.live.problems) and not self.live.worker.busy
         if is_refused:
             show_message(self.window, "There are no results to export yet.", "\n".join(map(str, self.live.problems)))
@@ -129,13 +138,16 @@ class Exporter(QObject):
             if not self.live.worker.busy and not (self.live.current and self.live.current.complete):
                 self.live.run()
             while self.live.worker.busy:
-                yield -1
-            if self._is_sound() and (results := self.live.current) and results.complete:
+                yield _WAITING
+            if not self._check_not_refused():
+                return
+            results = self.live.current
+            if results and results.complete:
                 yield from then(results) or ()
 
         self.stop()
         self._steps = steps()
-        self._work()
+        self._advance()
         if self._steps:
             self._progress = QProgressDialog("Finishing the analysis…", "Cancel", 0, 0, self.window)
             self._progress.setWindowTitle("Export")
@@ -144,15 +156,16 @@ class Exporter(QObject):
             self._progress.show()
             self._timer.start()
 
-    def _work(self) -> None:
-        steps, until = self._steps, time.monotonic() + _SLICE
+    def _advance(self) -> None:
+        steps = self._steps
+        deadline = time.monotonic() + _TIME_SLICE
         if not steps or getgeneratorstate(steps) == GEN_RUNNING:  # a step may be showing a message
             return
         try:
-            for share in steps:
-                if share >= 0 and self._progress:
-                    self._progress.setLabelText(f"Writing the report… {share:.0%}")
-                if share < 0 or time.monotonic() > until:
+            for progress in steps:
+                if progress != _WAITING and self._progress:
+                    self._progress.setLabelText(f"Writing the report… {progress:.0%}")
+                if progress == _WAITING or time.monotonic() > deadline:
                     return
         except OSError as error:
             self.stop()
@@ -161,7 +174,10 @@ class Exporter(QObject):
 
     def stop(self) -> None:
         self._timer.stop()
-        steps, progress, self._steps, self._progress = self._steps, self._progress, None, None
+        steps = self._steps
+        progress = self._progress
+        self._steps = None
+        self._progress = None
         if steps and getgeneratorstate(steps) != GEN_RUNNING:
             steps.close()
         if progress:

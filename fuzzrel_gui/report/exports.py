@@ -25,7 +25,8 @@ from fuzzrel_gui.widgets.theme import LIGHT, font
 PAPERS = {"A4": QPageSize.PageSizeId.A4, "Letter": QPageSize.PageSizeId.Letter}
 
 _MARGINS = QMarginsF(64, 60, 64, 72)
-_MAX_PIXELS, _LONGEST_SIDE = 60e6, 30_000
+_MAX_PIXELS = 60e6
+_MAX_SIDE = 30_000
 
 
 def usual_paper() -> str:
@@ -40,7 +41,8 @@ def _buffer() -> QBuffer:
 
 def write_report(results: Results, name: str, path: Path, paper: str) -> Iterator[float]:
     """Works in small steps, and yields the share done after each. Raises OSError."""
-    title, buffer = results.project.title or name, _buffer()
+    title = results.project.title or name
+    buffer = _buffer()
     writer = QPdfWriter(buffer)
     writer.setResolution(96)
     writer.setPageSize(QPageSize(PAPERS[paper]))
@@ -53,7 +55,7 @@ def write_report(results: Results, name: str, path: Path, paper: str) -> Iterato
         yield 0
     pages = layout.pages()
     footer = QRectF(body.left(), body.bottom() + 20, body.width(), 22)
-    short = QFontMetricsF(font(SMALL)).elidedText(
+    short_title = QFontMetricsF(font(SMALL)).elidedText(
         " ".join(title.split()), Qt.TextElideMode.ElideRight, body.width() - 120
     )
     with QPainter(writer) as painter:
@@ -65,13 +67,14 @@ def write_report(results: Results, name: str, path: Path, paper: str) -> Iterato
                     item.paint(painter, QRectF(body.left(), body.top() + y, body.width(), item.height))
                     yield (number - 1) / len(pages)
             draw_rule(painter, QLineF(footer.topLeft(), footer.topRight()))
-            draw_text(painter, footer, short, font(SMALL), LIGHT.muted)
+            draw_text(painter, footer, short_title, font(SMALL), LIGHT.muted)
             draw_text(painter, footer, f"Page {number} of {len(pages)}", font(SMALL), LIGHT.muted, right=True)
     write_atomically(path, bytes(buffer.data().data()))
 
 
 def _write_picture(path: Path, size: QSizeF, paint: Paint) -> None:
-    buffer, area = _buffer(), QRectF(0, 0, size.width(), size.height())
+    buffer = _buffer()
+    area = QRectF(0, 0, size.width(), size.height())
     if path.suffix.lower() == ".svg":
         drawing = QSvgGenerator()
         drawing.setOutputDevice(buffer)
@@ -83,7 +86,7 @@ def _write_picture(path: Path, size: QSizeF, paint: Paint) -> None:
             paint(painter, area)
     else:
         ratio = min(
-            2.5, (_MAX_PIXELS / size.width() / size.height()) ** 0.5, _LONGEST_SIDE / max(size.width(), size.height())
+            2.5, (_MAX_PIXELS / size.width() / size.height()) ** 0.5, _MAX_SIDE / max(size.width(), size.height())
         )
         image = QImage((size * ratio).expandedTo(QSizeF(1, 1)).toSize(), QImage.Format.Format_RGB32)
         image.fill(Qt.GlobalColor.white)

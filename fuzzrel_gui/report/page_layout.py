@@ -12,19 +12,20 @@ from fuzzrel_gui.widgets.theme import LIGHT, font
 
 Paint: TypeAlias = Callable[[QPainter, QRectF], object]
 
-BODY, SMALL = 12, 10
+BODY = 12
+SMALL = 10
 _PAD = 6
 _LONGEST_CELL = 1500
 
 
 class PageItem(NamedTuple):
-    """A full-width piece that is never cut."""
+    """A line, table row or figure: as wide as the page, and never split. Without `paint`, it is a gap."""
 
     height: float
     paint: Paint | None = None
     keep_with_next: bool = False
     repeated_header: "PageItem | None" = None
-    """What to repeat above it at the top of a page: its table's head."""
+    """What to repeat above it at the top of a page: its table's header."""
 
 
 def wrapped(text: str, face: QFont, width: float) -> list[str]:
@@ -32,12 +33,13 @@ def wrapped(text: str, face: QFont, width: float) -> list[str]:
     option = QTextOption()
     option.setWrapMode(QTextOption.WrapMode.WrapAtWordBoundaryOrAnywhere)
     for paragraph in text.expandtabs(4).splitlines() or [""]:
-        layout, units = QTextLayout(paragraph, face), paragraph.encode("utf-16-le")
+        layout = QTextLayout(paragraph, face)
+        utf16 = paragraph.encode("utf-16-le")
         layout.setTextOption(option)
         layout.beginLayout()
         while (line := layout.createLine()).isValid():
             line.setLineWidth(width)
-            lines.append(units[2 * line.textStart() : 2 * (line.textStart() + line.textLength())].decode("utf-16-le"))
+            lines.append(utf16[2 * line.textStart() : 2 * (line.textStart() + line.textLength())].decode("utf-16-le"))
         layout.endLayout()
     return lines
 
@@ -60,7 +62,8 @@ def draw_rule(painter: QPainter, line: QLineF, colour: str = LIGHT.rule, width: 
 
 class PageLayout:
     def __init__(self, width: float, height: float) -> None:
-        self.width, self.height = width, height
+        self.width = width
+        self.height = height
         self.items: list[PageItem] = []
 
     def space(self, height: float, keep_with_next: bool = False) -> None:
@@ -72,8 +75,9 @@ class PageLayout:
         face = font(size, bold)
         lines = wrapped(text, face, self.width)
         for index, line in enumerate(lines):
-            held = keep_with_next or (len(lines) > 1 and index in (0, len(lines) - 2))
-            self.items.append(PageItem(1.45 * size, partial(draw_text, text=line, face=face, colour=colour), held))
+            # A paragraph's first or last line never stands alone on a page.
+            keep = keep_with_next or (len(lines) > 1 and index in (0, len(lines) - 2))
+            self.items.append(PageItem(1.45 * size, partial(draw_text, text=line, face=face, colour=colour), keep))
         self.space(6, keep_with_next)
 
     def heading(self, text: str) -> None:
@@ -110,78 +114,100 @@ class PageLayout:
         self.figure(20 + sum(1.55 * face.pixelSize() for _, face in rows), paint)
 
     def table(self, table: Table) -> None:
-        """A short table stays on one page. A long one breaks between rows, and repeats its head."""
+        """A short table stays on one page. A long one breaks between rows, and repeats its header."""
         texts = [[_clipped(text_of(cell)) for cell in row] for row in table.rows]
-        right = [not isinstance(cell, str) for cell in (table.rows or [table.heads])[0]]
-        size, widths = self._columns(table.heads, texts, right)
-
-        def strip(cells: Sequence[str], is_head: bool = False) -> PageItem:
-            face, step = font(size, is_head), 1.4 * size
-            lines = [
-                [cell] if number and not is_head else wrapped(cell, face, width - 2 * _PAD + 1)[:45]
-                for cell, width, number in zip(cells, widths, right, strict=True)
-            ]
-
-            def paint(painter: QPainter, area: QRectF) -> None:
-                x = area.left()
-                for column, width, to_right in zip(lines, widths, right, strict=True):
-                    top = area.bottom() - 2.5 - step * len(column) if is_head else area.top() + 2.5
-                    for index, line in enumerate(column):
-                        draw_text(
-                            painter,
-                            QRectF(x + _PAD, top + index * step, width - 2 * _PAD, step),
-                            line,
-                            face,
-                            right=to_right,
-                        )
-                    x += width
-                draw_rule(painter, QLineF(area.bottomLeft(), area.bottomRight()), LIGHT.ink if is_head else LIGHT.rule)
-
-            return PageItem(5 + step * max(map(len, lines)), paint, is_head)
-
-        head, rows = strip(table.heads, is_head=True), list(map(strip, texts))
+        first_row = table.rows[0] if table.rows else table.heads
+        numeric = [not isinstance(cell, str) for cell in first_row]
+        size, widths = _column_widths(table.heads, texts, numeric, self.width)
+        header = _table_row(table.heads, widths, numeric, size, is_header=True)
+        rows = [_table_row(cells, widths, numeric, size) for cells in texts]
         is_short = sum(row.height for row in rows) < 0.3 * self.height
-        self.items.append(head)
+        self.items.append(header)
         for index, row in enumerate(rows):
-            held = index < len(rows) - 1 and (is_short or index < 2 or index >= len(rows) - 3)
-            self.items.append(row._replace(keep_with_next=held, repeated_header=head))
+            is_last = index == len(rows) - 1
+            is_near_an_end = index < 2 or index >= len(rows) - 3
+            keep = not is_last and (is_short or is_near_an_end)
+            self.items.append(row._replace(keep_with_next=keep, repeated_header=header))
         self.space(10)
 
-    def _columns(
-        self, heads: Sequence[str], rows: Sequence[Sequence[str]], numeric: Sequence[bool]
-    ) -> tuple[int, list[float]]:
-        """The largest type at which the numbers fit. Text takes the room that is left, and wraps."""
-        for size in (11, 10, 9, 8, 7, 6):
-            plain, bold = QFontMetricsF(font(size)), QFontMetricsF(font(size, True))
-            wanted, least = [], []
-            for column, head in enumerate(heads):
-                cells = max(
-                    (plain.horizontalAdvance(line) for row in rows for line in row[column].splitlines()), default=0
-                )
-                word = min(90, max(map(bold.horizontalAdvance, head.split() or [""])))
-                wanted.append(2 * _PAD + min(max(cells, bold.horizontalAdvance(head)), self.width))
-                least.append(2 * _PAD + max(word, cells if numeric[column] else min(cells, 110)))
-            if sum(least) <= self.width:
-                break
-        spare, lacking = self.width - sum(least), sum(wanted) - sum(least)
-        if lacking > spare:
-            return size, [a + (b - a) * max(spare, 0) / (lacking or 1) for a, b in zip(least, wanted, strict=True)]
-        takers = [i for i, number in enumerate(numeric) if (i > 0 if all(numeric) else not number)] or [0]
-        return size, [width + (spare - lacking) / len(takers) * (i in takers) for i, width in enumerate(wanted)]
-
     def pages(self) -> list[list[tuple[float, PageItem]]]:
+        """Each page's items, with their distance from its top."""
+        # The height of each item together with all that must follow it on the same page.
+        group_heights = [0.0] * (len(self.items) + 1)
+        for index, item in reversed(list(enumerate(self.items))):
+            group_heights[index] = item.height + (group_heights[index + 1] if item.keep_with_next else 0)
+
         pages: list[list[tuple[float, PageItem]]] = [[]]
-        y, ahead = 0.0, [0.0] * (len(self.items) + 1)
-        for index, strip in reversed(list(enumerate(self.items))):
-            ahead[index] = strip.height + (ahead[index + 1] if strip.keep_with_next else 0)
-        for strip, needed in zip(self.items, ahead, strict=False):
-            if strip.paint and y and y + (needed if needed <= self.height else strip.height) > self.height:
-                pages.append([(0, strip.repeated_header)] if strip.repeated_header else [])
-                y = strip.repeated_header.height if strip.repeated_header else 0
-            if strip.paint:
-                pages[-1].append((y, strip))
-            y += strip.height
+        y = 0.0
+        for item, group_height in zip(self.items, group_heights, strict=False):
+            needed = group_height if group_height <= self.height else item.height
+            if item.paint and y > 0 and y + needed > self.height:
+                pages.append([])
+                y = 0
+                if item.repeated_header:
+                    pages[-1].append((0, item.repeated_header))
+                    y = item.repeated_header.height
+            if item.paint:
+                pages[-1].append((y, item))
+            y += item.height
         return pages
+
+
+def _table_row(
+    cells: Sequence[str], widths: Sequence[float], numeric: Sequence[bool], size: int, is_header: bool = False
+) -> PageItem:
+    face = font(size, bold=is_header)
+    line_height = 1.4 * size
+    lines_by_cell = [
+        [cell] if is_number and not is_header else wrapped(cell, face, width - 2 * _PAD + 1)[:45]
+        for cell, width, is_number in zip(cells, widths, numeric, strict=True)
+    ]
+
+    def paint(painter: QPainter, area: QRectF) -> None:
+        x = area.left()
+        for lines, width, is_number in zip(lines_by_cell, widths, numeric, strict=True):
+            top = area.bottom() - 2.5 - line_height * len(lines) if is_header else area.top() + 2.5
+            for index, line in enumerate(lines):
+                line_area = QRectF(x + _PAD, top + index * line_height, width - 2 * _PAD, line_height)
+                draw_text(painter, line_area, line, face, right=is_number)
+            x += width
+        draw_rule(painter, QLineF(area.bottomLeft(), area.bottomRight()), LIGHT.ink if is_header else LIGHT.rule)
+
+    return PageItem(5 + line_height * max(map(len, lines_by_cell)), paint, keep_with_next=is_header)
+
+
+def _column_widths(
+    heads: Sequence[str], rows: Sequence[Sequence[str]], numeric: Sequence[bool], page_width: float
+) -> tuple[int, list[float]]:
+    """The largest font size at which the numbers fit, and the widths. Text takes the room that is left, and wraps."""
+    for size in (11, 10, 9, 8, 7, 6):
+        plain = QFontMetricsF(font(size))
+        bold = QFontMetricsF(font(size, True))
+        preferred = []
+        minimum = []
+        for column, head in enumerate(heads):
+            lines = [line for row in rows for line in row[column].splitlines()]
+            widest_line = max(map(plain.horizontalAdvance, lines), default=0)
+            widest_head_word = min(90, max(map(bold.horizontalAdvance, head.split() or [""])))
+            preferred.append(2 * _PAD + min(max(widest_line, bold.horizontalAdvance(head)), page_width))
+            minimum.append(2 * _PAD + max(widest_head_word, widest_line if numeric[column] else min(widest_line, 110)))
+        if sum(minimum) <= page_width:
+            break
+
+    available = page_width - sum(minimum)
+    requested = sum(preferred) - sum(minimum)
+    if requested > available:
+        # Every column gets the same fraction of what it would like beyond its minimum.
+        pairs = zip(minimum, preferred, strict=True)
+        return size, [low + (high - low) * max(available, 0) / (requested or 1) for low, high in pairs]
+
+    # The surplus goes to the text columns or, if there are none, to all but the first.
+    if all(numeric):
+        stretching = list(range(1, len(numeric))) or [0]
+    else:
+        stretching = [column for column, is_number in enumerate(numeric) if not is_number]
+    extra = (available - requested) / len(stretching)
+    return size, [width + extra if column in stretching else width for column, width in enumerate(preferred)]
 
 
 def _clipped(text: str) -> str:
