@@ -12,7 +12,7 @@ from fuzzrel.project.schema import Project
 from fuzzrel_gui.widgets.thread_priority import workers_paused
 
 
-def _fingerprint(path: Path) -> bytes | None:
+def _checksum(path: Path) -> bytes | None:
     try:
         return hashlib.sha256(read_bytes(path)).digest()
     except ProjectError:
@@ -29,7 +29,7 @@ class Document(QObject):
         super().__init__(parent)
         self.project = Project()
         self.path: Path | None = None
-        self.fingerprint: bytes | None = None
+        self.checksum: bytes | None = None
         """Of the file as it was last read or written here."""
         self.history = QUndoStack(self)
 
@@ -43,10 +43,12 @@ class Document(QObject):
 
     @property
     def was_changed_elsewhere(self) -> bool:
-        return bool(self.path and _fingerprint(self.path) not in (None, self.fingerprint))
+        return bool(self.path and _checksum(self.path) not in (None, self.checksum))
 
     def start(self, project: Project, path: Path | None = None, *, saved: bool = True) -> None:
-        self.project, self.path, self.fingerprint = project, path, _fingerprint(path) if path else None
+        self.project = project
+        self.path = path
+        self.checksum = _checksum(path) if path else None
         self.history.clear()
         if not saved:
             self.history.resetClean()
@@ -54,21 +56,24 @@ class Document(QObject):
         self.changed.emit()
 
     def saved_to(self, path: Path) -> None:
-        self.path, self.fingerprint = path, _fingerprint(path)
+        self.path = path
+        self.checksum = _checksum(path)
         self.history.setClean()
         self.saved.emit()
 
-    def edit(self, what: str, project: Project) -> None:
+    def edit(self, undo_text: str, project: Project) -> None:
         if project != self.project:
-            self.history.push(_Edit(self, what, project))
+            self.history.push(_Edit(self, undo_text, project))
 
 
 class _Edit(QUndoCommand):
     """Projects are immutable, so two snapshots are all that undo needs."""
 
-    def __init__(self, document: Document, what: str, after: Project) -> None:
-        super().__init__(what)
-        self.document, self.before, self.after = document, document.project, after
+    def __init__(self, document: Document, undo_text: str, after: Project) -> None:
+        super().__init__(undo_text)
+        self.document = document
+        self.before = document.project
+        self.after = after
 
     @workers_paused()
     def redo(self) -> None:

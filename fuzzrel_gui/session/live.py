@@ -32,16 +32,20 @@ class LiveAnalysis(QObject):
         return self.results if self.results and self.results.project is self.document.project else None
 
     def run(self) -> None:
-        project, cache = self.document.project, self._cache
+        project = self.document.project
+        cache = self._cache
         self.worker.submit(lambda: stages(project, cache, sets=True, importance=True, drawn=True))
         self.started.emit()
 
     def _forget(self) -> None:
-        self.results, self.problems, self._cache = None, (), Cache()
+        self.results = None
+        self.problems = ()
+        self._cache = Cache()
         self.updated.emit()
 
     def _answered(self, results: Results) -> None:
-        self.results, self.problems = results, ()
+        self.results = results
+        self.problems = ()
         self.updated.emit()
 
     def _refused(self, error: ProjectError) -> None:

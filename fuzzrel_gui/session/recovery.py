@@ -17,14 +17,14 @@ from fuzzrel_gui.session.document import Document
 from fuzzrel_gui.session.worker import Worker
 from fuzzrel_gui.widgets.basic import ask, show_message
 
-_AFTER = 250
+_AUTOSAVE_DELAY = 250  # milliseconds
 
 
 def data_folder() -> Path:
     return Path(QStandardPaths.writableLocation(QStandardPaths.StandardLocation.AppLocalDataLocation))
 
 
-def _locked(copy: Path) -> QLockFile | None:
+def _try_lock(copy: Path) -> QLockFile | None:
     """A lock counts as abandoned only if its process is gone, however old it is."""
     lock = QLockFile(str(copy.with_suffix(".lock")))
     lock.setStaleLockTime(0)
@@ -37,32 +37,42 @@ def _remove(copy: Path) -> None:
         copy.with_suffix(".origin").unlink(missing_ok=True)
 
 
+def _origin_of(copy: Path) -> Path | None:
+    """The project file that this is a copy of, if it had one."""
+    note = copy.with_suffix(".origin")
+    text = note.read_text("utf-8", "surrogateescape") if note.exists() else ""
+    return Path(text) if text else None
+
+
 class Recovery(QObject):
     failed = Signal(object)
 
     def __init__(self, window: QWidget, document: Document) -> None:
         super().__init__(window)
-        self.window, self.document = window, document
+        self.window = window
+        self.document = document
         self.copy = data_folder() / "recovery" / f"{secrets.token_hex(8)}.fuzzrel"
         self._lock: QLockFile | None = None
         self._writing = Lock()
-        self._timer = QTimer(self, singleShot=True, interval=_AFTER)
-        self._timer.timeout.connect(self.keep)
+        self._timer = QTimer(self, singleShot=True, interval=_AUTOSAVE_DELAY)
+        self._timer.timeout.connect(self.autosave)
         self.worker = Worker(self)
         self.worker.answered.connect(self.failed)
         for signal in (document.changed, document.saved):
-            signal.connect(self._soon)
+            signal.connect(self._schedule_autosave)
 
-    def _soon(self) -> None:
+    def _schedule_autosave(self) -> None:
         if not self._timer.isActive():
             self._timer.start()
 
-    def keep(self) -> None:
-        project, origin, is_saved = self.document.project, self.document.path, self.document.is_saved
+    def autosave(self) -> None:
+        project = self.document.project
+        origin = self.document.path
+        is_saved = self.document.is_saved
         if not is_saved and not self._lock:
             with suppress(OSError):
                 self.copy.parent.mkdir(parents=True, exist_ok=True, mode=0o700)
-            self._lock = _locked(self.copy)
+            self._lock = _try_lock(self.copy)
 
         def write() -> Iterator[str]:
             with self._writing:
@@ -87,12 +97,13 @@ class Recovery(QObject):
             self._lock.unlock()
 
     def offer(self) -> bool:
-        """Whether work was restored."""
+        """Offers each copy that a crash left behind. Returns whether one was restored."""
         for copy in sorted(self.copy.parent.glob("*.fuzzrel")):
-            if copy != self.copy and (lock := _locked(copy)):
+            if copy != self.copy and (lock := _try_lock(copy)):
                 try:
                     if copy.exists() and self._offer(copy):
-                        self.copy, self._lock = copy, lock
+                        self.copy = copy
+                        self._lock = lock
                         return True
                 except (ProjectError, OSError) as error:
                     show_message(
@@ -102,8 +113,8 @@ class Recovery(QObject):
         return False
 
     def _offer(self, copy: Path) -> bool:
-        project, note = load(copy), copy.with_suffix(".origin")
-        origin = Path(text) if note.exists() and (text := note.read_text("utf-8", "surrogateescape")) else None
+        project = load(copy)
+        origin = _origin_of(copy)
         name = origin.stem if origin else project.title or "an untitled project"
         edited = datetime.fromtimestamp(copy.stat().st_mtime)
         when = f"FuzzRel did not close properly. The last edit was on {edited:%d %B at %H:%M}."
@@ -115,5 +126,5 @@ class Recovery(QObject):
         elif answer == "Restore":
             self.document.start(project, origin, saved=False)
             if origin and origin.exists() and origin.stat().st_mtime > copy.stat().st_mtime:
-                self.document.fingerprint = b"changed since"
+                self.document.checksum = b"changed since"
         return answer == "Restore"

@@ -11,16 +11,17 @@ from PySide6.QtCore import QObject, Qt, Signal, SignalInstance
 
 from fuzzrel.core.errors import ProjectError
 from fuzzrel.core.job import Cancelled, Job, checkpoint, running
-from fuzzrel_gui.widgets.thread_priority import share_the_interpreter, workers_paused, yield_to_gui
+from fuzzrel_gui.widgets.thread_priority import configure_interpreter, workers_paused, yield_to_gui
 
 Work: TypeAlias = Callable[[], Iterable[object]]
 
-_PROGRESS_EVERY = 0.1
-_TIME_TO_TAKE_OVER = 0.004
+_PROGRESS_INTERVAL = 0.1  # seconds
+_PAUSE_AFTER_ANSWER = 0.004  # seconds, in which the window's thread can start to show the answer
 
 
 class Worker(QObject):
     answered = Signal(object)
+    """Carries each value that the work yields."""
     refused = Signal(object)
     """Carries the ProjectError."""
     progressed = Signal(object)
@@ -31,9 +32,9 @@ class Worker(QObject):
 
     def __init__(self, parent: QObject | None = None) -> None:
         super().__init__(parent)
-        share_the_interpreter()
+        configure_interpreter()
         self.busy = False
-        self._number = 0
+        self._request_id = 0
         self._job = Job()
         self._requests: SimpleQueue[tuple[int, Job, Work] | None] = SimpleQueue()
         self._thread: threading.Thread | None = None
@@ -41,65 +42,66 @@ class Worker(QObject):
         self._posted.connect(self._deliver, Qt.ConnectionType.QueuedConnection)
 
     def submit(self, work: Work) -> None:
-        self._drop()
-        number = self._number
+        self._cancel_request()
+        request_id = self._request_id
         self.busy = True
-        self._job = Job(lambda step, share: self._progress(number, step, share), give_way=yield_to_gui)
-        self._requests.put((number, self._job, work))
+        self._job = Job(lambda step, share: self._progress(request_id, step, share), give_way=yield_to_gui)
+        self._requests.put((request_id, self._job, work))
         if not self._thread:
             self._thread = threading.Thread(target=self._serve, args=[self._requests], name="worker", daemon=True)
             self._thread.start()
 
     def cancel(self) -> None:
         if self.busy:
-            self._drop()
+            self._cancel_request()
             self.finished.emit(False)
 
     def close(self) -> None:
         """Waits briefly. A thread that is deep in a library call ends by itself, and posts nothing more."""
-        self._drop()
+        self._cancel_request()
         if self._thread:
             self._requests.put(None)
             self._thread.join(0.5)
-            self._thread, self._requests = None, SimpleQueue()
+            self._thread = None
+            self._requests = SimpleQueue()
 
-    def _drop(self) -> None:
-        self._number += 1
+    def _cancel_request(self) -> None:
+        self._request_id += 1
         self._job.cancel.set()
         self.busy = False
 
     def _serve(self, requests: "SimpleQueue[tuple[int, Job, Work] | None]") -> None:
         while request := requests.get():
-            number, job, work = request
+            request_id, job, work = request
             try:
                 with running(job):
                     checkpoint()
                     for answer in work():
                         checkpoint()
-                        self._post(number, "answered", answer)
-                        time.sleep(_TIME_TO_TAKE_OVER)
+                        self._post(request_id, "answered", answer)
+                        time.sleep(_PAUSE_AFTER_ANSWER)
             except Cancelled:
                 continue
             except ProjectError as error:
-                self._post(number, "refused", error)
+                self._post(request_id, "refused", error)
             except Exception as error:
-                self._post(number, "failed", error)
+                self._post(request_id, "failed", error)
                 continue
-            self._post(number, "finished", True)
+            self._post(request_id, "finished", True)
 
-    def _progress(self, number: int, step: str, share: float) -> None:
-        if time.monotonic() - self._last_progress > _PROGRESS_EVERY:
+    def _progress(self, request_id: int, step: str, share: float) -> None:
+        if time.monotonic() - self._last_progress > _PROGRESS_INTERVAL:
             self._last_progress = time.monotonic()
-            self._post(number, "progressed", (step, share))
+            self._post(request_id, "progressed", (step, share))
 
-    def _post(self, number: int, kind: str, content: object) -> None:
-        if number == self._number:
-            self._posted.emit((number, kind, content))
+    def _post(self, request_id: int, kind: str, content: object) -> None:
+        if request_id == self._request_id:
+            self._posted.emit((request_id, kind, content))
 
     @workers_paused()
     def _deliver(self, message: tuple[int, str, object]) -> None:
-        number, kind, content = message
-        if number != self._number:
+        request_id, kind, content = message
+        if request_id != self._request_id:
             return
         if isinstance(content, Exception) and kind == "failed":
             self.cancel()
