@@ -33,9 +33,10 @@ def main(arguments: Sequence[str] | None = None) -> int:
         parser.error("--pdf needs a project FILE")
     if options.pdf and options.pdf.resolve() == options.file.resolve():
         parser.error("the report would overwrite the project")
+    has_display = any(os.environ.get(name) for name in ("DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM"))
     if sys.platform == "linux" and options.pdf:
         os.environ["QT_QPA_PLATFORM"] = "offscreen"
-    elif sys.platform == "linux" and not any(map(os.environ.get, ("DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM"))):
+    elif sys.platform == "linux" and not has_display:
         parser.error("there is no display; without one, use FILE --pdf OUT.pdf or the fuzzrel command")
     application = prepare()
     if not QFontDatabase.families():

@@ -18,16 +18,16 @@ from fuzzrel.core.files import reason
 from fuzzrel_gui.session.recovery import data_folder
 from fuzzrel_gui.widgets.basic import STRETCH, button, column, label, row
 
-_LONGEST_LOG = 1 << 20
+_MAX_LOG_BYTES = 1 << 20
 
 
-def _logged(details: str) -> str:
+def _write_log(details: str) -> str:
+    """Returns a sentence that says where the details went."""
     log: Path = data_folder() / "errors.log"
     try:
         log.parent.mkdir(parents=True, exist_ok=True)
-        with log.open(
-            "w" if log.exists() and log.stat().st_size > _LONGEST_LOG else "a", encoding="utf-8", errors="replace"
-        ) as file:
+        is_full = log.exists() and log.stat().st_size > _MAX_LOG_BYTES
+        with log.open("w" if is_full else "a", encoding="utf-8", errors="replace") as file:
             file.write(f"{datetime.now():%Y-%m-%d %H:%M:%S} {details}\n")
     except OSError as error:
         return f"The log could not be written: {reason(error)}."
@@ -35,7 +35,7 @@ def _logged(details: str) -> str:
 
 
 class CrashDialog(QDialog):
-    def __init__(self, parent: QWidget, details: str, where: str, save: Callable[[], object]) -> None:
+    def __init__(self, parent: QWidget, details: str, log_note: str, save: Callable[[], object]) -> None:
         super().__init__(parent)
         self.setWindowTitle("Unexpected error")
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
@@ -43,7 +43,7 @@ class CrashDialog(QDialog):
         self.details.setAccessibleName("Details")
         self.copy_button = button("Copy the details", lambda: QGuiApplication.clipboard().setText(details))
         self.save_button = button("Save the project", lambda: self.accept() if save() else None)
-        note = label(where, "muted", wrap=True)
+        note = label(log_note, "muted", wrap=True)
         note.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
         head = label("FuzzRel met an error that it did not expect.", bold=True)
         advice = label(
@@ -60,7 +60,9 @@ class CrashReporter(QObject):
 
     def __init__(self, window: QWidget, save: Callable[[], object]) -> None:
         super().__init__(window)
-        self.window, self.save, self._last = window, save, ""
+        self.window = window
+        self.save = save
+        self._last = ""
         self._caught.connect(self._show, Qt.ConnectionType.QueuedConnection)
 
     def install(self) -> None:
@@ -74,6 +76,7 @@ class CrashReporter(QObject):
     def _show(self, details: str) -> None:
         """An error in painting comes again with every frame, and must not bury the window in dialogs."""
         if details != self._last:
-            self._last, where = details, _logged(details)
+            self._last = details
+            log_note = _write_log(details)
             if not any(dialog.isVisible() for dialog in self.window.findChildren(CrashDialog)):
-                CrashDialog(self.window, details, where, self.save).open()
+                CrashDialog(self.window, details, log_note, self.save).open()

@@ -20,16 +20,18 @@ def recent_files() -> list[Path]:
     return [Path(line) for line in str(QSettings().value("recent", "")).splitlines() if Path(line).is_file()]
 
 
-def _remember(path: Path) -> None:
+def _add_recent_file(path: Path) -> None:
     paths = list(dict.fromkeys([path, *recent_files()]))[:_MAX_RECENT]
     QSettings().setValue("recent", "\n".join(map(str, paths)))
 
 
 class FileCommands:
     def __init__(self, window: QWidget, document: Document) -> None:
-        self.window, self.document = window, document
+        self.window = window
+        self.document = document
 
     def may_discard(self) -> bool:
+        """Offers to save any changes first. False if the user cancels, or saving fails."""
         if self.document.is_saved:
             return True
         question = f"Save the changes to {self.document.name}?"
@@ -47,8 +49,11 @@ class FileCommands:
     def import_fault_tree(self) -> None:
         paths = paths_to_read(self.window, "Choose all the files of one model", "Open-PSA (*.xml)", several=True)
         if paths:
-            dialog = FaultTreeDialog(self.window, paths)
-            dialog.on_accept(lambda project: self.document.start(project, saved=False) if self.may_discard() else None)
+            FaultTreeDialog(self.window, paths).on_accept(self._start_imported)
+
+    def _start_imported(self, project: Project) -> None:
+        if self.may_discard():
+            self.document.start(project, saved=False)
 
     def open(self, path: Path, as_copy: bool = False) -> None:
         if self.may_discard():
@@ -61,26 +66,33 @@ class FileCommands:
             show_message(self.window, f"{path.name} cannot be opened.", str(error))
             return
         if not as_copy:
-            _remember(path.absolute())
+            _add_recent_file(path.absolute())
         self.document.start(project, None if as_copy else path.absolute())
 
     def save(self) -> bool:
-        path, answer = self.document.path, "Overwrite it"
-        if path and self.document.was_changed_elsewhere:
-            question, detail = (
-                f"Another program has changed {path.name}.",
-                "Overwriting it loses those changes, and loading it loses yours.",
-            )
-            answer = ask(self.window, question, detail, ["Save elsewhere…", "Overwrite it", "Load it", "Cancel"])
-        if path and answer == "Load it":
-            self._read(path)
-        if path and answer == "Overwrite it":
+        """Returns whether the project was saved."""
+        path = self.document.path
+        if path is None:
+            return self.save_as()
+        if not self.document.was_changed_elsewhere:
             return self._write(path)
-        return (not path or answer == "Save elsewhere…") and self.save_as()
+        question = f"Another program has changed {path.name}."
+        detail = "Overwriting it loses those changes, and loading it loses yours."
+        answer = ask(self.window, question, detail, ["Save elsewhere…", "Overwrite it", "Load it", "Cancel"])
+        if answer == "Save elsewhere…":
+            return self.save_as()
+        if answer == "Overwrite it":
+            return self._write(path)
+        if answer == "Load it":
+            self._read(path)
+        return False
 
     def save_as(self) -> bool:
         chosen = path_to_write(self.window, "Save the project", self.document.path, self.document.name, PROJECTS)
-        return bool(chosen and self._write(chosen[0]))
+        if chosen is None:
+            return False
+        path, _ = chosen
+        return self._write(path)
 
     def _write(self, path: Path) -> bool:
         while True:
@@ -94,8 +106,10 @@ class FileCommands:
                 answer = ask(
                     self.window, f"{path.name} was not saved.", detail, ["Save elsewhere…", "Try again", "Cancel"]
                 )
-            if answer != "Try again":
-                return answer != "Cancel" and self.save_as()
-        _remember(path)
+            if answer == "Cancel":
+                return False
+            if answer == "Save elsewhere…":
+                return self.save_as()
+        _add_recent_file(path)
         self.document.saved_to(path)
         return True

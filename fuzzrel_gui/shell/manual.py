@@ -17,7 +17,8 @@ class _Page(QTextBrowser):
         if kind != QTextDocument.ResourceType.ImageResource.value:
             return super().loadResource(kind, name)
         image = QImage(str(fuzzrel_resources.MANUAL / "images" / QUrl(name).fileName()))
-        ratio, width = self.devicePixelRatio(), min(image.width(), _PICTURE_WIDTH)
+        ratio = self.devicePixelRatio()
+        width = min(image.width(), _PICTURE_WIDTH)
         image = image.scaledToWidth(round(width * ratio), Qt.TransformationMode.SmoothTransformation)
         image.setDevicePixelRatio(ratio)
         return image
@@ -28,7 +29,8 @@ class Manual(QDialog):
         super().__init__(parent)
         self.setWindowTitle("FuzzRel manual")
         self.files = fuzzrel_resources.manual_pages()
-        self.contents, self.page = QListWidget(), _Page()
+        self.contents = QListWidget()
+        self.page = _Page()
         self.contents.setSpacing(3)
         self.contents.setAccessibleName("Contents")
         self.contents.addItems(list(self.files))
@@ -40,8 +42,8 @@ class Manual(QDialog):
         self.contents.currentTextChanged.connect(self._open)
         self.contents.setCurrentRow(0)
         self.setLayout(row(self.contents, self.page, margin=8))
-        room = self.screen().availableGeometry()
-        self.resize(min(1060, room.width() - 30), min(800, room.height() - 60))
+        screen_area = self.screen().availableGeometry()
+        self.resize(min(1060, screen_area.width() - 30), min(800, screen_area.height() - 60))
 
     def _open(self, title: str) -> None:
         if self.page.source().fileName() != self.files[title].name:
@@ -53,15 +55,15 @@ class Manual(QDialog):
             self.contents.setCurrentRow(names.index(url.fileName()))
         for table in self.page.document().rootFrame().childFrames():
             if isinstance(table, QTextTable):
-                colours = table.format()
-                colours.setCellPadding(5)
-                colours.setBorderCollapse(True)
-                colours.setBorderStyle(colours.BorderStyle.BorderStyle_Solid)
-                colours.setBorder(1)
-                colours.setBorderBrush(QColor(theme.colours().rule))
-                colours.setTopMargin(6)
-                colours.setBottomMargin(10)
-                table.setFormat(colours)
+                table_format = table.format()
+                table_format.setCellPadding(5)
+                table_format.setBorderCollapse(True)
+                table_format.setBorderStyle(table_format.BorderStyle.BorderStyle_Solid)
+                table_format.setBorder(1)
+                table_format.setBorderBrush(QColor(theme.colours().rule))
+                table_format.setTopMargin(6)
+                table_format.setBottomMargin(10)
+                table.setFormat(table_format)
 
 
 def show_manual(window: QWidget) -> None:

@@ -30,11 +30,18 @@ from fuzzrel_gui.widgets.file_dialogs import paths_to_read
 
 class ProjectCommands:
     def __init__(self, window: QWidget, editor: DiagramEditor) -> None:
-        self.window, self.editor, self.document = window, editor, editor.document
+        self.window = window
+        self.editor = editor
+        self.document = editor.document
 
     def new_component(self, draft: tuple[str, Component] | None = None) -> None:
         names = self.editor.canvas.selected_blocks
-        near = names[0][:30] if len(names) == 1 else "the selection" if names else WHOLE
+        if len(names) == 1:
+            near = names[0][:30]
+        elif names:
+            near = "the selection"
+        else:
+            near = WHOLE
         dialog = ComponentDialog(
             self.window, self.document.project, near=near if self.editor.diagram.blocks else "", draft=draft
         )
@@ -55,9 +62,8 @@ class ProjectCommands:
                 "import parts", with_parts(self.document.project, read.components, bool(placing.currentData()))
             )
 
-        for source in (
-            [QGuiApplication.clipboard().text()] if pasted else paths_to_read(self.window, PARTS.title, TABLES)
-        ):
+        sources = [QGuiApplication.clipboard().text()] if pasted else paths_to_read(self.window, PARTS.title, TABLES)
+        for source in sources:
             ImportDialog(self.window, PARTS, source, placing).on_accept(add)
 
     def summaries(self) -> None:

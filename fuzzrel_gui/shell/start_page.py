@@ -18,25 +18,25 @@ class StartPage(QScrollArea):
         self.setFrameShape(QFrame.Shape.NoFrame)
         logo = QLabel()
         logo.setPixmap(QIcon(str(fuzzrel_resources.ICON)).pixmap(56, 56))
-        claim = label("System reliability from data too few or too vague for one exact number", "muted", scale=1.15)
-        head = row(logo, column(label("FuzzRel", scale=2.2, bold=True), claim), STRETCH)
+        tagline = label("System reliability from data too few or too vague for one exact number", "muted", scale=1.15)
+        head = row(logo, column(label("FuzzRel", scale=2.2, bold=True), tagline), STRETCH)
         head.setSpacing(14)
-        self.new = _entry("New project", "Start from an empty diagram.", "file-plus-outline")
+        self.new = _link_button("New project", "Start from an empty diagram.", "file-plus-outline")
         self.new.clicked.connect(file_commands.new)
-        opener = _entry("Open…", "A .fuzzrel project file.", "folder-open-outline")
-        opener.clicked.connect(file_commands.choose_and_open)
-        left = column(label("Start", bold=True, scale=1.15), self.new, opener)
+        open_button = _link_button("Open…", "A .fuzzrel project file.", "folder-open-outline")
+        open_button.clicked.connect(file_commands.choose_and_open)
+        left = column(label("Start", bold=True, scale=1.15), self.new, open_button)
         for index, path in enumerate(recent_files()[:5]):
             if not index:
                 left.addSpacing(10)
                 left.addWidget(label("Recent", bold=True, scale=1.15))
             folder = self.fontMetrics().elidedText(str(path.parent), Qt.TextElideMode.ElideMiddle, 190)
-            left.addWidget(_opener(file_commands, path.stem[:28], folder, path, as_copy=False))
+            left.addWidget(_open_button(file_commands, path.stem[:28], folder, path, as_copy=False))
         left.addStretch(1)
         examples = QGridLayout()
         examples.setAlignment(Qt.AlignmentFlag.AlignTop)
-        for index, (title, line, path) in enumerate(fuzzrel_resources.examples()):
-            examples.addWidget(_opener(file_commands, title, line, path, as_copy=True), *divmod(index, 2))
+        for index, (title, description, path) in enumerate(fuzzrel_resources.examples()):
+            examples.addWidget(_open_button(file_commands, title, description, path, as_copy=True), *divmod(index, 2))
         lists = row(left, column(label("Examples", bold=True, scale=1.15), examples, grow=examples))
         lists.setStretch(0, 1)
         lists.setStretch(1, 3)
@@ -51,16 +51,18 @@ class StartPage(QScrollArea):
         self.setFocusProxy(self.new)
 
 
-def _entry(title: str, line: str, icon: str) -> QCommandLinkButton:
-    entry = QCommandLinkButton(escape_mnemonics(title), escape_mnemonics(line))
+def _link_button(title: str, description: str, icon: str) -> QCommandLinkButton:
+    entry = QCommandLinkButton(escape_mnemonics(title), escape_mnemonics(description))
     entry.setIcon(theme.icon(icon, theme.colours().accent))
     entry.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
     entry.setFixedHeight(5 * entry.fontMetrics().height() // 2 + 26)
     return entry
 
 
-def _opener(file_commands: FileCommands, title: str, line: str, path: Path, as_copy: bool) -> QCommandLinkButton:
-    entry = _entry(title, line, "sitemap-outline" if as_copy else "history")
+def _open_button(
+    file_commands: FileCommands, title: str, description: str, path: Path, as_copy: bool
+) -> QCommandLinkButton:
+    entry = _link_button(title, description, "sitemap-outline" if as_copy else "history")
     entry.setToolTip("" if as_copy else plain_tooltip(str(path)))
     entry.clicked.connect(lambda: file_commands.open(path, as_copy))
     return entry

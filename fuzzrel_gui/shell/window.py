@@ -21,7 +21,7 @@ from fuzzrel_gui.shell.start_page import StartPage
 from fuzzrel_gui.widgets import theme
 from fuzzrel_gui.widgets.basic import button, container, label, row
 
-_SLOW_AFTER = 300
+_PROGRESS_DELAY = 300  # milliseconds: a quicker analysis shows no progress bar
 
 
 class MainWindow(QMainWindow):
@@ -29,13 +29,17 @@ class MainWindow(QMainWindow):
         super().__init__()
         self.document = Document(self)
         self.live = LiveAnalysis(self.document)
-        self.file_commands, self.exporter = FileCommands(self, self.document), Exporter(self, self.live)
-        self.editor, self.results = DiagramEditor(self.live), ResultsPanel(self.live)
+        self.file_commands = FileCommands(self, self.document)
+        self.exporter = Exporter(self, self.live)
+        self.editor = DiagramEditor(self.live)
+        self.results = ResultsPanel(self.live)
         self.commands = ProjectCommands(self, self.editor)
         self.sidebar = Sidebar(self.live, self.commands.new_component, self.commands.variables)
-        self.start_page, self.pages = StartPage(self.file_commands), QStackedWidget()
-        self.recovery, self.crashes = Recovery(self, self.document), CrashReporter(self, self.file_commands.save)
-        self._lit: tuple[str, ...] = ()
+        self.start_page = StartPage(self.file_commands)
+        self.pages = QStackedWidget()
+        self.recovery = Recovery(self, self.document)
+        self.crashes = CrashReporter(self, self.file_commands.save)
+        self._highlighted_units: tuple[str, ...] = ()
         self._place_parts()
         self._make_status_bar()
         parts = WindowParts(
@@ -71,8 +75,8 @@ class MainWindow(QMainWindow):
         self.pages.addWidget(self.start_page)
         self.pages.addWidget(whole)
         self.setCentralWidget(self.pages)
-        room = self.screen().availableGeometry()
-        self.resize(min(1440, room.width()), min(920, room.height() - 30))
+        screen_area = self.screen().availableGeometry()
+        self.resize(min(1440, screen_area.width()), min(920, screen_area.height() - 30))
         self._splitters = {"work": work, "whole": whole, "sidebar": self.sidebar}
         settings = QSettings()
         if isinstance(state := settings.value("layout/window"), QByteArray):
@@ -82,7 +86,8 @@ class MainWindow(QMainWindow):
                 splitter.restoreState(state)
 
     def _make_status_bar(self) -> None:
-        self.step, self.bar = label(), QProgressBar(textVisible=False)
+        self.step = label()
+        self.bar = QProgressBar(textVisible=False)
         self.bar.setAccessibleName("Progress")
         self.bar.setFixedSize(160, 12)
         self.cancel = button("Cancel", self.live.worker.cancel)
@@ -91,11 +96,14 @@ class MainWindow(QMainWindow):
         self.statusBar().addPermanentWidget(self.activity)
         self.statusBar().setFixedHeight(self.fontMetrics().height() + 10)
         self.activity.hide()
-        self._slow = QTimer(self, singleShot=True, interval=_SLOW_AFTER)
-        self._slow.timeout.connect(self._show_activity)
+        self._progress_timer = QTimer(self, singleShot=True, interval=_PROGRESS_DELAY)
+        self._progress_timer.timeout.connect(self._show_activity)
 
     def _connect_parts(self) -> None:
-        document, canvas, sidebar, commands = self.document, self.editor.canvas, self.sidebar, self.commands
+        document = self.document
+        canvas = self.editor.canvas
+        sidebar = self.sidebar
+        commands = self.commands
         document.replaced.connect(self._opened)
         for signal in (document.changed, document.saved, document.history.indexChanged):
             signal.connect(self._show_title)
@@ -103,13 +111,13 @@ class MainWindow(QMainWindow):
         for signal in (self.live.updated, sidebar.components.selectionModel().selectionChanged):
             signal.connect(self._refresh_commands)
         for signal in (document.changed, self.results.tab_changed):
-            signal.connect(self._light)
+            signal.connect(self._highlight_units)
         for signal in (self.editor.breadcrumb.moved, self.results.page_shown):
-            signal.connect(self._emphasise)
+            signal.connect(self._update_emphasis)
         self.editor.breadcrumb.moved.connect(self._refresh_commands)
-        canvas.escaped.connect(self._light)
+        canvas.escaped.connect(self._highlight_units)
         self.recovery.failed.connect(lambda text: self.statusBar().showMessage(text))
-        self.live.started.connect(self._slow.start)
+        self.live.started.connect(self._progress_timer.start)
         self.live.worker.progressed.connect(self._show_progress)
         self.live.worker.finished.connect(self._show_activity)
         canvas.selection_changed.connect(self._selected)
@@ -118,9 +126,9 @@ class MainWindow(QMainWindow):
         sidebar.components.opened.connect(commands.edit_component)
         sidebar.variables.opened.connect(lambda name: commands.variables(("variables", name)))
         sidebar.problems.opened.connect(lambda problem: commands.go_to(problem.place))
-        self.results.sets.chosen.connect(self._light)
+        self.results.sets.chosen.connect(self._highlight_units)
         self.exporter.written.connect(self._exported)
-        QGuiApplication.styleHints().colorSchemeChanged.connect(self._restyle)
+        QGuiApplication.styleHints().colorSchemeChanged.connect(self._apply_theme)
 
     def _refresh_commands(self) -> None:
         self.menus.refresh()
@@ -136,16 +144,19 @@ class MainWindow(QMainWindow):
         self.sidebar.components.set_current(block.component if block else None)
         self.menus.refresh()
 
-    def _light(self, units: tuple[str, ...] = (), as_failed: bool = False) -> None:
-        self._lit, self.editor.canvas.emphasis.highlighted_as_failed = units, as_failed
-        self._emphasise()
+    def _highlight_units(self, units: tuple[str, ...] = (), as_failed: bool = False) -> None:
+        self._highlighted_units = units
+        self.editor.canvas.emphasis.highlighted_as_failed = as_failed
+        self._update_emphasis()
 
-    def _emphasise(self) -> None:
-        canvas, importance = self.editor.canvas, self.results.importance
-        highlighted = canvas.captions.by_block(dict.fromkeys(self._lit, 1))
+    def _update_emphasis(self) -> None:
+        canvas = self.editor.canvas
+        importance = self.results.importance
+        highlighted = canvas.captions.by_block(dict.fromkeys(self._highlighted_units, 1))
         heat = canvas.captions.by_block(importance.heat() if self.results.page is importance else {})
         if highlighted or (highlighted, heat) != (canvas.emphasis.highlighted or {}, canvas.emphasis.heat):
-            canvas.emphasis.highlighted, canvas.emphasis.heat = highlighted, heat
+            canvas.emphasis.highlighted = highlighted
+            canvas.emphasis.heat = heat
             canvas.viewport().update()
 
     def _show_title(self) -> None:
@@ -154,8 +165,9 @@ class MainWindow(QMainWindow):
         self.setWindowModified(not self.document.is_saved)
 
     def _show_progress(self, progress: tuple[str, float]) -> None:
-        self.step.setText(f"{progress[0]}…")
-        self.bar.setValue(round(100 * progress[1]))
+        step, fraction_done = progress
+        self.step.setText(f"{step}…")
+        self.bar.setValue(round(100 * fraction_done))
 
     def _show_activity(self) -> None:
         self.activity.setVisible(self.live.worker.busy)
@@ -165,9 +177,9 @@ class MainWindow(QMainWindow):
 
     def set_scheme(self, scheme: str) -> None:
         QSettings().setValue("appearance", scheme)
-        self._restyle()
+        self._apply_theme()
 
-    def _restyle(self) -> None:
+    def _apply_theme(self) -> None:
         theme.apply()
         self.menus.actions.update_icons()
         self.sidebar.refresh()
@@ -185,5 +197,6 @@ class MainWindow(QMainWindow):
         self.document.history.blockSignals(True)
         settings = QSettings()
         settings.setValue("layout/window", self.saveGeometry())
-        for name, splitter in self._splitters.items() if self.is_open else ():
-            settings.setValue(f"layout/{name}", splitter.saveState())
+        if self.is_open:
+            for name, splitter in self._splitters.items():
+                settings.setValue(f"layout/{name}", splitter.saveState())
