@@ -1,4 +1,4 @@
-"""Small building blocks. All of them show users' text as text, never as markup."""
+"""Shorthands for making labels, buttons, layouts and message boxes. All show users' text as text, never as markup."""
 
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
@@ -49,6 +49,7 @@ def set_style_property(widget: QWidget, name: str, value: object) -> None:
 
 
 def set_message(widget: QLabel, text: str, tone: str = "") -> None:
+    """`tone` colours the text: "muted", "good", "warning" or "danger"."""
     widget.setText(text)
     set_style_property(widget, "tone", tone)
 
@@ -58,6 +59,7 @@ def sentence(text: str) -> str:
 
 
 def plain_tooltip(text: str) -> str:
+    """Qt takes a tooltip for HTML if it looks like it, so the text is escaped."""
     return f"<qt>{escape(text)}</qt>".replace("\n", "<br>") if text else ""
 
 
@@ -115,13 +117,14 @@ def _filled(box: QBoxLayout, items: Sequence[QWidget | QLayout | None], grow: ob
         if item is STRETCH:
             box.addStretch(1)
         elif isinstance(item, QLayout):
-            box.addLayout(item, item is grow)
+            box.addLayout(item, stretch=1 if item is grow else 0)
         else:
-            box.addWidget(item, item is grow)
+            box.addWidget(item, stretch=1 if item is grow else 0)
     return box
 
 
 def row(*items: QWidget | QLayout | None, grow: object = None, margin: int = 0) -> QBoxLayout:
+    """`grow` is the item that takes the spare room. `STRETCH` among the items is a gap that does."""
     return _filled(QHBoxLayout(), items, grow, margin)
 
 
@@ -136,7 +139,8 @@ def container(layout: QLayout) -> QWidget:
 
 
 def scroll_area(layout: QLayout) -> QScrollArea:
-    area, content = QScrollArea(widgetResizable=True), container(layout)
+    area = QScrollArea(widgetResizable=True)
+    content = container(layout)
     area.setFrameShape(QScrollArea.Shape.NoFrame)
     area.setWidget(content)
     for part in (content, area.viewport()):
@@ -194,6 +198,7 @@ def ask(parent: QWidget | None, question: str, detail: str, answers: Sequence[st
     return answer
 
 
-def show_message(parent: QWidget | None, what: str, why: str) -> None:
-    lines = [sentence(line) for line in why.splitlines()]
-    ask(parent, what, "\n".join(lines[:8]), ["OK"], "\n".join(lines) if lines[8:] else "")
+def show_message(parent: QWidget | None, headline: str, detail: str) -> None:
+    """A long detail is cut short, and shown whole on request."""
+    lines = [sentence(line) for line in detail.splitlines()]
+    ask(parent, headline, "\n".join(lines[:8]), ["OK"], "\n".join(lines) if len(lines) > 8 else "")

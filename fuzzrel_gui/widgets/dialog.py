@@ -1,4 +1,4 @@
-"""The frame of every dialog: it closes with OK only when its fields can be read."""
+"""The base class of every dialog: it closes with OK only when its fields can be read."""
 
 from collections.abc import Callable
 from itertools import pairwise
@@ -22,8 +22,8 @@ class FormDialog(QDialog, Generic[T]):
         self.buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Ok | QDialogButtonBox.StandardButton.Cancel)
         self.buttons.accepted.connect(self.accept)
         self.buttons.rejected.connect(self.reject)
-        self._stops: list[QWidget] = []
-        self._then: Callable[[T], object] = lambda value: None
+        self._tab_order: list[QWidget] = []
+        self._callback: Callable[[T], object] = lambda value: None
 
     def fill(self, body: QLayout, width: int, height: int = 0) -> None:
         layout = column(body, row(self.status, self.buttons, grow=self.status), grow=body, margin=14)
@@ -32,27 +32,29 @@ class FormDialog(QDialog, Generic[T]):
         self.fit(width, height or layout.totalHeightForWidth(width))
 
     def fit(self, width: int, height: int) -> None:
-        room = self.screen().availableGeometry()
-        self.resize(min(width, room.width() - 30), min(height, room.height() - 60))
+        screen_area = self.screen().availableGeometry()
+        self.resize(min(width, screen_area.width() - 30), min(height, screen_area.height() - 60))
         if self.isVisible():
             frame = self.frameGeometry()
-            over = room.right() - frame.right(), room.bottom() - frame.bottom()
-            self.move(frame.left() + min(over[0], 0), frame.top() + min(over[1], 0))
+            overhang_x = max(frame.right() - screen_area.right(), 0)
+            overhang_y = max(frame.bottom() - screen_area.bottom(), 0)
+            self.move(frame.left() - overhang_x, frame.top() - overhang_y)
 
     def order_tabs(self, *parts: QWidget) -> None:
         """Tab follows `parts`, and inside each its layout, however late a field was made."""
         stops = [stop for part in parts if self.isAncestorOf(part) for stop in tab_stops(part)]
-        for first, second in pairwise(stops) if stops != self._stops else ():
-            self.setTabOrder(first, second)
-        self._stops = stops
+        if stops != self._tab_order:
+            for first, second in pairwise(stops):
+                self.setTabOrder(first, second)
+        self._tab_order = stops
 
     def value(self) -> T:
         """What the dialog was opened for. Raises Unreadable."""
         raise NotImplementedError
 
-    def on_accept(self, then: Callable[[T], object]) -> None:
+    def on_accept(self, callback: Callable[[T], object]) -> None:
         """Opens the dialog without waiting for it."""
-        self._then = then
+        self._callback = callback
         self.open()
 
     def accept(self) -> None:
@@ -63,4 +65,4 @@ class FormDialog(QDialog, Generic[T]):
             reveal(error.widget)
             return
         super().accept()
-        self._then(value)
+        self._callback(value)

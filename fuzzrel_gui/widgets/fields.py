@@ -23,7 +23,7 @@ from fuzzrel_gui.widgets.formula_edit import FormulaEdit
 
 T = TypeVar("T")
 
-_LONGEST = 200_000
+_MAX_LENGTH = 200_000
 
 
 class InputError(Exception):
@@ -35,7 +35,7 @@ class InputError(Exception):
 
 
 class Field(QWidget, Generic[T]):
-    """Under the text stands a hint or, in its place, what is wrong. An empty field reads as None."""
+    """A line edit with a hint below it, which an error message replaces. An empty field reads as None."""
 
     changed = Signal()
     has_note = True
@@ -43,9 +43,11 @@ class Field(QWidget, Generic[T]):
 
     def __init__(self, name: str, reader: Callable[[str], T], text: str = "", hint: str = "", blank: str = "") -> None:
         super().__init__()
-        self.name, self.reader, self.hint = name, reader, hint
+        self.name = name
+        self.reader = reader
+        self.hint = hint
         self.edit = FormulaEdit()
-        self.edit.setMaxLength(_LONGEST)
+        self.edit.setMaxLength(_MAX_LENGTH)
         self.edit.setAccessibleName(name)
         self.edit.setPlaceholderText(blank)
         self.note = label(wrap=True, scale=0.92)
@@ -56,7 +58,8 @@ class Field(QWidget, Generic[T]):
         self.setLayout(layout)
         self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Preferred)
         self.setFocusProxy(self.edit)
-        self.fault, self._span = "", (0, 0)
+        self.fault = ""
+        self._span = (0, 0)
         self._value: T | None = None
         self.edit.textChanged.connect(self._typed)
         self.set_text(text)
@@ -69,9 +72,11 @@ class Field(QWidget, Generic[T]):
     def _typed(self, text: str) -> None:
         self._span = (0, 0)
         try:
-            self._value, self.fault = self.reader(text.strip()) if text.strip() else None, ""
+            self._value = self.reader(text.strip()) if text.strip() else None
+            self.fault = ""
         except ValueError as error:
-            self._value, self.fault = None, str(error)
+            self._value = None
+            self.fault = str(error)
             if isinstance(error, FormulaError):
                 indent = len(text) - len(text.lstrip())
                 self._span = error.start + indent, error.end + indent
@@ -89,19 +94,21 @@ class Field(QWidget, Generic[T]):
         return value
 
     def mark(self, cause: str = "") -> None:
-        """`cause` is a fault that only the analysis can see. A field not yet filled in is not scolded."""
+        """`cause` is a fault that only the analysis can see. A field not yet filled in is not marked as wrong."""
         wrong = self.fault or (cause if self.edit.text().strip() else "")
         set_message(self.note, sentence(wrong) or self.hint, "danger" if wrong else "muted")
         self.note.setVisible(bool(wrong or self.hint) and self.has_note)
         if not self.has_note:
             self.edit.setToolTip(plain_tooltip(sentence(wrong)))
         set_style_property(self.edit, "wrong", bool(wrong))
-        named = (
-            [(t.start, t.end) for t in tokens(self.edit.text()) if f'"{t.text}"' in cause.partition(";")[0]]
-            if cause
-            else []
-        )
-        self.edit.span = self._span if self.fault or not named else named[0]
+        self.edit.span = self._span
+        if cause and not self.fault:
+            # Underline the first name that the cause quotes.
+            first_clause = cause.partition(";")[0]
+            for token in tokens(self.edit.text()):
+                if f'"{token.text}"' in first_clause:
+                    self.edit.span = (token.start, token.end)
+                    break
         self.edit.update()
 
 
@@ -110,9 +117,13 @@ def number_field(name: str, value: float | None, hint: str = "", blank: str = ""
 
 
 def read_whole(text: str) -> int:
-    number = (
-        float(text) if text.isdecimal() and len(text) > 19 else int(text) if text.isdecimal() else read_number(text)
-    )
+    number: float
+    if not text.isdecimal():
+        number = read_number(text)
+    elif len(text) > 19:
+        number = float(text)  # int() refuses very long text with a message of its own
+    else:
+        number = int(text)
     if not 0 <= number < 2**63 or number != int(number):
         raise ValueError("a whole number, 0 or more, is needed")
     return int(number)
@@ -140,7 +151,10 @@ def form_layout(*rows: QWidget | tuple[str, QWidget]) -> QFormLayout:
     layout.setFieldGrowthPolicy(QFormLayout.FieldGrowthPolicy.AllNonFixedFieldsGrow)
     layout.setVerticalSpacing(8)
     for item in rows:
-        add_row(layout, *(item if isinstance(item, tuple) else (item.name if isinstance(item, Field) else "", item)))
+        if isinstance(item, tuple):
+            add_row(layout, *item)
+        else:
+            add_row(layout, item.name if isinstance(item, Field) else "", item)
     return layout
 
 

@@ -16,8 +16,8 @@ def _folder() -> Path:
     return Path(str(QSettings().value("folder", str(Path.home()))))
 
 
-def paths_to_read(parent: QWidget, title: str, kinds: str, several: bool = False) -> list[Path]:
-    dialog = QFileDialog(parent, title, str(_folder()), f"{kinds};;All files (*)")
+def paths_to_read(parent: QWidget, title: str, filters: str, several: bool = False) -> list[Path]:
+    dialog = QFileDialog(parent, title, str(_folder()), f"{filters};;All files (*)")
     dialog.setFileMode(QFileDialog.FileMode.ExistingFiles if several else QFileDialog.FileMode.ExistingFile)
     paths = list(map(Path, dialog.selectedFiles())) if dialog.exec() else []
     dialog.deleteLater()
@@ -27,22 +27,24 @@ def paths_to_read(parent: QWidget, title: str, kinds: str, several: bool = False
 
 
 def path_to_write(
-    parent: QWidget, title: str, near: Path | None, name: str, kinds: Mapping[str, str]
+    parent: QWidget, title: str, near: Path | None, name: str, filters: Mapping[str, str]
 ) -> tuple[Path, str] | None:
-    """The path, with one of the kinds' suffixes, and the kind that was chosen."""
+    """`filters` maps each name filter to its suffix. Returns the path, with such a suffix, and the chosen filter."""
     stem = re.sub(r'[\\/:*?"<>|\s]+', " ", name).strip()[:80]
-    dialog = QFileDialog(parent, title, str(near.parent if near else _folder()), ";;".join(kinds))
+    dialog = QFileDialog(parent, title, str(near.parent if near else _folder()), ";;".join(filters))
     dialog.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
-    dialog.selectFile(stem + next(iter(kinds.values())))
+    dialog.selectFile(stem + next(iter(filters.values())))
     accepted = dialog.exec()
-    files, kind = dialog.selectedFiles(), dialog.selectedNameFilter()
+    files = dialog.selectedFiles()
+    chosen_filter = dialog.selectedNameFilter()
     dialog.deleteLater()
     if not accepted:
         return None
-    path, kind = Path(files[0]), kind if kind in kinds else next(iter(kinds))
-    if path.suffix.lower() not in kinds.values():
-        path = path.with_name(path.name + kinds[kind])
+    path = Path(files[0])
+    chosen_filter = chosen_filter if chosen_filter in filters else next(iter(filters))
+    if path.suffix.lower() not in filters.values():
+        path = path.with_name(path.name + filters[chosen_filter])
         if path.exists() and ask(parent, f"{path.name} already exists.", "", ["Replace it", "Cancel"]) == "Cancel":
             return None
     QSettings().setValue("folder", str(path.parent))
-    return path, kind
+    return path, chosen_filter

@@ -16,7 +16,8 @@ class FormulaEdit(QLineEdit):
         super().__init__()
         self.names: Callable[[], Iterable[str]] | None = None
         self.span = (0, 0)
-        self.helper: QCompleter | None = None
+        """The start and end of the text to underline."""
+        self._completer: QCompleter | None = None
         self.textEdited.connect(self._suggest)
 
     def _word(self) -> str:
@@ -26,18 +27,19 @@ class FormulaEdit(QLineEdit):
     def _suggest(self) -> None:
         if not self.names:
             return
-        word, names = self._word(), [*self.names(), *(f"{name}(" for name in FUNCTIONS)]
-        is_whole = word in (*names, "t", "pi", "and", "or", "not", "")
-        matches = [] if is_whole else [name for name in names if name.casefold().startswith(word.casefold())]
-        if not self.helper:
-            self.helper = QCompleter(self, completionMode=QCompleter.CompletionMode.UnfilteredPopupCompletion)
-            self.helper.setWidget(self)
-            self.helper.activated[str].connect(self._insert)  # type: ignore[index]
-        self.helper.setModel(QStringListModel(matches, self.helper))
-        if popup := self.helper.popup():
+        word = self._word()
+        names = [*self.names(), *(f"{name}(" for name in FUNCTIONS)]
+        is_complete = word in (*names, "t", "pi", "and", "or", "not", "")
+        matches = [] if is_complete else [name for name in names if name.casefold().startswith(word.casefold())]
+        if not self._completer:
+            self._completer = QCompleter(self, completionMode=QCompleter.CompletionMode.UnfilteredPopupCompletion)
+            self._completer.setWidget(self)
+            self._completer.activated[str].connect(self._insert)  # type: ignore[index]
+        self._completer.setModel(QStringListModel(matches, self._completer))
+        if popup := self._completer.popup():
             if matches:
-                self.helper.complete(self.cursorRect().adjusted(0, 0, 170, 2))
-                popup.setCurrentIndex(self.helper.completionModel().index(0, 0))
+                self._completer.complete(self.cursorRect().adjusted(0, 0, 170, 2))
+                popup.setCurrentIndex(self._completer.completionModel().index(0, 0))
             else:
                 popup.hide()
 
@@ -46,7 +48,7 @@ class FormulaEdit(QLineEdit):
         self.insert(name)
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
-        popup = self.helper.popup() if self.helper else None
+        popup = self._completer.popup() if self._completer else None
         if popup and popup.isVisible() and event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter, Qt.Key.Key_Escape):
             event.ignore()  # the list takes these, not the dialog
         else:
@@ -55,7 +57,8 @@ class FormulaEdit(QLineEdit):
     def paintEvent(self, event: QPaintEvent) -> None:
         super().paintEvent(event)
         if self.span[0] < self.span[1]:
-            text, width = self.text(), self.fontMetrics().horizontalAdvance
+            text = self.text()
+            width = self.fontMetrics().horizontalAdvance
             origin = self.cursorRect().center().x() - width(text[: self.cursorPosition()])
             left, right = (min(max(origin + width(text[:end]), 2), self.width() - 2) for end in self.span)
             with QPainter(self) as painter:

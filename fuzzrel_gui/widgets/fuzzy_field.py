@@ -30,20 +30,22 @@ class FuzzyField(Field[Value]):
         self.edit.setToolTip(plain_tooltip(HOW_TO_TYPE))
         action = self.addAction("Edit by shape", "F4", self.pop_up)
         action.setShortcutContext(Qt.ShortcutContext.WidgetWithChildrenShortcut)
-        self.changed.connect(self._draw)
-        self._given: tuple[str, Value | None] = "", None
+        self.changed.connect(self._update_icon)
+        self._given_value: Value | None = None
+        self._given_text = ""
         self.set_value(value)
-        self._draw()
+        self._update_icon()
 
     def set_value(self, value: Value | None) -> None:
-        self._given = "" if value is None else write_value(value), value
-        self.set_text(self._given[0])
+        self._given_value = value
+        self._given_text = "" if value is None else write_value(value)
+        self.set_text(self._given_text)
 
     def value(self) -> Value | None:
         """Text that was not touched gives the value back as it came, even a formula such as `2` or `1-3`."""
-        return self._given[1] if self.edit.text() == self._given[0] else super().value()
+        return self._given_value if self.edit.text() == self._given_text else super().value()
 
-    def _draw(self) -> None:
+    def _update_icon(self) -> None:
         self.picture.setIcon(membership_icon(None if self.fault else self.value()))
 
     def pop_up(self) -> None:

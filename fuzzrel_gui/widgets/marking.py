@@ -13,8 +13,17 @@ class Markable(Protocol):
 
 
 def mark_problems(fields: Mapping[Place, Markable], problems: Sequence[Problem], inside: Place) -> list[Problem]:
-    """Shows each problem at its field, and returns those that have none."""
-    causes = {p.place[len(inside) :]: p.cause for p in problems if p.place[: len(inside)] == inside}
-    for place in sorted(fields, key=causes.__contains__):  # a field may answer to several places
+    """Shows each problem at its field, and returns those that have none. The fields' places are relative to `inside`."""
+    causes: dict[Place, str] = {}
+    unplaced = []
+    for problem in problems:
+        prefix = problem.place[: len(inside)]
+        place = problem.place[len(inside) :]
+        if prefix == inside and place in fields:
+            causes[place] = problem.cause
+        else:
+            unplaced.append(problem)
+    # One field may stand for several places, so the places with a problem are marked last.
+    for place in sorted(fields, key=lambda place: place in causes):
         fields[place].mark(causes.get(place, ""))
-    return [p for p in problems if p.place[: len(inside)] != inside or p.place[len(inside) :] not in fields]
+    return unplaced

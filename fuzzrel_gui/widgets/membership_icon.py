@@ -28,7 +28,8 @@ def padded_icon(name: str, width: int, height: int = 18) -> QIcon:
 
 
 def membership_icon(value: Value | None, width: int = 44, height: int = 18) -> QIcon:
-    colours, picture = theme.colours(), _blank(width, height)
+    colours = theme.colours()
+    picture = _blank(width, height)
     area = QRectF(4, 2, width - 8, height - 4)
     with QPainter(picture) as painter:
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)

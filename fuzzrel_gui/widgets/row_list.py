@@ -22,7 +22,7 @@ class NamedRow(QWidget, Generic[T]):
 
     def __init__(self, name: str, fault_of: Callable[[str], str | None] = lambda name: None) -> None:
         super().__init__()
-        self.was = name
+        self.original_name = name
         self.names: Callable[[], Iterable[str]] = tuple
         self.name = name_field(name, fault_of)
         self.name.edit.setPlaceholderText("name")
@@ -60,7 +60,9 @@ class RowList(QWidget, Generic[T]):
         self, section: str, noun: str, make: Callable[[str, T | None], NamedRow[T]], given: Mapping[str, T]
     ) -> None:
         super().__init__()
-        self.section, self.noun, self.make = section, noun, make
+        self.section = section
+        self.noun = noun
+        self.make = make
         self.names: Callable[[], Iterable[str]] = tuple
         """What formulas in the rows may refer to."""
         self.rows: list[NamedRow[T]] = []
@@ -85,7 +87,7 @@ class RowList(QWidget, Generic[T]):
         return new
 
     def merge(self, given: Mapping[str, T]) -> None:
-        """Rows of the same name give way."""
+        """Adds these rows, in place of blank ones and of those with the same names."""
         self.blockSignals(True)
         for old in [each for each in self.rows if each.is_blank or each.name.edit.text().strip() in given]:
             self.remove(old)
@@ -120,7 +122,9 @@ class RowList(QWidget, Generic[T]):
     def _name_of(self, row: NamedRow[T]) -> str:
         """Nothing refers to a criterion or a state, so one without a name goes by its number."""
         typed = row.name.edit.text().strip()
-        return typed or ("" if row.needs_name else f"{self.noun} {self.rows.index(row) + 1}")
+        if typed or row.needs_name:
+            return typed
+        return f"{self.noun} {self.rows.index(row) + 1}"
 
     def contents(self) -> dict[str, T]:
         rows = self._filled()
@@ -134,7 +138,9 @@ class RowList(QWidget, Generic[T]):
         return {name: each.content() for each, name in zip(rows, names, strict=True)}
 
     def renamed(self) -> dict[str, str]:
-        return {each.was: new for each in self._filled() if each.was and (new := each.name.required()) != each.was}
+        """The new name of each renamed row, by its original name."""
+        names = {each.original_name: each.name.required() for each in self._filled() if each.original_name}
+        return {old: new for old, new in names.items() if new != old}
 
     def fields(self) -> dict[Place, Markable]:
         return {

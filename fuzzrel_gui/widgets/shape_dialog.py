@@ -29,10 +29,11 @@ class ShapeDialog(FormDialog[Value]):
         super().__init__(parent, name)
         corners = _corners(value)
         test = value.test if isinstance(value, FromTest) else None
-        low, top, last, high = corners or (None,) * 4
-        peak = number_field("Most likely", top if top == last else (corners[1] + corners[2]) / 2)
-        lowest, highest = number_field("Lowest", low), number_field("Highest", high)
-        likely = number_field("Likely from", top), number_field("Likely to", last)
+        low, core_low, core_high, high = corners or (None,) * 4
+        peak = number_field("Most likely", core_low if core_low == core_high else (corners[1] + corners[2]) / 2)
+        lowest = number_field("Lowest", low)
+        highest = number_field("Highest", high)
+        likely = number_field("Likely from", core_low), number_field("Likely to", core_high)
         self.trial = (
             whole_field("Failures", test.failures if test else None),
             number_field("Exposure", test.exposure if test else None, _EXPOSURE),
@@ -49,7 +50,8 @@ class ShapeDialog(FormDialog[Value]):
         self.shape = combo_box("Shape", _SHAPES, kinds.get(type(value), "triangular"))
         self.all: list[Field[Any]] = [lowest, likely[0], peak, likely[1], highest, *self.trial]
         self.form = form_layout(("Shape", self.shape), *self.all)
-        self.picture, self.reading = QLabel(), label(wrap=True)
+        self.picture = QLabel()
+        self.reading = label(wrap=True)
         for widget in (self.picture, self.reading):
             widget.setAlignment(Qt.AlignmentFlag.AlignCenter)
         self.shape.currentIndexChanged.connect(self._show)
@@ -63,7 +65,10 @@ class ShapeDialog(FormDialog[Value]):
         numbers = [field.required() for field in fields]
         if len(numbers) == 1:
             return float(numbers[0])
-        test = Trial(failures=numbers[0], exposure=numbers[1], confidence=numbers[2]) if fields is self.trial else None
+        test = None
+        if fields is self.trial:
+            failures, exposure, confidence = numbers
+            test = Trial(failures=failures, exposure=exposure, confidence=confidence)
         value = FromTest(test=test) if test else from_points(numbers)
         try:
             value.number()
@@ -84,6 +89,7 @@ class ShapeDialog(FormDialog[Value]):
 
 
 def _corners(value: Value | None) -> list[float]:
+    """The ends of the support and of the core, in rising order. Empty for a formula or a wrong value."""
     if isinstance(value, int | float):
         return [value] * 4
     try:

@@ -29,11 +29,14 @@ class _Model(QAbstractTableModel):
         return Qt.AlignmentFlag.AlignVCenter | (Qt.AlignmentFlag.AlignLeft if is_text else Qt.AlignmentFlag.AlignRight)
 
     def data(self, index: _Index, role: int = _ROLE.DisplayRole) -> Any:
+        if role == _ROLE.TextAlignmentRole:
+            return self._alignment(index.column())
+        if role not in (_ROLE.DisplayRole, _ROLE.ToolTipRole):
+            return None
+        text = text_of(self.table.rows[index.row()][index.column()])[:2000]
         if role == _ROLE.DisplayRole:
-            return text_of(self.table.rows[index.row()][index.column()])[:2000]
-        if role == _ROLE.ToolTipRole and len(text := text_of(self.table.rows[index.row()][index.column()])) > 30:
-            return plain_tooltip(text[:2000])
-        return self._alignment(index.column()) if role == _ROLE.TextAlignmentRole else None
+            return text
+        return plain_tooltip(text) if len(text) > 30 else None
 
     def headerData(self, section: int, orientation: Qt.Orientation, role: int = _ROLE.DisplayRole) -> Any:
         if orientation == Qt.Orientation.Vertical or section >= len(self.table.heads):

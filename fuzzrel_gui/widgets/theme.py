@@ -12,14 +12,14 @@ SCHEMES = ("System", "Light", "Dark")
 
 @dataclass(frozen=True)
 class Colours:
-    paper: str
-    panel: str
-    card: str
-    ink: str
-    muted: str
-    rule: str
-    accent: str
-    second: str
+    paper: str  # background of the diagram, the plots and the text fields
+    panel: str  # background of the window
+    card: str  # fill of blocks and buttons
+    ink: str  # text
+    muted: str  # secondary text, and links
+    rule: str  # dividing lines
+    accent: str  # the selection, and a plot's first series
+    second: str  # the further series of a plot
     third: str
     fourth: str
     good: str
@@ -35,16 +35,39 @@ class Colours:
 
 
 LIGHT = Colours(
-    "#ffffff", "#f3f4f6", "#ffffff", "#1b2430", "#5b6675", "#d5d9e0",
-    "#1f62b8", "#c2570c", "#7a3fb0", "#0b7f7a", "#1a7f43", "#9a6700", "#c22a2a",
-)  # fmt: skip
+    paper="#ffffff",
+    panel="#f3f4f6",
+    card="#ffffff",
+    ink="#1b2430",
+    muted="#5b6675",
+    rule="#d5d9e0",
+    accent="#1f62b8",
+    second="#c2570c",
+    third="#7a3fb0",
+    fourth="#0b7f7a",
+    good="#1a7f43",
+    warning="#9a6700",
+    danger="#c22a2a",
+)
 DARK = Colours(
-    "#1b1e24", "#262a32", "#2d323c", "#e6e9ee", "#a0a9b8", "#424955",
-    "#6aaaff", "#f59e5b", "#c39bf0", "#4fd1c5", "#5ccb8a", "#e3b341", "#ff8080",
-)  # fmt: skip
+    paper="#1b1e24",
+    panel="#262a32",
+    card="#2d323c",
+    ink="#e6e9ee",
+    muted="#a0a9b8",
+    rule="#424955",
+    accent="#6aaaff",
+    second="#f59e5b",
+    third="#c39bf0",
+    fourth="#4fd1c5",
+    good="#5ccb8a",
+    warning="#e3b341",
+    danger="#ff8080",
+)
 
 
 def colours() -> Colours:
+    """Those of the palette in use."""
     return DARK if QGuiApplication.palette().window().color().lightness() < 128 else LIGHT
 
 
@@ -81,16 +104,17 @@ def apply() -> None:
     c = DARK if scheme == "Dark" or (scheme == "System" and system_is_dark) else LIGHT
     palette = QPalette(QColor(c.card), QColor(c.panel))
     role = QPalette.ColorRole
-    colours = {
-        c.ink: (role.WindowText, role.Text, role.ButtonText, role.ToolTipText),
-        c.accent: (role.Highlight, role.Link, role.Accent),
-        c.muted: (role.PlaceholderText,),
-    }
-    for colour, roles in (*colours.items(), (c.paper, (role.Base, role.HighlightedText, role.ToolTipBase))):
+    text_roles = (role.WindowText, role.Text, role.ButtonText, role.ToolTipText)
+    for colour, roles in (
+        (c.ink, text_roles),
+        (c.accent, (role.Highlight, role.Link, role.Accent)),
+        (c.muted, (role.PlaceholderText,)),
+        (c.paper, (role.Base, role.HighlightedText, role.ToolTipBase)),
+    ):
         for each in roles:
             palette.setColor(each, QColor(colour))
     palette.setColor(role.AlternateBase, c.tint(c.muted, 0.07))
-    for each in colours[c.ink]:
+    for each in text_roles:
         palette.setColor(QPalette.ColorGroup.Disabled, each, c.tint(c.muted, 0.6))
     application.setStyle("Fusion")
     application.setPalette(palette)

@@ -69,10 +69,12 @@ class VariableRow(NamedRow[Variable]):
         """What was typed stays in its place."""
         parameters = _PARAMETERS[self.kind.currentData()]
         while len(self.slots) < len(parameters):
-            self.slots.append(slot := FuzzyField("Value"))
-            self.captions.append(caption := label(tone="muted"))
+            slot = FuzzyField("Value")
+            caption = label(tone="muted")
+            self.slots.append(slot)
+            self.captions.append(caption)
             slot.line.insertWidget(0, caption)
-            self.place(slot, 2 if self.slots[1:] else 3)
+            self.place(slot, stretch=3 if len(self.slots) == 1 else 2)
         for index, (slot, caption) in enumerate(zip(self.slots, self.captions, strict=True)):
             slot.setVisible(index < len(parameters))
             parameter = parameters[min(index, len(parameters) - 1)]
@@ -84,7 +86,7 @@ class VariableRow(NamedRow[Variable]):
             caption.setText(_SHORT.get(parameter, parameter))
             slot.edit.setToolTip(plain_tooltip(_WEAR if self.kind.currentData() == "wear" else ""))
             caption.setVisible(bool(parameter))
-            slot.picture.setVisible(len(parameters) < 3 or not index)
+            slot.picture.setVisible(len(parameters) < 3 or index == 0)
         self.changed.emit()
 
     def content(self) -> Variable:
