@@ -15,13 +15,11 @@ from fuzzrel_gui.widgets.fields import form_layout, name_field
 class BlockDialog(FormDialog[Project]):
     def __init__(self, parent: QWidget, project: Project, level: Level, prefix: str, name: str) -> None:
         diagram = diagram_at(project, level)
-        self.project, self.level, self.diagram, self.old, self.node = (
-            project,
-            level,
-            diagram,
-            name,
-            diagram.blocks[name],
-        )
+        self.project = project
+        self.level = level
+        self.diagram = diagram
+        self.original_name = name
+        self.node = diagram.blocks[name]
         super().__init__(parent, "Block" if isinstance(self.node, Block) else "Junction")
         self.name = name_field(
             name, lambda new: "that name is taken" if new in diagram.blocks else block_name_fault(new)
@@ -32,6 +30,7 @@ class BlockDialog(FormDialog[Project]):
             )
             blocks = blocks_by_path(project)
             self.units = {unit: blocks[path].component for path, unit in units_by_path(blocks).items()}
+            # A block cannot mirror itself, or a subsystem that it lies in.
             others = [
                 unit for unit in self.units if unit != prefix + name and not f"{prefix}{name}/".startswith(f"{unit}/")
             ]
@@ -51,13 +50,16 @@ class BlockDialog(FormDialog[Project]):
         self.name.edit.selectAll()
 
     def _mirror_chosen(self) -> None:
-        if (unit := self.unit.currentData()) in self.units:
+        unit = self.unit.currentData()
+        if unit in self.units:
             select_option(self.component, self.units[unit])
 
     def value(self) -> Project:
         if isinstance(self.node, Block):
             node = self.node.replace(component=self.component.currentData(), unit=self.unit.currentData() or None)
-            diagram = edits.set_node(self.diagram, self.old, node)
+            diagram = edits.set_node(self.diagram, self.original_name, node)
         else:
-            diagram = edits.set_node(self.diagram, self.old, self.node.replace(needs=self.needs.value()))
-        return rename_block(with_diagram(self.project, self.level, diagram), self.level, self.old, self.name.required())
+            diagram = edits.set_node(self.diagram, self.original_name, self.node.replace(needs=self.needs.value()))
+        return rename_block(
+            with_diagram(self.project, self.level, diagram), self.level, self.original_name, self.name.required()
+        )

@@ -21,10 +21,13 @@ class CommonCauseDialog(FormDialog[Project]):
     def __init__(self, parent: QWidget, project: Project, name: str | None, selected: Collection[str] = ()) -> None:
         """With no name it makes a new group, of the selected units."""
         super().__init__(parent, "Common cause")
-        self.project, self.was, self.component_of, self.removes = project, name, units_of(project), False
+        self.project = project
+        self.original_name = name
+        self.component_of = units_of(project)
+        self.is_removed = False
         given = None if name is None else project.common_causes[name]
         self.chosen = list(given.units if given else selected)
-        self.elsewhere = {
+        self.other_cause_of = {
             unit: key for key, cause in project.common_causes.items() if key != name for unit in cause.units
         }
         taken = project.common_causes.keys() | self.component_of.keys()
@@ -45,32 +48,33 @@ class CommonCauseDialog(FormDialog[Project]):
 
     def _list_units(self) -> None:
         self.units.clear()
-        for unit in (
-            unit for unit, component in self.component_of.items() if component == self.component.currentData()
-        ):
-            item = QListWidgetItem(
-                f"{unit} (in {self.elsewhere[unit]})" if unit in self.elsewhere else unit, self.units
-            )
+        for unit, component in self.component_of.items():
+            if component != self.component.currentData():
+                continue
+            is_free = unit not in self.other_cause_of
+            item = QListWidgetItem(unit if is_free else f"{unit} (in {self.other_cause_of[unit]})", self.units)
             item.setData(Qt.ItemDataRole.UserRole, unit)
-            is_free = unit not in self.elsewhere
             item.setCheckState(Qt.CheckState.Checked if is_free and unit in self.chosen else Qt.CheckState.Unchecked)
             if not is_free:
                 item.setFlags(Qt.ItemFlag.NoItemFlags)
 
     def _remove(self) -> None:
-        self.removes = True
+        self.is_removed = True
         self.accept()
 
     def value(self) -> Project:
         causes = dict(self.project.common_causes)
-        if self.removes:
-            return self.project.replace(common_causes={key: cause for key, cause in causes.items() if key != self.was})
+        if self.is_removed:
+            return self.project.replace(
+                common_causes={key: cause for key, cause in causes.items() if key != self.original_name}
+            )
         items = map(self.units.item, range(self.units.count()))
         units = tuple(
             item.data(Qt.ItemDataRole.UserRole) for item in items if item.checkState() == Qt.CheckState.Checked
         )
-        name, beta = self.name.required(), self.beta.required()
+        name = self.name.required()
+        beta = self.beta.required()
         if len(units) < 2:
             raise InputError(self.units, "tick at least two units")
-        causes = with_key_renamed(causes, self.was or name, name)
+        causes = with_key_renamed(causes, self.original_name or name, name)
         return self.project.replace(common_causes={**causes, name: CommonCause(units=units, beta=beta)})

@@ -23,8 +23,10 @@ class FaultTreeDialog(FormDialog[Project]):
         super().__init__(parent, "Import a fault tree")
         self.definitions = cache(partial(read_files, paths))
         self.project: Project | None = None
-        self.top, self.time = combo_box("Top gate", []), number_field("Mission time (h)", DEFAULT_MISSION_TIME)
-        self.summary, self.notes = label(bold=True, wrap=True), label(wrap=True)
+        self.top = combo_box("Top gate", [])
+        self.time = number_field("Mission time (h)", DEFAULT_MISSION_TIME)
+        self.summary = label(bold=True, wrap=True)
+        self.notes = label(wrap=True)
         self.fill(column(form_layout(("Top gate", self.top), self.time), self.summary, self.notes, STRETCH), 560, 290)
         self.worker = Worker(self)
         self.worker.answered.connect(self._show)
@@ -35,13 +37,17 @@ class FaultTreeDialog(FormDialog[Project]):
         self._start()
 
     def _start(self) -> None:
-        self.project, definitions, top = None, self.definitions, self.top.currentData()
-        if self.time.fault or (time := self.time.value()) is None:
+        self.project = None
+        definitions = self.definitions
+        top = self.top.currentData()
+        time = None if self.time.fault else self.time.value()
+        if time is None:
             self.worker.cancel()
             return
 
         def work() -> Iterator[object]:
-            yield (names := [gate.name for gate in top_gates(definitions())])
+            names = [gate.name for gate in top_gates(definitions())]
+            yield names
             yield imported(definitions(), time, top or names[0])
 
         set_message(self.summary, "Reading…")

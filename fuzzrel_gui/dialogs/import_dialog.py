@@ -30,18 +30,18 @@ _ENCODINGS = {
     "cp932": "Japanese",
     "gb18030": "Chinese",
 }
-_SHOWN = 200
+_MAX_PREVIEW_ROWS = 200
 
 
-class Read(Protocol):
+class Imported(Protocol):
     @property
     def notes(self) -> list[str]: ...
 
 
-T = TypeVar("T", bound=Read)
+T = TypeVar("T", bound=Imported)
 
 
-class Kind(NamedTuple, Generic[T]):
+class ImportKind(NamedTuple, Generic[T]):
     """What a table can be read as, with the one question that its headings may leave open."""
 
     title: str
@@ -54,17 +54,29 @@ class Kind(NamedTuple, Generic[T]):
     read: Callable[[Table, Roles, str | None], T]
 
 
-LIFE_DATA = Kind(
-    "Import life data", life_table.VOCABULARY, life_table.ROLES, life_table.guess_roles,
-    "1 means", {"failed": "Failed", "running": "Still running"}, life_table.meaning_of_one, life_table.life_table,
-)  # fmt: skip
-PARTS = Kind(
-    "Import a parts list", parts_list.VOCABULARY, parts_list.ROLES, parts_list.guess_roles,
-    "The values are", parts_list.QUANTITIES, parts_list.guess_quantity, parts_list.parts_list,
-)  # fmt: skip
+LIFE_DATA = ImportKind(
+    title="Import life data",
+    vocabulary=life_table.VOCABULARY,
+    roles=life_table.ROLES,
+    guess_roles=life_table.guess_roles,
+    question="1 means",
+    answers={"failed": "Failed", "running": "Still running"},
+    guess_answer=life_table.meaning_of_one,
+    read=life_table.life_table,
+)
+PARTS = ImportKind(
+    title="Import a parts list",
+    vocabulary=parts_list.VOCABULARY,
+    roles=parts_list.ROLES,
+    guess_roles=parts_list.guess_roles,
+    question="The values are",
+    answers=parts_list.QUANTITIES,
+    guess_answer=parts_list.guess_quantity,
+    read=parts_list.parts_list,
+)
 
 
-class _Seen(NamedTuple):
+class _Preview(NamedTuple):
     table: Table
     roles: Roles
     answer: str | None
@@ -76,22 +88,24 @@ def without_flags(error: ProjectError) -> str:
 
 
 class ImportDialog(FormDialog[T]):
-    def __init__(self, parent: QWidget, kind: Kind[T], source: Path | str, extra: QComboBox | None = None) -> None:
+    def __init__(
+        self, parent: QWidget, kind: ImportKind[T], source: Path | str, extra: QComboBox | None = None
+    ) -> None:
         """`source` is a file, or pasted text."""
         super().__init__(parent, kind.title)
-        self.kind, self.sheets = kind, lru_cache(maxsize=1)(partial(_sheets, source))
+        self.kind = kind
+        self.sheets = lru_cache(maxsize=1)(partial(_sheets, source))
         self.read: T | None = None
         self.roles: Roles | None = None
-        self.sheet, self.answer = combo_box("Sheet", []), combo_box(kind.question, {"": "Choose…", **kind.answers})
+        self.sheet = combo_box("Sheet", [])
+        self.answer = combo_box(kind.question, {"": "Choose…", **kind.answers})
         self.separator = combo_box("Separator", {"": "Automatic", **{k: k.capitalize() for k in SEPARATORS}})
         self.decimal = combo_box("Decimal mark", {"": "Automatic", **{k: k.capitalize() for k in DECIMALS}})
         self.encoding = combo_box("Encoding", {"": "Automatic", **_ENCODINGS})
         self.columns = {role: combo_box(title, []) for role, title in kind.roles.items()}
-        self.table, self.summary, self.notes = (
-            TableView("The table"),
-            label(bold=True, wrap=True),
-            label(tone="muted", wrap=True),
-        )
+        self.table = TableView("The table")
+        self.summary = label(bold=True, wrap=True)
+        self.notes = label(tone="muted", wrap=True)
         reading = [self.sheet, self.separator, self.decimal, self.encoding]
         meaning = [*self.columns.values(), self.answer, *([extra] if extra else [])]
         self.fill(
@@ -107,40 +121,44 @@ class ImportDialog(FormDialog[T]):
         for role, box in self.columns.items():
             box.activated.connect(partial(self._column_chosen, role))
         self.answer.activated.connect(partial(self._start, True))
-        self._start(False)
+        self._start(keeps_roles=False)
 
     def _column_chosen(self, role: str, _: int) -> None:
         chosen = self.columns[role].currentData()
         self.roles = {r: c for r, c in (self.roles or {}).items() if r != role and str(c) != chosen}
-        self.roles |= {role: int(chosen)} if chosen else {}
+        if chosen:
+            self.roles[role] = int(chosen)
         if role == "state":
             self.answer.setCurrentIndex(0)
-        self._start(True)
+        self._start(keeps_roles=True)
 
     def _start(self, keeps_roles: bool, _: int = 0) -> None:
-        kind, self.read = self.kind, None
+        kind = self.kind
+        self.read = None
         roles, answer = (self.roles, self.answer.currentData()) if keeps_roles else (None, None)
         sheets_of = partial(
             self.sheets, self.encoding.currentData() or None, SEPARATORS.get(self.separator.currentData())
         )
-        name, decimal = self.sheet.currentData(), DECIMALS.get(self.decimal.currentData())
+        name = self.sheet.currentData()
+        decimal = DECIMALS.get(self.decimal.currentData())
 
         def work() -> Iterator[object]:
             sheets = {sheet.name: sheet for sheet in sheets_of()}
             yield list(sheets)
             table = Table(sheets.get(name) or next(iter(sheets.values())), kind.vocabulary, decimal)
             chosen = kind.guess_roles(table) if roles is None else roles
-            yield (seen := _Seen(table, chosen, answer or kind.guess_answer(table, chosen)))
-            yield kind.read(table, chosen, seen.answer)
+            preview = _Preview(table, chosen, answer or kind.guess_answer(table, chosen))
+            yield preview
+            yield kind.read(table, chosen, preview.answer)
 
         set_message(self.status, "")
         self.worker.submit(work)
 
-    def _show(self, found: list[str] | _Seen | T) -> None:
+    def _show(self, found: list[str] | _Preview | T) -> None:
         if isinstance(found, list):
             set_options(self.sheet, {name: name or "The only one" for name in found}, self.sheet.currentData())
             self.sheet.setEnabled(len(found) > 1)
-        elif isinstance(found, _Seen):
+        elif isinstance(found, _Preview):
             self._show_table(*found)
         else:
             self.read = found
@@ -148,7 +166,8 @@ class ImportDialog(FormDialog[T]):
             set_message(self.notes, " ".join(found.notes[1:]), "muted")
 
     def _show_table(self, table: Table, roles: Roles, answer: str | None) -> None:
-        self.roles, titles = roles, [head[:40] or f"Column {c + 1}" for c, head in enumerate(table.heads)]
+        self.roles = roles
+        titles = [head[:40] or f"Column {c + 1}" for c, head in enumerate(table.heads)]
         for box in (self.separator, self.encoding):
             box.setEnabled(table.sheet.separator is not None)
         for role, box in self.columns.items():
@@ -159,7 +178,8 @@ class ImportDialog(FormDialog[T]):
         self.answer.setEnabled(self.kind is not LIFE_DATA or life_table.uses_flags(table, roles))
         used = {c: f" → {self.kind.roles[role]}" for role, c in roles.items()}
         rows = [
-            [str(row.number), *(text_of(table.cell(row, c)) for c in range(len(titles)))] for row in table.rows[:_SHOWN]
+            [str(row.number), *(text_of(table.cell(row, c)) for c in range(len(titles)))]
+            for row in table.rows[:_MAX_PREVIEW_ROWS]
         ]
         self.table.show_table(tables.Table(["Row", *(title + used.get(c, "") for c, title in enumerate(titles))], rows))
 
@@ -182,7 +202,7 @@ def _sheets(source: Path | str, encoding: str | None, separator: str | None) -> 
 def _grid(boxes: list[QComboBox]) -> QGridLayout:
     grid = QGridLayout()
     grid.setVerticalSpacing(2)
-    across = 4 if len(boxes) in (4, 8) else 3 if len(boxes) == 6 else 5
+    across = {4: 4, 6: 3, 8: 4}.get(len(boxes), 5)  # so that the rows come out even
     for index, box in enumerate(boxes):
         line, place = divmod(index, across)
         box.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)

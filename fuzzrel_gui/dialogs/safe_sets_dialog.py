@@ -21,7 +21,8 @@ _HOW = (
 class SafeSetsDialog(FormDialog[tuple[Project, Diagram]]):
     def __init__(self, parent: QWidget, project: Project, diagram: Diagram, prefix: str) -> None:
         super().__init__(parent, "Build from safe sets")
-        self.project, self.prefix = project, prefix
+        self.project = project
+        self.prefix = prefix
         self.known = {name: name for name in project.components}
         self.known |= {b.unit or name: b.component for name, b in diagram.blocks.items() if isinstance(b, Block)}
         self.text = QPlainTextEdit(placeholderText="A, C\nB, D\nA, E, D\nB, E, C", tabChangesFocus=True)
@@ -35,12 +36,12 @@ class SafeSetsDialog(FormDialog[tuple[Project, Diagram]]):
 
     def _read(self) -> None:
         try:
-            sets, spare = read_sets(self.text.toPlainText())
+            sets, not_minimal = read_sets(self.text.toPlainText())
         except ValueError as error:
             set_message(self.reading, str(error), "danger")
             return
         units = list(dict.fromkeys(unit for units in sets for unit in units))
-        left_out = f" Left out as not minimal: line {listing(map(str, spare))}." if spare else ""
+        left_out = f" Left out as not minimal: line {listing(map(str, not_minimal))}." if not_minimal else ""
         set_message(
             self.reading, f"{counted(len(sets), 'set')} of {counted(len(units), 'unit')}: {listing(units)}.{left_out}"
         )
@@ -52,6 +53,5 @@ class SafeSetsDialog(FormDialog[tuple[Project, Diagram]]):
             raise InputError(self.text, str(error)) from None
         component_of = {u: self.known.get(u) or self.component.currentData() or u for units in sets for u in units}
         new = {name: Probability() for name in component_of.values() if name not in self.project.components}
-        return self.project.replace(components={**self.project.components, **new}), from_sets(
-            sets, component_of, self.prefix
-        )
+        project = self.project.replace(components={**self.project.components, **new})
+        return project, from_sets(sets, component_of, self.prefix)

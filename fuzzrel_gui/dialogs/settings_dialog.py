@@ -20,7 +20,8 @@ def _list_field(name: str, values: tuple[float, ...] | None, hint: str, blank: s
 class SettingsDialog(FormDialog[Project]):
     def __init__(self, parent: QWidget, project: Project, place: Place = ()) -> None:
         super().__init__(parent, "Project and analysis settings")
-        self.project, given = project, project.analysis
+        self.project = project
+        given = project.analysis
         self.title = Field("Title", str, project.title)
         self.notes = QPlainTextEdit(placeholderText="Assumptions and sources, for the report", tabChangesFocus=True)
         self.notes.setPlainText(project.notes)
@@ -42,10 +43,12 @@ class SettingsDialog(FormDialog[Project]):
             field.changed.connect(self._check)
         self.fill(form_layout(self.title, ("Notes", self.notes), self.unit, *self.fields.values()), 580, 560)
         self._check()
-        self.fields.get(str(place[1]) if place[1:] else "", self.title).setFocus()
+        setting = str(place[1]) if len(place) > 1 else ""
+        self.fields.get(setting, self.title).setFocus()
 
     def _analysis(self) -> Analysis:
-        given = {name: value for name, field in self.fields.items() if (value := field.value()) is not None}
+        values = {name: field.value() for name, field in self.fields.items()}
+        given = {name: value for name, value in values.items() if value is not None}
         return Analysis(**given, summary=self.project.analysis.summary)
 
     def _check(self) -> dict[str, str]:

@@ -13,7 +13,8 @@ _WHY = "Fits a three-parameter Weibull and a quadratic to the band's edges and i
 class SummaryDialog(FormDialog[Project]):
     def __init__(self, parent: QWidget, project: Project) -> None:
         super().__init__(parent, "Closed forms")
-        self.project, given = project, project.analysis.summary or Summary()
+        self.project = project
+        given = project.analysis.summary or Summary()
         options = {
             "": "The system",
             **{f"/{name}": name for name in project.components},
@@ -26,7 +27,9 @@ class SummaryDialog(FormDialog[Project]):
         self.fill(column(label(_WHY, "muted", wrap=True), fields), 460)
 
     def value(self) -> Project:
-        key, start, end = self.whose.currentData(), self.start.value() or 0.0, self.end.value()
+        key = self.whose.currentData()
+        start = self.start.value() or 0.0
+        end = self.end.value()
         if start < 0 or (end is not None and end <= start):
             raise InputError(self.end, "the times must run forwards from 0 or later")
         summary = None if key == "none" else Summary(component=key[1:] if key else None, start_time=start, end_time=end)

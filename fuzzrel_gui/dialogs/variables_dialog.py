@@ -33,8 +33,9 @@ class VariablesDialog(FormDialog[Project]):
         self.table.changed.connect(self._check)
         self.fill(column(label(f"{_WHY} {HOW_TO_TYPE}", "muted", wrap=True), self.table, grow=self.table), 860, 440)
         self._check()
-        if target := next((f for at, f in self.table.fields().items() if place and at[: len(place)] == place), None):
-            target.setFocus()
+        at_place = [field for at, field in self.table.fields().items() if at[: len(place)] == place]
+        if place and at_place:
+            at_place[0].setFocus()
         elif project.variables:
             self.table.add_blank()
 
@@ -51,7 +52,8 @@ class VariablesDialog(FormDialog[Project]):
         self.worker.submit(problems)
 
     def _mark(self, problems: list[Problem]) -> None:
-        set_message(self.status, "\n".join(map(str, mark_problems(self.table.fields(), problems, ())[:2])), "danger")
+        unplaced = mark_problems(self.table.fields(), problems, ())
+        set_message(self.status, "\n".join(map(str, unplaced[:2])), "danger")
 
     def value(self) -> Project:
         return with_variables(self.project, self.table.contents(), self.table.renamed())
