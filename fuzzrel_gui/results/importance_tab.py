@@ -16,36 +16,39 @@ from fuzzrel_gui.results.tabs import EMPTY, Tab
 from fuzzrel_gui.widgets.basic import column, combo_box, label, row, sentence
 from fuzzrel_gui.widgets.table_view import TableView
 
-_BARS = 8
-_LONGEST_NAME = 32
+_MAX_BARS = 8
+_MAX_NAME_LENGTH = 32
 
 
 def _bars(
     ranked: Sequence[tuple[str, float]], title: str, hue: Hue, text: Callable[[float], str], log: bool
 ) -> Chart | None:
-    if not (ranked := [(name, value) for name, value in ranked if value == value]):
+    ranked = [(name, value) for name, value in ranked if not np.isnan(value)]
+    if not ranked:
         return None
     top = max((value for _, value in ranked if np.isfinite(value)), default=0) or 1
     log = log and top > 30
-    marks, ticks = list[Mark](), []
+    baseline = 1 if log else 0
+    marks = list[Mark]()
+    ticks = []
     for index, (name, value) in enumerate(ranked):
         length = min(value, 1.05 * top)
         marks += [
-            Area(floats([log, length]), np.full(2, -index - 0.33), np.full(2, -index + 0.33), 0.7, hue),
+            Area(floats([baseline, length]), np.full(2, -index - 0.33), np.full(2, -index + 0.33), 0.7, hue),
             Text(length, -index, text(value)),
         ]
-        ticks.append((-index, name if len(name) <= _LONGEST_NAME else f"{name[:12]}…{name[-19:]}"))
+        ticks.append((-index, name if len(name) <= _MAX_NAME_LENGTH else f"{name[:12]}…{name[-19:]}"))
     axis = Axis(title, 1, top**1.25, True) if log else Axis(title, 0, 1.25 * top)
     return Chart(axis, Axis("", 0.4 - max(len(ranked), 3), 0.6, ticks=ticks), marks)
 
 
-def unit_bars(result: Result, measure: str = "", most: int = _BARS) -> Chart | None:
+def unit_bars(result: Result, measure: str = "", most: int = _MAX_BARS) -> Chart | None:
     measure = measure or words.leading_measure(result)
     ranked = words.ranked_units(result, measure)[:most]
     return _bars(ranked, words.IMPORTANCE[measure][0], "second", digits.number, measure in ("raw", "rrw"))
 
 
-def narrowing_bars(result: Result, most: int = _BARS) -> Chart | None:
+def narrowing_bars(result: Result, most: int = _MAX_BARS) -> Chart | None:
     return _bars(words.ranked(result.narrowing or {})[:most], "Share of the band's width", "accent", words.share, False)
 
 
@@ -78,7 +81,10 @@ class ImportanceTab(Tab):
     def heat(self) -> dict[str, float]:
         """By unit, from 0 to 1. A ratio counts by its logarithm."""
         measure = self.measure.currentData()
-        names, values = zip(*(self.result and words.ranked_units(self.result, measure)) or [("", 0)], strict=True)
+        ranked = words.ranked_units(self.result, measure) if self.result else []
+        if not ranked:
+            return {}
+        names, values = zip(*ranked, strict=True)
         with np.errstate(all="ignore"):
             sizes = np.nan_to_num(np.log(values) if measure in ("raw", "rrw") else values, posinf=np.inf)
             shares = np.clip(sizes / (sizes[np.isfinite(sizes)].max(initial=0) or 1), 0, 1)
@@ -87,11 +93,14 @@ class ImportanceTab(Tab):
     def show_results(self, results: Results | None, selected: str | None) -> None:
         if not results or results.system.importance is not None:
             self.result = results.system if results else None
-        if self.result and (leading := words.leading_measure(self.result)) != self._leading:
+        leading = words.leading_measure(self.result) if self.result else self._leading
+        if leading != self._leading:
             self._leading = leading
             with QSignalBlocker(self.measure):
                 self.measure.setCurrentIndex(self.measure.findData(leading))
-        result, measure, as_bars = self.result, self.measure.currentData(), self.form.currentData() == "bars"
+        result = self.result
+        measure = self.measure.currentData()
+        as_bars = self.form.currentData() == "bars"
         self.meaning.setText(f"{sentence(words.meaning(result, measure))}. The diagram is shaded by it.")
         for plot, table in zip(self.plots, self.tables, strict=True):
             plot.setVisible(as_bars)

@@ -23,8 +23,9 @@ class PlotView(QWidget):
         self.chart: Chart | None = None
         self.is_stale = False
         self._pointer: QPointF | None = None
-        self._picture, self._area = QPixmap(), QRectF()
-        self._pictured: tuple[object, ...] = ()
+        self._cached_pixmap = QPixmap()
+        self._area = QRectF()
+        self._cache_key: tuple[object, ...] = ()
         self.setAccessibleName(name)
         self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
         self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Expanding)
@@ -33,10 +34,12 @@ class PlotView(QWidget):
 
     @property
     def is_drawn(self) -> bool:
-        return bool(self._pictured) and self._pictured == (self.size(), self.devicePixelRatioF(), theme.colours())
+        return bool(self._cache_key) and self._cache_key == (self.size(), self.devicePixelRatioF(), theme.colours())
 
     def show_chart(self, chart: Chart | None) -> None:
-        self.chart, self.is_stale, self._pictured = chart, False, ()
+        self.chart = chart
+        self.is_stale = False
+        self._cache_key = ()
         self.update()
 
     def set_stale(self, is_stale: bool) -> None:
@@ -47,12 +50,14 @@ class PlotView(QWidget):
     @workers_paused()
     def paintEvent(self, event: QPaintEvent) -> None:
         """Charts are drawn here, so that hidden plots and superseded results cost nothing."""
-        colours, ratio = theme.colours(), self.devicePixelRatioF()
+        colours = theme.colours()
+        ratio = self.devicePixelRatioF()
         if not self.is_drawn:
-            self._picture, self._pictured = QPixmap(self.size() * ratio), (self.size(), ratio, colours)
-            self._picture.setDevicePixelRatio(ratio)
-            self._picture.fill(QColor(colours.paper))
-            with QPainter(self._picture) as painter:
+            self._cached_pixmap = QPixmap(self.size() * ratio)
+            self._cache_key = (self.size(), ratio, colours)
+            self._cached_pixmap.setDevicePixelRatio(ratio)
+            self._cached_pixmap.fill(QColor(colours.paper))
+            with QPainter(self._cached_pixmap) as painter:
                 if self.chart:
                     self._area = paint_chart(painter, QRectF(self.rect()), self.chart, colours)
                 else:
@@ -60,27 +65,29 @@ class PlotView(QWidget):
                     painter.drawText(self.rect(), Qt.AlignmentFlag.AlignCenter, self.accessibleName())
         with QPainter(self) as painter:
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-            painter.drawPixmap(0, 0, self._picture)
+            painter.drawPixmap(0, 0, self._cached_pixmap)
             if self.chart:
-                self._paint_over(painter)
+                self._paint_overlay(painter)
 
-    def _paint_over(self, painter: QPainter) -> None:
+    def _paint_overlay(self, painter: QPainter) -> None:
         if self.is_stale:
-            veil = QColor(theme.colours().paper)
-            veil.setAlphaF(0.7)
-            painter.fillRect(self.rect(), veil)
+            overlay = QColor(theme.colours().paper)
+            overlay.setAlphaF(0.7)
+            painter.fillRect(self.rect(), overlay)
         elif self._pointer is not None and (text := self.read_out(self._pointer)):
             self._paint_read_out(painter, self._pointer, text)
 
     def read_out(self, point: QPointF) -> str:
-        chart, area = self.chart, self._area
+        chart = self.chart
+        area = self._area
         if not chart or not chart.read_out or not area.contains(point):
             return ""
         x, y = (point.x() - area.left()) / area.width(), (area.bottom() - point.y()) / area.height()
         return chart.read_out(from_unit(chart.x, x), from_unit(chart.y, y))
 
     def _paint_read_out(self, painter: QPainter, point: QPointF, text: str) -> None:
-        colours, area = theme.colours(), self._area
+        colours = theme.colours()
+        area = self._area
         painter.setPen(QPen(QColor(colours.muted), 1, Qt.PenStyle.DotLine))
         painter.drawLine(QPointF(point.x(), area.top()), QPointF(point.x(), area.bottom()))
         painter.setFont(QApplication.font())

@@ -20,8 +20,8 @@ _STROKES = {
     "dot": Qt.PenStyle.DotLine,
     "dashdot": Qt.PenStyle.DashDotLine,
 }
-_TEXT = 11
-_LINE = 17
+_FONT_SIZE = 11
+_LEGEND_LINE_HEIGHT = 17
 
 
 def _pen(colour: str | QColor, width: float = 1, stroke: str = "solid") -> QPen:
@@ -29,7 +29,7 @@ def _pen(colour: str | QColor, width: float = 1, stroke: str = "solid") -> QPen:
 
 
 class _Axis(pg.AxisItem):  # type: ignore[misc]
-    dressed_as: tuple[str, Colours] | None = None
+    styled_for: tuple[str, Colours] | None = None
 
     def boundingRect(self) -> QRectF:
         """Wider than the library's, which drops the labels at the ends."""
@@ -64,7 +64,7 @@ class Plot(pg.PlotItem):  # type: ignore[misc]
         painter.translate(target.topLeft())
         painter.save()
         painter.setClipRect(self.area, Qt.ClipOperation.IntersectClip)
-        painter.strokePath(self._placed(grid), _pen(colours.tint(colours.muted, 0.14), 0.7))
+        painter.strokePath(self._to_pixels(grid), _pen(colours.tint(colours.muted, 0.14), 0.7))
         filled = set[str]()
         for mark in sorted(chart.marks, key=lambda mark: not isinstance(mark, Area)):
             if not isinstance(mark, Text):
@@ -76,27 +76,27 @@ class Plot(pg.PlotItem):  # type: ignore[misc]
                 self._paint_mark(painter, mark, chart)
         painter.restore()
         self.scene().render(painter, size, size)
-        self._paint_over(painter, chart)
+        self._paint_texts(painter, chart)
         painter.restore()
         return self.area
 
     def _lay_out(self, chart: Chart, colours: Colours, size: QRectF) -> QPainterPath:
         """Returns the grid."""
-        metrics = QFontMetricsF(theme.font(_TEXT))
+        metrics = QFontMetricsF(theme.font(_FONT_SIZE))
         top = self._lay_out_legend(chart, metrics, size.width())
-        heights = ticks(chart.y, size.height() - top - 44, metrics.height(), is_level=False)
-        left = max([metrics.horizontalAdvance(text) for _, text in heights], default=0) + (32 if chart.y.label else 10)
-        places = ticks(chart.x, size.width() - left - 20, metrics.horizontalAdvance("0"), is_level=True)
-        overhang = metrics.horizontalAdvance(places[-1][1]) / 2 if places else 0
+        y_ticks = ticks(chart.y, size.height() - top - 44, metrics.height(), is_horizontal=False)
+        left = max([metrics.horizontalAdvance(text) for _, text in y_ticks], default=0) + (32 if chart.y.label else 10)
+        x_ticks = ticks(chart.x, size.width() - left - 20, metrics.horizontalAdvance("0"), is_horizontal=True)
+        overhang = metrics.horizontalAdvance(x_ticks[-1][1]) / 2 if x_ticks else 0
         self.layout.setContentsMargins(2, top, max(14, overhang + 4), 2)
-        for side, axis, marks in (("left", chart.y, heights), ("bottom", chart.x, places)):
+        for side, axis, marks in (("left", chart.y, y_ticks), ("bottom", chart.x, x_ticks)):
             item = self.getAxis(side)
-            if item.dressed_as != (axis.label, colours):
-                item.dressed_as = axis.label, colours
-                item.setStyle(tickFont=theme.font(_TEXT), tickLength=3, hideOverlappingLabels=False)
+            if item.styled_for != (axis.label, colours):
+                item.styled_for = axis.label, colours
+                item.setStyle(tickFont=theme.font(_FONT_SIZE), tickLength=3, hideOverlappingLabels=False)
                 item.setPen(_pen(colours.muted))
                 item.setTextPen(_pen(colours.muted))
-                item.label.setFont(theme.font(_TEXT))
+                item.label.setFont(theme.font(_FONT_SIZE))
                 item.setLabel(escape(axis.label), color=colours.ink)
             item.setTicks([marks])
         self.getAxis("left").setWidth(left)
@@ -104,26 +104,30 @@ class Plot(pg.PlotItem):  # type: ignore[misc]
         self.setGeometry(size)
         self.layout.activate()
         grid = QPainterPath()
-        for y, _ in heights if chart.y.ticks is None or chart.y.label else ():
-            grid.moveTo(0, y)
-            grid.lineTo(1, y)
-        for x, _ in places:
+        lists_categories = chart.y.ticks is not None and not chart.y.label
+        if not lists_categories:
+            for y, _ in y_ticks:
+                grid.moveTo(0, y)
+                grid.lineTo(1, y)
+        for x, _ in x_ticks:
             grid.moveTo(x, 0)
             grid.lineTo(x, 1)
         return grid
 
     def _lay_out_legend(self, chart: Chart, metrics: QFontMetricsF, width: float) -> float:
-        x = 8 + (QFontMetricsF(theme.font(_TEXT, True)).horizontalAdvance(chart.title) + 18 if chart.title else 0)
-        y, self._legend = 2.0, []
+        x = 8 + (QFontMetricsF(theme.font(_FONT_SIZE, True)).horizontalAdvance(chart.title) + 18 if chart.title else 0)
+        y = 2.0
+        self._legend = []
         for mark in chart.marks:
             if not isinstance(mark, Rule | Text) and mark.label:
-                room = 38 + min(metrics.horizontalAdvance(mark.label), 220)
-                x, y = (8, y + _LINE) if x + room > width + 10 and x > 8 else (x, y)
+                entry_width = 38 + min(metrics.horizontalAdvance(mark.label), 220)
+                if x + entry_width > width + 10 and x > 8:
+                    x, y = 8, y + _LEGEND_LINE_HEIGHT
                 self._legend.append((QPointF(x, y), mark))
-                x += room
-        return y + _LINE + 5 if self._legend or chart.title else 10
+                x += entry_width
+        return y + _LEGEND_LINE_HEIGHT + 5 if self._legend or chart.title else 10
 
-    def _placed(self, path: QPainterPath) -> QPainterPath:
+    def _to_pixels(self, path: QPainterPath) -> QPainterPath:
         area = self.area
         return QTransform(area.width(), 0, 0, -area.height(), area.left(), area.bottom()).map(path)
 
@@ -132,7 +136,7 @@ class Plot(pg.PlotItem):  # type: ignore[misc]
         colour = getattr(self.colours, mark.hue)
 
         def path(x: Array, y: Array) -> QPainterPath:
-            return self._placed(pg.arrayToQPath(to_unit(chart.x, x), to_unit(chart.y, y), connect="finite"))
+            return self._to_pixels(pg.arrayToQPath(to_unit(chart.x, x), to_unit(chart.y, y), connect="finite"))
 
         if isinstance(mark, Area):
             outline = path(np.append(mark.x, mark.x[::-1]), np.append(mark.low, mark.high[::-1]))
@@ -140,30 +144,37 @@ class Plot(pg.PlotItem):  # type: ignore[misc]
         elif isinstance(mark, Line):
             painter.strokePath(path(mark.x, mark.y), _pen(colour, mark.width, mark.stroke))
         elif isinstance(mark, Dots):
-            dots, (width, height) = QPainterPath(), self.vb.size().toTuple()
+            dots = QPainterPath()
+            (width, height) = self.vb.size().toTuple()
             dots.setFillRule(Qt.FillRule.WindingFill)
             for x, y in zip(to_unit(chart.x, mark.x), to_unit(chart.y, mark.y), strict=True):
                 dots.addEllipse(QPointF(x, y), 2.6 / max(width, 1), 2.6 / max(height, 1))
-            painter.fillPath(self._placed(dots), QColor(colour))
+            painter.fillPath(self._to_pixels(dots), QColor(colour))
         else:
             at = float(to_unit(chart.x if mark.upright else chart.y, mark.at))
             rule = QPainterPath(QPointF(at, 0) if mark.upright else QPointF(0, at))
             rule.lineTo(QPointF(at, 1) if mark.upright else QPointF(1, at))
-            painter.strokePath(self._placed(rule), _pen(colour, 1.1, "dash"))
+            painter.strokePath(self._to_pixels(rule), _pen(colour, 1.1, "dash"))
 
     @property
     def area(self) -> QRectF:
         return QRectF(self.vb.mapRectToScene(self.vb.rect()))
 
-    def _paint_over(self, painter: QPainter, chart: Chart) -> None:
-        colours, area = self.colours, self.area
-        painter.setPen(QColor(colours.ink))
-        painter.setFont(theme.font(_TEXT, True))
+    def _paint_texts(self, painter: QPainter, chart: Chart) -> None:
+        painter.setPen(QColor(self.colours.ink))
+        painter.setFont(theme.font(_FONT_SIZE, True))
         painter.drawText(QPointF(8, 14), chart.title)
-        painter.setFont(theme.font(_TEXT))
+        painter.setFont(theme.font(_FONT_SIZE))
         metrics = QFontMetricsF(painter.font())
+        self._paint_legend(painter, metrics)
+        self._paint_annotations(painter, chart)
+        self._paint_rule_labels(painter, chart, metrics)
+
+    def _paint_legend(self, painter: QPainter, metrics: QFontMetricsF) -> None:
+        colours = self.colours
         for corner, mark in self._legend:
-            colour, y = getattr(colours, mark.hue), corner.y() + 8
+            colour = getattr(colours, mark.hue)
+            y = corner.y() + 8
             if isinstance(mark, Area):
                 painter.fillRect(QRectF(corner.x(), y - 5, 18, 10), colours.tint(colour, mark.depth))
             elif isinstance(mark, Line):
@@ -177,33 +188,39 @@ class Plot(pg.PlotItem):  # type: ignore[misc]
             painter.drawText(
                 corner + QPointF(23, 12), metrics.elidedText(mark.label, Qt.TextElideMode.ElideMiddle, 221)
             )
-        painter.setPen(QColor(colours.ink))
-        for words in (mark for mark in chart.marks if isinstance(mark, Text)):
-            across, up = float(to_unit(chart.x, words.x)), float(to_unit(chart.y, words.y))
+
+    def _paint_annotations(self, painter: QPainter, chart: Chart) -> None:
+        area = self.area
+        painter.setPen(QColor(self.colours.ink))
+        for annotation in (mark for mark in chart.marks if isinstance(mark, Text)):
+            across = float(to_unit(chart.x, annotation.x))
+            up = float(to_unit(chart.y, annotation.y))
             painter.drawText(
                 QPointF(area.left() + max(across, 0) * area.width() + 5, area.bottom() - up * area.height() + 4),
-                words.text,
+                annotation.text,
             )
+
+    def _paint_rule_labels(self, painter: QPainter, chart: Chart, metrics: QFontMetricsF) -> None:
+        colours = self.colours
+        area = self.area
         for rule in (mark for mark in chart.marks if isinstance(mark, Rule)):
-            share, width = (
-                float(to_unit(chart.x if rule.upright else chart.y, rule.at)),
-                metrics.horizontalAdvance(rule.text),
-            )
+            share = float(to_unit(chart.x if rule.upright else chart.y, rule.at))
+            width = metrics.horizontalAdvance(rule.text)
             if not 0 <= share <= 1:
                 continue
             x, y = area.left() + share * area.width(), area.bottom() - share * area.height()
             if rule.upright:
-                spot = QPointF(
+                position = QPointF(
                     x + 4 if x + width + 8 < area.right() else x - width - 4,
                     area.top() + 12 if rule.hue == "danger" and not chart.title else area.bottom() - 5,
                 )
             else:
-                spot = QPointF(area.right() - width - 4, y - 4 if share < 0.85 else y + 13)
-            backing = QColor(colours.paper)
-            backing.setAlphaF(0.75)
-            painter.fillRect(QRectF(spot.x() - 2, spot.y() - 10, width + 4, 13), backing)
+                position = QPointF(area.right() - width - 4, y - 4 if share < 0.85 else y + 13)
+            background = QColor(colours.paper)
+            background.setAlphaF(0.75)
+            painter.fillRect(QRectF(position.x() - 2, position.y() - 10, width + 4, 13), background)
             painter.setPen(QColor(getattr(colours, rule.hue)))
-            painter.drawText(spot, rule.text)
+            painter.drawText(position, rule.text)
 
 
 @cache

@@ -21,18 +21,26 @@ def from_unit(axis: Axis, share: float) -> float:
     return axis.low + share * (axis.high - axis.low)
 
 
-def ticks(axis: Axis, pixels: float, text_pixels: float, is_level: bool) -> list[tuple[float, str]]:
+def ticks(axis: Axis, pixels: float, text_pixels: float, is_horizontal: bool) -> list[tuple[float, str]]:
     """As many round values as fit. `text_pixels` is the size of one character along the axis."""
-    found = list(axis.ticks or ())
-    for most in range(10, 1, -1) if axis.ticks is None else ():
-        fewer = _decades(axis, most) if axis.log and axis.high > 20 * axis.low else _steps(axis, most)
-        if len(fewer) < 2 and found:
-            break
+    labelled = _round_ticks(axis, pixels, text_pixels, is_horizontal) if axis.ticks is None else axis.ticks
+    return [(float(to_unit(axis, x)), text) for x, text in labelled]
+
+
+def _round_ticks(axis: Axis, pixels: float, text_pixels: float, is_horizontal: bool) -> list[tuple[float, str]]:
+    """Tries ever fewer ticks, until their labels have room."""
+    by_decades = axis.log and axis.high > 20 * axis.low
+    found: list[tuple[float, str]] = []
+    for most in range(10, 1, -1):
+        fewer = _decades(axis, most) if by_decades else _steps(axis, most)
+        if len(fewer) < 2:
+            return found or fewer
         found = fewer
-        needed = text_pixels * (max((len(text) for _, text in found), default=0) + 3 if is_level else 2.2)
-        if len(found) < 2 or pixels * np.diff(to_unit(axis, floats([x for x, _ in found]))).min() >= needed:
+        label_characters = max(len(text) for _, text in found) + 3 if is_horizontal else 2.2
+        spacing = pixels * np.diff(to_unit(axis, floats([x for x, _ in found]))).min()
+        if spacing >= text_pixels * label_characters:
             break
-    return [(float(to_unit(axis, x)), text) for x, text in found]
+    return found
 
 
 def _decades(axis: Axis, most: int) -> list[tuple[float, str]]:

@@ -97,13 +97,15 @@ class CurveTab(Tab):
             return
         system = results.system
         wanted = [key for key, box in self.overlays.items() if box.isChecked()]
-        lines, fits = charts.measure_lines(system, wanted, self.is_log), results.summaries
+        lines = charts.measure_lines(system, wanted, self.is_log)
+        fits = results.summaries
         self.overlays["generalized"].setVisible(any(result.method for result in results.components.values()))
         self.overlays["fit"].setVisible(bool(results.project.analysis.summary))
         if fits and "fit" in wanted:
             lines += [line._replace(y=1 - line.y) if self.is_log else line for line in summary_lines(fits, "weibull")]
             selected = fits.component if selected is None else selected
-        others, target = list(self._others(results, selected)), results.project.analysis.target_reliability
+        others = list(self._others(results, selected))
+        target = results.project.analysis.target_reliability
         # Later stages mostly add what this page does not show, and a chart takes a frame to build.
         mission = wording.at_mission(results), results.project.analysis.mission_time
         shown = (system.curves, self.is_log, target, results.project.time_unit, mission)
@@ -113,12 +115,15 @@ class CurveTab(Tab):
         if self._is_new(self.at_mission, *shown):
             self.at_mission.show_chart(charts.mission_membership(results, system, self.is_log))
         if system.mean_life and self._is_new(self.life, system.mean_life, results.project.time_unit):
-            self.life.show_chart(chart := charts.mttf_membership(results, system))
+            chart = charts.mttf_membership(results, system)
+            self.life.show_chart(chart)
             self.life.setVisible(bool(chart))
 
     def _is_new(self, plot: PlotView, *shown: object) -> bool:
-        was, self._shown[plot] = self._shown.get(plot), shown
-        return was != shown
+        """Whether these inputs differ from those that the plot was last drawn from."""
+        previous = self._shown.get(plot)
+        self._shown[plot] = shown
+        return previous != shown
 
     def set_stale(self, is_stale: bool) -> None:
         super().set_stale(is_stale)
@@ -133,7 +138,8 @@ class TableTab(Tab):
         super().__init__()
         self.kind = combo_box("Rows", {"cuts": "By level α, at the mission time", "times": "By time"})
         self.whose = combo_box("Results of", {"system": "The system", "selected": "The selected block"})
-        self.caption, self.table = label("", "muted"), TableView("Results")
+        self.caption = label("", "muted")
+        self.table = TableView("Results")
         for box in (self.kind, self.whose):
             box.currentIndexChanged.connect(self.changed)
         controls = row(self.whose, self.kind, self.caption, grow=self.caption)

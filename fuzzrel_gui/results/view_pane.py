@@ -20,7 +20,9 @@ class ViewPane(QWidget):
         self.list.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToContents)
         self.list.setMaximumWidth(340 if is_wide else 2000)
         self.list.activated.connect(lambda: self.want(self.list.currentData()))
-        self.text, self.plot, self.table = label("", "muted", wrap=True), PlotView(name), TableView(name)
+        self.text = label("", "muted", wrap=True)
+        self.plot = PlotView(name)
+        self.table = TableView(name)
         self.text.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
         self.parts = QSplitter(
             Qt.Orientation.Horizontal if is_wide else Qt.Orientation.Vertical, childrenCollapsible=False
