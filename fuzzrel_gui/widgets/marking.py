@@ -13,7 +13,7 @@ class Markable(Protocol):
 
 
 def mark_problems(fields: Mapping[Place, Markable], problems: Sequence[Problem], inside: Place) -> list[Problem]:
-    """Shows each problem at its field, and returns those that have none. The fields' places are relative to `inside`."""
+    """Shows each problem at its field, and returns those that have none. Field places are relative to `inside`."""
     causes: dict[Place, str] = {}
     unplaced = []
     for problem in problems:
