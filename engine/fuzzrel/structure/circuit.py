@@ -4,9 +4,12 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 NEVER, ALWAYS = 0, 1
+"""The nodes for the constants false and true."""
 
 
 class Gate(NamedTuple):
+    """A k-out-of-n gate with k = `needs`. It is an OR gate for k = 1, and an AND gate for k = n."""
+
     needs: int
     inputs: tuple[int, ...]
 
@@ -28,7 +31,8 @@ class Circuit:
 
     def all_of(self, *inputs: int) -> int:
         if len(inputs) == 2 and ALWAYS in inputs:
-            return inputs[inputs[0] == ALWAYS]
+            first, second = inputs
+            return second if first == ALWAYS else first
         if NEVER in inputs:
             return NEVER
         distinct = tuple(dict.fromkeys([node for node in inputs if node != ALWAYS]))
@@ -46,12 +50,16 @@ class Circuit:
         """An input given twice counts twice, as two links from one unit do."""
         given = list(inputs)
         needs -= given.count(ALWAYS)
-        open_ = tuple(node for node in given if node > ALWAYS)
-        if not 0 < needs <= len(open_):
-            return ALWAYS if needs <= 0 else NEVER
+        undecided = tuple(node for node in given if node > ALWAYS)
+        if needs <= 0:
+            return ALWAYS
+        if needs > len(undecided):
+            return NEVER
         if needs == 1:
-            return self.any_of(*open_)
-        return self.all_of(*open_) if needs == len(open_) else self._gate(needs, open_)
+            return self.any_of(*undecided)
+        if needs == len(undecided):
+            return self.all_of(*undecided)
+        return self._gate(needs, undecided)
 
     def _gate(self, needs: int, inputs: tuple[int, ...]) -> int:
         if len(inputs) == 1:

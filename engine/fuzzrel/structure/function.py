@@ -1,29 +1,34 @@
-"""The structure function: whether the system works, given which events hold."""
+"""The structure function, which says whether the system works given which events hold, and its probability."""
 
 import operator
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import partial
 from typing import NamedTuple, TypeVar
 
 from fuzzrel.core.arrays import Array, floats
 from fuzzrel.structure.bdd import Bdd, Pair
 from fuzzrel.structure.building import build_bdd
-from fuzzrel.structure.circuit import ALWAYS, Circuit, Gate
-from fuzzrel.structure.modules import bottom_up, modularise
+from fuzzrel.structure.circuit import ALWAYS, NEVER, Circuit, Gate
+from fuzzrel.structure.modules import modularise, post_order
 
 T = TypeVar("T")
 
 
 class Module(NamedTuple):
-    """A decision diagram, and the event or earlier module at each level that it tests."""
+    """A decision diagram, and the event or earlier module that each of its variables stands for."""
 
     bdd: Bdd
     inputs: dict[int, int]
 
+    def by_variable(self, of_node: Callable[[int], T]) -> Callable[[int], T]:
+        return lambda variable: of_node(self.inputs[variable])
+
 
 class Sensitivity(NamedTuple):
-    """The system's Q with a unit failed and with it perfect, and their difference, each in its own right."""
+    """The system's Q with a unit failed and with it perfect, and their difference (Birnbaum's importance).
+
+    The difference is computed directly, since subtracting the other two could lose all its digits.
+    """
 
     failed: float
     perfect: float
@@ -36,86 +41,99 @@ class Structure:
 
     events: dict[int, str]
     modules: dict[int, Module]
+    """By circuit node, each after the modules that are its inputs."""
     root: int
 
     def probability(
-        self, of_event: Callable[[str], Pair], kept: dict[int, tuple[list[Pair], Pair]] | None = None
+        self, of_event: Callable[[str], Pair], cache: dict[int, tuple[list[Pair], Pair]] | None = None
     ) -> Pair:
-        """With `kept`, a module whose inputs are the very same as last time is not worked out again."""
-        if self.root <= ALWAYS:
+        """The system's R and Q, in the broadcast shape of the events' arrays, or (1, 1) if they are constant.
+
+        `cache` holds each module's last inputs and result. A module with the very same inputs is not evaluated again.
+        """
+        if self.root in (NEVER, ALWAYS):
             return floats([[self.root]]), floats([[1 - self.root]])
-        done: dict[int, Pair] = {}
+        results: dict[int, Pair] = {}
 
         def take(node: int) -> Pair:
-            return done.pop(node) if node in self.modules else of_event(self.events[node])
+            return results.pop(node) if node in self.modules else of_event(self.events[node])
 
-        for node, (bdd, inputs) in self.modules.items():
-            if kept is None:
-                done[node] = bdd.probability(partial(_input, take, inputs))
+        for node, module in self.modules.items():
+            if cache is None:
+                results[node] = module.bdd.probability(module.by_variable(take))
                 continue
-            given = list(map(take, inputs.values()))
-            if node not in kept or not all(map(operator.is_, given, kept[node][0])):
-                kept[node] = given, bdd.probability(dict(zip(inputs, given, strict=True)).__getitem__)
-            done[node] = kept[node][1]
+            inputs = [take(child) for child in module.inputs.values()]
+            is_unchanged = node in cache and all(map(operator.is_, inputs, cache[node][0]))
+            if not is_unchanged:
+                pair_of = dict(zip(module.inputs, inputs, strict=True))
+                cache[node] = inputs, module.bdd.probability(pair_of.__getitem__)
+            results[node] = cache[node][1]
         return take(self.root)
 
     def reliability(self, of_event: Callable[[str], Array]) -> Array:
-        """R alone, in less than half the time."""
-        if self.root <= ALWAYS:
+        """R alone, in less than half the time that `probability` takes."""
+        if self.root in (NEVER, ALWAYS):
             return floats([[self.root]])
-        done: dict[int, Array] = {}
+        results: dict[int, Array] = {}
 
         def take(node: int) -> Array:
-            return done.pop(node) if node in self.modules else of_event(self.events[node])
+            return results.pop(node) if node in self.modules else of_event(self.events[node])
 
-        for node, (bdd, inputs) in self.modules.items():
-            done[node] = bdd.reliability(partial(_input, take, inputs))
+        for node, module in self.modules.items():
+            results[node] = module.bdd.reliability(module.by_variable(take))
         return take(self.root)
 
     def sensitivities(self, of_event: Callable[[str], Pair]) -> dict[str, Sensitivity]:
-        """From the root down: a module's own effect, and what each of its inputs does to the module."""
-        known = {node: of_event(name) for node, name in self.events.items()}
-        for node, (bdd, inputs) in self.modules.items():
-            known[node] = bdd.probability(partial(_input, known.__getitem__, inputs))
-        found = {self.root: Sensitivity(1, 0, 1)}
-        for node, (bdd, inputs) in reversed(self.modules.items()):
-            failed, perfect, difference = found[node]
-            forced = bdd.forced(
-                {level: (known[below][0].item(), known[below][1].item()) for level, below in inputs.items()}
-            )
-            for level, (r1, q1, r0, q0, own) in forced.items():
-                found[inputs[level]] = Sensitivity(
-                    q1 * failed + r1 * perfect, q0 * failed + r0 * perfect, own * difference
+        """By event, each of whose arrays holds one number. From the root down, for an input x of a module M:
+
+        Q(system | x) = Q(M | x) · Q(system | M failed) + R(M | x) · Q(system | M perfect),
+        and Birnbaum's importance follows the chain rule: I(x in system) = I(x in M) · I(M in system).
+        """
+        pair_of = {node: of_event(name) for node, name in self.events.items()}
+        for node, module in self.modules.items():
+            pair_of[node] = module.bdd.probability(module.by_variable(pair_of.__getitem__))
+        found = {self.root: Sensitivity(failed=1, perfect=0, difference=1)}
+        for node, module in reversed(self.modules.items()):
+            outer = found[node]
+            inputs = {}
+            for variable, child in module.inputs.items():
+                r, q = pair_of[child]
+                inputs[variable] = r.item(), q.item()
+            for variable, inner in module.bdd.conditionals(inputs).items():
+                found[module.inputs[variable]] = Sensitivity(
+                    failed=inner.q_if_failed * outer.failed + inner.r_if_failed * outer.perfect,
+                    perfect=inner.q_if_working * outer.failed + inner.r_if_working * outer.perfect,
+                    difference=inner.birnbaum * outer.difference,
                 )
         return {name: found[node] for node, name in self.events.items()}
 
 
-def _input(of_node: Callable[[int], T], inputs: dict[int, int], level: int) -> T:
-    return of_node(inputs[level])
-
-
 def structure(circuit: Circuit, root: int) -> Structure:
-    gates, heads = modularise(circuit.gates, root)
+    """Splits the circuit below `root` into modules, and builds the decision diagram of each."""
+    gates, module_roots = modularise(circuit.gates, root)
     names = {node: name for name, node in circuit.events.items()}
     events: dict[int, str] = {}
     modules: dict[int, Module] = {}
-    pending = [root] if root > ALWAYS else []
+    pending = [] if root in (NEVER, ALWAYS) else [root]
     while pending:
         node = pending.pop()
         if node in names:
             events[node] = names[node]
         else:
-            modules[node] = _module(gates, node, heads)
+            modules[node] = _module(gates, node, module_roots)
             pending += modules[node].inputs.values()
     return Structure(events, dict(reversed(modules.items())), root)
 
 
-def _module(gates: dict[int, Gate], head: int, heads: set[int]) -> Module:
+def _module(gates: dict[int, Gate], root: int, module_roots: set[int]) -> Module:
     """Nodes are renumbered from 0, so that modules of the same shape are built once."""
-    nodes = list(bottom_up(gates, head, heads))
-    inner = [node for node in nodes if node == head or (node in gates and node not in heads)]
-    inputs = sorted(set(nodes) - set(inner))
-    local = {node: i for i, node in enumerate(inputs + inner)}
-    shape = tuple(Gate(gates[node].needs, tuple([local[below] for below in gates[node].inputs])) for node in inner)
-    bdd, order = build_bdd(len(inputs), shape)
-    return Module(bdd, {level: inputs[order[level]] for level, _, _ in bdd.levels})
+    nodes = list(post_order(gates, root, module_roots))
+    own_gates = [node for node in nodes if node == root or (node in gates and node not in module_roots)]
+    inputs = sorted(set(nodes) - set(own_gates))
+    new_number = {node: i for i, node in enumerate(inputs + own_gates)}
+    renumbered = []
+    for node in own_gates:
+        needs, children = gates[node]
+        renumbered.append(Gate(needs, tuple([new_number[child] for child in children])))
+    bdd, order = build_bdd(len(inputs), tuple(renumbered))
+    return Module(bdd, {variable: inputs[order[variable]] for variable, _, _ in bdd.levels})

@@ -2,112 +2,137 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Container, Iterator, Mapping
+from typing import Literal
 
 from fuzzrel.structure.circuit import Gate
 
 
-def bottom_up(gates: Mapping[int, Gate], root: int, stop: Container[int] = ()) -> Iterator[int]:
-    """Each node below and with `root` once, inputs before their gate, not looking inside those in `stop`."""
+def post_order(gates: Mapping[int, Gate], root: int, leaves: Container[int] = ()) -> Iterator[int]:
+    """Depth first from `root`: each node once, and a gate after its inputs. Gates in `leaves` are not entered."""
+    # This runs for every module, and copying the gates into a networkx graph would cost more than the search.
     seen = {root}
     stack = [(root, iter(gates[root].inputs if root in gates else ()))]
     while stack:
-        for node in stack[-1][1]:
+        gate, unvisited = stack[-1]
+        for node in unvisited:
             if node not in seen:
                 seen.add(node)
-                if node in gates and node not in stop:
+                if node in gates and node not in leaves:
                     stack.append((node, iter(gates[node].inputs)))
                     break
                 yield node
         else:
-            yield stack.pop()[0]
+            stack.pop()
+            yield gate
 
 
 def modularise(gates: Mapping[int, Gate], root: int) -> tuple[dict[int, Gate], set[int]]:
-    """An equivalent circuit with the same root, and the gates in it that head a module."""
+    """An equivalent circuit with the same root, and the gates in it that are the root of a module."""
     merged = coalesced(gates, root)
-    heads = _heads(merged, root)
-    _bundle_twins(merged, heads, max(gates, default=0) + 1)
-    return merged, heads
+    module_roots = _module_roots(merged, root)
+    _factor_common_inputs(merged, module_roots, max(gates, default=0) + 1)
+    return merged, module_roots
 
 
-def _kind(gate: Gate) -> str:
-    return "any" if gate.needs == 1 else "all" if gate.needs == len(gate.inputs) else "vote"
+def _kind(gate: Gate) -> Literal["or", "and", "k out of n"]:
+    if gate.needs == 1:
+        return "or"
+    return "and" if gate.needs == len(gate.inputs) else "k out of n"
 
 
-def _like(gate: Gate, inputs: tuple[int, ...]) -> Gate:
+def _with_inputs(gate: Gate, inputs: tuple[int, ...]) -> Gate:
+    """An OR gate for an OR gate, and an AND gate for an AND gate."""
     return Gate(1 if gate.needs == 1 else len(inputs), inputs)
 
 
 def coalesced(gates: Mapping[int, Gate], root: int) -> dict[int, Gate]:
-    """Folds each gate into its only user, if both are of the kind "all" or both of the kind "any"."""
-    kinds = {node: _kind(gates[node]) for node in bottom_up(gates, root) if node in gates}
-    uses = Counter(node for user in kinds for node in gates[user].inputs)
+    """Merges each gate into its only parent, if both are AND gates or both are OR gates."""
+    kinds = {node: _kind(gates[node]) for node in post_order(gates, root) if node in gates}
+    uses = Counter(node for parent in kinds for node in gates[parent].inputs)
     merged: dict[int, Gate] = {}
     pending = [root] if root in gates else []
     while pending:
-        user = pending.pop()
-        if user in merged:
+        parent = pending.pop()
+        if parent in merged:
             continue
-        gate, kind = gates[user], kinds[user]
-        if kind != "vote":
-            inputs, ahead = {}, list(reversed(gate.inputs))
-            while ahead:
-                node = ahead.pop()
+        gate = gates[parent]
+        kind = kinds[parent]
+        if kind != "k out of n":
+            inputs: dict[int, None] = {}
+            stack = list(reversed(gate.inputs))
+            while stack:
+                node = stack.pop()
                 if kinds.get(node) == kind and uses[node] == 1:
-                    ahead += reversed(gates[node].inputs)
+                    stack += reversed(gates[node].inputs)
                 else:
-                    inputs[node] = True
-            gate = _like(gate, tuple(inputs))
-        merged[user] = gate
+                    inputs[node] = None
+            gate = _with_inputs(gate, tuple(inputs))
+        merged[parent] = gate
         pending += [node for node in gate.inputs if node in gates]
     return merged
 
 
-def _heads(gates: Mapping[int, Gate], root: int) -> set[int]:
-    """Dutuit and Rauzy's test: a gate heads a module if all below it is visited only during its own first visit."""
-    first, last, left = {root: 0}, {}, {}
+def _module_roots(gates: Mapping[int, Gate], root: int) -> set[int]:
+    """Dutuit and Rauzy's linear-time test, which times the visits of a depth-first search.
+
+    A gate is the root of a module if all its descendants are visited only between entering and leaving it.
+    """
+    first_visit = {root: 0}
+    last_visit = {}
+    exit_time = {}
     clock = 0
     stack = [(root, iter(gates[root].inputs))] if root in gates else []
     while stack:
-        for node in stack[-1][1]:
+        gate, unvisited = stack[-1]
+        for node in unvisited:
             clock += 1
-            last[node] = clock
-            if first.setdefault(node, clock) == clock and node in gates:
-                stack.append((node, iter(gates[node].inputs)))
-                break
+            last_visit[node] = clock
+            if node not in first_visit:
+                first_visit[node] = clock
+                if node in gates:
+                    stack.append((node, iter(gates[node].inputs)))
+                    break
         else:
             clock += 1
-            left[stack.pop()[0]] = clock
-    heads = set()
-    for node, end in left.items():
-        inputs = gates[node].inputs
-        earliest, latest = min(map(first.__getitem__, inputs)), max(map(last.__getitem__, inputs))
-        if earliest > first[node] and latest < end:
-            heads.add(node)
-        first[node], last[node] = min(first[node], earliest), max(last.get(node, 0), latest)
-    return heads
+            exit_time[gate] = clock
+            stack.pop()
+    module_roots = set()
+    for gate, left_at in exit_time.items():
+        inputs = gates[gate].inputs
+        earliest = min(map(first_visit.__getitem__, inputs))
+        latest = max(map(last_visit.__getitem__, inputs))
+        if earliest > first_visit[gate] and latest < left_at:
+            module_roots.add(gate)
+        # From here on, the gate's times cover its descendants too.
+        first_visit[gate] = min(first_visit[gate], earliest)
+        last_visit[gate] = max(last_visit.get(gate, 0), latest)
+    return module_roots
 
 
-def _bundle_twins(gates: dict[int, Gate], heads: set[int], fresh: int) -> None:
-    """Events and modules that always stand together, in gates of one kind, become one more module."""
-    users: dict[int, list[int]] = defaultdict(list)
-    for user, gate in gates.items():
+def _factor_common_inputs(gates: dict[int, Gate], module_roots: set[int], next_number: int) -> None:
+    """Events and modules that always occur together, in gates of one kind, become one more module."""
+    parents_of: dict[int, list[int]] = defaultdict(list)
+    for parent, gate in gates.items():
         for node in gate.inputs:
-            if node in heads or node not in gates:
-                users[node].append(user)
-    twins: dict[tuple[int, ...], list[int]] = defaultdict(list)
-    for node, its_users in users.items():
-        twins[tuple(its_users)].append(node)
-    bundle_of: dict[int, int] = {}
+            if node in module_roots or node not in gates:
+                parents_of[node].append(parent)
+    with_same_parents: dict[tuple[int, ...], list[int]] = defaultdict(list)
+    for node, its_parents in parents_of.items():
+        with_same_parents[tuple(its_parents)].append(node)
+    factor_of: dict[int, int] = {}
     changed: set[int] = set()
-    for shared, nodes in twins.items():
-        if len(nodes) < 2 or (len(shared) == 1 and len(nodes) == len(gates[shared[0]].inputs)):
+    for parents, nodes in with_same_parents.items():
+        first_parent = gates[parents[0]]
+        is_whole_gate = len(parents) == 1 and len(nodes) == len(first_parent.inputs)
+        if len(nodes) < 2 or is_whole_gate:
             continue
-        if {_kind(gates[user]) for user in shared} in ({"all"}, {"any"}):
-            gates[fresh] = _like(gates[shared[0]], tuple(nodes))
-            heads.add(fresh)
-            bundle_of.update(dict.fromkeys(nodes, fresh))
-            changed.update(shared)
-            fresh += 1
-    for user in changed:
-        gates[user] = _like(gates[user], tuple(dict.fromkeys(bundle_of.get(n, n) for n in gates[user].inputs)))
+        kinds = {_kind(gates[parent]) for parent in parents}
+        if kinds in ({"and"}, {"or"}):
+            gates[next_number] = _with_inputs(first_parent, tuple(nodes))
+            module_roots.add(next_number)
+            factor_of.update(dict.fromkeys(nodes, next_number))
+            changed.update(parents)
+            next_number += 1
+    for parent in changed:
+        inputs = [factor_of.get(node, node) for node in gates[parent].inputs]
+        gates[parent] = _with_inputs(gates[parent], tuple(dict.fromkeys(inputs)))

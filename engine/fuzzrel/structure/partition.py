@@ -1,4 +1,7 @@
-"""Parts a circuit into the groups that some chosen events decide alone, and an exact structure for the rest."""
+"""Partitions a circuit into groups, which depend on some chosen events alone, and an exact structure for the rest.
+
+The groups can then be sampled together, while everything else is still solved exactly.
+"""
 
 from collections.abc import Callable, Container, Mapping, Sequence
 from dataclasses import dataclass
@@ -8,59 +11,78 @@ from fuzzrel.core.arrays import floats
 from fuzzrel.structure.bdd import Pair
 from fuzzrel.structure.circuit import Circuit, Gate
 from fuzzrel.structure.function import Structure, structure
-from fuzzrel.structure.modules import bottom_up, coalesced
+from fuzzrel.structure.modules import coalesced, post_order
 
 T = TypeVar("T")
 
 
 @dataclass(frozen=True, eq=False)
 class Partition:
-    """In `rest`, group i is the event named "/i", which no unit can be called."""
-
     chosen: Mapping[int, str]
     gates: Mapping[int, Gate]
+    """The gates over chosen events alone, each after its inputs."""
     groups: Sequence[int]
+    """The chosen events, and the gates over them, that are inputs of `rest`."""
     rest: Structure
 
     def values(self, by_event: Mapping[str, T], kth_largest: Callable[[int, list[T]], T]) -> list[T]:
         """Each group's life, margin or degree: a gate that needs k inputs has the k-th largest of theirs."""
-        found = {node: by_event[name] for node, name in self.chosen.items()}
+        value_of = {node: by_event[name] for node, name in self.chosen.items()}
         for node, (needs, inputs) in self.gates.items():
-            found[node] = kth_largest(needs, [found[below] for below in inputs])
-        return [found[node] for node in self.groups]
+            value_of[node] = kth_largest(needs, [value_of[child] for child in inputs])
+        return [value_of[node] for node in self.groups]
 
     def probability(self, groups: Sequence[Pair], others: Mapping[str, Pair]) -> Pair:
-        """An event that `others` lacks cannot affect the system, though the parted circuit may not show it."""
-        known, idle = {**others, **{f"/{i}": group for i, group in enumerate(groups)}}, (floats([1]), floats([0]))
-        return self.rest.probability(lambda name: known.get(name, idle))
+        """The system's R and Q, given those of the groups and of the other events, in their broadcast shape.
+
+        An event that `others` lacks is irrelevant to the system, though `rest` may not show it, and counts as perfect.
+        """
+        pair_of = dict(others)
+        for index, pair in enumerate(groups):
+            pair_of[_group_event(index)] = pair
+        perfect = floats([1]), floats([0])
+        return self.rest.probability(lambda name: pair_of.get(name, perfect))
+
+
+def _group_event(index: int) -> str:
+    """No unit's path starts with a slash."""
+    return f"/{index}"
 
 
 def partitioned(circuit: Circuit, root: int, chosen: Container[str]) -> Partition:
     gates = coalesced(circuit.gates, root)
     names = {node: name for name, node in circuit.events.items()}
-    events: dict[int, str] = {}
-    inner: dict[int, Gate] = {}
-    groups: dict[int, int] = {}
-    outer, moved = Circuit(), dict[int, int]()
+    chosen_events: dict[int, str] = {}
+    chosen_gates: dict[int, Gate] = {}
+    group_index: dict[int, int] = {}
+    rest = Circuit()
+    in_rest: dict[int, int] = {}
 
-    def outside(node: int) -> int:
-        return moved[node] if node in moved else outer.event(f"/{groups.setdefault(node, len(groups))}")
+    def node_in_rest(node: int) -> int:
+        if node in in_rest:
+            return in_rest[node]
+        index = group_index.setdefault(node, len(group_index))
+        return rest.event(_group_event(index))
 
-    for node in bottom_up(gates, root):
+    for node in post_order(gates, root):
         if node in names:
             if names[node] in chosen:
-                events[node] = names[node]
+                chosen_events[node] = names[node]
             else:
-                moved[node] = outer.event(names[node])
+                in_rest[node] = rest.event(names[node])
             continue
         needs, inputs = gates[node]
-        own, others = [i for i in inputs if i not in moved], [i for i in inputs if i in moved]
-        if not others:
-            inner[node] = gates[node]
+        chosen_inputs = [child for child in inputs if child not in in_rest]
+        other_inputs = [child for child in inputs if child in in_rest]
+        if not other_inputs:
+            chosen_gates[node] = gates[node]
             continue
-        if len(own) > 1 and needs in (1, len(inputs)):
-            inner[-node] = Gate(1 if needs == 1 else len(own), tuple(own))
-            inputs, needs = (*others, -node), min(needs, len(others) + 1)
-        moved[node] = outer.at_least(needs, map(outside, inputs))
-    top = outside(root)
-    return Partition(events, inner, list(groups), structure(outer, top))
+        if len(chosen_inputs) > 1 and needs in (1, len(inputs)):
+            # The chosen inputs of an AND or OR gate make one group, under a number that no node has.
+            group = -node
+            chosen_gates[group] = Gate(1 if needs == 1 else len(chosen_inputs), tuple(chosen_inputs))
+            inputs = (*other_inputs, group)
+            needs = min(needs, len(inputs))
+        in_rest[node] = rest.at_least(needs, map(node_in_rest, inputs))
+    rest_root = node_in_rest(root)
+    return Partition(chosen_events, chosen_gates, list(group_index), structure(rest, rest_root))

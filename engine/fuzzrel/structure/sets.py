@@ -1,4 +1,4 @@
-"""Minimal safe sets and minimal cut sets: counted exactly, and the smallest listed."""
+"""Minimal safe sets (also called minimal path sets) and minimal cut sets: counts them all, and lists the smallest."""
 
 from bisect import insort
 from dataclasses import dataclass
@@ -6,18 +6,17 @@ from functools import cache, partial
 from itertools import count
 from typing import TypeAlias
 
-from oxidd.util import DDMemoryError
-from oxidd.zbdd import ZBDDManager
-
 from fuzzrel.core.job import checkpoint
-from fuzzrel.structure.bdd import Bdd, export
-from fuzzrel.structure.circuit import ALWAYS
+from fuzzrel.structure.circuit import ALWAYS, NEVER
+from fuzzrel.structure.decision_diagrams import minimal_solutions
 from fuzzrel.structure.function import Structure
-from fuzzrel.structure.limits import MAX_NODES, too_hard
 
 MAX_LISTED = 1000
 
-_ToDo: TypeAlias = "tuple[int, _ToDo] | None"
+_NO_SET, _EMPTY_SET = 0, 1
+
+_Stack: TypeAlias = "tuple[int, _Stack] | None"
+"""A linked list of the nodes still to expand, so that many stacks can share one tail."""
 
 
 @dataclass(frozen=True)
@@ -29,85 +28,81 @@ class MinimalSets:
 
 def minimal_sets(structure: Structure, *, safe: bool, most: int = MAX_LISTED) -> MinimalSets:
     """The smallest sets of units whose working keeps the system up (`safe`), or whose failure brings it down."""
-    if structure.root <= ALWAYS:
-        return MinimalSets(1, ((),)) if (structure.root == ALWAYS) == safe else MinimalSets(0, ())
-    family = _Family(sorted(structure.events.values()))
-    node_of = {event: family.single[name] for event, name in structure.events.items()}
-    minimal = cache(partial(_minimal, safe=safe))
-    for head, (bdd, inputs) in structure.modules.items():
-        local = [0, 1]
-        for level, high, low in minimal(bdd).nodes():
-            local.append(family.add(node_of[inputs[level]], local[high], local[low]))
-        node_of[head] = local[-1]
-    root = node_of[structure.root]
-    return MinimalSets(family.counts[root], family.smallest(root, most))
+    if structure.root in (NEVER, ALWAYS):
+        empty_set_suffices = structure.root == (ALWAYS if safe else NEVER)
+        return MinimalSets(1, ((),)) if empty_set_suffices else MinimalSets(0, ())
+    families = _SetFamilies(sorted(structure.events.values()))
+    family_of = {event: families.singleton[name] for event, name in structure.events.items()}
+    zbdd_of = cache(partial(minimal_solutions, safe=safe))
+    for module, (bdd, inputs) in structure.modules.items():
+        family_of_node = [_NO_SET, _EMPTY_SET]
+        for variable, high, low in zbdd_of(bdd).nodes():
+            family = families.add(family_of[inputs[variable]], family_of_node[high], family_of_node[low])
+            family_of_node.append(family)
+        family_of[module] = family_of_node[-1]
+    root = family_of[structure.root]
+    return MinimalSets(families.counts[root], families.smallest(root, most))
 
 
-def _minimal(bdd: Bdd, safe: bool) -> Bdd:
-    """Zero-suppressed diagram of the minimal solutions of a monotone f: M(f) = M(f₀) ∪ x · (M(f₁) − M(f₀))."""
-    size = bdd.levels[0][0] + 1
-    manager = ZBDDManager(MAX_NODES, 1 << (18 if len(bdd) > 1000 else 10), 1)
-    manager.add_vars(size)
-    none, empty_set = manager.empty(), manager.base()
-    singles = [manager.singleton(level) for level in range(size)]
-    sets = [none, empty_set] if safe else [empty_set, none]
-    try:
-        for level, high, low in bdd.nodes():
-            with_it, without = (sets[high], sets[low]) if safe else (sets[low], sets[high])
-            sets.append(singles[level].make_node(without.imp_strict(with_it), without))
-    except DDMemoryError:
-        raise too_hard() from None
-    return export(sets[-1], none, empty_set)
+class _SetFamilies:
+    """Numbered families of sets: no set, the empty set, one singleton for each unit, and then (a × b) ∪ c.
 
+    Here a × b holds the union of each set of a with each set of b.
 
-class _Family:
-    """Families of sets. Node 0 has no set, node 1 the empty one, and others are (a × b) ∪ c.
-
-    A unit of rank i among n weighs 2ⁿ − 2ⁿ⁻¹⁻ⁱ. A set's weight then orders it by size and code point, and
-    spells out its members, so the smallest sets are the shortest paths.
+    The unit of rank i among n weighs 2ⁿ − 2ⁿ⁻¹⁻ⁱ, and a set the sum of its members' weights. The weight orders
+    the sets by size and then by code point, and its bits spell out the members. Listing the smallest sets is
+    thus a search for the k shortest paths.
     """
 
     def __init__(self, names: list[str]) -> None:
         self.names = names
-        size = len(names)
-        self.single = {name: 2 + rank for rank, name in enumerate(names)}
-        self.counts = [0, 1, *[1] * size]
-        self.least = [0, 0, *((1 << size) - (1 << (size - 1 - rank)) for rank in range(size))]
-        self.parts: dict[int, tuple[int, int, int]] = {}
+        n = len(names)
+        self.singleton = {name: 2 + rank for rank, name in enumerate(names)}
+        self.counts = [0, 1] + [1] * n
+        self.min_weight = [0, 0] + [(1 << n) - (1 << (n - 1 - rank)) for rank in range(n)]
+        self.operands: dict[int, tuple[int, int, int]] = {}
 
     def add(self, a: int, b: int, c: int) -> int:
-        self.parts[len(self.counts)] = a, b, c
-        product = self.least[a] + self.least[b]
-        self.least.append(min(product, self.least[c]) if c else product)
+        """The number of the new family (a × b) ∪ c, which has |a| · |b| + |c| sets."""
+        family = len(self.counts)
+        self.operands[family] = a, b, c
+        product_weight = self.min_weight[a] + self.min_weight[b]
+        self.min_weight.append(product_weight if c == _NO_SET else min(product_weight, self.min_weight[c]))
         self.counts.append(self.counts[a] * self.counts[b] + self.counts[c])
-        return len(self.counts) - 1
+        return family
 
     def smallest(self, root: int, most: int) -> tuple[tuple[str, ...], ...]:
-        """Follows the lightest choice to the end, noting each choice passed over as a later start."""
-        least, parts, turn = self.least, self.parts, count()
-        starts: list[tuple[int, int, _ToDo]] = [(least[root], next(turn), (root, None))]
+        """Best-first search: takes the lighter side of each union, and queues the other side for a later set."""
+        min_weight = self.min_weight
+        tie_breaker = count()
+        queue: list[tuple[int, int, _Stack]] = [(min_weight[root], next(tie_breaker), (root, None))]
         found: list[tuple[str, ...]] = []
-        while starts and len(found) < most:
+        while queue and len(found) < most:
             checkpoint()
-            weight, _, todo = starts.pop(0)
+            weight, _, stack = queue.pop(0)
             found.append(self._members(weight))
-            while todo:
-                node, todo = todo
-                if node not in parts:
+            while stack:
+                family, tail = stack
+                if family not in self.operands:
+                    stack = tail
                     continue
-                a, b, c = parts[node]
-                rest, todo = todo, (a, (b, todo))
-                if c:
-                    other: _ToDo = (c, rest)
-                    extra = least[c] - least[a] - least[b]
-                    if extra < 0:
-                        todo, other = other, todo
-                    if len(starts) < most or weight + abs(extra) < starts[-1][0]:
-                        insort(starts, (weight + abs(extra), next(turn), other))
-                        del starts[most:]
+                a, b, c = self.operands[family]
+                stack = (a, (b, tail))
+                if c == _NO_SET:
+                    continue
+                alternative: _Stack = (c, tail)
+                extra_weight = min_weight[c] - min_weight[a] - min_weight[b]
+                if extra_weight < 0:
+                    stack, alternative = alternative, stack
+                alternative_weight = weight + abs(extra_weight)
+                if len(queue) < most or alternative_weight < queue[-1][0]:
+                    insort(queue, (alternative_weight, next(tie_breaker), alternative))
+                    del queue[most:]
         return tuple(found)
 
     def _members(self, weight: int) -> tuple[str, ...]:
-        size = len(self.names)
-        bits = f"{-weight % (1 << size):0{size}b}"
+        """−weight mod 2ⁿ = Σ 2ⁿ⁻¹⁻ⁱ over the members' ranks i, so it has one bit for each member."""
+        n = len(self.names)
+        membership = -weight % (1 << n)
+        bits = format(membership, f"0{n}b")
         return tuple(name for name, bit in zip(self.names, bits, strict=True) if bit == "1")

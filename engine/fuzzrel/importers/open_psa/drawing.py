@@ -7,7 +7,7 @@ from typing import NamedTuple
 from fuzzrel.core.names import fresh_name
 from fuzzrel.modelling.diagram import IN, OUT, Block, Diagram, Junction, Link, Node
 from fuzzrel.structure.circuit import Circuit
-from fuzzrel.structure.modules import bottom_up, coalesced
+from fuzzrel.structure.modules import coalesced, post_order
 
 
 class _Piece(NamedTuple):
@@ -40,7 +40,7 @@ class _Drawing:
         gates = coalesced(self.circuit.gates, root)
         uses = Counter(node for gate in gates.values() for node in gate.inputs)
         pieces: dict[int, _Piece] = {}
-        for node in (node for node in bottom_up(gates, root) if node in gates):
+        for node in (node for node in post_order(gates, root) if node in gates):
             needs, inputs = gates[node]
             title = self.names.get(node, "Gate")
             parts = [pieces[below] if below in gates else self.block(below) for below in inputs]
