@@ -1,19 +1,17 @@
 """Where blocks stand: series in rows, parallels in columns, and whatever is neither in layers."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
-from itertools import chain, count, pairwise
-from statistics import fmean, median
+from collections.abc import Iterator, Mapping, Sequence
+from math import fsum
+from statistics import median
 
+from fuzzrel.editing.layering import Box, BoxGraph
 from fuzzrel.modelling.diagram import IN, OUT, Diagram, Junction, Position, arrows
 
 GRID = 10
 PITCH_X, PITCH_Y = 170, 80
 _JUNCTION_PITCH, _TERMINAL_PITCH = 90, 90
-_LINK_LANE = 40
-_MAX_LANES = 20_000
-_FARTHEST = 1e7
+_MAX_COORDINATE = 1e7
 
 
 def snap(x: float) -> float:
@@ -22,235 +20,173 @@ def snap(x: float) -> float:
 
 def positions(diagram: Diagram) -> dict[str, Position]:
     """The centre of every block and terminal. Blocks that have a position keep it."""
-    spots = {
-        name: (min(max(node.position[0], -_FARTHEST), _FARTHEST), min(max(node.position[1], -_FARTHEST), _FARTHEST))
-        for name, node in diagram.blocks.items()
-        if node.position
-    }
-    if not spots:
-        return _Layout(diagram).positions() if diagram.blocks else {IN: (0, 0), OUT: (3 * PITCH_X, 0)}
+    if not diagram.blocks:
+        return {IN: (0, 0), OUT: (3 * PITCH_X, 0)}
+    centres = {name: _clamped(node.position) for name, node in diagram.blocks.items() if node.position}
+    if not centres:
+        return _automatic_layout(diagram)
     sources: dict[str, list[str]] = defaultdict(list)
     targets: dict[str, list[str]] = defaultdict(list)
     for a, b in arrows(diagram):
         targets[a].append(b)
         sources[b].append(a)
-    if len(spots) < len(diagram.blocks):
-        _fit_in(diagram, spots, sources, targets)
-    reach = (PITCH_X + _TERMINAL_PITCH) / 2
-    xs = [x for x, _ in spots.values()]
-    for terminal, x, near in ((IN, min(xs) - reach, targets[IN]), (OUT, max(xs) + reach, sources[OUT])):
-        ys = [spots[name][1] for name in near if name in spots] or [y for _, y in spots.values()]
-        spots[terminal] = x, snap((min(ys) + max(ys)) / 2)
-    return spots
+    if len(centres) < len(diagram.blocks):
+        _place_the_rest(diagram, centres, sources, targets)
+    margin = (PITCH_X + _TERMINAL_PITCH) / 2
+    xs = [x for x, _ in centres.values()]
+    centres[IN] = min(xs) - margin, _middle_y(targets[IN], centres)
+    centres[OUT] = max(xs) + margin, _middle_y(sources[OUT], centres)
+    return centres
 
 
-def _fit_in(
-    diagram: Diagram, spots: dict[str, Position], sources: dict[str, list[str]], targets: dict[str, list[str]]
+def _clamped(position: Position) -> Position:
+    x, y = position
+    return min(max(x, -_MAX_COORDINATE), _MAX_COORDINATE), min(max(y, -_MAX_COORDINATE), _MAX_COORDINATE)
+
+
+def _middle_y(names: list[str], centres: dict[str, Position]) -> float:
+    """Halfway between the top and the bottom of the named blocks, or of all blocks if none is named."""
+    ys = [centres[name][1] for name in names if name in centres]
+    if not ys:
+        ys = [y for _, y in centres.values()]
+    return snap((min(ys) + max(ys)) / 2)
+
+
+def _place_the_rest(
+    diagram: Diagram, centres: dict[str, Position], sources: dict[str, list[str]], targets: dict[str, list[str]]
 ) -> None:
     """Each block without a position takes the first free place at or below where its neighbours point."""
-    taken: dict[tuple[float, float], list[Position]] = defaultdict(list)
-    for x, y in spots.values():
-        taken[x // PITCH_X, y // PITCH_Y].append((x, y))
+    by_cell: dict[tuple[float, float], list[Position]] = defaultdict(list)
+    for x, y in centres.values():
+        by_cell[x // PITCH_X, y // PITCH_Y].append((x, y))
 
     def is_free(x: float, y: float) -> bool:
-        near = (spot for i in (-1, 0, 1) for j in (-1, 0, 1) for spot in taken[x // PITCH_X + i, y // PITCH_Y + j])
-        return not any(abs(x - a) < PITCH_X - 20 and abs(y - b) < PITCH_Y - 10 for a, b in near)
+        for i in (-1, 0, 1):
+            for j in (-1, 0, 1):
+                for other_x, other_y in by_cell[x // PITCH_X + i, y // PITCH_Y + j]:
+                    if abs(x - other_x) < PITCH_X - 20 and abs(y - other_y) < PITCH_Y - 10:
+                        return False
+        return True
 
-    first = min(spots.values())
-    for name in [name for name in diagram.blocks if name not in spots]:
-        before, after = ([spots[other] for other in side[name] if other in spots] for side in (sources, targets))
-        x = max(before)[0] + PITCH_X if before else min(after)[0] - PITCH_X if after else first[0]
-        nearest = min((side for side in (before, after) if side), key=len, default=[first])
-        y = snap(median(y for _, y in nearest))
+    leftmost = min(centres.values())
+    for name in diagram.blocks:
+        if name in centres:
+            continue
+        before = [centres[other] for other in sources[name] if other in centres]
+        after = [centres[other] for other in targets[name] if other in centres]
+        if before:
+            x = max(before)[0] + PITCH_X
+        elif after:
+            x = min(after)[0] - PITCH_X
+        else:
+            x = leftmost[0]
+        # The side with fewer neighbours says more about which branch the block is in.
+        sides = [side for side in (before, after) if side]
+        neighbours = min(sides, key=len, default=[leftmost])
+        y = snap(median(y for _, y in neighbours))
         while not is_free(x, y):
             y += GRID
-        spots[name] = x, y
-        taken[x // PITCH_X, y // PITCH_Y].append((x, y))
+        centres[name] = x, y
+        by_cell[x // PITCH_X, y // PITCH_Y].append((x, y))
 
 
-@dataclass(eq=False)
-class _Box:
-    """A block, a lane for a long link, or a row or column of boxes."""
-
-    width: float
-    height: float
-    rank: int
-    name: str | None = None
-    parts: Sequence["_Box"] = ()
-    is_row: bool = False
-
-
-class _Layout:
-    def __init__(self, diagram: Diagram) -> None:
-        widths = {IN: _TERMINAL_PITCH, OUT: _TERMINAL_PITCH}
-        widths |= {n: _JUNCTION_PITCH if isinstance(node, Junction) else PITCH_X for n, node in diagram.blocks.items()}
-        boxes = {name: _Box(width, PITCH_Y, rank, name) for rank, (name, width) in enumerate(widths.items())}
-        self.first, self.last = boxes[IN], boxes[OUT]
-        self.after: dict[_Box, dict[_Box, None]] = {box: {} for box in boxes.values()}
-        self.before: dict[_Box, dict[_Box, None]] = {box: {} for box in boxes.values()}
-        pairs = _forwards(diagram, list(boxes))
-        for a, b in pairs:
-            self.link(boxes[a], boxes[b])
-        two_way = {(a, b) for a, b, both in diagram.links if both}
-        self.ties: dict[_Box, list[_Box]] = {}
-        """Blocks that join two branches both ways. Each stands between them, in their column."""
-        for name, box in boxes.items():
-            ends = list(self.before[box])
-            is_two_way = all((name, end.name) in two_way or (end.name, name) in two_way for end in ends)
-            if len(ends) == 2 and is_two_way and not self.after[box] and name != OUT:
-                self.ties[box] = ends
-                for end in ends:
-                    del self.after[end][box], self.before[box][end]
-
-    def link(self, a: _Box, b: _Box) -> None:
-        self.after[a][b] = self.before[b][a] = None
-
-    def merge(self, parts: list[_Box], is_row: bool) -> _Box:
-        along, across = (sum, max) if is_row else (max, sum)
-        width, height = along([part.width for part in parts]), across([part.height for part in parts])
-        box = _Box(width, height, min(part.rank for part in parts), None, parts, is_row)
-        sources, targets = list(self.before[parts[0]]), list(self.after[parts[-1]])
-        for part in parts:
-            for other in self.before.pop(part):
-                self.after.get(other, {}).pop(part, None)
-            for other in self.after.pop(part):
-                self.before.get(other, {}).pop(part, None)
-        self.before[box], self.after[box] = {}, {}
-        for source in sources:
-            self.link(source, box)
-        for target in targets:
-            self.link(box, target)
-        return box
-
-    def reduce(self) -> None:
-        fixed = {self.first, self.last, *self.ties, *chain(*self.ties.values())}
-
-        def follower(box: _Box) -> _Box | None:
-            only = next(iter(self.after[box])) if len(self.after[box]) == 1 and box not in fixed else None
-            return only if only and only not in fixed and len(self.before[only]) == 1 else None
-
-        for _ in range(200):
-            size = len(self.after)
-            next_of = {box: other for box in self.after if (other := follower(box))}
-            followers = set(next_of.values())
-            for start in [box for box in next_of if box not in followers]:
-                row = [start]
-                while row[-1] in next_of:
-                    row.append(next_of[row[-1]])
-                self.merge(row, is_row=True)
-            twins: dict[tuple[frozenset[_Box], frozenset[_Box]], list[_Box]] = defaultdict(list)
-            for box in self.after:
-                if box not in fixed:
-                    twins[frozenset(self.before[box]), frozenset(self.after[box])].append(box)
-            for column in twins.values():
-                if column[1:]:
-                    self.merge(sorted(column, key=lambda box: box.rank), is_row=False)
-            if len(self.after) == size:
-                return
-
-    def layers(self) -> list[list[_Box]]:
-        waiting = {box: len(sources) for box, sources in self.before.items()}
-        ready = [box for box, left in waiting.items() if not left]
-        depth = {box: int(box is not self.first) for box in ready}
-        for box in ready:
-            for other in self.after[box]:
-                depth[other] = max(depth.get(other, 0), depth[box] + 1)
-                waiting[other] -= 1
-                if not waiting[other]:
-                    ready.append(other)
-        depth.update({tie: max(depth[end] for end in ends) for tie, ends in self.ties.items()})
-        depth[self.last] = 1 + max(level for box, level in depth.items() if box is not self.last)
-        long = [(a, b) for a in self.after for b in self.after[a] if depth[b] - depth[a] > 1]
-        if sum(depth[b] - depth[a] for a, b in long) < _MAX_LANES:
-            lanes: dict[tuple[_Box, int], _Box] = {}
-            for a, b in long:
-                del self.after[a][b], self.before[b][a]
-                for level in range(depth[a] + 1, depth[b]):
-                    if (a, level) not in lanes:
-                        lane = lanes[a, level] = _Box(0, _LINK_LANE, len(depth))
-                        depth[lane], self.after[lane], self.before[lane] = level, {}, {}
-                for pair in pairwise([a, *(lanes[a, level] for level in range(depth[a] + 1, depth[b])), b]):
-                    self.link(*pair)
-        layers: list[list[_Box]] = [[] for _ in range(depth[self.last] + 1)]
-        for box in sorted(depth, key=lambda box: box.rank):
-            layers[depth[box]].append(box)
-        return layers
-
-    def positions(self) -> dict[str, Position]:
-        self.reduce()
-        layers = self.layers()
-        y = {box: level for layer in layers for box, level in zip(layer, _stack(layer, [0] * len(layer)), strict=True)}
-        both = {box: {**self.before[box], **self.after[box]} for box in y}
-        tallest = max(range(len(layers)), key=lambda i: sum(box.height for box in layers[i]))
-        sweeps = [(self.before, layers), (self.after, layers[::-1]), (self.before, layers), (both, layers[::-1])]
-        # The tallest layer cannot give way, so in the end the others line up with it.
-        for near, order in (*sweeps, (self.before, layers[tallest + 1 :]), (self.after, layers[:tallest][::-1])):
-            for layer in order:
-                wish = {box: fmean([y[other] for other in near[box]]) if near[box] else y[box] for box in layer}
-                for tie in self.ties.keys() & wish.keys():
-                    wish[tie] = fmean([wish.get(end, y[end]) for end in self.ties[tie]])
-                layer.sort(key=lambda box: (not both[box] and box not in self.ties, round(wish[box])))
-                y.update(zip(layer, _stack(layer, [wish[box] for box in layer]), strict=True))
-        pending, x = [], -_TERMINAL_PITCH / 2
-        for layer in layers:
-            width = max((box.width for box in layer), default=0)
-            pending += [(box, x + width / 2, snap(y[box])) for box in layer]
-            x += width + (GRID * min(len(layer), 4) if any(len(self.after[box]) > 1 for box in layer[1:]) else 0)
-        return dict(_unfold(pending))
+def _automatic_layout(diagram: Diagram) -> dict[str, Position]:
+    widths = {IN: _TERMINAL_PITCH, OUT: _TERMINAL_PITCH}
+    for name, node in diagram.blocks.items():
+        widths[name] = _JUNCTION_PITCH if isinstance(node, Junction) else PITCH_X
+    graph = BoxGraph(diagram, widths, PITCH_Y)
+    graph.reduce_series_and_parallel()
+    layers = graph.layers()
+    y_of = _vertical_positions(graph, layers)
+    placed = []
+    left = -_TERMINAL_PITCH / 2
+    for layer in layers:
+        width = max((box.width for box in layer), default=0)
+        placed += [(box, left + width / 2, snap(y_of[box])) for box in layer]
+        links_may_cross = any(len(graph.successors[box]) > 1 for box in layer[1:])
+        gap = GRID * min(len(layer), 4) if links_may_cross else 0
+        left += width + gap
+    return dict(_block_centres(placed))
 
 
-def _forwards(diagram: Diagram, names: list[str]) -> list[tuple[str, str]]:
-    """The links as arrows with no cycle: two-way links point away from `in`, and those that loop back are turned."""
-    near: dict[str, list[str]] = {name: [] for name in names}
-    for a, b in arrows(diagram):
-        if a in near and b in near and a != b and b != IN and a != OUT:
-            near[a].append(b)
-    found, queue = {IN: 0}, [IN]
-    for name in queue:
-        for other in near[name]:
-            if other not in found and other != OUT:
-                found[other] = len(found)
-                queue.append(other)
-    pairs = {(a, b) for a in near for b in near[a]}
-    ahead = {a: [b for b in near[a] if (b, a) not in pairs or found.get(a, 0) <= found.get(b, 0)] for a in near}
-    finished: dict[str, int] = {}
-    clock, seen = count(), set()
-    for root in names:
-        stack = [] if root in seen else [(root, iter(ahead[root]))]
-        seen.add(root)
-        while stack:
-            if (fresh := next((b for b in stack[-1][1] if b not in seen), None)) is None:
-                finished[stack.pop()[0]] = next(clock)
-            else:
-                seen.add(fresh)
-                stack.append((fresh, iter(ahead[fresh])))
-    return [(a, b) if finished[a] > finished[b] else (b, a) for a in ahead for b in ahead[a]]
+def _vertical_positions(graph: BoxGraph, layers: list[list[Box]]) -> dict[Box, float]:
+    """The barycentre heuristic: sweeps to and fro, and moves each box towards the mean y of its neighbours.
+
+    Each layer is left sorted from top to bottom.
+    """
+    y_of: dict[Box, float] = {}
+    for layer in layers:
+        y_of.update(zip(layer, _without_overlap(layer, [0] * len(layer)), strict=True))
+    all_neighbours = {box: graph.predecessors[box] | graph.successors[box] for box in y_of}
+    unlinked = {box for box in y_of if not all_neighbours[box] and box not in graph.bridges}
+
+    def sweep(neighbours: Mapping[Box, Mapping[Box, None]], ordered_layers: list[list[Box]]) -> None:
+        for layer in ordered_layers:
+            wanted = {}
+            for box in layer:
+                ys = [y_of[other] for other in neighbours[box]]
+                wanted[box] = fsum(ys) / len(ys) if ys else y_of[box]
+            for box in layer:
+                if box in graph.bridges:
+                    one_y, other_y = (wanted.get(end, y_of[end]) for end in graph.bridges[box])
+                    wanted[box] = (one_y + other_y) / 2
+            if len(layer) > 1:
+                layer.sort(key=lambda box: (box in unlinked, round(wanted[box])))
+            y_of.update(zip(layer, _without_overlap(layer, [wanted[box] for box in layer]), strict=True))
+
+    sweep(graph.predecessors, layers)
+    sweep(graph.successors, layers[::-1])
+    sweep(graph.predecessors, layers)
+    sweep(all_neighbours, layers[::-1])
+    # The tallest layer cannot give way, so in the end the others line up with it.
+    heights = [sum(box.height for box in layer) for layer in layers]
+    tallest = heights.index(max(heights))
+    sweep(graph.predecessors, layers[tallest + 1 :])
+    sweep(graph.successors, layers[:tallest][::-1])
+    return y_of
 
 
-def _stack(layer: list[_Box], wishes: Sequence[float]) -> list[float]:
-    """The centres nearest to the wishes that keep the order and do not overlap (pool adjacent violators)."""
-    offsets, top = [], 0.0
+def _without_overlap(layer: list[Box], wanted: Sequence[float]) -> list[float]:
+    """The centres y that minimise Σ (yᵢ − wantedᵢ)², with the boxes in their order and not overlapping.
+
+    Let offsetᵢ be the centre of box i when the boxes are stacked tightly. Then yᵢ − offsetᵢ must not decrease,
+    so this is isotonic regression, which the pool-adjacent-violators algorithm solves.
+    """
+    offsets = []
+    top = 0.0
     for box in layer:
         offsets.append(top + box.height / 2)
         top += box.height
-    pools: list[tuple[float, int]] = []
-    for wish, offset in zip(wishes, offsets, strict=True):
-        total, size = wish - offset, 1
-        while pools and pools[-1][0] / pools[-1][1] > total / size:
-            more, others = pools.pop()
-            total, size = total + more, size + others
+    pools: list[tuple[float, int]] = []  # the total and the size of each
+    for y, offset in zip(wanted, offsets, strict=True):
+        total = y - offset
+        size = 1
+        while pools:
+            previous_total, previous_size = pools[-1]
+            if previous_total / previous_size <= total / size:
+                break
+            pools.pop()
+            total += previous_total
+            size += previous_size
         pools.append((total, size))
     shifts = [total / size for total, size in pools for _ in range(size)]
     return [shift + offset for shift, offset in zip(shifts, offsets, strict=True)]
 
 
-def _unfold(pending: list[tuple[_Box, float, float]]) -> Iterator[tuple[str, Position]]:
+def _block_centres(pending: list[tuple[Box, float, float]]) -> Iterator[tuple[str, Position]]:
+    """Opens the rows and columns, given the centre of each outermost box."""
     while pending:
         box, x, y = pending.pop()
         if box.name is not None:
+            # Many centres lie halfway between two grid lines; the 1 makes them all round the same way.
             yield box.name, (snap(x + 1), snap(y))
-        edge = x - box.width / 2 if box.is_row else y - box.height / 2
-        for part in box.parts:
-            size = part.width if box.is_row else part.height
-            pending.append((part, edge + size / 2, y) if box.is_row else (part, x, edge + size / 2))
-            edge += size
+        elif box.is_row:
+            left = x - box.width / 2
+            for part in box.parts:
+                pending.append((part, left + part.width / 2, y))
+                left += part.width
+        else:
+            top = y - box.height / 2
+            for part in box.parts:
+                pending.append((part, x, top + part.height / 2))
+                top += part.height
