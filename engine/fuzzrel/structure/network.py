@@ -12,8 +12,8 @@ from fuzzrel.core.errors import Place, Problem, ProblemCollector, listing, refus
 from fuzzrel.core.job import checkpoint
 from fuzzrel.modelling.diagram import IN, OUT, Block, Diagram, Junction, block_name_fault
 from fuzzrel.project.nesting import (
-    DEEPEST,
     MAX_BLOCKS,
+    MAX_DEPTH,
     Level,
     instances,
     levels,
@@ -30,69 +30,79 @@ class Network:
 
     graph: "nx.DiGraph[str]"
     unit_at: dict[str, str]
+    """The unit at each node that is a block. Mirrors share one."""
     needs: dict[str, int]
+    """How many links must bring flow to each junction."""
     component_of: dict[str, str]
+    """By unit."""
     places: dict[str, Place]
+    """Where each node is in the project, for messages."""
 
 
 def check_nesting(project: Project) -> None:
     """Refuses a subsystem inside itself, and nesting that is too deep or too large to write out."""
     diagrams = levels(project)
-    inside = {
-        level: [inner for node in d.blocks.values() if (inner := subsystem_of(project, node)) is not None]
-        for level, d in diagrams.items()
-    }
-    holds: nx.DiGraph[Level] = nx.DiGraph()
-    holds.add_nodes_from(level for level in diagrams if level is not None)
-    holds.add_edges_from((level, inner) for level in list(holds) for inner in inside[level])
-    sizes, depths = dict[Level, int](), dict[Level, int]()
-    rings: list[set[Level]] = [*nx.strongly_connected_components(holds), {None}]  # the inner before the outer
-    for ring in rings:
-        level = min(ring, key=str)
-        if len(ring) > 1 or level in inside[level]:
-            through = f", through {listing(sorted(map(str, ring - {level})))}" if len(ring) > 1 else ""
+    inside: dict[Level, list[str]] = {}
+    for level, diagram in diagrams.items():
+        subsystems = [subsystem_of(project, node) for node in diagram.blocks.values()]
+        inside[level] = [name for name in subsystems if name is not None]
+    contains: nx.DiGraph[Level] = nx.DiGraph()
+    contains.add_nodes_from(level for level in diagrams if level is not None)
+    contains.add_edges_from((level, inner) for level in list(contains) for inner in inside[level])
+    sizes: dict[Level, int] = {}
+    depths: dict[Level, int] = {}
+    # The inner come before the outer. A subsystem that is on no cycle comes as a set of one.
+    cycles: list[set[Level]] = [*nx.strongly_connected_components(contains), {None}]
+    for cycle in cycles:
+        level = min(cycle, key=str)
+        if len(cycle) > 1 or level in inside[level]:
+            through = f", through {listing(sorted(map(str, cycle - {level})))}" if len(cycle) > 1 else ""
             raise refusal(place_of(level)[:2], f"the subsystem is inside itself{through}")
         sizes[level] = len(diagrams[level].blocks) + sum(sizes[inner] + 1 for inner in inside[level])
         depths[level] = max((depths[inner] + 1 for inner in inside[level]), default=0)
-        if sizes[level] >= MAX_BLOCKS or depths[level] >= DEEPEST:
-            raise refusal(place_of(level), f"the limit is {MAX_BLOCKS:,} blocks in all, in subsystems {DEEPEST} deep")
+        if sizes[level] >= MAX_BLOCKS or depths[level] >= MAX_DEPTH:
+            raise refusal(place_of(level), f"the limit is {MAX_BLOCKS:,} blocks in all, in subsystems {MAX_DEPTH} deep")
 
 
 def network(project: Project, top: Level = None, prefix: str = "") -> Network:
     """Of the system or of one subsystem, whose units' paths then start with `prefix`."""
-    findings, diagrams = ProblemCollector(), levels(project)
-    net, blocks = Network(nx.DiGraph(), {}, {}, {}, {}), dict[str, Block]()
+    problems = ProblemCollector()
+    diagrams = levels(project)
+    net = Network(nx.DiGraph(), unit_at={}, needs={}, component_of={}, places={})
+    blocks: dict[str, Block] = {}
     net.graph.add_nodes_from([IN, OUT])
     for path, level in instances(project, top, prefix):
         checkpoint()
-        ends = {IN: (IN, IN), OUT: (OUT, OUT)} if path == prefix else {end: (path + end,) * 2 for end in (IN, OUT)}
+        terminal_prefix = "" if path == prefix else path
+        ends = {end: (terminal_prefix + end, terminal_prefix + end) for end in (IN, OUT)}
         for name, node in diagrams[level].blocks.items():
-            place, own = (*place_of(level), "blocks", name), path + name
+            place = (*place_of(level), "blocks", name)
+            node_path = path + name
             if fault := block_name_fault(name):
-                findings.add(place, fault)
+                problems.add(place, fault)
                 continue
             is_subsystem = len(diagrams) > 1 and subsystem_of(project, node) is not None
-            ends[name] = (f"{own}/{IN}", f"{own}/{OUT}") if is_subsystem else (own, own)
+            ends[name] = (f"{node_path}/{IN}", f"{node_path}/{OUT}") if is_subsystem else (node_path, node_path)
             net.places[ends[name][1]] = place
             if isinstance(node, Junction):
-                net.needs[own] = node.needs
+                net.needs[node_path] = node.needs
                 if node.needs < 1:
-                    findings.add(place, "a junction needs at least 1 link")
+                    problems.add(place, "a junction needs at least 1 link")
                 continue
-            blocks[own] = node
+            blocks[node_path] = node
             if node.component not in project.components:
-                findings.add(
+                problems.add(
                     place, f'there is no component "{node.component}"{suggestion(node.component, project.components)}'
                 )
-        _add_links(net, diagrams[level], level, ends, findings)
-    _add_units(net, blocks, findings)
-    findings.refuse_if_any()
-    _keep_what_carries_flow(net, place_of(top), findings)
+        _add_links(net, diagrams[level], level, ends, problems)
+    _add_units(net, blocks, problems)
+    problems.refuse_if_any()
+    _keep_what_carries_flow(net, place_of(top), problems)
     return net
 
 
 def _add_links(
-    net: Network, diagram: Diagram, level: Level, ends: dict[str, tuple[str, str]], findings: ProblemCollector
+    net: Network, diagram: Diagram, level: Level, ends: dict[str, tuple[str, str]], problems: ProblemCollector
 ) -> None:
     """`ends` has the nodes at which flow enters and leaves each block."""
     pairs = []
@@ -100,61 +110,70 @@ def _add_links(
         if source in ends and target in ends:
             pairs += [(source, target), (target, source)] if both else [(source, target)]
             continue
-        for end in (end for end in (source, target) if end not in ends and end not in diagram.blocks):
-            findings.add((*place_of(level), "links", index), f'there is no block "{end}"{suggestion(end, ends)}')
+        for end in (source, target):
+            if end not in ends and end not in diagram.blocks:
+                problems.add((*place_of(level), "links", index), f'there is no block "{end}"{suggestion(end, ends)}')
     net.graph.add_edges_from([(ends[a][1], ends[b][0]) for a, b in pairs if a != b and a != OUT and b != IN])
 
 
-def _add_units(net: Network, blocks: dict[str, Block], findings: ProblemCollector) -> None:
-    units, kinds = units_by_path(blocks), dict[str, str]()
+def _add_units(net: Network, blocks: dict[str, Block], problems: ProblemCollector) -> None:
+    units = units_by_path(blocks)
+    component_of_unit: dict[str, str] = {}
+    # Originals come before their mirrors, so that a mismatch is reported at the mirror.
     for path, block in sorted(blocks.items(), key=lambda pair: units[pair[0]] != pair[0]):
-        unit, is_subsystem = units[path], path not in net.places
-        if (component := kinds.setdefault(unit, block.component)) != block.component:
+        unit = units[path]
+        is_subsystem = path not in net.places
+        component = component_of_unit.setdefault(unit, block.component)
+        if component != block.component:
             cause = f'it mirrors unit "{unit}", which is a "{component}", but it is a "{block.component}"'
-            findings.add(net.places[f"{path}/{OUT}" if is_subsystem else path], cause)
+            problems.add(net.places[f"{path}/{OUT}" if is_subsystem else path], cause)
         if not is_subsystem:
-            net.unit_at[path], net.component_of[unit] = unit, component
+            net.unit_at[path] = unit
+            net.component_of[unit] = component
 
 
-def _keep_what_carries_flow(net: Network, place: Place, findings: ProblemCollector) -> None:
-    graph, needs = net.graph, net.needs
-    ahead, behind = dict(graph.adjacency()), dict(graph.reverse(copy=False).adjacency())
+def _keep_what_carries_flow(net: Network, place: Place, problems: ProblemCollector) -> None:
+    """Removes the nodes that flow cannot reach even when all units work, and those from which it cannot reach `out`."""
+    graph = net.graph
+    needs = net.needs
+    successors = dict(graph.adjacency())
+    predecessors = dict(graph.reverse(copy=False).adjacency())
+    # This is not plain reachability: a junction passes flow only once enough of its links have it.
     arrived: Counter[str] = Counter()
-    fed, pending = {IN}, [IN]
+    fed = {IN}
+    pending = [IN]
     while pending:
-        for node in ahead[pending.pop()]:
+        for node in successors[pending.pop()]:
             if node in needs:
                 arrived[node] += 1
             if node not in fed and (node not in needs or arrived[node] >= needs[node]):
                 fed.add(node)
                 pending.append(node)
     for node, least in needs.items():
-        if node not in fed and least > 1 and (arrived[node] or len(behind.get(node, ())) < least):
+        if node not in fed and least > 1 and (arrived[node] or len(predecessors.get(node, ())) < least):
             reach = f"only {counted(arrived[node], 'link')}" if arrived[node] else "no link"
-            findings.add(net.places[node], f"the junction needs {least} links, but {reach} can bring it flow")
-    if OUT not in fed and not findings.problems:
-        findings.add(place, 'there is no path from "in" to "out"')
-    findings.refuse_if_any()
-    useful, pending = {OUT}, [OUT]
-    while pending:
-        fresh = [node for node in behind[pending.pop()] if node in fed and node not in useful]
-        useful.update(fresh)
-        pending += fresh
+            problems.add(net.places[node], f"the junction needs {least} links, but {reach} can bring it flow")
+    if OUT not in fed and not problems.problems:
+        problems.add(place, 'there is no path from "in" to "out"')
+    problems.refuse_if_any()
+    graph.remove_nodes_from([node for node in graph if node not in fed])
+    useful = nx.ancestors(graph, OUT) | {OUT}
     graph.remove_nodes_from([node for node in graph if node not in useful])
-    _join_fans(net, {node: sources for node, sources in behind.items() if len(sources) > 1 and node in useful})
+    _join_stages(net, {node: sources for node, sources in predecessors.items() if len(sources) > 1 and node in useful})
 
 
-def _join_fans(net: Network, sources_of: Mapping[str, Collection[str]]) -> None:
+def _join_stages(net: Network, sources_of: Mapping[str, Collection[str]]) -> None:
     """Blocks that are all fed by the same several get a junction between, which shows the stages to be in series."""
-    fans = defaultdict(list)
+    by_sources = defaultdict(list)
     for node, sources in sources_of.items():
         if net.needs.get(node, 1) == 1:
-            fans[frozenset(sources)].append(node)
-    for targets in fans.values():
-        if targets[1:]:
-            sources, joint = list(sources_of[targets[0]]), f"{targets[0]}//"
+            by_sources[frozenset(sources)].append(node)
+    for targets in by_sources.values():
+        if len(targets) > 1:
+            sources = list(sources_of[targets[0]])
+            junction = f"{targets[0]}//"  # no block can have this path
             net.graph.remove_edges_from(product(sources, targets))
-            net.graph.add_edges_from([*product(sources, [joint]), *product([joint], targets)])
+            net.graph.add_edges_from([*product(sources, [junction]), *product([junction], targets)])
 
 
 def irrelevant_blocks(net: Network, relevant: set[str]) -> list[Problem]:
@@ -162,12 +181,13 @@ def irrelevant_blocks(net: Network, relevant: set[str]) -> list[Problem]:
     off_path = 'flow cannot pass through it on its way to "out", so it has no effect'
     bypassed = "the system works or fails whatever this unit does; flow never needs to pass through it"
     used = set(net.graph)
-    idle = {
-        node for node in net.places if node not in used or (node in net.unit_at and net.unit_at[node] not in relevant)
-    }
-    matters = {place for node, place in net.places.items() if node not in idle} if idle else set()
+    irrelevant = net.places.keys() - used
+    irrelevant.update(node for node, unit in net.unit_at.items() if unit not in relevant)
+    if not irrelevant:
+        return []
+    relevant_places = {place for node, place in net.places.items() if node not in irrelevant}
     return [
         Problem(place, bypassed if node in used else off_path)
         for node, place in net.places.items()
-        if node in idle and place not in matters
+        if node in irrelevant and place not in relevant_places
     ]
