@@ -11,23 +11,19 @@ from fuzzrel.project.nesting import Level, diagram_at, levels, units_of, with_di
 from fuzzrel.project.schema import Project
 
 
-def _votes(diagram: Diagram, name: str) -> bool:
-    node = diagram.blocks.get(name)
-    return isinstance(node, Junction) and node.needs > 1
-
-
 def grouping_fault(diagram: Diagram, names: Collection[str]) -> str | None:
     """A subsystem has one way in and one way out, so the selection must be fed alike and must feed alike."""
     pairs = set(arrows(diagram))
-    inward, outward = (
-        {(a, b) for a, b in pairs if (a in names, b in names) == way} for way in ((False, True), (True, False))
-    )
+    inward = {(a, b) for a, b in pairs if a not in names and b in names}
+    outward = {(a, b) for a, b in pairs if a in names and b not in names}
     for crossing, verb in ((inward, "enters"), (outward, "leaves")):
-        sources, targets = {a for a, _ in crossing}, {b for _, b in crossing}
+        sources = {a for a, _ in crossing}
+        targets = {b for _, b in crossing}
         if len(crossing) != len(sources) * len(targets):
             return f"flow {verb} the selection in different places for different blocks; select a whole stage or branch"
-        if len(sources) > 1 and (voter := next((name for name in targets if _votes(diagram, name)), None)):
-            return f'the junction "{voter}" counts these links one by one; select it together with all that feed it'
+        voting = [name for name in targets if edits.is_voting(diagram, name)]
+        if len(sources) > 1 and voting:
+            return f'the junction "{voting[0]}" counts these links one by one; select it together with all that feed it'
     return None
 
 
@@ -35,21 +31,19 @@ def group(project: Project, level: Level, names: Collection[str], title: str) ->
     diagram = diagram_at(project, level)
     rest = {name: node for name, node in diagram.blocks.items() if name not in names}
     links = tuple(link for link in diagram.links if link.source not in names and link.target not in names)
-    spots = [spot for name in names if (spot := diagram.blocks[name].position)]
+    sources = edits.sources_of(diagram, names)
+    targets = edits.targets_of(diagram, names)
     part = edits.single(title, Block(component=title))
-    outer = edits.splice(
-        Diagram(blocks=rest, links=links), part, edits.sources_of(diagram, names), edits.targets_of(diagram, names)
-    )
+    outer = edits.splice(Diagram(blocks=rest, links=links), part, sources, targets)
     block = list(outer.blocks)[-1]
-    outer = edits.set_node(outer, block, Block(component=title, position=min(spots, default=None)))
+    positions = [diagram.blocks[name].position for name in names]
+    leftmost = min(filter(None, positions), default=None)
+    outer = edits.set_node(outer, block, Block(component=title, position=leftmost))
     # Loose ends stay loose: joining them to the terminals would give them flow that they did not have.
-    inner = edits.fragment(
-        diagram, names, joins_loose_ends=not edits.sources_of(diagram, names) and not edits.targets_of(diagram, names)
-    )
+    inner = edits.fragment(diagram, names, joins_loose_ends=not sources and not targets)
     grouped = project.replace(components={**project.components, title: Subsystem(diagram=inner)})
-    return with_paths_moved(
-        with_diagram(grouped, level, outer), level, {name: f"{block}/{name}" for name in names}, project
-    )
+    moves = {name: f"{block}/{name}" for name in names}
+    return with_paths_moved(with_diagram(grouped, level, outer), level, moves, project)
 
 
 def ungroup(project: Project, level: Level, name: str) -> Project:
@@ -58,28 +52,30 @@ def ungroup(project: Project, level: Level, name: str) -> Project:
     block = diagram.blocks[name]
     assert isinstance(block, Block)
     inner = edits.unplaced(diagram_at(project, block.component))
-    own = list(inner.blocks)
+    old_names = list(inner.blocks)
     if block.unit:
-        mirrors = {
-            n: b.replace(unit=b.unit or f"{block.unit}/{n}") for n, b in inner.blocks.items() if isinstance(b, Block)
-        }
+        # The blocks of a mirrored subsystem become mirrors of the original's blocks.
+        mirrors = {}
+        for inner_name, node in inner.blocks.items():
+            if isinstance(node, Block) and not node.unit:
+                mirrors[inner_name] = node.replace(unit=f"{block.unit}/{inner_name}")
         inner = inner.replace(blocks={**inner.blocks, **mirrors})
-    sources, targets = edits.sources_of(diagram, [name]), edits.targets_of(diagram, [name])
+    sources = edits.sources_of(diagram, [name])
+    targets = edits.targets_of(diagram, [name])
     # A junction that counts links must still get one where it got one.
-    joint = edits.single(fresh_name("Joint", inner.blocks), Junction(needs=1))
-    if sources[1:] and any(_votes(inner, first) for first in edits.targets_of(inner, [IN])):
-        inner = edits.insert_after(inner, [IN], joint)
-    if edits.sources_of(inner, [OUT])[1:] and any(_votes(diagram, target) for target in targets):
-        inner = edits.splice(
-            edits.disconnect(inner, [k for k in inner.links if k.target == OUT]),
-            joint,
-            edits.sources_of(inner, [OUT]),
-            [OUT],
-        )
+    junction = edits.single(fresh_name("Joint", inner.blocks), Junction(needs=1))
+    entries = edits.targets_of(inner, [IN])
+    if len(sources) > 1 and any(edits.is_voting(inner, entry) for entry in entries):
+        inner = edits.insert_after(inner, [IN], junction)
+    exits = edits.sources_of(inner, [OUT])
+    if len(exits) > 1 and any(edits.is_voting(diagram, target) for target in targets):
+        links_to_out = [link for link in inner.links if link.target == OUT]
+        inner = edits.splice(edits.disconnect(inner, links_to_out), junction, exits, [OUT])
     rest = {other: node for other, node in diagram.blocks.items() if other != name}
-    links = tuple(link for link in diagram.links if name not in link[:2])
+    links = tuple(link for link in diagram.links if name not in (link.source, link.target))
     outer = edits.splice(Diagram(blocks=rest, links=links), inner, sources, targets, keeps_units=True)
-    moves = {f"{name}/{old}": new for old, new in zip(own, list(outer.blocks)[len(rest) :], strict=False)}
+    new_names = list(outer.blocks)[len(rest) :]
+    moves = {f"{name}/{old}": new for old, new in zip(old_names, new_names, strict=False)}
     result = with_paths_moved(with_diagram(project, level, edits.unplaced(outer)), level, moves, project)
     if any(blocks_of(each, block.component) for each in levels(result).values()):
         return result
@@ -97,7 +93,7 @@ def without_lost_units(project: Project, before: Project) -> Project:
     causes = {}
     for name, cause in project.common_causes.items():
         units = tuple(unit for unit in cause.units if unit not in lost)
-        if units == cause.units or units[1:]:
+        if units == cause.units or len(units) >= 2:
             causes[name] = cause.replace(units=units)
     return project.replace(common_causes=causes) if lost else project
 
@@ -108,6 +104,5 @@ def without_component(project: Project, name: str) -> Project:
     for level, diagram in levels(project).items():
         if blocks := blocks_of(diagram, name):
             result = with_diagram(result, level, edits.remove(diagram, blocks))
-    return without_lost_units(
-        result.replace(components={k: c for k, c in result.components.items() if k != name}), project
-    )
+    components = {other: component for other, component in result.components.items() if other != name}
+    return without_lost_units(result.replace(components=components), project)

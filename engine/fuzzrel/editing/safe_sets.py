@@ -18,17 +18,26 @@ def read_sets(text: str) -> tuple[list[list[str]], list[int]]:
     separator = r"[,;\t]" if re.search(r"[,;\t]", text) else r"\s"
     lines: dict[int, list[str]] = {}
     for number, line in enumerate(text.splitlines(), 1):
-        names = list(dict.fromkeys(filter(None, map(str.strip, re.split(separator, line.strip().strip("{}[],; "))))))
+        without_brackets = line.strip().strip("{}[],; ")
+        fields = [field.strip() for field in re.split(separator, without_brackets)]
+        names = list(dict.fromkeys(field for field in fields if field))
         for name in names:
             if fault := block_name_fault(name):
                 raise ValueError(f"Line {number}: {fault}")
         if names:
             lines[number] = names
-    if not 0 < len(lines) <= MAX_SETS:
-        raise ValueError(f"There are more than {MAX_SETS} sets" if lines else "Type at least one set")
+    if not lines:
+        raise ValueError("Type at least one set")
+    if len(lines) > MAX_SETS:
+        raise ValueError(f"There are more than {MAX_SETS} sets")
     sets = {number: set(names) for number, names in lines.items()}
-    spare = [n for n in sets if any(sets[m] < sets[n] or (sets[m] == sets[n] and m < n) for m in sets)]
-    return [names for number, names in lines.items() if number not in spare], spare
+    redundant = []
+    for number, units in sets.items():
+        contains_another = any(other < units for other in sets.values())
+        repeats_earlier = any(other == units for earlier, other in sets.items() if earlier < number)
+        if contains_another or repeats_earlier:
+            redundant.append(number)
+    return [names for number, names in lines.items() if number not in redundant], redundant
 
 
 def from_sets(sets: Sequence[Sequence[str]], component_of: Mapping[str, str], prefix: str = "") -> Diagram:

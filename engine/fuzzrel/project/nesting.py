@@ -11,8 +11,9 @@ from fuzzrel.project.schema import Project
 Level: TypeAlias = str | None
 """The name of a subsystem, or None for the system's own diagram."""
 
-DEEPEST = 100
+MAX_DEPTH = 100
 MAX_BLOCKS = 200_000
+_MAX_MIRROR_CHAIN = 1000
 
 
 def levels(project: Project) -> dict[Level, Diagram]:
@@ -38,57 +39,77 @@ def with_diagram(project: Project, level: Level, diagram: Diagram) -> Project:
 
 
 def subsystem_of(project: Project, node: object) -> str | None:
-    is_inner = isinstance(node, Block) and isinstance(project.components.get(node.component), Subsystem)
-    return node.component if is_inner and isinstance(node, Block) else None
+    """The name of the subsystem that a block stands for, if it stands for one."""
+    if isinstance(node, Block) and isinstance(project.components.get(node.component), Subsystem):
+        return node.component
+    return None
 
 
 def instances(project: Project, level: Level = None, prefix: str = "") -> Iterator[tuple[str, Level]]:
     """Each diagram as often as it is used, with the prefix of its paths. It ends even if the nesting is faulty."""
     pending: list[tuple[str, Level, tuple[Level, ...]]] = [(prefix, level, (level,))]
-    count, is_nested = 0, len(levels(project)) > 1
+    count = 0
+    is_nested = len(levels(project)) > 1
     while pending and count <= MAX_BLOCKS:
         prefix, level, above = pending.pop()
         yield prefix, level
         blocks = diagram_at(project, level).blocks
         count += len(blocks) + 1
-        for name, node in reversed(list(blocks.items())) if is_nested and len(above) <= DEEPEST else ():
-            if (inner := subsystem_of(project, node)) is not None and inner not in above:
+        if not is_nested or len(above) > MAX_DEPTH:
+            continue
+        for name, node in reversed(list(blocks.items())):
+            inner = subsystem_of(project, node)
+            if inner is not None and inner not in above:
                 pending.append((f"{prefix}{name}/", inner, (*above, inner)))
 
 
 def blocks_by_path(project: Project) -> dict[str, Block]:
     diagrams = levels(project)
-    nodes = (
-        (prefix + name, node) for prefix, level in instances(project) for name, node in diagrams[level].blocks.items()
-    )
-    return {path: node for path, node in nodes if isinstance(node, Block)}
+    blocks = {}
+    for prefix, level in instances(project):
+        for name, node in diagrams[level].blocks.items():
+            if isinstance(node, Block):
+                blocks[prefix + name] = node
+    return blocks
 
 
 def units_by_path(blocks: Mapping[str, Block]) -> dict[str, str]:
     """The unit that each block is. A mirror of a mirror, or a block in a mirrored subsystem, leads to the original."""
-    found: dict[str, str] = {}
-
-    def step(path: str) -> str:
-        if path in blocks and (unit := blocks[path].unit) and unit != path:
-            return unit
-        end = len(path)
-        while (end := path.rfind("/", 0, end)) > 0:
-            if path[:end] in blocks and (unit := blocks[path[:end]].unit) and unit != path[:end]:
-                return unit + path[end:]
-        return path
-
+    unit_of: dict[str, str] = {}
     for path, block in blocks.items():
-        trail = {path: None}
-        if block.unit or "/" in path:
-            here = path
-            while here not in found and (here := step(here)) not in trail and len(trail) < 1000:
-                trail[here] = None
-            # Blocks that mirror each other in a ring are one unit, under the first of their names.
-            path = (
-                found[here] if here in found else min(list(trail)[list(trail).index(here) :]) if here in trail else here
-            )
-        found.update(dict.fromkeys(trail, path))
-    return found
+        if not block.unit and "/" not in path:
+            unit_of[path] = path
+            continue
+        chain = {path: None}
+        current = path
+        while current not in unit_of:
+            current = _mirrored_path(current, blocks)
+            if current in chain or len(chain) >= _MAX_MIRROR_CHAIN:
+                break
+            chain[current] = None
+        if current in unit_of:
+            unit = unit_of[current]
+        elif current in chain:
+            # Blocks that mirror each other in a cycle are one unit, under the first of their names.
+            # An original is a cycle of one.
+            visited = list(chain)
+            unit = min(visited[visited.index(current) :])
+        else:
+            unit = current
+        unit_of.update(dict.fromkeys(chain, unit))
+    return unit_of
+
+
+def _mirrored_path(path: str, blocks: Mapping[str, Block]) -> str:
+    """What the path leads to if its block, or the nearest subsystem around it, is a mirror; else the path itself."""
+    end = len(path)
+    while end > 0:
+        head = path[:end]
+        block = blocks.get(head)
+        if block is not None and block.unit and block.unit != head:
+            return block.unit + path[end:]
+        end = path.rfind("/", 0, end)
+    return path
 
 
 def units_of(project: Project) -> dict[str, str]:
@@ -100,23 +121,24 @@ def units_of(project: Project) -> dict[str, str]:
 
 def with_paths_moved(project: Project, level: Level, moves: Mapping[str, str], before: Project) -> Project:
     """Mirrors and common causes follow blocks whose paths changed inside one level."""
-    full = {
-        prefix + old: prefix + new for prefix, own in instances(before) if own == level for old, new in moves.items()
-    }
+    new_path = {}
+    for prefix, instance_level in instances(before):
+        if instance_level == level:
+            new_path.update({prefix + old: prefix + new for old, new in moves.items()})
 
     def moved(unit: str) -> str:
         end = len(unit)
-        while end > 0 and unit[:end] not in full:
+        while end > 0 and unit[:end] not in new_path:
             end = unit.rfind("/", 0, end)
-        return full[unit[:end]] + unit[end:] if end > 0 else unit
+        return new_path[unit[:end]] + unit[end:] if end > 0 else unit
 
-    for own, diagram in levels(project).items():
-        mirrors = {
-            n: b for n, b in diagram.blocks.items() if isinstance(b, Block) and b.unit and moved(b.unit) != b.unit
-        }
+    for each_level, diagram in levels(project).items():
+        mirrors = {}
+        for name, node in diagram.blocks.items():
+            if isinstance(node, Block) and node.unit and moved(node.unit) != node.unit:
+                mirrors[name] = node.replace(unit=moved(node.unit))
         if mirrors:
-            followed = {name: block.replace(unit=moved(block.unit or "")) for name, block in mirrors.items()}
-            project = with_diagram(project, own, diagram.replace(blocks={**diagram.blocks, **followed}))
+            project = with_diagram(project, each_level, diagram.replace(blocks={**diagram.blocks, **mirrors}))
     causes = {
         name: cause.replace(units=tuple(map(moved, cause.units))) for name, cause in project.common_causes.items()
     }
