@@ -11,7 +11,7 @@ from fuzzrel.core.errors import Place, Problem, ProjectError, refusal, suggestio
 from fuzzrel.core.files import read_bytes
 from fuzzrel.core.job import checkpoint
 
-DEEPEST = 200
+MAX_DEPTH = 200
 
 EVENTS = ("gate", "basic-event", "house-event")
 _REMARKS = ("label", "attributes")
@@ -35,7 +35,7 @@ class Definition:
 
     def body(self) -> Element | None:
         parts = [part for part in self.element if part.tag not in _REMARKS]
-        if parts[1:]:
+        if len(parts) > 1:
             raise refusal(self.place, f"it holds {len(parts)} formulas or expressions, and can hold only one")
         return parts[0] if parts else None
 
@@ -43,6 +43,7 @@ class Definition:
 class Definitions:
     def __init__(self, files: Sequence[tuple[str, bytes]]) -> None:
         self.notes: list[str] = []
+        # Parameters and events have separate names, so each key is (whether it is a parameter, its name or path).
         self._public: dict[tuple[bool, str], Definition] = {}
         self._by_path: dict[tuple[bool, str], Definition] = {}
         for name, content in files:
@@ -56,7 +57,8 @@ class Definitions:
     def _read(self, container: Element, file: str, scope: tuple[str, ...], is_private: bool) -> None:
         for element in container:
             checkpoint()
-            kind, role = element.tag.removeprefix("define-"), element.get("role", "").strip()
+            kind = element.tag.removeprefix("define-")
+            role = element.get("role", "").strip()
             private = role == "private" if role else is_private
             if element.tag == "model-data":
                 self._read(element, file, scope, private)
@@ -75,16 +77,19 @@ class Definitions:
                 )
 
     def _define(self, new: Definition, is_private: bool) -> None:
-        is_parameter, path = new.kind == "parameter", ".".join((*new.scope, new.name))
-        new.name = path if is_private else new.name
+        is_parameter = new.kind == "parameter"
+        path = ".".join((*new.scope, new.name))
+        if is_private:
+            new.name = path
         if old := self._public.get((is_parameter, new.name)):
             # A member of a group may also be declared, with no probability of its own.
             if old.kind != new.kind or (old.group and new.group):
                 raise refusal(new.place, f"the name is also that of the {old.place[0]}")
             if old.group or new.group:
-                if (new if old.group else old).body() is not None:
+                member, declaration = (old, new) if old.group else (new, old)
+                if declaration.body() is not None:
                     raise refusal(new.place, "it has a probability of its own, and another from its common-cause group")
-                new = old if old.group else new
+                new = member
             else:
                 self.notes.append(f'"{new.name}" is defined twice; the last definition holds.')
             self._by_path = {key: new if found is old else found for key, found in self._by_path.items()}
@@ -92,10 +97,12 @@ class Definitions:
 
     def find(self, reference: Element, user: Definition) -> Definition:
         """In the user's own container; else by public name or whole path; else in a container further out."""
-        name, is_parameter = _name(reference, user.file), reference.tag == "parameter"
+        name = _name(reference, user.file)
+        is_parameter = reference.tag == "parameter"
         own, *outer = (".".join((*user.scope[:depth], name)) for depth in range(len(user.scope), -1, -1))
         found = self._by_path.get((is_parameter, own)) or self._public.get((is_parameter, name))
-        found = found or next(filter(None, (self._by_path.get((is_parameter, path)) for path in outer)), None)
+        for path in outer:
+            found = found or self._by_path.get((is_parameter, path))
         kind = reference.get("type", reference.tag)
         if not found:
             hint = suggestion(name, (known for of_parameters, known in self._public if of_parameters == is_parameter))
@@ -125,22 +132,29 @@ def read_files(paths: Sequence[Path]) -> Definitions:
 
 
 def _parsed(name: str, content: bytes) -> Element:
+    has_wide_characters = b"\0" in content[:4]  # UTF-16 or UTF-32, from which single bytes cannot be stripped
+    if not has_wide_characters:
+        content = content.lstrip(b" \t\r\n")
     try:
-        root: Element = ElementTree.fromstring(content.lstrip(b" \t\r\n") if b"\0" not in content[:4] else content)
+        root: Element = ElementTree.fromstring(content)
     except DefusedXmlException:
         raise refusal((f"File {name}",), "it declares XML entities, which are never expanded; write them out") from None
     except (ParseError, ValueError, LookupError) as error:
         raise refusal((f"File {name}",), f"this is not well-formed XML ({error})") from None
-    level, namespace = [root], root.tag[: root.tag.find("}") + 1]
-    for _ in range(DEEPEST):
-        for element in level if namespace else ():
-            element.tag = element.tag.removeprefix(namespace)
-        if not (level := [child for element in level for child in element]):
+    namespace = root.tag[: root.tag.find("}") + 1]
+    level = [root]
+    for _ in range(MAX_DEPTH):
+        if namespace:
+            for element in level:
+                element.tag = element.tag.removeprefix(namespace)
+        level = [child for element in level for child in element]
+        if not level:
             return root
-    raise refusal((f"File {name}",), f"its elements are nested more than {DEEPEST} deep")
+    raise refusal((f"File {name}",), f"its elements are nested more than {MAX_DEPTH} deep")
 
 
 def _name(element: Element, file: str) -> str:
-    if not (name := element.get("name", "").strip()):
+    name = element.get("name", "").strip()
+    if not name:
         raise refusal((f"File {file}",), f"a <{element.tag}> has no name")
     return name

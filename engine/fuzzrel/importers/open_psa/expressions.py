@@ -3,7 +3,7 @@
 import math
 import re
 from collections.abc import Callable
-from functools import cache
+from functools import cache, partial
 from itertools import pairwise
 from xml.etree.ElementTree import Element
 
@@ -22,8 +22,8 @@ from fuzzrel.modelling.values import Value
 from fuzzrel.models.lifetime import Lifetime
 from fuzzrel.models.probability import Probability
 
-# By tag and number of arguments.
-_FORMS = {
+# The formula for each tag and number of arguments. A random deviate stands for its mean.
+_TEMPLATES = {
     ("pi", 0): "pi",
     ("system-mission-time", 0): "t",
     ("mission-time", 0): "t",
@@ -52,21 +52,38 @@ _FORMS = {
     ("beta-deviate", 2): "{0} / ({0} + {1})",
     **{(name, 1): f"{name}({{0}})" for name in FUNCTIONS if name not in ("min", "max", "where")},
 }
-_JOINED: dict[str, Callable[[list[str]], str]] = {
+
+
+def _min_or_max(function: str, arguments: list[str]) -> str:
+    """A formula's min and max need two arguments, so a single one is given twice."""
+    if len(arguments) == 1:
+        arguments = arguments * 2
+    return f"{function}({', '.join(arguments)})"
+
+
+def _connective(operator: str, arguments: list[str]) -> str:
+    conditions = [f"abs({argument}) > 0" for argument in arguments]
+    return "where(" + f" {operator} ".join(conditions) + ", 1, 0)"
+
+
+# The formula for each tag that takes any number of arguments.
+_VARIADIC: dict[str, Callable[[list[str]], str]] = {
     "add": " + ".join,
     "sub": " - ".join,
     "mul": " * ".join,
     "div": " / ".join,
     "mean": lambda parts: f"({' + '.join(parts)}) / {len(parts)}",
-    "min": lambda parts: f"min({', '.join(parts * (2 - bool(parts[1:])))})",
-    "max": lambda parts: f"max({', '.join(parts * (2 - bool(parts[1:])))})",
-    "and": lambda parts: f"where({' and '.join(f'abs({part}) > 0' for part in parts)}, 1, 0)",
-    "or": lambda parts: f"where({' or '.join(f'abs({part}) > 0' for part in parts)}, 1, 0)",
+    "min": partial(_min_or_max, "min"),
+    "max": partial(_min_or_max, "max"),
+    "and": partial(_connective, "and"),
+    "or": partial(_connective, "or"),
 }
-_LONGEST_CHAIN = 100
+_MAX_PARAMETER_CHAIN = 100
+_NAME = re.compile(r"(?<![\w.])[^\W\d]\w*")
 
 
 def as_value(text: str) -> Value:
+    """A number if the text is one, and otherwise the formula."""
     return float(text) if re.fullmatch(r"-?[0-9.]+(e-?[0-9]+)?", text) else text
 
 
@@ -75,33 +92,36 @@ def bracketed(text: str) -> str:
 
 
 class Expressions:
+    """Translates expressions, and collects the variables that they need and the names of those that it simplified."""
+
     def __init__(self, definitions: Definitions, mission_time: float) -> None:
-        self.definitions, self.mission_time = definitions, mission_time
+        self.definitions = definitions
+        self.mission_time = mission_time
         self.variables: dict[str, Value] = {}
         self.at_their_mean: dict[str, None] = {}
         self.at_mission_only: dict[str, None] = {}
         self._names: dict[Definition, str] = {}
-        self._open: list[Definition] = []
+        self._in_progress: list[Definition] = []
 
     def component(self, event: Definition) -> Lifetime | Probability:
-        if (body := event.body()) is None:
+        body = event.body()
+        if body is None:
             return Probability()
         if (body.tag, len(body)) in (("exponential", 2), ("Weibull", 4)):
             *parameters, time = (self.formula(part, event) for part in body)
-            if time == TIME and not any(map(self._is_timed, parameters)):
+            if time == TIME and not any(map(self._depends_on_time, parameters)):
                 names = ("rate",) if body.tag == "exponential" else ("scale", "shape", "location")
                 given = dict(zip(names, map(as_value, parameters), strict=True))
                 return Lifetime.model_validate({"distribution": body.tag.lower(), **given})
         return Probability(unreliability=as_value(self.formula(body, event)))
 
-    def _is_timed(self, text: str) -> bool:
+    def _depends_on_time(self, text: str) -> bool:
         @cache
-        def is_timed(name: str) -> bool:
-            return name == TIME or any(
-                map(is_timed, re.findall(r"(?<![\w.])[^\W\d]\w*", str(self.variables.get(name, ""))))
-            )
+        def depends_on_time(name: str) -> bool:
+            definition = str(self.variables.get(name, ""))
+            return name == TIME or any(map(depends_on_time, _NAME.findall(definition)))
 
-        return any(map(is_timed, re.findall(r"(?<![\w.])[^\W\d]\w*", text)))
+        return any(map(depends_on_time, _NAME.findall(text)))
 
     def formula(self, element: Element, user: Definition) -> str:
         tag = element.tag
@@ -111,64 +131,81 @@ class Expressions:
             return self._parameter(self.definitions.find(element, user))
         if tag.endswith("-deviate") or tag == "histogram":
             self.at_their_mean[user.name] = None
-        nested = {"switch": "case", "histogram": "bin"}.get(tag)
-        flat = [leaf for part in element for leaf in (part if part.tag == nested and len(part) == 2 else [part])]
-        parts = [self.formula(part, user) for part in flat]
-        if len(text := self._joined(tag, parts, user)) > MAX_FORMULA_LENGTH:
+        # A switch's case and a histogram's bin each hold two arguments.
+        pair_tag = {"switch": "case", "histogram": "bin"}.get(tag)
+        arguments: list[Element] = []
+        for child in element:
+            is_pair = child.tag == pair_tag and len(child) == 2
+            arguments += list(child) if is_pair else [child]
+        parts = [self.formula(argument, user) for argument in arguments]
+        text = self._apply(tag, parts, user)
+        if len(text) > MAX_FORMULA_LENGTH:
             raise refusal(user.place, f"its formula would be longer than {MAX_FORMULA_LENGTH:,} characters")
         return text
 
-    def _joined(self, tag: str, given: list[str], user: Definition) -> str:
+    def _apply(self, tag: str, given: list[str], user: Definition) -> str:
         parts = list(map(bracketed, given))
-        if form := _FORMS.get((tag, len(parts))):
-            return given[0] if form == "{0}" else form.format(*parts)
-        if tag in _JOINED and parts:
-            return _JOINED[tag](parts)
-        if tag == "switch" and len(parts) % 2:
-            cases = zip(parts[:-1:2], parts[1::2], strict=True)
-            return (
-                "".join(f"where(abs({when}) > 0, {then}, " for when, then in cases)
-                + parts[-1]
-                + ")" * (len(parts) // 2)
-            )
-        if tag == "histogram" and len(parts) % 2 and parts[1:]:
-            bins = zip(pairwise([parts[0], *parts[1::2]]), parts[2::2], strict=True)
-            moment = " + ".join(f"({a} + {b}) / 2 * {weight}" for (a, b), weight in bins)
-            return f"({moment}) / ({' + '.join(parts[2::2])})"
+        if template := _TEMPLATES.get((tag, len(parts))):
+            return given[0] if template == "{0}" else template.format(*parts)
+        if tag in _VARIADIC and parts:
+            return _VARIADIC[tag](parts)
+        if tag == "switch" and len(parts) % 2 == 1:
+            return _switch(parts)
+        if tag == "histogram" and len(parts) % 2 == 1 and len(parts) >= 3:
+            return _histogram_mean(parts)
         if tag == "periodic-test" and len(parts) in (5, 11):
             self.at_mission_only[user.name] = None
             return exact(unavailability([self.number(part, user) for part in parts], user.place))
-        if tag in _JOINED or tag in ("switch", "histogram") or any(tag == known for known, _ in _FORMS):
+        if tag in _VARIADIC or tag in ("switch", "histogram") or any(tag == known for known, _ in _TEMPLATES):
             raise refusal(user.place, f"<{tag}> cannot take {len(parts)} arguments")
         raise refusal(user.place, f"the expression <{tag[:60]}> is not supported")
 
     def number(self, text: str, user: Definition) -> float:
         """At the mission time."""
-        if isinstance(value := as_value(text), float):
+        value = as_value(text)
+        if isinstance(value, float):
             return value
         program = Scope(self.variables).value(text, user.place)
-        if not np.isfinite(found := program({TIME: floats(self.mission_time)})):
+        found = program({TIME: floats(self.mission_time)})
+        if not np.isfinite(found):
             raise refusal(user.place, "an expression is undefined at the mission time")
         return float(found)
 
     def _parameter(self, parameter: Definition) -> str:
         if parameter not in self._names:
-            if parameter in self._open or len(self._open) > _LONGEST_CHAIN:
-                is_cycle = parameter in self._open
-                raise refusal(
-                    parameter.place,
-                    "it depends on itself" if is_cycle else f"parameters are chained more than {_LONGEST_CHAIN} deep",
-                )
-            if (body := parameter.body()) is None:
+            if parameter in self._in_progress:
+                raise refusal(parameter.place, "it depends on itself")
+            if len(self._in_progress) > _MAX_PARAMETER_CHAIN:
+                raise refusal(parameter.place, f"parameters are chained more than {_MAX_PARAMETER_CHAIN} deep")
+            body = parameter.body()
+            if body is None:
                 raise refusal(parameter.place, "it has no value")
-            self._open.append(parameter)
+            self._in_progress.append(parameter)
             value = as_value(self.formula(body, parameter))
-            self._open.pop()
+            self._in_progress.pop()
             name = "".join(c if f"a{c}".isidentifier() else "_" for c in parameter.name)
-            name = name if name.isidentifier() and name not in RESERVED else f"p_{name}"
-            name = fresh_name(f"{name}_2", self.variables) if name in self.variables else name
-            self._names[parameter], self.variables[name] = name, value
+            if not name.isidentifier() or name in RESERVED:
+                name = f"p_{name}"
+            if name in self.variables:
+                name = fresh_name(f"{name}_2", self.variables)
+            self._names[parameter] = name
+            self.variables[name] = value
         return self._names[parameter]
+
+
+def _switch(arguments: list[str]) -> str:
+    """The arguments are a condition and a value for each case, and then the default."""
+    *cases, default = arguments
+    opening = [f"where(abs({when}) > 0, {then}, " for when, then in zip(cases[::2], cases[1::2], strict=True)]
+    return "".join(opening) + default + ")" * len(opening)
+
+
+def _histogram_mean(arguments: list[str]) -> str:
+    """Σ wᵢ · (xᵢ₋₁ + xᵢ) / 2 / Σ wᵢ, for the arguments x₀, x₁, w₁, x₂, w₂ and so on."""
+    bounds = [arguments[0], *arguments[1::2]]
+    weights = arguments[2::2]
+    terms = [f"({a} + {b}) / 2 * {weight}" for (a, b), weight in zip(pairwise(bounds), weights, strict=True)]
+    return f"({' + '.join(terms)}) / ({' + '.join(weights)})"
 
 
 def _constant(element: Element, user: Definition) -> float:

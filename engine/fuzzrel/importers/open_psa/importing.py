@@ -1,4 +1,4 @@
-"""A project from a fault tree."""
+"""Makes a project from a fault tree: its diagram, its components, and notes on what was assumed."""
 
 from fuzzrel.analysis.grid import check_settings
 from fuzzrel.core.errors import listing, refusal, suggestion
@@ -15,6 +15,7 @@ DEFAULT_MISSION_TIME = 8760.0
 
 
 def top_gates(definitions: Definitions) -> list[Definition]:
+    """The gates that no other uses. If all are used there is a cycle, and the first is taken to report it."""
     gates = definitions.gates()
     if not gates:
         raise refusal((), "the files define no gate")
@@ -39,17 +40,19 @@ def imported(definitions: Definitions, mission_time: float = DEFAULT_MISSION_TIM
         f'Imported from a fault tree: the unreliability is the probability of the gate "{gate.name}".',
         *definitions.notes,
     ]
-    if root <= ALWAYS:
+    if root in (NEVER, ALWAYS):
         notes.append(f"Its house events and constants make it {'certain' if root == NEVER else 'impossible'}.")
-        logic.components[gate.name], logic.component_of[gate.name] = Probability(reliability=float(root)), gate.name
+        logic.components[gate.name] = Probability(reliability=float(root))
+        logic.component_of[gate.name] = gate.name
         root = logic.circuit.event(gate.name)
     diagram = drawn(logic.circuit, root, logic.component_of, logic.names)
     used = {node.component for node in diagram.blocks.values() if isinstance(node, Block)}
     components = {name: component for name, component in logic.components.items() if name in used}
+    without_probability = [name for name, component in components.items() if component == Probability()]
     for names, note in (
         (expressions.at_their_mean, "A random deviate is taken at its mean in {}."),
         (expressions.at_mission_only, "A periodic test with repair is worked out for this mission time only, in {}."),
-        ([name for name, c in components.items() if c == Probability()], "No probability is given for {}."),
+        (without_probability, "No probability is given for {}."),
     ):
         if names:
             notes.append(note.format(listing(names)))
