@@ -15,7 +15,7 @@ class Estimate(NamedTuple):
 
 
 def estimate(r: Array, q: Array) -> Estimate:
-    """From R and Q by left-out replicate."""
+    """From R and Q with shape (1 + left-out replicates, times), or (1, times) if they are exact."""
     return Estimate(r[0], q[0], jackknife_error(q) if len(q) > 1 else 0 * q[0])
 
 
