@@ -6,42 +6,62 @@ from fuzzrel.core.arrays import Array, Indices, floats
 from fuzzrel.core.job import checkpoint
 from fuzzrel.models.life_data.fit import Observations
 
+_TURNBULL_ITERATIONS = 300
+
 
 def plotting_positions(data: Observations) -> tuple[Array, Array]:
-    return _kaplan_meier(data) if (data.exact == data.failed).all() else _turnbull(data)
+    """The distinct failure times, and Q at each."""
+    has_intervals = (data.exact != data.failed).any()
+    return _turnbull(data) if has_intervals else _kaplan_meier(data)
 
 
 def _kaplan_meier(data: Observations) -> tuple[Array, Array]:
     """R = Π (1 − failures / units at risk), taken half way down each step."""
-    times, which = np.unique(data.time[data.failed], return_inverse=True)
+    times, time_index = np.unique(data.time[data.failed], return_inverse=True)
 
-    def reaching(ages: Array) -> Array:
-        return floats(
-            np.cumsum(np.bincount(np.searchsorted(times, ages, "right"), data.count, len(times) + 1)[::-1])[-2::-1]
-        )
+    def units_at_or_after(ages: Array) -> Array:
+        """For each of the times, the number of units whose value in `ages` is at least that time."""
+        histogram = np.bincount(np.searchsorted(times, ages, "right"), data.count, len(times) + 1)
+        from_each_bin_on = np.cumsum(histogram[::-1])[::-1]
+        return floats(from_each_bin_on[1:])
 
-    failing = np.bincount(which, data.count[data.failed])
-    at_risk = reaching(data.time) - reaching(np.where(data.entry > 0, data.entry, -1))
-    r = np.cumprod(1 - failing / np.maximum(at_risk, failing))
-    return times, 1 - (r + np.append(1, r[:-1])) / 2
+    failures = np.bincount(time_index, data.count[data.failed])
+    not_yet_entered = units_at_or_after(np.where(data.entry > 0, data.entry, -1))
+    at_risk = units_at_or_after(data.time) - not_yet_entered
+    r = np.cumprod(1 - failures / np.maximum(at_risk, failures))
+    r_before = np.append(1, r[:-1])
+    return times, 1 - (r + r_before) / 2
 
 
 def _turnbull(data: Observations) -> tuple[Array, Array]:
-    """Each unit's weight is shared among the times at which it may have failed, until the shares settle."""
-    times = np.append(np.unique(data.time[data.failed]), np.inf)
-    own, unseen = np.searchsorted(times, data.time), np.searchsorted(times, data.entry, "right")
-    first = np.where(data.exact, own, np.searchsorted(times, np.where(data.failed, data.after, data.time), "right"))
-    end = np.where(data.failed, own + 1, len(times))
+    """Turnbull's self-consistency (EM) algorithm, for interval-censored and truncated data.
 
-    def from_on(index: Indices, weight: Array) -> Array:
+    Each unit is shared among the times at which it may have failed, in proportion to their probability mass. So are
+    the units expected to have failed before a late entry, which were never seen. The sums give the next masses.
+    """
+    times = np.append(np.unique(data.time[data.failed]), np.inf)
+    time_index = np.searchsorted(times, data.time)
+    last_seen_working = np.where(data.failed, data.after, data.time)
+    # By row: it failed at one of times[first:end], and a failure at one of times[:entry] would have gone unseen.
+    first = np.where(data.exact, time_index, np.searchsorted(times, last_seen_working, "right"))
+    end = np.where(data.failed, time_index + 1, len(times))
+    entry = np.searchsorted(times, data.entry, "right")
+
+    def sum_up_to(index: Indices, weight: Array) -> Array:
+        """For each of the times, the sum of the weights of the rows whose index is at most its own."""
         return floats(np.cumsum(np.bincount(index, weight, len(times) + 1))[:-1])
 
     mass = np.full(len(times), 1 / len(times))
-    for _ in range(300):
+    for _ in range(_TURNBULL_ITERATIONS):
         checkpoint()
-        below = np.append(0, np.cumsum(mass))
-        seen = data.count / np.maximum(below[end] - below[first], 1e-12)
-        missed = data.count / np.maximum(1 - below[unseen], 1e-12)
-        mass *= np.maximum(from_on(first, seen) - from_on(end, seen) + missed.sum() - from_on(unseen, missed), 0)
+        cdf = np.append(0, np.cumsum(mass))
+        observed = data.count / np.maximum(cdf[end] - cdf[first], 1e-12)
+        truncated = data.count / np.maximum(1 - cdf[entry], 1e-12)
+        from_observed = sum_up_to(first, observed) - sum_up_to(end, observed)
+        mass *= np.maximum(from_observed + truncated.sum() - sum_up_to(entry, truncated), 0)
         mass /= mass.sum()
-    return times[:-1], np.where(mass[-1] < 1e-6, np.round(np.cumsum(mass), 6), np.cumsum(mass))[:-1]
+    q = np.cumsum(mass)
+    if mass[-1] < 1e-6:
+        # No unit outlives the data, so Q ends at 1 and not just below it.
+        q = np.round(q, 6)
+    return times[:-1], q[:-1]
