@@ -1,4 +1,8 @@
-"""The distribution of the sum of two lives, from their R and Q alone."""
+"""The distribution of the sum of two independent lives, from their R and Q alone.
+
+The convolution is a Stieltjes integral, so it needs no density. Adaptive quadrature finds R and Q each to a relative
+accuracy, however small they are.
+"""
 
 from collections.abc import Callable
 from functools import cache
@@ -12,74 +16,110 @@ from fuzzrel.core.job import checkpoint
 from fuzzrel.modelling.model import Survival
 
 Life: TypeAlias = Callable[[Indices, Array], Survival]
-"""R and Q for the given rows, each at its own line of times."""
+"""R and Q for the given rows of the α-cuts, at times with shape (rows, times)."""
 
-NODES = -np.cos(np.pi * np.arange(9) / 8)
+DEGREE = 8
+NODES = -np.cos(np.pi * np.arange(DEGREE + 1) / DEGREE)
+"""The Chebyshev–Lobatto nodes, from −1 to 1."""
 FLOORS = floats([1e-18, 1e-60])
-"""Below these, R and Q are not worked out to their digits."""
+"""Below these, R and Q are not found to a relative accuracy."""
 
 _TOLERANCE = 1e-6
 _BREAKS = floats([-745, -40, -18, -9, -4, -1.3, 1.3, 4, 9, 18, 40, 745])
-_AT_ONCE = 2048
+"""The ends of the first panels, in the variable of integration v."""
+_INTEGRALS_AT_ONCE = 2048
 _MAX_PANELS = 200
-
-
-@cache
-def _stieltjes(step: int) -> Array:
-    """M with ∫ G dF = Gᵀ M F, for the polynomials through every `step`-th node."""
-    basis = np.linalg.inv(chebyshev.chebvander(NODES[::step], 8 // step))
-    x, weights = np.polynomial.legendre.leggauss(10)
-    return floats((chebyshev.chebval(x, basis) * weights) @ chebyshev.chebval(x, chebyshev.chebder(basis)).T)
+_MIN_WIDTH = 1e-11
 
 
 def convolve(first: Life, second: Life, rows: Indices, t: Array) -> Survival:
-    """For each row and time: Q(t) = ∫ Q₂(t − x) dQ₁(x), and R(t) = R₁(t) + ∫ R₂(t − x) dQ₁(x).
+    """For each pair of a row and a time: Q(t) = ∫ Q₂(t − x) dQ₁(x), and R(t) = R₁(t) + ∫ R₂(t − x) dQ₁(x).
 
-    A life below 0 counts as 0.
+    `rows` and `t` are flat and equally long. A life below 0 counts as 0.
     """
-    parts = [_added(first, second, rows[i : i + _AT_ONCE], t[i : i + _AT_ONCE]) for i in range(0, len(rows), _AT_ONCE)]
+    batches = [slice(begin, begin + _INTEGRALS_AT_ONCE) for begin in range(0, len(rows), _INTEGRALS_AT_ONCE)]
+    parts = [_integrate(first, second, rows[batch], t[batch]) for batch in batches]
     return Survival(*np.clip(np.hstack(parts), 0, 1))
 
 
-def _added(first: Life, second: Life, rows: Indices, t: Array) -> Array:
-    def sampled(job: Indices, v: Array) -> tuple[Array, Array]:
-        """x = t / (1 + e⁻ᵛ), which stretches both ends, where densities may be infinite."""
-        with np.errstate(over="ignore"):
-            x, rest = (t[job, None] / (1 + np.exp(sign * v)) for sign in (-1, 1))
-        return floats(np.broadcast_arrays(*first(rows[job], x), x)[:2]), floats(
-            np.broadcast_arrays(*second(rows[job], rest), x)[:2]
-        )
+def _integrate(first: Life, second: Life, rows: Indices, t: Array) -> Array:
+    """R and Q of the sum, with shape (2, integrals). Panels are bisected until each meets the tolerance."""
 
-    jobs = np.arange(len(rows))
-    (r, q), other = sampled(jobs, _BREAKS)
-    total = other[..., 0] * q[:, 0] + [r[:, -1], 0 * t]
+    def evaluate(integral: Indices, v: Array) -> tuple[Array, Array]:
+        """(R₁, Q₁) at x, and the integrands (R₂, Q₂) at t − x, each with shape (2, len(integral), nodes).
+
+        x = t / (1 + e⁻ᵛ), which stretches both ends, where densities may be infinite.
+        """
+        with np.errstate(over="ignore"):
+            x = t[integral, None] / (1 + np.exp(-v))
+            remaining = t[integral, None] / (1 + np.exp(v))
+        return _stacked(first(rows[integral], x), x), _stacked(second(rows[integral], remaining), x)
+
+    count = len(rows)
+    (r, q), integrand = evaluate(np.arange(count), _BREAKS)
+    # The first life's probability at or below 0, and beyond t.
+    total = integrand[..., 0] * q[:, 0] + [r[:, -1], 0 * t]
+
+    # The integrand is monotone, so its ends bound each panel, and for most panels the trapezoidal rule will do.
     mass = np.abs(np.where(q[:, 1:] < 0.5, np.diff(q), np.diff(r)))
-    # The integrand is monotone, so its ends bound each panel, and most panels need no more.
-    scale = np.maximum(total + (np.minimum(other[..., 1:], other[..., :-1]) * mass).sum(axis=2), FLOORS[:, None])
-    is_open = (np.abs(np.diff(other)) * mass > _TOLERANCE / 100 * scale[..., None]).any(axis=0)
-    total += ((other[..., 1:] + other[..., :-1]) / 2 * mass * ~is_open).sum(axis=2)
-    job, panel = np.nonzero(is_open)
+    left, right = integrand[..., :-1], integrand[..., 1:]
+    lower_bound = np.maximum(total + (np.minimum(right, left) * mass).sum(axis=2), FLOORS[:, None])
+    needs_quadrature = (np.abs(right - left) * mass > _TOLERANCE / 100 * lower_bound[..., None]).any(axis=0)
+    total += ((right + left) / 2 * mass * ~needs_quadrature).sum(axis=2)
+
+    # From here on there is one entry for each unfinished panel, and `integral` says whose it is.
+    integral, panel = np.nonzero(needs_quadrature)
     start, stop = _BREAKS[panel], _BREAKS[panel + 1]
-    while len(job):
+    while len(integral):
         checkpoint()
-        (r, q), other = sampled(job, start[:, None] + (stop - start)[:, None] * (NODES + 1) / 2)
-        risen = np.where(q[:, -1:] < 0.5, q - q[:, :1], r[:, :1] - r)
-        steps = np.abs(np.diff(risen))
-        middle, gap = (
-            np.einsum("ijk,jk->ij", part, steps) for part in (other[..., 1:] + other[..., :-1], np.abs(np.diff(other)))
-        )
-        least, most = (middle - gap) / 2, (middle + gap) / 2
-        fine, coarse = (np.einsum("ijk,jk->ij", other[..., ::k], risen[:, ::k] @ _stieltjes(k).T) for k in (1, 2))
-        fine = np.clip(fine, least, most)
-        # Two sudden changes between the same nodes could fool both rules alike.
-        is_sudden = gap > 0.4 * np.abs(other[..., -1] - other[..., 0]) * np.abs(risen[:, -1])
-        # The difference is the coarse rule's error; where that is small, the fine rule's is far smaller.
-        error = np.minimum(np.abs(fine - coarse), gap)
-        error = np.where(is_sudden, gap, error * np.clip(8 * error / (gap + 1e-320), 0.05, 1))
-        scale = np.maximum(scale, total + [np.bincount(job, side, len(jobs)) for side in least])
-        again = (error > _TOLERANCE * scale[:, job]).any(axis=0) & (stop - start > 1e-11)
-        again &= np.bincount(job, again)[job] < _MAX_PANELS
-        total += [np.bincount(job[~again], side[~again], len(jobs)) for side in fine]
-        middle = (start + stop)[again] / 2
-        job, start, stop = np.tile(job[again], 2), np.append(start[again], middle), np.append(middle, stop[again])
+        (r, q), integrand = evaluate(integral, start[:, None] + (stop - start)[:, None] * (NODES + 1) / 2)
+        # The rise of Q₁ within the panel, from whichever of Q₁ and R₁ is small and so has the digits.
+        rise = np.where(q[:, -1:] < 0.5, q - q[:, :1], r[:, :1] - r)
+        value, error, least = _panel_rule(integrand, rise)
+        lower_bound = np.maximum(lower_bound, total + [np.bincount(integral, side, count) for side in least])
+        bisect = (error > _TOLERANCE * lower_bound[:, integral]).any(axis=0) & (stop - start > _MIN_WIDTH)
+        bisect &= np.bincount(integral, bisect)[integral] < _MAX_PANELS
+        total += [np.bincount(integral[~bisect], side[~bisect], count) for side in value]
+        middle = (start + stop)[bisect] / 2
+        integral = np.tile(integral[bisect], 2)
+        start, stop = np.append(start[bisect], middle), np.append(middle, stop[bisect])
     return floats(total)
+
+
+def _stacked(survival: Survival, like: Array) -> Array:
+    """R and Q as one array, each with the shape of `like`."""
+    r, q, _ = np.broadcast_arrays(*survival, like)
+    return floats([r, q])
+
+
+def _panel_rule(integrand: Array, rise: Array) -> tuple[Array, Array, Array]:
+    """∫ G dF over each panel, an estimate of its error, and a lower bound, each with shape (2, panels).
+
+    G is `integrand`, with shape (2, panels, nodes), and F is `rise`, with shape (panels, nodes).
+    """
+
+    def dot(values: Array, weights: Array) -> Array:
+        return floats(np.einsum("ijk,jk->ij", values, weights))
+
+    # G is monotone, so the lower and upper Riemann–Stieltjes sums enclose the integral.
+    mass = np.abs(np.diff(rise))
+    sum_of_bounds = dot(integrand[..., 1:] + integrand[..., :-1], mass)
+    gap = dot(np.abs(np.diff(integrand)), mass)
+    least, most = (sum_of_bounds - gap) / 2, (sum_of_bounds + gap) / 2
+
+    fine = np.clip(dot(integrand, rise @ _stieltjes_matrix(1).T), least, most)
+    coarse = dot(integrand[..., ::2], rise[:, ::2] @ _stieltjes_matrix(2).T)
+    # The difference is the coarse rule's error; where that is small, the fine rule's is far smaller.
+    coarse_error = np.minimum(np.abs(fine - coarse), gap)
+    fine_error = coarse_error * np.clip(8 * coarse_error / (gap + 1e-320), 0.05, 1)
+    # Jumps of G and F between the same two nodes could fool both rules alike.
+    has_jump = gap > 0.4 * np.abs(integrand[..., -1] - integrand[..., 0]) * np.abs(rise[:, -1])
+    return fine, np.where(has_jump, gap, fine_error), least
+
+
+@cache
+def _stieltjes_matrix(step: int) -> Array:
+    """M with ∫ G dF = Gᵀ M F, for the polynomials through every `step`-th node: Mᵢⱼ = ∫ Lᵢ Lⱼ′ in Lagrange's basis."""
+    basis = np.linalg.inv(chebyshev.chebvander(NODES[::step], DEGREE // step))
+    x, weights = np.polynomial.legendre.leggauss(10)
+    return floats((chebyshev.chebval(x, basis) * weights) @ chebyshev.chebval(x, chebyshev.chebder(basis)).T)
