@@ -3,7 +3,8 @@
 The names below are the public surface. Every submodule is internal and may change.
 """
 
-from fuzzrel.analysis.run import analyze, system_band
+from fuzzrel.analysis.run import system_band
+from fuzzrel.api import analyze
 from fuzzrel.core.errors import ProjectError
 from fuzzrel.project.file import load, save
 from fuzzrel.version import __version__

@@ -144,6 +144,6 @@ class Captions:
             lines = [name, f"{kind}: {block.component}", *(m if m[0] == "β" else sentence(m) for m in self.marks(name))]
             if self.results and not self.is_stale and (result := self.results.components.get(block.component)):
                 band = wording.between(wording.reliabilities(result))
-                lines.append(f"At {wording.at_mission(self.results)}: reliability {band}")
+                lines.append(f"At {self.results.grid.mission_text}: reliability {band}")
         remark = self.remark(name)
         return "\n".join([*lines, *([sentence(remark[0].cause)] if remark else [])])

@@ -20,3 +20,5 @@ _LISTED: tuple[type[ModelForm], ...] = (
     SubsystemForm,
 )
 FORMS = {form.spec.model_name(): form for form in _LISTED}
+
+MODEL_TABS = [form.results_tab for form in _LISTED if form.results_tab]

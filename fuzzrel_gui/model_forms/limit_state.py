@@ -11,6 +11,7 @@ from fuzzrel.estimation.methods import USUAL_SAMPLES
 from fuzzrel.models.limit_state.spec import CriterionSpec, LimitState, SoftLimit, states_from
 from fuzzrel.project.schema import Component, Project
 from fuzzrel.reporting.measure_wording import METHOD_NAMES
+from fuzzrel_gui.model_forms.limit_state_tab import StatesTab
 from fuzzrel_gui.model_forms.model_form import ModelForm
 from fuzzrel_gui.widgets.basic import (
     STRETCH,
@@ -82,6 +83,7 @@ class LimitStateForm(ModelForm):
     spec = LimitState
     icon = "cog-outline"
     is_wide = True
+    results_tab = StatesTab
 
     def __init__(self, project: Project, name: str, component: Component | None) -> None:
         super().__init__(project, name, component)

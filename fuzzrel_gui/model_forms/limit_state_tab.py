@@ -1,10 +1,12 @@
 """The results page for a limit state's performance states."""
 
-from PySide6.QtCore import Signal
-
 from fuzzrel.analysis.results import Results
+from fuzzrel.editing.edits import set_component
+from fuzzrel.models.limit_state import views
+from fuzzrel.models.limit_state.details import LimitStateDetails
 from fuzzrel.models.limit_state.spec import LimitState
-from fuzzrel.reporting import charts, measure_wording, model_charts
+from fuzzrel.project.schema import Project
+from fuzzrel.reporting import charts
 from fuzzrel_gui.results.plot import PlotView
 from fuzzrel_gui.results.tabs import EMPTY, Tab
 from fuzzrel_gui.widgets.basic import column, combo_box, label, row, set_options
@@ -14,8 +16,6 @@ from fuzzrel_gui.widgets.table_view import TableView
 
 class StatesTab(Tab):
     title = "States"
-    observed = Signal(str, str)
-    """A component, and the formula whose chance distribution is wanted."""
 
     def __init__(self) -> None:
         super().__init__()
@@ -37,11 +37,20 @@ class StatesTab(Tab):
         self.setLayout(layout)
 
     def applies_to(self, results: Results) -> bool:
-        return any(result.method for result in results.components.values())
+        return any(isinstance(result.details, LimitStateDetails) for result in results.components.values())
 
     def _typed(self) -> None:
-        if not self.formula.fault and self.whose.count():
-            self.observed.emit(self.whose.currentData(), self.formula.value() or "")
+        if self.formula.fault or not self.whose.count():
+            return
+        name, formula = self.whose.currentData(), self.formula.value() or None
+
+        def observe(project: Project) -> Project:
+            component = project.components.get(name)
+            if not isinstance(component, LimitState):
+                return project
+            return set_component(project, name, component.replace(observed=formula))
+
+        self.edited.emit("chance distribution", observe)
 
     def show_results(self, results: Results | None, selected: str | None) -> None:
         limits = {n: c for n, c in results.project.components.items() if isinstance(c, LimitState)} if results else {}
@@ -50,6 +59,8 @@ class StatesTab(Tab):
             return
         name = self.whose.currentData()
         result, component = results.components[name], limits[name]
+        details = result.details
+        assert isinstance(details, LimitStateDetails)
         options = {"all": "The chance of every state"} if component.states else {}
         options |= {f"/{state}": f"State {state}" for state in component.states}
         set_options(self.what, {**options, "success": "Chance and sampled success"}, self.what.currentData())
@@ -64,10 +75,10 @@ class StatesTab(Tab):
                 results, result, lines=charts.measure_lines(result, ("chance", "sampled_success"))
             )
         else:
-            chart = model_charts.states_chart(results, result, self.what.currentData()[1:])
+            chart = views.states_chart(results.grid, details.states, self.what.currentData()[1:])
         self.plot.show_chart(chart)
-        self.distribution.show_chart(result.observed and model_charts.observed_chart(results, result.observed))
+        self.distribution.show_chart(details.observed and views.observed_chart(results.grid, details.observed))
         self.distribution.setVisible(bool(component.observed or not component.states))
-        self.table.show_table(measure_wording.state_table(results, result) if result.states else EMPTY)
+        self.table.show_table(views.state_table(results.grid, details.states) if details.states else EMPTY)
         self.table.setVisible(bool(component.states))
         self.table.setMaximumHeight(self.table.fitting_height(4) if component.observed else 9999)

@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QWidget
 from fuzzrel.core.errors import Place, Problem
 from fuzzrel.modelling.spec import ComponentSpec
 from fuzzrel.project.schema import Component, Project
+from fuzzrel_gui.results.tabs import Tab
 from fuzzrel_gui.widgets.marking import Markable, mark_problems
 
 
@@ -21,6 +22,8 @@ class ModelForm(QWidget):
     icon = ""
     """The name of a Material Design icon for lists. With none, they sketch the component's main value."""
     is_wide = False
+    results_tab: ClassVar[type[Tab] | None] = None
+    """A page for the results panel, if the model needs more than its views on the Details page."""
 
     def __init__(self, project: Project, name: str, component: Component | None) -> None:
         """`component` is None, or of another model, when the form starts empty."""

@@ -6,13 +6,14 @@ from typing import NamedTuple
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QWidget
 
+from fuzzrel.analysis.preview import compare_methods, preview
 from fuzzrel.analysis.results import Result, Results
-from fuzzrel.analysis.run import compare_methods, preview
 from fuzzrel.core.cache import Cache
 from fuzzrel.core.errors import ProjectError
+from fuzzrel.modelling.details import View
 from fuzzrel.project.schema import Project
 from fuzzrel.reporting import charts, measure_wording, wording
-from fuzzrel.reporting.views import View, component_views
+from fuzzrel.reporting.views import component_views
 from fuzzrel_gui.results.view_pane import ViewPane
 from fuzzrel_gui.session.worker import Worker
 from fuzzrel_gui.widgets.basic import column, label, sentence, set_message
@@ -65,7 +66,7 @@ class PreviewPane(QWidget):
                 if compare and not found:
                     for result in compare_methods(project, name):
                         found.append(result)
-                        text = f"The unreliability Q at {wording.at_mission(results)}, by each method."
+                        text = f"The unreliability Q at {results.grid.mission_text}, by each method."
                         compared[_COMPARISON] = View(_COMPARISON, text, None, measure_wording.comparison_table(found))
                         yield shown._replace(views=shown.views | compared)
                 yield shown._replace(views=shown.views | compared)

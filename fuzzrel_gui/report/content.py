@@ -15,6 +15,7 @@ from fuzzrel.modelling.input_wording import variable_text
 from fuzzrel.modelling.tables import Cell, Figure, Table
 from fuzzrel.project.nesting import Level, blocks_by_path, instances
 from fuzzrel.reporting import charts, importance_wording, measure_wording, wording
+from fuzzrel.reporting.methods import methods
 from fuzzrel.reporting.views import component_views, system_views
 from fuzzrel_gui.diagram.captions import Captions
 from fuzzrel_gui.report.diagram_pages import add_diagram
@@ -71,11 +72,11 @@ def _summary(layout: PageLayout, results: Results) -> None:
     layout.heading("Result")
     low, peak, high = wording.reliabilities(system)
     likely = f"is {peak}" if low == high else f"is most plausibly {peak}, and lies between {low} and {high}"
-    lines = [f"The reliability of the system at {wording.at_mission(results)} {likely}."]
+    lines = [f"The reliability of the system at {results.grid.mission_text} {likely}."]
     lines += [f"{name}: {text}" for name, text in wording.key_figures(results)]
     lines += importance_wording.advice(system)
-    if results.project.analysis.mission_time is None and not results.timeless:
-        lines.append(f"No mission time was set, so {wording.at_mission(results)} was chosen as an example.")
+    if results.project.analysis.mission_time is None and not results.grid.timeless:
+        lines.append(f"No mission time was set, so {results.grid.mission_text} was chosen as an example.")
     if results.notes:
         lines.append("Read the warnings below before relying on these figures.")
     layout.callout(lines)
@@ -89,10 +90,10 @@ def _summary(layout: PageLayout, results: Results) -> None:
             11,
             LIGHT.muted,
         )
-    if len(results.grid.evaluation_times) > 1 and not results.timeless:
+    if len(results.grid.evaluation_times) > 1 and not results.grid.timeless:
         add_charts(layout, [charts.band_chart(results, system)], 250)
     add_charts(layout, [charts.mission_membership(results, system), charts.mttf_membership(results, system)], 170)
-    if len(results.grid.evaluation_times) > 1 and not results.timeless:
+    if len(results.grid.evaluation_times) > 1 and not results.grid.timeless:
         layout.subheading("Unreliability on a logarithmic scale")
         add_charts(layout, [charts.band_chart(results, system, log=True)], 210)
 
@@ -105,7 +106,7 @@ def _next_steps(layout: PageLayout, results: Results) -> None:
     names = {key: name for key, (name, _) in importance_wording.IMPORTANCE.items()}
     meanings = " ".join(f"{name} is {importance_wording.meaning(system, key)}." for key, name in names.items())
     layout.lead(
-        f"At {wording.at_mission(results)} and the most plausible values. {meanings} "
+        f"At {results.grid.mission_text} and the most plausible values. {meanings} "
         "An unknown's share is the part of the band that goes if it is known exactly."
     )
     count = min(_MAX_RANKED, max(len(system.importance or ()), len(system.narrowing or ()), 3))
@@ -117,7 +118,7 @@ def _diagram(layout: PageLayout, results: Results) -> None:
     layout.heading("Block diagram")
     layout.lead(
         "The system works while flow can pass from in to out. Each block shows the range of its reliability, "
-        f"or of its unreliability Q, at {wording.at_mission(results)}."
+        f"or of its unreliability Q, at {results.grid.mission_text}."
     )
     add_diagram(layout, Captions(results.project, results))
     uses: dict[Level, list[str]] = {}
@@ -177,7 +178,7 @@ def _details(layout: PageLayout, results: Results) -> None:
 
 def _tables(layout: PageLayout, results: Results) -> None:
     layout.heading("Results in detail")
-    layout.subheading(f"α-cuts of the system at {wording.at_mission(results)}")
+    layout.subheading(f"α-cuts of the system at {results.grid.mission_text}")
     layout.lead(
         "R is reliability and Q unreliability. α = 0 covers all plausible values, and α = 1 the most plausible."
     )
@@ -186,10 +187,10 @@ def _tables(layout: PageLayout, results: Results) -> None:
         layout.subheading("α-cuts of the inputs")
         few = len(results.inputs) <= _MAX_SIDE_BY_SIDE and max(map(len, results.inputs)) <= 12
         layout.table(wording.input_table(results, list(results.inputs)) if few else wording.input_rows(results))
-    if len(results.times) > 1 and not results.timeless:
+    if len(results.times) > 1 and not results.grid.timeless:
         layout.subheading("The system over time")
         layout.table(wording.time_table(results, results.system, _MAX_TIMES))
-    layout.subheading(f"Components at {wording.at_mission(results)}")
+    layout.subheading(f"Components at {results.grid.mission_text}")
     layout.table(wording.component_table(results))
 
 
@@ -215,7 +216,7 @@ def _warnings(layout: PageLayout, results: Results) -> None:
 
 def _method(layout: PageLayout, results: Results) -> None:
     layout.heading("How it was computed")
-    for paragraph in results.methods:
+    for paragraph in methods(results):
         layout.text(paragraph)
     layout.text(f"FuzzRel {__version__}, seed {results.project.analysis.seed}.")
 

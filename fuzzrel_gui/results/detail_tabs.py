@@ -1,4 +1,4 @@
-"""The results panel's pages for performance states, and for each model's working."""
+"""The results panel's page for the measures and for each model's own results."""
 
 from fuzzrel.analysis.results import Results
 from fuzzrel.reporting.views import component_views, system_views
@@ -21,9 +21,7 @@ class DetailsTab(Tab):
         self.setLayout(column(self.pane, margin=6))
 
     def show_results(self, results: Results | None, selected: str | None) -> None:
-        names = (
-            [n for n, r in results.components.items() if r.margin_cdf or r.fitting or r.interference] if results else []
-        )
+        names = [name for name, result in results.components.items() if result.details.views] if results else []
         is_new, self._selected = selected != self._selected and selected in names, selected
         options = {"": "The system", **{f"/{name}": name for name in names}}
         set_options(self.whose, options, f"/{selected}" if is_new else self.whose.currentData())

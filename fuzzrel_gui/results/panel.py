@@ -1,15 +1,14 @@
 """The headline and the tabs under it."""
 
+from collections.abc import Callable, Sequence
 from functools import partial
 
 from PySide6.QtCore import Qt, QTimer, Signal
 from PySide6.QtWidgets import QSizePolicy, QTabWidget, QWidget
 
 from fuzzrel.core.digits import counted, exact
-from fuzzrel.editing.edits import set_component
-from fuzzrel.models.limit_state.spec import LimitState
+from fuzzrel.project.schema import Project
 from fuzzrel.reporting import measure_wording, wording
-from fuzzrel_gui.model_forms.limit_state_tab import StatesTab
 from fuzzrel_gui.results.detail_tabs import DetailsTab
 from fuzzrel_gui.results.importance_tab import ImportanceTab
 from fuzzrel_gui.results.tabs import CurveTab, SetsTab, Tab, TableTab
@@ -25,7 +24,8 @@ class ResultsPanel(QWidget):
     tab_changed = Signal()
     page_shown = Signal()
 
-    def __init__(self, live: LiveAnalysis) -> None:
+    def __init__(self, live: LiveAnalysis, model_tabs: Sequence[type[Tab]]) -> None:
+        """`model_tabs` are the pages that some models add. They are hidden until they apply."""
         super().__init__()
         self.live, self.document = live, live.document
         self.selected: str | None = None
@@ -46,14 +46,15 @@ class ResultsPanel(QWidget):
             field.setFixedWidth(84)
             field.has_note = False
             field.edit.editingFinished.connect(partial(self._setting_typed, key))
-        self.curve, self.sets, self.states = CurveTab(), SetsTab(), StatesTab()
+        self.curve, self.sets = CurveTab(), SetsTab()
+        self.model_pages = [tab() for tab in model_tabs]
         self.importance = ImportanceTab()
-        self.pages: list[Tab] = [self.curve, TableTab(), self.sets, self.importance, self.states, DetailsTab()]
-        self.states.observed.connect(self._observe)
+        self.pages: list[Tab] = [self.curve, TableTab(), self.sets, self.importance, *self.model_pages, DetailsTab()]
         self.tabs = QTabWidget(documentMode=True)
         for page in self.pages:
             self.tabs.addTab(page, page.title)
             page.changed.connect(self._show_page)
+            page.edited.connect(self._edit)
         self.tabs.currentChanged.connect(self._show_page)
         self.tabs.currentChanged.connect(self.tab_changed)
         corner = row(label(self.mission.name), self.mission, self.unit, label(f"   {self.target.name}"), self.target)
@@ -86,7 +87,8 @@ class ResultsPanel(QWidget):
         self.curve.set_pin(None)
         for key in ("generalized", "fit"):
             self.curve.overlays[key].hide()
-        self.tabs.setTabVisible(self.pages.index(self.states), False)
+        for page in self.model_pages:
+            self.tabs.setTabVisible(self.pages.index(page), False)
 
     def _edited(self) -> None:
         if not self._ageing.isActive():
@@ -103,12 +105,8 @@ class ResultsPanel(QWidget):
                 field.name.lower(), project.replace(analysis=project.analysis.replace(**{key: field.value()}))
             )
 
-    def _observe(self, name: str, formula: str) -> None:
-        project = self.document.project
-        if isinstance(component := project.components.get(name), LimitState):
-            self.document.edit(
-                "chance distribution", set_component(project, name, component.replace(observed=formula or None))
-            )
+    def _edit(self, title: str, change: Callable[[Project], Project]) -> None:
+        self.document.edit(title, change(self.document.project))
 
     def _show_page(self) -> None:
         for index, page in enumerate(self.pages if self.live.results else ()):

@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QCheckBox, QWidget
 from fuzzrel.analysis.results import MinimalSets, Result, Results
 from fuzzrel.modelling.tables import Table
 from fuzzrel.reporting import charts, measure_wording, wording
-from fuzzrel.reporting.model_charts import summary_lines
+from fuzzrel.reporting.charts import summary_lines
 from fuzzrel_gui.results.plot import PlotView
 from fuzzrel_gui.widgets.basic import STRETCH, button, column, combo_box, label, plain_tooltip, row, select_option
 from fuzzrel_gui.widgets.table_view import TableView
@@ -20,6 +20,8 @@ class Tab(QWidget):
     """Only the page in view is kept up to date."""
 
     changed = Signal()
+    edited = Signal(str, object)
+    """An edit made on the page: its name for the Undo menu, and a function from project to project."""
     title = ""
 
     def show_results(self, results: Results | None, selected: str | None) -> None:
@@ -107,7 +109,7 @@ class CurveTab(Tab):
         others = list(self._others(results, selected))
         target = results.project.analysis.target_reliability
         # Later stages mostly add what this page does not show, and a chart takes a frame to build.
-        mission = wording.at_mission(results), results.project.analysis.mission_time
+        mission = results.grid.mission_text, results.project.analysis.mission_time
         shown = (system.curves, self.is_log, target, results.project.time_unit, mission)
         overlaid = [line.label for line in lines], results.project.analysis.summary
         if self._is_new(self.band, *shown, overlaid, [(other.label, other.result.curves) for other in others]):

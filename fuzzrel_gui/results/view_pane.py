@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QComboBox, QSizePolicy, QSplitter, QWidget
 
-from fuzzrel.reporting.views import View
+from fuzzrel.modelling.details import View
 from fuzzrel_gui.results.plot import PlotView
 from fuzzrel_gui.widgets.basic import column, combo_box, label, row, set_options
 from fuzzrel_gui.widgets.table_view import TableView

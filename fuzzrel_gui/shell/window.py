@@ -7,6 +7,7 @@ from PySide6.QtGui import QCloseEvent, QGuiApplication
 from PySide6.QtWidgets import QMainWindow, QProgressBar, QSplitter, QStackedWidget, QToolButton
 
 from fuzzrel_gui.diagram.editor import DiagramEditor
+from fuzzrel_gui.model_forms import MODEL_TABS
 from fuzzrel_gui.report.exporter import Exporter
 from fuzzrel_gui.results.panel import ResultsPanel
 from fuzzrel_gui.session.document import Document
@@ -32,7 +33,7 @@ class MainWindow(QMainWindow):
         self.file_commands = FileCommands(self, self.document)
         self.exporter = Exporter(self, self.live)
         self.editor = DiagramEditor(self.live)
-        self.results = ResultsPanel(self.live)
+        self.results = ResultsPanel(self.live, MODEL_TABS)
         self.commands = ProjectCommands(self, self.editor)
         self.sidebar = Sidebar(self.live, self.commands.new_component, self.commands.variables)
         self.start_page = StartPage(self.file_commands)

@@ -1,9 +1,9 @@
 """The slower measures of one analysis. Each is remembered, so that an edit redoes only those that it touches."""
 
-from collections.abc import Callable, Hashable, Mapping
+from collections.abc import Mapping
 from dataclasses import replace
 from functools import partial
-from typing import Any, TypeVar, cast
+from typing import Any
 
 import numpy as np
 
@@ -17,7 +17,7 @@ from fuzzrel.analysis.measures.requirement import Verdict, verdict
 from fuzzrel.analysis.measures.sampled_success import sampled_success
 from fuzzrel.analysis.refinement import Solution
 from fuzzrel.analysis.results import Result
-from fuzzrel.analysis.system import System, request_key
+from fuzzrel.analysis.system import System
 from fuzzrel.core.arrays import Array, floats
 from fuzzrel.core.cache import Cache
 from fuzzrel.core.errors import Place, Problem, ProjectError, listing
@@ -27,29 +27,16 @@ from fuzzrel.modelling.bound_search import enclosure_warning
 from fuzzrel.modelling.chance import chance
 from fuzzrel.modelling.grid import Grid
 from fuzzrel.modelling.model import ComponentModel, Survival
-from fuzzrel.modelling.scope import Scope
-from fuzzrel.models.limit_state import states
-from fuzzrel.models.limit_state.diagnostics import saddlepoint_diagnostics
-from fuzzrel.models.limit_state.model import LimitStateModel
-from fuzzrel.models.limit_state.spec import LimitState
 from fuzzrel.project.schema import Project
-
-T = TypeVar("T")
 
 
 class Measures:
     def __init__(self, project: Project, given: System, solved: Solution, on: Grid, cache: Cache) -> None:
         self.project, self.given, self.solved, self.grid, self.cache = project, given, solved, on, cache
-        self.key, self.seed = request_key(on.cuts, on.evaluation_times), project.analysis.seed
+        self.seed = project.analysis.seed
         self.notes: list[Problem] = []
-        # Degrees that no sample blurs need fine cells.
+        # With no sampling error to hide it, the rounding of satisfaction degrees would show.
         self.cells = 128 if all(a.estimator.margin_set.draws for a in solved.estimations.values()) else 1024
-
-    def kept(self, *key: Hashable) -> Callable[[Callable[[], T]], T]:
-        return partial(
-            self.cache.get,
-            (*key, self.key, self.grid.mission_time, self.grid.times.tobytes(), self.grid.alphas.tobytes()),
-        )
 
     def mean_life(self, model: ComponentModel, place: Place) -> dict[str, Any]:
         levels, whose = self.grid.levels, "its" if place else "the system's"
@@ -57,7 +44,7 @@ class Measures:
             band, encloses, error = self.cache.get(
                 (model.infinite_horizon, "mttf", levels.tobytes()), lambda: mttf(model, levels)
             )
-        except ProjectError:  # a margin too restless to follow for ever
+        except ProjectError:  # a margin that oscillates too often to follow for ever
             band, encloses, error = Band(np.nan * levels, np.nan * levels), False, None
         if encloses:
             self.notes.append(
@@ -66,8 +53,8 @@ class Measures:
         if np.isnan([band.lower, band.upper]).any():
             cause = f"{whose} MTTF is not given, because a formula in t is undefined or never settles at later times"
             self.notes.append(Problem(place, cause))
-        elif error and (doubt := _doubt(band, error)):
-            self.notes.append(Problem(place, f"{whose} MTTF {doubt}"))
+        elif error and (caveat := _sampling_caveat(band, error)):
+            self.notes.append(Problem(place, f"{whose} MTTF {caveat}"))
         elif place and model.may_rise and np.isfinite(band.lower).any():
             try:
                 model.check(ROUND_TIMES)
@@ -103,21 +90,22 @@ class Measures:
         return replace(result, **self.mean_life(self.solved.whole, ()), reliable_life=life, requirement=found)
 
     def chance(self, model: ComponentModel, result: Result) -> Survival:
-        return self.kept(model, "chance")(
-            lambda: chance(model, self.grid.evaluation_times, result.curves.is_noisy or model.is_costly)
+        is_slow = result.curves.is_noisy or model.is_costly
+        return self.cache.get(
+            (model, "chance", self.grid.key), partial(chance, model, self.grid.evaluation_times, is_slow)
         )
 
-    def definition(self, name: str) -> SampledModel:
-        definition = self.given.models[name]
-        assert isinstance(definition, SampledModel)
-        return definition
+    def sampled_model(self, name: str) -> SampledModel:
+        sampled_model = self.given.models[name]
+        assert isinstance(sampled_model, SampledModel)
+        return sampled_model
 
     def exceedance(self, name: str) -> Survival:
         estimation = self.solved.estimations[name]
         find = partial(
-            generalized.exceedance, self.definition(name), estimation, self.grid.evaluation_times, self.cells
+            generalized.exceedance, self.sampled_model(name), estimation, self.grid.evaluation_times, self.cells
         )
-        return self.kept(estimation.model, "degrees", self.cells)(find)
+        return self.cache.get((estimation.model, "degrees", self.cells, self.grid.key), find)
 
     def of_system(self, result: Result) -> Result:
         solved, system = self.solved, self.solved.system
@@ -126,7 +114,7 @@ class Measures:
             return result
         curves = {name: self.exceedance(name) for name in used}
         find = partial(generalized.of_system, solved, curves, self.grid.evaluation_times, self.cells)
-        return replace(result, generalized=self.kept(solved.whole, "generalized")(find))
+        return replace(result, generalized=self.cache.get((solved.whole, "generalized", self.grid.key), find))
 
     def with_importance(self, result: Result) -> Result:
         solved, time = self.solved, self.grid.mission_time
@@ -142,40 +130,15 @@ class Measures:
         return self.of_system(replace(result, **self.mean_life(self.solved.whole, ("components", name))))
 
     def of_component(self, name: str, result: Result) -> Result:
-        model, component = self.solved.system.models[name], self.project.components[name]
+        model = self.solved.system.models[name]
         result = replace(result, **self.mean_life(model, ("components", name)), chance=self.chance(model, result))
-        return self.of_limit_state(name, component, result) if isinstance(component, LimitState) else result
-
-    def of_limit_state(self, name: str, component: LimitState, result: Result) -> Result:
-        estimation, definition, on = self.solved.estimations[name], self.definition(name), self.grid
-        found = {
-            key: self.kept(estimation.model, "state", key)(partial(states.state, margin, estimation.estimator, on))
-            for key, margin in cast(LimitStateModel, definition).states.items()
-        }
-        self.notes += [warning for state in found.values() for warning in state.warnings]
-        result = replace(
-            result,
-            states=found,
-            generalized=generalized.averaged(self.exceedance(name), on.evaluation_times),
-            sampled_success=self.kept(estimation.model, "success")(
-                partial(sampled_success, definition, on.evaluation_times, self.seed)
-            ),
+        if name not in self.solved.estimations:
+            return result
+        t = self.grid.evaluation_times
+        success = self.cache.get(
+            (model, "success", self.grid.key), partial(sampled_success, self.sampled_model(name), t, self.seed)
         )
-        if estimation.method == "saddlepoint" and estimation.estimator.margin_set.draws:
-            result = replace(
-                result,
-                saddlepoint_diagnostics=self.kept(estimation.model, "working")(
-                    partial(saddlepoint_diagnostics, estimation, on)
-                ),
-            )
-        if component.observed:
-            try:
-                scope = Scope(component.variables, Scope(self.project.variables), definition.place)
-                place = (*definition.place, "observed")
-                result = replace(result, observed=states.observed(scope, component.observed, place, on, self.seed))
-            except ProjectError as error:
-                self.notes += error.problems
-        return result
+        return replace(result, generalized=generalized.averaged(self.exceedance(name), t), sampled_success=success)
 
     def summaries(self, system: Result, components: Mapping[str, Result]) -> ClosedForms | None:
         if not (wanted := self.project.analysis.summary):
@@ -194,7 +157,7 @@ class Measures:
         return summaries(wanted.component, t, {name: curve[at] for name, curve in curves.items()})
 
 
-def _doubt(band: Band, error: Band) -> str:
+def _sampling_caveat(band: Band, error: Band) -> str:
     """Why a sampled MTTF is rough. One that lies below a well-sampled one cannot have a heavy tail."""
     lives = np.array([band.lower, band.upper])
     rough = np.array([error.lower, error.upper]) > 0.02 * lives

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,47 +13,38 @@ from fuzzrel.core.arrays import Array, floats
 from fuzzrel.core.errors import Problem
 from fuzzrel.estimation.estimate import Estimate
 from fuzzrel.modelling.bands import Band, Curves
+from fuzzrel.modelling.details import NO_DETAILS, ModelDetails
+from fuzzrel.modelling.display import listed
 from fuzzrel.modelling.grid import Grid
 from fuzzrel.modelling.model import Survival
-from fuzzrel.models.life_data.model import FitDetails
-from fuzzrel.models.limit_state.diagnostics import MarginCdf, SaddlepointDiagnostics
-from fuzzrel.models.limit_state.states import Observed, State
-from fuzzrel.models.stress_strength.model import Interference
 from fuzzrel.project.schema import Project
 from fuzzrel.structure.sets import MinimalSets as MinimalSets
 
 
 @dataclass(frozen=True, eq=False)
 class Result:
-    """The system's or one component's results. Fields are by the grid's levels and moments, and None until known."""
+    """The system's or one component's results. Fields are by the grid's levels and times, and None until known."""
 
     grid: Grid
     curves: Curves
+    details: ModelDetails = NO_DETAILS
     mean_life: Band | None = None
     mean_life_error: Band | None = None
     reliable_life: Band | None = None
     method: str | None = None
-    """For a limit state, the method that gave the result."""
+    """For a sampled model, the method that gave the result."""
     samples: int = 0
-    saddlepoint_diagnostics: SaddlepointDiagnostics | None = None
-    margin_cdf: MarginCdf | None = None
     chance: Survival | None = None
     generalized: Estimate | None = None
     sampled_success: Estimate | None = None
-    states: Mapping[str, State] | None = None
-    observed: Observed | None = None
     requirement: Verdict | None = None
     importance: Mapping[str, Importance] | None = None
     narrowing: Mapping[str, float] | None = None
-    fitting: FitDetails | None = None
-    interference: Interference | None = None
     minimal_safe_sets: MinimalSets | None = None
     minimal_cut_sets: MinimalSets | None = None
 
     def listed(self, band: Band) -> Band:
-        """A band at the project's own alphas and times."""
-        band = band[self.grid.listed_levels]
-        return band[:, self.grid.listed_times] if band.lower.ndim == 2 else band
+        return listed(self.grid, band)
 
     @property
     def reliability(self) -> Band:
@@ -73,7 +64,7 @@ class Result:
 
     @property
     def chance_error(self) -> Array:
-        """By moment: the standard error, at α = 2s, of the edge that the chance s lies on. Its own is no larger."""
+        """By time: the standard error, at α = 2s, of the bound that the chance s lies on. Its own is no larger."""
         if not self.chance or not self.curves.is_noisy:
             return 0 * self.grid.evaluation_times
         (r, q), error = self.chance, self.curves.error
@@ -82,7 +73,7 @@ class Result:
 
     @property
     def generalized_reliability(self) -> Array | None:
-        """None if no limit state takes part."""
+        """None if no sampled model takes part."""
         return self.generalized.r[self.grid.listed_times] if self.generalized else None
 
     @property
@@ -90,6 +81,18 @@ class Result:
         """None if every entry is infinite."""
         band = self.mean_life and self.listed(self.mean_life)
         return band if band and np.isfinite([band.lower, band.upper]).any() else None
+
+
+class Computation(NamedTuple):
+    """How the system's result was found."""
+
+    units: int
+    bdd_nodes: int
+    searched: list[str]
+    """The unknowns that several components share, and that had to be searched."""
+    joint_method: str | None = None
+    """If units share random variables, the method by which they were sampled together."""
+    joint_samples: int = 0
 
 
 @dataclass(frozen=True, eq=False)
@@ -100,13 +103,10 @@ class Results:
     components: Mapping[str, Result]
     notes: tuple[Problem, ...] = ()
     """The warnings, each with its place."""
-    methods: tuple[str, ...] = ()
-    """How the numbers were computed, in sentences."""
+    computation: Computation | None = None
     inputs: Mapping[str, Band] = field(default_factory=dict)
     """The α-cuts of each unknown."""
     summaries: ClosedForms | None = None
-    timeless: bool = False
-    """Whether nothing depends on time and none was asked for, so that the grid's times mean nothing."""
     rough: bool = False
     """Whether the system's band is still only a first approximation."""
     complete: bool = False
@@ -126,9 +126,3 @@ class Results:
     @property
     def warnings(self) -> list[str]:
         return list(map(str, self.notes))
-
-    def to_dict(self) -> dict[str, Any]:
-        """What `fuzzrel analyze --json` prints."""
-        from fuzzrel.reporting.json_form import json_form
-
-        return json_form(self)

@@ -3,119 +3,100 @@
 from collections import deque
 from collections.abc import Iterator
 from dataclasses import replace
-from functools import partial
-from typing import Any, get_args
+from functools import cached_property, partial
+from typing import Any
 
 import numpy as np
 
 from fuzzrel.analysis.assembly import Assembly, assemble
 from fuzzrel.analysis.grid import ROUND_TIMES, SCAN, check_settings, end_of_decline, grid
 from fuzzrel.analysis.measuring import Measures
-from fuzzrel.analysis.refinement import Solution, accuracy_target, refinements, solve
-from fuzzrel.analysis.results import Result, Results
+from fuzzrel.analysis.refinement import Solution, accuracy_target, refinements, samples_used, solve
+from fuzzrel.analysis.results import Computation, Result, Results
 from fuzzrel.analysis.system import System, request_key
 from fuzzrel.core.cache import Cache
 from fuzzrel.core.errors import Problem, ProblemCollector, ProjectError
 from fuzzrel.core.job import checkpoint, progress, without_collection
-from fuzzrel.editing.clipboard import needed_by
-from fuzzrel.editing.diagram_edits import single
-from fuzzrel.estimation.estimate import Method
-from fuzzrel.estimation.methods import Estimation, finished, first_estimation
-from fuzzrel.estimation.sampled_model import SampledModel
+from fuzzrel.estimation.sampled_details import HasSampledDetails, SampledRun
 from fuzzrel.fuzzy.cuts import AlphaCuts
-from fuzzrel.modelling.bands import Band, Curves, curves, curves_of, nested
-from fuzzrel.modelling.diagram import Block
+from fuzzrel.modelling.bands import Band, Curves, curves, nested
+from fuzzrel.modelling.details import ModelDetails
 from fuzzrel.modelling.grid import Grid
 from fuzzrel.modelling.model import ComponentModel, standard_error
-from fuzzrel.models.life_data.model import LifeDataModel
-from fuzzrel.models.limit_state.diagnostics import margin_cdf
-from fuzzrel.models.stress_strength.model import StressStrengthModel
-from fuzzrel.project.schema import Analysis, Project
-from fuzzrel.reporting.methods import methods
+from fuzzrel.modelling.scope import Scope
+from fuzzrel.project.schema import Project
 from fuzzrel.structure.sets import minimal_sets
-
-
-def analyze(project: Project, *, sets: bool = False, importance: bool = False) -> Results:
-    """All results of a project. Raises ProjectError, with every problem by place, if it cannot be analysed."""
-    return deque(stages(project, Cache(), sets=sets, importance=importance), maxlen=1)[0]
-
-
-def analyze_for_report(project: Project) -> Results:
-    return deque(stages(project, Cache(), sets=True, importance=True, drawn=True), maxlen=1)[0]
-
-
-@without_collection()
-def system_band(project: Project) -> Band:
-    """The system's reliability band alone: `lower` and `upper`, each by alpha and time."""
-    (system, *_), on = _prepare(project, cache := Cache(), drawn=False)
-    cache.clear()
-    whole = solve(system, accuracy_target(on), project.analysis.seed, Cache()).whole
-    levels, back = np.unique(on.alphas, return_inverse=True)
-    r = np.broadcast_to(
-        whole.reliability(AlphaCuts.both_bounds(levels), on.evaluation_times),
-        (2 * len(levels), len(on.evaluation_times)),
-    )
-    return nested(r if whole.may_rise else np.minimum.accumulate(r, axis=1))[back][:, on.listed_times]
 
 
 def stages(
     project: Project, cache: Cache, *, sets: bool = False, importance: bool = False, drawn: bool = False
 ) -> Iterator[Results]:
-    """Ever fuller results, the last of them complete. What `cache` holds from an earlier edit is not redone."""
+    """Ever fuller results, the last of them complete. What `cache` holds from an earlier edit is not redone.
+
+    With `drawn`, there are enough levels and times for smooth plots, and the models add their pictures.
+    """
     progress("Building the model", 0)
-    return _Run(project, cache, *_prepare(project, cache, drawn), drawn).stages(sets, importance)
+    assembly, on = prepare(project, cache, drawn)
+    return _Run(project, cache, assembly, on, drawn).stages(sets, importance)
 
 
-def preview(project: Project, name: str, cache: Cache) -> Iterator[Results]:
-    """The stages of a system that is one unit of the named component, whatever state the rest is in."""
-    alone = single("unit", Block(component=name))
-    return stages(needed_by(project, alone), cache, drawn=True)
+def final_results(project: Project, *, sets: bool = False, importance: bool = False, drawn: bool = False) -> Results:
+    return deque(stages(project, Cache(), sets=sets, importance=importance, drawn=drawn), maxlen=1)[0]
 
 
-def compare_methods(project: Project, name: str) -> Iterator[Result]:
-    """The named limit state by each method in turn, at the mission time alone."""
-    (system, *_), on = _prepare(needed_by(project, single("unit", Block(component=name))), Cache(), drawn=False)
-    on, definition = grid(Analysis(times=(on.mission_time,), alphas=(0,)), 0, False), system.models[name]
-    assert isinstance(definition, SampledModel)
-    for method in get_args(Method):
-        estimation = finished(first_estimation(definition, accuracy_target(on), project.analysis.seed, method))
-        yield _sampled(Result(on, curves_of(estimation.model, on.cuts, on.evaluation_times)), estimation)
-
-
-def _sampled(result: Result, estimation: Estimation) -> Result:
-    return replace(
-        result,
-        method=estimation.method,
-        samples=estimation.estimator.sample.size * bool(estimation.estimator.margin_set.draws),
-    )
+def analyze_for_report(project: Project) -> Results:
+    return final_results(project, sets=True, importance=True, drawn=True)
 
 
 @without_collection()
-def _prepare(project: Project, cache: Cache, drawn: bool) -> tuple[Assembly, Grid]:
+def system_band(project: Project) -> Band:
+    """The system's reliability band alone: `lower` and `upper`, each by alpha and time."""
+    cache = Cache()
+    assembly, on = prepare(project, cache, drawn=False)
+    cache.clear()
+    whole = solve(assembly.system, accuracy_target(on), project.analysis.seed, Cache()).whole
+    levels, level_of_alpha = np.unique(on.alphas, return_inverse=True)
+    r = whole.reliability(AlphaCuts.both_bounds(levels), on.evaluation_times)
+    r = np.broadcast_to(r, (2 * len(levels), len(on.evaluation_times)))
+    if not whole.may_rise:
+        r = np.minimum.accumulate(r, axis=1)
+    return nested(r)[level_of_alpha][:, on.listed_times]
+
+
+@without_collection()
+def prepare(project: Project, cache: Cache, drawn: bool) -> tuple[Assembly, Grid]:
+    """Builds and checks the system, and chooses the times. Raises ProjectError with every problem found."""
     settings = project.analysis
-    findings = ProblemCollector()
-    with findings:
+    problems = ProblemCollector()
+    with problems:
         assembly = assemble(project, cache)
-    with findings:
+    with problems:
         check_settings(settings)
-    findings.refuse_if_any()
-    system, end = assembly.system, settings.end_time or 0
+    problems.refuse_if_any()
+
+    system = assembly.system
+    end = settings.end_time or 0
     if not end and settings.times is None:
         scanned = cache.get((system, "scan"), lambda: system.enclosing_bounds(SCAN, ROUND_TIMES, remember=True))
         end = end_of_decline(scanned, settings.mission_time)
-    on = grid(settings, end, drawn)
+    no_time_asked = settings.mission_time is None and settings.times is None and settings.end_time is None
+    on = replace(
+        grid(settings, end, drawn),
+        time_unit=project.time_unit,
+        has_mission_time=settings.mission_time is not None,
+        timeless=no_time_asked and not any(model.ages for model in system.models.values()),
+    )
     system.check(np.append(on.times, on.mission_time))
     return assembly, on
 
 
 class _Run:
     def __init__(self, project: Project, cache: Cache, assembly: Assembly, on: Grid, drawn: bool) -> None:
-        self.project, self.cache, self.system, self.grid, self.drawn = project, cache, assembly.system, on, drawn
-        self.subsystems, self.inner = assembly.subsystems, dict[str, Solution]()
+        self.project, self.cache, self.grid, self.drawn = project, cache, on, drawn
+        self.system, self.subsystems = assembly.system, assembly.subsystems
+        self.subsystem_solutions: dict[str, Solution] = {}
         self.key = request_key(on.cuts, on.evaluation_times)
-        self.notes, asked = [*self.system.warnings, *assembly.warnings], project.analysis
-        is_open = asked.mission_time is None and asked.times is None and asked.end_time is None
-        self.timeless = is_open and not any(model.ages for model in self.system.models.values())
+        self.notes = [*self.system.warnings, *assembly.warnings]
 
     def stages(self, sets: bool, importance: bool) -> Iterator[Results]:
         progress("Computing the band", 0.1)
@@ -126,89 +107,118 @@ class _Run:
         self.cache.forget_unused()
         measures = Measures(self.project, self.system, solved, self.grid, self.cache)
 
-        def now(system: Result, **changes: Any) -> Results:
-            return replace(results, system=system, notes=tuple(dict.fromkeys(self.notes + measures.notes)), **changes)
+        def updated(system: Result, **changes: Any) -> Results:
+            nonlocal results
+            notes = tuple(dict.fromkeys(self.notes + measures.notes))
+            results = replace(results, system=system, notes=notes, **changes)
+            return results
 
         if requirement := measures.verdict(results.system):
-            yield (results := now(replace(results.system, requirement=requirement)))
+            yield updated(replace(results.system, requirement=requirement))
+
         progress("Computing the MTTF", 0.4)
-        inputs = {}
-        for unknown in (unknown for unknown in solved.whole.monotonicity if unknown.place[2:] != ("data",)):
-            checkpoint()
-            inputs[unknown.name] = Band(*unknown.number.cut(self.grid.levels))
-        yield (results := now(measures.with_lives(results.system), inputs=inputs))
+        yield updated(measures.with_lives(results.system), inputs=self.input_cuts(solved))
 
         progress("Computing the chance and generalized reliability", 0.5)
-        yield (results := now(measures.of_system(results.system)))
+        yield updated(measures.of_system(results.system))
 
         if importance:
             progress("Finding what matters most", 0.55)
-            yield (results := now(measures.with_importance(results.system)))
+            yield updated(measures.with_importance(results.system))
 
         if sets:
             progress("Finding the minimal sets", 0.6)
-            yield (results := now(self.with_sets(results.system)))
+            yield updated(self.with_sets(results.system))
 
-        components = dict(results.components)
+        components = {}
         for done, (name, result) in enumerate(results.components.items()):
-            progress("Computing each component's measures", 0.7 + 0.3 * done / len(components))
-            if name in self.inner:
-                own = Measures(self.project, self.subsystems[name], self.inner[name], self.grid, self.cache)
-                components[name] = own.of_subsystem(name, result)
-                self.notes += own.notes
-            else:
-                components[name] = measures.of_component(name, result)
-        found = measures.summaries(results.system, components)
-        yield now(results.system, components=components, summaries=found, methods=methods(solved), complete=True)
+            progress("Computing each component's measures", 0.7 + 0.3 * done / len(results.components))
+            components[name] = self.completed(name, result, measures)
+        summaries = measures.summaries(results.system, components)
+        computation = _computation(solved)
+        yield updated(
+            results.system, components=components, summaries=summaries, computation=computation, complete=True
+        )
 
     def bands(self, solved: Solution) -> Iterator[Results]:
-        system, on = solved.system, self.grid
-        components = {name: Result(on, self.curves(model)) for name, model in system.models.items()}
-        for name, estimation in solved.estimations.items():
-            components[name] = _sampled(components[name], estimation)
-            if self.drawn and isinstance(definition := self.system.models[name], SampledModel):
-                draw = partial(margin_cdf, definition, estimation, on)
-                components[name] = replace(
-                    components[name],
-                    margin_cdf=self.cache.get((estimation.model, "portrait", on.mission_time, self.key), draw),
-                )
-
-        for name, model in system.models.items():
-            if type(model) is LifeDataModel:
-                fitting = self.cache.get((model, "fitting", self.key), partial(model.fitting, on.cuts))
-                components[name] = replace(components[name], fitting=fitting)
-            elif type(model) is StressStrengthModel:
-                components[name] = replace(components[name], interference=model.interference)
-
-        for name, subsystem in self.subsystems.items() if solved.is_final else ():
-            self.inner[name] = solve(subsystem, accuracy_target(on), self.project.analysis.seed, self.cache)
-            components[name] = Result(on, self.curves(self.inner[name].whole))
-        components = {name: components[name] for name in self.project.components if name in components}
+        """The bands of the system and its components. If unknowns must be searched, a wider band comes first."""
+        components = {}
+        for name in self.project.components:
+            if name not in self.subsystems:
+                components[name] = self.component_band(name, solved)
+            elif solved.is_final:
+                own = solve(self.subsystems[name], accuracy_target(self.grid), self.project.analysis.seed, self.cache)
+                self.subsystem_solutions[name] = own
+                components[name] = Result(self.grid, self.curves(own.whole))
 
         def results(band: Curves, rough: bool) -> Results:
-            notes = tuple(self.notes)
-            return Results(self.project, on, Result(on, band), components, notes, timeless=self.timeless, rough=rough)
+            return Results(self.project, self.grid, Result(self.grid, band), components, tuple(self.notes), rough=rough)
 
+        system = solved.system
         if not solved.whole.sampled:
-            first = self.cache.get((system, "enclosing", self.key), partial(self.enclosing, system))
-            yield results(first, rough=bool(system.shared_non_monotone) or not solved.is_final)
+            enclosing = self.cache.get((system, "enclosing", self.key), partial(self.enclosing, system))
+            yield results(enclosing, rough=bool(system.shared_non_monotone) or not solved.is_final)
             if not system.shared_non_monotone:
                 return
             progress("Searching the shared unknowns", 0.2)
         yield results(self.curves(solved.whole), rough=not solved.is_final)
 
+    def component_band(self, name: str, solved: Solution) -> Result:
+        band = self.curves(solved.system.models[name])
+        details = self.details(name, solved, is_complete=False)
+        if estimation := solved.estimations.get(name):
+            return Result(self.grid, band, details, method=estimation.method, samples=samples_used(estimation))
+        return Result(self.grid, band, details)
+
+    def completed(self, name: str, result: Result, measures: Measures) -> Result:
+        """A component's or a subsystem's result with its slower measures."""
+        if name in self.subsystems:
+            solved = self.subsystem_solutions[name]
+            own = Measures(self.project, self.subsystems[name], solved, self.grid, self.cache)
+            result = own.of_subsystem(name, result)
+            self.notes += own.notes
+            return result
+        result = measures.of_component(name, result)
+        details = self.details(name, measures.solved, is_complete=True)
+        measures.notes += details.warnings
+        return result if details is result.details else replace(result, details=details)
+
+    def details(self, name: str, solved: Solution, is_complete: bool) -> ModelDetails:
+        model = self.system.models[name]
+        if name in solved.estimations and isinstance(model, HasSampledDetails):
+            spec, seed = self.project.components[name], self.project.analysis.seed
+            estimation = solved.estimations[name]
+            run = SampledRun(self.grid, estimation, spec, self.scope, seed, self.cache, self.drawn, is_complete)
+            return model.sampled_details(run)
+        return self.cache.get((model, "details", self.grid.key), partial(model.details, self.grid))
+
+    @cached_property
+    def scope(self) -> Scope:
+        return Scope(self.project.variables)
+
+    def input_cuts(self, solved: Solution) -> dict[str, Band]:
+        """The α-cuts of each unknown that the user gave."""
+        auxiliary = {unknown for model in self.system.models.values() for unknown in model.auxiliary_inputs}
+        cuts = {}
+        for unknown in solved.whole.monotonicity:
+            checkpoint()
+            if unknown not in auxiliary:
+                cuts[unknown.name] = Band(*unknown.number.cut(self.grid.levels))
+        return cuts
+
     def enclosing(self, system: System) -> Curves:
-        edges = system.enclosing_bounds(self.grid.cuts, self.grid.evaluation_times, remember=True)
-        return curves(edges, standard_error(system, self.grid.cuts, self.grid.evaluation_times), system.may_rise)
+        cuts, t = self.grid.cuts, self.grid.evaluation_times
+        bounds = system.enclosing_bounds(cuts, t, remember=True)
+        return curves(bounds, standard_error(system, cuts, t), system.may_rise)
 
     def curves(self, model: ComponentModel) -> Curves:
         cuts, t = self.grid.cuts, self.grid.evaluation_times
 
-        def worked_out() -> Curves:
-            edges = self.cache.get((model, self.key), lambda: model.bounds(cuts, t))
-            return curves(edges, standard_error(model, cuts, t), model.may_rise)
+        def compute() -> Curves:
+            bounds = self.cache.get((model, self.key), lambda: model.bounds(cuts, t))
+            return curves(bounds, standard_error(model, cuts, t), model.may_rise)
 
-        return self.cache.get((model, "curves", self.key), worked_out)
+        return self.cache.get((model, "curves", self.key), compute)
 
     def with_sets(self, result: Result) -> Result:
         structure = self.system.plant.structure
@@ -220,3 +230,12 @@ class _Run:
             self.notes.append(Problem(("diagram",), "its minimal sets are too many to count within the memory limit"))
             return result
         return replace(result, minimal_safe_sets=safe, minimal_cut_sets=cut)
+
+
+def _computation(solved: Solution) -> Computation:
+    structure = solved.system.plant.structure
+    nodes = sum(len(module.bdd) - 2 for module in structure.modules.values())
+    searched = [unknown.name for unknown in solved.system.shared_non_monotone]
+    if solved.joint:
+        return Computation(len(structure.events), nodes, searched, solved.joint.method, samples_used(solved.joint))
+    return Computation(len(structure.events), nodes, searched)

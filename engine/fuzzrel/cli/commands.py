@@ -7,7 +7,7 @@ from argparse import Namespace
 from collections.abc import Callable, Mapping
 from pathlib import Path
 
-from fuzzrel.analysis.run import analyze as analyzed
+from fuzzrel.api import analyze as analyzed
 from fuzzrel.core import digits
 from fuzzrel.core.errors import listing, refusal, suggestion
 from fuzzrel.core.files import reason

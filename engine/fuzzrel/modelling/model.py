@@ -1,18 +1,23 @@
-"""What every component model, and the system itself, offers to the analysis."""
+"""The interface of a component's mathematics. The system as a whole offers the same one."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
 from fuzzrel.core.arrays import Array, floats
 from fuzzrel.core.errors import Problem
 from fuzzrel.fuzzy.cuts import AlphaCuts, FuzzyInput
+from fuzzrel.modelling.details import NO_DETAILS, ModelDetails
+from fuzzrel.modelling.grid import Grid
+
+Direction: TypeAlias = int
+"""+1 if R never falls as an input rises, −1 if it never rises, and 0 if neither is known."""
 
 
 class Survival(NamedTuple):
-    """R and Q, each computed in its own right. Both broadcast to rows by times."""
+    """R and Q, each computed in its own right so that a tiny one keeps its digits. Both broadcast to (rows, times)."""
 
     r: Array
     q: Array
@@ -23,14 +28,19 @@ class Survival(NamedTuple):
 
 
 class ComponentModel(ABC):
-    monotonicity: Mapping[FuzzyInput, int]
-    """How each unknown pushes R: +1 up or −1 down, always; 0 if that depends on the time or on the values."""
+    """A new model must give `monotonicity` and `bounds`. The defaults of the rest suit an exact, ageing component."""
+
+    monotonicity: Mapping[FuzzyInput, Direction]
+    """Every fuzzy input that R depends on, with the direction in which it moves R at all times."""
 
     time_varying_extrema: frozenset[FuzzyInput] = frozenset()
-    """The unknowns whose worst value may change with time. With these pinned, an edge is one real curve."""
+    """The inputs whose worst value may change with time. With these pinned, a bound is one real survival curve."""
 
     search_seeds: Sequence[Mapping[FuzzyInput, float]] = ()
     """Values at which something peaks inside a cut, so that no search misses them."""
+
+    auxiliary_inputs: frozenset[FuzzyInput] = frozenset()
+    """Inputs that the model made up for its search, whose values mean nothing to the user."""
 
     warnings: Sequence[Problem] = ()
 
@@ -41,31 +51,39 @@ class ComponentModel(ABC):
     """False where time plays no part."""
 
     sampled = False
+    """Whether R is an estimate from a sample, with `deviations`."""
 
     is_costly = False
-    """Whether each value of the unknowns costs so much that searches must be thrifty."""
+    """Whether each value of the inputs costs so much that searches must be coarse."""
 
     non_monotone: Sequence[FuzzyInput] = ()
-    """The unknowns of a sampled model that `surrogate` needs pinned."""
+    """The inputs of a sampled model whose extremes are located on its `surrogate`."""
 
     @abstractmethod
     def bounds(self, cuts: AlphaCuts, t: Array) -> Survival:
-        """The least or greatest R over each row's cuts. `t` is one row of times for all, or one for each."""
+        """For each row of `cuts`, the least or the greatest R over the inputs' α-cuts, with its Q.
+
+        `t` has the shape (times,), or (rows, times) if each row has its own.
+        """
+
+    def details(self, grid: Grid) -> ModelDetails:
+        """The model's own results and pictures."""
+        return NO_DETAILS
 
     def reliability(self, cuts: AlphaCuts, t: Array) -> Array:
-        """The edge's R, which some models find faster without Q."""
+        """The R of `bounds`, which some models find faster without Q."""
         return self.bounds(cuts, t).r
 
     def check(self, times: Array) -> None:  # noqa: B027
         """Raises ProjectError if the model is not defined at these times."""
 
     def deviations(self, cuts: AlphaCuts, t: Array) -> Array | None:
-        """Of a sampled Q, by replicate, row and time. Their squares sum to the square of its standard error."""
+        """Of a sampled Q, with the shape (replicates, rows, times). Their squares sum to its variance."""
         return None
 
     @property
     def surrogate(self) -> "ComponentModel":
-        """A quick stand-in that is smooth in the unknowns, for finding where the extremes lie."""
+        """A quick approximation that is smooth in the inputs, for finding where the extremes lie."""
         return self
 
     @property
@@ -75,27 +93,34 @@ class ComponentModel(ABC):
 
 
 def standard_error(model: ComponentModel, cuts: AlphaCuts, t: Array) -> Array:
+    """√Σ deviation², with the shape (rows, times); 0 if nothing is sampled."""
     deviations = model.deviations(cuts, t)
     shape = len(cuts), t.shape[-1]
     return np.broadcast_to(0.0 if deviations is None else np.hypot.reduce(deviations, axis=0), shape)
 
 
 def replicated(model: ComponentModel, cuts: AlphaCuts, t: Array) -> Survival:
-    """The edge and, along a new first axis if it is sampled, the edge moved by each deviation."""
-    (r, q), deviations = model.bounds(cuts, t), model.deviations(cuts, t)
+    """The bounds. A sampled model's get a new first axis: the estimate, and then the estimate plus each deviation."""
+    r, q = model.bounds(cuts, t)
+    deviations = model.deviations(cuts, t)
     shift = 0 if deviations is None else np.concatenate([0 * deviations[:1], deviations])
     return Survival(r - shift, q + shift)
 
 
 def combined_monotonicity(
-    monotonicity: Sequence[Mapping[FuzzyInput, int]],
-) -> tuple[dict[FuzzyInput, int], list[FuzzyInput]]:
-    """The sense of each unknown over several parts, and the contested ones, which no part can settle alone."""
-    joint: dict[FuzzyInput, int] = {}
+    parts: Sequence[Mapping[FuzzyInput, Direction]],
+) -> tuple[dict[FuzzyInput, Direction], list[FuzzyInput]]:
+    """Each input's direction over several parts, and the inputs that parts share with no common direction.
+
+    No part can choose the value of such an input alone, so it must be searched.
+    """
+    combined: dict[FuzzyInput, Direction] = {}
     shared_non_monotone: dict[FuzzyInput, None] = {}
-    for part in monotonicity:
+    for part in parts:
         for unknown, direction in part.items():
-            if unknown in joint and (joint[unknown] != direction or not direction):
-                shared_non_monotone[unknown], direction = None, 0
-            joint[unknown] = direction
-    return joint, list(shared_non_monotone)
+            if unknown in combined and (combined[unknown] != direction or not direction):
+                shared_non_monotone[unknown] = None
+                combined[unknown] = 0
+            else:
+                combined[unknown] = direction
+    return combined, list(shared_non_monotone)

@@ -1,5 +1,6 @@
 """Results as strict JSON data: infinite or undefined is null."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -54,17 +55,6 @@ def _result(result: Result) -> dict[str, Any]:
         data["generalized_standard_error"] = _numbers(result.generalized.error[listed])
     if result.sampled_success:
         data["sampled_success"] = _numbers(result.sampled_success.r[listed])
-    if result.states is not None:
-        data["states"] = {
-            name: {
-                "probability": _band(result.listed(state.curves.q)),
-                "standard_error": _band(result.listed(state.curves.error)),
-                "chance": _numbers(state.chance.q[listed]),
-            }
-            for name, state in result.states.items()
-        }
-    if seen := result.observed:
-        data["chance_distribution"] = {"formula": seen.formula, "x": _numbers(seen.x), "chance": _numbers(seen.chance)}
     if found := result.requirement:
         figures = ("target", "possibility", "necessity", "credibility", "longest_mission")
         data["requirement"] = {
@@ -79,16 +69,9 @@ def _result(result: Result) -> dict[str, Any]:
             for unit, found in result.importance.items()
         }
         data["narrowing"] = dict(result.narrowing or {})
-    if result.fitting:
-        data |= {"parameters": result.fitting.best.parameters, "log_likelihood": result.fitting.best.log_likelihood}
-    if result.interference:
-        data["centroid"] = result.interference.centroid
     if result.method:
         data["method"] = result.method
-    if result.saddlepoint_diagnostics:
-        data["cumulants"] = {
-            f"k{order}": _band(band) for order, band in enumerate(result.saddlepoint_diagnostics.cumulants, 1)
-        }
+    data |= _plain_data(result.details.json)
     for name, sets in (("minimal_safe_sets", result.minimal_safe_sets), ("minimal_cut_sets", result.minimal_cut_sets)):
         if sets:
             data[name] = {"count": sets.count, "sets": list(map(list, sets.sets))}
@@ -104,3 +87,16 @@ def _numbers(values: Array | None) -> Any:
         return None
     finite = np.isfinite(values)
     return (values + 0.0 if finite.all() else np.where(finite, values.astype(object), np.array(None))).tolist()
+
+
+def _plain_data(value: Any) -> Any:
+    """A model's own fields, with their bands, arrays and numbers made fit for JSON."""
+    if isinstance(value, Band):
+        return _band(value)
+    if isinstance(value, np.ndarray | float):
+        return _numbers(floats(value))
+    if isinstance(value, Mapping):
+        return {key: _plain_data(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_plain_data(item) for item in value]
+    return value

@@ -1,6 +1,6 @@
 """The verdict, the single-number measures and each model's working, in words and tables."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -9,10 +9,9 @@ from fuzzrel.analysis.measures.closed_forms import ClosedForm, ClosedForms
 from fuzzrel.analysis.results import Result, Results
 from fuzzrel.core import digits
 from fuzzrel.core.arrays import Array
-from fuzzrel.modelling.tables import Cell, Figure, Table, text_of, with_unit
-from fuzzrel.models.life_data.model import FitDetails
-from fuzzrel.models.stress_strength.model import Interference
-from fuzzrel.reporting.wording import at_mission, finest, spread, unreliabilities
+from fuzzrel.modelling.display import spread
+from fuzzrel.modelling.tables import Cell, Figure, Table, number_cell, text_of, with_unit
+from fuzzrel.reporting.wording import finest, unreliabilities
 
 METHOD_NAMES = {"auto": "Automatic", "saddlepoint": "Saddlepoint", "monte_carlo": "Monte Carlo"}
 CURVE_NAMES = {
@@ -66,11 +65,11 @@ def measure_table(results: Results, result: Result) -> Table:
             [
                 measure.name,
                 measure.at(results.grid.mission, 4),
-                _figure(error, 2) if error else Figure(np.nan, ""),
+                number_cell(error, 2) if error else Figure(np.nan, ""),
                 measure.meaning,
             ]
         )
-    heads = ["Measure", f"At {at_mission(results)}", "Standard error", "What it is for"]
+    heads = ["Measure", f"At {results.grid.mission_text}", "Standard error", "What it is for"]
     kept = [0, 1, 2, 3] if any(text_of(row[2]) for row in rows) else [0, 1, 3]
     return Table([heads[i] for i in kept], [[row[i] for i in kept] for row in rows])
 
@@ -116,73 +115,19 @@ def _degree(value: float) -> str:
     return f"{value:.0f}" if value in (0, 1) else f"{min(np.floor(100 * value + 1e-6) / 100, 0.99):.2f}"
 
 
-def _figure(value: float, places: int = 4) -> Figure:
-    return Figure(float(value), digits.number(value, places))
-
-
-def state_table(results: Results, result: Result) -> Table:
-    rows: list[list[Cell]] = []
-    at = results.grid.mission
-    for name, (band, chance, _) in (result.states or {}).items():
-        p, others = [*spread(band.q[:, at]), chance.q[at]], [*spread(band.r[:, at])[::-1], chance.r[at]]
-        error = max(band.error.lower[:, at].max(), band.error.upper[:, at].max())
-        cells = list(map(Figure, p, digits.probabilities(p, others, 3, 1e-6 * band.is_noisy)))
-        rows.append([name, *cells, _figure(error, 1)])
-    return Table(["State", "P low", "P peak", "P high", "Chance", "Standard error"], rows)
-
-
-def working_table(results: Results, result: Result) -> Table:
-    """The fuzzy cumulants, the admissible interval and the saddlepoint, at the mission time."""
-    assert result.saddlepoint_diagnostics
-    bands, rows = (
-        [*result.saddlepoint_diagnostics.at_mission, result.saddlepoint_diagnostics.saddlepoint],
-        list[list[Cell]](),
-    )
-    for i, alpha in enumerate(results.alphas.tolist()):
-        cuts = [" to ".join(dict.fromkeys(digits.numbers([band.lower[i], band.upper[i]], 3))) for band in bands]
-        rows.append([Figure(alpha, digits.plain(alpha)), *cuts, result.saddlepoint_diagnostics.forms[i]])
-    return Table(["α", "k1", "k2", "k3", "k4", "Saddlepoint ξ", "Admissible interval"], rows)
-
-
 def comparison_table(found: Sequence[Result]) -> Table:
     rows: list[list[Cell]] = []
     for (asked, name), result in zip(METHOD_NAMES.items(), found, strict=False):
         q = map(Figure, spread(result.curves.q[:, 0]), unreliabilities(result))
-        cells = [*q, _figure(result.curves.error.upper[0, 0], 2), Figure(result.samples, digits.count(result.samples))]
+        cells = [
+            *q,
+            number_cell(result.curves.error.upper[0, 0], 2),
+            Figure(result.samples, digits.count(result.samples)),
+        ]
         rows.append(
             [name, *(cells if result.method == asked else [Figure(np.nan, "no root")] + [Figure(np.nan, "")] * 4)]
         )
     return Table(["Method", "Q low", "Q peak", "Q high", "Std error", "Samples"], rows)
-
-
-def _parameters(parameters: dict[str, float]) -> str:
-    return ", ".join(f"{name} {digits.plain(value, 4)}" for name, value in parameters.items())
-
-
-def fit_lines(fitting: FitDetails) -> Iterator[str]:
-    survivors = digits.counted(fitting.units - fitting.failures, "survivor")
-    yield f"{digits.counted(fitting.failures, 'failure')} and {survivors}."
-    for name, value in fitting.best.parameters.items():
-        low, peak, high = digits.numbers([fitting.ranges[name][0], value, fitting.ranges[name][1]], 4)
-        yield f"{name.capitalize()} {peak}" + (f", between {low} and {high}." if low != high else ".")
-
-
-def ranking_table(fitting: FitDetails) -> Table:
-    rows: list[list[Cell]] = [
-        [
-            fit.distribution.capitalize(),
-            Figure(fit.aicc, f"{fit.aicc:,.1f}" if np.isfinite(fit.aicc) else "too few"),
-            _parameters(fit.parameters),
-        ]
-        for fit in fitting.ranking
-    ]
-    return Table(["Distribution", "AICc", "Best fit"], rows)
-
-
-def interference_line(found: Interference) -> str:
-    low, high, centroid = (digits.number(x) for x in (found.low, found.high, found.centroid))
-    ratio = f", a ratio of {digits.number(found.high / found.low, 4)}" if found.low else ""
-    return f"Q lies between {low} and {high}{ratio}. Its centroid is {centroid}."
 
 
 def formula(form: str, fit: ClosedForm) -> str:
@@ -200,7 +145,7 @@ def summary_caption(results: Results, found: ClosedForms) -> str:
 
 def summary_table(found: ClosedForms) -> Table:
     rows: list[list[Cell]] = [
-        [CURVE_NAMES[curve], form.capitalize(), _figure(fit.largest_error, 2), formula(form, fit)]
+        [CURVE_NAMES[curve], form.capitalize(), number_cell(fit.largest_error, 2), formula(form, fit)]
         for curve, fits in found.fits.items()
         for form, fit in fits.items()
     ]

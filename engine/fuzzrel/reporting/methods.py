@@ -1,11 +1,10 @@
 """How a project's numbers were computed, in sentences for the report."""
 
-from fuzzrel.analysis.refinement import Solution
+from collections.abc import Iterator
+
+from fuzzrel.analysis.results import Computation, Results
 from fuzzrel.core.digits import count, counted
 from fuzzrel.core.errors import listing
-from fuzzrel.models.life_data.model import LifeDataModel
-from fuzzrel.models.standby.model import StandbyModel
-from fuzzrel.models.stress_strength.model import StressStrengthModel
 from fuzzrel.sampling.sample import REPLICATES
 
 _SAMPLING = {
@@ -17,45 +16,44 @@ _SAMPLING = {
 }
 
 
-def methods(solved: Solution) -> tuple[str, ...]:
-    system = solved.system
-    structure = system.plant.structure
-    nodes = sum(len(module.bdd) - 2 for module in structure.modules.values())
-    said = [
+def methods(results: Results) -> list[str]:
+    """A paragraph for each method that was used. The results must be complete."""
+    computation = results.computation
+    assert computation
+    size = (
+        f", with a binary decision diagram of {counted(computation.bdd_nodes, 'node')}" if computation.bdd_nodes else ""
+    )
+    paragraphs = [
         "Each fuzzy input is one unknown. The range of a result at level α is its range as all unknowns move "
         "within their own α-cuts: α = 0 covers every plausible value, and α = 1 only the most plausible.",
-        f"The diagram was solved exactly, for {counted(len(structure.events), 'unit')}"
-        + (f", with a binary decision diagram of {counted(nodes, 'node')}." if nodes else "."),
+        f"The diagram was solved exactly, for {counted(computation.units, 'unit')}{size}.",
     ]
-    if system.shared_non_monotone:
-        names = listing(unknown.name for unknown in system.shared_non_monotone)
-        said.append(f"Components share {names}, which may help one and harm another; that range was searched.")
-    kinds = {type(model) for model in system.models.values()}
-    if LifeDataModel in kinds:
-        said.append(
-            "Life data are fitted by maximum likelihood. The band covers every fit that the fuzzy times allow and, "
-            "where a confidence is given, every fit within the likelihood-ratio region."
+    if computation.searched:
+        names = listing(computation.searched)
+        paragraphs.append(f"Components share {names}, which may help one and harm another; that range was searched.")
+    paragraphs += dict.fromkeys(filter(None, (result.details.method for result in results.components.values())))
+    if results.project.common_causes:
+        paragraphs.append(
+            "In a common cause, each unit keeps R^(1−β) of its own, and one event with R^β stops them all."
         )
-    if StandbyModel in kinds:
-        said.append("Cold standby lives are added by adaptive convolution; spares do not age.")
-    if system.plant.causes:
-        said.append("In a common cause, each unit keeps R^(1−β) of its own, and one event with R^β stops them all.")
-    if StressStrengthModel in kinds:
-        said.append("Discrete stress and strength follow the fuzzy line segments of Wang and Liu (1996).")
-    sampled = {f'Limit state "{name}"': estimation for name, estimation in solved.estimations.items()}
-    sampled |= {"The system, whose units share random variables,": solved.joint} if solved.joint else {}
-    sampled = {subject: estimation for subject, estimation in sampled.items() if estimation.estimator.margin_set.draws}
-    for subject, estimation in sampled.items():
-        said.append(
-            f"{subject} was solved by {_SAMPLING[estimation.method].format(count(estimation.estimator.sample.size))}."
-        )
-    if sampled:
-        said.append(
+    if sampling := list(_sampling(results, computation)):
+        paragraphs += sampling
+        paragraphs.append(
             f"Standard errors come from the scatter of {REPLICATES} independent replicates. They measure the "
             "sampling alone, and are not part of the fuzzy band. Mean lives follow a plain sample to its failures."
         )
-    said.append(
+    paragraphs.append(
         "The MTTF is the range of the integral of reliability from 0 to infinity, by adaptive quadrature. "
         "It does not depend on the plotted times."
     )
-    return tuple(said)
+    return paragraphs
+
+
+def _sampling(results: Results, computation: Computation) -> Iterator[str]:
+    for name, result in results.components.items():
+        if result.method and result.samples:
+            kind = results.project.components[name].describe().kind
+            yield f'{kind} "{name}" was solved by {_SAMPLING[result.method].format(count(result.samples))}.'
+    if computation.joint_method and computation.joint_samples:
+        how = _SAMPLING[computation.joint_method].format(count(computation.joint_samples))
+        yield f"The system, whose units share random variables, was solved by {how}."

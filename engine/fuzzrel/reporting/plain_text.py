@@ -22,14 +22,10 @@ def _parts(results: Results) -> Iterator[str]:
     yield "\n".join([wording.headline(results), *measure_wording.verdict(results), *figures])
     yield _aligned(wording.cut_table(results, system))
     for name, result in results.components.items():
-        if result.states:
-            yield f"States of {name}\n{_aligned(measure_wording.state_table(results, result))}"
-        if result.saddlepoint_diagnostics:
-            yield f"Saddlepoint of {name}\n{_aligned(measure_wording.working_table(results, result))}"
-        if result.fitting:
-            yield f"{name}: {' '.join(measure_wording.fit_lines(result.fitting))}"
-        if result.interference:
-            yield f"{name}: {measure_wording.interference_line(result.interference)}"
+        for title, table in result.details.tables.items():
+            yield f"{title} of {name}\n{_aligned(table)}"
+        if result.details.summary:
+            yield f"{name}: {result.details.summary}"
     if system.importance:
         yield "\n".join(
             [*importance_wording.advice(system), _aligned(importance_wording.importance_table(system, _SETS_SHOWN))]

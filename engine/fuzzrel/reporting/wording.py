@@ -10,17 +10,9 @@ from fuzzrel.analysis.grid import tenths
 from fuzzrel.analysis.results import MinimalSets, Result, Results
 from fuzzrel.core import digits
 from fuzzrel.modelling.bands import Band
+from fuzzrel.modelling.display import spread
 from fuzzrel.modelling.tables import Cell, Figure, Table, in_unit, with_unit
 from fuzzrel.sampling.accuracy import MIN_PROBABILITY
-
-
-def at_mission(results: Results) -> str:
-    return "any time" if results.timeless else with_unit(digits.plain(results.mission_time), results.project.time_unit)
-
-
-def spread(band: Band) -> list[float]:
-    """The lowest, the peak and the highest value of a band by level."""
-    return [float(band.lower[0]), float(band.lower[-1]), float(band.upper[0])]
 
 
 def finest(result: Result) -> float:
@@ -53,7 +45,7 @@ def between(texts: Sequence[str]) -> str:
 
 
 def headline(results: Results) -> str:
-    return f"At {at_mission(results)}: reliability {between(reliabilities(results.system))}"
+    return f"At {results.grid.mission_text}: reliability {between(reliabilities(results.system))}"
 
 
 def life_name(target: float) -> str:
@@ -77,7 +69,7 @@ def key_figures(results: Results) -> list[tuple[str, str]]:
     system, unit = results.system, results.project.time_unit
     low, peak, high = unreliabilities(system)
     figures = [("Unreliability", peak if low == high else f"{low} / {peak} / {high}")]
-    if system.mean_life and not results.timeless:
+    if system.mean_life and not results.grid.timeless:
         figures.append(("MTTF", durations(system.mean_life, unit)))
     if system.reliable_life and np.any(np.isfinite(system.reliable_life.lower) & (system.reliable_life.upper > 0)):
         figures.append((life_name(results.project.analysis.life_reliability), durations(system.reliable_life, unit)))

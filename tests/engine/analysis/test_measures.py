@@ -25,8 +25,8 @@ def result(component, **analysis):
 def test_the_chances_of_an_event_and_its_opposite_sum_to_one(mean, x):
     part = limit(f"y < {x}", {"y": normal(tri(*mean))}, states={"below": f"y < {x}", "above": f"y >= {x}"})
     found = result(part)
-    assert found.states["below"].chance.q + found.states["above"].chance.q == pytest.approx(1, abs=1e-3)
-    assert found.states["below"].chance.q == pytest.approx(found.chance_reliability, abs=3e-3)
+    assert found.details.states["below"].chance.q + found.details.states["above"].chance.q == pytest.approx(1, abs=1e-3)
+    assert found.details.states["below"].chance.q == pytest.approx(found.chance_reliability, abs=3e-3)
 
 
 @given(triangles)
@@ -78,7 +78,7 @@ def test_a_degree_is_the_least_over_time_so_far():
 
 
 def test_the_chance_distribution_of_a_formula():
-    seen = result(limit("y < 9", {"y": normal(tri(-1, 0, 1))}, observed="2 * y")).observed
+    seen = result(limit("y < 9", {"y": normal(tri(-1, 0, 1))}, observed="2 * y")).details.observed
     for x, chance in list(zip(seen.x, seen.chance, strict=True))[10:55:9]:
         alpha = optimize.brentq(lambda a, x=x: stats.norm.cdf(x / 2 + 1 - a) - a / 2, 0, 1)
         assert chance == pytest.approx(alpha / 2, abs=3e-3)
@@ -86,7 +86,7 @@ def test_the_chance_distribution_of_a_formula():
 
 def test_states_made_from_two_criteria_cover_everything():
     criteria = {"heat": "a < 1", "noise": "b < 0 or b > 2"}
-    states = result(limit(criteria, {"a": normal(), "b": normal()}, states=states_from(criteria))).states
+    states = result(limit(criteria, {"a": normal(), "b": normal()}, states=states_from(criteria))).details.states
     assert list(states) == ["all kept", "heat failed", "noise failed", "heat and noise failed"]
     assert sum(state.chance.q for state in states.values()) == pytest.approx(1, abs=1e-9)
 

@@ -39,13 +39,13 @@ def log_likelihood(law, rows):
 
 @pytest.mark.parametrize("distribution", DISTRIBUTIONS)
 def test_the_fit_is_the_maximum_of_the_likelihood(distribution):
-    best = fitted(distribution, ROWS).fitting.best
-    assert log_likelihood(DISTRIBUTIONS[distribution](best.parameters), ROWS) == pytest.approx(
-        best.log_likelihood, rel=1e-10
+    best = fitted(distribution, ROWS).details.json
+    assert log_likelihood(DISTRIBUTIONS[distribution](best["parameters"]), ROWS) == pytest.approx(
+        best["log_likelihood"], rel=1e-10
     )
-    for name, factor in product(best.parameters, (0.9999, 1.0001)):
-        moved = {**best.parameters, name: best.parameters[name] * factor}
-        assert log_likelihood(DISTRIBUTIONS[distribution](moved), ROWS) < best.log_likelihood
+    for name, factor in product(best["parameters"], (0.9999, 1.0001)):
+        moved = {**best["parameters"], name: best["parameters"][name] * factor}
+        assert log_likelihood(DISTRIBUTIONS[distribution](moved), ROWS) < best["log_likelihood"]
 
 
 def test_fuzzy_times_go_some_up_and_some_down():
@@ -75,7 +75,7 @@ def test_confidence_gives_the_likelihood_ratio_interval():
 
 def test_the_ranking_finds_the_distribution_that_made_the_data():
     times = stats.lognorm(0.8, scale=100).ppf((np.arange(200) + 0.5) / 200)
-    assert fitted("weibull", [{"time": t} for t in times]).fitting.ranking[0].distribution == "lognormal"
+    assert fitted("weibull", [{"time": t} for t in times]).details.views[0].table.rows[0][0] == "Lognormal"
 
 
 @pytest.mark.parametrize(

@@ -20,7 +20,8 @@ from fuzzrel_gui.shell.crashes import CrashDialog
 
 HALF_FINISHED = """
 from PySide6.QtCore import QTimer
-from fuzzrel.project.schema import Probability, Project
+from fuzzrel.models.probability import Probability
+from fuzzrel.project.schema import Project
 from fuzzrel_gui.app import prepare
 from fuzzrel_gui.shell.window import MainWindow
 application, window = prepare(), MainWindow()

@@ -33,26 +33,26 @@ class SaddlepointDiagnostics(NamedTuple):
 
 
 def values_at_bounds(model: ComponentModel, margin_set: MarginSet, cuts: AlphaCuts, time: float) -> Array:
-    """By row, the values of the unknowns at which the edge is reached."""
+    """By row, the values of the unknowns at which the bound is reached."""
     if not isinstance(model, ExtremaSearch):
         return margin_set.values(cuts)
     return np.vstack([margin_set.values(model.pinned_at(cuts.take(np.array([i])), time)) for i in range(len(cuts))])
 
 
-def saddlepoint_diagnostics(estimation: Estimation, on: Grid) -> SaddlepointDiagnostics:
+def saddlepoint_diagnostics(estimation: Estimation, grid: Grid) -> SaddlepointDiagnostics:
     margin_set, sample = estimation.estimator.margin_set, estimation.estimator.sample
-    times, unknowns = np.union1d(on.times, [on.mission_time]), list(margin_set.monotonicity)
-    mission, listed = np.searchsorted(times, on.mission_time), np.searchsorted(times, on.times)
+    times, unknowns = np.union1d(grid.times, [grid.mission_time]), list(margin_set.monotonicity)
+    mission, listed = np.searchsorted(times, grid.mission_time), np.searchsorted(times, grid.times)
     ranges, forms, roots = [], [], []
-    for alpha in on.alphas:
+    for alpha in grid.alphas:
         cuts = AlphaCuts.both_bounds([alpha])
-        values = values_at_bounds(estimation.model, margin_set, cuts, on.mission_time)
+        values = values_at_bounds(estimation.model, margin_set, cuts, grid.mission_time)
         if unknowns:
             # Each cumulant has its extremes at corners of its own, or inside the cut if the margin has.
-            cloud = start_points(len(unknowns))
-            cloud = cloud if margin_set.non_monotone else np.unique(cloud.round(), axis=0)
-            low, high = cuts.take(np.zeros(len(cloud), int)).box(unknowns)
-            inside = AlphaCuts.at_peak(len(cloud)).pin(unknowns, low + cloud * (high - low))
+            points = start_points(len(unknowns))
+            points = points if margin_set.non_monotone else np.unique(points.round(), axis=0)
+            low, high = cuts.take(np.zeros(len(points), int)).box(unknowns)
+            inside = AlphaCuts.at_peak(len(points)).pin(unknowns, low + points * (high - low))
             values = np.vstack([values, margin_set.values(inside)])
         distinct, back = np.unique(values, axis=0, return_inverse=True)
         k = cumulants(margin_set, sample, distinct, times)[:, 0]
@@ -61,9 +61,12 @@ def saddlepoint_diagnostics(estimation: Estimation, on: Grid) -> SaddlepointDiag
         forms.append(FORMS[found.pop()] if len(found) == 1 else "changes within the cut")
         roots.append(np.sort(solve(k[:, back[:2], mission]).saddlepoint))
     bands = [Band(*part) for part in floats(ranges).transpose(2, 1, 0, 3)]
-    edges = AlphaCuts.both_bounds(on.levels[[0, -1]]).take(np.arange(3))
+    extremes = AlphaCuts.both_bounds(grid.levels[[0, -1]]).take(np.arange(3))
     k = cumulants(
-        margin_set, sample, values_at_bounds(estimation.model, margin_set, edges, on.mission_time), times[mission, None]
+        margin_set,
+        sample,
+        values_at_bounds(estimation.model, margin_set, extremes, grid.mission_time),
+        times[mission, None],
     )[:, 0]
     reach = 4 * np.sqrt(k[1])
     margins = np.linspace(min(0, float((k[0] - reach).min())), max(0, float((k[0] + reach).max())), _POINTS)
@@ -85,9 +88,9 @@ class MarginCdf(NamedTuple):
     overlaps: dict[str, Overlap]
 
 
-def margin_cdf(definition: SampledModel, estimation: Estimation, on: Grid) -> MarginCdf:
+def margin_cdf(definition: SampledModel, estimation: Estimation, grid: Grid) -> MarginCdf:
     margin_set = estimation.estimator.margin_set
-    values = values_at_bounds(estimation.model, margin_set, on.cuts, on.mission_time)
+    values = values_at_bounds(estimation.model, margin_set, grid.cuts, grid.mission_time)
     distinct, back = np.unique(values, axis=0, return_inverse=True)
     drawn = next(
         margin_set.input_chunks(
@@ -96,10 +99,12 @@ def margin_cdf(definition: SampledModel, estimation: Estimation, on: Grid) -> Ma
             )
         )
     )
-    margins = np.sort(margin_set.least_margins(distinct, drawn, floats([on.mission_time]))[0])[back]
+    margins = np.sort(margin_set.least_margins(distinct, drawn, floats([grid.mission_time]))[0])[back]
     low, high = np.quantile(np.append(margins[np.abs(margins) < 1e299], 0), [0.0005, 0.9995])
     room = 0.04 * (max(high, 0) - min(low, 0)) or 1
     x = np.linspace(min(low, 0) - room, max(high, 0) + room, _POINTS)
     below = floats([np.searchsorted(row, x, "right") for row in margins]) / margins.shape[1]
-    overlaps = {str(criterion.place[-1]): overlap(criterion, on.mission_time) for criterion in definition.criteria[:12]}
+    overlaps = {
+        str(criterion.place[-1]): overlap(criterion, grid.mission_time) for criterion in definition.criteria[:12]
+    }
     return MarginCdf(x, nested(np.roll(below, len(below) // 2, axis=0)), overlaps)

@@ -1,4 +1,4 @@
-"""A `limit_state` component as the project file stores it."""
+"""The `limit_state` model: a unit works while all its criteria on random and fuzzy variables have held."""
 
 from collections.abc import Mapping
 from itertools import combinations
@@ -11,7 +11,9 @@ from fuzzrel.core.errors import ProblemCollector
 from fuzzrel.core.names import fresh_name
 from fuzzrel.estimation.estimate import Method
 from fuzzrel.estimation.margins import Margin
-from fuzzrel.estimation.sampled_model import MAX_SAMPLES, MIN_SAMPLES, Criterion
+from fuzzrel.estimation.sampled_details import SampledRun
+from fuzzrel.estimation.sampled_model import MAX_SAMPLES, MIN_SAMPLES, Criterion, SampledModel
+from fuzzrel.modelling.details import ModelDetails
 from fuzzrel.modelling.input_wording import variable_line
 from fuzzrel.modelling.marks import Formula
 from fuzzrel.modelling.model import ComponentModel
@@ -19,7 +21,7 @@ from fuzzrel.modelling.record import Number, Record, Whole, tag
 from fuzzrel.modelling.scope import Scope
 from fuzzrel.modelling.spec import BuildContext, ComponentSpec, InputDescription
 from fuzzrel.modelling.variables import Variable
-from fuzzrel.models.limit_state.model import LimitStateModel
+from fuzzrel.models.limit_state.details import limit_state_details
 
 
 class SoftLimit(Record):
@@ -83,6 +85,16 @@ class LimitState(ComponentSpec):
 
     def without_display_options(self) -> Self:
         return self.replace(observed=None)
+
+
+class LimitStateModel(SampledModel):
+    """A sampled model that also has performance states, and pictures of its margins."""
+
+    states: Mapping[str, Margin]
+
+    def sampled_details(self, run: SampledRun) -> ModelDetails:
+        assert isinstance(run.spec, LimitState)
+        return limit_state_details(self, self.states, run.spec.variables, run.spec.observed, run)
 
 
 def _criterion_text(given: CriterionSpec) -> str:

@@ -1,4 +1,4 @@
-"""Performance states, the sampled success share, and the chance distribution of a formula."""
+"""The probability of each performance state, and the chance distribution of a formula."""
 
 from dataclasses import replace
 from typing import NamedTuple
@@ -30,27 +30,27 @@ class State(NamedTuple):
     warnings: list[Problem]
 
 
-def state(margin: Margin, main: MonteCarloEstimator, on: Grid) -> State:
+def state(margin: Margin, main: MonteCarloEstimator, grid: Grid) -> State:
     """On the criteria's own sample, which already reaches their rare failures."""
     outside = Margin(margin.place, combine("negate", margin.program))
     margin_set = MarginSet(
         [outside], main.margin_set.horizon, margin.place, is_instant=True, first_draws=main.margin_set.draws
     )
     warnings = inspected(margin_set)
-    work = (len(on.times) if margin_set.is_timed else 1) * (20 if margin_set.monotonicity else 1)
+    work = (len(grid.times) if margin_set.is_timed else 1) * (20 if margin_set.monotonicity else 1)
     size = 1 << int(np.log2(np.clip(_MAX_WORK / work, 4096, 1 << 15)))
     sample = replace(main.sample, axes=len(margin_set.draws), size=size, is_pseudo_random=False)
-    t = np.unique([*on.times, on.mission_time, *evenly(on.evaluation_times, 11)])
+    t = np.unique([*grid.times, grid.mission_time, *evenly(grid.evaluation_times, 11)])
     model = with_extrema_search(MonteCarloEstimator(margin_set, sample, t), t if margin_set.is_timed else t[:1])
-    band = curves_of(model, on.cuts, t)
-    weighed = chance(model, t, band.is_noisy)
+    band = curves_of(model, grid.cuts, t)
+    state_chance = chance(model, t, band.is_noisy)
 
     def filled(values: Array) -> Array:
-        """The moments between are only drawn."""
-        return floats(np.apply_along_axis(lambda curve: np.interp(on.evaluation_times, t, curve), -1, values))
+        """Interpolated at the other evaluation times, which are only drawn."""
+        return floats(np.apply_along_axis(lambda curve: np.interp(grid.evaluation_times, t, curve), -1, values))
 
     bands = (Band(filled(part.lower), filled(part.upper)) for part in (band.r, band.q, band.error))
-    return State(Curves(*bands), Survival(*map(filled, weighed)), warnings)
+    return State(Curves(*bands), Survival(*map(filled, state_chance)), warnings)
 
 
 class Observed(NamedTuple):
@@ -62,9 +62,9 @@ class Observed(NamedTuple):
     probability: Band
 
 
-def observed(scope: Scope, formula: str, place: Place, on: Grid, seed: int) -> Observed:
+def observed(scope: Scope, formula: str, place: Place, grid: Grid, seed: int) -> Observed:
     """A threshold that rises with time turns the question into a limit state: its Q at t is P(value ≤ first + t)."""
-    value = scope.value(formula, place).substituted({TIME: single(on.mission_time)})
+    value = scope.value(formula, place).substituted({TIME: single(grid.mission_time)})
     margin_set = MarginSet([Margin(place, value)], 0, place)
     inspected(margin_set)
     ends, drawn = (
@@ -80,5 +80,5 @@ def observed(scope: Scope, formula: str, place: Place, on: Grid, seed: int) -> O
     model = with_extrema_search(
         MonteCarloEstimator(margin_set, margin_set.sample(1 << 14, seed), t, never_zero=False), t[10:-10]
     )
-    band = curves_of(model, on.cuts, t)
+    band = curves_of(model, grid.cuts, t)
     return Observed(formula, first - room + t, np.maximum.accumulate(chance(model, t, band.is_noisy).q), band.q)

@@ -9,6 +9,8 @@ from fuzzrel.core.errors import Place
 from fuzzrel.fuzzy.cuts import AlphaCuts
 from fuzzrel.fuzzy.search import MAX_UNKNOWNS
 from fuzzrel.modelling.bound_search import enclosure_warning, searched_bounds
+from fuzzrel.modelling.details import ModelDetails
+from fuzzrel.modelling.grid import Grid
 from fuzzrel.modelling.model import ComponentModel, Survival, combined_monotonicity
 from fuzzrel.modelling.quantity import Quantity
 from fuzzrel.models.standby.convolution import Life, convolve
@@ -38,6 +40,9 @@ class StandbyModel(ComponentModel):
             self.warnings, self._searched = [enclosure_warning(place, "its band", len(self._searched))], []
         self.is_costly = bool(self._searched) or (len(units) > 2 and bool(self.monotonicity))
         self._tables: dict[bytes, Array] = {}
+
+    def details(self, grid: Grid) -> ModelDetails:
+        return ModelDetails(method="Cold standby lives are added by adaptive convolution; spares do not age.")
 
     def bounds(self, cuts: AlphaCuts, t: Array) -> Survival:
         if len(self.units) == 1:

@@ -4,11 +4,15 @@ from typing import NamedTuple
 
 import numpy as np
 
+from fuzzrel.core import digits
 from fuzzrel.core.arrays import Array, floats
 from fuzzrel.core.errors import Place, Problem
 from fuzzrel.formula.program import single
 from fuzzrel.fuzzy.cuts import FuzzyInput
 from fuzzrel.fuzzy.number import FuzzyNumber, from_outline
+from fuzzrel.modelling.charts import Area, Axis, Chart, Line, Mark
+from fuzzrel.modelling.details import ModelDetails, View
+from fuzzrel.modelling.grid import Grid
 from fuzzrel.modelling.parametric import GIVEN_Q, Parametric
 from fuzzrel.modelling.quantity import PROBABILITY, Quantity
 
@@ -64,6 +68,29 @@ class StressStrengthModel(Parametric):
         densities = _densities(p, stress_slopes, width), _densities(q, strength_slopes, width)
         ends = np.repeat(edges, 2)[1:-1]
         self.interference = Interference(ends, *densities, low, peak, high, _centroid(peak, number))
+
+    def details(self, grid: Grid) -> ModelDetails:
+        found = self.interference
+        low, high, centroid = (digits.number(x) for x in (found.low, found.high, found.centroid))
+        ratio = f", a ratio of {digits.number(found.high / found.low, 4)}" if found.low else ""
+        summary = f"Q lies between {low} and {high}{ratio}. Its centroid is {centroid}."
+        return ModelDetails(
+            views=[View("Interference", summary, _interference_chart(found))],
+            json={"centroid": found.centroid},
+            summary=summary,
+            method="Discrete stress and strength follow the fuzzy line segments of Wang and Liu (1996).",
+        )
+
+
+def _interference_chart(found: Interference) -> Chart:
+    x = found.x
+    marks: list[Mark] = [
+        Line(x, found.stress, "second", "dash", "Stress"),
+        Line(x, found.strength, label="Strength"),
+        Area(x, 0 * x, np.minimum(found.stress, found.strength), 0.35, "danger", "Interference"),
+    ]
+    top = max(found.stress.max(), found.strength.max())
+    return Chart(Axis("Stress or strength", x[0], x[-1]), Axis("Density", 0, 1.08 * top or 1), marks)
 
 
 def _slopes(areas: Array, fuzziness: float) -> Array:

@@ -1,0 +1,19 @@
+"""The public `analyze`, whose results can also give themselves as JSON data."""
+
+from typing import Any
+
+from fuzzrel.analysis import run
+from fuzzrel.analysis.results import Results
+from fuzzrel.project.schema import Project
+from fuzzrel.reporting.json_form import json_form
+
+
+class AnalysisResults(Results):
+    def to_dict(self) -> dict[str, Any]:
+        """What `fuzzrel analyze --json` prints."""
+        return json_form(self)
+
+
+def analyze(project: Project, *, sets: bool = False, importance: bool = False) -> AnalysisResults:
+    """All results of a project. Raises ProjectError, with every problem by place, if it cannot be analysed."""
+    return AnalysisResults(**vars(run.final_results(project, sets=sets, importance=importance)))
