@@ -1,4 +1,4 @@
-"""Puts a project's components and diagrams together, with every problem of either."""
+"""Builds the system and its subsystems from a project, and reports all the collector found on the way."""
 
 from collections.abc import Hashable, Mapping
 from functools import partial
@@ -30,20 +30,20 @@ class Assembly(NamedTuple):
 
 
 def assemble(project: Project, cache: Cache) -> Assembly:
-    findings, catalogue, plants = ProblemCollector(), Catalogue(project, cache), dict[Level, Plant]()
+    collector, catalogue, plants = ProblemCollector(), Catalogue(project, cache), dict[Level, Plant]()
     within = _causes_within(project)
-    with findings:
+    with collector:
         models = catalogue.all_models()
-    with findings:
+    with collector:
         betas = catalogue.betas()
-    with findings:
+    with collector:
         plants = _plants(project, within, cache)
-    findings.refuse_if_any()
+    collector.refuse_if_any()
 
     def system(plant: Plant, own: Mapping[str, ComponentModel]) -> System:
-        shares = {cause: betas[cause] for cause in plant.causes}
+        own_betas = {cause: betas[cause] for cause in plant.causes}
         return cache.get(
-            ("system", plant.structure, *own.items(), *shares.values()), lambda: System(plant, own, shares, cache)
+            ("system", plant.structure, *own.items(), *own_betas.values()), lambda: System(plant, own, own_betas, cache)
         )
 
     inner = {
@@ -86,7 +86,7 @@ def _unlike_uses(project: Project, within: Mapping[str, Causes]) -> list[Problem
 
 def _plants(project: Project, within: Mapping[str, Causes], cache: Cache) -> dict[Level, Plant]:
     """Each is remembered by what its diagrams say, apart from where their blocks are drawn."""
-    diagrams, shapes, findings = levels(project), dict[Level, Hashable](), ProblemCollector()
+    diagrams, shapes, collector = levels(project), dict[Level, Hashable](), ProblemCollector()
     if len(diagrams) > 1:
         check_nesting(project)
 
@@ -113,16 +113,17 @@ def _plants(project: Project, within: Mapping[str, Causes], cache: Cache) -> dic
     for level in reversed(diagrams):
         prefix = prefixes.get(level, "·/")
         causes = every_cause if level is None else within.get(prefix, {})
-        if level is not None or not findings.problems:
-            with findings:
+        if level is not None or not collector.problems:
+            with collector:
                 plants[level] = cache.get(
                     (shape(level), prefix, *causes.items()), partial(_plant, project, level, prefix, causes)
                 )
-    findings.refuse_if_any()
+    collector.refuse_if_any()
     return plants
 
 
 def _plant(project: Project, level: Level, prefix: str, causes: Causes) -> Plant:
+    """One diagram's structure function. A unit of a common-cause group works if it and the common event both do."""
     net, circuit = network(project, level, prefix), Circuit()
     if level is not None:
         causes = {name: own for name, units in causes.items() if (own := (*filter(net.component_of.get, units),))}
@@ -141,21 +142,22 @@ def _plant(project: Project, level: Level, prefix: str, causes: Causes) -> Plant
 
 
 def _cause_of(causes: Causes, net: Network) -> dict[str, str]:
-    findings, cause_of = ProblemCollector(), dict[str, str]()
+    """The common cause of each unit that has one. Refuses groups that are empty, overlap or mix components."""
+    collector, cause_of = ProblemCollector(), dict[str, str]()
     for name, units in causes.items():
         place = ("common_causes", name, "units")
         if name in net.component_of or name.startswith("/"):
-            findings.add(place[:2], 'its name is that of a unit, or starts with "/"; choose another')
+            collector.add(place[:2], 'its name is that of a unit, or starts with "/"; choose another')
         if not units:
-            findings.add(place, "it has no units")
+            collector.add(place, "it has no units")
         for unit in units:
             if unit not in net.component_of:
                 mirrors = f'; that block mirrors "{net.unit_at[unit]}"' if unit in net.unit_at else ""
-                findings.add(place, f'there is no unit "{unit}"{mirrors or suggestion(unit, net.component_of)}')
+                collector.add(place, f'there is no unit "{unit}"{mirrors or suggestion(unit, net.component_of)}')
             elif cause_of.setdefault(unit, name) != name:
-                findings.add(place, f'the unit "{unit}" is also in the common cause "{cause_of[unit]}"')
-        if len(kinds := sorted({net.component_of[unit] for unit in units if unit in net.component_of})) > 1:
-            findings.add(place, f"its units must be of one component, but are of {listing(kinds)}")
-    if findings.problems:
-        raise ProjectError(*findings.problems)
+                collector.add(place, f'the unit "{unit}" is also in the common cause "{cause_of[unit]}"')
+        if len(components := sorted({net.component_of[unit] for unit in units if unit in net.component_of})) > 1:
+            collector.add(place, f"its units must be of one component, but are of {listing(components)}")
+    if collector.problems:
+        raise ProjectError(*collector.problems)
     return cause_of

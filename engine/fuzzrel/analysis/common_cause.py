@@ -17,15 +17,18 @@ class BetaFactorPart(ComponentModel):
 
     def __init__(self, base: ComponentModel, beta: Quantity, is_common: bool) -> None:
         self.base, self.beta, self.is_common = base, beta, is_common
-        self.monotonicity = {unknown: -sense if is_common else sense for unknown, sense in beta.directions.items()}
+        self.monotonicity = {
+            unknown: -direction if is_common else direction for unknown, direction in beta.directions.items()
+        }
         self.search_seeds, self.may_rise, self.sampled = beta.search_seeds, base.may_rise, base.sampled
 
     def of(self, whole: Survival, cuts: AlphaCuts) -> Survival:
+        """R^s = exp(−s H) with H = −ln R, in the shape of `whole`: s is β if common, and 1 − β if independent."""
         beta = self.beta.end(cuts, cuts.upper != self.is_common)
         share = beta if self.is_common else 1 - beta
         with np.errstate(all="ignore"):
-            hazard = np.where(whole.q < 0.5, -np.log1p(-whole.q), -np.log(np.maximum(whole.r, 0)))
-            return from_cumulative_hazard(np.where(share > 0, share * hazard, 0))
+            cumulative_hazard = np.where(whole.q < 0.5, -np.log1p(-whole.q), -np.log(np.maximum(whole.r, 0)))
+            return from_cumulative_hazard(np.where(share > 0, share * cumulative_hazard, 0))
 
     def bounds(self, cuts: AlphaCuts, t: Array) -> Survival:
         return self.of(self.base.bounds(cuts, t), cuts)

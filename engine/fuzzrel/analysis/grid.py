@@ -19,15 +19,15 @@ LONGEST_TIME = 1e100
 
 ROUND_TIMES = floats([0, *(f"{m}e{e}" for e in range(-9, 16) for m in (1, 1.2, 1.5, 2, 2.5, 3, 4, 5, 6, 8))])
 SCAN = AlphaCuts(floats([[CORE_MIDPOINT], [0]]), np.zeros((2, 1), dtype=bool))
-"""The curves that choose the time range: the peak and, should that never fall, the lower edge."""
+"""The curves that choose the time range: the peak and, should that never fall, the lower bound."""
 
 
 def check_settings(settings: Analysis) -> None:
-    findings = ProblemCollector()
+    problems = ProblemCollector()
 
     def require(holds: bool, field: str, cause: str) -> None:
         if not holds:
-            findings.add(("analysis", field), cause)
+            problems.add(("analysis", field), cause)
 
     if (times := settings.times) is not None:
         require(0 < len(times) <= MAX_TIMES, "times", f"list between 1 and {MAX_TIMES:,} times")
@@ -49,7 +49,7 @@ def check_settings(settings: Analysis) -> None:
             "its times must run forwards from 0 or later",
         )
     require(settings.seed >= 0, "seed", "it must be 0 or more")
-    findings.refuse_if_any()
+    problems.refuse_if_any()
 
 
 def end_of_decline(scanned: Survival, mission_time: float | None) -> float:
@@ -67,16 +67,16 @@ def grid(settings: Analysis, end: float, drawn: bool) -> Grid:
     """With `drawn`, there are enough levels and times for smooth plots, whichever were listed."""
     times = np.linspace(0, end, POINTS) if settings.times is None else floats(settings.times)
     mission_time = _early_round_time(times) if settings.mission_time is None else settings.mission_time
-    moments = np.union1d(times, [mission_time])
+    evaluation_times = np.union1d(times, [mission_time])
     levels = np.union1d(settings.alphas, [0, 1, CORE_MIDPOINT])
     if drawn:
         levels = np.union1d(levels, Analysis().alphas)
-        moments = np.union1d(moments, tenths(end))
+        evaluation_times = np.union1d(evaluation_times, tenths(end))
         if settings.times is not None or mission_time > end:
-            moments = np.union1d(moments, np.linspace(0, moments[-1], POINTS))
+            evaluation_times = np.union1d(evaluation_times, np.linspace(0, evaluation_times[-1], POINTS))
     if settings.summary:
-        moments = np.union1d(moments, summary_times(settings.summary, float(times.max())))
-    return Grid(times, floats(settings.alphas), float(mission_time), moments, levels)
+        evaluation_times = np.union1d(evaluation_times, summary_times(settings.summary, float(times.max())))
+    return Grid(times, floats(settings.alphas), float(mission_time), evaluation_times, levels)
 
 
 def summary_times(summary: Summary, last: float) -> Array:
@@ -90,9 +90,11 @@ def tenths(end: float) -> Array:
 
 
 def _early_round_time(times: Array) -> float:
+    """The last of 1, 2 or 5 × 10ᵏ in the first fifth of the range of times, or else the first time."""
     first, last = float(times.min()), float(times.max())
-    aim = first + (last - first) / 5
-    if first == last or aim < 1e-300:
+    one_fifth = first + (last - first) / 5
+    if first == last or one_fifth < 1e-300:
         return first
-    power = math.floor(math.log10(aim))
-    return max(first, *(t for m in (0.5, 1, 2, 5) if (t := float(f"{m}e{power}")) <= aim * (1 + 1e-12)))
+    power = math.floor(math.log10(one_fifth))
+    round_times = [float(f"{mantissa}e{power}") for mantissa in (0.5, 1, 2, 5)]
+    return max(first, *(t for t in round_times if t <= one_fifth * (1 + 1e-12)))

@@ -1,4 +1,4 @@
-"""The whole system as one more model."""
+"""The system's reliability, from its structure function and the models of its components."""
 
 from collections import Counter
 from collections.abc import Callable, Mapping
@@ -41,7 +41,7 @@ class Plant(NamedTuple):
 
 
 class System(ComponentModel):
-    """R rises with each unit's R, so each component goes to its own edge.
+    """R rises with each unit's R, so each component goes to its own bound.
 
     Only an unknown that several components share, and that may push them apart, is searched here.
     """
@@ -50,17 +50,18 @@ class System(ComponentModel):
         self, plant: Plant, models: Mapping[str, ComponentModel], betas: Mapping[str, Quantity], kept: Cache
     ) -> None:
         self.plant, self.models, self.betas, self.cache = plant, models, betas, kept
-        own, common = (
-            {
-                cause: BetaFactorPart(models[component], betas[cause], is_common)
-                for cause, component in plant.causes.items()
-            }
-            for is_common in (False, True)
-        )
-        self.model_of: dict[str, ComponentModel] = {
-            event: common.get(event) or own.get(plant.cause_of.get(event, "/")) or models[plant.component_of[event]]
-            for event in plant.structure.events.values()
-        }
+        independent_parts, common_parts = {}, {}
+        for cause, component in plant.causes.items():
+            independent_parts[cause] = BetaFactorPart(models[component], betas[cause], is_common=False)
+            common_parts[cause] = BetaFactorPart(models[component], betas[cause], is_common=True)
+        self.model_of: dict[str, ComponentModel] = {}
+        for event in plant.structure.events.values():
+            if event in common_parts:  # a common-cause event
+                self.model_of[event] = common_parts[event]
+            elif event in plant.cause_of:  # a member of a common-cause group
+                self.model_of[event] = independent_parts[plant.cause_of[event]]
+            else:  # an ordinary unit
+                self.model_of[event] = models[plant.component_of[event]]
         self._uses = Counter(self.model_of.values())
         self._uses.update(model.base for model in list(self._uses) if isinstance(model, BetaFactorPart))
         self.parts = with_bases(self.model_of.values())
@@ -69,7 +70,7 @@ class System(ComponentModel):
             *(part.time_varying_extrema for part in self.parts)
         )
         self.may_rise = any(part.may_rise for part in self.parts)
-        self.search_seeds = [mark for part in self.parts for mark in part.search_seeds]
+        self.search_seeds = [seed for part in self.parts for seed in part.search_seeds]
         self.is_costly = any(part.is_costly for part in self.parts)
         self.sampled = any(part.sampled for part in self.parts)
         self._own_warnings = [*plant.warnings, *(warning for beta in betas.values() for warning in beta.warnings)]
@@ -102,22 +103,22 @@ class System(ComponentModel):
         """Each replicate's deviations of the components are carried through the structure together."""
         if not self.sampled:
             return None
-        moved = {part: replicated(part, cuts, t) for part in self.parts}
-        q = self.plant.structure.probability(lambda unit: moved[self.model_of[unit]])[1]
+        replicates = {part: replicated(part, cuts, t) for part in self.parts}
+        q = self.plant.structure.probability(lambda unit: replicates[self.model_of[unit]])[1]
         return floats(q[1:] - q[0])
 
     def check(self, times: Array) -> None:
-        findings = ProblemCollector()
+        problems = ProblemCollector()
         for model in self.models.values():
-            with findings:
+            with problems:
                 model.check(times)
-        findings.refuse_if_any()
-        self.search_seeds = [mark for part in self.parts for mark in part.search_seeds]
+        problems.refuse_if_any()
+        self.search_seeds = [seed for part in self.parts for seed in part.search_seeds]
         self.warnings = [*self._own_warnings, *(w for model in self.models.values() for w in model.warnings)]
 
     def bounds(self, cuts: AlphaCuts, t: Array) -> Survival:
-        open_ = [unknown for unknown in self.shared_non_monotone if unknown not in cuts.pinned]
-        return searched_bounds(self, open_, cuts, t) if open_ else self.enclosing_bounds(cuts, t)
+        to_search = [unknown for unknown in self.shared_non_monotone if unknown not in cuts.pinned]
+        return searched_bounds(self, to_search, cuts, t) if to_search else self.enclosing_bounds(cuts, t)
 
     @cached_property
     def _batches(self) -> Batches:
@@ -126,44 +127,54 @@ class System(ComponentModel):
     def reliability(self, cuts: AlphaCuts, t: Array) -> Array:
         if self.shared_non_monotone:
             return self.bounds(cuts, t).r
-        of_model = self._once(self._batches.reliabilities(cuts, t))
+        of_model = self._cached_if_reused(self._batches.reliabilities(cuts, t))
         return np.minimum(self.plant.structure.reliability(lambda unit: of_model(self.model_of[unit])), 1)
 
-    def _once(self, work: Callable[[ComponentModel], T]) -> Callable[[ComponentModel], T]:
-        """Only what is needed again is kept."""
+    def _cached_if_reused(self, work: Callable[[ComponentModel], T]) -> Callable[[ComponentModel], T]:
+        """`work`, with its result cached only for the models that are used more than once."""
         kept = cache(work)
         return lambda model: (work if self._uses[model] == 1 else kept)(model)
 
     def enclosing_bounds(self, cuts: AlphaCuts, t: Array, remember: bool = False) -> Survival:
-        """Each component at its own edge: exact, unless an unknown is contested."""
-        key = request_key(cuts, t) if remember else None
-        plain = (lambda model: model.bounds(cuts, t)) if remember else self._batches.edges(cuts, t)
-        distinct = cache(partial(_distinct, cuts, t))
+        """R = h(R₁, …, Rₙ) and Q, by row of `cuts` and time, with each component at its own bound.
 
-        def edge_of(model: ComponentModel) -> Survival:
+        h is the structure's reliability function. The bounds are exact unless a shared unknown is non-monotone;
+        then they enclose the exact ones.
+        """
+        key = request_key(cuts, t) if remember else None
+        direct_bounds = (lambda model: model.bounds(cuts, t)) if remember else self._batches.bounds(cuts, t)
+        distinct = cache(partial(_distinct_rows, cuts, t))
+
+        def bounds_of(model: ComponentModel) -> Survival:
             if isinstance(model, BetaFactorPart):
                 return model.of(of_model(model.base), cuts)
             if not cuts.pinned or len(cuts) < _FEW_ROWS:
-                return plain(model)
-            # A search repeats each row many times, and most components do not feel what it varies.
-            first, back = distinct(tuple(unknown for unknown in cuts.pinned if unknown in model.monotonicity))
+                return direct_bounds(model)
+            # A search repeats each row many times, and most components do not depend on what it varies.
+            first, inverse = distinct(tuple(unknown for unknown in cuts.pinned if unknown in model.monotonicity))
             r, q = model.bounds(cuts.take(first), t[first] if t.ndim > 1 else t)
-            return Survival(*(p[back] if p.ndim > 1 and len(p) > 1 else p for p in (r, q)))
+            return Survival(*(p[inverse] if p.ndim > 1 and len(p) > 1 else p for p in (r, q)))
 
-        def remembered(model: ComponentModel) -> Survival:
-            return self.cache.get((model, key), partial(edge_of, model))
+        def cached_bounds(model: ComponentModel) -> Survival:
+            return self.cache.get((model, key), partial(bounds_of, model))
 
-        of_model = remembered if remember else self._once(edge_of)
+        of_model = cached_bounds if remember else self._cached_if_reused(bounds_of)
         structure = self.plant.structure
         kept = self.cache.get((structure, "modules", key), dict[int, tuple[list[Pair], Pair]]) if remember else None
         r, q = structure.probability(lambda unit: of_model(self.model_of[unit]), kept)
         return Survival(np.minimum(r, 1), np.minimum(q, 1))
 
 
-def _distinct(cuts: AlphaCuts, t: Array, unknowns: tuple[FuzzyInput, ...]) -> tuple[Indices, Indices]:
-    """One row of each kind, and each row's kind."""
-    asked = np.hstack([cuts.alpha, cuts.upper, *(cuts.pinned[unknown] for unknown in unknowns), *[t] * (t.ndim > 1)])
-    return np.unique(np.ascontiguousarray(asked).view(f"V{8 * asked.shape[1]}")[:, 0], True, True)[1:]
+def _distinct_rows(cuts: AlphaCuts, t: Array, unknowns: tuple[FuzzyInput, ...]) -> tuple[Indices, Indices]:
+    """The index of each distinct row, and for every row its position among those."""
+    columns = [cuts.alpha, cuts.upper, *(cuts.pinned[unknown] for unknown in unknowns)]
+    if t.ndim > 1:
+        columns.append(t)
+    table = np.ascontiguousarray(np.hstack(columns))
+    # Whole rows compare faster as bytes than number by number.
+    rows_as_bytes = table.view(f"V{8 * table.shape[1]}")[:, 0]
+    _, first, inverse = np.unique(rows_as_bytes, return_index=True, return_inverse=True)
+    return first, inverse
 
 
 def request_key(cuts: AlphaCuts, t: Array) -> bytes:

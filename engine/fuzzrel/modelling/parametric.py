@@ -19,9 +19,9 @@ T = TypeVar("T")
 
 
 class Parametric(ComponentModel):
-    """Each parameter goes to the end of its range that the edge calls for.
+    """Each parameter goes to the end of its range that the bound calls for.
 
-    That is exact unless one unknown pulls two parameters against each other, or R has no direction
+    That is exact unless one unknown pulls two parameters against each other, or R is not monotone
     in a parameter. Those unknowns are searched.
     """
 
@@ -38,15 +38,15 @@ class Parametric(ComponentModel):
         if not all(self.monotonicity.values()):
             self._plan_search(place)
         if self._own_warnings or any(quantity.search_seeds or quantity.warnings for quantity in quantities):
-            self._gather()
+            self._collect_seeds_and_warnings()
 
     def _plan_search(self, place: Place) -> None:
-        pushes = [{u: p.direction * direction for u, direction in q.directions.items()} for p, q in self._pairs]
-        self.monotonicity, shared_non_monotone = combined_monotonicity(pushes)
-        aimless = [u for p, q in self._pairs if not p.direction for u in q.directions]
+        directions = [{u: p.direction * direction for u, direction in q.directions.items()} for p, q in self._pairs]
+        self.monotonicity, shared_non_monotone = combined_monotonicity(directions)
+        non_monotone = [u for p, q in self._pairs if not p.direction for u in q.directions]
         timed = [u for q in self.quantities if q.timed for u, direction in q.directions.items() if not direction]
-        self.time_varying_extrema = frozenset([*shared_non_monotone, *aimless, *timed])
-        required = [] if self.law.rises_where else aimless
+        self.time_varying_extrema = frozenset([*shared_non_monotone, *non_monotone, *timed])
+        required = [] if self.law.rises_where else non_monotone
         self._searched = list(dict.fromkeys([*required, *shared_non_monotone]))
         if len(self._searched) > MAX_UNKNOWNS:
             if required:
@@ -54,25 +54,28 @@ class Parametric(ComponentModel):
             self._own_warnings.append(enclosure_warning(place, "its band", len(self._searched)))
             self._searched = []
 
-    def _gather(self) -> None:
-        self.search_seeds = [mark for q in self.quantities for mark in q.search_seeds]
+    def _collect_seeds_and_warnings(self) -> None:
+        self.search_seeds = [seed for q in self.quantities for seed in q.search_seeds]
         self.warnings = [*self._own_warnings, *(warning for q in self.quantities for warning in q.warnings)]
 
     def check(self, times: Array) -> None:
         for quantity in self.quantities if self.may_rise else ():
             if quantity.timed:
                 quantity.check(times)
-                self._gather()
+                self._collect_seeds_and_warnings()
 
     def bounds(self, cuts: AlphaCuts, t: Array) -> Survival:
         checkpoint()
-        open_: list[FuzzyInput] = [unknown for unknown in self._searched if unknown not in cuts.pinned]
-        if open_:
-            return searched_bounds(self, open_, cuts, t)
+        to_search: list[FuzzyInput] = [unknown for unknown in self._searched if unknown not in cuts.pinned]
+        if to_search:
+            return searched_bounds(self, to_search, cuts, t)
         return self.at_ends(self.law.survival, lambda i, highest: self.quantities[i].end(cuts, highest, t), cuts, t)
 
     def at_ends(self, of_values: Callable[..., T], end: Callable[[int, Mask], Array], cuts: AlphaCuts, t: Array) -> T:
-        """`end` gives a parameter's highest or lowest value by row."""
+        """`of_values(t, θ₁, …, θₙ)` by row and time, each θ at the end of its α-cut that gives the row's bound of R.
+
+        `end(i, highest)` gives parameter i by row: its highest value where `highest` is true, and else its lowest.
+        """
         up, down = cuts.upper, cuts.lower
         values = [end(i, down if p.direction < 0 else up) for i, p in enumerate(self.law.parameters)]
         with np.errstate(all="ignore"):

@@ -31,8 +31,10 @@ def _degrees(
     levels, weights = levels_and_weights(
         (12 if margin_set.draws else 200) if any(c.margin.unknowns for c in criteria) else 1
     )
-    each = len(levels) * len(criteria) * (len(t) if margin_set.is_timed else 1) * (5 if margin_set.non_monotone else 1)
-    size = 1 << int(np.log2(np.clip(_MAX_WORK / each, 1024, 1 << 15)))
+    work_per_sample = (
+        len(levels) * len(criteria) * (len(t) if margin_set.is_timed else 1) * (5 if margin_set.non_monotone else 1)
+    )
+    size = 1 << int(np.log2(np.clip(_MAX_WORK / work_per_sample, 1024, 1 << 15)))
     sample = replace(
         estimator.sample,
         size=size,
@@ -67,11 +69,12 @@ def exceedance(definition: SampledModel, estimation: Estimation, t: Array, cells
 
 
 def averaged(curve: Survival, t: Array) -> Estimate:
+    """Ψ(t) = the mean over the cells of u, from arrays of shape (replicates, times, cells)."""
     return estimate(*(np.broadcast_to(part.mean(axis=-1), (len(part), len(t))) for part in curve))
 
 
 def centroid(model: ComponentModel, t: Array) -> Survival:
-    """Of a fuzzy R: the middles of its cuts, weighted by their widths."""
+    """The centroid of a fuzzy R: ∫ midpoint(α) width(α) dα / ∫ width(α) dα, with shape (1, times, 1)."""
     levels, weights = levels_and_weights(12)
     r, q = (
         np.broadcast_to(p, (2 * len(levels), len(t))).reshape(2, -1, len(t))
@@ -82,17 +85,21 @@ def centroid(model: ComponentModel, t: Array) -> Survival:
 
 
 def of_system(solved: Solution, by_component: dict[str, Survival], t: Array, cells: int) -> Estimate:
-    """`by_component` has the exceedance of each limit state."""
+    """The system's Ψ(t) = ∫₀¹ h(P₁(u), …, Pₙ(u)) du, where h is the structure's reliability function.
+
+    `by_component` has the exceedance P(u) of each limit state. Other components enter by their centroid. Dependent
+    units are counted together on one sample.
+    """
     system, joint = solved.system, solved.joint
     if not solved.whole.monotonicity:
         return estimate(*(part[:, 0] for part in replicated(solved.whole, AlphaCuts.at_peak(), t)))
-    known = {system.models[name]: curve for name, curve in by_component.items()}
-    shares = [part for part in system.parts if isinstance(part, BetaFactorPart) and part.base in known]
-    known |= {share: share.of(known[share.base], AlphaCuts.at_peak()) for share in shares}
-    known |= {part: centroid(part, t) for part in system.parts if part not in known}
+    exceedances = {system.models[name]: curve for name, curve in by_component.items()}
+    shares = [part for part in system.parts if isinstance(part, BetaFactorPart) and part.base in exceedances]
+    exceedances |= {share: share.of(exceedances[share.base], AlphaCuts.at_peak()) for share in shares}
+    exceedances |= {part: centroid(part, t) for part in system.parts if part not in exceedances}
 
     def at(part: slice) -> dict[str, Survival]:
-        taken = {m: Survival(*(p[:, part] if p.shape[1] > 1 else p for p in curve)) for m, curve in known.items()}
+        taken = {m: Survival(*(p[:, part] if p.shape[1] > 1 else p for p in curve)) for m, curve in exceedances.items()}
         return {unit: taken[model] for unit, model in system.model_of.items()}
 
     if not joint:
@@ -110,8 +117,8 @@ def of_system(solved: Solution, by_component: dict[str, Survival], t: Array, cel
         for unit, d in coupled.units.items()
         for c in d.criteria
     ]
-    changes = margin_set.is_timed or any(np.ptp(curve.q, axis=1).any() for curve in known.values())
-    sums = np.zeros((2, 1 + REPLICATES, len(t) if changes else 1))
+    varies_with_time = margin_set.is_timed or any(np.ptp(curve.q, axis=1).any() for curve in exceedances.values())
+    sums = np.zeros((2, 1 + REPLICATES, len(t) if varies_with_time else 1))
     for chunk, degrees in _degrees(joint.estimator, criteria, t):
         for i in range(sums.shape[2]):
             groups = coupled.outcomes([degree[i] for degree in degrees])

@@ -1,4 +1,4 @@
-"""Which unit to improve, and which unknown to measure next."""
+"""Importance measures: which unit to improve, and which unknown to measure next."""
 
 from collections import defaultdict
 from dataclasses import replace
@@ -20,7 +20,7 @@ from fuzzrel.structure.function import Sensitivity
 
 ROUGH_PERCENT = 10
 
-_AT_ONCE = 512
+_UNKNOWNS_AT_ONCE = 512
 _FEW_UNITS = 20
 
 
@@ -38,22 +38,25 @@ def importance(solved: Solution, time: float) -> tuple[dict[str, Importance], li
     Birnbaum is Q₁ − Q₀, criticality Birnbaum · q / Q, RAW Q₁ / Q, and RRW Q / Q₀.
     """
     system, t = solved.system, floats([time])
-    edges = {part: Survival(*(p.reshape(-1) for p in _at_peak(part, t))) for part in system.parts}
+    bounds = {part: Survival(*(p.reshape(-1) for p in _at_peak(part, t))) for part in system.parts}
     if solved.joint and isinstance(joint := solved.joint.estimator, JointEstimator):
-        q, effects, rough = _joint_effects(joint, t, {unit: edges[model] for unit, model in joint.rest.items()})
+        q, effects, rough = _joint_effects(joint, t, {unit: bounds[model] for unit, model in joint.rest.items()})
     else:
         q, rough = _at_peak(solved.whole, t).q.item(), []
-        effects = system.plant.structure.sensitivities(lambda unit: edges[system.model_of[unit]])
+        effects = system.plant.structure.sensitivities(lambda unit: bounds[system.model_of[unit]])
     found = {}
     with np.errstate(all="ignore"):
         for unit in (*system.plant.component_of, *system.plant.causes):
             failed, perfect, birnbaum = floats(effects.get(unit, (q, q, 0)))
-            own = edges[system.model_of[unit]].q.item() if unit in system.model_of else 0
-            found[unit] = Importance(*floats([birnbaum, birnbaum * own / floats(q), failed / q, q / perfect]).tolist())
+            own = bounds[system.model_of[unit]].q.item() if unit in system.model_of else 0
+            criticality = birnbaum * own / floats(q)
+            raw, rrw = failed / q, q / perfect
+            found[unit] = Importance(*floats([birnbaum, criticality, raw, rrw]).tolist())
     return found, rough
 
 
 def _at_peak(model: ComponentModel, t: Array) -> Survival:
+    """R and Q with each unknown at its peak."""
     fixed = [unknown for unknown, direction in model.monotonicity.items() if not direction]
     return model.bounds(AlphaCuts.at_peak().pin(fixed, floats([[unknown.number.peak for unknown in fixed]])), t)
 
@@ -87,7 +90,7 @@ def _joint_effects(
 
 
 def narrowing(solved: Solution, time: float) -> dict[str, float]:
-    """The share of the α = 0 width of Q that goes when one unknown is fixed at its peak."""
+    """For each unknown, 1 − (width of Q with that unknown fixed at its peak) / (width of Q), at α = 0."""
     system, whole, t = solved.system, solved.whole, floats([time])
     cuts, unknowns = AlphaCuts.both_bounds([0.0]), list(whole.monotonicity)
 
@@ -104,19 +107,17 @@ def narrowing(solved: Solution, time: float) -> dict[str, float]:
         for part in system.parts:
             for unknown in {**part.monotonicity, **getattr(part, "base", part).monotonicity}:
                 users[unknown].append(part)
-        edges = {part: floats([np.broadcast_to(p, (2, 1)) for p in part.bounds(cuts, t)]) for part in system.parts}
-        for begin in range(0, len(unknowns), _AT_ONCE):
-            some, changed = unknowns[begin : begin + _AT_ONCE], dict[ComponentModel, Array]()
+        bounds = {part: floats([np.broadcast_to(p, (2, 1)) for p in part.bounds(cuts, t)]) for part in system.parts}
+        for begin in range(0, len(unknowns), _UNKNOWNS_AT_ONCE):
+            some, changed = unknowns[begin : begin + _UNKNOWNS_AT_ONCE], dict[ComponentModel, Array]()
             for column, unknown in enumerate(some):
                 checkpoint()
                 for part in users[unknown]:
-                    table = (
-                        changed[part]
-                        if part in changed
-                        else changed.setdefault(part, np.repeat(edges[part], len(some), axis=2))
-                    )
+                    if part not in changed:
+                        changed[part] = np.repeat(bounds[part], len(some), axis=2)
+                    table = changed[part]
                     table[0, :, column, None], table[1, :, column, None] = part.bounds(fixed(unknown), t)
-            widths += np.broadcast_to(_width(_through(system, edges | changed)), len(some)).tolist()
+            widths += np.broadcast_to(_width(_system_bounds(system, bounds | changed)), len(some)).tolist()
     full = _width(whole.bounds(cuts, t)).item()
     return {
         u.name: float(np.clip(1 - width / full, 0, 1)) if full > 0 else 0.0
@@ -124,10 +125,11 @@ def narrowing(solved: Solution, time: float) -> dict[str, float]:
     }
 
 
-def _through(system: System, edges: dict[ComponentModel, Array]) -> Survival:
-    return Survival(*system.plant.structure.probability(lambda unit: Survival(*edges[system.model_of[unit]])))
+def _system_bounds(system: System, bounds: dict[ComponentModel, Array]) -> Survival:
+    return Survival(*system.plant.structure.probability(lambda unit: Survival(*bounds[system.model_of[unit]])))
 
 
-def _width(edges: Survival) -> Array:
-    r, q, _ = np.broadcast_arrays(*edges, np.zeros((2, 1)))
+def _width(bounds: Survival) -> Array:
+    """Greatest Q − least Q for each column of (2, columns), taken from R where that keeps more digits."""
+    r, q, _ = np.broadcast_arrays(*bounds, np.zeros((2, 1)))
     return floats(np.where(q[0] < 0.5, q[0] - q[1], r[1] - r[0]))

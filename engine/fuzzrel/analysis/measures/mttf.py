@@ -1,4 +1,4 @@
-"""How long it lasts: the mean time to failure, and the time at which reliability falls to a target."""
+"""The mean time to failure, MTTF = ∫₀^∞ R(t) dt, as a range at each level α."""
 
 from functools import partial
 from typing import NamedTuple
@@ -28,40 +28,46 @@ class Mttf(NamedTuple):
 def mttf(model: ComponentModel, levels: Array) -> Mttf:
     """The range of ∫R dt from 0 to infinity.
 
-    Where the worst values do not change with t, that is the area under the band's edge. The unknowns
-    for which they do are searched; if they are too many, the area under the edge encloses the range.
+    Where the worst values do not change with t, that is the area under a bound of R. The unknowns
+    for which they do are searched; if they are too many, the area under the bound encloses the range.
     """
     cuts, model = AlphaCuts.both_bounds(levels), model.infinite_horizon
     unknowns = sorted(model.time_varying_extrema, key=lambda unknown: str(unknown.place))
     encloses = len(unknowns) > MAX_UNKNOWNS
-    area_of, finest = partial(_area, model), 1e-7
+    integral_of, resolution = partial(_area, model), 1e-7
     if model.sampled or (model.is_costly and unknowns):
-        areas = _area(model, cuts if model.sampled else cuts.pin(unknowns, np.mean(cuts.box(unknowns), axis=0)))
+        # A first estimate of the MTTF sets the times on which the search integrates.
+        if model.sampled:
+            areas = _area(model, cuts)
+        else:
+            midpoints = np.mean(cuts.box(unknowns), axis=0)
+            areas = _area(model, cuts.pin(unknowns, midpoints))
         if len(finite := areas[np.isfinite(areas) & (areas > 0)]):
-            area_of, finest = partial(_rough_area, model.surrogate, _rough_times(model, finite)), 10 * SEARCH_RESOLUTION
+            integral_of = partial(_rough_area, model.surrogate, _rough_times(model, finite))
+            resolution = 10 * SEARCH_RESOLUTION
         elif model.sampled:
             return Mttf(nested(areas), False)
     if unknowns and not encloses:
 
         def objective(rows: Indices, values: Array, columns: Indices | None) -> Array:
-            mean = area_of(cuts.take(rows).pin(unknowns, values))
+            mean = integral_of(cuts.take(rows).pin(unknowns, values))
             score = np.where(cuts.upper[rows, 0], -1, 1) * np.log(np.clip(mean, 1e-320, 1e308))
             return floats(score[:, None] if columns is None else score)
 
-        best = minimise(objective, *cuts.box(unknowns), 1, seeds_among(model, unknowns), finest, model.is_costly)
+        best = minimise(objective, *cuts.box(unknowns), 1, seeds_among(model, unknowns), resolution, model.is_costly)
         cuts = cuts.pin(unknowns, best[:, 0])
     if not model.sampled:
         return Mttf(nested(_area(model, cuts)), encloses)
     # Far out for a heavy tail, which then makes most of the error, and closely round a steep fall.
-    span = np.unique(
-        [0, *np.geomspace([finite.min() / 30, finite.min() / 2], finite.max() * floats([1e10, 2]), 600).flat]
-    )
-    error = np.hypot.reduce(np.trapezoid(floats(model.deviations(cuts, span)), span), axis=0)
+    starts, stops = [finite.min() / 30, finite.min() / 2], finite.max() * floats([1e10, 2])
+    times = np.unique([0, *np.geomspace(starts, stops, 600).flat])
+    area_deviations = np.trapezoid(floats(model.deviations(cuts, times)), times)
+    error = np.hypot.reduce(area_deviations, axis=0)
     return Mttf(nested(_area(model, cuts) if unknowns else areas), encloses, Band(*np.split(error, 2)))
 
 
 def _rough_times(model: ComponentModel, areas: Array) -> Array:
-    """Even steps in log t over the whole decline, so short that no edge falls by more than a fifth in one."""
+    """Even steps in log t over the whole decline, so short that no bound falls by more than a fifth in one."""
     t = np.geomspace(areas.min() / 30, areas.max() * 300, 600)
     r = _reliability(model, AlphaCuts.both_bounds([0, 1]), t)
     r = r / np.maximum(r[:, :1], 1e-300)
@@ -72,12 +78,13 @@ def _rough_times(model: ComponentModel, areas: Array) -> Array:
 
 
 def _rough_area(model: ComponentModel, times: Array, cuts: AlphaCuts) -> Array:
-    """The trapezoid rule in log t, which a smooth R hardly notices."""
+    """∫R dt ≈ R(0) t₁ + ∫R t d(ln t) by the trapezoid rule, for each row of `cuts`."""
     r = _reliability(model, cuts, times)
     return floats(r[:, 0] * times[1] + np.trapezoid(r[:, 1:] * times[1:], np.log(times[1:])))
 
 
 def _reliability(model: ComponentModel, cuts: AlphaCuts, t: Array) -> Array:
+    """R with shape (rows of `cuts`, times)."""
     return np.broadcast_to(model.reliability(cuts, t), (len(cuts), t.shape[-1]))
 
 
@@ -86,19 +93,19 @@ def _area(model: ComponentModel, cuts: AlphaCuts) -> Array:
     r = _reliability(model, cuts, SCAN_TIMES)
     with np.errstate(invalid="ignore"):
         # Far out a formula may come to ∞ / ∞; what it was just before then decides.
-        known = np.maximum.accumulate(
+        last_valid = np.maximum.accumulate(
             np.where(np.isnan(r) & (SCAN_TIMES > 1e19), 0, np.arange(len(SCAN_TIMES))), axis=1
         )
-    r = np.take_along_axis(r, known, axis=1)
+    r = np.take_along_axis(r, last_valid, axis=1)
     span = np.diff(SCAN_TIMES)
-    most, least = np.maximum(r[:, :-1], r[:, 1:]) * span, np.minimum(r[:, :-1], r[:, 1:]) * span
-    size = least.sum(axis=1)
-    endless = r[:, -1] * SCAN_TIMES[-1] > _TOLERANCE * np.where(SCAN_TIMES[1:] < 1e100, least, 0).sum(axis=1)
+    upper_sum, lower_sum = np.maximum(r[:, :-1], r[:, 1:]) * span, np.minimum(r[:, :-1], r[:, 1:]) * span
+    size = lower_sum.sum(axis=1)
+    diverges = r[:, -1] * SCAN_TIMES[-1] > _TOLERANCE * np.where(SCAN_TIMES[1:] < 1e100, lower_sum, 0).sum(axis=1)
     # A falling R lies between its values at a panel's ends, which settles most panels unseen.
-    doubt = np.where(model.may_rise & (SCAN_TIMES[1:] < 1e20), np.inf, most - least)
-    open_ = (doubt > _TOLERANCE * size[:, None]) & ~endless[:, None]
-    total = np.where(open_, 0, most / 2 + least / 2).sum(axis=1)
-    row, panel = np.nonzero(open_)
+    error_bound = np.where(model.may_rise & (SCAN_TIMES[1:] < 1e20), np.inf, upper_sum - lower_sum)
+    unresolved = (error_bound > _TOLERANCE * size[:, None]) & ~diverges[:, None]
+    total = np.where(unresolved, 0, upper_sum / 2 + lower_sum / 2).sum(axis=1)
+    row, panel = np.nonzero(unresolved)
     total += integrate(
         lambda rows, u: _reliability(model, cuts.take(rows), np.exp(u)) * np.exp(u),
         row,
@@ -107,4 +114,4 @@ def _area(model: ComponentModel, cuts: AlphaCuts) -> Array:
         size,
         _SAMPLED_TOLERANCE if model.sampled else _TOLERANCE,
     )
-    return np.where(endless, np.inf, total)
+    return np.where(diverges, np.inf, total)

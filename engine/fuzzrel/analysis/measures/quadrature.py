@@ -18,16 +18,21 @@ _BATCH = 1 << 14
 def _clenshaw_curtis(n: int) -> tuple[Array, Array]:
     """Nodes and weights on [0, 1]. The ends are nodes, so a sudden drop cannot hide between panels."""
     nodes = -np.cos(np.pi * np.arange(n + 1) / n)
-    moments = [0 if k % 2 else 1 / (1 - k * k) for k in range(n + 1)]
-    return (nodes + 1) / 2, floats(np.linalg.solve(np.polynomial.chebyshev.chebvander(nodes, n).T, moments))
+    chebyshev_integrals = [0 if k % 2 else 1 / (1 - k * k) for k in range(n + 1)]
+    return (nodes + 1) / 2, floats(np.linalg.solve(np.polynomial.chebyshev.chebvander(nodes, n).T, chebyshev_integrals))
 
 
 def integrate(
-    f: Callable[[Indices, Array], Array], row: Indices, start: Array, stop: Array, size: Array, tolerance: float
+    f: Callable[[Indices, Array], Array], row: Indices, start: Array, stop: Array, magnitude: Array, tolerance: float
 ) -> Array:
-    """Sums each row's panels, halving those on which the rules of 17 and 9 points disagree."""
+    """∫f du for each row, by adaptive Clenshaw–Curtis quadrature; NaN where it does not converge.
+
+    `row`, `start` and `stop` have one entry for each panel, and `f` returns (panels, nodes). `magnitude` is a rough
+    value of each row's integral. A panel is bisected while the rules of 17 and 9 points differ by more than
+    `tolerance` times that integral.
+    """
     (nodes, fine), (_, coarse) = _clenshaw_curtis(16), _clenshaw_curtis(8)
-    total = np.zeros(len(size))
+    total = np.zeros(len(magnitude))
     while len(row):
         width = stop - start
         u = start[:, None] + width[:, None] * nodes
@@ -37,11 +42,12 @@ def integrate(
             parts.append(f(row[begin : begin + _BATCH], u[begin : begin + _BATCH]))
         values = np.concatenate(parts)
         area = width * (values @ fine)
-        scale = np.maximum(size, total + np.bincount(row, area, len(size)))
-        again = (np.abs(area - width * (values[:, ::2] @ coarse)) > tolerance * scale[row]) & (width > 1e-12)
-        total += np.bincount(row[~again], area[~again], len(size))
-        total[np.bincount(row[again], minlength=len(size)) > _MAX_PANELS] = np.nan
-        again &= ~np.isnan(total[row])
-        middle = (start + stop)[again] / 2
-        row, start, stop = np.tile(row[again], 2), np.append(start[again], middle), np.append(middle, stop[again])
+        scale = np.maximum(magnitude, total + np.bincount(row, area, len(magnitude)))
+        to_bisect = (np.abs(area - width * (values[:, ::2] @ coarse)) > tolerance * scale[row]) & (width > 1e-12)
+        total += np.bincount(row[~to_bisect], area[~to_bisect], len(magnitude))
+        total[np.bincount(row[to_bisect], minlength=len(magnitude)) > _MAX_PANELS] = np.nan
+        to_bisect &= ~np.isnan(total[row])
+        middle = (start + stop)[to_bisect] / 2
+        row = np.tile(row[to_bisect], 2)
+        start, stop = np.append(start[to_bisect], middle), np.append(middle, stop[to_bisect])
     return total

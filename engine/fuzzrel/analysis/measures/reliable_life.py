@@ -15,7 +15,7 @@ from fuzzrel.modelling.model import ComponentModel
 
 
 def reliable_life(model: ComponentModel, levels: Array, target: float) -> Band:
-    """The range of the first time at which R falls below `target`: where the band's edges do."""
+    """inf {t : R(t) < target} for both bounds at each level, by a scan and then subdivision in ln t."""
     cuts, model = AlphaCuts.both_bounds(levels), model.infinite_horizon
     rows = np.arange(len(cuts))
 
@@ -32,29 +32,37 @@ def reliable_life(model: ComponentModel, levels: Array, target: float) -> Band:
         u = np.linspace(start, stop, 17, axis=1)
         step = np.column_stack([below(np.exp(u[:, 1:-1])), np.ones(len(cuts))]).argmax(axis=1)
         start, stop = u[rows, step], u[rows, step + 1]
-    return nested(np.where(fallen.any(axis=1), np.where(first > 0, np.exp(start), 0), np.inf))
+    life = np.where(first > 0, np.exp(start), 0)  # 0 if R starts below the target
+    return nested(np.where(fallen.any(axis=1), life, np.inf))
 
 
-_MAX_ZOOMS = 3
+_MAX_REFINEMENTS = 3
 
 
 def rare_life(system: System, whole: ComponentModel, levels: Array, target: float, seed: int) -> Band:
-    """When R falls to a target too near 1 for a plain sample: from a band sampled for it, on a fine scale of times."""
+    """The reliable life for a target too near 1 for a plain sample.
+
+    Solves ln Q(t) = ln(1 − target) by interpolation in ln t, with Q from importance sampling. The range of times is
+    narrowed while Q rises too steeply for the sample.
+    """
     later = reliable_life(whole, levels, 0.97)
     known = [time for time in (*later.lower, *later.upper) if 0 < time < np.inf]
     first, last = (min(known) * 1e-6, max(known)) if known else (1e-3, 1e12)
-    span, aim = np.log([first, last]), np.log1p(-target)
-    for _ in range(_MAX_ZOOMS):
+    span, log_target_q = np.log([first, last]), np.log1p(-target)
+    for _ in range(_MAX_REFINEMENTS):
         u = np.linspace(span[0], span[1], 240)
         t = np.append(0, np.exp(u))
         model = solve(system, AccuracyTarget(levels[[0, -1]], t[::6], t), seed, Cache()).whole
         q = curves_of(model, AlphaCuts.both_bounds(levels), t).q
-        edges = np.maximum.accumulate(np.log(np.vstack([q.upper, q.lower])[:, 1:] + 1e-320), axis=1)
-        lives = floats([np.interp(aim, edge, u, -np.inf, np.inf) for edge in edges])
-        # The sample is aimed at every sixth time, so Q must not leap between those.
-        reach = u[6] - u[0]
-        leaps = [np.ptp(np.interp([life - reach, life + reach], u, e)) for life, e in zip(lives, edges, strict=True)]
-        if not np.isfinite(lives).all() or max(leaps) < 8 or np.ptp(lives) > np.ptp(span) / 2:
+        log_q_bounds = np.maximum.accumulate(np.log(np.vstack([q.upper, q.lower])[:, 1:] + 1e-320), axis=1)
+        lives = floats([np.interp(log_target_q, log_q, u, -np.inf, np.inf) for log_q in log_q_bounds])
+        # The sample is aimed at every sixth time, so Q must not jump between those.
+        spacing = u[6] - u[0]
+        jumps = [
+            np.ptp(np.interp([life - spacing, life + spacing], u, log_q))
+            for life, log_q in zip(lives, log_q_bounds, strict=True)
+        ]
+        if not np.isfinite(lives).all() or max(jumps) < 8 or np.ptp(lives) > np.ptp(span) / 2:
             break
-        span = floats([lives.min() - reach, lives.max() + reach])
+        span = floats([lives.min() - spacing, lives.max() + spacing])
     return nested(np.exp(lives))

@@ -20,7 +20,7 @@ class Verdict(NamedTuple):
     possibility: float
     necessity: float
     is_close: bool
-    """Whether the edge that decides `met_for` lies within two standard errors of the target."""
+    """Whether the bound that decides `met_for` lies within two standard errors of the target."""
     longest_mission: float = np.nan
 
     @property
@@ -32,7 +32,7 @@ def verdict(model: ComponentModel, band: Curves, on: Grid, target: float) -> Ver
     """Possibility is the greatest α at which R can meet the target; necessity, 1 − that at which it can miss."""
     q, error = band.q[0, on.mission], band.error[0, on.mission]
     allowed = 1 - target + _ROUNDING  # so that R = 0.9 meets a target of 0.9
-    is_close = any(abs(edge - allowed) < 2 * e for edge, e in ((q.lower, error.lower), (q.upper, error.upper)))
+    is_close = any(abs(bound - allowed) < 2 * e for bound, e in ((q.lower, error.lower), (q.upper, error.upper)))
     if q.upper <= allowed or q.lower > allowed:
         is_met = bool(q.upper <= allowed)
         return Verdict(target, "all" if is_met else "none", float(is_met), float(is_met), is_close)

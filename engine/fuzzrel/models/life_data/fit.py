@@ -1,4 +1,4 @@
-"""The rows of a `life_data` component, checked, and their best fit."""
+"""Checks the rows of a `life_data` component, and fits a distribution to them by maximum likelihood."""
 
 from collections.abc import Sequence
 from functools import cached_property
@@ -23,16 +23,16 @@ class Observations:
     """By row. `after` is NaN unless the unit was found failed; `time` is at the peak."""
 
     def __init__(self, rows: Sequence[LifeRow], place: Place, scope: Scope) -> None:
-        findings = ProblemCollector()
+        problems = ProblemCollector()
         self.place, self.warnings = (*place, "data"), list[Problem]()
         self.fuzzy: dict[int, Quantity] = {}
         if len(rows) > MAX_ROWS or sum(not isinstance(row.time, float) for row in rows) > MAX_FUZZY_ROWS:
             raise refusal(self.place, f"the limit is {MAX_ROWS:,} rows, of which {MAX_FUZZY_ROWS:,} may be fuzzy")
         self.time = np.zeros(len(rows))
         for index, row in enumerate(rows):
-            with findings:
+            with problems:
                 self.time[index] = row.time if isinstance(row.time, float) else self._peak(index, row, scope)
-        findings.refuse_if_any()
+        problems.refuse_if_any()
         self.count, self.entry = floats([row.count for row in rows]), floats([row.entry for row in rows])
         self.after = floats([np.nan if row.after is None else row.after for row in rows])
         self.failed: Mask = np.array([row.state == "failed" for row in rows], dtype=bool)
@@ -47,8 +47,8 @@ class Observations:
             (self.entry > self.after, "entry", 'it must be no later than "after"'),
         ):
             for index in np.flatnonzero(wrong & ((self.least >= 0) | (field == "time")))[:10].tolist():
-                findings.add((*self.place, index, field), cause)
-        findings.refuse_if_any()
+                problems.add((*self.place, index, field), cause)
+        problems.refuse_if_any()
 
     def _peak(self, index: int, row: LifeRow, scope: Scope) -> float:
         checkpoint()
@@ -111,17 +111,21 @@ class Fit:
                 self.members.append((len(groups), rows))
                 groups.append(Rows(kind, self.scaled(data.time[rows]), data.count[rows], start[rows]))
             groups += _merged(kind, *(part[own & ~is_fuzzy] for part in (self.scaled(data.time), data.count, start)))
+        # Left truncation divides the likelihood by R(entry): a censored row with a negative count.
         late = data.entry > 0
         groups += _merged("right_censored", self.scaled(data.entry[late]), -data.count[late], 0 * data.entry[late])
         standard = NORMAL if "normal" in distribution else SMALLEST_EXTREME
         self.likelihood = Likelihood(standard, tuple(groups), has_shape)
-        first = 0.0 if standard is NORMAL else np.log(np.exp(self.scaled(data.time)) @ data.count / data.failures)
-        self.best, value, settled = self.likelihood.maximum(floats([[first, 1]]))
-        if not settled.all() or not 1e-6 < self.best[0, 1] < 1e9 or abs(self.best[0, 0]) > 600 * self.best[0, 1]:
+        if standard is NORMAL:
+            initial_location: float | Array = 0.0
+        else:  # the exponential estimate: total time / failures
+            initial_location = np.log(np.exp(self.scaled(data.time)) @ data.count / data.failures)
+        self.best, value, converged = self.likelihood.maximum(floats([[initial_location, 1]]))
+        if not converged.all() or not 1e-6 < self.best[0, 1] < 1e9 or abs(self.best[0, 0]) > 600 * self.best[0, 1]:
             raise self.no_best_fit("the likelihood keeps rising as the parameters run off; more failures are needed")
         times, counts = data.time[data.exact], data.count[data.exact]
-        stretch = np.log(np.maximum(times, 1e-300)) if self.is_log else 0 * times
-        self.log_likelihood = float(value[0] - counts @ (stretch + np.log(self.unit)))
+        log_jacobian = np.log(np.maximum(times, 1e-300)) if self.is_log else 0 * times
+        self.log_likelihood = float(value[0] - counts @ (log_jacobian + np.log(self.unit)))
 
     def no_best_fit(self, why: str) -> Exception:
         return refusal(self.data.place, f"the data have no finite best fit: {why}")
@@ -148,9 +152,11 @@ class Fit:
                 )
 
     def scaled(self, t: Array) -> Array:
+        """y = (ln t − centre) / unit; for the normal distribution, t takes the place of ln t."""
         return floats(((np.log(np.maximum(t, 1e-300)) if self.is_log else t) - self.centre) / self.unit)
 
     def parameters(self, theta: Array) -> dict[str, Array]:
+        """The usual parameters from θ of shape (…, 2), by σ = unit / θ₁ and μ = centre + θ₀ σ."""
         sigma = self.unit / theta[..., 1]
         mu = self.centre + theta[..., 0] * sigma
         with np.errstate(over="ignore"):
@@ -170,7 +176,8 @@ class Fit:
 
 
 def _merged(kind: str, y: Array, count: Array, start: Array) -> list[Rows]:
+    """One group in which equal rows are merged and their counts added; none if there are no rows."""
     if not len(y):
         return []
-    distinct, back = np.unique(np.column_stack([y, start]), axis=0, return_inverse=True)
-    return [Rows(kind, distinct[:, 0].copy(), floats(np.bincount(back, count)), distinct[:, 1].copy())]
+    distinct, inverse = np.unique(np.column_stack([y, start]), axis=0, return_inverse=True)
+    return [Rows(kind, distinct[:, 0].copy(), floats(np.bincount(inverse, count)), distinct[:, 1].copy())]
