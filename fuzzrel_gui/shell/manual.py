@@ -1,7 +1,9 @@
 """The Help menu's windows: the offline manual and the About box."""
 
+import re
+
 from PySide6.QtCore import Qt, QUrl
-from PySide6.QtGui import QColor, QImage, QTextDocument, QTextTable
+from PySide6.QtGui import QColor, QImage, QTextCharFormat, QTextCursor, QTextDocument, QTextTable
 from PySide6.QtWidgets import QDialog, QListWidget, QTextBrowser, QWidget
 
 import fuzzrel_resources
@@ -22,6 +24,20 @@ class _Page(QTextBrowser):
         image = image.scaledToWidth(round(width * ratio), Qt.TransformationMode.SmoothTransformation)
         image.setDevicePixelRatio(ratio)
         return image
+
+    def add_heading_anchors(self) -> None:
+        """Qt's Markdown reader makes none. As on the web, "Single numbers" gets the anchor `single-numbers`."""
+        block = self.document().begin()
+        while block.isValid():
+            if block.blockFormat().headingLevel():
+                name = re.sub(r"[^\w -]", "", block.text().lower()).replace(" ", "-")
+                anchor = QTextCharFormat()
+                anchor.setAnchor(True)
+                anchor.setAnchorNames([name])
+                cursor = QTextCursor(block)
+                cursor.movePosition(QTextCursor.MoveOperation.EndOfBlock, QTextCursor.MoveMode.KeepAnchor)
+                cursor.mergeCharFormat(anchor)
+            block = block.next()
 
 
 class Manual(QDialog):
@@ -64,6 +80,9 @@ class Manual(QDialog):
                 table_format.setTopMargin(6)
                 table_format.setBottomMargin(10)
                 table.setFormat(table_format)
+        # Last, because the tables' padding moves the headings.
+        self.page.add_heading_anchors()
+        self.page.scrollToAnchor(url.fragment())
 
 
 def show_manual(window: QWidget) -> None:
