@@ -1,4 +1,4 @@
-"""The `fuzzrel` command."""
+"""Reads the arguments of the `fuzzrel` command, runs the subcommand and prints its text or its errors."""
 
 import argparse
 import io

@@ -51,9 +51,13 @@ def _table(options: Namespace, vocabulary: Vocabulary) -> Table:
 
 
 def _roles(options: Namespace, table: Table, known: Mapping[str, str], guess: Callable[[Table], Roles]) -> Roles:
-    told = {role: name for role in known if (name := getattr(options, role)) is not None}
-    chosen = {role: table.column_named(name) for role, name in told.items() if name}
-    return {role: c for role, c in guess(table).items() if role not in told and c not in chosen.values()} | chosen
+    """The column for each role. Those given as options come first, and the rest are guessed from the table."""
+    given = {role: getattr(options, role) for role in known if getattr(options, role) is not None}
+    chosen = {role: table.column_named(name) for role, name in given.items() if name}
+    guessed = {
+        role: column for role, column in guess(table).items() if role not in given and column not in chosen.values()
+    }
+    return guessed | chosen
 
 
 def fit(options: Namespace) -> str:

@@ -20,13 +20,19 @@ def needed_by(project: Project, part: Diagram) -> Project:
     wanted: set[str] = set()
     pending = list(marked_texts(part, TextMark.COMPONENT_NAME))
     while pending:
-        if (name := pending.pop()) not in wanted:
+        name = pending.pop()
+        if name not in wanted:
             wanted.add(name)
             pending += marked_texts(project.components.get(name), TextMark.COMPONENT_NAME)
     components = {name: component for name, component in project.components.items() if name in wanted}
     used = names_used(components)
-    while more := names_used({name: project.variables[name] for name in used & project.variables.keys()}) - used:
-        used |= more
+    pending = list(used)
+    while pending:  # a variable's formula may use further variables
+        name = pending.pop()
+        if name in project.variables:
+            further = names_used({name: project.variables[name]}) - used
+            used |= further
+            pending += further
     variables = {name: variable for name, variable in project.variables.items() if name in used}
     return project.replace(
         variables=variables,
@@ -56,7 +62,8 @@ def with_parts(project: Project, parts: Mapping[str, Component], in_series: bool
     """Adds components under free names and, if asked, one block of each in series with the whole system."""
     components, blocks = dict(project.components), dict[str, Block]()
     for wanted, part in parts.items():
-        components[name := fresh_name(wanted, components)] = part
+        name = fresh_name(wanted, components)
+        components[name] = part
         blocks[fresh_name(name.replace("/", "-"), blocks.keys() | {IN, OUT})] = Block(component=name)
     row = Diagram(blocks=blocks, links=tuple(Link(a, b) for a, b in pairwise([IN, *blocks, OUT])))
     return project.replace(

@@ -1,4 +1,4 @@
-"""The validator's complaints about a project file, in the user's words."""
+"""Turns pydantic's validation errors for a project file into messages that name the place and the cause."""
 
 import json
 from typing import Any, get_args
@@ -13,7 +13,7 @@ from fuzzrel.modelling.values import FUZZY_FORMS
 from fuzzrel.project.schema import MODELS, Project
 
 _MAX_PROBLEMS = 30
-_WANTED = {
+_EXPECTED = {
     "float_type": "a number",
     "finite_number": "a finite number",
     "int_type": "a whole number",
@@ -60,7 +60,7 @@ def _problem(detail: ErrorDetails) -> Problem:
         return Problem(place, f"{_shown(given)} is not known{hint}")
     if kind == "value_error":
         return Problem(place, f"{detail['ctx']['error']}, not {_shown(given)}")
-    wanted = _WANTED.get("dict_type" if kind == "model" else kind)
+    wanted = _EXPECTED.get("dict_type" if kind == "model" else kind)
     return Problem(place, f"expected {wanted}, not {_shown(given)}" if wanted else detail["msg"].lower())
 
 
@@ -79,8 +79,11 @@ def _fields_at(location: tuple[str | int, ...]) -> list[str]:
         if is_record_type(annotation) and step in annotation.model_fields:
             annotation = annotation.model_fields[step].annotation
             continue
-        tagged = (a for a in parts_of(annotation) if any(getattr(m, "tag", None) == step for m in get_args(a)[1:]))
-        if member := next(tagged, None):
-            annotation = get_args(member)[0]
+        # Any other step is a key, an index, or the tag that selects one member of a union.
+        for member in parts_of(annotation):
+            metadata = get_args(member)[1:]
+            if any(getattr(item, "tag", None) == step for item in metadata):
+                annotation = get_args(member)[0]
+                break
     records = filter(is_record_type, parts_of(annotation))
     return list(next(records, Record).model_fields)

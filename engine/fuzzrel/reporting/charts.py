@@ -69,25 +69,25 @@ def band_chart(
         marks.append(Line(x, band.upper[0] + 2 * error.upper, "muted", "dot", width=0.9))
     lows, highs = [band.lower[0], band.lower[-1], band.upper[0]], [band.upper[0]]
     for other in others:
-        times, edges = over_time(other.result.grid, other.result.curves.q if log else other.result.curves.r)
-        marks += [Line(times, edges.lower[-1], other.hue, other.stroke, other.label)]
-        marks += [Line(times, edge[0], other.hue, other.stroke, width=0.8) for edge in (edges.lower, edges.upper)]
-        lows.append(edges.lower[0, times <= x[-1]])
-        highs.append(edges.upper[0, times <= x[-1]])
+        times, bounds = over_time(other.result.grid, other.result.curves.q if log else other.result.curves.r)
+        marks += [Line(times, bounds.lower[-1], other.hue, other.stroke, other.label)]
+        marks += [Line(times, bound[0], other.hue, other.stroke, width=0.8) for bound in (bounds.lower, bounds.upper)]
+        lows.append(bounds.lower[0, times <= x[-1]])
+        highs.append(bounds.upper[0, times <= x[-1]])
     for rule in target_rule(results, result, log):
         marks.append(rule._replace(upright=False))
         lows.append(floats([rule.at]))
         highs.append(floats([rule.at]))
-    y = (
-        _log_axis(np.concatenate(lows), np.concatenate(highs), band[:, result.grid.mission], wording.finest(result))
-        if log
-        else _linear_axis(lows)
-    )
+    if log:
+        at_mission = band[:, result.grid.mission]
+        y = _log_axis(np.concatenate(lows), np.concatenate(highs), at_mission, wording.resolution(result))
+    else:
+        y = _linear_axis(lows)
 
     def read_out(t: float, _: float) -> str:
-        moment = int(np.abs(result.grid.evaluation_times - t).argmin())
-        when = with_unit(digits.plain(result.grid.evaluation_times[moment], 4), results.project.time_unit)
-        r, q = wording.reliabilities(result, moment), wording.unreliabilities(result, moment)
+        time_index = int(np.abs(result.grid.evaluation_times - t).argmin())
+        when = with_unit(digits.plain(result.grid.evaluation_times[time_index], 4), results.project.time_unit)
+        r, q = wording.reliabilities(result, time_index), wording.unreliabilities(result, time_index)
         return f"At {when}\nR  {wording.between(r)}\nQ  {wording.between(q)}"
 
     return Chart(time_axis(results.grid), y, marks, read_out=read_out)
@@ -95,15 +95,16 @@ def band_chart(
 
 def _linear_axis(curves: Sequence[Array]) -> Axis:
     fall = max(1 - float(np.concatenate(curves).min()), 1e-12)
+    # A curve that stays near 1 gets an axis that shows only its fall.
     low = 1 - 1.15 * fall if 1e-12 < fall < 0.5 else 0
     return Axis("Reliability", low, 1 + 0.02 * (1 - low))
 
 
-def _log_axis(lows: Array, highs: Array, at_mission: Band, finest: float) -> Axis:
+def _log_axis(lows: Array, highs: Array, at_mission: Band, resolution: float) -> Axis:
     high = float(highs.max()) or 1
     low = float(lows[lows > 0].min(initial=high))
-    # The first moments may be vanishingly safe, and would squeeze out the rest.
-    low = max(low, 1e-4 * (float(at_mission.lower[0]) or 1e-8 * high), finest, 1e-300)
+    # The earliest times may be vanishingly safe, and would squeeze out the rest.
+    low = max(low, 1e-4 * (float(at_mission.lower[0]) or 1e-8 * high), resolution, 1e-300)
     return Axis("Unreliability", 10 ** np.floor(np.log10(min(low, high / 10))), min(high * 2, 1.3), log=True)
 
 

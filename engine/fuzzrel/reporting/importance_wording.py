@@ -8,7 +8,7 @@ from fuzzrel.analysis.results import Result
 from fuzzrel.core import digits
 from fuzzrel.core.errors import listing
 from fuzzrel.modelling.tables import Cell, Figure, Table
-from fuzzrel.reporting.wording import finest
+from fuzzrel.reporting.wording import resolution
 
 IMPORTANCE = {
     "criticality": ("Criticality", "the share of the system's unreliability that goes if the unit is made perfect"),
@@ -19,9 +19,15 @@ IMPORTANCE = {
 
 
 def ranked(values: Mapping[str, float]) -> list[tuple[str, float]]:
-    return sorted(
-        values.items(), key=lambda pair: (-float(f"{pair[1]:.9g}") if pair[1] == pair[1] else np.inf, pair[0])
-    )
+    """Largest first, and undefined last. Values that agree to nine digits are ordered by name."""
+
+    def order(pair: tuple[str, float]) -> tuple[float, str]:
+        name, value = pair
+        if np.isnan(value):
+            return np.inf, name
+        return -float(f"{value:.9g}"), name
+
+    return sorted(values.items(), key=order)
 
 
 def ranked_units(result: Result, measure: str) -> list[tuple[str, float]]:
@@ -41,17 +47,19 @@ def leading_measure(result: Result) -> str:
 
 
 def meaning(result: Result | None, measure: str) -> str:
-    if result and measure == "criticality" != leading_measure(result):
+    if result and measure == "criticality" and leading_measure(result) != "criticality":
         return "Birnbaum times the unit's Q over the system's, which misleads where units fail together, as here"
     return IMPORTANCE[measure][1]
 
 
 def _is_unresolved(result: Result) -> bool:
-    return bool(0 < result.curves.q.lower[-1, result.grid.mission] < finest(result))
+    return bool(0 < result.curves.q.lower[-1, result.grid.mission] < resolution(result))
 
 
 def share(value: float) -> str:
-    return f"{100 * value:.{1 if value < 0.0995 or 0.995 < value < 1 else 0}f}{digits.GAP}%"
+    """As a percentage, with a decimal where it is below 10 or would round to 100."""
+    decimals = 1 if value < 0.0995 or 0.995 < value < 1 else 0
+    return f"{100 * value:.{decimals}f}{digits.GAP}%"
 
 
 def importance_table(result: Result, most: int | None = None) -> Table:

@@ -20,7 +20,8 @@ def json_form(results: Results) -> dict[str, Any]:
         system["reliable_life"] = {"reliability": target, **_band(results.system.listed(life))}
     components = {name: _result(result) for name, result in results.components.items()}
     if found := results.summaries:
-        (system if found.component is None else components[found.component])["summaries"] = {
+        summarized = system if found.component is None else components[found.component]
+        summarized["summaries"] = {
             "start_time": float(found.times[0]),
             "end_time": float(found.times[-1]),
             "curves": {
@@ -86,7 +87,9 @@ def _numbers(values: Array | None) -> Any:
     if values is None:
         return None
     finite = np.isfinite(values)
-    return (values + 0.0 if finite.all() else np.where(finite, values.astype(object), np.array(None))).tolist()
+    if finite.all():
+        return (values + 0.0).tolist()  # adding 0 turns -0.0 into 0.0
+    return np.where(finite, values.astype(object), np.array(None)).tolist()
 
 
 def _plain_data(value: Any) -> Any:

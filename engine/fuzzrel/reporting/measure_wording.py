@@ -1,4 +1,4 @@
-"""The verdict, the single-number measures and each model's working, in words and tables."""
+"""The verdict on the requirement, the single-number measures and the closed-form fits, in words and tables."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -11,7 +11,7 @@ from fuzzrel.core import digits
 from fuzzrel.core.arrays import Array
 from fuzzrel.modelling.display import spread
 from fuzzrel.modelling.tables import Cell, Figure, Table, number_cell, text_of, with_unit
-from fuzzrel.reporting.wording import finest, unreliabilities
+from fuzzrel.reporting.wording import resolution, unreliabilities
 
 METHOD_NAMES = {"auto": "Automatic", "saddlepoint": "Saddlepoint", "monte_carlo": "Monte Carlo"}
 CURVE_NAMES = {
@@ -28,11 +28,12 @@ class Measure(NamedTuple):
     meaning: str
     r: Array
     q: Array
-    finest: float
+    resolution: float
 
-    def at(self, moment: int, places: int = 3) -> Figure:
+    def at(self, time_index: int, places: int = 3) -> Figure:
         return Figure(
-            float(self.r[moment]), digits.probabilities([self.r[moment]], [self.q[moment]], places, self.finest)[0]
+            float(self.r[time_index]),
+            digits.probabilities([self.r[time_index]], [self.q[time_index]], places, self.resolution)[0],
         )
 
 
@@ -54,7 +55,7 @@ MEANINGS = {
 
 def measures(result: Result) -> dict[str, Measure]:
     found = {key: getattr(result, key) for key in MEANINGS}
-    return {key: Measure(*MEANINGS[key], curve.r, curve.q, finest(result)) for key, curve in found.items() if curve}
+    return {key: Measure(*MEANINGS[key], curve.r, curve.q, resolution(result)) for key, curve in found.items() if curve}
 
 
 def measure_table(results: Results, result: Result) -> Table:
@@ -89,11 +90,11 @@ def verdict(results: Results) -> list[str]:
         said = f"is missed at the most plausible values, and can be met only up to α = {level:.2f}"
     else:
         said = "is met by some of the most plausible values and missed by others"
-    if not results.system.curves.q.upper[0].any() or np.array_equal(
-        results.system.curves.q.lower[0], results.system.curves.q.upper[0]
-    ):
+    widest_cut = results.system.curves.q[0]
+    is_crisp = not widest_cut.upper.any() or np.array_equal(widest_cut.lower, widest_cut.upper)
+    if is_crisp:
         said = "is met" if found.met_for == "all" else "is not met"
-    close = ", though within the sampling error" * found.is_close
+    close = ", though within the sampling error" if found.is_close else ""
     degrees = (("Possibility", found.possibility), ("necessity", found.necessity), ("credibility", found.credibility))
     figures = ", ".join(f"{name} {_degree(value)}" for name, value in degrees)
     longest = found.longest_mission
@@ -124,9 +125,9 @@ def comparison_table(found: Sequence[Result]) -> Table:
             number_cell(result.curves.error.upper[0, 0], 2),
             Figure(result.samples, digits.count(result.samples)),
         ]
-        rows.append(
-            [name, *(cells if result.method == asked else [Figure(np.nan, "no root")] + [Figure(np.nan, "")] * 4)]
-        )
+        if result.method != asked:
+            cells = [Figure(np.nan, "no root")] + [Figure(np.nan, "")] * 4
+        rows.append([name, *cells])
     return Table(["Method", "Q low", "Q peak", "Q high", "Std error", "Samples"], rows)
 
 

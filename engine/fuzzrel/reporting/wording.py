@@ -15,21 +15,22 @@ from fuzzrel.modelling.tables import Cell, Figure, Table, in_unit, with_unit
 from fuzzrel.sampling.accuracy import MIN_PROBABILITY
 
 
-def finest(result: Result) -> float:
-    return MIN_PROBABILITY * result.curves.is_noisy
+def resolution(result: Result) -> float:
+    """The smallest probability that sampling can tell from 0. It is 0 for a result that was not sampled."""
+    return MIN_PROBABILITY if result.curves.is_noisy else 0.0
 
 
-def reliabilities(result: Result, moment: int | None = None, places: int = 3) -> list[str]:
-    """The lowest, peak and highest R at a moment of the grid, by default the mission time."""
-    column = slice(None), result.grid.mission if moment is None else moment
+def reliabilities(result: Result, time_index: int | None = None, places: int = 3) -> list[str]:
+    """The lowest, peak and highest R at one of the evaluation times, by default the mission time."""
+    column = slice(None), result.grid.mission if time_index is None else time_index
     r, q = spread(result.curves.r[column]), spread(result.curves.q[column])[::-1]
-    return digits.probabilities(r, q, places, finest(result))
+    return digits.probabilities(r, q, places, resolution(result))
 
 
-def unreliabilities(result: Result, moment: int | None = None, places: int = 3) -> list[str]:
-    column = slice(None), result.grid.mission if moment is None else moment
+def unreliabilities(result: Result, time_index: int | None = None, places: int = 3) -> list[str]:
+    column = slice(None), result.grid.mission if time_index is None else time_index
     q, r = spread(result.curves.q[column]), spread(result.curves.r[column])[::-1]
-    return digits.probabilities(q, r, places, finest(result))
+    return digits.probabilities(q, r, places, resolution(result))
 
 
 def short_band(result: Result) -> str:
@@ -80,7 +81,7 @@ def key_figures(results: Results) -> list[tuple[str, str]]:
 
 def _probabilities(p: Band, complement: Band, result: Result) -> list[list[Cell]]:
     values, others = [*p.lower.tolist(), *p.upper.tolist()], [*complement.upper.tolist(), *complement.lower.tolist()]
-    cells: list[Cell] = list(map(Figure, values, digits.probabilities(values, others, 4, finest(result))))
+    cells: list[Cell] = list(map(Figure, values, digits.probabilities(values, others, 4, resolution(result))))
     return [cells[: len(p.lower)], cells[len(p.lower) :]]
 
 
@@ -93,8 +94,9 @@ def _numbers(band: Band, places: int = 4) -> list[list[Cell]]:
 def _errors(result: Result, *where: Any) -> list[list[Cell]]:
     """A Q that is given only as a bound has no standard error to speak of."""
     error, q = result.curves.error[where], result.curves.q[where]
-    edges = (error.lower, q.lower), (error.upper, q.upper)
-    return _numbers(Band(*(np.where((p > 0) & (p < MIN_PROBABILITY), np.nan, e) for e, p in edges)), 2)
+    lower = np.where((q.lower > 0) & (q.lower < MIN_PROBABILITY), np.nan, error.lower)
+    upper = np.where((q.upper > 0) & (q.upper < MIN_PROBABILITY), np.nan, error.upper)
+    return _numbers(Band(lower, upper), 2)
 
 
 def _plain(values: Sequence[float]) -> list[Cell]:
@@ -143,15 +145,15 @@ def side_by_side(left: Table, right: Table) -> Table:
 
 def time_table(results: Results, result: Result, most: int | None = None) -> Table:
     """The widest range and the peak at each listed time, or at no more than `most` of them."""
-    moments = results.grid.listed_times
+    time_indices = results.grid.listed_times
     if most and results.project.analysis.times is None:
-        moments = np.searchsorted(results.grid.evaluation_times, tenths(results.times[-1]))
-    elif most and len(moments) > most:
-        moments = moments[np.unique(np.linspace(0, len(moments) - 1, most).round().astype(int))]
-    columns = [_plain(results.grid.evaluation_times[moments].tolist())]
+        time_indices = np.searchsorted(results.grid.evaluation_times, tenths(results.times[-1]))
+    elif most and len(time_indices) > most:
+        time_indices = time_indices[np.unique(np.linspace(0, len(time_indices) - 1, most).round().astype(int))]
+    columns = [_plain(results.grid.evaluation_times[time_indices].tolist())]
     for p, complement in ((result.curves.r, result.curves.q), (result.curves.q, result.curves.r)):
-        low, high = _probabilities(p[0, moments], complement[0, moments], result)
-        columns += [low, _probabilities(p[-1, moments], complement[-1, moments], result)[0], high]
+        low, high = _probabilities(p[0, time_indices], complement[0, time_indices], result)
+        columns += [low, _probabilities(p[-1, time_indices], complement[-1, time_indices], result)[0], high]
     heads = [
         in_unit("Time", results.project.time_unit),
         *(f"{p} {end}" for p in "RQ" for end in ("low", "peak", "high")),
@@ -159,10 +161,12 @@ def time_table(results: Results, result: Result, most: int | None = None) -> Tab
     for head, curve in (("Chance", result.chance), ("Ψ", result.generalized)):
         if curve:
             heads.append(head)
-            columns.append(_probabilities(Band(curve.r, curve.r)[moments], Band(curve.q, curve.q)[moments], result)[0])
+            columns.append(
+                _probabilities(Band(curve.r, curve.r)[time_indices], Band(curve.q, curve.q)[time_indices], result)[0]
+            )
     if result.curves.is_noisy:
         heads.append("Std error")
-        columns.append(_errors(result, 0, moments)[1])
+        columns.append(_errors(result, 0, time_indices)[1])
     return Table(heads, list(zip(*columns, strict=True)))
 
 

@@ -43,7 +43,7 @@ def saddlepoint_diagnostics(estimation: Estimation, grid: Grid) -> SaddlepointDi
     margin_set, sample = estimation.estimator.margin_set, estimation.estimator.sample
     times, unknowns = np.union1d(grid.times, [grid.mission_time]), list(margin_set.monotonicity)
     mission, listed = np.searchsorted(times, grid.mission_time), np.searchsorted(times, grid.times)
-    ranges, forms, roots = [], [], []
+    ranges, forms, saddlepoints = [], [], []
     for alpha in grid.alphas:
         cuts = AlphaCuts.both_bounds([alpha])
         values = values_at_bounds(estimation.model, margin_set, cuts, grid.mission_time)
@@ -54,12 +54,12 @@ def saddlepoint_diagnostics(estimation: Estimation, grid: Grid) -> SaddlepointDi
             low, high = cuts.take(np.zeros(len(points), int)).box(unknowns)
             inside = AlphaCuts.at_peak(len(points)).pin(unknowns, low + points * (high - low))
             values = np.vstack([values, margin_set.values(inside)])
-        distinct, back = np.unique(values, axis=0, return_inverse=True)
+        distinct, inverse = np.unique(values, axis=0, return_inverse=True)
         k = cumulants(margin_set, sample, distinct, times)[:, 0]
         ranges.append([k.min(axis=1), k.max(axis=1)])
         found = set(interval_forms(k[..., mission]).tolist())
         forms.append(FORMS[found.pop()] if len(found) == 1 else "changes within the cut")
-        roots.append(np.sort(solve(k[:, back[:2], mission]).saddlepoint))
+        saddlepoints.append(np.sort(solve(k[:, inverse[:2], mission]).saddlepoint))
     bands = [Band(*part) for part in floats(ranges).transpose(2, 1, 0, 3)]
     extremes = AlphaCuts.both_bounds(grid.levels[[0, -1]]).take(np.arange(3))
     k = cumulants(
@@ -68,13 +68,13 @@ def saddlepoint_diagnostics(estimation: Estimation, grid: Grid) -> SaddlepointDi
         values_at_bounds(estimation.model, margin_set, extremes, grid.mission_time),
         times[mission, None],
     )[:, 0]
-    reach = 4 * np.sqrt(k[1])
-    margins = np.linspace(min(0, float((k[0] - reach).min())), max(0, float((k[0] + reach).max())), _POINTS)
+    four_sigma = 4 * np.sqrt(k[1])
+    margins = np.linspace(min(0, float((k[0] - four_sigma).min())), max(0, float((k[0] + four_sigma).max())), _POINTS)
     return SaddlepointDiagnostics(
         [band[:, listed] for band in bands],
         [band[:, mission] for band in bands],
         forms,
-        Band(*floats(roots).T),
+        Band(*floats(saddlepoints).T),
         margins,
         solve(k, margins).density,
     )
@@ -91,18 +91,14 @@ class MarginCdf(NamedTuple):
 def margin_cdf(definition: SampledModel, estimation: Estimation, grid: Grid) -> MarginCdf:
     margin_set = estimation.estimator.margin_set
     values = values_at_bounds(estimation.model, margin_set, grid.cuts, grid.mission_time)
-    distinct, back = np.unique(values, axis=0, return_inverse=True)
-    drawn = next(
-        margin_set.input_chunks(
-            margin_set.sample(
-                min(2048, margin_set.batch // 4), estimation.estimator.sample.seed[0], is_pseudo_random=True
-            )
-        )
-    )
-    margins = np.sort(margin_set.least_margins(distinct, drawn, floats([grid.mission_time]))[0])[back]
+    distinct, inverse = np.unique(values, axis=0, return_inverse=True)
+    seed = estimation.estimator.sample.seed[0]
+    sample = margin_set.sample(min(2048, margin_set.batch // 4), seed, is_pseudo_random=True)
+    inputs = next(margin_set.input_chunks(sample))
+    margins = np.sort(margin_set.least_margins(distinct, inputs, floats([grid.mission_time]))[0])[inverse]
     low, high = np.quantile(np.append(margins[np.abs(margins) < 1e299], 0), [0.0005, 0.9995])
-    room = 0.04 * (max(high, 0) - min(low, 0)) or 1
-    x = np.linspace(min(low, 0) - room, max(high, 0) + room, _POINTS)
+    padding = 0.04 * (max(high, 0) - min(low, 0)) or 1
+    x = np.linspace(min(low, 0) - padding, max(high, 0) + padding, _POINTS)
     below = floats([np.searchsorted(row, x, "right") for row in margins]) / margins.shape[1]
     overlaps = {
         str(criterion.place[-1]): overlap(criterion, grid.mission_time) for criterion in definition.criteria[:12]

@@ -45,12 +45,12 @@ def state(margin: Margin, main: MonteCarloEstimator, grid: Grid) -> State:
     band = curves_of(model, grid.cuts, t)
     state_chance = chance(model, t, band.is_noisy)
 
-    def filled(values: Array) -> Array:
+    def interpolated(values: Array) -> Array:
         """Interpolated at the other evaluation times, which are only drawn."""
         return floats(np.apply_along_axis(lambda curve: np.interp(grid.evaluation_times, t, curve), -1, values))
 
-    bands = (Band(filled(part.lower), filled(part.upper)) for part in (band.r, band.q, band.error))
-    return State(Curves(*bands), Survival(*map(filled, state_chance)), warnings)
+    bands = (Band(interpolated(part.lower), interpolated(part.upper)) for part in (band.r, band.q, band.error))
+    return State(Curves(*bands), Survival(*map(interpolated, state_chance)), warnings)
 
 
 class Observed(NamedTuple):
@@ -67,18 +67,16 @@ def observed(scope: Scope, formula: str, place: Place, grid: Grid, seed: int) ->
     value = scope.value(formula, place).substituted({TIME: single(grid.mission_time)})
     margin_set = MarginSet([Margin(place, value)], 0, place)
     inspected(margin_set)
-    ends, drawn = (
-        margin_set.representative_values(),
-        next(margin_set.input_chunks(margin_set.sample(2048, seed, is_pseudo_random=True))),
-    )
-    values = margin_set.least_margins(ends, drawn, floats([0]))[0].clip(-1e100, 1e100)
+    fuzzy_values = margin_set.representative_values()
+    drawn = next(margin_set.input_chunks(margin_set.sample(2048, seed, is_pseudo_random=True)))
+    values = margin_set.least_margins(fuzzy_values, drawn, floats([0]))[0].clip(-1e100, 1e100)
     first, last = np.quantile(values, 0.002, axis=1).min(), np.quantile(values, 0.998, axis=1).max()
-    room = 0.08 * (last - first) or 0.1 * abs(last) or 1
-    t = np.linspace(0, last - first + 2 * room, _POINTS)
-    threshold = combine("+", float(first - room), single(TIME))
+    padding = 0.08 * (last - first) or 0.1 * abs(last) or 1
+    t = np.linspace(0, last - first + 2 * padding, _POINTS)
+    threshold = combine("+", float(first - padding), single(TIME))
     margin_set = MarginSet([Margin(place, combine("<", threshold, value))], float(t[-1]), place)
     model = with_extrema_search(
         MonteCarloEstimator(margin_set, margin_set.sample(1 << 14, seed), t, never_zero=False), t[10:-10]
     )
     band = curves_of(model, grid.cuts, t)
-    return Observed(formula, first - room + t, np.maximum.accumulate(chance(model, t, band.is_noisy).q), band.q)
+    return Observed(formula, first - padding + t, np.maximum.accumulate(chance(model, t, band.is_noisy).q), band.q)

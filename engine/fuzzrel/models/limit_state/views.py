@@ -39,10 +39,10 @@ def density_chart(saddlepoint_diagnostics: SaddlepointDiagnostics) -> Chart:
 
 
 def overlap_chart(overlap: Overlap) -> Chart:
-    x, none = overlap.x, 0 * overlap.x
+    x, zeros = overlap.x, 0 * overlap.x
     marks: list[Mark] = [
-        Area(x, none, overlap.acceptability, 0.12, "good"),
-        Area(x, none, overlap.membership * overlap.acceptability, 0.45, label="Overlap"),
+        Area(x, zeros, overlap.acceptability, 0.12, "good"),
+        Area(x, zeros, overlap.membership * overlap.acceptability, 0.45, label="Overlap"),
         Line(x, overlap.acceptability, "good", "dash", "Allowable"),
         Line(x, overlap.membership, label="Fuzzy response" if overlap.is_response else "Fuzzy margin"),
     ]
@@ -67,16 +67,16 @@ def states_chart(grid: Grid, states: Mapping[str, State], chosen: str | None = N
     return Chart(time_axis(grid), y, [*marks, *mission_rule(grid)])
 
 
-def observed_chart(grid: Grid, seen: Observed) -> Chart:
+def observed_chart(grid: Grid, observed: Observed) -> Chart:
     marks = [
-        *nested_areas(seen.x, seen.probability, grid.levels),
-        Line(seen.x, seen.chance, "second", "dash", "Chance"),
+        *nested_areas(observed.x, observed.probability, grid.levels),
+        Line(observed.x, observed.chance, "second", "dash", "Chance"),
     ]
 
     def read_out(x: float, _: float) -> str:
-        return f"Chance of at most {digits.plain(x, 4)}: {np.interp(x, seen.x, seen.chance):.3f}"
+        return f"Chance of at most {digits.plain(x, 4)}: {np.interp(x, observed.x, observed.chance):.3f}"
 
-    axis = Axis(f"{seen.formula[:50]} at {grid.mission_text}", seen.x[0], seen.x[-1])
+    axis = Axis(f"{observed.formula[:50]} at {grid.mission_text}", observed.x[0], observed.x[-1])
     return Chart(axis, Axis("At most this", 0, 1.02), marks, read_out=read_out)
 
 
@@ -84,19 +84,18 @@ def state_table(grid: Grid, states: Mapping[str, State]) -> Table:
     rows: list[list[Cell]] = []
     at = grid.mission
     for name, (band, chance, _) in states.items():
-        p, others = [*spread(band.q[:, at]), chance.q[at]], [*spread(band.r[:, at])[::-1], chance.r[at]]
+        p, complements = [*spread(band.q[:, at]), chance.q[at]], [*spread(band.r[:, at])[::-1], chance.r[at]]
         error = max(band.error.lower[:, at].max(), band.error.upper[:, at].max())
-        cells = list(map(Figure, p, digits.probabilities(p, others, 3, 1e-6 * band.is_noisy)))
+        resolution = 1e-6 if band.is_noisy else 0.0
+        cells = list(map(Figure, p, digits.probabilities(p, complements, 3, resolution)))
         rows.append([name, *cells, number_cell(error, 1)])
     return Table(["State", "P low", "P peak", "P high", "Chance", "Standard error"], rows)
 
 
 def cumulant_table(grid: Grid, found: SaddlepointDiagnostics) -> Table:
     """The fuzzy cumulants, the admissible interval and the saddlepoint, at the mission time."""
-    bands, rows = (
-        [*found.at_mission, found.saddlepoint],
-        list[list[Cell]](),
-    )
+    bands = [*found.at_mission, found.saddlepoint]
+    rows: list[list[Cell]] = []
     for i, alpha in enumerate(grid.alphas.tolist()):
         cuts = [" to ".join(dict.fromkeys(digits.numbers([band.lower[i], band.upper[i]], 3))) for band in bands]
         rows.append([Figure(alpha, digits.plain(alpha)), *cuts, found.forms[i]])
