@@ -1,4 +1,4 @@
-"""What each block says about itself: its band, its marks and its problems."""
+"""The text on and about each block of a diagram: its reliability, its marks, its problems and its tooltip."""
 
 from collections import Counter, defaultdict
 from collections.abc import Collection, Mapping, Sequence
@@ -13,22 +13,22 @@ from fuzzrel.reporting import wording
 from fuzzrel_gui.widgets.basic import sentence
 
 
-class _Drawings:
+class _DiagramsKey:
     """Equal for projects that have the very same diagrams, as they do across most edits."""
 
     def __init__(self, project: Project) -> None:
         self.project, self._key = project, tuple((level, id(diagram)) for level, diagram in levels(project).items())
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, _Drawings) and self._key == other._key
+        return isinstance(other, _DiagramsKey) and self._key == other._key
 
     def __hash__(self) -> int:
         return hash(self._key)
 
 
 @lru_cache(maxsize=1)
-def _units_of(drawings: _Drawings) -> dict[str, str]:
-    return units_by_path(blocks_by_path(drawings.project))
+def _units_of(key: _DiagramsKey) -> dict[str, str]:
+    return units_by_path(blocks_by_path(key.project))
 
 
 class Captions:
@@ -53,7 +53,7 @@ class Captions:
 
     @cached_property
     def _units(self) -> dict[str, str]:
-        return _units_of(_Drawings(self.project))
+        return _units_of(_DiagramsKey(self.project))
 
     def unit(self, name: str) -> str:
         return self._units.get(self.prefix + name, self.prefix + name)
@@ -66,7 +66,9 @@ class Captions:
         values, found = dict(by_unit), dict[str, float]()
         for name, cause in self.project.common_causes.items():
             values |= {unit: max(values[name], values.get(unit, 0)) for unit in cause.units if name in values}
-        for path, unit in self._units.items() if values else ():
+        if not values:
+            return found
+        for path, unit in self._units.items():
             if unit in values and path.startswith(self.prefix):
                 block = path[len(self.prefix) :].partition("/")[0]
                 found[block] = max(values[unit], found.get(block, 0))
@@ -78,7 +80,7 @@ class Captions:
         return [self._units[path] for path in inside if path[len(self.prefix) :].partition("/")[0] in names]
 
     @cached_property
-    def _drawn(self) -> Counter[str]:
+    def _blocks_per_unit(self) -> Counter[str]:
         return Counter(self._units.values())
 
     @cached_property
@@ -88,8 +90,10 @@ class Captions:
     @cached_property
     def _causes_at(self) -> dict[str, dict[str, None]]:
         """By block. A subsystem shows only the causes that reach outside it."""
+        if not self.cause_of:
+            return {}
         reach: dict[str, set[str]] = defaultdict(set)
-        for path, unit in self._units.items() if self.cause_of else ():
+        for path, unit in self._units.items():
             if unit in self.cause_of:
                 inside = path.startswith(self.prefix)
                 reach[self.cause_of[unit]].add(path[len(self.prefix) :].partition("/")[0] if inside else "/")
@@ -101,11 +105,11 @@ class Captions:
         return found
 
     @cached_property
-    def _arriving(self) -> Counter[str]:
+    def _incoming_links(self) -> Counter[str]:
         return Counter(target for _, target in set(arrows(self.diagram)))
 
     def vote(self, name: str, junction: Junction) -> str:
-        return f"{junction.needs}/{self._arriving[name]}"
+        return f"{junction.needs}/{self._incoming_links[name]}"
 
     def band(self, block: Block) -> str:
         if block.component not in self._bands:
@@ -115,7 +119,7 @@ class Captions:
 
     def marks(self, name: str) -> list[str]:
         unit, block, marks = self.unit(name), self.diagram.blocks[name], []
-        if self._drawn[unit] > 1:
+        if self._blocks_per_unit[unit] > 1:
             marks.append("mirrored" if unit == self.prefix + name else f"mirror of {unit.removeprefix(self.prefix)}")
         marks += [f"β {cause}" for cause in self._causes_at.get(name, ())]
         if isinstance(block, Block) and (note := self._block_note(block.component)):
@@ -138,12 +142,16 @@ class Captions:
     def tooltip(self, name: str) -> str:
         block = self.diagram.blocks[name]
         if isinstance(block, Junction):
-            lines = [name, f"Passes flow when at least {block.needs} of its {self._arriving[name]} links bring it"]
+            lines = [
+                name,
+                f"Passes flow when at least {block.needs} of its {self._incoming_links[name]} links bring it",
+            ]
         else:
             kind = "Subsystem (double-click to open)" if self.is_subsystem(name) else "Component"
             lines = [name, f"{kind}: {block.component}", *(m if m[0] == "β" else sentence(m) for m in self.marks(name))]
             if self.results and not self.is_stale and (result := self.results.components.get(block.component)):
                 band = wording.between(wording.reliabilities(result))
                 lines.append(f"At {self.results.grid.mission_text}: reliability {band}")
-        remark = self.remark(name)
-        return "\n".join([*lines, *([sentence(remark[0].cause)] if remark else [])])
+        if remark := self.remark(name):
+            lines.append(sentence(remark[0].cause))
+        return "\n".join(lines)

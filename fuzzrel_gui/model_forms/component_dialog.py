@@ -1,4 +1,4 @@
-"""Describes one component, with a live preview of its band."""
+"""The dialog in which a component is made or edited, with a live preview of its band."""
 
 from contextlib import suppress
 from typing import NamedTuple
@@ -39,10 +39,13 @@ class ComponentDialog(FormDialog[Described]):
     ) -> None:
         """With no name it makes a new component, which can go in series or in parallel with `near`."""
         super().__init__(parent, "New component" if name is None else "Component")
-        self.project, self.was = project, name
+        self.project, self.old_name = project, name
         self.given: Component | None
-        start, self.given = (name, project.components[name]) if name is not None else draft or ("Component 1", None)
-        start = fresh_name(start, project.components) if name is None else name
+        if name is not None:
+            start, self.given = name, project.components[name]
+        else:
+            suggested, self.given = draft or ("Component 1", None)
+            start = fresh_name(suggested, project.components)
         self.name = name_field(start, lambda new: "that name is taken" if new in project.components else None)
         self.model = combo_box(
             "Model", {key: form.spec.title for key, form in FORMS.items()}, self.given.model if self.given else None
@@ -79,16 +82,16 @@ class ComponentDialog(FormDialog[Described]):
         return self.forms[self.model.currentData()]
 
     @property
-    def working_name(self) -> str:
+    def preview_name(self) -> str:
         """The typed name if it will do: a name seeds its component's sample, so the preview is then the result."""
         with suppress(InputError):
             return self.name.required()
-        return fresh_name("New component", self.project.components) if self.was is None else self.was
+        return fresh_name("New component", self.project.components) if self.old_name is None else self.old_name
 
     def _model_chosen(self) -> None:
         key = self.model.currentData()
         if key not in self.forms:
-            self.forms[key] = FORMS[key](self.project, self.was or "", self.given)
+            self.forms[key] = FORMS[key](self.project, self.old_name or "", self.given)
             self.forms[key].changed.connect(self._changed)
             self.forms[key].comparison_wanted.connect(lambda: self._changed(compare=True))
             for field in self.forms[key].findChildren(FuzzyField):
@@ -108,15 +111,15 @@ class ComponentDialog(FormDialog[Described]):
         self._is_faulty = self._is_warned = False
         try:
             self.preview.show_component(
-                set_component(self.project, self.working_name, self.form.component(), self.was),
-                self.working_name,
+                set_component(self.project, self.preview_name, self.form.component(), self.old_name),
+                self.preview_name,
                 compare,
             )
-        except InputError as lack:
-            self.preview.hold(sentence(str(lack)))
+        except InputError as error:
+            self.preview.hold(sentence(str(error)))
 
     def _mark(self, error: ProjectError | None) -> None:
-        inside = ("components", self.working_name)
+        inside = ("components", self.preview_name)
         unplaced = self.form.mark(error.problems if error else (), inside)
         self._is_faulty = any(edit.property("wrong") for edit in self.form.findChildren(QLineEdit))
         shown = [Problem(p.place[2:], p.cause) if p.place[:2] == inside else p for p in unplaced[:2]]
@@ -132,5 +135,5 @@ class ComponentDialog(FormDialog[Described]):
 
     def value(self) -> Described:
         name = self.name.required()
-        project = set_component(self.project, name, self.form.component(), self.was)
-        return Described(project, name, self.placing.currentData() if self.was is None else "")
+        project = set_component(self.project, name, self.form.component(), self.old_name)
+        return Described(project, name, self.placing.currentData() if self.old_name is None else "")

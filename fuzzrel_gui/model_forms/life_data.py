@@ -35,13 +35,12 @@ class LifeDataForm(ModelForm):
         self.law = combo_box(
             "Distribution", {key: key.capitalize() for key in get_args(FittedName)}, given.distribution
         )
-        shown = (
-            ""
-            if given.confidence is None
-            else f"{given.confidence:.0%}"
-            if given.confidence in (0.9, 0.95)
-            else exact(given.confidence)
-        )
+        if given.confidence is None:
+            shown = ""
+        elif given.confidence in (0.9, 0.95):
+            shown = f"{given.confidence:.0%}"
+        else:
+            shown = exact(given.confidence)
         hint = "Widens the band for the scarcity of the data. Leave it empty to take the best fit as exact."
         self.confidence = Field("Confidence", read_number, shown, hint, "none")
         self.table, self.tally = LifeDataTable(given.data), label(tone="muted")
@@ -73,8 +72,10 @@ class LifeDataForm(ModelForm):
         )
 
         def take(read: LifeTable) -> None:
-            keeps = how.currentData() == "keep"
-            self.table.set_rows([*old * keeps, *read.rows], self.table.content.unread if keeps else None)
+            if how.currentData() == "keep":
+                self.table.set_rows([*old, *read.rows], self.table.content.unread)
+            else:
+                self.table.set_rows(read.rows)
 
         ImportDialog(self, LIFE_DATA, source, how if old else None).on_accept(take)
 

@@ -57,17 +57,23 @@ class _Model(QAbstractTableModel):
 
     def headerData(self, section: int, orientation: Qt.Orientation, role: int = _ROLE.DisplayRole) -> Any:
         if orientation == Qt.Orientation.Vertical:
-            return (str(section + 1) if section < len(self.rows) else "+") if role == _ROLE.DisplayRole else None
+            if role != _ROLE.DisplayRole:
+                return None
+            return str(section + 1) if section < len(self.rows) else "+"
         title, hint, _ = _COLUMNS[_FIELDS[section]]
-        return title if role == _ROLE.DisplayRole else plain_tooltip(hint) if role == _ROLE.ToolTipRole else None
+        if role == _ROLE.DisplayRole:
+            return title
+        return plain_tooltip(hint) if role == _ROLE.ToolTipRole else None
 
     def data(self, index: _Index, role: int = _ROLE.DisplayRole) -> Any:
         cell = row, field = index.row(), _FIELDS[index.column()]
         fault = self.unread[cell][1] if cell in self.unread else self.marked.get(cell, "")
         if role in (_ROLE.DisplayRole, _ROLE.EditRole) and row < len(self.rows):
+            if cell in self.unread:
+                return self.unread[cell][0]
             value = getattr(self.rows[row], field)
             is_blank = value is None or (field == "entry" and not value)
-            return self.unread[cell][0] if cell in self.unread else "" if is_blank else write_value(value)
+            return "" if is_blank else write_value(value)
         if fault and role == _ROLE.DecorationRole:
             return theme.icon("close-circle", theme.colours().danger)
         return plain_tooltip(sentence(fault)) if role == _ROLE.ToolTipRole else None

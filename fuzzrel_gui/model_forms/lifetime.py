@@ -14,7 +14,7 @@ from fuzzrel_gui.widgets.fuzzy_field import HOW_TO_TYPE, FuzzyField
 from fuzzrel_gui.widgets.marking import Markable
 
 # A key is a distribution and its first parameter, since some can be given in two ways.
-_LIVES = {
+_DISTRIBUTION_TITLES = {
     "exponential mean": "Constant failure rate, given as MTBF (exponential)",
     "exponential rate": "Constant failure rate (exponential)",
     "linear_hazard slope": "Linearly rising failure rate",
@@ -52,15 +52,15 @@ class LifetimeForm(ModelForm):
         given = component if isinstance(component, Lifetime) else None
         first = distribution_for(given.distribution, given.parameters).parameters[0].name if given else ""
         start = f"{given.distribution} {first}" if given else None
-        self.law = combo_box("Distribution", _LIVES, start)
+        self.law = combo_box("Distribution", _DISTRIBUTION_TITLES, start)
         form = self.form = form_layout(("Distribution", self.law))
         # Each way of giving a life keeps its own fields, so that looking at another loses nothing.
         self.parameters: dict[str, dict[str, FuzzyField]] = {}
-        for distribution, laws in DISTRIBUTIONS.items():
-            for law in laws:
-                key = f"{distribution} {law.parameters[0].name}"
+        for distribution, parameterizations in DISTRIBUTIONS.items():
+            for parameterization in parameterizations:
+                key = f"{distribution} {parameterization.parameters[0].name}"
                 self.parameters[key] = {}
-                for parameter, _, _, default in law.parameters:
+                for parameter, _, _, default in parameterization.parameters:
                     title, hint = _PARAMETERS.get(f"{distribution} {parameter}") or _PARAMETERS[parameter]
                     value = given.parameters.get(parameter) if given and key == start else None
                     field = FuzzyField(title.format(project.time_unit or "time"), value, hint)
@@ -69,11 +69,11 @@ class LifetimeForm(ModelForm):
                     field.changed.connect(self.changed)
                     add_row(form, field.name, field)
                     self.parameters[key][parameter] = field
-        self.law.currentIndexChanged.connect(self._law_chosen)
+        self.law.currentIndexChanged.connect(self._distribution_chosen)
         self.setLayout(column(form, STRETCH, label(HOW_TO_TYPE, "muted", wrap=True)))
-        self._law_chosen()
+        self._distribution_chosen()
 
-    def _law_chosen(self) -> None:
+    def _distribution_chosen(self) -> None:
         for key, fields in self.parameters.items():
             for field in fields.values():
                 self.form.setRowVisible(field, key == self.law.currentData())

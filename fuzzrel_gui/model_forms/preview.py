@@ -35,7 +35,7 @@ def _shown(results: Results, name: str) -> _Shown:
         View("Reliability over time", "", charts.band_chart(results, results.system)),
     ]
     return _Shown(
-        wording.headline(results) + " (first estimate)" * results.rough,
+        wording.headline(results) + (" (first estimate)" if results.rough else ""),
         "     ".join(f"{title} {text}".replace(" ", "\u00a0") for title, text in wording.key_figures(results)[1:]),
         "\n".join(sentence(note.cause) for note in results.notes[:2]),
         {view.title: view for view in views},
@@ -75,10 +75,10 @@ class PreviewPane(QWidget):
             self.pane.want(_COMPARISON)
         self.worker.submit(work)
 
-    def hold(self, lack: str = "") -> None:
+    def hold(self, reason: str = "") -> None:
         self.worker.cancel()
         set_message(self.headline, _WAITING, "muted")
-        self.detail.setText(lack[:200])
+        self.detail.setText(reason[:200])
         for text in (self.warnings, self.pane.text):
             text.clear()
         self.pane.plot.set_stale(True)

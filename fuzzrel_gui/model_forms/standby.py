@@ -42,9 +42,9 @@ class StandbyForm(ModelForm):
         for index in range(len(self.units), self.count.value()):
             before = self.units[-1].currentData() if self.units else None
             title = f"Spare {index}" if index else "On duty"
-            self.units.append(
-                box := combo_box(title, self.options, self.given[index] if index < len(self.given) else before)
-            )
+            chosen = self.given[index] if index < len(self.given) else before
+            box = combo_box(title, self.options, chosen)
+            self.units.append(box)
             box.currentIndexChanged.connect(self.changed)
             add_row(self.form, title, box)
         for index, box in enumerate(self.units):

@@ -130,7 +130,8 @@ class StressStrengthForm(ModelForm):
         ends = []
         for field, suggested in zip((self.low, self.high), binning.suggested_range(stress, strength), strict=True):
             field.edit.setPlaceholderText(f"{exact(suggested)} (suggested)")
-            ends.append(suggested if (typed := field.value()) is None else typed)
+            typed = field.value()
+            ends.append(suggested if typed is None else typed)
         try:
             binned = binning.from_measurements(stress, strength, (ends[0], ends[1]), intervals)
         except ValueError:
@@ -142,9 +143,9 @@ class StressStrengthForm(ModelForm):
     def component(self) -> Component:
         if self.source.currentData() == "measurements":
             return self._binned().replace(fuzziness=self.fuzziness.value())
-        (p, above), (q, below) = (
-            side.shares(self.source.currentData() == "counts") for side in (self.stress, self.strength)
-        )
+        are_counts = self.source.currentData() == "counts"
+        p, above = self.stress.shares(are_counts)
+        q, below = self.strength.shares(are_counts)
         self.stress.total.mark()
         self.strength.total.mark()
         span = self.low.required(), self.high.required()

@@ -126,7 +126,7 @@ def _diagram(layout: PageLayout, results: Results) -> None:
         uses.setdefault(level, []).append(prefix)
     for level, prefixes in list(uses.items())[1:]:
         layout.subheading(f"Subsystem {level}")
-        first = f"; marks are those of {prefixes[0][:-1]}" * (len(prefixes) > 1)
+        first = f"; marks are those of {prefixes[0][:-1]}" if len(prefixes) > 1 else ""
         layout.lead(f"Used as {listing((prefix[:-1] for prefix in prefixes), most=6)}{first}.")
         add_diagram(layout, Captions(results.project, results, (), level, prefixes[0]))
 

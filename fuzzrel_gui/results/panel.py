@@ -1,4 +1,4 @@
-"""The headline and the tabs under it."""
+"""The results panel of the main window: the system's reliability, the verdict, and the tabs under them."""
 
 from collections.abc import Callable, Sequence
 from functools import partial
@@ -16,7 +16,7 @@ from fuzzrel_gui.session.live import LiveAnalysis
 from fuzzrel_gui.widgets.basic import column, container, label, plain_tooltip, row, set_message
 from fuzzrel_gui.widgets.fields import number_field
 
-_STALE_AFTER = 150
+_STALE_AFTER_MS = 150
 _VERDICTS = {"all": ("✓", "good"), "some": ("!", "warning"), "none": ("✗", "danger")}
 
 
@@ -65,9 +65,9 @@ class ResultsPanel(QWidget):
         head.setContentsMargins(10, 6, 10, 0)
         self.setLayout(column(head, self.tabs, grow=self.tabs))
         # A band that arrives within a blink replaces the old one without a flicker of grey between.
-        self._ageing = QTimer(self, singleShot=True, interval=_STALE_AFTER)
+        self._stale_timer = QTimer(self, singleShot=True, interval=_STALE_AFTER_MS)
         self.verdict.hide()
-        self._ageing.timeout.connect(self._show_head)
+        self._stale_timer.timeout.connect(self._show_head)
         self.document.changed.connect(self._edited)
         self.document.replaced.connect(self._start)
         live.updated.connect(self._show_page)
@@ -91,8 +91,8 @@ class ResultsPanel(QWidget):
             self.tabs.setTabVisible(self.pages.index(page), False)
 
     def _edited(self) -> None:
-        if not self._ageing.isActive():
-            self._ageing.start()
+        if not self._stale_timer.isActive():
+            self._stale_timer.start()
         for key, field in self.settings.items():
             value = getattr(self.document.project.analysis, key)
             field.set_text("" if value is None else exact(value))
@@ -109,15 +109,16 @@ class ResultsPanel(QWidget):
         self.document.edit(title, change(self.document.project))
 
     def _show_page(self) -> None:
-        for index, page in enumerate(self.pages if self.live.results else ()):
-            self.tabs.setTabVisible(index, bool(self.live.results and page.applies_to(self.live.results)))
+        if results := self.live.results:
+            for index, page in enumerate(self.pages):
+                self.tabs.setTabVisible(index, page.applies_to(results))
         self.page.show_results(self.live.results, self.selected)
         self._show_head()
         self.page_shown.emit()
 
     def _show_head(self) -> None:
         live, results = self.live, self.live.current
-        self._ageing.stop()
+        self._stale_timer.stop()
         self.page.set_stale(not results or bool(live.problems))
         figures = ""
         if not self.document.project.diagram.blocks and not results:
