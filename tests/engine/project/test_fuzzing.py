@@ -25,7 +25,6 @@ from fuzzrel.importers.tables.table import Table
 from fuzzrel.modelling.scope import Scope
 from fuzzrel.modelling.value_text import read_value, write_value
 from fuzzrel.models.life_data.fit import Fit, Observations
-from fuzzrel.models.life_data.spec import LifeData
 from fuzzrel.project.file import dumps, json_schema, loads
 
 FILES = sorted(path for path in CASES.rglob("*.fuzzrel") if path.stat().st_size < 2500 and "refused" not in path.name)
@@ -115,7 +114,7 @@ def test_tables(head, text, encoding):
         table = Table(sheets_in(content)[0], life_table.VOCABULARY)
         rows = life_table.life_table(table, life_table.guess_roles(table), "failed").rows
         for name in ("weibull", "normal", "exponential"):
-            found = Fit(Observations(LifeData(distribution=name, data=rows), (), Scope({})), name).summary
+            found = Fit(Observations(rows, (), Scope({})), name).summary
             json.dumps([found.parameters, found.log_likelihood], allow_nan=False)
 
 
