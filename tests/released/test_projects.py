@@ -3,6 +3,7 @@
 import json
 from functools import cache
 
+import numpy as np
 import pytest
 
 from builders import RELEASED
@@ -38,6 +39,10 @@ def leaves(data, place=()):
         yield place, data
 
 
+def is_weibull_summary(place):
+    return "summaries" in place and place[-2] == "weibull"
+
+
 @cache
 def results_of(path):
     return analyze(load(path), sets=True, importance=True).to_dict()
@@ -68,10 +73,27 @@ def test_the_figures_are_those_of_the_release(path):
         if released == {}:
             continue  # it may gain keys
         assert place in found
+        if is_weibull_summary(place):
+            continue  # compared as a curve, below
         if not isinstance(released, float):
             assert found[place] == released, place
         elif not any(str(key).endswith("standard_error") for key in place):  # these belong to the method
             assert found[place] == pytest.approx(released, **tolerance), place
+
+
+def test_the_weibull_summaries_are_the_curves_of_the_release():
+    """Over a short range, very different parameters give one curve, and the processor's rounding picks among them."""
+    path = RELEASED / "format-1" / "plant.fuzzrel"
+    released, found = (
+        read(path.with_suffix(".results.json"))["system"]["summaries"],
+        results_of(path)["system"]["summaries"],
+    )
+    t = np.linspace(released["start_time"], released["end_time"], 30)
+    for name, forms in released["curves"].items():
+        old, new = forms["weibull"], found["curves"][name]["weibull"]
+        curves = [np.exp(-(((t - fit["location"]) / fit["scale"]) ** fit["shape"])) for fit in (old, new)]
+        assert curves[1] == pytest.approx(curves[0], abs=0.01 * old["largest_error"])
+        assert new["largest_error"] == pytest.approx(old["largest_error"], rel=0.01)
 
 
 @pytest.mark.parametrize("folder", FORMATS, ids=lambda folder: folder.name)
