@@ -31,7 +31,7 @@ class ModelForm(QWidget):
         self.project = project
 
     def component(self) -> Component:
-        """Raises Unreadable."""
+        """Raises InputError."""
         raise NotImplementedError
 
     def fields(self) -> Mapping[Place, Markable]:

@@ -49,7 +49,7 @@ class FormDialog(QDialog, Generic[T]):
         self._tab_order = stops
 
     def value(self) -> T:
-        """What the dialog was opened for. Raises Unreadable."""
+        """What the dialog was opened for. Raises InputError."""
         raise NotImplementedError
 
     def on_accept(self, callback: Callable[[T], object]) -> None:

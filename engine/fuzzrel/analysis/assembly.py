@@ -1,4 +1,4 @@
-"""Builds the system and its subsystems from a project, and reports all the collector found on the way."""
+"""Builds the system and its subsystems from a project, and reports all the problems found on the way."""
 
 from collections.abc import Hashable, Mapping
 from functools import partial

@@ -68,8 +68,10 @@ class Result:
         if not self.chance or not self.curves.is_noisy:
             return 0 * self.grid.evaluation_times
         (r, q), error = self.chance, self.curves.error
-        edges, alphas = np.where(r < 0.5, error.lower, error.upper).T, 2 * np.minimum(r, q)
-        return floats([np.interp(alpha, self.grid.levels, edge) for alpha, edge in zip(alphas, edges, strict=True)])
+        errors, alphas = np.where(r < 0.5, error.lower, error.upper).T, 2 * np.minimum(r, q)
+        return floats(
+            [np.interp(alpha, self.grid.levels, by_level) for alpha, by_level in zip(alphas, errors, strict=True)]
+        )
 
     @property
     def generalized_reliability(self) -> Array | None:

@@ -65,20 +65,20 @@ def probability(p: float, complement: float, digits: int = 3, nines: float = _MI
 
 
 def probabilities(
-    values: Sequence[float], complements: Sequence[float], digits: int = 3, finest: float = 0
+    values: Sequence[float], complements: Sequence[float], digits: int = 3, resolution: float = 0
 ) -> list[str]:
     """Related probabilities, with the same decimals if they are of a like size, and otherwise in a like notation.
 
-    One that is nearer to 0 or 1 than `finest` was not resolved, and is given as a bound.
+    One that is nearer to 0 or 1 than `resolution` was not resolved, and is given as a bound.
     """
     pairs = list(zip(values, complements, strict=True))
     tails = [min(pair) for pair in pairs]
     nines = 1e-3 if any(0 < q < _MIN_DECIMAL_COMPLEMENT for q in complements) else _MIN_DECIMAL_COMPLEMENT
-    if any(0 < tail < finest for tail in tails):
-        limit = _scientific(finest, 1)
+    if any(0 < tail < resolution for tail in tails):
+        limit = _scientific(resolution, 1)
         texts = []
         for p, q in pairs:
-            if 0 < min(p, q) < finest:
+            if 0 < min(p, q) < resolution:
                 texts.append(f">{GAP}1{GAP}−{GAP}{limit}" if p > 0.5 else f"<{GAP}{limit}")
             else:
                 texts.append(probability(p, q, digits, nines))

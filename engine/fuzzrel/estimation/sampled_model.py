@@ -82,7 +82,7 @@ def inspected(margin_set: MarginSet) -> list[Problem]:
     shares = margin_set.undefined_shares(
         margin_set.representative_values(), margin_set.sample(_CHECKED, 0, is_pseudo_random=True)
     )
-    findings, warnings = ProblemCollector(), []
+    problems, warnings = ProblemCollector(), []
     for margin, share in zip(margin_set.margins, shares, strict=True):
         often = (
             f"the formula is undefined for {share:.2%} of the samples"
@@ -90,10 +90,10 @@ def inspected(margin_set: MarginSet) -> list[Problem]:
             else "the formula is undefined"
         )
         if share > _MAX_UNDEFINED:
-            findings.add(margin.place, f"{often}; look for a root or a logarithm of a number that can be negative")
+            problems.add(margin.place, f"{often}; look for a root or a logarithm of a number that can be negative")
         elif share:
             warnings.append(Problem(margin.place, f"{often}, which count as failures"))
-    findings.refuse_if_any()
+    problems.refuse_if_any()
     return warnings + (
         [enclosure_warning(margin_set.place, "its band", len(margin_set.enclosed))] if margin_set.enclosed else []
     )

@@ -20,7 +20,7 @@ def minimum_by_continuation(
     known: Indices,
     found: Array,
     search_seeds: Sequence[Array],
-    finest: float,
+    tolerance: float,
     is_as_good: Callable[[Indices, Array, Array], Mask],
 ) -> Array:
     """The minimiser at every time, (rows, columns, coordinates), from those `found` at the `known` columns.
@@ -60,7 +60,7 @@ def minimum_by_continuation(
             value = objective(row[cells], values, column[cells])
             return value[:, None] if one is None else value
 
-        return minimise(of_cell, box[0][row], box[1][row], 1, search_seeds, finest, coarse=True)[:, 0]
+        return minimise(of_cell, box[0][row], box[1][row], 1, search_seeds, tolerance, coarse=True)[:, 0]
 
     def face(row: Indices, column: Indices) -> Array:
         """By coordinate: −1 on the low face of the box, +1 on the high face, 0 between."""

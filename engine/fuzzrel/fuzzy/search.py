@@ -16,7 +16,7 @@ Objective: TypeAlias = Callable[[Indices, Array, Indices | None], Array]
 MAX_UNKNOWNS = 12
 """Past this a search is too large to trust, and callers give an enclosing range instead."""
 
-_FINEST_STEP = 1e-7
+_TOLERANCE = 1e-7
 _MIN_GAIN = 1e-10
 _MAX_ROUNDS = 150
 _STARTS = 3
@@ -31,7 +31,7 @@ def minimise(
     high: Array,
     columns: int,
     search_seeds: Sequence[Array] = (),
-    finest: float = _FINEST_STEP,
+    tolerance: float = _TOLERANCE,
     coarse: bool = False,
 ) -> Array:
     """The point of each box at which each column of the objective is least, (rows, columns, coordinates).
@@ -41,7 +41,7 @@ def minimise(
     wherever moving one coordinate to a face of the box lowers the value.
 
     `search_seeds` are further starting points, for features too narrow for the others to find, with NaN in the
-    coordinates that do not matter. `finest` is the last step, as a share of the box; `coarse` uses fewer points.
+    coordinates that do not matter. `tolerance` is the last step, as a share of the box; `coarse` uses fewer points.
     """
     rows, size = low.shape
     width = high - low
@@ -84,7 +84,7 @@ def minimise(
         return evaluate(row[which], unit, column[which])
 
     points[promising], found[promising] = _pattern_search(
-        partial(value_for, promising), points[promising], found[promising], finest
+        partial(value_for, promising), points[promising], found[promising], tolerance
     )
     best = found.reshape(_STARTS, -1).argmin(axis=0) * len(row) + np.arange(len(row))
     active = np.intersect1d(best, promising)
@@ -96,7 +96,7 @@ def minimise(
         active = active[gains]
         if len(active):
             points[active], found[active] = _pattern_search(
-                partial(value_for, active), on_face[gains], value[gains], finest
+                partial(value_for, active), on_face[gains], value[gains], tolerance
             )
     return from_unit_box(row, points[best]).reshape(rows, columns, size)
 
@@ -153,7 +153,9 @@ def _best_local_minima(design: Array, candidates: Array, values: Array, row: Ind
     return candidates[row, chosen].copy(), remaining[np.arange(len(row)), chosen]
 
 
-def _pattern_search(f: Callable[[Indices, Array], Array], x: Array, value: Array, finest: float) -> tuple[Array, Array]:
+def _pattern_search(
+    f: Callable[[Indices, Array], Array], x: Array, value: Array, tolerance: float
+) -> tuple[Array, Array]:
     """Descends in the unit box from each x, (points, coordinates), and returns the final points and values.
 
     Each round tries a step h each way along each axis. With the changes Δ₊ and Δ₋ that those make, it then tries
@@ -161,7 +163,7 @@ def _pattern_search(f: Callable[[Indices, Array], Array], x: Array, value: Array
     """
     count, size = x.shape
     axes = np.vstack([np.eye(size), -np.eye(size)])
-    step = np.full(count, finest * 10)  # a first tiny probe settles the usual case, a corner, at once
+    step = np.full(count, tolerance * 10)  # a first tiny probe settles the usual case, a corner, at once
     trailing = x.copy()
     active = np.arange(count)
 
@@ -199,5 +201,5 @@ def _pattern_search(f: Callable[[Indices, Array], Array], x: Array, value: Array
         reduced = h / _STEP_REDUCTION
         step[active] = np.where(gain > _MIN_GAIN, np.clip(moved, reduced, 0.5), reduced)
         flat = np.maximum(np.abs(up), np.abs(down)).max(axis=1) < _MIN_GAIN
-        active = active[(step[active] > finest) & ~flat]
+        active = active[(step[active] > tolerance) & ~flat]
     return x, value

@@ -33,6 +33,8 @@ class Distribution:
     survival: Callable[..., Survival]
     rises_where: Callable[..., Mask] | None = None
     cumulative_hazard: Callable[..., Array] | None = None
+    ages: bool = True
+    """False if R does not depend on t."""
 
     def reliability(self, *values: Array) -> Array:
         """R alone, which spares half the work."""

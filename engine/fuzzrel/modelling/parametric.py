@@ -34,7 +34,7 @@ class Parametric(ComponentModel):
             for unknown, direction in quantity.directions.items():
                 self.monotonicity[unknown] = 0 if unknown in self.monotonicity else parameter.direction * direction
             self.may_rise |= quantity.timed
-        self.ages = self.may_rise or law.parameters[0].domain is not PROBABILITY
+        self.ages = self.may_rise or law.ages
         if not all(self.monotonicity.values()):
             self._plan_search(place)
         if self._own_warnings or any(quantity.search_seeds or quantity.warnings for quantity in quantities):
@@ -92,5 +92,5 @@ class Parametric(ComponentModel):
         return (id(self.law), *counts) if all(counts) and not self._searched else None
 
 
-GIVEN_R = Distribution((Parameter("reliability", PROBABILITY, 1),), lambda t, r: Survival(r, 1 - r))
-GIVEN_Q = Distribution((Parameter("unreliability", PROBABILITY, -1),), lambda t, q: Survival(1 - q, q))
+GIVEN_R = Distribution((Parameter("reliability", PROBABILITY, 1),), lambda t, r: Survival(r, 1 - r), ages=False)
+GIVEN_Q = Distribution((Parameter("unreliability", PROBABILITY, -1),), lambda t, q: Survival(1 - q, q), ages=False)

@@ -128,8 +128,8 @@ class Trajectory(NamedTuple):
     def _bisect_log_time(self, start: Array, stop: Array) -> Array:
         """Bisection in log t: to 1 part in 10,000 in a sample, where it averages out, and else to rounding."""
         low, high = np.log(np.maximum(start, 1e-40)), np.log(stop)
-        finest = 1e-4 if self.size > 256 else 1e-12
-        for _ in range(int(np.ceil(np.log2(max((high - low).max() / finest, 1))))):
+        tolerance = 1e-4 if self.size > 256 else 1e-12
+        for _ in range(int(np.ceil(np.log2(max((high - low).max() / tolerance, 1))))):
             checkpoint()
             middle = (low + high) / 2
             holds = self.holds(np.exp(middle))

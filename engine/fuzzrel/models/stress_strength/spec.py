@@ -47,26 +47,26 @@ class StressStrength(ComponentSpec):
 
 
 def _check(given: StressStrength, place: Place) -> None:
-    findings = ProblemCollector()
+    problems = ProblemCollector()
     if not given.range or not 0 < given.range[1] - given.range[0] < np.inf:
-        findings.add((*place, "range"), "a range is needed, from a lower to a higher value")
+        problems.add((*place, "range"), "a range is needed, from a lower to a higher value")
     if given.fuzziness is None or not 0 <= given.fuzziness <= 1:
-        findings.add((*place, "fuzziness"), "a value between 0 and 1 is needed")
+        problems.add((*place, "fuzziness"), "a value between 0 and 1 is needed")
     for name, shares, other in (
         ("stress", given.stress, "stress_above"),
         ("strength", given.strength, "strength_below"),
     ):
         outside = getattr(given, other)
         if not 0 <= outside <= 1:
-            findings.add((*place, other), "it must be between 0 and 1")
+            problems.add((*place, other), "it must be between 0 and 1")
         elif not shares:
-            findings.add((*place, name), "a probability is needed for each interval")
+            problems.add((*place, name), "a probability is needed for each interval")
         elif min(shares) < 0:
-            findings.add((*place, name, shares.index(min(shares))), "a probability cannot be below 0")
+            problems.add((*place, name, shares.index(min(shares))), "a probability cannot be below 0")
         elif (total := sum(shares) + outside) > 1 + 1e-9:
-            findings.add((*place, name), f"the probabilities sum to {plain(total, 9)}, which is above 1")
+            problems.add((*place, name), f"the probabilities sum to {plain(total, 9)}, which is above 1")
     if given.stress and given.strength and len(given.stress) != len(given.strength):
-        findings.add(
+        problems.add(
             (*place, "strength"), f"it has {len(given.strength)} intervals, and the stress has {len(given.stress)}"
         )
-    findings.refuse_if_any()
+    problems.refuse_if_any()
