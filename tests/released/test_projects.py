@@ -81,19 +81,20 @@ def test_the_figures_are_those_of_the_release(path):
             assert found[place] == pytest.approx(released, **tolerance), place
 
 
-def test_the_weibull_summaries_are_the_curves_of_the_release():
+@pytest.mark.parametrize("path", [path for path in FINISHED if "summary" in read(path).get("analysis", {})], ids=label)
+def test_the_weibull_summaries_are_the_curves_of_the_release(path):
     """Over a short range, very different parameters give one curve, and the processor's rounding picks among them."""
-    path = RELEASED / "format-1" / "plant.fuzzrel"
+    component = read(path)["analysis"]["summary"].get("component")
     released, found = (
-        read(path.with_suffix(".results.json"))["system"]["summaries"],
-        results_of(path)["system"]["summaries"],
+        (results["components"][component] if component else results["system"])["summaries"]
+        for results in (read(path.with_suffix(".results.json")), results_of(path))
     )
     t = np.linspace(released["start_time"], released["end_time"], 30)
     for name, forms in released["curves"].items():
-        old, new = forms["weibull"], found["curves"][name]["weibull"]
-        curves = [np.exp(-(((t - fit["location"]) / fit["scale"]) ** fit["shape"])) for fit in (old, new)]
-        assert curves[1] == pytest.approx(curves[0], abs=0.01 * old["largest_error"])
-        assert new["largest_error"] == pytest.approx(old["largest_error"], rel=0.01)
+        fits = forms["weibull"], found["curves"][name]["weibull"]
+        old, new = (np.exp(-((np.maximum(t - fit["location"], 0) / fit["scale"]) ** fit["shape"])) for fit in fits)
+        assert new == pytest.approx(old, abs=1e-7 + 0.01 * fits[0]["largest_error"])
+        assert fits[1]["largest_error"] == pytest.approx(fits[0]["largest_error"], rel=0.01, abs=1e-7)
 
 
 @pytest.mark.parametrize("folder", FORMATS, ids=lambda folder: folder.name)

@@ -40,6 +40,7 @@ def values_at_bounds(model: ComponentModel, margin_set: MarginSet, cuts: AlphaCu
 
 
 def saddlepoint_diagnostics(estimation: Estimation, grid: Grid) -> SaddlepointDiagnostics:
+    """The ranges of the cumulants κ₁ … κ₄, the saddlepoint s with K′(s) = 0, and the margin's density."""
     margin_set, sample = estimation.estimator.margin_set, estimation.estimator.sample
     times, unknowns = np.union1d(grid.times, [grid.mission_time]), list(margin_set.monotonicity)
     mission, listed = np.searchsorted(times, grid.mission_time), np.searchsorted(times, grid.times)
@@ -89,6 +90,7 @@ class MarginCdf(NamedTuple):
 
 
 def margin_cdf(definition: SampledModel, estimation: Estimation, grid: Grid) -> MarginCdf:
+    """F(x) = the share of samples whose least margin is at most x, at the values that give each bound of R."""
     margin_set = estimation.estimator.margin_set
     values = values_at_bounds(estimation.model, margin_set, grid.cuts, grid.mission_time)
     distinct, inverse = np.unique(values, axis=0, return_inverse=True)
