@@ -4,7 +4,7 @@ from collections import Counter, defaultdict
 from collections.abc import Collection, Mapping, Sequence
 from functools import cached_property, lru_cache
 
-from fuzzrel.analysis.results import Results
+from fuzzrel.analysis.results import Result, Results
 from fuzzrel.core.errors import Problem
 from fuzzrel.modelling.diagram import Block, Junction, arrows
 from fuzzrel.project.nesting import Level, blocks_by_path, diagram_at, levels, place_of, subsystem_of, units_by_path
@@ -45,7 +45,7 @@ class Captions:
         self.project, self.results, self.prefix = project, results, prefix
         self.diagram, self._place = diagram_at(project, level), place_of(level)
         self.is_stale = not results or results.project is not project
-        self._bands: dict[str, str] = {}
+        self._bands: dict[Result, str] = {}
         self._block_notes: dict[str, str] = {}
         notes = results.notes if results and not self.is_stale else ()
         self._remarks = {p.place[:size]: p for p in (*notes, *problems) for size in (2, len(self._place) + 2)}
@@ -111,11 +111,16 @@ class Captions:
     def vote(self, name: str, junction: Junction) -> str:
         return f"{junction.needs}/{self._incoming_links[name]}"
 
-    def band(self, block: Block) -> str:
-        if block.component not in self._bands:
-            result = self.results and self.results.components.get(block.component)
-            self._bands[block.component] = wording.short_band(result) if result else "…"
-        return self._bands[block.component]
+    def _result(self, name: str, block: Block) -> Result | None:
+        return self.results.of_block(block.component, self.prefix + name) if self.results else None
+
+    def band(self, name: str, block: Block) -> str:
+        result = self._result(name, block)
+        if result is None:
+            return "…"
+        if result not in self._bands:
+            self._bands[result] = wording.short_band(result)
+        return self._bands[result]
 
     def marks(self, name: str) -> list[str]:
         unit, block, marks = self.unit(name), self.diagram.blocks[name], []
@@ -149,7 +154,7 @@ class Captions:
         else:
             kind = "Subsystem (double-click to open)" if self.is_subsystem(name) else "Component"
             lines = [name, f"{kind}: {block.component}", *(m if m[0] == "β" else sentence(m) for m in self.marks(name))]
-            if self.results and not self.is_stale and (result := self.results.components.get(block.component)):
+            if self.results and not self.is_stale and (result := self._result(name, block)):
                 band = wording.between(wording.reliabilities(result))
                 lines.append(f"At {self.results.grid.mission_text}: reliability {band}")
         if remark := self.remark(name):

@@ -135,7 +135,9 @@ class DiagramPainter:
         inner = rect.adjusted(5, 5, -5, -5)
         self.text(inner.adjusted(0, 2, 0, -20), name, colours.ink, 13, bold=True)
         faded = colours.tint(colours.muted, 0.5).name() if self.captions.is_stale else colours.muted
-        self.text(inner.adjusted(0, 22, 0, -2), self.captions.band(block), colours.ink if emphasis.heat else faded, 12)
+        self.text(
+            inner.adjusted(0, 22, 0, -2), self.captions.band(name, block), colours.ink if emphasis.heat else faded, 12
+        )
         if marks:
             self.tag(rect, " · ".join(marks))
         painter.setOpacity(1)

@@ -13,7 +13,7 @@ from fuzzrel.core.errors import listing
 from fuzzrel.modelling.charts import Chart
 from fuzzrel.modelling.input_wording import variable_text
 from fuzzrel.modelling.tables import Cell, Figure, Table
-from fuzzrel.project.nesting import Level, blocks_by_path, instances
+from fuzzrel.project.nesting import blocks_by_path, instances
 from fuzzrel.reporting import charts, importance_wording, measure_wording, wording
 from fuzzrel.reporting.methods import methods
 from fuzzrel.reporting.views import component_views, system_views
@@ -121,14 +121,16 @@ def _diagram(layout: PageLayout, results: Results) -> None:
         f"or of its unreliability Q, at {results.grid.mission_text}."
     )
     add_diagram(layout, Captions(results.project, results))
-    uses: dict[Level, list[str]] = {}
+    paths_of: dict[str, list[str]] = {}
     for prefix, level in instances(results.project):
-        uses.setdefault(level, []).append(prefix)
-    for level, prefixes in list(uses.items())[1:]:
+        if level is not None:
+            paths_of.setdefault(level, []).append(prefix[:-1])
+    for level, every_path in paths_of.items():
         layout.subheading(f"Subsystem {level}")
-        first = f"; marks are those of {prefixes[0][:-1]}" if len(prefixes) > 1 else ""
-        layout.lead(f"Used as {listing((prefix[:-1] for prefix in prefixes), most=6)}{first}.")
-        add_diagram(layout, Captions(results.project, results, (), level, prefixes[0]))
+        for paths in [use.paths for use in results.uses.get(level, ())] or [every_path]:
+            first = f"; marks are those of {paths[0]}" if len(paths) > 1 else ""
+            layout.lead(f"Used as {listing(paths, most=6)}{first}.")
+            add_diagram(layout, Captions(results.project, results, (), level, f"{paths[0]}/"))
 
 
 def _inputs(layout: PageLayout, results: Results) -> None:

@@ -29,6 +29,7 @@ class ResultsPanel(QWidget):
         super().__init__()
         self.live, self.document = live, live.document
         self.selected: str | None = None
+        self._selected_path = ""
         self.headline, self.figures = label(scale=1.3, bold=True, wrap=True), label("", "muted", wrap=True)
         for text in (self.headline, self.figures):
             text.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
@@ -78,9 +79,10 @@ class ResultsPanel(QWidget):
     def page(self) -> Tab:
         return self.pages[self.tabs.currentIndex()]
 
-    def select_component(self, name: str | None) -> None:
-        if name != self.selected:
-            self.selected = name
+    def select_component(self, name: str | None, path: str) -> None:
+        """`path` is that of the selected block, since the uses of a subsystem can differ."""
+        if (name, path) != (self.selected, self._selected_path):
+            self.selected, self._selected_path = name, path
             self._show_page()
 
     def _start(self) -> None:
@@ -112,7 +114,9 @@ class ResultsPanel(QWidget):
         if results := self.live.results:
             for index, page in enumerate(self.pages):
                 self.tabs.setTabVisible(index, page.applies_to(results))
-        self.page.show_results(self.live.results, self.selected)
+            if self.selected is not None:
+                results = results.seen_from(self.selected, self._selected_path)
+        self.page.show_results(results, self.selected)
         self._show_head()
         self.page_shown.emit()
 

@@ -141,7 +141,8 @@ class MainWindow(QMainWindow):
 
     def _selected(self) -> None:
         block = self.editor.selected_block
-        self.results.select_component(block.component if block else None)
+        path = self.editor.breadcrumb.prefix + self.editor.canvas.selected_blocks[0] if block else ""
+        self.results.select_component(block.component if block else None, path)
         self.sidebar.components.set_current(block.component if block else None)
         self.menus.refresh()
 

@@ -1,43 +1,46 @@
 """Builds the system and its subsystems from a project, and reports all the problems found on the way."""
 
 from collections.abc import Hashable, Mapping
+from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
 from fuzzrel.analysis.catalogue import Catalogue
 from fuzzrel.analysis.system import Plant, System
+from fuzzrel.analysis.uses import AlikeUses, Causes, alike_uses
 from fuzzrel.core.cache import Cache
-from fuzzrel.core.errors import Problem, ProblemCollector, ProjectError, listing, suggestion
+from fuzzrel.core.errors import ProblemCollector, ProjectError, listing, suggestion
 from fuzzrel.modelling.diagram import Junction
 from fuzzrel.modelling.model import ComponentModel
-from fuzzrel.project.nesting import Level, instances, levels, subsystem_of
+from fuzzrel.project.nesting import MAX_BLOCKS, Level, levels, subsystem_of
 from fuzzrel.project.schema import Project
 from fuzzrel.structure.circuit import Circuit
 from fuzzrel.structure.flow import flow_circuit
 from fuzzrel.structure.function import structure
 from fuzzrel.structure.network import Network, check_nesting, irrelevant_blocks, network
 
-Causes = Mapping[str, tuple[str, ...]]
-"""The units of each common cause."""
+
+class Use(NamedTuple):
+    """A subsystem as a system on its own, and the paths of the blocks for which it stands."""
+
+    paths: list[str]
+    system: System
 
 
 class Assembly(NamedTuple):
-    """`subsystems` has each one as a system on its own."""
-
     system: System
-    subsystems: Mapping[str, System]
-    warnings: list[Problem]
+    subsystems: Mapping[str, list[Use]]
+    """Each starts with its first use, and has more only where mirrors or common causes make uses differ."""
 
 
 def assemble(project: Project, cache: Cache) -> Assembly:
-    collector, catalogue, plants = ProblemCollector(), Catalogue(project, cache), dict[Level, Plant]()
-    within = _causes_within(project)
+    collector, catalogue = ProblemCollector(), Catalogue(project, cache)
     with collector:
         models = catalogue.all_models()
     with collector:
         betas = catalogue.betas()
     with collector:
-        plants = _plants(project, within, cache)
+        whole, inner = _plants(project, cache)
     collector.refuse_if_any()
 
     def system(plant: Plant, own: Mapping[str, ComponentModel]) -> System:
@@ -46,48 +49,20 @@ def assemble(project: Project, cache: Cache) -> Assembly:
             ("system", plant.structure, *own.items(), *own_betas.values()), lambda: System(plant, own, own_betas, cache)
         )
 
-    inner = {
-        name: system(p, {c: models[c] for c in p.component_of.values()})
-        for name, p in plants.items()
-        if name is not None
-    }
-    return Assembly(system(plants[None], models), inner, _unlike_uses(project, within))
+    def use(paths: list[str], plant: Plant) -> Use:
+        return Use(paths, system(plant, {name: models[name] for name in plant.component_of.values()}))
+
+    subsystems = {name: [use(paths, plant) for paths, plant in plants] for name, plants in inner.items()}
+    return Assembly(system(whole, models), subsystems)
 
 
-def _causes_within(project: Project) -> dict[str, Causes]:
-    """By the prefix of a subsystem's use: the common causes with several units in it, and those units."""
-    found: dict[str, dict[str, list[str]]] = {}
-    for name, cause in project.common_causes.items():
-        for unit in cause.units:
-            for end in (i + 1 for i, character in enumerate(unit) if character == "/"):
-                found.setdefault(unit[:end], {}).setdefault(name, []).append(unit)
-    return {prefix: {name: tuple(u) for name, u in own.items() if len(u) > 1} for prefix, own in found.items()}
+def _plants(project: Project, cache: Cache) -> tuple[Plant, dict[str, list[tuple[list[str], Plant]]]]:
+    """The system's, and by subsystem one for each set of alike uses, with their paths.
 
-
-def _unlike_uses(project: Project, within: Mapping[str, Causes]) -> list[Problem]:
-    """A warning for each subsystem whose later uses have other common causes than its first."""
-    if not any(within.values()):
-        return []
-    first, warnings = dict[Level, tuple[str, object]](), dict[Level, Problem]()
-    for prefix, level in instances(project):
-        own = {
-            frozenset(unit.removeprefix(prefix) for unit in units): project.common_causes[name].beta
-            for name, units in within.get(prefix, {}).items()
-        }
-        shown, causes = first.setdefault(level, (prefix, own))
-        if level is not None and own != causes:
-            cause = (
-                f'its own results are those of "{shown[:-1]}", whose common causes differ from those of '
-                f'"{prefix[:-1]}"; the system\'s results count them all'
-            )
-            warnings.setdefault(level, Problem(("components", level), cause))
-    return list(warnings.values())
-
-
-def _plants(project: Project, within: Mapping[str, Causes], cache: Cache) -> dict[Level, Plant]:
-    """Each is remembered by what its diagrams say, apart from where their blocks are drawn."""
+    Each is remembered by what its diagrams say, apart from where their blocks are drawn.
+    """
     diagrams, shapes, collector = levels(project), dict[Level, Hashable](), ProblemCollector()
-    if len(diagrams) > 1:
+    if len(diagrams) > 1 or len(project.diagram.blocks) > MAX_BLOCKS:
         check_nesting(project)
 
     def shape(level: Level) -> object:
@@ -107,26 +82,33 @@ def _plants(project: Project, within: Mapping[str, Causes], cache: Cache) -> dic
             shapes[level] = cache.get(("shape", level, blocks, diagrams[level].links, *inner.values()), object)
         return shapes[level]
 
-    # A subsystem is worked out as its first use, with the mirrors and common causes that name that use.
-    prefixes = {level: prefix for prefix, level in reversed(list(instances(project)))}
-    plants, every_cause = {}, {name: cause.units for name, cause in project.common_causes.items()}
-    for level in reversed(diagrams):
-        prefix = prefixes.get(level, "·/")
-        causes = every_cause if level is None else within.get(prefix, {})
-        if level is not None or not collector.problems:
+    def plant(level: Level, prefix: str, unit_at: Mapping[str, str], causes: Causes) -> Plant:
+        key = (shape(level), prefix, tuple(unit_at.items()), tuple(causes.items()))
+        return cache.get(key, partial(_plant, project, level, prefix, unit_at, causes))
+
+    uses = alike_uses(project)
+    inner: dict[str, list[tuple[list[str], Plant]]] = {}
+    for name in reversed(diagrams):
+        if name is not None:
+            inner[name] = []
             with collector:
-                plants[level] = cache.get(
-                    (shape(level), prefix, *causes.items()), partial(_plant, project, level, prefix, causes)
-                )
+                for paths, unit_at, causes in uses.get(name, [AlikeUses([], {}, {})]):
+                    prefix = f"{paths[0]}/" if paths else "·/"
+                    inner[name].append((paths, plant(name, prefix, unit_at, causes)))
     collector.refuse_if_any()
-    return plants
+    return plant(None, "", {}, {name: cause.units for name, cause in project.common_causes.items()}), inner
 
 
-def _plant(project: Project, level: Level, prefix: str, causes: Causes) -> Plant:
-    """One diagram's structure function. A unit of a common-cause group works if it and the common event both do."""
+def _plant(project: Project, level: Level, prefix: str, unit_at: Mapping[str, str], causes: Causes) -> Plant:
+    """One diagram's structure function. A unit of a common-cause group works if it and the common event both do.
+
+    `unit_at` has the units that the whole system puts at some blocks of a subsystem's use.
+    """
     net, circuit = network(project, level, prefix), Circuit()
-    if level is not None:
-        causes = {name: own for name, units in causes.items() if (own := (*filter(net.component_of.get, units),))}
+    if unit_at:
+        units = {path: unit_at.get(path, own) for path, own in net.unit_at.items()}
+        component_of = {units[path]: net.component_of[own] for path, own in net.unit_at.items()}
+        net = replace(net, unit_at=units, component_of=component_of)
     cause_of = _cause_of(causes, net)
 
     def works(unit: str) -> int:

@@ -1,7 +1,8 @@
 """The results that the window, the report and the command line all show."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -85,6 +86,13 @@ class Result:
         return band if band and np.isfinite([band.lower, band.upper]).any() else None
 
 
+class UseResult(NamedTuple):
+    """A subsystem's result at the blocks with these paths."""
+
+    paths: Sequence[str]
+    result: Result
+
+
 class Computation(NamedTuple):
     """How the system's result was found."""
 
@@ -108,10 +116,24 @@ class Results:
     computation: Computation | None = None
     inputs: Mapping[str, Band] = field(default_factory=dict)
     """The α-cuts of each unknown."""
+    uses: Mapping[str, Sequence[UseResult]] = field(default_factory=dict)
+    """For each subsystem whose uses differ. The first is the result in `components`."""
     summaries: ClosedForms | None = None
     rough: bool = False
     """Whether the system's band is still only a first approximation."""
     complete: bool = False
+
+    @cached_property
+    def _use_at(self) -> dict[tuple[str, str], Result]:
+        return {(name, path): use.result for name, uses in self.uses.items() for use in uses for path in use.paths}
+
+    def of_block(self, component: str, path: str) -> Result | None:
+        return self._use_at.get((component, path)) or self.components.get(component)
+
+    def seen_from(self, component: str, path: str) -> "Results":
+        """These results, with the component as it is used at one block."""
+        own = self._use_at.get((component, path))
+        return replace(self, components={**self.components, component: own}) if own else self
 
     @property
     def times(self) -> Array:

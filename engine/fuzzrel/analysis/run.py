@@ -1,7 +1,7 @@
 """An analysis from start to end, in stages: a rough band, the final band, then the slower measures."""
 
 from collections import deque
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
 from functools import cached_property, partial
 from typing import Any
@@ -12,7 +12,7 @@ from fuzzrel.analysis.assembly import Assembly, assemble
 from fuzzrel.analysis.grid import ROUND_TIMES, SCAN, check_settings, end_of_decline, grid
 from fuzzrel.analysis.measuring import Measures
 from fuzzrel.analysis.refinement import Solution, accuracy_target, refinements, samples_used, solve
-from fuzzrel.analysis.results import Computation, Result, Results
+from fuzzrel.analysis.results import Computation, Result, Results, UseResult
 from fuzzrel.analysis.system import System, request_key
 from fuzzrel.core.cache import Cache
 from fuzzrel.core.errors import Problem, ProblemCollector, ProjectError
@@ -94,9 +94,9 @@ class _Run:
     def __init__(self, project: Project, cache: Cache, assembly: Assembly, on: Grid, drawn: bool) -> None:
         self.project, self.cache, self.grid, self.drawn = project, cache, on, drawn
         self.system, self.subsystems = assembly.system, assembly.subsystems
-        self.subsystem_solutions: dict[str, Solution] = {}
+        self.subsystem_solutions: dict[System, Solution] = {}
         self.key = request_key(on.cuts, on.evaluation_times)
-        self.notes = [*self.system.warnings, *assembly.warnings]
+        self.notes = list(self.system.warnings)
 
     def stages(self, sets: bool, importance: bool) -> Iterator[Results]:
         progress("Computing the band", 0.1)
@@ -134,10 +134,16 @@ class _Run:
         for done, (name, result) in enumerate(results.components.items()):
             progress("Computing each component's measures", 0.7 + 0.3 * done / len(results.components))
             components[name] = self.completed(name, result, measures)
+        uses = self.unlike_uses(components, self.completed_subsystem)
         summaries = measures.summaries(results.system, components)
         computation = _computation(solved)
         yield updated(
-            results.system, components=components, summaries=summaries, computation=computation, complete=True
+            results.system,
+            components=components,
+            uses=uses,
+            summaries=summaries,
+            computation=computation,
+            complete=True,
         )
 
     def bands(self, solved: Solution) -> Iterator[Results]:
@@ -147,12 +153,12 @@ class _Run:
             if name not in self.subsystems:
                 components[name] = self.component_band(name, solved)
             elif solved.is_final:
-                own = solve(self.subsystems[name], accuracy_target(self.grid), self.project.analysis.seed, self.cache)
-                self.subsystem_solutions[name] = own
-                components[name] = Result(self.grid, self.curves(own.whole))
+                components[name] = self.subsystem_band(name, self.subsystems[name][0].system)
+        uses = self.unlike_uses(components, self.subsystem_band)
 
         def results(band: Curves, rough: bool) -> Results:
-            return Results(self.project, self.grid, Result(self.grid, band), components, tuple(self.notes), rough=rough)
+            system, notes = Result(self.grid, band), tuple(self.notes)
+            return Results(self.project, self.grid, system, components, notes, uses=uses, rough=rough)
 
         system = solved.system
         if not solved.whole.sampled:
@@ -170,14 +176,33 @@ class _Run:
             return Result(self.grid, band, details, method=estimation.method, samples=samples_used(estimation))
         return Result(self.grid, band, details)
 
+    def subsystem_band(self, name: str, system: System) -> Result:
+        if system not in self.subsystem_solutions:
+            accuracy, seed = accuracy_target(self.grid), self.project.analysis.seed
+            self.subsystem_solutions[system] = solve(system, accuracy, seed, self.cache)
+        return Result(self.grid, self.curves(self.subsystem_solutions[system].whole))
+
+    def completed_subsystem(self, name: str, system: System) -> Result:
+        own = Measures(self.project, system, self.subsystem_solutions[system], self.grid, self.cache)
+        result = own.of_subsystem(name, self.subsystem_band(name, system))
+        self.notes += own.notes
+        return result
+
+    def unlike_uses(
+        self, components: Mapping[str, Result], result_of: Callable[[str, System], Result]
+    ) -> dict[str, list[UseResult]]:
+        """`components` has the result of each subsystem's first use, and `result_of` gives the others."""
+        found = {}
+        for name, (first, *others) in self.subsystems.items():
+            if others and name in components:
+                found[name] = [UseResult(first.paths, components[name])]
+                found[name] += [UseResult(use.paths, result_of(name, use.system)) for use in others]
+        return found
+
     def completed(self, name: str, result: Result, measures: Measures) -> Result:
         """A component's or a subsystem's result with its slower measures."""
         if name in self.subsystems:
-            solved = self.subsystem_solutions[name]
-            own = Measures(self.project, self.subsystems[name], solved, self.grid, self.cache)
-            result = own.of_subsystem(name, result)
-            self.notes += own.notes
-            return result
+            return self.completed_subsystem(name, self.subsystems[name][0].system)
         result = measures.of_component(name, result)
         details = self.details(name, measures.solved, is_complete=True)
         measures.notes += details.warnings

@@ -19,6 +19,8 @@ def json_form(results: Results) -> dict[str, Any]:
         target = results.project.analysis.life_reliability
         system["reliable_life"] = {"reliability": target, **_band(results.system.listed(life))}
     components = {name: _result(result) for name, result in results.components.items()}
+    for name, uses in results.uses.items():
+        components[name]["uses"] = [{"paths": list(use.paths), **_result(use.result)} for use in uses]
     if found := results.summaries:
         summarized = system if found.component is None else components[found.component]
         summarized["summaries"] = {

@@ -9,6 +9,7 @@ import numpy as np
 from fuzzrel.analysis.grid import tenths
 from fuzzrel.analysis.results import MinimalSets, Result, Results
 from fuzzrel.core import digits
+from fuzzrel.core.errors import listing
 from fuzzrel.modelling.bands import Band
 from fuzzrel.modelling.display import spread
 from fuzzrel.modelling.tables import Cell, Figure, Table, in_unit, with_unit
@@ -172,8 +173,12 @@ def time_table(results: Results, result: Result, most: int | None = None) -> Tab
 
 def component_table(results: Results) -> Table:
     """Each component's widest range and peak at the mission time."""
-    rows: list[list[Cell]] = []
+    named: list[tuple[str, Result]] = []
     for name, result in results.components.items():
+        uses = [(f"{name}, used as {listing(use.paths, most=3)}", use.result) for use in results.uses.get(name, ())]
+        named += uses or [(name, result)]
+    rows: list[list[Cell]] = []
+    for name, result in named:
         values = spread(result.curves.r[:, results.grid.mission])
         life = spread(result.mean_life) if result.mean_life else [np.nan] * 3
         rows.append([name, *map(Figure, values, reliabilities(result)), *map(Figure, life, digits.numbers(life))])

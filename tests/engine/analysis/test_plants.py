@@ -35,8 +35,11 @@ def test_a_subsystem_counts_the_common_causes_inside_it():
     q = 1 - np.exp(-1e-4) * (1 - np.expm1(-9e-4) ** 2)
     for results in (alone, beside):
         assert results.components["Pair"].unreliability.upper[0] == pytest.approx(q, rel=1e-9)
-    assert not alone.warnings
-    assert 'are those of "A", whose common causes differ from those of "B"' in beside.warnings[0]
+    assert "uses" not in alone.to_dict()["components"]["Pair"]
+    first, second = beside.to_dict()["components"]["Pair"]["uses"]
+    assert (first["paths"], second["paths"]) == (["A"], ["B"])
+    assert second["unreliability"]["upper"][0] == pytest.approx([np.expm1(-1e-3) ** 2], rel=1e-9)
+    assert [first["mttf"]["lower"][0], second["mttf"]["lower"][0]] == pytest.approx([2e5 - 1e5 / 1.9, 1.5e5])
 
 
 def test_mirrors_reach_across_levels_and_through_each_other():

@@ -6,6 +6,7 @@ from builders import fixed, life, limit, normal, parallel, project, series, unit
 from driver import PLAIN
 from fuzzrel.project.schema import Project
 from fuzzrel.reporting.importance_wording import advice
+from fuzzrel_gui.report.exports import write_report
 
 
 def test_a_plant_of_subsystems_with_a_common_cause(user, tmp_path):
@@ -100,3 +101,19 @@ def test_units_under_one_load_are_ranked_by_what_improving_them_gains(user):
     assert user.canvas.emphasis.heat["A"] > user.canvas.emphasis.heat["Deck"]
     user.choose(tab.measure, "criticality")
     assert "misleads" in tab.meaning.text()
+
+
+def test_each_use_of_a_subsystem_shows_its_own_figure(user, tmp_path):
+    pair = {"model": "subsystem", "diagram": {"blocks": units("P", "pq"), "links": parallel(*"pq")}}
+    causes = {"common_causes": {"Dirt": {"units": ["B/p", "B/q"], "beta": 0.5}}}
+    user.start(project({"P": fixed(0.9), "Pair": pair}, None, units("Pair", "AB"), more=causes, mission_time=1))
+    table = user.tab("Table")
+    user.choose(table.whose, "selected")
+    for name, figure in (("A", "0.990"), ("B", "0.946")):
+        assert figure in user.canvas.captions.band(name, user.canvas.diagram.blocks[name])
+        assert figure in user.canvas.captions.tooltip(name)
+        user.click_on(name)
+        assert figure in table.table.model().index(0, 1).data()
+    list(write_report(user.window.live.results, "Plant", tmp_path / "plant.pdf", "A4"))
+    text = subprocess.check_output(["pdftotext", "-layout", tmp_path / "plant.pdf", "-"], text=True)
+    assert all(part in text for part in ("Used as A.", "Used as B.", "Pair, used as B"))
