@@ -1,5 +1,9 @@
 """Reading and saving project files."""
 
+import os
+import sys
+from types import SimpleNamespace
+
 import pytest
 
 from builders import CASES, project
@@ -43,3 +47,35 @@ def test_a_failed_save_leaves_the_old_file_whole(tmp_path, monkeypatch):
         save(project({}), path)
     assert path.read_bytes() == dumps(load(BRIDGE))
     assert list(tmp_path.iterdir()) == [path]
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="the other systems sync in other ways")
+def test_the_folder_is_synced_after_the_rename_and_may_refuse_that(tmp_path, monkeypatch):
+    path, synced = tmp_path / "plant.fuzzrel", []
+
+    def sync(descriptor):
+        is_folder = os.path.samestat(os.fstat(descriptor), tmp_path.stat())
+        synced.append((is_folder, path.exists()))
+        if is_folder:
+            raise OSError(22, "Invalid argument")
+
+    monkeypatch.setattr("os.fsync", sync)
+    save(project({}), path)
+    assert synced == [(False, False), (True, True)]
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="a folder cannot be opened")
+@pytest.mark.parametrize(("is_supported", "expected"), [(True, ["full"] * 2), (False, ["full", "plain"] * 2)])
+def test_macos_is_asked_to_empty_the_drives_cache(tmp_path, monkeypatch, is_supported, expected):
+    calls = []
+
+    def control(descriptor, request):
+        calls.append(request)
+        if not is_supported:
+            raise OSError(45, "Operation not supported")
+
+    monkeypatch.setitem(sys.modules, "fcntl", SimpleNamespace(fcntl=control, F_FULLFSYNC="full"))
+    monkeypatch.setattr("fuzzrel.core.files.sys", SimpleNamespace(platform="darwin"))
+    monkeypatch.setattr("os.fsync", lambda descriptor: calls.append("plain"))
+    save(project({}), tmp_path / "plant.fuzzrel")
+    assert calls == expected
