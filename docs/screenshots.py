@@ -61,7 +61,7 @@ if __name__ == "__main__":
     from driver import Driver
 
     with tempfile.TemporaryDirectory() as scratch:
-        os.environ |= {"XDG_CONFIG_HOME": scratch, "XDG_DATA_HOME": scratch}
+        os.environ |= {"XDG_CONFIG_HOME": scratch, "FUZZREL_DATA_FOLDER": scratch}
         application, window = prepare(), MainWindow()
         window.resize(1280, 760)
         window.show()

@@ -1,8 +1,12 @@
 import os
+import tempfile
 
 from hypothesis import HealthCheck, settings
 
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
+# No test, nor any program that one starts, may see the user's own recovery copies.
+_data_folder = tempfile.TemporaryDirectory()
+os.environ["FUZZREL_DATA_FOLDER"] = _data_folder.name
 
 _common = {"deadline": None, "database": None, "suppress_health_check": list(HealthCheck)}
 settings.register_profile("quick", max_examples=60, derandomize=True, **_common)

@@ -1,5 +1,6 @@
 """Keeps a copy of unsaved work, and offers it back after a crash. Each window has a file of its own, under a lock."""
 
+import os
 import secrets
 from collections.abc import Iterator
 from contextlib import suppress
@@ -21,6 +22,8 @@ _AUTOSAVE_DELAY = 250  # milliseconds
 
 
 def data_folder() -> Path:
+    if chosen := os.environ.get("FUZZREL_DATA_FOLDER"):
+        return Path(chosen)
     return Path(QStandardPaths.writableLocation(QStandardPaths.StandardLocation.AppLocalDataLocation))
 
 

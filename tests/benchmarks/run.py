@@ -5,7 +5,6 @@ The peers are repyability==0.15 and openturns from PyPI, and the scram program.
 
 import argparse
 import gc
-import resource
 import subprocess
 import sys
 import time
@@ -17,6 +16,7 @@ from pathlib import Path
 sys.path.insert(0, str(Path(__file__).parents[1]))
 
 import numpy as np
+from memory import peak_memory
 from plants import TIMES, bridge_project, bridges
 
 import fuzzrel
@@ -171,10 +171,6 @@ def tangle(options):
     print(
         f"A mesh of {side} by {side}: refused after {time.perf_counter() - start:.0f} s; {peak_memory():.0f} MB so far"
     )
-
-
-def peak_memory():
-    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
 
 
 def window(options):

@@ -10,7 +10,7 @@ from pathlib import Path
 
 sys.path.insert(0, str(Path(__file__).parents[1]))
 scratch = tempfile.TemporaryDirectory()
-os.environ |= {"XDG_CONFIG_HOME": scratch.name, "XDG_DATA_HOME": scratch.name}
+os.environ |= {"XDG_CONFIG_HOME": scratch.name, "FUZZREL_DATA_FOLDER": scratch.name}
 
 import numpy as np  # noqa: E402
 from plants import bridge_project  # noqa: E402

@@ -11,7 +11,7 @@ from fuzzrel_gui.shell.window import MainWindow
 
 @pytest.fixture
 def user(qtbot, qapp, tmp_path, monkeypatch):
-    monkeypatch.setenv("XDG_DATA_HOME", str(tmp_path / "data"))
+    monkeypatch.setenv("FUZZREL_DATA_FOLDER", str(tmp_path / "data"))
     qapp.setAttribute(Qt.ApplicationAttribute.AA_DontUseNativeDialogs)
     QSettings.setDefaultFormat(QSettings.Format.IniFormat)
     QSettings.setPath(QSettings.Format.IniFormat, QSettings.Scope.UserScope, str(tmp_path / "settings"))

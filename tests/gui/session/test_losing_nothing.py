@@ -31,7 +31,6 @@ application.exec()
 """
 
 
-@pytest.mark.skipif(sys.platform != "linux", reason="the data folder is moved by a variable that only Linux has")
 def test_unsaved_work_comes_back_after_a_kill(user):
     processes = [
         subprocess.Popen([sys.executable, "-c", HALF_FINISHED.format(title=title)]) for title in ("One", "Two")
