@@ -5,11 +5,11 @@ import os
 import signal
 import sys
 import threading
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 
-from PySide6.QtCore import QTimer
-from PySide6.QtGui import QFontDatabase, QIcon
+from PySide6.QtCore import QEvent, QTimer
+from PySide6.QtGui import QFileOpenEvent, QFontDatabase, QIcon
 from PySide6.QtWidgets import QApplication
 
 import fuzzrel_resources
@@ -20,6 +20,38 @@ from fuzzrel.core.files import reason
 from fuzzrel.sampling.sample import check_sobol
 from fuzzrel_gui.report import exports
 from fuzzrel_gui.widgets import theme
+
+_OPEN_INTERVAL = 200  # milliseconds
+
+
+class Application(QApplication):
+    """Finder does not pass a file as an argument, but sends an event, which may come before there is a window."""
+
+    def __init__(self) -> None:
+        self._requested: list[Path] = []
+        self._open: Callable[[Path], None] | None = None
+        super().__init__(sys.argv[:1])
+
+    def event(self, event: QEvent) -> bool:
+        if not isinstance(event, QFileOpenEvent):
+            return super().event(event)
+        # macOS repeats the command's own arguments as events.
+        if event.file() and event.file() not in map(os.path.abspath, sys.argv):
+            self._requested.append(Path(event.file()))
+            QTimer.singleShot(0, self._open_requested)
+        return True
+
+    def open_files_with(self, open_file: Callable[[Path], None]) -> None:
+        self._open = open_file
+        self._open_requested()
+
+    def _open_requested(self) -> None:
+        if self.activeModalWidget():  # a dialog must not have its project replaced under it
+            QTimer.singleShot(_OPEN_INTERVAL, self._open_requested)
+        elif self._open and self._requested:
+            # The window holds one project, so of several files the last is opened.
+            path, self._requested = self._requested[-1], []
+            self._open(path)
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -57,6 +89,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
         shared_plot()
         if not window.recovery.offer() and options.file:
             window.file_commands.open(options.file)
+        if isinstance(application, Application):
+            application.open_files_with(window.file_commands.open)
         # This loads most of SciPy, which takes a second that is best spent while the user reads.
         threading.Thread(target=check_sobol, daemon=True).start()
 
@@ -66,7 +100,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 def prepare() -> QApplication:
     existing = QApplication.instance()
-    application = existing if isinstance(existing, QApplication) else QApplication(sys.argv[:1])
+    application = existing if isinstance(existing, QApplication) else Application()
     application.setOrganizationName("FuzzRel")
     application.setApplicationName("FuzzRel")
     application.setDesktopFileName("fuzzrel")

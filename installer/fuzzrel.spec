@@ -24,4 +24,5 @@ for name, script, is_console in (("fuzzrel-gui", "fuzzrel_gui/__main__.py", Fals
     parts += [EXE(PYZ(found.pure), found.scripts, exclude_binaries=True, name=name, console=is_console), found.binaries, found.datas]
 folder = COLLECT(*parts, name="fuzzrel")
 if sys.platform == "darwin":
-    BUNDLE(folder, name="FuzzRel.app")
+    PROJECTS = {"CFBundleTypeName": "FuzzRel project", "CFBundleTypeExtensions": ["fuzzrel"], "CFBundleTypeRole": "Editor"}
+    BUNDLE(folder, name="FuzzRel.app", info_plist={"CFBundleDocumentTypes": [PROJECTS]})
