@@ -8,6 +8,7 @@ from typing import TypeAlias
 import numpy as np
 
 from fuzzrel.core.arrays import Array, Indices, floats
+from fuzzrel.core.errors import refusal
 from fuzzrel.core.job import checkpoint
 
 Objective: TypeAlias = Callable[[Indices, Array, Indices | None], Array]
@@ -18,7 +19,8 @@ MAX_UNKNOWNS = 12
 
 _TOLERANCE = 1e-7
 _MIN_GAIN = 1e-10
-_MAX_ROUNDS = 150
+_REVIEW_ROUNDS = 150
+_MAX_ROUNDS = 20 * _REVIEW_ROUNDS
 _STARTS = 3
 _MAX_EXTRAPOLATION = 4  # in steps
 _STEP_REDUCTION = 8
@@ -160,11 +162,14 @@ def _pattern_search(
 
     Each round tries a step h each way along each axis. With the changes Δ₊ and Δ₋ that those make, it then tries
     the vertex of the parabola through them, x + h (Δ₋ − Δ₊) / (2 (Δ₊ + Δ₋)), and moves along the recent direction.
+
+    A descent ends when its step is below `tolerance`, or when it has gained less than that in many rounds. One that
+    is still gaining at the last round is refused, since its value would pass for the extreme.
     """
     count, size = x.shape
     axes = np.vstack([np.eye(size), -np.eye(size)])
     step = np.full(count, tolerance * 10)  # a first tiny probe settles the usual case, a corner, at once
-    trailing = x.copy()
+    trailing, at_last_review = x.copy(), value.copy()
     active = np.arange(count)
 
     def evaluate(points: Array) -> Array:
@@ -202,4 +207,10 @@ def _pattern_search(
         step[active] = np.where(gain > _MIN_GAIN, np.clip(moved, reduced, 0.5), reduced)
         flat = np.maximum(np.abs(up), np.abs(down)).max(axis=1) < _MIN_GAIN
         active = active[(step[active] > tolerance) & ~flat]
+        if round_ % _REVIEW_ROUNDS == 0:
+            active = active[at_last_review[active] - value[active] > tolerance]
+            at_last_review = value.copy()
+    if len(active):
+        cause = f"the search for the extremes over {size} unknowns does not settle; make some of them exact or narrower"
+        raise refusal((), cause)
     return x, value
