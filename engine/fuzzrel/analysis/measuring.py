@@ -9,6 +9,7 @@ import numpy as np
 
 from fuzzrel.analysis.grid import ROUND_TIMES, summary_times
 from fuzzrel.analysis.measures import generalized
+from fuzzrel.analysis.measures.alike import measured_together
 from fuzzrel.analysis.measures.closed_forms import ClosedForms, summaries
 from fuzzrel.analysis.measures.importance import ROUGH_PERCENT, importance, narrowing
 from fuzzrel.analysis.measures.mttf import mttf
@@ -37,6 +38,14 @@ class Measures:
         self.notes: list[Problem] = []
         # With no sampling error to hide it, the rounding of satisfaction degrees would show.
         self.cells = 128 if all(a.estimator.margin_set.draws for a in solved.estimations.values()) else 1024
+
+    def measure_alike_components(self) -> None:
+        """Finds for similar components together what `mean_life` and `chance` would find one by one."""
+        models = self.solved.system.models.values()
+        new = [model for model in models if self.cache.peek((model, "chance", self.grid.key)) is None]
+        for model, mean_life, survival in measured_together(new, self.grid):
+            self.cache.put((model, "mttf", self.grid.levels.tobytes()), mean_life)
+            self.cache.put((model, "chance", self.grid.key), survival)
 
     def mean_life(self, model: ComponentModel, place: Place) -> dict[str, Any]:
         levels, whose = self.grid.levels, "its" if place else "the system's"

@@ -13,16 +13,18 @@ from fuzzrel.analysis.grid import ROUND_TIMES, SCAN, check_settings, end_of_decl
 from fuzzrel.analysis.measuring import Measures
 from fuzzrel.analysis.refinement import Solution, accuracy_target, refinements, samples_used, solve
 from fuzzrel.analysis.results import Computation, Result, Results, UseResult
-from fuzzrel.analysis.system import System, request_key
+from fuzzrel.analysis.structure_model import request_key
+from fuzzrel.analysis.system import System
 from fuzzrel.core.cache import Cache
 from fuzzrel.core.errors import Problem, ProblemCollector, ProjectError
 from fuzzrel.core.job import checkpoint, progress, without_collection
 from fuzzrel.estimation.sampled_details import HasSampledDetails, SampledRun
 from fuzzrel.fuzzy.cuts import AlphaCuts
-from fuzzrel.modelling.bands import Band, Curves, curves, nested
+from fuzzrel.modelling.bands import Band, Curves, DeferredCurves, curves, nested
 from fuzzrel.modelling.details import ModelDetails
 from fuzzrel.modelling.grid import Grid
 from fuzzrel.modelling.model import ComponentModel, standard_error
+from fuzzrel.modelling.parametric import Parametric
 from fuzzrel.modelling.scope import Scope
 from fuzzrel.project.schema import Project
 from fuzzrel.structure.sets import minimal_sets
@@ -77,7 +79,9 @@ def prepare(project: Project, cache: Cache, drawn: bool) -> tuple[Assembly, Grid
     system = assembly.system
     end = settings.end_time or 0
     if not end and settings.times is None:
-        scanned = cache.get((system, "scan"), lambda: system.enclosing_bounds(SCAN, ROUND_TIMES, remember=True))
+        scanned = cache.get(
+            (system, "scan"), lambda: system.enclosing_bounds(SCAN, ROUND_TIMES, cache if drawn else None)
+        )
         end = end_of_decline(scanned, settings.mission_time)
     no_time_asked = settings.mission_time is None and settings.times is None and settings.end_time is None
     on = replace(
@@ -130,6 +134,7 @@ class _Run:
             progress("Finding the minimal sets", 0.6)
             yield updated(self.with_sets(results.system))
 
+        measures.measure_alike_components()
         components = {}
         for done, (name, result) in enumerate(results.components.items()):
             progress("Computing each component's measures", 0.7 + 0.3 * done / len(results.components))
@@ -233,7 +238,8 @@ class _Run:
 
     def enclosing(self, system: System) -> Curves:
         cuts, t = self.grid.cuts, self.grid.evaluation_times
-        bounds = system.enclosing_bounds(cuts, t, remember=True)
+        # Only a drawn project is edited, and keeping every block's bounds for the next edit takes much memory.
+        bounds = system.enclosing_bounds(cuts, t, self.cache if self.drawn else None)
         return curves(bounds, standard_error(system, cuts, t), system.may_rise)
 
     def curves(self, model: ComponentModel) -> Curves:
@@ -243,6 +249,8 @@ class _Run:
             bounds = self.cache.get((model, self.key), lambda: model.bounds(cuts, t))
             return curves(bounds, standard_error(model, cuts, t), model.may_rise)
 
+        if not self.drawn and isinstance(model, Parametric) and model.kind:
+            return DeferredCurves(model, cuts, t)
         return self.cache.get((model, "curves", self.key), compute)
 
     def with_sets(self, result: Result) -> Result:

@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
@@ -88,6 +89,11 @@ class AlphaCuts:
         """The low and the high ends of the cuts of several fuzzy inputs, each (rows, inputs)."""
         low, high = zip(*map(self.of, unknowns), strict=True)
         return np.hstack(low), np.hstack(high)
+
+    def corners(self, unknowns: Sequence[FuzzyInput]) -> list[Array]:
+        """Every corner of the `box`, each (rows, inputs)."""
+        low, high = self.box(unknowns)
+        return [np.where(is_high, high, low) for is_high in product((False, True), repeat=len(unknowns))]
 
     def take(self, rows: Indices) -> "AlphaCuts":
         return AlphaCuts(self.alpha[rows], self.upper[rows], {u: values[rows] for u, values in self.pinned.items()})

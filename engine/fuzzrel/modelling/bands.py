@@ -65,3 +65,19 @@ def curves(bounds: Survival, error: Array, may_rise: bool) -> Curves:
 
 def curves_of(model: ComponentModel, cuts: AlphaCuts, t: Array) -> Curves:
     return curves(model.bounds(cuts, t), standard_error(model, cuts, t), model.may_rise)
+
+
+class DeferredCurves(Curves):
+    """The curves of a plain formula, worked out when first read. Those of thousands would fill the memory."""
+
+    _request: tuple[ComponentModel, AlphaCuts, Array]
+    is_noisy = False
+
+    def __init__(self, model: ComponentModel, cuts: AlphaCuts, t: Array) -> None:
+        self._request = model, cuts, t
+
+    def __getattr__(self, name: str) -> Any:
+        if name not in ("r", "q", "error"):
+            raise AttributeError(name)
+        vars(self).update(vars(curves_of(*self._request)))
+        return vars(self)[name]

@@ -11,7 +11,11 @@ from fuzzrel.fuzzy.cuts import AlphaCuts, FuzzyInput
 from fuzzrel.fuzzy.search import Objective, minimise
 from fuzzrel.modelling.model import ComponentModel, Survival
 
+MAX_CORNER_UNKNOWNS = 3
+"""Up to this many unknowns, it pays to try the corners of their box before a search."""
+
 _MAX_SEEDS = 64
+_ROUNDING = 1e-11
 
 # For a costly model: the last step of a search, as a share of the box, and the loss allowed in the log-odds.
 _COSTLY_STEP = 3e-4
@@ -80,6 +84,26 @@ def searched_bounds(model: ComponentModel, unknowns: Sequence[FuzzyInput], cuts:
         best = minimise(objective, *cuts.box(unknowns), shape[1], seeds)
     r, q = _pinned_bounds(model, unknowns, cuts, t, rows, best.reshape(len(rows), -1), columns)
     return Survival(r.reshape(shape), q.reshape(shape))
+
+
+def searched_within(
+    enclosure: Survival, model: ComponentModel, unknowns: Sequence[FuzzyInput], cuts: AlphaCuts, t: Array
+) -> Survival:
+    """`searched_bounds`, given bounds that enclose them. Where a corner of the box attains those, none is searched."""
+    if len(unknowns) > MAX_CORNER_UNKNOWNS:
+        return searched_bounds(model, unknowns, cuts, t)
+    shape = (len(cuts), t.shape[-1])
+    r, q = (np.broadcast_to(part, shape).copy() for part in enclosure)
+    log_odds, is_open = enclosure.log_odds(), np.ones(shape, dtype=bool)
+    for corner in cuts.corners(unknowns):
+        is_open &= ~(np.abs(model.bounds(cuts.pin(unknowns, corner), t).log_odds() - log_odds) < _ROUNDING)
+        if not is_open.any():
+            return Survival(r, q)
+    rows, columns = np.flatnonzero(is_open.any(axis=1)), np.flatnonzero(is_open.any(axis=0))
+    cells = np.ix_(rows, columns)
+    times = t[columns] if t.ndim == 1 else np.broadcast_to(t, shape)[cells]
+    r[cells], q[cells] = searched_bounds(model, unknowns, cuts.take(rows), times)
+    return Survival(r, q)
 
 
 def _is_as_good(_: Indices, guessed: Array, searched: Array) -> Mask:

@@ -1,5 +1,8 @@
 """The chance measure, and the level α at which a bound of R or Q crosses a line."""
 
+from collections.abc import Callable
+from typing import TypeAlias
+
 import numpy as np
 import scipy
 
@@ -7,6 +10,9 @@ from fuzzrel.core.arrays import Array, Indices, Mask, floats
 from fuzzrel.core.job import checkpoint
 from fuzzrel.fuzzy.cuts import AlphaCuts
 from fuzzrel.modelling.model import ComponentModel, Survival
+
+CaseBounds: TypeAlias = Callable[[AlphaCuts, Indices], Survival]
+"""f(cuts, cases): the bounds, (rows, 1), where each row is for one case, such as a time."""
 
 _TOLERANCE = 1e-8
 _GRID_INTERVALS = 10
@@ -22,8 +28,13 @@ def chance(model: ComponentModel, t: Array, is_slow: bool) -> Survival:
     r, q = (np.broadcast_to(part, (2, len(t))) for part in model.bounds(AlphaCuts.both_bounds([1.0]), t))
     if not model.monotonicity:
         return Survival(r[0], q[0])
-    is_unlikely = r[1] < 0.5
-    s = crossing(model, is_unlikely, t, 0.5, 0, is_slow) / 2
+    return chance_of_cases(lambda cuts, which: model.bounds(cuts, t[which, None]), r[1], is_slow)
+
+
+def chance_of_cases(bounds_of: CaseBounds, upper_core_r: Array, is_slow: bool) -> Survival:
+    """`chance` for any list of cases, given the upper bound of R at α = 1 of each."""
+    is_unlikely = upper_core_r < 0.5
+    s = _crossing(bounds_of, is_unlikely, 0.5, 0, is_slow) / 2
     return Survival(np.where(is_unlikely, s, 1 - s), np.where(is_unlikely, 1 - s, s))
 
 
@@ -34,15 +45,20 @@ def crossing(model: ComponentModel, upper: Mask, t: Array, slope: float, level: 
     found by regula falsi, with a bisection every third round. Each level of a sampled or costly model takes long,
     so if `is_slow` the levels are taken from a fixed grid, with interpolation between them.
     """
-    level = np.broadcast_to(level, len(t))
+    return _crossing(lambda cuts, which: model.bounds(cuts, t[which, None]), upper, slope, level, is_slow)
+
+
+def _crossing(bounds_of: CaseBounds, upper: Mask, slope: float, level: float | Array, is_slow: bool) -> Array:
+    count = len(upper)
+    level = np.broadcast_to(level, count)
 
     def at(alpha: Array, which: Indices) -> Array:
         checkpoint()
-        r, q = model.bounds(AlphaCuts(alpha[:, None], upper[which, None]), t[which, None])
+        r, q = bounds_of(AlphaCuts(alpha[:, None], upper[which, None]), which)
         return floats(np.where(upper[which, None], r, q)[:, 0])
 
-    everywhere = np.arange(len(t))
-    low, high = np.zeros(len(t)), np.ones(len(t))
+    everywhere = np.arange(count)
+    low, high = np.zeros(count), np.ones(count)
     p_low, p_high = at(low, everywhere), at(high, everywhere)
     low[p_high >= slope + level] = 1  # it holds even at α = 1
     high[p_low < level] = 0  # it fails even at α = 0

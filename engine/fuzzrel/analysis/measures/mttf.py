@@ -1,17 +1,21 @@
 """The mean time to failure, MTTF = ∫₀^∞ R(t) dt, as a range at each level α."""
 
+from collections.abc import Callable
 from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
+from fuzzrel.analysis.batches import Alike
+from fuzzrel.analysis.measures.mttf_by_parts import extreme_values
 from fuzzrel.analysis.measures.quadrature import SCAN_TIMES, integrate
+from fuzzrel.analysis.structure_model import StructureModel
 from fuzzrel.core.arrays import Array, Indices, floats
 from fuzzrel.estimation.extrema import SEARCH_RESOLUTION
-from fuzzrel.fuzzy.cuts import AlphaCuts
+from fuzzrel.fuzzy.cuts import AlphaCuts, FuzzyInput
 from fuzzrel.fuzzy.search import MAX_UNKNOWNS, minimise
 from fuzzrel.modelling.bands import Band, nested
-from fuzzrel.modelling.bound_search import seeds_among
+from fuzzrel.modelling.bound_search import MAX_CORNER_UNKNOWNS, seeds_among
 from fuzzrel.modelling.model import ComponentModel
 
 _TOLERANCE, _SAMPLED_TOLERANCE = 1e-8, 3e-5
@@ -34,6 +38,10 @@ def mttf(model: ComponentModel, levels: Array) -> Mttf:
     cuts, model = AlphaCuts.both_bounds(levels), model.infinite_horizon
     unknowns = sorted(model.time_varying_extrema, key=lambda unknown: str(unknown.place))
     encloses = len(unknowns) > MAX_UNKNOWNS
+    if unknowns and isinstance(model, StructureModel) and not (model.sampled or model.is_costly):
+        areas = _shortcut(model, unknowns, cuts)
+        if areas is not None:
+            return Mttf(nested(areas), False)
     integral_of, resolution = partial(_area, model), 1e-7
     if model.sampled or (model.is_costly and unknowns):
         # A first estimate of the MTTF sets the times on which the search integrates.
@@ -66,6 +74,49 @@ def mttf(model: ComponentModel, levels: Array) -> Mttf:
     return Mttf(nested(_area(model, cuts) if unknowns else areas), encloses, Band(*np.split(error, 2)))
 
 
+def mttfs(group: Alike, levels: Array) -> list[Mttf]:
+    """`mttf` of each member. None of them may have time-varying extrema."""
+    cuts, law = AlphaCuts.both_bounds(levels), group.members[0].law
+    member, row = np.divmod(np.arange(len(group.members) * len(cuts)), len(cuts))
+
+    def reliability(rows: Indices, t: Array) -> Array:
+        return group.on_own_rows(law.reliability, member[rows], cuts.take(row[rows]), t)
+
+    band = nested(_area_under(reliability, len(row), group.members[0]).reshape(-1, len(cuts)).T)
+    return [Mttf(band[:, index], False) for index in range(len(group.members))]
+
+
+def _shortcut(system: StructureModel, unknowns: list[FuzzyInput], cuts: AlphaCuts) -> Array | None:
+    """The extreme areas by row, if they can be found without searching all the unknowns at once.
+
+    A few unknowns may attain the enclosing area at a corner of their box. Many are searched part by part.
+    """
+    if MAX_CORNER_UNKNOWNS < len(unknowns) <= MAX_UNKNOWNS:
+        return None
+    enclosing = _area_under(lambda rows, t: system.enclosing_reliability(cuts.take(rows), t), len(cuts), system)
+    if not (np.isfinite(enclosing) & (enclosing > 0)).all():
+        return None
+    if len(unknowns) > MAX_UNKNOWNS:
+        pinned = extreme_values(system, cuts, *_fixed_rule(system, cuts, enclosing))
+        return None if pinned is None else _area(system, pinned)
+    at_corners = floats([_area(system, cuts.pin(unknowns, corner)) for corner in cuts.corners(unknowns)])
+    is_attained = (np.abs(at_corners - enclosing) < 10 * _TOLERANCE * enclosing).any(axis=0)
+    return enclosing if is_attained.all() else None
+
+
+def _fixed_rule(system: StructureModel, cuts: AlphaCuts, areas: Array) -> tuple[Array, Array]:
+    """Times and weights of the trapezoid rule in ln t, over all the times at which R still matters to the area."""
+    t = np.geomspace(areas.min() * 1e-4, areas.max() * 1e8, 1000)
+    r = np.broadcast_to(system.enclosing_reliability(cuts, t), (len(cuts), len(t)))
+    first = max(int(np.argmax(((r[:, :1] - r) * t > 1e-7 * areas[:, None]).any(axis=0))) - 1, 0)
+    last = min(np.flatnonzero((r * t > 1e-7 * areas[:, None]).any(axis=0)).max(initial=first) + 1, len(t) - 1)
+    steps = (last - first) * np.abs(np.diff(r)).max() / 0.1
+    t = np.geomspace(t[first], t[last], int(np.clip(steps, 60, 600)))
+    weights = t * np.log(t[1] / t[0])
+    weights[0] = weights[0] / 2 + t[0]
+    return t, weights
+
+
 def _rough_times(model: ComponentModel, areas: Array) -> Array:
     """Even steps in log t over the whole decline, so short that no bound falls by more than a fifth in one."""
     t = np.geomspace(areas.min() / 30, areas.max() * 300, 600)
@@ -89,8 +140,21 @@ def _reliability(model: ComponentModel, cuts: AlphaCuts, t: Array) -> Array:
 
 
 def _area(model: ComponentModel, cuts: AlphaCuts) -> Array:
-    """∫R dt = ∫R(eᵘ) eᵘ du by row. It is infinite unless t · R has died away by t = 1e300."""
-    r = _reliability(model, cuts, SCAN_TIMES)
+    """∫R dt for each row of `cuts`."""
+    return _area_under(lambda rows, t: model.reliability(cuts.take(rows), t), len(cuts), model)
+
+
+def _area_under(reliability: Callable[[Indices, Array], Array], count: int, model: ComponentModel) -> Array:
+    """∫R dt = ∫R(eᵘ) eᵘ du for `count` rows, with R = reliability(rows, t) of the kind that `model` gives.
+
+    It is infinite unless t · R has died away by t = 1e300.
+    """
+
+    def integrand(rows: Indices, u: Array) -> Array:
+        t = np.exp(u)
+        return floats(reliability(rows, t) * t)
+
+    r = np.broadcast_to(reliability(np.arange(count), SCAN_TIMES), (count, len(SCAN_TIMES)))
     with np.errstate(invalid="ignore"):
         # Far out a formula may come to ∞ / ∞; what it was just before then decides.
         last_valid = np.maximum.accumulate(
@@ -107,7 +171,7 @@ def _area(model: ComponentModel, cuts: AlphaCuts) -> Array:
     total = np.where(unresolved, 0, upper_sum / 2 + lower_sum / 2).sum(axis=1)
     row, panel = np.nonzero(unresolved)
     total += integrate(
-        lambda rows, u: _reliability(model, cuts.take(rows), np.exp(u)) * np.exp(u),
+        integrand,
         row,
         np.log(SCAN_TIMES[panel]),
         np.log(SCAN_TIMES[panel + 1]),
