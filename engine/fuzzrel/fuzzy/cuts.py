@@ -37,6 +37,8 @@ class AlphaCuts:
     alpha: Array
     upper: Mask
     pinned: Mapping[FuzzyInput, Array] = field(default_factory=dict)
+    since: float = 1
+    """Below 1, a row asks for a value that its bound of R never falls below from `since` · t to t."""
 
     @staticmethod
     def both_bounds(levels: Sequence[float] | Array) -> "AlphaCuts":
@@ -96,9 +98,10 @@ class AlphaCuts:
         return [np.where(is_high, high, low) for is_high in product((False, True), repeat=len(unknowns))]
 
     def take(self, rows: Indices) -> "AlphaCuts":
-        return AlphaCuts(self.alpha[rows], self.upper[rows], {u: values[rows] for u, values in self.pinned.items()})
+        pinned = {unknown: values[rows] for unknown, values in self.pinned.items()}
+        return AlphaCuts(self.alpha[rows], self.upper[rows], pinned, self.since)
 
     def pin(self, unknowns: Sequence[FuzzyInput], values: Array) -> "AlphaCuts":
         """The same rows with the fuzzy inputs fixed at `values`, (rows, inputs)."""
         fixed = {unknown: values[:, i, None] for i, unknown in enumerate(unknowns)}
-        return AlphaCuts(self.alpha, self.upper, {**self.pinned, **fixed})
+        return AlphaCuts(self.alpha, self.upper, {**self.pinned, **fixed}, self.since)

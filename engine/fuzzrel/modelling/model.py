@@ -82,6 +82,11 @@ class ComponentModel(ABC):
         return None
 
     @property
+    def is_restored(self) -> bool:
+        """Whether a component's R is an availability: it rises again, or settles as under repair. It has no MTTF."""
+        return False
+
+    @property
     def surrogate(self) -> "ComponentModel":
         """A quick approximation that is smooth in the inputs, for finding where the extremes lie."""
         return self

@@ -1,6 +1,7 @@
 """Models that are a known function of a few parameters: `probability` and `lifetime`."""
 
 from collections.abc import Callable, Hashable, Sequence
+from functools import cached_property
 from typing import TypeVar
 
 import numpy as np
@@ -14,6 +15,7 @@ from fuzzrel.modelling.bound_search import enclosure_warning, searched_bounds
 from fuzzrel.modelling.distributions import Distribution, Parameter
 from fuzzrel.modelling.model import ComponentModel, Survival, combined_monotonicity
 from fuzzrel.modelling.quantity import PROBABILITY, Quantity
+from fuzzrel.modelling.restoring import shows_restoring
 
 T = TypeVar("T")
 
@@ -69,7 +71,18 @@ class Parametric(ComponentModel):
         to_search: list[FuzzyInput] = [unknown for unknown in self._searched if unknown not in cuts.pinned]
         if to_search:
             return searched_bounds(self, to_search, cuts, t)
-        return self.at_ends(self.law.survival, lambda i, highest: self.quantities[i].end(cuts, highest, t), cuts, t)
+
+        def end(i: int, highest: Mask) -> Array:
+            parameter, quantity = self._pairs[i]
+            if quantity.timed and cuts.since < 1:
+                return quantity.end_over_span(cuts, highest, t, parameter.direction)
+            return quantity.end(cuts, highest, t)
+
+        return self.at_ends(self.law.survival, end, cuts, t)
+
+    @cached_property
+    def is_restored(self) -> bool:
+        return any(shows_restoring(quantity, p.direction) for p, quantity in self._pairs if quantity.timed)
 
     def at_ends(self, of_values: Callable[..., T], end: Callable[[int, Mask], Array], cuts: AlphaCuts, t: Array) -> T:
         """`of_values(t, θ₁, …, θₙ)` by row and time, each θ at the end of its α-cut that gives the row's bound of R.

@@ -11,10 +11,12 @@ from fuzzrel.core.errors import Place, Problem, refusal
 from fuzzrel.formula.intervals import Interval
 from fuzzrel.formula.program import TIME, Program
 from fuzzrel.formula.ranges import extreme
+from fuzzrel.formula.remainders import with_bounded_remainders
 from fuzzrel.fuzzy.cuts import AlphaCuts, FuzzyInput
 
 _ROUNDING = 1e-15
 _MAX_CACHED_BOXES = 64
+_SPAN_ROUNDS = 12
 
 
 class Domain(NamedTuple):
@@ -64,6 +66,7 @@ class Quantity:
             raise refusal(place, f'it cannot depend on "{name}", which is random; only a limit state\'s criteria can')
         if self.timed and not may_use_time:
             raise refusal(place, "it cannot depend on the time t")
+        self.program = program = with_bounded_remainders(program)
         box: dict[Hashable, Interval] = {u: Interval(*map(floats, u.number.support)) for u in program.unknowns}
         box[TIME] = Interval(floats(0), floats(np.inf))
         self.directions = dict(zip(program.unknowns, program.directions(box, program.unknowns), strict=True))
@@ -129,6 +132,26 @@ class Quantity:
         else:
             value = self._search(*self._boxes(cuts, highest, t if self.timed else None)).reshape(len(cuts), -1)
         return np.clip(value, *self.domain[:2])
+
+    def end_over_span(self, cuts: AlphaCuts, highest: Mask, t: Array, sign: int) -> Array:
+        """A value that `end` never passes from `cuts.since` · t to t: a lower bound for sign +1, an upper for −1.
+
+        The unknowns stay where they give `end` at t. Where that is the extreme of the same sign, those in which the
+        formula is not monotone range over their cuts instead, since the extreme may move within the span.
+        """
+        low, high, end_sign = self._boxes(cuts, highest, t)
+        directions = floats(
+            [self.directions.get(leaf, 0) if isinstance(leaf, FuzzyInput) else 0 for leaf in self.program.inputs]
+        )
+        at = np.where(directions * end_sign[:, None] < 0, high, low)
+        is_free = (directions == 0) & (low < high)
+        if (opposed := is_free.any(axis=1) & (end_sign != sign)).any():
+            at[opposed] = extreme(self.program, low[opposed], high[opposed], end_sign[opposed]).at
+            is_free[opposed] = False
+        low, high = np.where(is_free, low, at), np.where(is_free, high, at)
+        low[:, self.program.inputs.index(TIME)] *= cuts.since
+        bound = extreme(self.program, low, high, np.full(len(low), sign), _SPAN_ROUNDS if is_free.any() else 0).bound
+        return np.clip(bound.reshape(len(cuts), -1), *self.domain[:2])
 
     def _boxes(self, cuts: AlphaCuts, highest: Mask, t: Array | None) -> tuple[Array, Array, Array]:
         """One box for each row and time, (boxes, inputs), and the sign that makes the wanted end a minimum."""
