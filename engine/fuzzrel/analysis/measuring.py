@@ -1,34 +1,38 @@
 """The slower measures of one analysis. Each is remembered, so that an edit redoes only those that it touches."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from typing import Any
 
 import numpy as np
 
+from fuzzrel.analysis import lifelong
 from fuzzrel.analysis.grid import ROUND_TIMES, summary_times
 from fuzzrel.analysis.measures import generalized
 from fuzzrel.analysis.measures.alike import measured_together
 from fuzzrel.analysis.measures.closed_forms import ClosedForms, summaries
 from fuzzrel.analysis.measures.importance import ROUGH_PERCENT, importance, narrowing
 from fuzzrel.analysis.measures.mttf import mttf
-from fuzzrel.analysis.measures.reliable_life import rare_life, reliable_life
+from fuzzrel.analysis.measures.reliable_life import Life, held_to_band, reliable_life
 from fuzzrel.analysis.measures.requirement import Verdict, verdict
 from fuzzrel.analysis.measures.sampled_success import sampled_success
 from fuzzrel.analysis.refinement import Solution
-from fuzzrel.analysis.results import Result
+from fuzzrel.analysis.results import Result, no_mttf_reason
 from fuzzrel.analysis.system import System
-from fuzzrel.core.arrays import Array, floats
 from fuzzrel.core.cache import Cache
 from fuzzrel.core.errors import Place, Problem, ProjectError, listing
 from fuzzrel.estimation.sampled_model import SampledModel
-from fuzzrel.modelling.bands import Band
+from fuzzrel.modelling.bands import Band, Curves
 from fuzzrel.modelling.bound_search import enclosure_warning
 from fuzzrel.modelling.chance import chance
 from fuzzrel.modelling.grid import Grid
 from fuzzrel.modelling.model import ComponentModel, Survival
 from fuzzrel.project.schema import Project
+
+_COMMON_TARGET = 0.9
+"""A plain sample that serves the life at this reliability also serves the MTTF."""
 
 
 class Measures:
@@ -72,31 +76,75 @@ class Measures:
                 self.notes.append(Problem(at, f"{cause}; for the MTTF it is held between 0 and 1"))
         return {"mean_life": band, "mean_life_error": error}
 
-    def life(self, target: float, levels: Array, is_noisy: bool) -> Band | None:
-        whole = self.solved.whole
+    def ages(self, name: str) -> bool:
+        model = self.given.models[name]
+        return model.forever.is_timed if isinstance(model, SampledModel) else model.ages
 
-        def find() -> Band:
-            if is_noisy and target > 0.98:
-                return rare_life(self.given, whole, levels, target, self.seed)
-            return reliable_life(whole, levels, target)
+    def without_mean_life(self, names: Sequence[str], place: Place) -> dict[str, Any] | None:
+        """The fields that say why what is made of these components has no MTTF. None if it has one."""
+        undefined = Band(np.nan * self.grid.levels, np.nan * self.grid.levels)
+        if not any(map(self.ages, names)):
+            return {"mean_life": undefined, "ages": False}
+        if not (restored := tuple(name for name in names if self.given.models[name].is_restored)):
+            return None
+        if not place:
+            cause = f"the system has no MTTF, because {no_mttf_reason(restored)}"
+            self.notes.append(Problem(place, cause))
+        return {"mean_life": undefined, "restored": restored}
 
+    def mean_life_of_whole(self, place: Place, targets: Sequence[float] = ()) -> dict[str, Any]:
+        """`targets` are those of the lives, with which the MTTF shares its sample."""
+        if without := self.without_mean_life(list(dict.fromkeys(self.given.plant.component_of.values())), place):
+            return without
+        model = self.solved.whole
+        if lifelong.needs_aim(self.solved, _COMMON_TARGET):
+            with suppress(ProjectError):  # it cannot be followed for ever, as `mean_life` will say
+                model = self.aimed(targets).model
+        return self.mean_life(model, place)
+
+    def aimed(self, targets: Sequence[float]) -> lifelong.Lifelong:
+        """One sample for all the lives that need it, and for the MTTF if that does."""
+        needed = {target for target in targets if lifelong.needs_aim(self.solved, target)}
+        if lifelong.needs_aim(self.solved, _COMMON_TARGET):
+            needed |= {_COMMON_TARGET, 0.5}
+        find = partial(lifelong.aimed, self.given, self.solved, sorted(needed), self.seed)
+        return self.cache.get((self.solved.whole, "aimed", frozenset(needed)), find)
+
+    @property
+    def targets(self) -> list[float]:
+        settings = self.project.analysis
+        return [target for target in (settings.life_reliability, settings.target_reliability) if target is not None]
+
+    def life(self, what: str, target: float, band: Curves, levels: slice) -> Life | None:
+        """At these of the grid's levels. None if the model cannot be followed for ever."""
+        alphas = self.grid.levels[levels]
         try:
-            return self.cache.get((whole, "life", target, levels.tobytes()), find)
+            needs_aim = lifelong.needs_aim(self.solved, target)
+            model, least_error = self.aimed(self.targets) if needs_aim else lifelong.plain(self.solved)
+            find = partial(reliable_life, model, alphas, target, least_error)
+            life = self.cache.get((model, "life", target, alphas.tobytes()), find)
         except ProjectError:
             return None
+        if not life.is_settled:
+            cause = f"R comes near its target too often to follow, so {what} is at least as long as given"
+            self.notes.append(Problem((), cause))
+        if not life.error:
+            return life
+        band = Curves(band.r[levels], band.q[levels], band.error[levels])
+        return held_to_band(life, band, self.grid.evaluation_times, target, model.may_rise)
 
     def verdict(self, result: Result) -> Verdict | None:
         target, whole = self.project.analysis.target_reliability, self.solved.whole
         return None if target is None else verdict(whole, result.curves, self.grid, target)
 
     def with_lives(self, result: Result) -> Result:
-        is_noisy, found = result.curves.is_noisy, result.requirement
-        if found and (life := self.life(found.target, floats([0]), is_noisy)):
-            # A sampled life comes from another sample than the band, and must not contradict it.
-            longest, side = float(life.lower[0]), max if found.met_for == "all" else min
-            found = found._replace(longest_mission=side(longest, self.grid.mission_time) if is_noisy else longest)
-        life = self.life(self.project.analysis.life_reliability, self.grid.levels, is_noisy)
-        return replace(result, **self.mean_life(self.solved.whole, ()), reliable_life=life, requirement=found)
+        found = result.requirement
+        if found and (life := self.life("the longest mission", found.target, result.curves, slice(1))):
+            error = float(life.error.lower[0]) if life.error else None
+            found = found._replace(longest_mission=float(life.band.lower[0]), longest_mission_error=error)
+        if life := self.life("the reliable life", self.project.analysis.life_reliability, result.curves, slice(None)):
+            result = replace(result, reliable_life=life.band, reliable_life_error=life.error)
+        return replace(result, **self.mean_life_of_whole((), self.targets), requirement=found)
 
     def chance(self, model: ComponentModel, result: Result) -> Survival:
         is_slow = result.curves.is_noisy or model.is_costly
@@ -136,11 +184,13 @@ class Measures:
         return replace(result, importance=found, narrowing=shares)
 
     def of_subsystem(self, name: str, result: Result) -> Result:
-        return self.of_system(replace(result, **self.mean_life(self.solved.whole, ("components", name))))
+        return self.of_system(replace(result, **self.mean_life_of_whole(("components", name))))
 
     def of_component(self, name: str, result: Result) -> Result:
         model = self.solved.system.models[name]
-        result = replace(result, **self.mean_life(model, ("components", name)), chance=self.chance(model, result))
+        place = ("components", name)
+        life = self.without_mean_life([name], place) or self.mean_life(model, place)
+        result = replace(result, **life, chance=self.chance(model, result))
         if name not in self.solved.estimations:
             return result
         t = self.grid.evaluation_times

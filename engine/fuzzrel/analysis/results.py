@@ -11,7 +11,7 @@ from fuzzrel.analysis.measures.closed_forms import ClosedForms
 from fuzzrel.analysis.measures.importance import Importance
 from fuzzrel.analysis.measures.requirement import Verdict
 from fuzzrel.core.arrays import Array, floats
-from fuzzrel.core.errors import Problem
+from fuzzrel.core.errors import Problem, listing
 from fuzzrel.estimation.estimate import Estimate
 from fuzzrel.modelling.bands import Band, Curves
 from fuzzrel.modelling.details import NO_DETAILS, ModelDetails
@@ -31,7 +31,12 @@ class Result:
     details: ModelDetails = NO_DETAILS
     mean_life: Band | None = None
     mean_life_error: Band | None = None
+    restored: tuple[str, ...] = ()
+    """The components in it whose R shows repairs or tests. With any, `mean_life` is NaN."""
+    ages: bool = True
+    """False where time plays no part. `mean_life` is then NaN, and nothing is said of it."""
     reliable_life: Band | None = None
+    reliable_life_error: Band | None = None
     method: str | None = None
     """For a sampled model, the method that gave the result."""
     samples: int = 0
@@ -81,7 +86,7 @@ class Result:
 
     @property
     def mttf(self) -> Band | None:
-        """None if every entry is infinite."""
+        """None if every entry is infinite or undefined."""
         band = self.mean_life and self.listed(self.mean_life)
         return band if band and np.isfinite([band.lower, band.upper]).any() else None
 
@@ -91,6 +96,13 @@ class UseResult(NamedTuple):
 
     paths: Sequence[str]
     result: Result
+
+
+def no_mttf_reason(restored: tuple[str, ...]) -> str:
+    return (
+        f"the reliability of {listing(restored)} rises again or settles, as with repairs or tests; "
+        "the area under such a curve is not a time to the first failure"
+    )
 
 
 class Computation(NamedTuple):

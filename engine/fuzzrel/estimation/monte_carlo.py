@@ -19,7 +19,7 @@ from fuzzrel.sampling.sample import REPLICATES, UNIT_DEVIATIONS, Chunk, Sample, 
 from fuzzrel.sampling.trajectory import INFINITE_HORIZON, Trajectory
 
 _SURROGATE_SIZE = 256
-_INFINITE_HORIZON_SIZE = 8192
+INFINITE_HORIZON_SIZE = 8192
 _MAX_CACHED_NUMBERS = 1 << 22
 _LOGISTIC_STEEPNESS = 14
 _MAX_LOG_ODDS = 650
@@ -123,6 +123,7 @@ class MonteCarloEstimator(Estimator):
     def __init__(self, margin_set: MarginSet, sample: Sample, times: Array | None, never_zero: bool = True) -> None:
         super().__init__(margin_set, sample, times)
         self.never_zero = never_zero
+        self.keeps_proposals = False
         self._lives: dict[bytes, Array] = {}
 
     def remade(self, margin_set: MarginSet, sample: Sample, times: Array | None) -> "MonteCarloEstimator":
@@ -131,11 +132,17 @@ class MonteCarloEstimator(Estimator):
 
     @cached_property
     def infinite_horizon(self) -> ComponentModel:
-        """A plain sample of fixed size followed for ever, so that the MTTF does not depend on the plotted times."""
+        """A plain sample of fixed size followed for ever, so that the MTTF does not depend on the plotted times.
+
+        With `keeps_proposals` it is aimed like this one, and twice as large.
+        """
         if self.times is None:
             return self
         margin_set = self.margin_set.until(INFINITE_HORIZON)
-        return self.remade(margin_set, Sample(self.sample.axes, _INFINITE_HORIZON_SIZE, self.sample.seed), None)
+        sample = Sample(self.sample.axes, INFINITE_HORIZON_SIZE, self.sample.seed)
+        if self.keeps_proposals:
+            sample = Sample(sample.axes, 2 * sample.size, sample.seed, self.sample.proposals)
+        return self.remade(margin_set, sample, None)
 
     def outcomes(self, lives: Array) -> Array:
         """From the lives of the criteria, those that `weighted_counts` takes: here one, the shortest."""

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from fuzzrel.analysis.results import Result, Results
+from fuzzrel.analysis.results import Result, Results, no_mttf_reason
 from fuzzrel.core.arrays import Array, floats
 from fuzzrel.modelling.bands import Band
 from fuzzrel.reporting.measure_wording import MEANINGS
@@ -18,6 +18,8 @@ def json_form(results: Results) -> dict[str, Any]:
     if life := results.system.reliable_life:
         target = results.project.analysis.life_reliability
         system["reliable_life"] = {"reliability": target, **_band(results.system.listed(life))}
+        if error := results.system.reliable_life_error:
+            system["reliable_life_standard_error"] = _band(results.system.listed(error))
     components = {name: _result(result) for name, result in results.components.items()}
     for name, uses in results.uses.items():
         components[name]["uses"] = [{"paths": list(use.paths), **_result(use.result)} for use in uses]
@@ -64,6 +66,17 @@ def _result(result: Result) -> dict[str, Any]:
             "met_for": found.met_for,
             **{key: _numbers(floats(getattr(found, key))) for key in figures},
         }
+        if result.curves.is_noisy or found.longest_mission_error is not None:
+            data["requirement"] |= _plain_data(
+                {
+                    "within_sampling_error": found.is_close,
+                    "possibility_standard_error": float(found.possibility_error),
+                    "necessity_standard_error": float(found.necessity_error),
+                    "longest_mission_standard_error": found.longest_mission_error,
+                }
+            )
+    if result.restored:
+        data["mttf_reason"] = no_mttf_reason(result.restored)
     if result.mttf and result.mean_life_error:
         data["mttf_standard_error"] = _band(result.listed(result.mean_life_error))
     if result.importance is not None:

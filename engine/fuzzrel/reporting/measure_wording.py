@@ -11,7 +11,7 @@ from fuzzrel.core import digits
 from fuzzrel.core.arrays import Array
 from fuzzrel.modelling.display import spread
 from fuzzrel.modelling.tables import Cell, Figure, Table, number_cell, text_of, with_unit
-from fuzzrel.reporting.wording import resolution, unreliabilities
+from fuzzrel.reporting.wording import plus_minus, resolution, unreliabilities
 
 METHOD_NAMES = {"auto": "Automatic", "saddlepoint": "Saddlepoint", "monte_carlo": "Monte Carlo"}
 CURVE_NAMES = {
@@ -95,17 +95,25 @@ def verdict(results: Results) -> list[str]:
     if is_crisp:
         said = "is met" if found.met_for == "all" else "is not met"
     close = ", though within the sampling error" if found.is_close else ""
-    degrees = (("Possibility", found.possibility), ("necessity", found.necessity), ("credibility", found.credibility))
-    figures = ", ".join(f"{name} {_degree(value)}" for name, value in degrees)
-    longest = found.longest_mission
+    degrees = (
+        ("Possibility", found.possibility, found.possibility_error),
+        ("necessity", found.necessity, found.necessity_error),
+        ("credibility", found.credibility, 0),
+    )
+    figures = ", ".join(f"{name} {_degree(value)}{plus_minus(round(error, 2))}" for name, value, error in degrees)
+    longest, unit = found.longest_mission, results.project.time_unit
     if longest == np.inf:
         figures += ". It is surely met for any mission"
     elif longest > 0:
         scale = 10 ** (np.floor(np.log10(longest)) - 2)  # rounded down, so that the sentence stays true
         time = digits.plain(np.floor(longest / scale * (1 + 1e-8)) * scale)
-        figures += f". It is surely met up to {with_unit(time, results.project.time_unit)}"
+        figures += (
+            f". It is surely met up to {with_unit(time, unit)}{plus_minus(found.longest_mission_error or 0, unit)}"
+        )
     elif longest == 0:
         figures += ". There is no mission for which it is surely met"
+    if found.met_for == "all" and longest < results.mission_time * (1 - 1e-4):
+        figures += ": R dips below the target before the mission time, and rises again"
     return [f"{target} {said}{close}.", f"{figures}."]
 
 

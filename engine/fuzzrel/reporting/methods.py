@@ -40,12 +40,15 @@ def methods(results: Results) -> list[str]:
         paragraphs += sampling
         paragraphs.append(
             f"Standard errors come from the scatter of {REPLICATES} independent replicates. They measure the "
-            "sampling alone, and are not part of the fuzzy band. Mean lives follow a plain sample to its failures."
+            "sampling alone, and are not part of the fuzzy band."
         )
-    paragraphs.append(
-        "The MTTF is the range of the integral of reliability from 0 to infinity, by adaptive quadrature. "
-        "It does not depend on the plotted times."
-    )
+    if any(result.ages and not result.restored for result in (results.system, *results.components.values())):
+        paragraphs.append(
+            "The MTTF is the range of the integral of reliability from 0 to infinity, by adaptive quadrature. "
+            "It does not depend on the plotted times."
+        )
+    if results.system.ages and results.system.reliable_life_error:
+        paragraphs.append("Lives come from a sample that is followed to its failures; ± gives one standard error.")
     return paragraphs
 
 

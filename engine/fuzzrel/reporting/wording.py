@@ -55,15 +55,23 @@ def life_name(target: float) -> str:
     return f"B{digits.plain(100 * (1 - target), 9)} life"
 
 
-def durations(band: Band, unit: str) -> str:
-    """`3.62 / 3.92 / 5.38 h`: lowest, peak and highest."""
+def durations(band: Band, unit: str, error: Band | None = None) -> str:
+    """`3.62 / 3.92 / 5.38 h`: lowest, peak and highest, and then the largest of their standard errors, if any."""
     values = spread(band)
     if np.isnan(values).all():
         return "not defined"
     if np.isinf(values).all():
         return "infinite"
     texts = digits.numbers(values)
-    return with_unit(texts[1] if texts[0] == texts[2] else " / ".join(texts), unit)
+    text = with_unit(texts[1] if texts[0] == texts[2] else " / ".join(texts), unit)
+    return text + plus_minus(max(spread(error)), unit) if error else text
+
+
+def plus_minus(error: float, unit: str = "") -> str:
+    """What follows a sampled figure: ` (± 12 h)`, or nothing if it has no error."""
+    if np.isinf(error):
+        return " (too uncertain to give an error)"
+    return f" (±{digits.GAP}{with_unit(digits.number(error, 2), unit)})" if error > 0 else ""
 
 
 def key_figures(results: Results) -> list[tuple[str, str]]:
@@ -71,10 +79,13 @@ def key_figures(results: Results) -> list[tuple[str, str]]:
     system, unit = results.system, results.project.time_unit
     low, peak, high = unreliabilities(system)
     figures = [("Unreliability", peak if low == high else f"{low} / {peak} / {high}")]
-    if system.mean_life and not results.grid.timeless:
-        figures.append(("MTTF", durations(system.mean_life, unit)))
-    if system.reliable_life and np.any(np.isfinite(system.reliable_life.lower) & (system.reliable_life.upper > 0)):
-        figures.append((life_name(results.project.analysis.life_reliability), durations(system.reliable_life, unit)))
+    if system.restored:
+        figures.append(("MTTF", "none, as a unit is repaired or tested"))
+    elif system.mean_life and system.ages:
+        figures.append(("MTTF", durations(system.mean_life, unit, system.mean_life_error)))
+    if system.ages and (life := system.reliable_life) and np.any(np.isfinite(life.lower) & (life.upper > 0)):
+        name = life_name(results.project.analysis.life_reliability)
+        figures.append((name, durations(life, unit, system.reliable_life_error)))
     if error := system.curves.error.upper[[0, -1], results.grid.mission].max():
         figures.append(("Sampling error", f"±{digits.GAP}{digits.number(error, 2)}"))
     return figures
@@ -118,7 +129,7 @@ def cut_table(results: Results, result: Result) -> Table:
         pairs.append(("Std error of Q", _errors(result, grid.listed_levels, grid.mission)))
     lives = ("MTTF", result.mean_life), (life_name(results.project.analysis.life_reliability), result.reliable_life)
     for name, band in lives:
-        if band and np.any(np.isfinite(band.lower) & (band.upper > 0)):
+        if result.ages and band and np.any(np.isfinite(band.lower) & (band.upper > 0)):
             pairs.append((in_unit(name, unit), _numbers(result.listed(band))))
     return _ranges(("α", _plain(grid.alphas.tolist())), pairs)
 
@@ -187,7 +198,9 @@ def component_table(results: Results) -> Table:
         for p, unit in (("R", ""), ("MTTF", results.project.time_unit))
         for end in ("low", "peak", "high")
     ]
-    return Table(["Component", *heads], rows)
+    if any(result.ages and not result.restored for result in results.components.values()):
+        return Table(["Component", *heads], rows)
+    return Table(["Component", *heads[:3]], [row[:4] for row in rows])
 
 
 def sets_table(sets: MinimalSets, most: int | None = None) -> Table:

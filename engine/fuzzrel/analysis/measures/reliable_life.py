@@ -1,68 +1,115 @@
-"""The reliable life, such as B10: the time at which reliability falls to a target."""
+"""The reliable life, such as B10: the first time at which reliability falls below a target."""
+
+from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
-from fuzzrel.analysis.measures.quadrature import SCAN_TIMES
-from fuzzrel.analysis.refinement import solve
-from fuzzrel.analysis.system import System
-from fuzzrel.core.arrays import Array, floats
-from fuzzrel.core.cache import Cache
+from fuzzrel.core.arrays import Array, Mask, floats
 from fuzzrel.core.job import checkpoint
-from fuzzrel.estimation.importance_sampling import AccuracyTarget
 from fuzzrel.fuzzy.cuts import AlphaCuts
-from fuzzrel.modelling.bands import Band, curves_of, nested
-from fuzzrel.modelling.model import ComponentModel
+from fuzzrel.modelling.bands import Band, Curves, nested
+from fuzzrel.modelling.model import ComponentModel, Survival, standard_error
+
+_LOG_FIRST, _LOG_LAST = np.log([1e-300, 1e300])
+_PARTS = 16
+_SPANS_AT_ONCE = 512
+_MAX_ROUNDS = 120
+_ROUNDING = 2e-16
 
 
-def reliable_life(model: ComponentModel, levels: Array, target: float) -> Band:
-    """inf {t : R(t) < target} for both bounds at each level, by a scan and then subdivision in ln t."""
-    cuts, model = AlphaCuts.both_bounds(levels), model.infinite_horizon
-    rows = np.arange(len(cuts))
+class Life(NamedTuple):
+    """By level. `error` is the standard error of each bound, if the life is sampled."""
 
-    def below(t: Array) -> Array:
-        r, q = model.bounds(cuts, t)
-        return floats(np.broadcast_to(q > 1 - target if target > 0.5 else r < target, (len(cuts), t.shape[-1])))
-
-    scan = np.union1d(SCAN_TIMES, np.geomspace(1e-6, 1e12, 2000)) if model.may_rise else SCAN_TIMES
-    fallen = below(scan)
-    first = fallen.argmax(axis=1)
-    start, stop = np.log(scan[np.maximum(first - 1, 0)]), np.log(scan[first])
-    while (stop - start).max() > (1e-5 if model.is_costly else 1e-9):
-        checkpoint()
-        u = np.linspace(start, stop, 17, axis=1)
-        step = np.column_stack([below(np.exp(u[:, 1:-1])), np.ones(len(cuts))]).argmax(axis=1)
-        start, stop = u[rows, step], u[rows, step + 1]
-    life = np.where(first > 0, np.exp(start), 0)  # 0 if R starts below the target
-    return nested(np.where(fallen.any(axis=1), life, np.inf))
+    band: Band
+    error: Band | None = None
+    is_settled: bool = True
+    """False if the search was cut short. R is then known to hold until these times, and may hold for longer."""
 
 
-_MAX_REFINEMENTS = 3
+def reliable_life(model: ComponentModel, levels: Array, target: float, least_error: float = 0) -> Life:
+    """inf {t : R(t) < target} for both bounds at each level. The model must be one for all times.
 
-
-def rare_life(system: System, whole: ComponentModel, levels: Array, target: float, seed: int) -> Band:
-    """The reliable life for a target too near 1 for a plain sample.
-
-    Solves ln Q(t) = ln(1 − target) by interpolation in ln t, with Q from importance sampling. The range of times is
-    narrowed while Q rises too steeply for the sample.
+    If R has the standard error σ there, taken as at least `least_error`, that of the life is a quarter of the time
+    in which R falls from target + 2σ to target − 2σ.
     """
-    later = reliable_life(whole, levels, 0.97)
-    known = [time for time in (*later.lower, *later.upper) if 0 < time < np.inf]
-    first, last = (min(known) * 1e-6, max(known)) if known else (1e-3, 1e12)
-    span, log_target_q = np.log([first, last]), np.log1p(-target)
-    for _ in range(_MAX_REFINEMENTS):
-        u = np.linspace(span[0], span[1], 240)
-        t = np.append(0, np.exp(u))
-        model = solve(system, AccuracyTarget(levels[[0, -1]], t[::6], t), seed, Cache()).whole
-        q = curves_of(model, AlphaCuts.both_bounds(levels), t).q
-        log_q_bounds = np.maximum.accumulate(np.log(np.vstack([q.upper, q.lower])[:, 1:] + 1e-320), axis=1)
-        lives = floats([np.interp(log_target_q, log_q, u, -np.inf, np.inf) for log_q in log_q_bounds])
-        # The sample is aimed at every sixth time, so Q must not jump between those.
-        spacing = u[6] - u[0]
-        jumps = [
-            np.ptp(np.interp([life - spacing, life + spacing], u, log_q))
-            for life, log_q in zip(lives, log_q_bounds, strict=True)
-        ]
-        if not np.isfinite(lives).all() or max(jumps) < 8 or np.ptp(lives) > np.ptp(span) / 2:
-            break
-        span = floats([lives.min() - spacing, lives.max() + spacing])
-    return nested(np.exp(lives))
+    cuts = AlphaCuts.both_bounds(levels)
+    rows, targets = np.arange(len(cuts)), np.full(len(cuts), target)
+    lives, is_settled = first_crossing(model, cuts, targets)
+    if not least_error:
+        return Life(nested(lives), None, is_settled)
+    sigma = np.maximum(standard_error(model, cuts, np.minimum(lives, 1e300)[:, None])[:, 0], least_error)
+    sigma = np.minimum(sigma, min(target, 1 - target) / 2.5)  # so that both lines lie between 0 and 1
+    shifted = np.append(targets + 2 * sigma, targets - 2 * sigma)
+    early, late = np.split(first_crossing(model, cuts.take(np.tile(rows, 2)), shifted)[0], 2)
+    error = np.subtract(late, early, out=np.zeros(len(cuts)), where=late > early) / 4
+    return Life(nested(lives), Band(*np.split(error, 2)), is_settled)
+
+
+def first_crossing(model: ComponentModel, cuts: AlphaCuts, targets: Array) -> tuple[Array, bool]:
+    """By row, the time until which R stays at or above its target; and whether every search came to its end.
+
+    This is branch and bound in u = ln t. A span of time is dropped if an enclosure of R over all of it stays above
+    the target, or if R is already known to be below it earlier. Any other is divided, the earliest first. So no dip
+    is stepped over, unless it is shorter than the resolution. An R that cannot rise is least at the span's end.
+    """
+    resolution = 1e-5 if model.is_costly or model.sampled else 1e-9
+
+    def below(rows: AlphaCuts, target: Array, u: Array) -> Mask:
+        return np.broadcast_to(_is_below(model.bounds(rows, np.exp(u)), target[:, None]), u.shape)
+
+    starts_below = below(cuts, targets, np.full((len(cuts), 1), _LOG_FIRST))[:, 0]
+    crossing = np.where(starts_below, -np.inf, np.inf)
+    # Each entry holds spans of one width: their rows, their starts, and that width.
+    pending = [(np.arange(len(cuts)), np.full(len(cuts), _LOG_FIRST), _LOG_LAST - _LOG_FIRST)]
+    rounds = 0
+    while pending and rounds < _MAX_ROUNDS:
+        checkpoint()
+        row, start, width = pending.pop()
+        is_open = start < crossing[row]
+        row, start = row[is_open], start[is_open]
+        if len(row) > _SPANS_AT_ONCE:
+            pending.append((row[_SPANS_AT_ONCE:], start[_SPANS_AT_ONCE:], width))
+            row, start = row[:_SPANS_AT_ONCE], start[:_SPANS_AT_ONCE]
+        if not len(row):
+            continue
+        rounds, width = rounds + 1, width / _PARTS
+        edges = start[:, None] + width * np.arange(_PARTS + 1)
+        starts, ends = edges[:, :-1], edges[:, 1:]
+        may_be_below = is_below = below(cuts.take(row), targets[row], ends)
+        np.minimum.at(crossing, row, np.where(is_below, starts + width * (width > resolution), np.inf).min(axis=1))
+        if width <= resolution:
+            continue
+        if model.may_rise:
+            may_be_below = is_below | below(replace(cuts.take(row), since=np.exp(-width)), targets[row], ends)
+        span, part = np.nonzero(may_be_below & (starts < crossing[row, None] - width / 2))
+        order = np.argsort(starts[span, part], kind="stable")
+        pending.append((row[span[order]], starts[span, part][order], width))
+    proved = crossing.copy()
+    for row, start, _ in pending:
+        np.minimum.at(proved, row, start)
+    return np.exp(proved), bool(np.array_equal(proved, crossing))
+
+
+def _is_below(survival: Survival, target: Array | float) -> Mask:
+    """Whichever of R and Q is smaller has the more digits. An R of 0.9 is not below a target of 0.9."""
+    return np.where(np.greater(target, 0.5), survival.q > 1 - target + _ROUNDING, survival.r < target)
+
+
+def held_to_band(life: Life, band: Curves, times: Array, target: float, may_rise: bool) -> Life:
+    """A sampled life, moved to between the two `times` at which the band crosses the target.
+
+    The two come from different samples, and must not contradict each other. The move is added to the error.
+    A band that may rise can dip unseen between its times, so it only sets a latest time.
+    """
+    assert life.error
+    is_below = _is_below(
+        Survival(np.vstack([band.r.lower, band.r.upper]), np.vstack([band.q.upper, band.q.lower])), target
+    )
+    first = np.where(is_below.any(axis=1), is_below.argmax(axis=1), len(times))
+    edges = floats([0, *times, np.inf])
+    lives = np.append(life.band.lower, life.band.upper)
+    held = np.clip(lives, 0 if may_rise else edges[first], edges[first + 1] * (1 - 1e-7))
+    moved = np.subtract(held, lives, out=np.zeros(len(lives)), where=held != lives)
+    error = np.hypot(np.append(life.error.lower, life.error.upper), moved)
+    return life._replace(band=nested(held), error=Band(*np.split(error, 2)))
