@@ -5,6 +5,7 @@ import json
 import numpy as np
 import pytest
 
+from agreement import assert_figures_agree_with_the_band
 from builders import CASES
 from fuzzrel import load
 from fuzzrel.cli.arguments import main
@@ -28,6 +29,7 @@ def test_case(path, capsys):
     assert status == 0, err
     assert loads(dumps(load(file))) == load(file)
     results = json.loads(out)
+    assert_figures_agree_with_the_band(results)
     for check in case["checks"]:
         got = results
         for step in check["at"].split(".") if isinstance(check["at"], str) else check["at"]:
