@@ -17,6 +17,8 @@ from fuzzrel.modelling.values import Value
 from fuzzrel.modelling.variables import Process, Random, Variable
 
 MAX_STEPS = 20_000
+MAX_COPIED_STEPS = 1_000_000
+"""A variable holds a copy of each one that it uses, so a long chain of them grows as its length squared."""
 
 
 def variable_name_fault(name: str) -> str | None:
@@ -53,6 +55,7 @@ class Scope:
         dependencies: nx.DiGraph[str] = nx.DiGraph()
         dependencies.add_nodes_from(variables)
         dependencies.add_edges_from((name, other) for name in variables for other in names_in(variables[name]))
+        copied_steps = 0
         for group in nx.strongly_connected_components(dependencies):  # yields what a variable needs before the variable
             checkpoint()
             names = sorted(group)
@@ -68,6 +71,11 @@ class Scope:
                     raise refusal(place, f"circular formula: {names[0]} depends on itself")
                 if fault := variable_name_fault(names[0]):
                     raise refusal(place, fault)
+                used = [self.programs[name] for name in dependencies[names[0]] if name in self.programs]
+                copied_steps += sum(len(program.steps) for program in used)
+                if used and copied_steps > MAX_COPIED_STEPS:
+                    cause = f"written out inside each other, they have more than {MAX_COPIED_STEPS:,} steps in all"
+                    raise refusal((*inside, "variables"), cause)
                 self.programs[names[0]] = self._variable(variables[names[0]], place)
             except ProjectError as error:
                 self.faults.update(dict.fromkeys(names, error.problems))
