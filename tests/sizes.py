@@ -33,9 +33,9 @@ def blocks(count):
 
 
 def nested_blocks(count):
-    """Each use counts its 99 blocks and its own."""
+    """Each use counts its 98 blocks and its two terminals."""
     top = units("Train", names(count // 100)) | units("P", [f"y{i}" for i in range(count % 100)])
-    return project_text({"P": PUMP, "Train": subsystem(units("P", names(99)))}, top)
+    return project_text({"P": PUMP, "Train": subsystem(units("P", names(98)))}, top)
 
 
 def nesting(depth):
@@ -187,11 +187,11 @@ SIZES = {
         Size(formula_length, 100_000, 100_001, "100,000 characters"),
         Size(formula_depth, 100, 101, "100 deep"),
         Size(formula_operations, 20_000, 20_001, "20,000"),
-        Size(chained_variables, 20_000, 20_001, "20,000"),
+        Size(chained_variables, 1414, 1415, "1,000,000 steps"),
         Size(unknowns, 12, 13, None),
         Size(random_variables, 2000, 2001, "2,000 random variables"),
         Size(samples, 10**9, 10**9 + 1, "1,000,000,000"),
-        Size(oscillations, 100, 100_000, "oscillates"),
+        Size(oscillations, 100, 100_000, "swings too often"),
         Size(life_rows, 200_000, 200_001, "200,000 rows"),
         Size(fuzzy_life_rows, 20_000, 20_001, "20,000 may be fuzzy"),
         Size(life_table, 200_000, 200_001, "200,000 rows", ".csv"),
@@ -203,9 +203,9 @@ SIZES = {
         Size(times_and_alphas, 10_000, 10_001, "10,000 times"),
         Size(xml_depth, 200, 201, "200 deep", ".xml"),
         Size(common_cause_group, 5000, 5001, "5,000 ways", ".xml"),
-        Size(nesting, 100, 101, "100 deep"),
+        Size(nesting, 99, 100, "100 deep"),
         Size(blocks, 200_000, 200_001, "200,000 blocks"),
-        Size(nested_blocks, 200_000, 200_001, "200,000 blocks"),
+        Size(nested_blocks, 199_999, 200_000, "200,000 blocks"),
         Size(mesh, 9, 16, "too tangled"),
     ]
 }

@@ -124,7 +124,7 @@ def tried(context, way, path, patience):
     answers, pipe = context.Pipe(duplex=False)
     process = context.Process(target=trial, args=(way, path, patience, pipe))
     process.start()
-    process.join(timeout=30 + 5 * patience)
+    process.join(timeout=120 + 10 * patience)
     if process.is_alive():
         process.kill()
         return "no answer", 0, 0

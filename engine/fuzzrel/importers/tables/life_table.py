@@ -5,11 +5,12 @@ from typing import Any, NamedTuple
 
 from fuzzrel.core.digits import counted
 from fuzzrel.core.errors import ProblemCollector, listing, refusal
+from fuzzrel.core.job import checkpoint
 from fuzzrel.importers.tables.sheets import Row
 from fuzzrel.importers.tables.table import Roles, Table, refuse_first, text_of, words
 from fuzzrel.modelling.value_text import from_points, read_value
 from fuzzrel.modelling.values import Value
-from fuzzrel.models.life_data.rows import LifeRow
+from fuzzrel.models.life_data.rows import LifeRow, check_size
 
 _TIMES = (
     "time|times|t|x|ttf|life|lives|lifetime|lifetimes|age|hours|hour|hrs|h|days|weeks|months|years|cycles|kilocycles"
@@ -154,11 +155,15 @@ def life_table(table: Table, roles: Roles, one_means: str | None = None) -> Life
         )
     findings, rows = ProblemCollector(), []
     table.require_whole_rows(findings)
-    for row in table.rows:
+    filled = [row for row in table.rows if any(table.cell(row, column) != "" for column in roles.values())]
+    if "count" not in roles:  # a row with a count of 0 is left out
+        check_size(len(filled), 0, ())
+    for row in filled:
+        checkpoint()
         with findings:
-            if any(table.cell(row, column) != "" for column in roles.values()):
-                rows += _life_rows(table, row, roles, one_means == "failed")
+            rows += _life_rows(table, row, roles, one_means == "failed")
     refuse_first(findings)
+    check_size(len(rows), sum(not isinstance(row.time, float) for row in rows), ())
     return LifeTable(tuple(rows), [tally(rows), *notes, *table.notes, *table.note_unused(roles)])
 
 

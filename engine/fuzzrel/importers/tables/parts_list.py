@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from fuzzrel.core.digits import counted
 from fuzzrel.core.errors import ProblemCollector, refusal
+from fuzzrel.core.job import checkpoint
 from fuzzrel.importers.tables.sheets import Row
 from fuzzrel.importers.tables.table import Roles, Table, is_number, refuse_first, text_of, words
 from fuzzrel.modelling.value_text import from_points
@@ -64,6 +65,7 @@ def parts_list(table: Table, roles: Roles, quantity: str | None = None) -> Parts
     findings, components = ProblemCollector(), dict[str, Lifetime]()
     table.require_whole_rows(findings)
     for row in table.rows:
+        checkpoint()
         with findings:
             name = text_of(table.cell(row, roles["name"]))
             if not name or name in components:

@@ -11,6 +11,7 @@ from typing import NamedTuple, TypeAlias
 
 from fuzzrel.core.errors import ProjectError, refusal
 from fuzzrel.core.files import read_bytes
+from fuzzrel.core.job import checkpoint
 
 Cell: TypeAlias = str | float
 
@@ -108,9 +109,13 @@ def _kept(rows: list[Row]) -> list[Row]:
     for row in rows:
         while row.cells[-1] == "":
             row.cells.pop()
-    if len(rows) > MAX_ROWS or any(len(row.cells) > MAX_COLUMNS for row in rows):
-        raise refusal((), f"the table is larger than the limit of {MAX_ROWS:,} rows and {MAX_COLUMNS:,} columns")
+    _check_size(len(rows), max((len(row.cells) for row in rows), default=0))
     return rows
+
+
+def _check_size(rows: int, columns: int) -> None:
+    if rows > MAX_ROWS or columns > MAX_COLUMNS:
+        raise refusal((), f"the table is larger than the limit of {MAX_ROWS:,} rows and {MAX_COLUMNS:,} columns")
 
 
 def from_text(text: str, separator: str | None = None) -> Sheet:
@@ -125,14 +130,17 @@ def from_text(text: str, separator: str | None = None) -> Sheet:
 
 def _split(text: str, separator: str, is_strict: bool = True) -> list[Row]:
     reader = csv.reader(io.StringIO(text, newline=None), delimiter=separator, skipinitialspace=True)
-    rows, line = [], 1
+    rows, line, filled_rows = [], 1, 0
     try:
         for cells in reader:
+            checkpoint()
             # A quotation mark that is never closed would swallow the rows after it.
             if is_strict and reader.line_num > line and any(re.search(r"\n\W*\d", cell) for cell in cells):
                 raise refusal((f"row {line}",), "a quotation mark opens here and runs on over the next rows")
             rows.append(Row(line, [_trimmed(cell) for cell in cells]))
             line = reader.line_num + 1
+            filled_rows += any(rows[-1].cells)
+            _check_size(filled_rows, 0)  # before millions of rows are split
     except csv.Error as error:
         if is_strict:
             raise refusal((f"row {line}",), f"the text cannot be split into cells: {error}") from None

@@ -8,6 +8,7 @@ from functools import cached_property
 
 from fuzzrel.core.digits import counted, exact
 from fuzzrel.core.errors import Place, ProblemCollector, ProjectError, listing, refusal, suggestion
+from fuzzrel.core.job import checkpoint
 from fuzzrel.importers.tables.sheets import Cell, Row, Sheet
 
 Vocabulary = Mapping[str, str]
@@ -103,6 +104,7 @@ class Table:
         return first, first > 0 and len(rows[first - 1].cells) >= min(usual, 2)
 
     def _is_data(self, row: Row, head: Sequence[Cell]) -> bool:
+        checkpoint()
         texts = [cell for cell in row.cells if isinstance(cell, str) and cell]
         is_units = len(texts) == sum(cell != "" for cell in row.cells) and all(
             re.fullmatch(r"[(\[]\D*[)\]]", t) for t in texts

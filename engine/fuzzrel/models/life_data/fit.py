@@ -14,9 +14,7 @@ from fuzzrel.fuzzy.cuts import AlphaCuts
 from fuzzrel.modelling.quantity import NOT_NEGATIVE, Quantity
 from fuzzrel.modelling.scope import Scope
 from fuzzrel.models.life_data.likelihood import NORMAL, SMALLEST_EXTREME, Likelihood, Rows
-from fuzzrel.models.life_data.rows import LifeRow
-
-MAX_ROWS, MAX_FUZZY_ROWS = 200_000, 20_000
+from fuzzrel.models.life_data.rows import LifeRow, check_size
 
 
 class Observations:
@@ -26,8 +24,7 @@ class Observations:
         problems = ProblemCollector()
         self.place, self.warnings = (*place, "data"), list[Problem]()
         self.fuzzy: dict[int, Quantity] = {}
-        if len(rows) > MAX_ROWS or sum(not isinstance(row.time, float) for row in rows) > MAX_FUZZY_ROWS:
-            raise refusal(self.place, f"the limit is {MAX_ROWS:,} rows, of which {MAX_FUZZY_ROWS:,} may be fuzzy")
+        check_size(len(rows), sum(not isinstance(row.time, float) for row in rows), self.place)
         self.time = np.zeros(len(rows))
         for index, row in enumerate(rows):
             with problems:
