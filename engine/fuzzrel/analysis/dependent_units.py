@@ -94,6 +94,10 @@ class DependentUnits:
             leaving = np.bincount(offset + stop[in_batch], chunk.weight[samples], cells)
             changes = floats(entering - leaving).reshape(REPLICATES, len(examples), -1)
             weight = with_one_left_out(np.maximum(np.cumsum(changes, axis=2)[..., :-1], 0))
+            # Once a state's last sample has left, rounding must not keep it alive: the MTTF would be infinite.
+            last_stop = np.zeros(len(examples), dtype=np.intp)
+            np.maximum.at(last_stop, states, stop[in_batch])
+            weight *= np.arange(len(at)) < last_stop[:, None]
 
             works = floats(failure_columns[:, sample[examples]] > start[examples])[..., None]
             r, q = self.partition.probability(list(zip(works, 1 - works, strict=True)), rest)

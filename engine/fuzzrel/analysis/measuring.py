@@ -141,7 +141,9 @@ class Measures:
         found = result.requirement
         if found and (life := self.life("the longest mission", found.target, result.curves, slice(1))):
             error = float(life.error.lower[0]) if life.error else None
-            found = found._replace(longest_mission=float(life.band.lower[0]), longest_mission_error=error)
+            longest = float(life.band.lower[0])
+            dips = found.met_for == "all" and life.is_settled and longest < self.grid.mission_time * (1 - 1e-4)
+            found = found._replace(longest_mission=longest, longest_mission_error=error, dips_earlier=dips)
         if life := self.life("the reliable life", self.project.analysis.life_reliability, result.curves, slice(None)):
             result = replace(result, reliable_life=life.band, reliable_life_error=life.error)
         return replace(result, **self.mean_life_of_whole((), self.targets), requirement=found)

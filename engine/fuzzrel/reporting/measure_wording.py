@@ -112,7 +112,7 @@ def verdict(results: Results) -> list[str]:
         )
     elif longest == 0:
         figures += ". There is no mission for which it is surely met"
-    if found.met_for == "all" and longest < results.mission_time * (1 - 1e-4):
+    if found.dips_earlier:
         figures += ": R dips below the target before the mission time, and rises again"
     return [f"{target} {said}{close}.", f"{figures}."]
 

@@ -5,6 +5,8 @@ import numpy as np
 from fuzzrel.core.arrays import Array, floats
 
 MIN_PROBABILITY = 1e-12
+LIFE_RESOLUTION = 5e-5
+"""The share by which the bisection for a sample's life is off, on average. It is part of a sampled life's error."""
 
 
 def allowed_error(q: Array) -> Array:

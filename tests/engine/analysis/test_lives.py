@@ -7,6 +7,8 @@ from scipy import integrate, optimize, stats
 from agreement import assert_figures_agree_with_the_band
 from builders import fixed, life, limit, normal, project, tri, units
 from fuzzrel import analyze
+from fuzzrel.analysis import lifelong
+from fuzzrel.analysis.measures import reliable_life
 from fuzzrel.reporting.methods import methods
 from fuzzrel.reporting.plain_text import summary
 from fuzzrel.reporting.wording import component_table
@@ -63,7 +65,8 @@ def test_the_worst_value_of_an_unknown_may_move_with_time():
     assert found["upper"] == [None, pytest.approx(60 - half_width, rel=1e-6)]
 
 
-def test_a_search_that_cannot_end_gives_a_safe_time_and_says_so():
+def test_a_search_that_cannot_end_gives_a_safe_time_and_says_so(monkeypatch):
+    monkeypatch.setattr(reliable_life, "_MAX_ROUNDS", 12)
     results = analyze(project({"A": failing("0.0999 * (sin(t)^2 + cos(t)^2)")}, times=[1], alphas=[1]))
     assert 1 < results.system.reliable_life.lower[0] < np.inf
     assert any("at least as long" in warning for warning in results.warnings)
@@ -113,3 +116,10 @@ def test_sampled_lives_lie_within_their_stated_errors(count):
     if count > 1:
         necessity = 1 - (60 + 10 * z[1] - 95) / 5
         assert abs(verdict["necessity"] - necessity) < 4 * verdict["necessity_standard_error"] < 0.2
+
+
+def test_units_under_one_load_keep_their_mttf_on_an_aimed_sample(monkeypatch):
+    monkeypatch.setattr(lifelong, "needs_aim", lambda solved, target: True)
+    part = limit("s > t + load", {"s": normal(100, 1)})
+    found = system({"A": part}, blocks=units("A", "ab"), variables={"load": normal(0, 1)}, times=[0], alphas=[1])
+    assert abs(found["mttf"]["lower"][0] - (100 - np.pi**-0.5)) < 4 * found["mttf_standard_error"]["lower"][0] < 0.2

@@ -1,6 +1,6 @@
 import math
 
-from builders import life, project, tri
+from builders import fixed, life, limit, normal, project, tri
 from fuzzrel.project.schema import Project
 
 
@@ -30,3 +30,13 @@ def test_a_system_in_which_time_plays_no_part_names_no_time(user):
     user.start(Project())
     user.type("0.9\n", new_component(user, "A", "probability").field)
     assert "At any time: reliability 0.900" in user.figures and "MTTF" not in user.figures
+
+
+def test_the_mttf_is_shown_with_its_error_or_its_reason_or_not_at_all(user):
+    plot = user.window.results.curve.life
+    user.start(project({"A": limit("s > t", {"s": normal(100, 10)})}, mission_time=80))
+    assert "MTTF  100 h (±" in user.figures and plot.isVisible()
+    user.start(project({"A": fixed("exp(-1e-4 * (t - 720 * floor(t / 720)))")}, mission_time=80))
+    assert "MTTF  none, as a unit is repaired or tested" in user.figures and not plot.isVisible()
+    user.start(project({"A": fixed(0.9)}, mission_time=80))
+    assert "MTTF" not in user.figures and not plot.isVisible()

@@ -17,6 +17,7 @@ from fuzzrel.fuzzy.search import MAX_UNKNOWNS, minimise
 from fuzzrel.modelling.bands import Band, nested
 from fuzzrel.modelling.bound_search import MAX_CORNER_UNKNOWNS, seeds_among
 from fuzzrel.modelling.model import ComponentModel
+from fuzzrel.sampling.accuracy import LIFE_RESOLUTION
 
 _TOLERANCE, _SAMPLED_TOLERANCE = 1e-8, 3e-5
 
@@ -70,7 +71,7 @@ def mttf(model: ComponentModel, levels: Array) -> Mttf:
     starts, stops = [finite.min() / 30, finite.min() / 2], finite.max() * floats([1e10, 2])
     times = np.unique([0, *np.geomspace(starts, stops, 600).flat])
     area_deviations = np.trapezoid(floats(model.deviations(cuts, times)), times)
-    error = np.hypot.reduce(area_deviations, axis=0)
+    error = np.hypot(np.hypot.reduce(area_deviations, axis=0), LIFE_RESOLUTION * np.nan_to_num(areas, posinf=0))
     return Mttf(nested(_area(model, cuts) if unknowns else areas), encloses, Band(*np.split(error, 2)))
 
 

@@ -10,6 +10,7 @@ from fuzzrel.core.job import checkpoint
 from fuzzrel.fuzzy.cuts import AlphaCuts
 from fuzzrel.modelling.bands import Band, Curves, nested
 from fuzzrel.modelling.model import ComponentModel, Survival, standard_error
+from fuzzrel.sampling.accuracy import LIFE_RESOLUTION
 
 _LOG_FIRST, _LOG_LAST = np.log([1e-300, 1e300])
 _PARTS = 16
@@ -43,6 +44,7 @@ def reliable_life(model: ComponentModel, levels: Array, target: float, least_err
     shifted = np.append(targets + 2 * sigma, targets - 2 * sigma)
     early, late = np.split(first_crossing(model, cuts.take(np.tile(rows, 2)), shifted)[0], 2)
     error = np.subtract(late, early, out=np.zeros(len(cuts)), where=late > early) / 4
+    error = np.hypot(error, LIFE_RESOLUTION * np.nan_to_num(lives, posinf=0))
     return Life(nested(lives), Band(*np.split(error, 2)), is_settled)
 
 

@@ -23,6 +23,8 @@ class Verdict(NamedTuple):
     """Whether the bound that decides `met_for` lies within two standard errors of the target."""
     longest_mission: float = np.nan
     longest_mission_error: float | None = None
+    dips_earlier: bool = False
+    """Whether it is met at the mission time, but missed at some time before."""
     possibility_error: float = 0
     necessity_error: float = 0
 
