@@ -2,6 +2,8 @@
 
 from collections.abc import Mapping
 
+from PySide6.QtWidgets import QCheckBox
+
 from fuzzrel.core.errors import Place
 from fuzzrel.models.probability import Probability
 from fuzzrel.project.schema import Component, Project
@@ -25,11 +27,15 @@ class ProbabilityForm(ModelForm):
         self.field = FuzzyField("Probability", given.unreliability if is_q else given.reliability, hint)
         self.kind.currentIndexChanged.connect(self.changed)
         self.field.changed.connect(self.changed)
+        self.repaired = QCheckBox("It is repaired, so this is an availability and gives no MTTF")
+        self.repaired.setChecked(given.repaired)
+        self.repaired.toggled.connect(self.changed)
         how = label("Type 0.95, or 0.9 .. 0.99, or 0.9 .. 0.95 .. 0.99, or a formula.", "muted", wrap=True)
-        self.setLayout(column(form_layout(("Given as", self.kind), self.field), STRETCH, how))
+        self.setLayout(column(form_layout(("Given as", self.kind), self.field), self.repaired, STRETCH, how))
+        self.repaired.setVisible(given.repaired)  # an import sets it
 
     def component(self) -> Component:
-        return Probability().replace(**{self.kind.currentData(): self.field.value()})
+        return Probability(repaired=self.repaired.isChecked()).replace(**{self.kind.currentData(): self.field.value()})
 
     def fields(self) -> Mapping[Place, Markable]:
         return {(self.kind.currentData(),): self.field, (): self.field}

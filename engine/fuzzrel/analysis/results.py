@@ -100,7 +100,7 @@ class UseResult(NamedTuple):
 
 def no_mttf_reason(restored: tuple[str, ...]) -> str:
     return (
-        f"the reliability of {listing(restored)} rises again or settles, as with repairs or tests; "
+        f"the reliability of {listing(restored)} rises again or includes repairs; "
         "the area under such a curve is not a time to the first failure"
     )
 

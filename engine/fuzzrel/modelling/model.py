@@ -83,7 +83,7 @@ class ComponentModel(ABC):
 
     @property
     def is_restored(self) -> bool:
-        """Whether a component's R is an availability: it rises again, or settles as under repair. It has no MTTF."""
+        """Whether a component's R is an availability: it rises again, or includes repairs. It has no MTTF."""
         return False
 
     @property

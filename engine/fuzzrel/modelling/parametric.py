@@ -15,7 +15,7 @@ from fuzzrel.modelling.bound_search import enclosure_warning, searched_bounds
 from fuzzrel.modelling.distributions import Distribution, Parameter
 from fuzzrel.modelling.model import ComponentModel, Survival, combined_monotonicity
 from fuzzrel.modelling.quantity import PROBABILITY, Quantity
-from fuzzrel.modelling.restoring import shows_restoring
+from fuzzrel.modelling.rising import rises_again
 
 T = TypeVar("T")
 
@@ -26,6 +26,9 @@ class Parametric(ComponentModel):
     That is exact unless one unknown pulls two parameters against each other, or R is not monotone
     in a parameter. Those unknowns are searched.
     """
+
+    is_repaired = False
+    """Whether the user says so; a curve that only settles does not show it."""
 
     def __init__(self, law: Distribution, quantities: Sequence[Quantity], place: Place) -> None:
         self.law, self.quantities = law, quantities
@@ -82,7 +85,9 @@ class Parametric(ComponentModel):
 
     @cached_property
     def is_restored(self) -> bool:
-        return any(shows_restoring(quantity, p.direction) for p, quantity in self._pairs if quantity.timed)
+        return self.is_repaired or any(
+            rises_again(quantity, p.direction) for p, quantity in self._pairs if quantity.timed
+        )
 
     def at_ends(self, of_values: Callable[..., T], end: Callable[[int, Mask], Array], cuts: AlphaCuts, t: Array) -> T:
         """`of_values(t, θ₁, …, θₙ)` by row and time, each θ at the end of its α-cut that gives the row's bound of R.

@@ -17,6 +17,7 @@ class Probability(ComponentSpec):
     model: Literal["probability"] = "probability"
     reliability: Value | None = None
     unreliability: Value | None = None
+    repaired: bool = False
 
     def build(self, context: BuildContext) -> ComponentModel:
         if self.reliability is None and self.unreliability is None:
@@ -28,9 +29,13 @@ class Probability(ComponentSpec):
             law, field, value = GIVEN_R, "reliability", self.reliability
         else:
             law, field, value = GIVEN_Q, "unreliability", self.unreliability
-        return Parametric(law, [context.quantity(field, value, PROBABILITY, may_use_time=True)], context.place)
+        model = Parametric(law, [context.quantity(field, value, PROBABILITY, may_use_time=True)], context.place)
+        model.is_repaired = self.repaired
+        return model
 
     def describe(self) -> InputDescription:
         values = {"reliability": self.reliability, "unreliability": self.unreliability}
         given = [value for value in values.values() if value is not None]
-        return InputDescription("Probability", assignments(values), given)
+        return InputDescription(
+            "Probability, with repair" if self.repaired else "Probability", assignments(values), given
+        )

@@ -9,6 +9,7 @@ from builders import fixed, life, limit, normal, project, tri, units
 from fuzzrel import analyze
 from fuzzrel.analysis import lifelong
 from fuzzrel.analysis.measures import reliable_life
+from fuzzrel.cli.arguments import main
 from fuzzrel.reporting.methods import methods
 from fuzzrel.reporting.plain_text import summary
 from fuzzrel.reporting.wording import component_table
@@ -74,7 +75,7 @@ def test_a_search_that_cannot_end_gives_a_safe_time_and_says_so(monkeypatch):
 
 def test_a_repaired_unit_leaves_no_mttf_though_its_curve_never_rises():
     repaired = failing("-x / (x + 0.1) * expm1(-(x + 0.1) * t)")
-    parts = {"A": repaired, "B": life("exponential", rate=1e-3)}
+    parts = {"A": {**repaired, "repaired": True}, "B": life("exponential", rate=1e-3)}
     found = system(parts, variables={"x": tri(1e-3, 2e-3, 3e-3)}, target_reliability=0.98)
     assert found["mttf"] is None and "repairs" in found["mttf_reason"]
     exact = optimize.brentq(lambda t: (1 + 0.003 / 0.103 * np.expm1(-0.103 * t)) * np.exp(-1e-3 * t) - 0.98, 0, 99)
@@ -123,3 +124,17 @@ def test_units_under_one_load_keep_their_mttf_on_an_aimed_sample(monkeypatch):
     part = limit("s > t + load", {"s": normal(100, 1)})
     found = system({"A": part}, blocks=units("A", "ab"), variables={"load": normal(0, 1)}, times=[0], alphas=[1])
     assert abs(found["mttf"]["lower"][0] - (100 - np.pi**-0.5)) < 4 * found["mttf_standard_error"]["lower"][0] < 0.2
+
+
+@pytest.mark.parametrize(("repair_rate", "mttf"), [(0.1, "none"), (0, "500 h")])
+def test_an_imported_event_with_a_repair_rate_leaves_no_mttf(repair_rate, mttf, tmp_path, capsys):
+    tree, file = tmp_path / "tree.xml", str(tmp_path / "tree.fuzzrel")
+    tree.write_text(f"""<opsa-mef><define-fault-tree name="f">
+        <define-gate name="top"><or><basic-event name="a"/><basic-event name="b"/></or></define-gate>
+        <define-basic-event name="a"><GLM>
+            <float value="0"/><float value="1e-3"/><float value="{repair_rate}"/><system-mission-time/>
+        </GLM></define-basic-event>
+        <define-basic-event name="b"><exponential><float value="1e-3"/><system-mission-time/></exponential>
+        </define-basic-event></define-fault-tree></opsa-mef>""")
+    assert main(["import", str(tree), "-o", file]) == main(["analyze", file]) == 0
+    assert f"MTTF: {mttf}" in capsys.readouterr().out

@@ -40,9 +40,9 @@ def mttf(model: ComponentModel, levels: Array) -> Mttf:
     unknowns = sorted(model.time_varying_extrema, key=lambda unknown: str(unknown.place))
     encloses = len(unknowns) > MAX_UNKNOWNS
     if unknowns and isinstance(model, StructureModel) and not (model.sampled or model.is_costly):
-        areas = _shortcut(model, unknowns, cuts)
-        if areas is not None:
-            return Mttf(nested(areas), False)
+        shortcut = _shortcut(model, unknowns, cuts)
+        if shortcut is not None:
+            return Mttf(nested(shortcut), False)
     integral_of, resolution = partial(_area, model), 1e-7
     if model.sampled or (model.is_costly and unknowns):
         # A first estimate of the MTTF sets the times on which the search integrates.

@@ -113,7 +113,15 @@ class Expressions:
                 names = ("rate",) if body.tag == "exponential" else ("scale", "shape", "location")
                 given = dict(zip(names, map(as_value, parameters), strict=True))
                 return Lifetime.model_validate({"distribution": body.tag.lower(), **given})
-        return Probability(unreliability=as_value(self.formula(body, event)))
+        unreliability = as_value(self.formula(body, event))
+        repaired = any(self._has_repair(element, event) for element in body.iter())
+        return Probability(unreliability=unreliability, repaired=repaired)
+
+    def _has_repair(self, element: Element, event: Definition) -> bool:
+        """A GLM's third argument is its repair rate. A periodic test of more than four arguments has one too."""
+        if element.tag == "GLM":
+            return self.number(self.formula(element[2], event), event) > 0
+        return element.tag == "periodic-test" and len(element) > 4
 
     def _depends_on_time(self, text: str) -> bool:
         @cache

@@ -1,4 +1,4 @@
-"""Whether a probability given as a formula in t is that of a unit that is repaired or tested."""
+"""Whether a reliability given as a formula in t rises again, as it does after a proof test."""
 
 from collections.abc import Hashable
 
@@ -15,40 +15,21 @@ _MAX_HALVINGS = 30
 _MAX_SPANS = 1000
 
 
-def shows_restoring(probability: Quantity, direction: int) -> bool:
+def rises_again(probability: Quantity, direction: int) -> bool:
     """`direction` is +1 for a reliability and −1 for an unreliability.
 
-    The formula is tried with its unknowns all low, all at their peaks and all high.
+    A span of time is halved until its slope rules a rise out, or its ends show one. The formula is tried with its
+    unknowns all low, all at their peaks and all high.
     """
     values: dict[Hashable, Array] = {
         unknown: floats([[unknown.number.support[0]], [unknown.number.peak], [unknown.number.support[1]]])
         for unknown in probability.directions
     }
-    curves = np.atleast_2d(_at(probability, values, _TIMES))
-    return any(map(_settles, curves)) or _improves(probability, values, direction)
-
-
-def _at(probability: Quantity, values: dict[Hashable, Array], t: Array) -> Array:
-    return np.clip(probability.program({**values, TIME: t}), 0, 1)
-
-
-def _settles(p: Array) -> bool:
-    """Whether p(t) = p(∞) + (p(0) − p(∞)) exp(−kt) with 0 < p(∞) < 1, as with constant rates of failure and repair."""
-    if not 0 < p[-1] < 1 - 1e-14 or p[0] == p[-1]:
-        return False
-    left = (p - p[-1]) / (p[0] - p[-1])
-    is_midway = (left > 0.01) & (left < 0.99)
-    k = -np.log(left[is_midway]) / _TIMES[is_midway]
-    return len(k) > 2 and bool(np.ptp(k) < 1e-3 * k[0]) and bool(left[-2] == 0)
-
-
-def _improves(probability: Quantity, values: dict[Hashable, Array], direction: int) -> bool:
-    """Whether R ever rises. A span of time is halved until its slope rules that out, or its ends show it."""
     box = {unknown: point(value) for unknown, value in values.items()}
     start, stop = _TIMES[:-1], _TIMES[1:]
     for _ in range(_MAX_HALVINGS):
         checkpoint()
-        first, last = _at(probability, values, start), _at(probability, values, stop)
+        first, last = (np.clip(probability.program({**values, TIME: t}), 0, 1) for t in (start, stop))
         if np.any(direction * (last - first) > 1e-9 * first + 1e-15):
             return True
         _, (slope,) = probability.program.enclose({**box, TIME: Interval(start, stop)}, [TIME])
