@@ -53,14 +53,15 @@ class System(StructureModel):
                 model_of[event] = models[plant.component_of[event]]
         super().__init__(plant.structure, model_of)
         self._own_warnings = [*plant.warnings, *(warning for beta in betas.values() for warning in beta.warnings)]
-        self._apart: StructureModel | None = None
+        self.apart: StructureModel | None = None
+        """The same system, built of the parts that search, if there are any."""
         self._searching_parts: list[StructureModel] = []
         if self.shared_non_monotone:
             self._plan_search()
 
     def _plan_search(self) -> None:
         """Leaves in `shared_non_monotone` the unknowns that are searched. The others are enclosed, with a warning."""
-        self._apart, unknowns_of = self.separated(self.shared_non_monotone)
+        self.apart, unknowns_of = self.separated(self.shared_non_monotone)
         # The extremes of all sampled parts are located in one search, on the system's surrogate.
         sampled = [unknown for part, unknowns in unknowns_of.items() if part.sampled for unknown in unknowns]
         too_many = 0
@@ -96,7 +97,7 @@ class System(StructureModel):
         return with_extrema_search(self._with(lambda model: model.infinite_horizon), None) if self.sampled else self
 
     def deviations(self, cuts: AlphaCuts, t: Array) -> Array | None:
-        return self._apart.deviations(cuts, t) if self._apart else super().deviations(cuts, t)
+        return self.apart.deviations(cuts, t) if self.apart else super().deviations(cuts, t)
 
     def check(self, times: Array) -> None:
         problems = ProblemCollector()
@@ -109,7 +110,7 @@ class System(StructureModel):
         self.warnings = [*self._own_warnings, *(w for model in self.models.values() for w in model.warnings)]
 
     def bounds(self, cuts: AlphaCuts, t: Array) -> Survival:
-        return self._apart.bounds(cuts, t) if self._apart else self.enclosing_bounds(cuts, t)
+        return self.apart.bounds(cuts, t) if self.apart else self.enclosing_bounds(cuts, t)
 
     def reliability(self, cuts: AlphaCuts, t: Array) -> Array:
-        return self._apart.reliability(cuts, t) if self._apart else self.enclosing_reliability(cuts, t)
+        return self.apart.reliability(cuts, t) if self.apart else self.enclosing_reliability(cuts, t)

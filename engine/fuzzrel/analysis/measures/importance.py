@@ -9,7 +9,7 @@ import numpy as np
 
 from fuzzrel.analysis.dependent_units import JointEstimator, JointMarginSet
 from fuzzrel.analysis.refinement import Solution
-from fuzzrel.analysis.system import System
+from fuzzrel.analysis.structure_model import StructureModel
 from fuzzrel.core.arrays import Array, floats
 from fuzzrel.core.job import checkpoint
 from fuzzrel.estimation.importance_sampling import importance_sample
@@ -98,16 +98,16 @@ def narrowing(solved: Solution, time: float) -> dict[str, float]:
         return cuts.pin([unknown], np.full((2, 1), unknown.number.peak))
 
     widths = []
-    if whole is not system or system.shared_non_monotone:
+    if whole is not system:
         for unknown in unknowns:
             checkpoint()
             widths.append(_width(whole.bounds(fixed(unknown), t)).item())
     else:
-        users = defaultdict(list)
-        for part in system.parts:
+        apart, users = system.apart or system, defaultdict(list)
+        for part in apart.parts:
             for unknown in {**part.monotonicity, **getattr(part, "base", part).monotonicity}:
                 users[unknown].append(part)
-        bounds = {part: floats([np.broadcast_to(p, (2, 1)) for p in part.bounds(cuts, t)]) for part in system.parts}
+        bounds = {part: floats([np.broadcast_to(p, (2, 1)) for p in part.bounds(cuts, t)]) for part in apart.parts}
         for begin in range(0, len(unknowns), _UNKNOWNS_AT_ONCE):
             some, changed = unknowns[begin : begin + _UNKNOWNS_AT_ONCE], dict[ComponentModel, Array]()
             for column, unknown in enumerate(some):
@@ -117,7 +117,7 @@ def narrowing(solved: Solution, time: float) -> dict[str, float]:
                         changed[part] = np.repeat(bounds[part], len(some), axis=2)
                     table = changed[part]
                     table[0, :, column, None], table[1, :, column, None] = part.bounds(fixed(unknown), t)
-            widths += np.broadcast_to(_width(_system_bounds(system, bounds | changed)), len(some)).tolist()
+            widths += np.broadcast_to(_width(_system_bounds(apart, bounds | changed)), len(some)).tolist()
     full = _width(whole.bounds(cuts, t)).item()
     return {
         u.name: float(np.clip(1 - width / full, 0, 1)) if full > 0 else 0.0
@@ -125,8 +125,8 @@ def narrowing(solved: Solution, time: float) -> dict[str, float]:
     }
 
 
-def _system_bounds(system: System, bounds: dict[ComponentModel, Array]) -> Survival:
-    return Survival(*system.plant.structure.probability(lambda unit: Survival(*bounds[system.model_of[unit]])))
+def _system_bounds(system: StructureModel, bounds: dict[ComponentModel, Array]) -> Survival:
+    return Survival(*system.structure.probability(lambda unit: Survival(*bounds[system.model_of[unit]])))
 
 
 def _width(bounds: Survival) -> Array:

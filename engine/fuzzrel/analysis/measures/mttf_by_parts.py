@@ -52,8 +52,8 @@ def extreme_values(system: StructureModel, cuts: AlphaCuts, t: Array, weights: A
     for _ in range(_MAX_SWEEPS):
         area = whole(r_of) @ weights
         rows, gained = starts.take(active), np.zeros(len(active))
+        now = {model: r[active] for model, r in r_of.items()}
         for part, unknowns in unknowns_of.items():
-            now = {model: r[active] for model, r in r_of.items()}
             importance = whole(now | {part: np.ones_like(now[part])}) - whole(now | {part: np.zeros_like(now[part])})
             shares = importance * weights / np.maximum(area[active, None], 1e-300)
             values = _search(part, unknowns, rows, t, shares)
@@ -61,6 +61,7 @@ def extreme_values(system: StructureModel, cuts: AlphaCuts, t: Array, weights: A
             gain = sign[active] * (shares * (now[part] - r)).sum(axis=1)
             better = gain > 0
             values_of[part][active[better]], r_of[part][active[better]] = values[better], r[better]
+            now[part][better] = r[better]
             gained += np.maximum(gain, 0)
         active = active[gained > _TOLERANCE]
         if not len(active):
