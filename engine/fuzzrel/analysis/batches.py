@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable, Sequence
+from functools import partial
 from typing import TypeVar
 
 import numpy as np
@@ -44,14 +45,14 @@ class Alike:
 
     def on_own_rows(self, of_values: Callable[..., T], member: Indices, cuts: AlphaCuts, t: Array) -> T:
         """`of_values` at the bounds, (rows, times), where each row is for its own `member`. Nothing is pinned."""
+        return self.members[0].at_ends(of_values, partial(self.own_end, member, cuts), cuts, t)
 
-        def end(parameter: int, highest: Mask) -> Array:
-            corners = self._corners[parameter]
-            if corners.shape[1] == 1:
-                return corners[member]
-            return floats(np.einsum("ij,ij->i", corners.take(member, axis=0), cuts.corner_weights(highest)))[:, None]
-
-        return self.members[0].at_ends(of_values, end, cuts, t)
+    def own_end(self, member: Indices, cuts: AlphaCuts, parameter: int, highest: Mask) -> Array:
+        """The end of the parameter's α-cut, (rows, 1), where each row is for its own `member`."""
+        corners = self._corners[parameter].take(member, axis=0)
+        if corners.shape[1] == 1:
+            return corners
+        return floats(np.einsum("ij,ij->i", corners, cuts.corner_weights(highest)))[:, None]
 
 
 def alike(models: Iterable[ComponentModel]) -> list[list[Parametric]]:

@@ -35,6 +35,8 @@ class Distribution:
     cumulative_hazard: Callable[..., Array] | None = None
     ages: bool = True
     """False if R does not depend on t."""
+    mttf: Callable[..., Array] | None = None
+    """∫₀^∞ R dt from the parameters, or NaN where it has no closed form."""
 
     def reliability(self, *values: Array) -> Array:
         """R alone, which spares half the work."""
@@ -54,10 +56,12 @@ def _by_cumulative_hazard(
     parameters: tuple[Parameter, ...],
     cumulative_hazard: Callable[..., Array],
     rises_where: Callable[..., Mask] | None = None,
+    mttf: Callable[..., Array] | None = None,
 ) -> Distribution:
-    return Distribution(
-        parameters, lambda *values: from_cumulative_hazard(cumulative_hazard(*values)), rises_where, cumulative_hazard
-    )
+    def survival(*values: Array) -> Survival:
+        return from_cumulative_hazard(cumulative_hazard(*values))
+
+    return Distribution(parameters, survival, rises_where, cumulative_hazard, mttf=mttf)
 
 
 def _weibull(t: Array, scale: Array, shape: Array, location: Array) -> Array:
@@ -69,6 +73,17 @@ def _weibull(t: Array, scale: Array, shape: Array, location: Array) -> Array:
         if factors.min() > 1e-100 and factors.max() < 1e100:
             return floats(factors * (age / first) ** shape)
     return floats((age / scale) ** shape)
+
+
+def _weibull_mttf(scale: Array, shape: Array, location: Array) -> Array:
+    """location + scale Γ(1 + 1 / shape), unless life starts before time 0."""
+    return np.where(location >= 0, location + scale * scipy.special.gamma(1 + 1 / shape), np.nan)
+
+
+def _normal_mttf(mean: Array, std: Array) -> Array:
+    """mean Φ(z) + std φ(z), with z = mean / std: a life below 0 counts as 0."""
+    z = mean / std
+    return floats(mean * scipy.special.ndtr(z) + std * np.exp(-z * z / 2) / np.sqrt(2 * np.pi))
 
 
 def _normal(t: Array, mean: Array, std: Array) -> Survival:
@@ -114,14 +129,16 @@ DISTRIBUTIONS: Mapping[str, tuple[Distribution, ...]] = {
             (Parameter("scale", POSITIVE, 1), Parameter("shape", POSITIVE, 0), Parameter("location", ANY, 1, 0.0)),
             _weibull,
             lambda t, scale, location: t < scale + location,
+            _weibull_mttf,
         ),
     ),
-    "normal": (Distribution(_MEAN_AND_STD, _normal, lambda t, mean: t > mean),),
+    "normal": (Distribution(_MEAN_AND_STD, _normal, lambda t, mean: t > mean, mttf=_normal_mttf),),
     "lognormal": (
         Distribution(
             (Parameter("mu", ANY, 1), Parameter("sigma", POSITIVE, 0)),
             lambda t, mu, sigma: _normal(np.log(t), mu, sigma),
             lambda t, mu: np.log(t) > mu,
+            mttf=lambda mu, sigma: np.exp(mu + sigma**2 / 2),
         ),
         Distribution(
             (Parameter("mean", POSITIVE, 0), Parameter("std", POSITIVE, 0)),

@@ -8,6 +8,7 @@ from scipy import integrate, optimize, special
 
 import fuzzrel
 from builders import life, parallel, project, tri
+from fuzzrel.fuzzy import search
 
 LEVELS = {"alphas": [0, 1]}
 
@@ -26,15 +27,21 @@ def pairs(count, in_series=True):
     return rates, project(components, links, blocks, more={"common_causes": causes}, times=[1e-6, 500], **LEVELS)
 
 
-@pytest.mark.parametrize("count", [13, 50])
-def test_many_betas_of_parallel_pairs_in_series(count):
-    rates, model = pairs(count)
+def test_the_band_of_fifty_betas():
+    rates, model = pairs(50)
+    band = fuzzrel.system_band(model)
+    for r, beta in ((band.lower, 0.2), (band.upper, 0.05)):
+        assert r[0, 1] == pytest.approx(np.prod(2 * np.exp(-500 * rates) - np.exp(-(2 - beta) * 500 * rates)), rel=1e-9)
+
+
+def test_many_betas_of_parallel_pairs_in_series():
+    rates, model = pairs(13)
 
     def log_r(t, beta):
         own = -np.expm1(-(1 - beta) * rates * t)
         return (np.log1p(-(own**2)) - beta * rates * t).sum()
 
-    results = fuzzrel.analyze(model)
+    results = fuzzrel.analyze(model, importance=True)
     system = results.system
     assert not results.warnings
     for q, mttf, beta in (
@@ -43,6 +50,11 @@ def test_many_betas_of_parallel_pairs_in_series(count):
     ):
         assert q[0] == pytest.approx([-np.expm1(log_r(t, beta)) for t in (1e-6, 500)], rel=1e-9, abs=0)
         assert mttf[0] == pytest.approx(integrate.quad(lambda t, b=beta: np.exp(log_r(t, b)), 0, 3e4)[0], rel=1e-6)
+    r_low, r_high, r_low_fixed, r_high_fixed = (
+        np.exp(log_r(results.mission_time, np.array([first, *[others] * 12])))
+        for first, others in ((0.2, 0.2), (0.05, 0.05), (0.1, 0.2), (0.1, 0.05))
+    )
+    assert system.narrowing["C0.beta"] == pytest.approx(1 - (r_high_fixed - r_low_fixed) / (r_high - r_low))
     b10 = optimize.brentq(lambda t: log_r(t, 0.2) - np.log(0.9), 1, 1e4)
     assert system.reliable_life.lower[0] == pytest.approx(b10, rel=1e-6)
 
@@ -108,3 +120,33 @@ def test_similar_components_have_the_measures_that_each_has_alone():
         assert together[name].mttf.upper == pytest.approx(alone.mttf.upper, rel=1e-7)
     for name, scale in scales.items():
         assert together[name].mttf.lower[0] == pytest.approx(0.8 * scale * special.gamma(1 + 1 / 1.7), rel=1e-7)
+
+
+@pytest.mark.parametrize(
+    "component",
+    [
+        life("weibull", scale=tri(80, 100, 130), shape=tri(1.2, 3, 5), location=tri(0, 5, 9)),
+        life("weibull", scale=100, shape=tri(1.2, 3, 5), location=tri(-20, 5, 9)),
+        life("normal", mean=tri(80, 100, 130), std=tri(10, 50, 90)),
+        life("lognormal", mu=4, sigma=tri(0.2, 0.5, 1)),
+        life("gamma", shape=tri(1, 2, 3), scale=40),
+    ],
+)
+def test_the_closed_form_mttf_of_similar_components_is_their_integral(component):
+    together = fuzzrel.analyze(project({"A": component, "B": component}, times=[70, 150], **LEVELS)).components["B"]
+    alone = fuzzrel.analyze(project({"A": component}, times=[70, 150], **LEVELS)).system
+    assert together.mttf.lower == pytest.approx(alone.mttf.lower, rel=1e-6)
+    assert together.mttf.upper == pytest.approx(alone.mttf.upper, rel=1e-6)
+    assert together.chance_reliability == pytest.approx(alone.chance_reliability, rel=1e-6)
+
+
+def test_a_long_descent_is_followed_to_its_end_or_refused(monkeypatch):
+    def valley(rows, x, columns):
+        value = 1e3 * (x[:, 1] - x[:, 0] ** 2) ** 2 + (1 - x[:, 0]) ** 2
+        return value[:, None] if columns is None else value
+
+    box = np.array([[-2.0, -1.0]]), np.array([[2.0, 3.0]])
+    assert search.minimise(valley, *box, 1)[0, 0] == pytest.approx([1, 1], abs=5e-3)
+    monkeypatch.setattr(search, "_MAX_ROUNDS", 10)
+    with pytest.raises(fuzzrel.ProjectError, match="does not settle"):
+        search.minimise(valley, *box, 1)

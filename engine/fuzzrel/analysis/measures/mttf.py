@@ -6,7 +6,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fuzzrel.analysis.batches import Alike
 from fuzzrel.analysis.measures.mttf_by_parts import extreme_values
 from fuzzrel.analysis.measures.quadrature import SCAN_TIMES, integrate
 from fuzzrel.analysis.structure_model import StructureModel
@@ -75,18 +74,6 @@ def mttf(model: ComponentModel, levels: Array) -> Mttf:
     return Mttf(nested(_area(model, cuts) if unknowns else areas), encloses, Band(*np.split(error, 2)))
 
 
-def mttfs(group: Alike, levels: Array) -> list[Mttf]:
-    """`mttf` of each member. None of them may have time-varying extrema."""
-    cuts, law = AlphaCuts.both_bounds(levels), group.members[0].law
-    member, row = np.divmod(np.arange(len(group.members) * len(cuts)), len(cuts))
-
-    def reliability(rows: Indices, t: Array) -> Array:
-        return group.on_own_rows(law.reliability, member[rows], cuts.take(row[rows]), t)
-
-    band = nested(_area_under(reliability, len(row), group.members[0]).reshape(-1, len(cuts)).T)
-    return [Mttf(band[:, index], False) for index in range(len(group.members))]
-
-
 def _shortcut(system: StructureModel, unknowns: list[FuzzyInput], cuts: AlphaCuts) -> Array | None:
     """The extreme areas by row, if they can be found without searching all the unknowns at once.
 
@@ -94,7 +81,7 @@ def _shortcut(system: StructureModel, unknowns: list[FuzzyInput], cuts: AlphaCut
     """
     if MAX_CORNER_UNKNOWNS < len(unknowns) <= MAX_UNKNOWNS:
         return None
-    enclosing = _area_under(lambda rows, t: system.enclosing_reliability(cuts.take(rows), t), len(cuts), system)
+    enclosing = area_under(lambda rows, t: system.enclosing_reliability(cuts.take(rows), t), len(cuts), system)
     if not (np.isfinite(enclosing) & (enclosing > 0)).all():
         return None
     if len(unknowns) > MAX_UNKNOWNS:
@@ -142,10 +129,10 @@ def _reliability(model: ComponentModel, cuts: AlphaCuts, t: Array) -> Array:
 
 def _area(model: ComponentModel, cuts: AlphaCuts) -> Array:
     """∫R dt for each row of `cuts`."""
-    return _area_under(lambda rows, t: model.reliability(cuts.take(rows), t), len(cuts), model)
+    return area_under(lambda rows, t: model.reliability(cuts.take(rows), t), len(cuts), model)
 
 
-def _area_under(reliability: Callable[[Indices, Array], Array], count: int, model: ComponentModel) -> Array:
+def area_under(reliability: Callable[[Indices, Array], Array], count: int, model: ComponentModel) -> Array:
     """∫R dt = ∫R(eᵘ) eᵘ du for `count` rows, with R = reliability(rows, t) of the kind that `model` gives.
 
     It is infinite unless t · R has died away by t = 1e300.
