@@ -27,8 +27,11 @@ def bridges(count, joined=True):
     return scales, shapes, junctions, links + [[end, "out"] for end in ends]
 
 
-def bridge_project(count, joined=True):
+def bridge_project(count, joined=True, shared_shape=False):
     scales, shapes, junctions, links = bridges(count, joined)
+    variables = {}
+    if shared_shape:
+        shapes, variables = dict.fromkeys(shapes, "k"), {"k": tri(1.2, 1.6, 2.2)}
     components = {n: life("weibull", scale=tri(0.8 * s, s, 1.3 * s), shape=shapes[n]) for n, s in scales.items()}
     blocks = {name: {"component": name} for name in components} | {name: {"needs": 1} for name in junctions}
-    return project(components, links, blocks, times=TIMES.tolist(), mission_time=100)
+    return project(components, links, blocks, variables, times=TIMES.tolist(), mission_time=100)

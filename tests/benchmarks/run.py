@@ -77,6 +77,17 @@ def scaling(options):
         tracemalloc.stop()
 
 
+def measures(options):
+    """Run it alone for the memory, which is the most that the process has taken."""
+    for count, shared_shape in ((200, False), (200, True), (2000, False)):
+        model = bridge_project(count, shared_shape=shared_shape)
+        band, whole = (timed(partial(work, model), 3)[0] for work in (fuzzrel.system_band, fuzzrel.analyze))
+        print(
+            f"{5 * count:,} blocks{', one fuzzy shape' if shared_shape else ''}: all measures {whole:.2f} s, "
+            f"{whole / band:.1f} times the band; {peak_memory():.0f} MB so far"
+        )
+
+
 def aralia(options):
     ours = theirs = 0
     for path in sorted(options.aralia.glob("*.xml")) if options.aralia else ():
@@ -178,7 +189,9 @@ def window(options):
 
 
 if __name__ == "__main__":
-    benchmarks = {f.__name__: f for f in (plant, scaling, aralia, networks, gear, drive, data, cancel, tangle, window)}
+    benchmarks = {
+        f.__name__: f for f in (plant, scaling, measures, aralia, networks, gear, drive, data, cancel, tangle, window)
+    }
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("names", nargs="*", metavar="NAME", help=", ".join(benchmarks))
     parser.add_argument("--aralia", type=Path, metavar="FOLDER", help="the Aralia trees, as Open-PSA files")
