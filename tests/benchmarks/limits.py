@@ -88,6 +88,8 @@ def window(path, patience):
             if time.process_time() > patience and worker.busy:
                 messages.append(CANCELLED)
                 worker.close()
+                main.recovery.close()
+                main.live.worker.close()
                 while any(thread.name == "worker" for thread in threading.enumerate()):
                     time.sleep(0.01)
                 return
