@@ -8,7 +8,10 @@ from scipy import integrate, optimize, special
 
 import fuzzrel
 from builders import life, parallel, project, tri
+from fuzzrel.analysis.assembly import assemble
+from fuzzrel.core.cache import Cache
 from fuzzrel.fuzzy import search
+from fuzzrel.fuzzy.cuts import AlphaCuts
 
 LEVELS = {"alphas": [0, 1]}
 
@@ -98,6 +101,40 @@ def test_the_mttf_of_many_shapes_whose_worst_value_moves_with_time():
     for found, sign in ((results.system.mttf.lower[0], 1), (results.system.mttf.upper[0], -1)):
         runs = [optimize.minimize(area, np.full(13, k), (sign,), bounds=[(1.5, 6)] * 13, tol=1e-11) for k in (1.5, 6)]
         assert found == pytest.approx(sign * min(run.fun for run in runs), rel=1e-5)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_any_structure_has_the_band_of_a_grid_over_all_its_unknowns(seed):
+    random = np.random.default_rng(seed)
+    names = [f"U{i}" for i in range(8)]
+    shapes = ["k", "k", 2, 2, 2, 1.5, "m", "m"]
+    components = {
+        n: life("weibull", scale=random.uniform(60, 200), shape=k) for n, k in zip(names, shapes, strict=True)
+    }
+    components["U3"] = components["U2"]
+    blocks = {name: {"component": "U2" if name == "U3" else name} for name in names}
+    # Neighbours are joined at random, in series or in parallel. Each piece is its first blocks and its last.
+    order = random.permutation(names).tolist() if seed % 3 == 0 else names
+    pieces, links = [([name], [name]) for name in order], []
+    while len(pieces) > 1:
+        i = random.integers(len(pieces) - 1)
+        (first, last), (next_first, next_last) = pieces[i : i + 2]
+        if random.random() < 0.5:
+            links += map(list, product(last, next_first))
+            pieces[i : i + 2] = [(first, next_last)]
+        else:
+            pieces[i : i + 2] = [(first + next_first, last + next_last)]
+    links += [["in", name] for name in pieces[0][0]] + [[name, "out"] for name in pieces[0][1]]
+    causes = {"common_causes": {"C": {"units": ["U2", "U3"], "beta": tri(0, 0.2, 0.6)}}}
+    model = project(components, links, blocks, {"k": tri(1, 2, 4), "m": tri(1, 2, 4)}, causes, times=[100], **LEVELS)
+
+    system = assemble(model, Cache()).system
+    unknowns = list(system.monotonicity)
+    points = np.array(list(product(*(np.linspace(*unknown.number.support, 21) for unknown in unknowns))))
+    r = system.enclosing_reliability(AlphaCuts.at_peak(len(points)).pin(unknowns, points), np.array([100.0]))
+    band = fuzzrel.system_band(model)
+    assert r.min() - 2e-4 < band.lower[0, 0] < r.min() + 1e-9
+    assert r.max() - 1e-9 < band.upper[0, 0] < r.max() + 2e-4
 
 
 def test_unknowns_that_all_interact_are_enclosed_with_a_warning():
