@@ -1,7 +1,7 @@
 """The distributions: their parameters, and R and Q at any time."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -37,6 +37,7 @@ class Distribution:
     """False if R does not depend on t."""
     mttf: Callable[..., Array] | None = None
     """∫₀^∞ R dt from the parameters, or NaN where it has no closed form."""
+    has_constant_hazard: bool = False
 
     def reliability(self, *values: Array) -> Array:
         """R alone, which spares half the work."""
@@ -62,6 +63,10 @@ def _by_cumulative_hazard(
         return from_cumulative_hazard(cumulative_hazard(*values))
 
     return Distribution(parameters, survival, rises_where, cumulative_hazard, mttf=mttf)
+
+
+def _exponential(parameter: Parameter, cumulative_hazard: Callable[..., Array]) -> Distribution:
+    return replace(_by_cumulative_hazard((parameter,), cumulative_hazard), has_constant_hazard=True)
 
 
 def _weibull(t: Array, scale: Array, shape: Array, location: Array) -> Array:
@@ -118,8 +123,8 @@ _MEAN_AND_STD = Parameter("mean", ANY, 1), Parameter("std", POSITIVE, 0)
 
 DISTRIBUTIONS: Mapping[str, tuple[Distribution, ...]] = {
     "exponential": (
-        _by_cumulative_hazard((Parameter("rate", NOT_NEGATIVE, -1),), lambda t, rate: rate * t),
-        _by_cumulative_hazard((Parameter("mean", POSITIVE, 1),), lambda t, mean: t / mean),
+        _exponential(Parameter("rate", NOT_NEGATIVE, -1), lambda t, rate: rate * t),
+        _exponential(Parameter("mean", POSITIVE, 1), lambda t, mean: t / mean),
     ),
     "linear_hazard": (
         _by_cumulative_hazard((Parameter("slope", NOT_NEGATIVE, -1),), lambda t, slope: slope * t * t / 2),

@@ -50,6 +50,9 @@ class ComponentModel(ABC):
     ages = True
     """False where time plays no part."""
 
+    has_constant_hazard = False
+    """Whether R = exp(−λt) for every value of the inputs."""
+
     sampled = False
     """Whether R is an estimate from a sample, with `deviations`."""
 

@@ -40,6 +40,7 @@ class Parametric(ComponentModel):
                 self.monotonicity[unknown] = 0 if unknown in self.monotonicity else parameter.direction * direction
             self.may_rise |= quantity.timed
         self.ages = self.may_rise or law.ages
+        self.has_constant_hazard = law.has_constant_hazard and not self.may_rise
         if not all(self.monotonicity.values()):
             self._plan_search(place)
         if self._own_warnings or any(quantity.search_seeds or quantity.warnings for quantity in quantities):
