@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from fuzzrel.core.arrays import Array, Indices
+from fuzzrel.core.arrays import Array, Indices, floats
 from fuzzrel.core.errors import Place
 from fuzzrel.fuzzy.cuts import AlphaCuts
 from fuzzrel.fuzzy.search import MAX_UNKNOWNS
@@ -15,11 +15,16 @@ from fuzzrel.modelling.model import ComponentModel, Survival, combined_monotonic
 from fuzzrel.modelling.quantity import Quantity
 from fuzzrel.models.standby.convolution import Life, convolve
 from fuzzrel.models.standby.interpolation import from_tables, tabulate
+from fuzzrel.models.standby.lattice_search import MAX_LATTICE_UNKNOWNS, lattice_bounds
+from fuzzrel.models.standby.markov import exponential_set
+from fuzzrel.models.standby.smooth_sums import SmoothSums, distinct_rows
 
 MAX_UNITS = 50
 
 _ROWS_AT_ONCE = 256
 _MAX_TABLES = 5000
+_INSTANT = 1e-150
+"""A time so short that Q = λt."""
 
 
 class StandbyModel(ComponentModel):
@@ -33,6 +38,7 @@ class StandbyModel(ComponentModel):
         )
         self.time_varying_extrema = frozenset(shared_non_monotone).union(*(part.time_varying_extrema for part in parts))
         self.search_seeds = [*switch.search_seeds, *(seed for part in parts for seed in part.search_seeds)]
+        self.auxiliary_inputs = frozenset().union(*(part.auxiliary_inputs for part in parts))
         # A sum mixes all times, so a unit's bound will do only where it is one real curve.
         self._searched = sorted(self.time_varying_extrema, key=lambda unknown: str(unknown.place))
         self.warnings = list(switch.warnings)
@@ -40,28 +46,57 @@ class StandbyModel(ComponentModel):
             self.warnings, self._searched = [enclosure_warning(place, "its band", len(self._searched))], []
         self.is_costly = bool(self._searched) or (len(units) > 2 and bool(self.monotonicity))
         self._tables: dict[bytes, Array] = {}
+        self._smooth_sums = SmoothSums(units, self._searched)
 
     def details(self, grid: Grid) -> ModelDetails:
-        return ModelDetails(method="Cold standby lives are added by adaptive convolution; spares do not age.")
+        return ModelDetails(method="Cold standby lives are added by convolution; spares do not age.")
 
     def bounds(self, cuts: AlphaCuts, t: Array) -> Survival:
         if len(self.units) == 1:
             return self.units[0].bounds(cuts, t)
         if to_search := [unknown for unknown in self._searched if unknown not in cuts.pinned]:
+            is_smooth = self._smooth_sums.grid and not self.search_seeds
+            if is_smooth and len(to_search) <= MAX_LATTICE_UNKNOWNS:
+                return lattice_bounds(self, to_search, cuts, t)
             return searched_bounds(self, to_search, cuts, t)
-        pins = [cuts.pinned.get(unknown, np.inf + 0 * cuts.alpha) for unknown in self.monotonicity]
-        # With every unknown pinned, both bounds are the same.
-        has_free_unknown = any(unknown not in cuts.pinned for unknown in self.monotonicity)
-        row_keys = np.hstack([cuts.alpha * bool(pins), cuts.upper * has_free_unknown, *pins])
-        distinct, first, inverse = np.unique(row_keys, return_index=True, return_inverse=True, axis=0)
         times = np.broadcast_to(t, (len(cuts), t.shape[-1]))
+        if all(unit.has_constant_hazard for unit in self.units):
+            return Survival(*self._by_markov_chain(cuts, times))
+        found = self._smooth_sums.bounds(cuts, times, self._shares(cuts))
+        if len(rest := np.flatnonzero(np.isnan(found).any(axis=(0, 2)))):
+            found[:, rest] = self._by_adaptive_convolution(cuts.take(rest), times[rest])
+        return Survival(*found)
+
+    def _switch_works(self, cuts: AlphaCuts) -> Array:
+        return np.broadcast_to(self.switch.end(cuts, cuts.upper), (len(cuts), 1))
+
+    def _shares(self, cuts: AlphaCuts) -> Array:
+        """By row, the probability that just k units get to run: pᵏ⁻¹ (1 − p), and pⁿ⁻¹ for all n."""
+        p = self._switch_works(cuts)
+        shares = p ** np.arange(len(self.units))
+        shares[:, :-1] *= 1 - p
+        return floats(shares)
+
+    def _by_markov_chain(self, cuts: AlphaCuts, times: Array) -> Array:
+        _, first, inverse = distinct_rows(cuts, list(self.monotonicity))
+        distinct = cuts.take(first)
+        at_instant = [unit.bounds(distinct, floats([_INSTANT])).q for unit in self.units]
+        rates = np.hstack([np.broadcast_to(q, (len(first), 1)) for q in at_instant]) / _INSTANT
+        found = np.empty((2, *times.shape))
+        for i, p in enumerate(self._switch_works(distinct)[:, 0]):
+            own = inverse == i
+            found[:, own] = np.reshape(exponential_set(rates[i], p, times[own].ravel()), (2, -1, times.shape[1]))
+        return found
+
+    def _by_adaptive_convolution(self, cuts: AlphaCuts, times: Array) -> Array:
+        keys, first, inverse = distinct_rows(cuts, list(self.monotonicity))
         found = np.empty((2, *times.shape))
         for begin in range(0, len(first), _ROWS_AT_ONCE):
             own = np.flatnonzero((inverse >= begin) & (inverse < begin + _ROWS_AT_ONCE))
             some = slice(begin, begin + _ROWS_AT_ONCE)
-            life = self._life(cuts.take(first[some]), [row.tobytes() for row in distinct[some]])
+            life = self._life(cuts.take(first[some]), keys[some])
             found[:, own] = life(inverse[own] - begin, times[own])
-        return Survival(*found)
+        return found
 
     def _life(self, cuts: AlphaCuts, keys: list[bytes]) -> Life:
         if len(self.units) == 2:
@@ -82,7 +117,7 @@ class StandbyModel(ComponentModel):
 
         T is the unit's life, S that of its spares, and p the probability that the changeover works.
         """
-        first, works = _unit_life(unit, cuts), np.broadcast_to(self.switch.end(cuts, cuts.upper), (len(cuts), 1))
+        first, works = _unit_life(unit, cuts), self._switch_works(cuts)
 
         def life(rows: Indices, t: Array) -> Survival:
             both, p = convolve(first, spares, np.repeat(rows, t.shape[1]), t.ravel()), works[rows]
