@@ -18,6 +18,7 @@ sys.path.insert(0, str(Path(__file__).parents[1]))
 import numpy as np
 from memory import peak_memory
 from plants import TIMES, bridge_project, bridges
+from standby import standby
 
 import fuzzrel
 from builders import CASES, fixed, limit, normal, project, tri, units
@@ -189,9 +190,8 @@ def window(options):
 
 
 if __name__ == "__main__":
-    benchmarks = {
-        f.__name__: f for f in (plant, scaling, measures, aralia, networks, gear, drive, data, cancel, tangle, window)
-    }
+    listed = (plant, scaling, measures, aralia, networks, gear, drive, data, standby, cancel, tangle, window)
+    benchmarks = {f.__name__: f for f in listed}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("names", nargs="*", metavar="NAME", help=", ".join(benchmarks))
     parser.add_argument("--aralia", type=Path, metavar="FOLDER", help="the Aralia trees, as Open-PSA files")

@@ -1,0 +1,45 @@
+"""Times a whole analysis of cold standby sets, at 11 levels and 200 times."""
+
+import time
+
+import numpy as np
+
+import fuzzrel
+from builders import life, project, tri, units
+
+
+def standby_set(components, names=None, switch=0.98, variables=None):
+    spares = {"model": "standby", "units": names or list(components), "switch": switch}
+    return project({**components, "Set": spares}, blocks=units("Set", "s"), variables=variables)
+
+
+def life_data(seed, scale, shape):
+    rows = [{"time": t} for t in (scale * np.random.default_rng(seed).weibull(shape, 12)).tolist()]
+    return {"model": "life_data", "distribution": "weibull", "data": rows, "confidence": 0.9}
+
+
+def standby_sets():
+    laws = {
+        "Weibull": life("weibull", scale=tri(900, 1000, 1200), shape=tri(1.2, 2, 3)),
+        "gamma": life("gamma", shape="k", scale="1000 / k"),
+        "lognormal": life("lognormal", mu=7, sigma=tri(0.3, 0.5, 0.9)),
+        "normal": life("normal", mean=1000, std=tri(100, 200, 300)),
+    }
+    k = {"k": tri(0.8, 2, 6)}
+    sets = {f"5 like {name} units": standby_set({"A": law}, ["A"] * 5, variables=k) for name, law in laws.items()}
+    weibulls = {f"U{i}": life("weibull", scale=800 + 200 * i, shape="k") for i in range(5)}
+    sets["5 unlike Weibull units, one shape"] = standby_set(weibulls, variables={"k": tri(1.2, 2, 3)})
+    sets["4 unlike units, a shape or spread each"] = standby_set(laws, variables=k)
+    rates = {f"U{i}": life("exponential", rate=tri(*(np.array([0.8, 1, 1.3]) / (500 + 20 * i)))) for i in range(50)}
+    sets["50 like exponential units"] = standby_set({"U0": rates["U0"]}, ["U0"] * 50)
+    sets["50 unlike exponential units"] = standby_set(rates)
+    sets["2 like life-data units"] = standby_set({"A": life_data(1, 1000, 2)}, ["A", "A"])
+    sets["2 unlike life-data units"] = standby_set({"A": life_data(1, 1000, 2), "B": life_data(2, 1500, 1.3)})
+    return sets
+
+
+def standby(options):
+    for name, model in standby_sets().items():
+        start = time.perf_counter()
+        fuzzrel.analyze(model)
+        print(f"Standby, {name}: {time.perf_counter() - start:.1f} s")
