@@ -43,9 +43,9 @@ def lattice_bounds(model: ComponentModel, unknowns: Sequence[FuzzyInput], cuts: 
     intervals = {1: 8, 2: 4, 3: 2}.get(size, 1)
     design = floats(list(product(np.linspace(0, 1, intervals + 1), repeat=size)))
     row = np.repeat(np.arange(len(cuts)), len(design))
-    values = evaluate(row, np.tile(design, (len(cuts), 1)), None).reshape(len(cuts), len(design), columns)
+    by_point = evaluate(row, np.tile(design, (len(cuts), 1)), None).reshape(len(cuts), len(design), columns)
     # A cell is one row at one time.
-    values = values.transpose(0, 2, 1).reshape(-1, len(design))
+    values = by_point.transpose(0, 2, 1).reshape(-1, len(design))
     best = values.min(axis=1)
     is_open = (np.ptp(values, axis=1) > _TOLERANCE / 100) & (np.abs(best) < _CERTAIN)
 

@@ -39,7 +39,7 @@ class Spacing(NamedTuple):
     step: float
     span: float = _EVEN_SPAN
 
-    def index(self, x: Array) -> Array:
+    def position(self, x: Array) -> Array:
         return floats(np.arcsinh(np.arcsinh(x / self.span)) * self.span / self.step)
 
     def width(self, x: Array) -> Array:
@@ -47,7 +47,7 @@ class Spacing(NamedTuple):
         return floats(self.step * np.hypot(1, x / self.span) * np.hypot(1, np.arcsinh(x / self.span)))
 
     def nodes(self, low: float, high: float, extra: int = 0) -> Array:
-        first, last = self.index(floats([low, high]))
+        first, last = self.position(floats([low, high]))
         return floats(self.span * np.sinh(np.sinh(np.arange(first, last + 1 + extra) * self.step / self.span)))
 
 
@@ -96,7 +96,7 @@ class TimeGrid:
     def _interpolation(self, u: Array, slope: bool = False) -> tuple[Indices, Array]:
         """The nodes and weights, each (len(u), order), that give L at u = log t, or else dL/du."""
         from_centre = np.clip(u, self._u[0], self._u[-1]) - self._centre
-        position = self._spacing.index(from_centre) - self._spacing.index(self._u[0] - self._centre)
+        position = self._spacing.position(from_centre) - self._spacing.position(self._u[0] - self._centre)
         first = np.clip(position.astype(np.intp) - _ORDER // 2 + 1, 0, len(self._u) - _ORDER)
         powers = np.vander(position - first - (_ORDER - 1) / 2, _ORDER, increasing=True)
         if slope:
