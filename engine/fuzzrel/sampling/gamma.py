@@ -37,27 +37,33 @@ def _log_quantile_table() -> Array:
     return table
 
 
+def _rows_around(log_shape: Array, u: Array) -> tuple[Array, Array, Array]:
+    """log x at u in the table's rows below and above the shape, and how far from one to the other the shape lies."""
+    table = _log_quantile_table()
+    rows, columns = table.shape
+    x = (np.fmin(np.fmax(log_shape, _LOG_SHAPES[0]), _LOG_SHAPES[1]) - _LOG_SHAPES[0]) / _SHAPE_STEP
+    y = (u + _MAX_U) / _U_STEP
+    i = np.minimum(x.astype(np.intp), rows - 2)
+    j = np.clip(y.astype(np.intp), 0, columns - 2)
+    flat = table.ravel()
+    at = i * columns + j
+    across = y - j
+    at_row, at_next_row = flat[at], flat[at + columns]
+    at_row = at_row + across * (flat[at + 1] - at_row)
+    at_next_row = at_next_row + across * (flat[at + columns + 1] - at_next_row)
+    return at_row, at_next_row, x - i
+
+
 def quantile(shape: Array, u: Array) -> Array:
     """The x with P(shape, x) = Φ(u), for arguments that broadcast together.
 
     log x is interpolated bilinearly in log shape and u. Shapes s beyond the table use the Wilson–Hilferty
     approximation, x = s (1 − 1 / (9s) + u / (3√s))³.
     """
-    table = _log_quantile_table()
-    rows, columns = table.shape
     with np.errstate(all="ignore"):
         log_shape = np.log(shape)
-        x = (np.fmin(np.fmax(log_shape, _LOG_SHAPES[0]), _LOG_SHAPES[1]) - _LOG_SHAPES[0]) / _SHAPE_STEP
-        y = (u + _MAX_U) / _U_STEP
-        i = np.minimum(x.astype(np.intp), rows - 2)
-        j = np.clip(y.astype(np.intp), 0, columns - 2)
-        flat = table.ravel()
-        at = i * columns + j
-        across = y - j
-        at_row, at_next_row = flat[at], flat[at + columns]
-        at_row = at_row + across * (flat[at + 1] - at_row)
-        at_next_row = at_next_row + across * (flat[at + columns + 1] - at_next_row)
-        result = np.exp(at_row + (x - i) * (at_next_row - at_row))
+        at_row, at_next_row, share = _rows_around(log_shape, u)
+        result = np.exp(at_row + share * (at_next_row - at_row))
         if np.any(log_shape > _LOG_SHAPES[1]):
             wilson_hilferty = shape * (1 - 1 / (9 * shape) + u / (3 * np.sqrt(shape))) ** 3
             result = np.where(log_shape > _LOG_SHAPES[1], wilson_hilferty, result)
@@ -69,11 +75,27 @@ def _rising_in_both(f: Callable[[Array, Array], Array], slope: Callable[[Interva
 
 
 def _quantile_slope(s: Interval, u: Interval) -> Interval:
-    """∂x/∂s: over a short span it is taken to lie within 15% of the chord's slope, and otherwise in [0, ∞]."""
-    ends = quantile(s.low, u.low), quantile(s.high, u.high)
-    is_short = (u.low == u.high) & (s.low < s.high) & (s.high < 1.1 * s.low) & (ends[1] < 1.1 * ends[0])
-    chord = (ends[1] - ends[0]) / (s.high - s.low)
-    return choose(is_short, Interval(0.85 * chord, 1.15 * chord), RISING)
+    """Encloses ∂x/∂s of `quantile` = k x / s, where k = ∂ log x / ∂ log s. Over a long span it is just [0, ∞]."""
+    with np.errstate(all="ignore"):
+        first, last = np.log(s.low), np.log(s.high)
+        is_short = (u.low == u.high) & (last - first < _SHAPE_STEP)
+        # In the table k is constant between two rows, and a short span touches at most two such cells.
+        k = [_log_slope(log_shape, u.low) for log_shape in (first, last)]
+        is_in_table = (first > _LOG_SHAPES[0]) & (last < _LOG_SHAPES[1])
+        least_ratio, greatest_ratio = quantile(s.low, u.low) / s.high, quantile(s.high, u.low) / s.low
+        in_table = Interval(np.minimum(*k) * least_ratio, np.maximum(*k) * greatest_ratio)
+        slope = choose(is_short & is_in_table & (in_table.low >= 0), in_table, RISING)
+
+        # Beyond it, with a = 1 / (9s) and b = u / (6√s), the slope is (1 − a + 2b)² (1 + 2a − b).
+        a, b = 1 / (9 * s.low), np.maximum(np.abs(u.low), np.abs(u.high)) / (6 * np.sqrt(s.low))
+        beyond = Interval((1 - a - 2 * b) ** 2 * (1 - b), (1 + 2 * b) ** 2 * (1 + 2 * a + b))
+        return choose((first > _LOG_SHAPES[1]) & (b < 0.4), beyond, slope)
+
+
+def _log_slope(log_shape: Array, u: Array) -> Array:
+    """∂ log x / ∂ log s in the table's cell that holds these arguments."""
+    at_row, at_next_row, _ = _rows_around(log_shape, u)
+    return floats((at_next_row - at_row) / _SHAPE_STEP)
 
 
 QUANTILE = _rising_in_both(quantile, lambda s, u: RISING)
