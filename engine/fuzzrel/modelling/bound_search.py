@@ -14,7 +14,6 @@ from fuzzrel.modelling.model import ComponentModel, Survival
 MAX_CORNER_UNKNOWNS = 3
 """Up to this many unknowns, it pays to try the corners of their box before a search."""
 
-_MAX_SEEDS = 64
 _ROUNDING = 1e-11
 
 # For a costly model: the last step of a search, as a share of the box, and the loss allowed in the log-odds.
@@ -23,9 +22,10 @@ _COSTLY_TOLERANCE = 2e-5
 
 
 def seeds_among(model: ComponentModel, unknowns: Sequence[FuzzyInput]) -> list[Array]:
-    """The model's search seeds as points, (len(unknowns),), with NaN where a seed gives no value."""
+    """The model's distinct search seeds as points, (len(unknowns),), with NaN where a seed gives no value."""
     seeds = [seed for seed in model.search_seeds if not seed.keys().isdisjoint(unknowns)]
-    return [floats([seed.get(unknown, np.nan) for unknown in unknowns]) for seed in seeds[:_MAX_SEEDS]]
+    points = [floats([seed.get(unknown, np.nan) for unknown in unknowns]) for seed in seeds]
+    return list({point.tobytes(): point for point in points}.values())
 
 
 def _pinned_bounds(
