@@ -19,7 +19,7 @@ from fuzzrel.core.arrays import Array, Mask, floats
 from fuzzrel.core.errors import refusal
 from fuzzrel.core.job import checkpoint
 from fuzzrel.estimation.margins import Margin, MarginSet
-from fuzzrel.estimation.monte_carlo import MonteCarloEstimator, smoothed_indicator
+from fuzzrel.estimation.monte_carlo import MonteCarloEstimator
 from fuzzrel.estimation.sampled_model import MAX_DRAWS, SampledModel
 from fuzzrel.formula.program import Builder, Program, single
 from fuzzrel.fuzzy.cuts import AlphaCuts
@@ -222,10 +222,9 @@ class JointEstimator(MonteCarloEstimator):
         q = self.coupled.partition.probability(list(zip(holds, 1 - holds, strict=True)), perfect)[1]
         return np.asarray(q == 0)
 
-    def smoothed_survival(self, cuts: AlphaCuts, t: Array, margins: Sequence[Array], weight: Array) -> Survival:
-        indicator = smoothed_indicator(self.coupled.outcomes(margins), weight)
-        works, fails = (part.swapaxes(1, 2) for part in indicator)  # by group, row, time and sample
+    def smoothed_survival(self, cuts: AlphaCuts, t: Array, failed: Sequence[Array], weight: Array) -> Survival:
+        works = self.coupled.outcomes([1 - share for share in failed]).swapaxes(1, 2)  # by group, row, time and sample
         found = {model: model.surrogate.bounds(cuts, t) for model in dict.fromkeys(self.rest.values())}
         rest = {unit: Survival(*(part[..., None] for part in found[model])) for unit, model in self.rest.items()}
-        r, q = self.coupled.partition.probability(list(zip(works, fails, strict=True)), rest)
+        r, q = self.coupled.partition.probability(list(zip(works, 1 - works, strict=True)), rest)
         return Survival((r * weight).sum(axis=-1), (q * weight).sum(axis=-1))

@@ -160,15 +160,13 @@ class ExtremaSearch(ComponentModel):
         return Survival(*(np.take_along_axis(part, chosen[None], axis=0)[0] for part in stacked))
 
     def deviations(self, cuts: AlphaCuts, t: Array) -> Array | None:
-        """The chosen candidates' deviations, plus an error for an interior extreme that continuation only nears."""
+        """The chosen candidates' deviations, plus an error for an interior extreme that the surrogate only nears."""
         candidates, (r, q), chosen = self._evaluate_candidates(cuts, t)
         low, high = cuts.box(self.non_monotone)
-        times, searched = self._search_times
-        uses_continuation = len(searched) < len(times)
         points = np.stack([candidate.box(self.non_monotone)[0] for candidate in candidates])
         is_interior = ((low < points) & (points < high)).any(axis=2).T
         # The whole row is in doubt, since an end of the cut may stand in for an extreme just inside it.
-        is_approximate = np.take_along_axis(is_interior, chosen, axis=1).any(axis=1, keepdims=True) & uses_continuation
+        is_approximate = np.take_along_axis(is_interior, chosen, axis=1).any(axis=1, keepdims=True)
         total = np.zeros((REPLICATES, *chosen.shape))
         for i in np.unique(chosen):
             sampling = floats(self.inner.deviations(candidates[i], t))

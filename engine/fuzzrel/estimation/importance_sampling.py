@@ -14,7 +14,7 @@ from fuzzrel.core.arrays import Array, Mask, evenly
 from fuzzrel.estimation.extrema import ExtremaSearch, with_extrema_search
 from fuzzrel.estimation.margins import MarginSet
 from fuzzrel.estimation.monte_carlo import MonteCarloEstimator
-from fuzzrel.estimation.proposals import Mixture, defensive_mixture, failure_regions, total_share
+from fuzzrel.estimation.proposals import Mixture, Spans, defensive_mixture, failure_regions, total_share
 from fuzzrel.formula.program import Program
 from fuzzrel.fuzzy.cuts import AlphaCuts
 from fuzzrel.modelling.model import ComponentModel, standard_error
@@ -77,7 +77,7 @@ class AdaptiveSampling(NamedTuple):
             return None
         q, error_ratio = error_ratios(self.model, self.accuracy)
         if self.round == 0:
-            return self._adapted(_first_cells(q, error_ratio))
+            return self._adapted(_first_cells(q, error_ratio, bool(self.estimator.non_monotone)))
         if self.round <= _MAX_ADAPTATION_ROUNDS:
             cells = _worst_cells(q, error_ratio, _needs_proposal(q, error_ratio, self.estimator.may_rise))
             if cells:
@@ -117,7 +117,8 @@ class AdaptiveSampling(NamedTuple):
         estimator = self.estimator.remade(self.estimator.margin_set, sample, self.estimator.times)
         model: ComponentModel = estimator
         if isinstance(self.model, ExtremaSearch):
-            model = self.model.with_inner(estimator, keep_extrema=self.round > 0)
+            # New proposals may show failures that the last search could not see.
+            model = self.model.with_inner(estimator, keep_extrema=sample.proposals is self.estimator.sample.proposals)
         return self._replace(estimator=estimator, model=model, round=self.round + 1)
 
     def _adapted(self, cells: Sequence[tuple[int, int]]) -> "AdaptiveSampling":
@@ -130,7 +131,9 @@ class AdaptiveSampling(NamedTuple):
         for row, column in cells:
             time = float(times[column])
             values = self._values_at(row, time)
-            key = np.append(values, time if margin_set.is_timed else 0.0).tobytes()
+            # The first search saw no rare failure, so at first the worst case may lie anywhere in the cuts.
+            free = self._spans(row) if self.round == 0 and not self.accuracy.cuts.upper[row, 0] else {}
+            key = np.append(values, [time if margin_set.is_timed else 0.0, *np.ravel(list(free.values()))]).tobytes()
             if key in explored:
                 continue
             explored.add(key)
@@ -140,7 +143,14 @@ class AdaptiveSampling(NamedTuple):
             rarest = 1e-64 if is_worst_case or not margin_set.is_timed else MIN_PROBABILITY / 1000
             for target in margin_set.targets():
                 new_regions += failure_regions(
-                    margin_set, target, values, time, random, rarest=rarest, with_intermediate=with_intermediate
+                    margin_set,
+                    target,
+                    values,
+                    time,
+                    random,
+                    rarest=rarest,
+                    with_intermediate=with_intermediate,
+                    free=free,
                 )
         if self.round > 0 and new_regions:
             # The new regions get a fair part of the sample, however many there are already.
@@ -158,11 +168,22 @@ class AdaptiveSampling(NamedTuple):
             cuts = self.model.pinned_at(cuts, time)
         return self.estimator.margin_set.values(cuts)
 
+    def _spans(self, row: int) -> Spans:
+        """This row's cuts of the searched unknowns that the margins use."""
+        cuts = self.accuracy.cuts.take(np.array([row]))
+        used = [unknown for unknown in self.estimator.non_monotone if unknown in self.estimator.margin_set.leaves]
+        return {unknown: (cuts.of(unknown)[0].item(), cuts.of(unknown)[1].item()) for unknown in used}
 
-def _first_cells(q: Array, error_ratio: Array) -> list[tuple[int, int]]:
-    """Both bounds of the widest cut at an early, a middle and a late time, where failure is possible but rare."""
+
+def _first_cells(q: Array, error_ratio: Array, is_searched: bool) -> list[tuple[int, int]]:
+    """Both bounds of the widest cut at an early, a middle and a late time, where failure is possible but rare.
+
+    If unknowns are searched, a narrower cut may fail in another way, so its worst case is added.
+    """
     columns = evenly(np.arange(q.shape[1]), 3).tolist()
     cells = [(row, column) for row in (0, len(q) // 2) for column in columns]
+    if is_searched:
+        cells.append((len(q) // 4, columns[-1]))
     return [cell for cell in cells if error_ratio[cell] != 0 and q[cell] < 0.1]
 
 

@@ -1,7 +1,6 @@
 """Monte Carlo estimation: R is the weighted share of the samples that survive.
 
-`Estimator` is what all sampling methods have in common. `Surrogate` is a smooth, cheap stand-in for one of them, on
-which the extremes over the fuzzy inputs are searched.
+`Estimator` is what all sampling methods have in common.
 """
 
 from abc import abstractmethod
@@ -12,18 +11,15 @@ import numpy as np
 
 from fuzzrel.core.arrays import Array, Indices, Mask, floats
 from fuzzrel.core.job import checkpoint
-from fuzzrel.estimation.margins import InputChunk, MarginSet, refusing_fast_oscillation
+from fuzzrel.estimation.margins import InputChunk, MarginSet
+from fuzzrel.estimation.surrogate import Surrogate
 from fuzzrel.fuzzy.cuts import AlphaCuts
 from fuzzrel.modelling.model import ComponentModel, Survival
 from fuzzrel.sampling.sample import REPLICATES, UNIT_DEVIATIONS, Chunk, Sample, jackknife, with_one_left_out
-from fuzzrel.sampling.trajectory import INFINITE_HORIZON, Trajectory
+from fuzzrel.sampling.trajectory import INFINITE_HORIZON
 
-_SURROGATE_SIZE = 256
 INFINITE_HORIZON_SIZE = 8192
 _MAX_CACHED_NUMBERS = 1 << 22
-_LOGISTIC_STEEPNESS = 14
-_MAX_LOG_ODDS = 650
-"""Short of where exp overflows."""
 
 
 class Estimator(ComponentModel):
@@ -88,30 +84,15 @@ class Estimator(ComponentModel):
 
     @cached_property
     def surrogate(self) -> ComponentModel:
-        return Surrogate(self)
+        return Surrogate(self, self.margin_set, self.sample, self.row_keys, self.smoothed_survival)
 
-    def smoothed_survival(self, cuts: AlphaCuts, t: Array, margins: Sequence[Array], weight: Array) -> Survival:
-        """R and Q by row and time, as weighted means of the smoothed indicator of the least margin.
+    def smoothed_survival(self, cuts: AlphaCuts, t: Array, failed: Sequence[Array], weight: Array) -> Survival:
+        """R and Q by row and time, as weighted means over the samples.
 
-        `margins` has one array for each criterion, with shape (times, rows, samples).
+        `failed` has the `failed_share` of each criterion, with shape (times, rows, samples).
         """
-        r, q = smoothed_indicator(reduce(np.minimum, margins), weight)
-        return Survival((r @ weight).T, (q @ weight).T)
-
-
-def smoothed_indicator(margin: Array, weight: Array) -> Survival:
-    """The indicators of survival and failure, smoothed by a logistic function: q = 1 / (1 + exp(14 m / s)).
-
-    s is the mean absolute deviation of the margin m over the samples, which are the last axis. Unlike a step, the
-    function has a slope for a search to follow even where no sample fails.
-    """
-    mean = (margin @ weight)[..., None]
-    first_weights = weight[:_SURROGATE_SIZE]
-    scatter = np.abs(margin[..., :_SURROGATE_SIZE] - mean) @ first_weights / first_weights.sum()
-    steepness = _LOGISTIC_STEEPNESS / np.where(scatter > 1e-12, scatter, 1)
-    odds = np.exp(np.clip(margin * steepness[..., None], -_MAX_LOG_ODDS, _MAX_LOG_ODDS))
-    q = 1 / (1 + odds)
-    return Survival(odds * q, q)
+        q = reduce(np.maximum, failed)
+        return Survival(((1 - q) @ weight).T, (q @ weight).T)
 
 
 class MonteCarloEstimator(Estimator):
@@ -228,60 +209,3 @@ class MonteCarloEstimator(Estimator):
 def weighted_histogram(bins: Indices, replicate: Indices, weight: Array, size: int) -> Array:
     """The sum of the samples' weights, with shape (REPLICATES, `size` bins)."""
     return floats(np.bincount(replicate * size + bins, weight, REPLICATES * size).reshape(REPLICATES, size))
-
-
-class Surrogate(ComponentModel):
-    """An estimator's R on a small sample, with a smoothed indicator, so that it varies smoothly with the unknowns."""
-
-    def __init__(self, model: Estimator) -> None:
-        self.model = model
-        self.margin_set = model.margin_set
-        self.monotonicity = model.monotonicity
-        self.search_seeds = model.search_seeds
-        full = model.sample
-        size = min(4 * _SURROGATE_SIZE if full.proposals else _SURROGATE_SIZE, full.size)
-        chunk = next(Sample(full.axes, size, full.seed, full.proposals, full.is_pseudo_random).chunks())
-        self.inputs = InputChunk(chunk, dict(zip(self.margin_set.draws, chunk.u, strict=True)), None)
-        self.weight = chunk.weight / chunk.weight.sum()
-
-    def bounds(self, cuts: AlphaCuts, t: Array) -> Survival:
-        margin_set = self.margin_set
-        times = np.broadcast_to(t, (len(cuts), t.shape[-1]))
-        keys = np.hstack([self.model.row_keys(cuts), times])
-        _, first, inverse = np.unique(keys, return_index=True, return_inverse=True, axis=0)
-        cuts, times = cuts.take(first), times[first]
-        values = margin_set.values(cuts)
-        r, q = np.empty(times.shape), np.empty(times.shape)
-        for batch in margin_set.batches(len(cuts), len(self.weight)):
-            rows = np.arange(len(cuts))[batch]
-            trajectories = margin_set.trajectories(values[rows], self.inputs, margin_set.standardised_splits)
-            when = times[rows].T if margin_set.is_timed else times[rows].T[:1]
-            margins = [self._least_margin(index, trajectory, when) for index, trajectory in enumerate(trajectories)]
-            r[rows], q[rows] = self.model.smoothed_survival(cuts.take(rows), times[rows], margins, self.weight)
-        return Survival(r[inverse], q[inverse])
-
-    def _least_margin(self, criterion: int, trajectory: Trajectory, when: Array) -> Array:
-        """Roughly the least margin from time 0 to `when` (times, rows), with shape (times, rows, samples)."""
-        size = len(self.weight)
-        trial_times = [when]
-        if not self.margin_set.is_instant and not self.margin_set.falls[criterion]:
-            trial_times += [0 * when[:1], *self._critical_times(criterion, trajectory, when)]
-        least = reduce(np.minimum, [trajectory.at(np.repeat(times, size, axis=1)) for times in trial_times])
-        # fmax also turns an undefined margin into a failure.
-        return floats(np.fmin(np.fmax(least, -1e3), 1e3)).reshape(len(when), -1, size)
-
-    def _critical_times(self, criterion: int, trajectory: Trajectory, when: Array) -> list[Array]:
-        """For each of the first few samples, when its margin is least before `when`. They stand for all samples."""
-        size = len(self.weight)
-        time_count, row_count = when.shape
-        few = np.arange(min(3, size))
-        positions = (np.arange(row_count) * size + few[:, None]).ravel()
-        probes = trajectory.take(np.tile(positions, time_count))
-        ends = np.repeat(when, len(few), axis=0).ravel()
-        with refusing_fast_oscillation(self.margin_set.margins[criterion].place):
-            least_at_ends = np.nan_to_num(np.minimum(probes.at(0.0), probes.at(ends)))
-            critical = probes.walk(ends, 0 * ends, least_at_ends, 1e-3)[1]
-        if not np.isfinite(critical).any():
-            return []
-        critical = np.where(np.isfinite(critical), critical, 0)
-        return list(critical.reshape(time_count, len(few), -1).swapaxes(0, 1))

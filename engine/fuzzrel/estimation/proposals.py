@@ -3,7 +3,7 @@
 Subset simulation locates the failure region of each failure mode, and Gaussians are fitted to its points.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from functools import partial
 from typing import NamedTuple
 
@@ -28,6 +28,8 @@ _TEMPERING = 0.7
 
 Mixture = list[tuple[float, Gaussian]]
 """Gaussians, each with its share."""
+Spans = Mapping[Hashable, tuple[float, float]]
+"""The least and the greatest value of some unknowns."""
 
 
 class _Mode(NamedTuple):
@@ -47,13 +49,16 @@ def failure_regions(
     *,
     rarest: float,
     with_intermediate: bool = False,
+    free: Spans | None = None,
 ) -> list[Mixture]:
     """A mixture that covers the region where the margin `target` fails by `time`, for one row of values.
 
     Subset simulation gives up below the probability `rarest`. `with_intermediate` adds a mixture for every second
     intermediate level, which is much like the failure region at a later time or for worse values.
+
+    The `free` unknowns are simulated along with the draws, so that failures are found wherever in its span each lies.
     """
-    modes = _likely_modes(margin_set, target, values, time, random, rarest)
+    modes = _likely_modes(margin_set, target, values, time, random, rarest, free or {})
     if not modes:
         return []
     depth = max(len(mode.levels) for mode in modes) if with_intermediate else 1
@@ -70,15 +75,24 @@ def failure_regions(
 
 
 def _likely_modes(
-    margin_set: MarginSet, target: Program, values: Array, time: float, random: np.random.Generator, rarest: float
+    margin_set: MarginSet,
+    target: Program,
+    values: Array,
+    time: float,
+    random: np.random.Generator,
+    rarest: float,
+    free: Spans,
 ) -> list[_Mode]:
     """The failure modes that matter, or just the first if subset simulation reaches the failure of none."""
-    constants = {leaf: single(x) for leaf, x in zip(margin_set.leaves, values[0].tolist(), strict=True)}
+    constants = {
+        leaf: single(x) for leaf, x in zip(margin_set.leaves, values[0].tolist(), strict=True) if leaf not in free
+    }
     modes = []
     for program in failure_modes(target.substituted(constants)):
         with refusing_fast_oscillation(margin_set.place):
-            margin = _least_margin_function(margin_set, program, time, random)
-            levels, reaches_failure = subset_simulation(margin, len(program.draws), random, rarest)
+            margin = _least_margin_function(margin_set, program, time, random, free)
+            levels, reaches_failure = subset_simulation(margin, len(program.draws) + len(free), random, rarest)
+        levels = [Level(level.probability, level.points[: len(program.draws)]) for level in levels]
         axes = np.array([margin_set.draws.index(draw) for draw in program.draws])
         modes.append(_Mode(levels, reaches_failure, axes))
     modes = [mode for mode in modes if mode.reaches_failure] or modes[:1]
@@ -97,16 +111,20 @@ def _fitted_mixture(levels: Sequence[tuple[Level, Indices]], highest: float) -> 
 
 
 def _least_margin_function(
-    margin_set: MarginSet, mode: Program, time: float, random: np.random.Generator
+    margin_set: MarginSet, mode: Program, time: float, random: np.random.Generator, free: Spans
 ) -> Callable[[Array], Array]:
     """A function from draws (axes, samples) to each sample's least margin up to `time`.
 
+    Each `free` unknown has one more axis, after those of the draws.
     If a pilot sample shows that the margins are least at about the same few times, only those times are tried.
     """
     split = TimeSplit.of(mode)
 
     def trajectory(u: Array) -> Trajectory:
-        return split.trajectory(dict(zip(mode.draws, u, strict=True)), u.shape[1:])
+        inputs: dict[Hashable, Array] = dict(zip(mode.draws, u, strict=False))
+        for (unknown, span), z in zip(free.items(), u[len(mode.draws) :], strict=True):
+            inputs[unknown] = np.interp(z, [-1, 1], span)  # which puts a sixth of the points at each end
+        return split.trajectory(inputs, u.shape[1:])
 
     def least_at(times: Array, u: Array) -> Array:
         return floats(np.fmax(trajectory(u).at(times).min(axis=0), -1e3))
@@ -117,7 +135,7 @@ def _least_margin_function(
 
     if margin_set.is_instant or all(margin_set.falls):
         return partial(least_at, floats([[time]]))
-    pilot = 2 * random.standard_normal((len(mode.draws), _PILOT_SIZE))
+    pilot = 2 * random.standard_normal((len(mode.draws) + len(free), _PILOT_SIZE))
     least, when = trajectory(pilot).running_minimum(floats([time]), False, 1e-2)
     critical_times = np.union1d([0, time], evenly(np.sort(when[0]), 6))[:, None]
     overestimate = least_at(critical_times, pilot) - least[0]
