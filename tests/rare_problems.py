@@ -110,6 +110,18 @@ def two_peaks(beta):
     return Problem({"s": (-1, 0.3, 0.6)}, {"A": limit_state(*criteria, x=normal(), y=normal(), z=normal())}, q)
 
 
+def near_tie(beta):
+    """Each end of the cut fails in its own way, and one is a little the worse."""
+    unit = limit_state(
+        f"x + s < {beta + 1}", f"(y + z + w)/sqrt(3) - s < {beta + 1 + 0.12 / beta}", **dict.fromkeys("xyzw", normal())
+    )
+
+    def q(t, s):
+        return either(ndtr(s - beta - 1), ndtr(-s - beta - 1 - 0.12 / beta))
+
+    return Problem({"s": (-1, 0, 1)}, {"A": unit}, q)
+
+
 def moving_best(beta):
     """The best balance between two modes shifts as one of them wears."""
     unit = limit_state(f"x + s + t/500 < {beta + 1}", f"y - s < {beta}", x=normal(), y=normal())
@@ -222,6 +234,7 @@ FAMILIES = (
     best_inside,
     unlike_scales,
     two_peaks,
+    near_tie,
     moving_best,
     moving_worst,
     moving_worst_of_three,

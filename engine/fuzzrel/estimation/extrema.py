@@ -15,7 +15,7 @@ from fuzzrel.fuzzy.continuation import minimum_by_continuation
 from fuzzrel.fuzzy.cuts import AlphaCuts, FuzzyInput
 from fuzzrel.fuzzy.search import Objective, minimise, start_points
 from fuzzrel.modelling.bound_search import search_objective, seeds_among
-from fuzzrel.modelling.model import ComponentModel, Survival
+from fuzzrel.modelling.model import ComponentModel, Survival, standard_error
 from fuzzrel.sampling.accuracy import allowed_error
 from fuzzrel.sampling.sample import REPLICATES, UNIT_DEVIATIONS
 
@@ -27,6 +27,10 @@ _STEPS_BETWEEN_SEARCHES = 8
 _INFINITE_HORIZON_TOLERANCE = 0.003
 _ALL_TIME = np.geomspace(1e-9, 1e15, 97)
 _MAX_TIME_REFINEMENTS = 6
+_RIVALS = 2
+_TOO_CLOSE_TO_CALL = 0.4
+"""A difference in the log-odds that the surrogate's own error may reverse."""
+_NEGLIGIBLE_LOG_ODDS = 32
 
 
 class ExtremaSearch(ComponentModel):
@@ -126,7 +130,8 @@ class ExtremaSearch(ComponentModel):
         seeds = seeds_among(self, unknowns)
         objective = search_objective(self.surrogate, unknowns, cuts, t[searched])
         found = minimise(objective, *box, len(searched), seeds, SEARCH_RESOLUTION)
-        by_row = list(found)
+        rivals = _rivals(objective, box, seeds, found)
+        by_row = [np.vstack(points) for points in zip(found, rivals, strict=True)]
         if len(searched) < len(t):
             objective = search_objective(self.surrogate, unknowns, cuts, t)
             is_as_good = partial(self._is_as_good, cuts)
@@ -173,12 +178,44 @@ class ExtremaSearch(ComponentModel):
             has_search_error = is_approximate & sampling.any(axis=0)
             search_error = has_search_error * np.minimum(allowed_error(q[i]), np.minimum(r[i], q[i])) / 4
             total += (chosen == i) * (sampling + UNIT_DEVIATIONS[..., None] * search_error)
-        return total
+
+        # A runner-up may be the true extreme. Its own error, less half of the gap, is then the least to be stated.
+        extreme_q = np.take_along_axis(q, chosen[None], axis=0)[0]
+        gaps, allowed = np.abs(q - extreme_q), allowed_error(extreme_q)
+        is_close = (gaps > 0) & (gaps < 2 * allowed)
+        least_error = np.zeros(chosen.shape)
+        for i in np.flatnonzero(is_close.any(axis=(1, 2))):
+            own_error = np.minimum(standard_error(self.inner, candidates[i], t), allowed / 2)
+            least_error = np.maximum(least_error, is_close[i] * (own_error - gaps[i] / 2))
+        missing_variance = np.maximum(least_error**2 - np.square(total).sum(axis=0), 0)
+        return floats(total + UNIT_DEVIATIONS[..., None] * np.sqrt(missing_variance))
 
     def pinned_at(self, cuts: AlphaCuts, time: float) -> AlphaCuts:
         """One row, pinned to the values at which its bound is reached at this time."""
         candidates, _, chosen = self._evaluate_candidates(cuts, floats([time]))
         return candidates[chosen.item()]
+
+
+def _rivals(objective: Objective, box: tuple[Array, Array], seeds: Sequence[Array], found: Array) -> list[Array]:
+    """For each row, the corners and seeds that lie far from an extreme but come close to it in value.
+
+    Only the full sample can choose between those. `found` has the extremes, with shape (rows, times, unknowns).
+    """
+    rows, times, size = found.shape
+    low, high = (end[:, None] for end in box)
+    points = np.where(np.unique(start_points(size, True).round(), axis=0), high, low)
+    if seeds:
+        at_seeds = np.where(np.isnan(seeds), (low + high) / 2, np.clip(seeds, low, high))
+        points = np.hstack([points, at_seeds])
+    values = objective(np.repeat(np.arange(rows), points.shape[1]), points.reshape(-1, size), None)
+    row, column = (index.ravel() for index in np.indices((rows, times)))
+    best = objective(row, found.reshape(-1, size), column).reshape(rows, 1, times)
+    loss = values.reshape(rows, -1, times) - best
+    is_far = (np.abs(points[:, :, None] - found[:, None]) > (high - low)[:, None] / 4).any(axis=3)
+    is_rival = is_far & (loss > 0) & (loss < _TOO_CLOSE_TO_CALL) & (np.abs(best) < _NEGLIGIBLE_LOG_ODDS)
+    rank = np.where(is_rival, loss, np.inf).argsort(axis=1).argsort(axis=1)
+    is_kept = np.asarray((is_rival & (rank < _RIVALS)).any(axis=2))
+    return [own[kept] for own, kept in zip(points, is_kept, strict=True)]
 
 
 def _extra_points(

@@ -86,6 +86,13 @@ class AdaptiveSampling(NamedTuple):
                     return adapted
         return self.enlarged(float(error_ratio.max())) if error_ratio.max() > 1 else None
 
+    def fully_adapted(self) -> MonteCarloEstimator:
+        """The estimator once no more proposals are added, before its sample is enlarged."""
+        state = self
+        while (improved := state.improved()) and len(improved.regions) > len(state.regions):
+            state = improved
+        return state.estimator
+
     def enlarged(self, error_ratio: float) -> "AdaptiveSampling | None":
         """With 2 to 16 times the samples, to divide the error by this ratio. None if it can grow no more."""
         sample = self.estimator.sample

@@ -1,6 +1,7 @@
 """Runs the chosen method (auto, monte_carlo or saddlepoint) on a limit state, and warns where its result is weak."""
 
 from collections.abc import Sequence
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -64,6 +65,8 @@ class Estimation(NamedTuple):
         sample = margin_set.sample(self.samples or USUAL_SAMPLES[self.method], self.estimator.sample.seed[0])
         estimator = self.estimator.remade(margin_set, sample, accuracy.evaluation_times)
         estimator.never_zero = False
+        if self.adaptive:
+            estimator.guide = cache(self.adaptive.fully_adapted)
         model = with_extrema_search(estimator, search_times(estimator, accuracy))
         return self._replace(model=model, estimator=estimator, adaptive=None, is_final=True)
 

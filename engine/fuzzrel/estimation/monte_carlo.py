@@ -4,7 +4,7 @@
 """
 
 from abc import abstractmethod
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import cached_property, reduce
 
 import numpy as np
@@ -40,6 +40,8 @@ class Estimator(ComponentModel):
         self.time_varying_extrema = frozenset([*margin_set.non_monotone, *margin_set.enclosed])
         self.search_seeds = margin_set.search_seeds
         self.may_rise = margin_set.is_instant
+        self.guide: Callable[[], Estimator] | None = None
+        """Makes an estimator of the same margins whose sample sees rare failures, if this one's does not."""
         self._tables: dict[bytes, Array] = {}
 
     @abstractmethod
@@ -84,6 +86,8 @@ class Estimator(ComponentModel):
 
     @cached_property
     def surrogate(self) -> ComponentModel:
+        if self.guide:
+            return self.guide().surrogate
         return Surrogate(self, self.margin_set, self.sample, self.row_keys, self.smoothed_survival)
 
     def smoothed_survival(self, cuts: AlphaCuts, t: Array, failed: Sequence[Array], weight: Array) -> Survival:

@@ -130,6 +130,7 @@ class SaddlepointEstimator(Estimator):
     def __init__(self, estimator: MonteCarloEstimator) -> None:
         super().__init__(estimator.margin_set, estimator.sample, estimator.times)
         self.estimator = estimator
+        self.guide = estimator.guide
         self._fills_gaps = False
 
     def fill_gaps(self) -> None:
