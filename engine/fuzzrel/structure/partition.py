@@ -5,6 +5,7 @@ The groups can then be sampled together, while everything else is still solved e
 
 from collections.abc import Callable, Container, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import TypeVar
 
 from fuzzrel.core.arrays import floats
@@ -24,6 +25,13 @@ class Partition:
     groups: Sequence[int]
     """The chosen events, and the gates over them, that are inputs of `rest`."""
     rest: Structure
+    circuit: Circuit
+    root: int
+
+    @cached_property
+    def _relevant(self) -> set[str]:
+        """The events that can affect the system. `rest` may hold more, as it takes the groups to be independent."""
+        return set(structure(self.circuit, self.root).events.values())
 
     def values(self, by_event: Mapping[str, T], kth_largest: Callable[[int, list[T]], T]) -> list[T]:
         """Each group's life, margin or degree: a gate that needs k inputs has the k-th largest of theirs."""
@@ -35,13 +43,17 @@ class Partition:
     def probability(self, groups: Sequence[Pair], others: Mapping[str, Pair]) -> Pair:
         """The system's R and Q, given those of the groups and of the other events, in their broadcast shape.
 
-        An event that `others` lacks is irrelevant to the system, though `rest` may not show it, and counts as perfect.
+        `others` may leave out only the events that cannot affect the system.
         """
         pair_of = dict(others)
         for index, pair in enumerate(groups):
             pair_of[_group_event(index)] = pair
-        perfect = floats([1]), floats([0])
-        return self.rest.probability(lambda name: pair_of.get(name, perfect))
+        for name in self.rest.events.values():
+            if name not in pair_of:
+                if name in self._relevant or name not in self.circuit.events:
+                    raise KeyError(f'no probability was given for the event "{name}"')
+                pair_of[name] = floats([1]), floats([0])
+        return self.rest.probability(pair_of.__getitem__)
 
 
 def _group_event(index: int) -> str:
@@ -85,4 +97,4 @@ def partitioned(circuit: Circuit, root: int, chosen: Container[str]) -> Partitio
             needs = min(needs, len(inputs))
         in_rest[node] = rest.at_least(needs, map(node_in_rest, inputs))
     rest_root = node_in_rest(root)
-    return Partition(chosen_events, chosen_gates, list(group_index), structure(rest, rest_root))
+    return Partition(chosen_events, chosen_gates, list(group_index), structure(rest, rest_root), circuit, root)
