@@ -156,8 +156,13 @@ def _keep_what_carries_flow(net: Network, place: Place, problems: ProblemCollect
     if OUT not in fed and not problems.problems:
         problems.add(place, 'there is no path from "in" to "out"')
     problems.refuse_if_any()
-    graph.remove_nodes_from([node for node in graph if node not in fed])
-    useful = nx.ancestors(graph, OUT) | {OUT}
+    useful = {OUT}
+    pending = [OUT]
+    while pending:
+        for node in predecessors[pending.pop()]:
+            if node in fed and node not in useful:
+                useful.add(node)
+                pending.append(node)
     graph.remove_nodes_from([node for node in graph if node not in useful])
     _join_stages(net, {node: sources for node, sources in predecessors.items() if len(sources) > 1 and node in useful})
 
