@@ -17,11 +17,11 @@ class Gate(NamedTuple):
 class Circuit:
     """Nodes are numbered so that every gate comes after its inputs. Equal gates are stored once."""
 
-    def __init__(self) -> None:
+    def __init__(self, unnamed_events: int = 0) -> None:
         self.gates: dict[int, Gate] = {}
         self.events: dict[str, int] = {}
         self._numbers: dict[Gate, int] = {}
-        self._size = 2
+        self._size = 2 + unnamed_events
 
     def event(self, name: str) -> int:
         if name not in self.events:

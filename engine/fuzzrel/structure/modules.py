@@ -34,20 +34,20 @@ def modularise(gates: Mapping[int, Gate], root: int) -> tuple[dict[int, Gate], s
     return merged, module_roots
 
 
-def _kind(gate: Gate) -> Literal["or", "and", "k out of n"]:
+def kind_of(gate: Gate) -> Literal["or", "and", "k out of n"]:
     if gate.needs == 1:
         return "or"
     return "and" if gate.needs == len(gate.inputs) else "k out of n"
 
 
-def _with_inputs(gate: Gate, inputs: tuple[int, ...]) -> Gate:
+def with_inputs(gate: Gate, inputs: tuple[int, ...]) -> Gate:
     """An OR gate for an OR gate, and an AND gate for an AND gate."""
     return Gate(1 if gate.needs == 1 else len(inputs), inputs)
 
 
 def coalesced(gates: Mapping[int, Gate], root: int) -> dict[int, Gate]:
     """Merges each gate into its only parent, if both are AND gates or both are OR gates."""
-    kinds = {node: _kind(gates[node]) for node in post_order(gates, root) if node in gates}
+    kinds = {node: kind_of(gates[node]) for node in post_order(gates, root) if node in gates}
     uses = Counter(node for parent in kinds for node in gates[parent].inputs)
     merged: dict[int, Gate] = {}
     pending = [root] if root in gates else []
@@ -66,7 +66,7 @@ def coalesced(gates: Mapping[int, Gate], root: int) -> dict[int, Gate]:
                     stack += reversed(gates[node].inputs)
                 else:
                     inputs[node] = None
-            gate = _with_inputs(gate, tuple(inputs))
+            gate = with_inputs(gate, tuple(inputs))
         merged[parent] = gate
         pending += [node for node in gate.inputs if node in gates]
     return merged
@@ -126,13 +126,13 @@ def _factor_common_inputs(gates: dict[int, Gate], module_roots: set[int], next_n
         is_whole_gate = len(parents) == 1 and len(nodes) == len(first_parent.inputs)
         if len(nodes) < 2 or is_whole_gate:
             continue
-        kinds = {_kind(gates[parent]) for parent in parents}
+        kinds = {kind_of(gates[parent]) for parent in parents}
         if kinds in ({"and"}, {"or"}):
-            gates[next_number] = _with_inputs(first_parent, tuple(nodes))
+            gates[next_number] = with_inputs(first_parent, tuple(nodes))
             module_roots.add(next_number)
             factor_of.update(dict.fromkeys(nodes, next_number))
             changed.update(parents)
             next_number += 1
     for parent in changed:
         inputs = [factor_of.get(node, node) for node in gates[parent].inputs]
-        gates[parent] = _with_inputs(gates[parent], tuple(dict.fromkeys(inputs)))
+        gates[parent] = with_inputs(gates[parent], tuple(dict.fromkeys(inputs)))
