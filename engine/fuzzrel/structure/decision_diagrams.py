@@ -1,7 +1,13 @@
 """Builds decision diagrams with the OxiDD library, and copies them into arrays. No other module imports OxiDD."""
 
-from collections import Counter, defaultdict
-from collections.abc import Sequence
+import mmap
+import os
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from threading import Lock
 from typing import TypeVar
 
 import numpy as np
@@ -9,66 +15,127 @@ from oxidd.bdd import BDDFunction, BDDManager
 from oxidd.util import DDMemoryError
 from oxidd.zbdd import ZBDDFunction, ZBDDManager
 
+from fuzzrel.core.arrays import Indices
 from fuzzrel.core.job import checkpoint
 from fuzzrel.structure.bdd import Bdd, BddLevel
 from fuzzrel.structure.circuit import Gate
-from fuzzrel.structure.limits import MAX_KEPT_NODES, MAX_NODES, too_hard
+from fuzzrel.structure.limits import CAPACITIES, MAX_KEPT_NODES, short_of_memory, too_hard
 
 _Function = TypeVar("_Function", BDDFunction, ZBDDFunction)
+_Manager = TypeVar("_Manager", BDDManager, ZBDDManager)
+
+_FEW_LEVELS = 1000
+"""OxiDD counts and exports nodes by recursion on the caller's stack, which is safe only up to this depth."""
+_FEW_NODES = 300
+"""So few are copied one by one sooner than through a file."""
+_STACK_BYTES_PER_LEVEL = 1024
+_BYTES_PER_NODE = 56
+"""A node, and its shares of the hash tables and the cache."""
+_FULL = 0.85
+"""The share of the capacity that may be used. Beyond it, OxiDD collects nodes at times that cannot be foreseen."""
+_environment = Lock()
 
 
 class OutOfNodesError(Exception):
     """The diagram outgrew the capacity that it was given."""
 
-    def __init__(self, gates_built: int) -> None:
-        super().__init__(gates_built)
-        self.gates_built = gates_built
+
+def _manager(kind: type[_Manager], variable_count: int, capacity: int, cache_size: int) -> _Manager:
+    """OxiDD aborts the process if it cannot have its memory, so that is tried first.
+
+    Its operations recurse on a thread of its own, whose stack takes 1 GiB unless the environment says otherwise.
+    """
+    stack_size = 2**21 + _STACK_BYTES_PER_LEVEL * variable_count
+    try:
+        mmap.mmap(-1, stack_size + _BYTES_PER_NODE * capacity + 2**24).close()
+    except OSError:
+        raise short_of_memory() from None
+    with _environment:
+        before = os.environ.get("OXIDD_STACK_SIZE")
+        os.environ["OXIDD_STACK_SIZE"] = str(stack_size)
+        try:
+            manager = kind(capacity, cache_size, 1)
+        finally:
+            del os.environ["OXIDD_STACK_SIZE"]
+            if before is not None:
+                os.environ["OXIDD_STACK_SIZE"] = before
+    manager.add_vars(variable_count)
+    return manager
 
 
-def bdd_in_order(order: Sequence[int], gates: Sequence[Gate], capacity: int) -> Bdd:
-    """The binary decision diagram (BDD) of the last gate, with at most `capacity` nodes alive at once.
+class Construction:
+    """The binary decision diagram (BDD) of the last gate, built step by step in at most `capacity` nodes.
 
     `order` lists the inputs from the top level down. Inputs are numbered from 0, and gates from len(order).
     """
-    input_count = len(order)
-    if 2 * input_count > capacity:
-        raise OutOfNodesError(0)
-    # One operation cannot be interrupted, and with too small a cache it repeats its work without end.
-    cache_size = min(2 * capacity, MAX_NODES)
-    manager = BDDManager(capacity, cache_size, 1)
-    manager.add_vars(input_count)
-    built = {node: manager.var(level) for level, node in enumerate(order)}
-    uses_left = Counter(node for gate in gates for node in gate.inputs)
-    for index, (needs, inputs) in enumerate(gates):
-        # With the deepest first, each step only adds to the top of what is already built.
-        operands = sorted((built[node] for node in inputs), key=lambda f: f.node_level() or 0, reverse=True)
-        try:
-            built[input_count + index] = _k_out_of_n(manager, needs, operands, int(0.85 * capacity))
-        except DDMemoryError:
-            raise OutOfNodesError(index) from None
-        for node in inputs:
-            uses_left[node] -= 1
-            if not uses_left[node]:
-                del built[node]
-    root = built[input_count + len(gates) - 1]
-    if root.node_count() > MAX_KEPT_NODES:
-        raise too_hard()
-    return _to_arrays(root, manager.false(), manager.true())
 
+    def __init__(self, order: Sequence[int], gates: Sequence[Gate], capacity: int) -> None:
+        self.gates = gates
+        self.input_count = len(order)
+        self.max_nodes = int(_FULL * capacity)
+        # One operation cannot be interrupted, and with too small a cache it repeats its work without end.
+        self.manager = _manager(BDDManager, len(order), capacity, capacity // 2)
+        self.built = {node: self.manager.var(level) for level, node in enumerate(order)}
+        self.last_step = sum(len(gate.inputs) - 1 for gate in gates) - 1
+        self.collected = 0
+        self.collect_at = self.max_nodes // 2
 
-def _k_out_of_n(manager: BDDManager, needs: int, operands: list[BDDFunction], max_nodes: int) -> BDDFunction:
-    """T(k, i) = if xᵢ then T(k − 1, i − 1) else T(k, i − 1), where T(k, i) is "at least k of the first i hold"."""
-    at_least = [manager.true()] + [manager.false()] * needs
-    for taken, operand in enumerate(operands, 1):
-        checkpoint()
-        # A smaller count could no longer reach `needs`, even if all the remaining operands held.
-        remaining = len(operands) - taken
-        smallest = max(1, needs - remaining)
-        for k in range(min(taken, needs), smallest - 1, -1):
-            at_least[k] = operand.ite(at_least[k - 1], at_least[k])
-        if manager.approx_num_inner_nodes() > max_nodes:
-            raise DDMemoryError
-    return at_least[needs]
+    def steps(self) -> Iterator[int]:
+        """Takes in one input of one gate at a time, and yields how many nodes have been made so far.
+
+        T(k, i) = if xᵢ then T(k − 1, i − 1) else T(k, i − 1), where T(k, i) is "at least k of the first i hold".
+        """
+        built = self.built
+        uses_left = Counter(node for gate in self.gates for node in gate.inputs)
+        true, false = self.manager.true(), self.manager.false()
+        for gate, (needs, inputs) in enumerate(self.gates, self.input_count):
+            # With the deepest first, each step only adds to the top of what is already built.
+            operands = sorted([built[node] for node in inputs], key=lambda f: f.node_level() or 0)
+            for node in inputs:
+                uses_left[node] -= 1
+                if not uses_left[node]:
+                    del built[node]
+            at_least = [true, operands.pop()] + [false] * (needs - 1)
+            while operands:
+                checkpoint()
+                operand = operands.pop()
+                # A smaller count could no longer reach `needs`, even if all the remaining operands held.
+                smallest = max(1, needs - len(operands))
+                try:
+                    for k in range(min(len(inputs) - len(operands), needs), smallest - 1, -1):
+                        at_least[k] = operand.ite(at_least[k - 1], at_least[k])
+                except DDMemoryError:
+                    raise OutOfNodesError from None
+                if smallest > 1:
+                    at_least[smallest - 1] = false  # frees its nodes
+                yield self._nodes_made()
+            built[gate] = at_least[needs]
+
+    def _nodes_made(self) -> int:
+        """Also collects the dead nodes, whenever half of the room that was left has been used."""
+        manager = self.manager
+        # The exact count visits every level.
+        count = manager.num_inner_nodes() if self.input_count <= _FEW_LEVELS else manager.approx_num_inner_nodes()
+        made = count + self.collected
+        if count > self.collect_at:
+            self.collected += manager.gc()
+            alive = manager.num_inner_nodes()
+            if alive > 0.9 * self.max_nodes:
+                raise OutOfNodesError
+            self.collect_at = (alive + self.max_nodes) // 2
+        return made
+
+    def result(self) -> Bdd:
+        """Once all the steps are taken."""
+        root = self.built[self.input_count + len(self.gates) - 1]
+        if self.input_count <= _FEW_LEVELS:
+            count = root.node_count()
+            if count > MAX_KEPT_NODES:
+                raise too_hard()
+            if count > _FEW_NODES:
+                with suppress(OSError):  # without room for a file, the slower way still works
+                    return _exported(root)
+        return _copied(root, self.manager.false(), self.manager.true())
 
 
 def minimal_solutions(bdd: Bdd, *, safe: bool) -> Bdd:
@@ -78,50 +145,75 @@ def minimal_solutions(bdd: Bdd, *, safe: bool) -> Bdd:
     The cut sets are the minimal solutions of the dual function, in which the terminals and the children swap.
     """
     variable_count = bdd.levels[0].variable + 1
-    cache_size = 2**18 if len(bdd) > 1000 else 2**10
-    manager = ZBDDManager(MAX_NODES, cache_size, 1)
-    manager.add_vars(variable_count)
+    for capacity in CAPACITIES:
+        if capacity >= 4 * (len(bdd) + variable_count) or capacity == CAPACITIES[-1]:
+            with suppress(DDMemoryError):
+                manager = _manager(ZBDDManager, variable_count, capacity, min(capacity // 2, 2**20))
+                return _minimal_solutions(manager, bdd, safe)
+    raise too_hard()
+
+
+def _minimal_solutions(manager: ZBDDManager, bdd: Bdd, safe: bool) -> Bdd:
     no_set = manager.empty()
     empty_set = manager.base()
-    singletons = [manager.singleton(variable) for variable in range(variable_count)]
+    singletons = [manager.singleton(variable) for variable in range(manager.num_vars())]
     solutions = [no_set, empty_set] if safe else [empty_set, no_set]
-    try:
-        for variable, high, low in bdd.nodes():
-            if not safe:
-                high, low = low, high
-            without_x = solutions[low]
-            only_with_x = without_x.imp_strict(solutions[high])  # the set difference M(f₁) − M(f₀)
-            solutions.append(singletons[variable].make_node(only_with_x, without_x))
-    except DDMemoryError:
-        raise too_hard() from None
-    return _to_arrays(solutions[-1], no_set, empty_set)
+    for variable, high, low in bdd.nodes():
+        if not safe:
+            high, low = low, high
+        without_x = solutions[low]
+        only_with_x = without_x.imp_strict(solutions[high])  # the set difference M(f₁) − M(f₀)
+        solutions.append(singletons[variable].make_node(only_with_x, without_x))
+    return _copied(solutions[-1], no_set, empty_set)
 
 
-def _to_arrays(root: _Function, zero: _Function, one: _Function) -> Bdd:
-    """Copies a diagram out of its manager, breadth first. The root must not be a terminal."""
+def _exported(root: BDDFunction) -> Bdd:
+    """Copies a diagram out through a DDDMP file, the only way in which OxiDD gives all the nodes at once.
+
+    The file has a line for each node: its number from 1, its variable's index in `.ids`, and its two children.
+    The terminals come first, with F and T for a variable.
+    """
+    with TemporaryDirectory(ignore_cleanup_errors=True) as folder:
+        path = Path(folder, "diagram.dddmp")
+        root.manager.export_dddmp(path, [root], ascii=True)
+        header, _, body = path.read_bytes().partition(b".nodes\n")
+    if not body.rstrip().endswith(b".end"):
+        raise OSError("the file was cut short")
+    fields = {line.split()[0]: line.split()[1:] for line in header.splitlines()}
+    first_terminal, _, lines = body[: body.rindex(b".end")].split(b"\n", 2)
+    table = np.fromstring(lines, dtype=np.intp, sep=" ").reshape(-1, 4)
+    children = table[:, 2:] - 1
+    if b"T" in first_terminal:
+        children = np.where(children < 2, 1 - children, children)
+    variables = np.array(list(map(int, fields[b".ids"])))[table[:, 1]]
+    return _by_level(variables, children)
+
+
+def _copied(root: _Function, zero: _Function, one: _Function) -> Bdd:
+    """Copies a diagram out node by node, breadth first. The root must not be a terminal."""
     number_of = {zero: 0, one: 1, root: 2}
     queue = [root]
-    high, low = [0, 1], [0, 1]
-    nodes_of_variable: dict[int, list[int]] = defaultdict(list)
+    variables, children = [], []
     for number, node in enumerate(queue, 2):
         if number % 8192 == 0:
             checkpoint()
-        children = node.cofactors()
-        variable = node.node_var()
-        assert children and variable is not None
-        nodes_of_variable[variable].append(number)
-        for child, side in zip(children, (high, low), strict=True):
+            if number > MAX_KEPT_NODES:
+                raise too_hard()
+        variables.append(node.node_var())
+        for child in node.cofactors() or ():
             next_number = len(number_of)
-            child_number = number_of.setdefault(child, next_number)
-            side.append(child_number)
-            if child_number == next_number:
+            children.append(number_of.setdefault(child, next_number))
+            if children[-1] == next_number:
                 queue.append(child)
-    # Number the nodes again, level by level from the bottom.
-    order = [0, 1]
-    levels = []
-    for variable in sorted(nodes_of_variable, reverse=True):
-        start = len(order)
-        order += nodes_of_variable[variable]
-        levels.append(BddLevel(variable, start, len(order)))
-    new_number = np.argsort(order)
-    return Bdd(new_number[np.array(high)[order]], new_number[np.array(low)[order]], tuple(levels))
+    return _by_level(np.array(variables), np.array(children).reshape(-1, 2))
+
+
+def _by_level(variables: Indices, children: Indices) -> Bdd:
+    """Numbers the nodes from 2 on again, level by level from the bottom. `children` is (node, high or low)."""
+    order = np.argsort(-variables, kind="stable")
+    new_number = np.arange(len(order) + 2)
+    new_number[order + 2] = np.arange(2, len(order) + 2)
+    high, low = np.vstack([[[0, 0], [1, 1]], new_number[children[order]]]).T.copy()
+    distinct, counts = np.unique(variables, return_counts=True)
+    edges = np.cumsum([2, *counts[::-1]]).tolist()
+    return Bdd(high, low, tuple(map(BddLevel, distinct[::-1].tolist(), edges, edges[1:])))

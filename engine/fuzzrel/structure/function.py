@@ -8,8 +8,8 @@ from typing import NamedTuple, TypeVar
 from fuzzrel.core.arrays import Array, floats
 from fuzzrel.structure.bdd import Bdd, Pair
 from fuzzrel.structure.building import build_bdd
-from fuzzrel.structure.circuit import ALWAYS, NEVER, Circuit, Gate
-from fuzzrel.structure.modules import modularise, post_order
+from fuzzrel.structure.circuit import ALWAYS, NEVER, Circuit
+from fuzzrel.structure.decomposition import Decomposition
 
 T = TypeVar("T")
 
@@ -110,8 +110,8 @@ class Structure:
 
 def structure(circuit: Circuit, root: int) -> Structure:
     """Splits the circuit below `root` into modules, and builds the decision diagram of each."""
-    gates, module_roots = modularise(circuit.gates, root)
     names = {node: name for name, node in circuit.events.items()}
+    decomposition = Decomposition(circuit.gates, root, names)
     events: dict[int, str] = {}
     modules: dict[int, Module] = {}
     pending = [] if root in (NEVER, ALWAYS) else [root]
@@ -119,21 +119,9 @@ def structure(circuit: Circuit, root: int) -> Structure:
         node = pending.pop()
         if node in names:
             events[node] = names[node]
-        else:
-            modules[node] = _module(gates, node, module_roots)
-            pending += modules[node].inputs.values()
+            continue
+        inputs, gates, along_flow = decomposition.module(node)
+        bdd, order = build_bdd(gates, along_flow)
+        modules[node] = Module(bdd, {variable: inputs[order[variable]] for variable, _, _ in bdd.levels})
+        pending += modules[node].inputs.values()
     return Structure(events, dict(reversed(modules.items())), root)
-
-
-def _module(gates: dict[int, Gate], root: int, module_roots: set[int]) -> Module:
-    """Nodes are renumbered from 0, so that modules of the same shape are built once."""
-    nodes = list(post_order(gates, root, module_roots))
-    own_gates = [node for node in nodes if node == root or (node in gates and node not in module_roots)]
-    inputs = sorted(set(nodes) - set(own_gates))
-    new_number = {node: i for i, node in enumerate(inputs + own_gates)}
-    renumbered = []
-    for node in own_gates:
-        needs, children = gates[node]
-        renumbered.append(Gate(needs, tuple([new_number[child] for child in children])))
-    bdd, order = build_bdd(len(inputs), tuple(renumbered))
-    return Module(bdd, {variable: inputs[order[variable]] for variable, _, _ in bdd.levels})

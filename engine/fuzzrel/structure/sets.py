@@ -10,6 +10,7 @@ from fuzzrel.core.job import checkpoint
 from fuzzrel.structure.circuit import ALWAYS, NEVER
 from fuzzrel.structure.decision_diagrams import minimal_solutions
 from fuzzrel.structure.function import Structure
+from fuzzrel.structure.limits import MAX_UNITS_FOR_SETS, too_hard
 
 MAX_LISTED = 1000
 
@@ -31,6 +32,8 @@ def minimal_sets(structure: Structure, *, safe: bool, most: int = MAX_LISTED) ->
     if structure.root in (NEVER, ALWAYS):
         empty_set_suffices = structure.root == (ALWAYS if safe else NEVER)
         return MinimalSets(1, ((),)) if empty_set_suffices else MinimalSets(0, ())
+    if len(structure.events) > MAX_UNITS_FOR_SETS:
+        raise too_hard()
     families = _SetFamilies(sorted(structure.events.values()))
     family_of = {event: families.singleton[name] for event, name in structure.events.items()}
     zbdd_of = cache(partial(minimal_solutions, safe=safe))
