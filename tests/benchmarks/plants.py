@@ -1,6 +1,9 @@
 """The systems that the benchmarks time."""
 
+from random import Random
+
 import numpy as np
+from defusedxml import ElementTree
 
 from builders import life, project, tri
 
@@ -35,3 +38,13 @@ def bridge_project(count, joined=True, shared_shape=False):
     components = {n: life("weibull", scale=tri(0.8 * s, s, 1.3 * s), shape=shapes[n]) for n, s in scales.items()}
     blocks = {name: {"component": name} for name in components} | {name: {"needs": 1} for name in junctions}
     return project(components, links, blocks, variables, times=TIMES.tolist(), mission_time=100)
+
+
+def shuffled_tree(path, folder, seed=0):
+    """Writes a copy of an Open-PSA file, in which every gate lists its inputs in a random order."""
+    random = Random(seed)
+    tree = ElementTree.parse(path)
+    for gate in [element for element in tree.iter() if element.tag in ("and", "or", "atleast")]:
+        gate[:] = random.sample(list(gate), len(gate))
+    tree.write(folder / path.name)
+    return folder / path.name

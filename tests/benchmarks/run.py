@@ -12,12 +12,13 @@ import tracemalloc
 from contextlib import suppress
 from functools import partial
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 sys.path.insert(0, str(Path(__file__).parents[1]))
 
 import numpy as np
 from memory import peak_memory
-from plants import TIMES, bridge_project, bridges
+from plants import TIMES, bridge_project, bridges, shuffled_tree
 from standby import standby
 
 import fuzzrel
@@ -90,20 +91,27 @@ def measures(options):
 
 
 def aralia(options):
-    ours = theirs = 0
-    for path in sorted(options.aralia.glob("*.xml")) if options.aralia else ():
-        try:
-            tree = imported(read_files([path]))
-        except fuzzrel.ProjectError:
-            continue
-        command = ["scram", "--bdd", "--probability", "true", "-l", "1", path]
-        own, peer = (
-            timed(lambda t=tree: fuzzrel.system_band(t))[0],
-            timed(lambda c=command: subprocess.check_output(c))[0],
-        )
-        ours, theirs = ours + own, theirs + peer
-        print(f"  {path.stem}: {own:.2f} s; SCRAM {peer:.2f} s")
-    print(f"Aralia: {ours:.1f} s; SCRAM {theirs:.1f} s")
+    """Neither side's time counts starting up or reading the file. SCRAM's is its whole run less `scram --validate`."""
+
+    def scram(*arguments):
+        return timed(partial(subprocess.run, ["scram", *arguments], capture_output=True, check=True), 3)[0]
+
+    totals = np.zeros((2, 2))  # (as published or shuffled, ours or SCRAM's)
+    with TemporaryDirectory() as folder:
+        for path in sorted(options.aralia.glob("*.xml")) if options.aralia else ():
+            paths = path, shuffled_tree(path, Path(folder))
+            try:
+                trees = [imported(read_files([each])) for each in paths]
+            except fuzzrel.ProjectError:
+                print(f"  {path.stem}: not imported")
+                continue
+            times = np.zeros((2, 2))
+            for row, each, tree in zip(times, paths, trees, strict=True):
+                row[0] = timed(partial(fuzzrel.system_band, tree), 3)[0]
+                row[1] = scram("--bdd", "--probability", "true", "-l", "1", each) - scram("--validate", each)
+            totals += times
+            print("  {}: {:.2f} s; SCRAM {:.2f} s. Shuffled: {:.2f} s; SCRAM {:.2f} s".format(path.stem, *times.flat))
+    print("Aralia: {:.1f} s; SCRAM {:.1f} s. Shuffled: {:.1f} s; SCRAM {:.1f} s".format(*totals.flat))
 
 
 def networks(options):
