@@ -10,6 +10,7 @@ from fuzzrel.structure.circuit import Gate
 from fuzzrel.structure.decision_diagrams import Construction, OutOfNodesError
 from fuzzrel.structure.limits import CAPACITIES, too_hard
 from fuzzrel.structure.orders import Order, Orders, is_meshed
+from fuzzrel.structure.stack import with_stack_for
 
 _HEAD_START = 4000
 """The nodes that the first order may make before any other is tried. Smaller differences count for little."""
@@ -20,13 +21,16 @@ _MAX_OVERFLOWS = 3
 
 @lru_cache(maxsize=256)
 def build_bdd(gates: tuple[Gate, ...], along_flow: Order) -> tuple[Bdd, Order]:
-    """The diagram of the last gate, and the input at each of its levels. Gates are numbered after the inputs.
-
-    The order with the lowest cost takes the next turn, and the first to finish wins.
-    """
+    """The diagram of the last gate, and the input at each of its levels. Gates are numbered after the inputs."""
     input_count = len(along_flow)
     if len(gates) == 1 and gates[0].needs in (1, len(gates[0].inputs)):
         return _chain(input_count, is_series=gates[0].needs > 1), along_flow
+    return with_stack_for(input_count, partial(_race, gates, along_flow))
+
+
+def _race(gates: tuple[Gate, ...], along_flow: Order) -> tuple[Bdd, Order]:
+    """The order with the lowest cost takes the next turn, and the first to finish wins."""
+    input_count = len(along_flow)
     fewest_nodes: list[int] = []
     racing = [_Attempt(order, gates, input_count, fewest_nodes) for order in _candidates(gates, along_flow)]
     if is_meshed(input_count, len(gates)):

@@ -5,6 +5,7 @@ import os
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from threading import Lock
@@ -20,15 +21,13 @@ from fuzzrel.core.job import checkpoint
 from fuzzrel.structure.bdd import Bdd, BddLevel
 from fuzzrel.structure.circuit import Gate
 from fuzzrel.structure.limits import CAPACITIES, MAX_KEPT_NODES, short_of_memory, too_hard
+from fuzzrel.structure.stack import FEW_LEVELS, stack_size, with_stack_for
 
 _Function = TypeVar("_Function", BDDFunction, ZBDDFunction)
 _Manager = TypeVar("_Manager", BDDManager, ZBDDManager)
 
-_FEW_LEVELS = 1000
-"""OxiDD counts and exports nodes by recursion on the caller's stack, which is safe only up to this depth."""
 _FEW_NODES = 300
 """So few are copied one by one sooner than through a file."""
-_STACK_BYTES_PER_LEVEL = 1024
 _BYTES_PER_NODE = 56
 """A node, and its shares of the hash tables and the cache."""
 _FULL = 0.85
@@ -43,16 +42,15 @@ class OutOfNodesError(Exception):
 def _manager(kind: type[_Manager], variable_count: int, capacity: int, cache_size: int) -> _Manager:
     """OxiDD aborts the process if it cannot have its memory, so that is tried first.
 
-    Its operations recurse on a thread of its own, whose stack takes 1 GiB unless the environment says otherwise.
+    Each manager has a thread of its own, whose stack takes 1 GiB unless the environment says otherwise.
     """
-    stack_size = 2**21 + _STACK_BYTES_PER_LEVEL * variable_count
     try:
-        mmap.mmap(-1, stack_size + _BYTES_PER_NODE * capacity + 2**24).close()
+        mmap.mmap(-1, stack_size(variable_count) + _BYTES_PER_NODE * capacity + 2**24).close()
     except OSError:
         raise short_of_memory() from None
     with _environment:
         before = os.environ.get("OXIDD_STACK_SIZE")
-        os.environ["OXIDD_STACK_SIZE"] = str(stack_size)
+        os.environ["OXIDD_STACK_SIZE"] = str(stack_size(variable_count))
         try:
             manager = kind(capacity, cache_size, 1)
         finally:
@@ -115,7 +113,7 @@ class Construction:
         """Also collects the dead nodes, whenever half of the room that was left has been used."""
         manager = self.manager
         # The exact count visits every level.
-        count = manager.num_inner_nodes() if self.input_count <= _FEW_LEVELS else manager.approx_num_inner_nodes()
+        count = manager.num_inner_nodes() if self.input_count <= FEW_LEVELS else manager.approx_num_inner_nodes()
         made = count + self.collected
         if count > self.collect_at:
             self.collected += manager.gc()
@@ -128,7 +126,7 @@ class Construction:
     def result(self) -> Bdd:
         """Once all the steps are taken."""
         root = self.built[self.input_count + len(self.gates) - 1]
-        if self.input_count <= _FEW_LEVELS:
+        if self.input_count <= FEW_LEVELS:
             count = root.node_count()
             if count > MAX_KEPT_NODES:
                 raise too_hard()
@@ -149,7 +147,7 @@ def minimal_solutions(bdd: Bdd, *, safe: bool) -> Bdd:
         if capacity >= 4 * (len(bdd) + variable_count) or capacity == CAPACITIES[-1]:
             with suppress(DDMemoryError):
                 manager = _manager(ZBDDManager, variable_count, capacity, min(capacity // 2, 2**20))
-                return _minimal_solutions(manager, bdd, safe)
+                return with_stack_for(variable_count, partial(_minimal_solutions, manager, bdd, safe))
     raise too_hard()
 
 

@@ -90,6 +90,20 @@ print(len(structure(circuit, circuit.all_of(vote, *map(circuit.event, map(str, r
     assert subprocess.check_output([sys.executable, "-c", script], text=True).strip() == "150003"
 
 
+def test_a_deep_diagram_does_not_overflow_a_small_stack():
+    script = """
+import threading
+from fuzzrel.structure.circuit import Circuit
+from fuzzrel.structure.function import structure
+from fuzzrel.structure.sets import minimal_sets
+circuit = Circuit()
+root = circuit.at_least(2, map(circuit.event, map(str, range(6000))))
+threading.stack_size(2**18)
+threading.Thread(target=lambda: print(minimal_sets(structure(circuit, root), safe=False, most=1).count)).start()
+"""
+    assert subprocess.check_output([sys.executable, "-c", script], text=True).strip() == "6000"
+
+
 def test_only_an_irrelevant_event_may_lack_a_probability():
     circuit = Circuit()
     a, b, c, d = map(circuit.event, "ABCD")
