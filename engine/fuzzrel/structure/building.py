@@ -36,7 +36,7 @@ def _race(gates: tuple[Gate, ...], along_flow: Order) -> tuple[Bdd, Order]:
     if is_meshed(input_count, len(gates)):
         # The order against the flow nearly always wins here, so it runs alone until it needs much room.
         for attempt in racing[:-1]:
-            attempt.nodes = CAPACITIES[-3]
+            attempt.nodes = CAPACITIES[-1]
     overflowed: list[_Attempt] = []
     while racing and len(overflowed) < _MAX_OVERFLOWS:
         attempt = min(racing, key=_Attempt.cost)

@@ -21,6 +21,7 @@ from fuzzrel.core.job import checkpoint
 from fuzzrel.structure.bdd import Bdd, BddLevel
 from fuzzrel.structure.circuit import Gate
 from fuzzrel.structure.limits import CAPACITIES, MAX_KEPT_NODES, short_of_memory, too_hard
+from fuzzrel.structure.orders import is_meshed
 from fuzzrel.structure.stack import FEW_LEVELS, stack_size, with_stack_for
 
 _Function = TypeVar("_Function", BDDFunction, ZBDDFunction)
@@ -28,8 +29,8 @@ _Manager = TypeVar("_Manager", BDDManager, ZBDDManager)
 
 _FEW_NODES = 300
 """So few are copied one by one sooner than through a file."""
-_BYTES_PER_NODE = 56
-"""A node, and its shares of the hash tables and the cache."""
+_BYTES_PER_NODE = 44
+"""A node and its share of the hash tables. An entry of the cache takes half as much."""
 _FULL = 0.85
 """The share of the capacity that may be used. Beyond it, OxiDD collects nodes at times that cannot be foreseen."""
 _environment = Lock()
@@ -45,7 +46,7 @@ def _manager(kind: type[_Manager], variable_count: int, capacity: int, cache_siz
     Each manager has a thread of its own, whose stack takes 1 GiB unless the environment says otherwise.
     """
     try:
-        mmap.mmap(-1, stack_size(variable_count) + _BYTES_PER_NODE * capacity + 2**24).close()
+        mmap.mmap(-1, stack_size(variable_count) + _BYTES_PER_NODE * (capacity + cache_size // 2) + 2**24).close()
     except OSError:
         raise short_of_memory() from None
     with _environment:
@@ -72,7 +73,8 @@ class Construction:
         self.input_count = len(order)
         self.max_nodes = int(_FULL * capacity)
         # One operation cannot be interrupted, and with too small a cache it repeats its work without end.
-        self.manager = _manager(BDDManager, len(order), capacity, capacity // 2)
+        cache_size = min(2 * capacity, CAPACITIES[-1]) if is_meshed(len(order), len(gates)) else capacity // 2
+        self.manager = _manager(BDDManager, len(order), capacity, cache_size)
         self.built = {node: self.manager.var(level) for level, node in enumerate(order)}
         self.last_step = sum(len(gate.inputs) - 1 for gate in gates) - 1
         self.collected = 0
@@ -88,7 +90,7 @@ class Construction:
         true, false = self.manager.true(), self.manager.false()
         for gate, (needs, inputs) in enumerate(self.gates, self.input_count):
             # With the deepest first, each step only adds to the top of what is already built.
-            operands = sorted([built[node] for node in inputs], key=lambda f: f.node_level() or 0)
+            operands = sorted([built[node] for node in reversed(inputs)], key=lambda f: f.node_level() or 0)
             for node in inputs:
                 uses_left[node] -= 1
                 if not uses_left[node]:
