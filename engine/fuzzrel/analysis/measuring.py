@@ -57,8 +57,9 @@ class Measures:
             band, encloses, error = self.cache.get(
                 (model.infinite_horizon, "mttf", levels.tobytes()), lambda: mttf(model, levels)
             )
-        except ProjectError:  # a margin that oscillates too often to follow for ever
-            band, encloses, error = Band(np.nan * levels, np.nan * levels), False, None
+        except ProjectError as refused:  # such as a margin that oscillates too often to follow for ever
+            self.notes.append(Problem(place, f"{whose} MTTF is not given: {refused.problems[0].cause}"))
+            return {"mean_life": Band(np.nan * levels, np.nan * levels)}
         if encloses:
             self.notes.append(
                 enclosure_warning(place, f"the range given for {whose} MTTF", len(model.time_varying_extrema))
