@@ -27,6 +27,10 @@ def standby_sets():
     }
     k = {"k": tri(0.8, 2, 6)}
     sets = {f"5 like {name} units": standby_set({"A": law}, ["A"] * 5, variables=k) for name, law in laws.items()}
+    located = life("weibull", scale=1000, shape=tri(1.2, 2, 3), location=200)
+    sets["5 like Weibull units with a location"] = standby_set({"A": located}, ["A"] * 5)
+    uniform = life("uniform", low=tri(400, 500, 600), high=tri(1200, 1500, 1700))
+    sets["5 like uniform units"] = standby_set({"A": uniform}, ["A"] * 5)
     weibulls = {f"U{i}": life("weibull", scale=800 + 200 * i, shape="k") for i in range(5)}
     sets["5 unlike Weibull units, one shape"] = standby_set(weibulls, variables={"k": tri(1.2, 2, 3)})
     sets["4 unlike units, a shape or spread each"] = standby_set(laws, variables=k)

@@ -114,3 +114,39 @@ def test_the_quick_sums_and_search_agree_with_the_adaptive_ones(monkeypatch):
         slow = system_band(model)
         np.testing.assert_allclose([found.lower, found.upper], [slow.lower, slow.upper], atol=tolerance / 2)
         np.testing.assert_allclose(1 - found.lower, 1 - slow.lower, rtol=2 * tolerance, atol=1e-15)
+
+
+def test_uniform_lives_add_up_in_both_tails():
+    t = np.array([0, 5, 5.001, 6, 9, 12, 14.999, 16])
+    band = analyze(set_band({"u": life("uniform", low=1, high=tri(2, 2.5, 3))}, ["u"] * 5, t)).system
+    np.testing.assert_allclose(band.unreliability.upper[0], stats.irwinhall(5).cdf(t - 5), rtol=1e-9)
+    np.testing.assert_allclose(band.reliability.upper[0], stats.irwinhall(5).cdf((15 - t) / 2), rtol=1e-9)
+
+
+def test_weibull_locations_add_up():
+    t, count = np.array([0, 1, 2.0001, 3, 5, 8, 30]), np.arange(1, 4)[:, None]
+    parts = {"w": life("weibull", scale=1, shape=1, location=tri(0, 1, 2))}
+    q = analyze(set_band(parts, ["w"] * 3, t, 0.9)).system.unreliability
+    for found, location in ((q.upper[0], 0), (q.lower[0], 2)):
+        expected = [0.1, 0.09, 0.81] @ stats.gamma.cdf(t - count * location, count)
+        np.testing.assert_allclose(found, expected, rtol=1e-5, atol=1e-60)
+
+
+SIMULATED = {
+    "located": (life("weibull", scale=2, shape=1.7, location=0.8), stats.weibull_min(1.7, 0.8, 2)),
+    "lognormal": (life("lognormal", mu=0.5, sigma=0.8), stats.lognorm(0.8, scale=np.exp(0.5))),
+    "normal": (life("normal", mean=2, std=1), stats.norm(2, 1)),
+    "wide": (life("uniform", low=0.5, high=4), stats.uniform(0.5, 3.5)),
+    "narrow": (life("uniform", low=1, high=1.5), stats.uniform(1, 0.5)),
+}
+
+
+@pytest.mark.parametrize("order", ["normal located lognormal located", "wide narrow wide", "located wide normal"])
+def test_a_set_agrees_with_a_simulation(order):
+    names, t, trials, random = order.split(), np.array([1.2, 3, 5, 7, 8.5]), 200_000, np.random.default_rng(1)
+    total, runs = np.zeros(trials), np.ones(trials, dtype=bool)
+    for name in names:
+        total += runs * np.maximum(SIMULATED[name][1].rvs(trials, random_state=random), 0)
+        runs &= random.random(trials) < 0.9
+    r = system_band(set_band({name: SIMULATED[name][0] for name in names}, names, t, 0.9)).lower[0]
+    assert (np.abs((total[:, None] > t).mean(axis=0) - r) <= 4 * np.sqrt(r * (1 - r) / trials)).all()

@@ -18,6 +18,7 @@ from fuzzrel.models.standby.interpolation import from_tables, tabulate
 from fuzzrel.models.standby.lattice_search import MAX_LATTICE_UNKNOWNS, lattice_bounds
 from fuzzrel.models.standby.markov import exponential_set
 from fuzzrel.models.standby.smooth_sums import SmoothSums, distinct_rows
+from fuzzrel.models.standby.uniform_sums import uniform_set
 
 MAX_UNITS = 50
 
@@ -62,7 +63,10 @@ class StandbyModel(ComponentModel):
         times = np.broadcast_to(t, (len(cuts), t.shape[-1]))
         if all(unit.has_constant_hazard for unit in self.units):
             return Survival(*self._by_markov_chain(cuts, times))
-        found = self._smooth_sums.bounds(cuts, times, self._shares(cuts))
+        shares = self._shares(cuts)
+        found = uniform_set(self.units, cuts, times, shares)
+        if np.isnan(found).all():
+            found = self._smooth_sums.bounds(cuts, times, shares)
         if len(rest := np.flatnonzero(np.isnan(found).any(axis=(0, 2)))):
             found[:, rest] = self._by_adaptive_convolution(cuts.take(rest), times[rest])
         return Survival(*found)

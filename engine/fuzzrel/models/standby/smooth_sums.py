@@ -9,7 +9,8 @@ import numpy as np
 
 from fuzzrel.core.arrays import Array, Indices, Mask, floats
 from fuzzrel.fuzzy.cuts import AlphaCuts, FuzzyInput
-from fuzzrel.modelling.model import ComponentModel, Survival
+from fuzzrel.modelling.model import ComponentModel
+from fuzzrel.models.standby.locations import WithoutLocation
 from fuzzrel.models.standby.time_grid import Spacing, TimeGrid, agree
 
 _SPACINGS = [Spacing(step) for step in (0.08, 0.06, 0.045, 0.033, 0.024, 0.017, 0.012)]
@@ -36,6 +37,9 @@ class SmoothSums:
     def __init__(self, units: Sequence[ComponentModel], searched: Sequence[FuzzyInput]) -> None:
         self.units, self._searched = units, searched
         self._unknowns = list(dict.fromkeys(unknown for unit in units for unknown in unit.monotonicity))
+        # Past the limit of the search, shapes are not pinned, and a unit's bound is no Weibull curve.
+        is_pinned = all(unit.time_varying_extrema <= set(searched) for unit in units)
+        self._smooth = {unit: WithoutLocation(unit, is_pinned) for unit in units}
         self._tables: dict[TimeGrid, dict[bytes, Array]] = defaultdict(dict)
 
     @cached_property
@@ -53,7 +57,7 @@ class SmoothSums:
             cuts = cuts.take(np.arange(len(points)) % 2)
             low, high = cuts.box(self._searched)
             cuts = cuts.pin(self._searched, low + points * (high - low))
-        r = floats([_bounds(unit, cuts, _SCAN_TIMES).r for unit in self.units])
+        r = floats([self._smooth[unit].bounds(cuts, _SCAN_TIMES).r for unit in self.units])
         if (r[..., -1] > 1e-22).any() or (r[..., 0] < 0.5).any():
             return None
         medians, ends = (_SCAN_TIMES[np.argmax(r <= level, axis=2)] for level in (0.5, 1e-22))
@@ -64,7 +68,9 @@ class SmoothSums:
         rule = 0
         for spacing in _SPACINGS:
             grid = TimeGrid(centre, last, spacing, _RULES[rule])
-            if not all(grid.resolves(grid.life(_bounds(unit, cuts, grid.times))).all() for unit in set(self.units)):
+            if not all(
+                grid.resolves(grid.life(self._smooth[unit].bounds(cuts, grid.times))).all() for unit in set(self.units)
+            ):
                 continue
             lives, converges, is_resolved = self._tabulate(grid, cuts)
             while rule + 1 < len(_RULES):
@@ -82,7 +88,7 @@ class SmoothSums:
         return None
 
     def _tabulate(self, grid: TimeGrid, cuts: AlphaCuts) -> tuple[Array, Mask, Mask]:
-        lives = {unit: grid.life(_bounds(unit, cuts, grid.times)) for unit in dict.fromkeys(self.units)}
+        lives = {unit: grid.life(self._smooth[unit].bounds(cuts, grid.times)) for unit in dict.fromkeys(self.units)}
         return grid.sums([lives[unit] for unit in self.units])
 
     def bounds(self, cuts: AlphaCuts, t: Array, shares: Array) -> Array:
@@ -101,13 +107,14 @@ class SmoothSums:
     def _bounds_on(self, grid: TimeGrid, cuts: AlphaCuts, t: Array, shares: Array) -> Array:
         found = np.empty((2, *t.shape))
         keys, first, inverse = distinct_rows(cuts, self._unknowns)
+        locations = np.hstack([self._smooth[unit].location(cuts) for unit in self.units]).cumsum(axis=1)
         for begin in range(0, len(keys), _ROWS_AT_ONCE):
             some = slice(begin, begin + _ROWS_AT_ONCE)
             lives = self._lives(grid, keys[some], cuts.take(first[some]))
             own = np.flatnonzero((inverse >= begin) & (inverse < begin + _ROWS_AT_ONCE))
             for rows in np.array_split(own, min(len(own), 1 + len(own) * t.shape[1] // _POINTS_AT_ONCE)):
                 table = inverse[rows] - begin
-                sums = floats(grid.survival(lives, np.repeat(table, t.shape[1]), t[rows].ravel()))
+                sums = _located_sums(grid, lives, table, t[rows], locations[rows])
                 mixed = np.einsum("srtu,ru->srt", sums.reshape(2, len(rows), t.shape[1], -1), shares[rows])
                 found[:, rows] = np.where(np.isnan(lives[table, :1, 0]), np.nan, np.minimum(mixed, 1))
         return found
@@ -124,5 +131,14 @@ class SmoothSums:
         return floats([tables[key] for key in keys])
 
 
-def _bounds(unit: ComponentModel, cuts: AlphaCuts, t: Array) -> Survival:
-    return Survival(*(np.broadcast_to(part, (len(cuts), len(t))) for part in unit.bounds(cuts, t)))
+def _located_sums(grid: TimeGrid, lives: Array, table: Indices, t: Array, locations: Array) -> Array:
+    """R and Q, (2, rows · times, units), of each sum at t less its location. `table` says which life is each row's."""
+    rows = np.repeat(table, t.shape[1])
+    if not locations.any():
+        return floats(grid.survival(lives, rows, t.ravel()))
+    sums = []
+    for i in range(locations.shape[1]):
+        age = (t - locations[:, i, None]).ravel()
+        r, q = grid.survival(lives[..., i, None], rows, np.maximum(age, 0))
+        sums.append(np.where(age[:, None] < 0, [[[1.0]], [[0.0]]], [r, q]))
+    return np.concatenate(sums, axis=2)
