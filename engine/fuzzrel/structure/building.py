@@ -35,8 +35,11 @@ def _race(gates: tuple[Gate, ...], along_flow: Order) -> tuple[Bdd, Order]:
     racing = [_Attempt(order, gates, input_count, fewest_nodes) for order in _candidates(gates, along_flow)]
     if is_meshed(input_count, len(gates)):
         # The order against the flow nearly always wins here, so it runs alone until it needs much room.
+        # The others then get less room to prove themselves in, so that a hopeless mesh is refused soon.
         for attempt in racing[:-1]:
             attempt.nodes = CAPACITIES[-1]
+            if len(attempt.capacities) > 2:
+                attempt.capacities.remove(CAPACITIES[-2])
     overflowed: list[_Attempt] = []
     while racing and len(overflowed) < _MAX_OVERFLOWS:
         attempt = min(racing, key=_Attempt.cost)

@@ -72,8 +72,9 @@ class Construction:
         self.gates = gates
         self.input_count = len(order)
         self.max_nodes = int(_FULL * capacity)
+        self.is_meshed = is_meshed(len(order), len(gates))
         # One operation cannot be interrupted, and with too small a cache it repeats its work without end.
-        cache_size = min(2 * capacity, CAPACITIES[-1]) if is_meshed(len(order), len(gates)) else capacity // 2
+        cache_size = min(2 * capacity, CAPACITIES[-1]) if self.is_meshed else capacity // 2
         self.manager = _manager(BDDManager, len(order), capacity, cache_size)
         self.built = {node: self.manager.var(level) for level, node in enumerate(order)}
         self.last_step = sum(len(gate.inputs) - 1 for gate in gates) - 1
@@ -112,12 +113,16 @@ class Construction:
             built[gate] = at_least[needs]
 
     def _nodes_made(self) -> int:
-        """Also collects the dead nodes, whenever half of the room that was left has been used."""
+        """Except in a mesh, also collects the dead nodes whenever half of the room that was left has been used."""
         manager = self.manager
         # The exact count visits every level.
         count = manager.num_inner_nodes() if self.input_count <= FEW_LEVELS else manager.approx_num_inner_nodes()
         made = count + self.collected
-        if count > self.collect_at:
+        if self.is_meshed:
+            # A collection empties the cache, and a mesh's gates share most of their work through it.
+            if count > self.max_nodes:
+                raise OutOfNodesError
+        elif count > self.collect_at:
             self.collected += manager.gc()
             alive = manager.num_inner_nodes()
             if alive > 0.9 * self.max_nodes:
