@@ -77,6 +77,8 @@ class SmoothSums:
                 finer = TimeGrid(centre, last, spacing, _RULES[rule + 1])
                 reference, finer_converges, finer_is_resolved = self._tabulate(finer, cuts)
                 if converges.all() and is_resolved.all() and agree(lives, reference):
+                    if self._searched and len(set(self.units)) > 2:  # often just one of them needs so fine a rule
+                        grid.economise(_RULES[:rule], self._unit_lives(grid, cuts), reference)
                     return grid
                 # Times that are too far apart put a floor under the differences between rules.
                 if not finer_is_resolved.all() and agree(lives, reference, 30):
@@ -88,8 +90,11 @@ class SmoothSums:
         return None
 
     def _tabulate(self, grid: TimeGrid, cuts: AlphaCuts) -> tuple[Array, Mask, Mask]:
+        return grid.sums(self._unit_lives(grid, cuts))
+
+    def _unit_lives(self, grid: TimeGrid, cuts: AlphaCuts) -> list[Array]:
         lives = {unit: grid.life(self._smooth[unit].bounds(cuts, grid.times)) for unit in dict.fromkeys(self.units)}
-        return grid.sums([lives[unit] for unit in self.units])
+        return [lives[unit] for unit in self.units]
 
     def bounds(self, cuts: AlphaCuts, t: Array, shares: Array) -> Array:
         """R and Q, (2, rows, times), of a mixture of the sums with `shares`, (rows, units). NaN where not accurate."""

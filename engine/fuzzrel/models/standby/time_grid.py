@@ -70,6 +70,7 @@ class TimeGrid:
         self._centre, self._last, self._spacing, self._rule = np.log(centre), last, spacing, rule
         self._u = self._centre + spacing.nodes(-50, np.log(last / centre), _ORDER // 2)
         self.times = np.exp(self._u)
+        self._coarser: dict[int, TimeGrid] = {}
 
         # The convolution is a trapezoidal rule in v, with x = t / (1 + e⁻ᵛ).
         nodes = rule.nodes(-60, 19)
@@ -82,6 +83,15 @@ class TimeGrid:
     def finer(self) -> "TimeGrid":
         spacing, rule = (Spacing(0.7 * step, span) for step, span in (self._spacing, self._rule))
         return TimeGrid(np.exp(self._centre), self._last, spacing, rule)
+
+    def economise(self, rules: list[Spacing], units: list[Array], reference: Array) -> None:
+        """Adds each unit by the first of these coarser rules that gives the `reference` with room to spare."""
+        for rule in rules:
+            grid = TimeGrid(np.exp(self._centre), self._last, self._spacing, rule)
+            for i in set(range(1, len(units))) - self._coarser.keys():
+                life, converged = grid._add(units[i], reference[..., i - 1], {})
+                if converged.all() and agree(life, reference[..., i], 0.25):
+                    self._coarser[i] = grid
 
     @cached_property
     def _blocks(self) -> list[_Block]:
@@ -151,9 +161,10 @@ class TimeGrid:
             some = slice(begin, begin + _ROWS_AT_ONCE)
             masses: dict[int, Array] = {}
             for i in range(1, len(units)):
-                if units[i] is not units[i - 1]:
+                grid = self._coarser.get(i, self)
+                if units[i] is not units[i - 1] or grid is not self._coarser.get(i - 1, self):
                     masses.clear()
-                lives[some, :, i], converged = self._add(units[i][some], lives[some, :, i - 1], masses)
+                lives[some, :, i], converged = grid._add(units[i][some], lives[some, :, i - 1], masses)
                 converges[some] &= converged
         is_resolved = [self.resolves(life) for life in (*units[1:], *np.moveaxis(lives, 2, 0))]
         return lives, converges, np.all(is_resolved, axis=0)
