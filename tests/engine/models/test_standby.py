@@ -150,3 +150,10 @@ def test_a_set_agrees_with_a_simulation(order):
         runs &= random.random(trials) < 0.9
     r = system_band(set_band({name: SIMULATED[name][0] for name in names}, names, t, 0.9)).lower[0]
     assert (np.abs((total[:, None] > t).mean(axis=0) - r) <= 4 * np.sqrt(r * (1 - r) / trials)).all()
+
+
+def test_a_narrow_life_among_long_tailed_ones():
+    parts = {name: life("gamma", shape=k, scale=1) for name, k in (("wide", 0.8), ("narrow", 60))}
+    parts["fuzzy"], t = life("gamma", shape="k", scale="k / k"), np.array([20, 50, 62, 80, 130])
+    band = system_band(set_band(parts, ["fuzzy", "wide", "narrow"], t, variables={"k": tri(1, 2, 3)}))
+    np.testing.assert_allclose([band.lower[0], band.upper[0]], stats.gamma.sf(t, [[61.8], [63.8]]), rtol=1e-5)
