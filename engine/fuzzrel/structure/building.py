@@ -40,6 +40,8 @@ def _race(gates: tuple[Gate, ...], along_flow: Order) -> tuple[Bdd, Order]:
             attempt.nodes = CAPACITIES[-1]
             if len(attempt.capacities) > 2:
                 attempt.capacities.remove(CAPACITIES[-2])
+        # Starting a large mesh again costs more than setting up the larger room at once.
+        racing[-1].capacities = [capacity for capacity in racing[-1].capacities if capacity != CAPACITIES[-3]]
     overflowed: list[_Attempt] = []
     while racing and len(overflowed) < _MAX_OVERFLOWS:
         attempt = min(racing, key=_Attempt.cost)
