@@ -53,6 +53,12 @@ class ComponentSpec(Record):
     model: str
     """The model's name in the file. Each subclass narrows it to one literal, which is also its default."""
 
+    description: str = ""
+    """What the component is, in the user's words. It has no effect on the results."""
+
+    source: str = ""
+    """Where its data come from, such as a handbook or a test report. It has no effect on the results."""
+
     title: ClassVar[str]
     """The model's entry in the list of models."""
 
@@ -72,8 +78,8 @@ class ComponentSpec(Record):
         return None
 
     def without_display_options(self) -> Self:
-        """Without the fields that only choose a picture, so that changing them does not repeat the analysis."""
-        return self
+        """Without the fields that only describe it or choose a picture, so that editing them repeats no analysis."""
+        return self.replace(description="", source="")
 
     @classmethod
     def model_name(cls) -> str:

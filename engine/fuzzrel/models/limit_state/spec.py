@@ -84,7 +84,7 @@ class LimitState(ComponentSpec):
         return InputDescription("Limit state", lines, heading="Variables and criteria")
 
     def without_display_options(self) -> Self:
-        return self.replace(observed=None)
+        return super().without_display_options().replace(observed=None)
 
 
 class LimitStateModel(SampledModel):
