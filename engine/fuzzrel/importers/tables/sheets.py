@@ -6,12 +6,14 @@ import json
 import re
 import zipfile
 from collections import Counter
+from datetime import timedelta
 from pathlib import Path
 from typing import NamedTuple, TypeAlias
 
 from fuzzrel.core.errors import ProjectError, refusal
 from fuzzrel.core.files import read_bytes
 from fuzzrel.core.job import checkpoint
+from fuzzrel.importers.tables.workbook_errors import error_cells
 
 Cell: TypeAlias = str | float
 
@@ -66,17 +68,30 @@ def _decoded(content: bytes, encoding: str | None) -> tuple[str, tuple[str, ...]
 
 
 def _workbook(content: bytes) -> list[Sheet]:
-    from python_calamine import CalamineWorkbook
+    from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
+    if not content.startswith(b"PK") and "EncryptedPackage".encode("utf-16-le") in content:
+        raise refusal((), "the workbook needs a password; save a copy without one")
     try:
-        if content.startswith(b"PK"):
-            _refuse_huge(zipfile.ZipFile(io.BytesIO(content)))
+        archive = zipfile.ZipFile(io.BytesIO(content)) if content.startswith(b"PK") else None
+        if archive:
+            _refuse_huge(archive)
         book, sheets = CalamineWorkbook.from_filelike(io.BytesIO(content)), []
-        for name in book.sheet_names:
+        for about in book.sheets_metadata:
+            if about.typ != SheetTypeEnum.WorkSheet or about.visible != SheetVisibleEnum.Visible:
+                continue
+            name = about.name
             sheet = book.get_sheet_by_name(name)
             top, left = sheet.start or (0, 0)
-            rows = [[*[""] * left, *(_cell(value) for value in row)] for row in sheet.to_python()]
-            sheets.append(Sheet(name, _kept([Row(top + i, cells) for i, cells in enumerate(rows, 1)])))
+            rows: dict[int, list[Cell]] = {
+                number: [*[""] * left, *map(_cell, row)] for number, row in enumerate(sheet.to_python(), top + 1)
+            }
+            errors = error_cells(archive, name) if archive else {}
+            for (number, column), text in errors.items():
+                cells = rows.setdefault(number, [])
+                cells.extend([""] * (column - len(cells)))
+                cells[column - 1] = text
+            sheets.append(Sheet(name, _kept([Row(number, rows[number]) for number in sorted(rows)])))
     except (ProjectError, KeyboardInterrupt):
         raise
     except BaseException as error:  # a damaged file can make the reader panic, which is no Exception
@@ -97,6 +112,8 @@ def _refuse_huge(archive: zipfile.ZipFile) -> None:
 
 
 def _cell(value: object) -> Cell:
+    if isinstance(value, timedelta):
+        return f"{value / timedelta(hours=1):.12g} h"
     return float(value) if isinstance(value, int | float) and not isinstance(value, bool) else _trimmed(str(value))
 
 
