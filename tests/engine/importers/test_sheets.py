@@ -36,3 +36,15 @@ def test_errors_are_named_and_hidden_sheets_skipped():
 def test_a_password_is_named():
     with pytest.raises(ProjectError, match="needs a password"):
         sheets_in(b"\xd0\xcf\x11\xe0" + "EncryptedPackage".encode("utf-16-le"))
+
+
+@pytest.mark.parametrize(
+    ("text", "separator"),
+    [
+        (b"Name,MTBF\nPump; main,5000\nValve; inlet,8000\n", ","),
+        (b"Name,MTBF\nPump|A,5000\nPump|B,8000\n", ","),
+        (b"Plant, north\nName;MTBF, h\nPump;5000,5\nValve;8000,5\n", ";"),
+    ],
+)
+def test_punctuation_in_names_is_no_separator(text, separator):
+    assert sheets_in(text)[0].separator == separator

@@ -173,6 +173,8 @@ def _separator(text: str) -> str:
         if len(split) < (0.5 if separator in ", " else 0.3) * len(rows) or not split:
             continue
         if separator not in ", ":
+            if _is_punctuation(lines, split):
+                continue
             return separator
         numeric = [line for line in lines if re.search(r"\d", line) and not re.search(r"[^\W\deE]", line)]
         digits = (
@@ -198,3 +200,11 @@ def _separator(text: str) -> str:
         if not could_be_one or (separator in head if head else len(widths) == 1):
             return separator
     return SEPARATORS["none"]
+
+
+def _is_punctuation(lines: list[str], split: list[list[Cell]]) -> bool:
+    """Whether the mark that gave `split` is part of names: it sets no number apart, and commas give more even rows."""
+    if any(re.fullmatch(r"[-+]?\d[\d.,]*([eE][-+]?\d+)?( .*)?", str(cell)) for cells in split for cell in cells):
+        return False
+    widths = Counter(len(row.cells) for row in _split("\n".join(lines), ",", False))
+    return any(width > 1 and count > len(split) for width, count in widths.items())
