@@ -15,7 +15,7 @@ VOCABULARY = {
     "total": r"(grand |sub ?)?(totals?|sum|summe|gesamt)",
     "low": r"(.* )?(low|lower|lowest|min|minimum)( .*)?",
     "high": r"(.* )?(high|higher|upper|highest|max|maximum)( .*)?",
-    "likely": r"(.* )?(likely|nominal|typical|peak|mode|mean|median|mid|rate|lambda|λ|mtbf|mttf|fit|fpmh|value)( .*)?",
+    "likely": r"(.* )?(likely|nominal|typical|peak|mode|mean|median|mid|rate|lambda|λ|mt[bt]f|fits?|fpmh|value)( .*)?",
     "name": r"(.* )?(name|part|component|item|equipment|tag)( name)?",
 }
 ROLES = {"name": "Name", "low": "Low", "likely": "Likely", "high": "High"}
@@ -47,10 +47,12 @@ def guess_roles(table: Table) -> Roles:
 def guess_quantity(table: Table, roles: Roles) -> str | None:
     """None unless the headings say it, since a rate taken for an MTBF turns the answer over."""
     heads = " ".join(words(table.heads[column]) for role, column in roles.items() if role != "name")
-    is_life, is_rate = (bool(re.search(rf"\b({known})\b", heads)) for known in ("mtbf|mttf", "rate|lambda|λ|fit|fpmh"))
-    if is_life == is_rate or (is_life and re.search(r"\d|years?\b|days?\b|thousand", heads)):
+    is_life, is_rate = (
+        bool(re.search(rf"\b({known})\b", heads)) for known in ("mtbf|mttf", "rate|lambda|λ|fits?|fpmh")
+    )
+    if is_life == is_rate or (is_life and re.search(r"\d|years?\b|days?\b|thousand|[mb]illion", heads)):
         return None
-    if is_life or re.search(r"\b(fit|10 ?9|1e9|1e 9)\b", heads):
+    if is_life or re.search(r"\b(fits?|billion|10 ?9|1e9|1e 9)\b", heads):
         return "mtbf" if is_life else "fit"
     if re.search(r"\b(fpmh|million|10 ?6|1e6|1e 6)\b", heads):
         return "per-million"
