@@ -47,7 +47,7 @@ def test_a_size_past_its_limit_is_refused(name, tmp_path, capsys):
         ("chained_variables", ["modelling.scope.MAX_COPIED_STEPS"], "50 steps"),
         ("life_table", ["models.life_data.rows.MAX_ROWS"], "50 rows"),
         ("fuzzy_life_rows", ["models.life_data.rows.MAX_FUZZY_ROWS"], "50 may be fuzzy"),
-        ("table_rows", ["importers.tables.sheets.MAX_ROWS"], "50 rows"),
+        ("table_rows", ["importers.tables.rows.MAX_ROWS"], "50 rows"),
     ],
 )
 def test_a_size_past_a_lowered_limit_is_refused_once(name, limits, words, tmp_path, capsys, monkeypatch):
