@@ -25,6 +25,15 @@ class Sheet(NamedTuple):
     notes: tuple[str, ...] = ()
 
 
+class Merged(NamedTuple):
+    """The first and the last row and column of a merged cell, counted from 1."""
+
+    top: int
+    left: int
+    bottom: int
+    right: int
+
+
 def trimmed(text: str) -> str:
     return re.sub("[\ufeff\u200b\x1a]", "", text).strip()
 

@@ -45,7 +45,7 @@ def _split(text: str, separator: str, is_strict: bool = True) -> list[Row]:
         for cells in reader:
             checkpoint()
             # A quotation mark that is never closed would swallow the rows after it.
-            if is_strict and reader.line_num > line and any(re.search(r"\n\W*\d", cell) for cell in cells):
+            if is_strict and reader.line_num > line and _swallows_rows(cells, separator, rows):
                 raise refusal((f"row {line}",), "a quotation mark opens here and runs on over the next rows")
             rows.append(Row(line, [trimmed(cell) for cell in cells]))
             line = reader.line_num + 1
@@ -55,6 +55,13 @@ def _split(text: str, separator: str, is_strict: bool = True) -> list[Row]:
         if is_strict:
             raise refusal((f"row {line}",), f"the text cannot be split into cells: {error}") from None
     return rows
+
+
+def _swallows_rows(cells: list[str], separator: str, above: list[Row]) -> bool:
+    """Whether a cell's further lines look like rows of the table, and not like the rest of a remark or a heading."""
+    width = max(len(cells), len(above[-1].cells) if above else 0)
+    lines = [line for cell in cells for line in cell.split("\n")[1:]]
+    return any(re.search(r"\d", line) and line.count(separator) >= width - 1 for line in lines)
 
 
 def _separator(text: str) -> str:

@@ -6,6 +6,8 @@ from xml.etree import ElementTree
 
 from fuzzrel.core.job import checkpoint
 
+UNSAVED = "#formula with no saved value"
+
 
 def error_cells(archive: zipfile.ZipFile, sheet_name: str) -> dict[tuple[int, int], str]:
     """Text that starts with "#", by row and column, both counted from 1."""
@@ -31,5 +33,5 @@ def error_cells(archive: zipfile.ZipFile, sheet_name: str) -> dict[tuple[int, in
             if cell.get("t") == "e":
                 errors[number, column] = value or "#error"
             elif cell.find("{*}f") is not None and not is_saved:
-                errors[number, column] = "#formula with no saved value"
+                errors[number, column] = UNSAVED
     return errors

@@ -3,46 +3,99 @@
 import io
 import re
 import zipfile
-from datetime import timedelta
+from bisect import bisect_left, bisect_right
+from datetime import datetime, time, timedelta
+from typing import TYPE_CHECKING
 
 from fuzzrel.core.errors import ProjectError, refusal
-from fuzzrel.importers.tables.rows import Cell, Row, Sheet, kept, trimmed
+from fuzzrel.core.job import checkpoint
+from fuzzrel.importers.tables.ods_cells import ods_cells
+from fuzzrel.importers.tables.rows import Cell, Merged, Row, Sheet, kept, trimmed
 from fuzzrel.importers.tables.workbook_errors import error_cells
+from fuzzrel.importers.tables.xls_cells import xls_errors, xls_is_encrypted
+
+if TYPE_CHECKING:
+    from python_calamine import CalamineSheet
 
 _LARGEST_UNPACKED = 400 << 20
 _MAX_CELLS = 20_000_000
 
 
 def workbook_sheets(content: bytes) -> list[Sheet]:
-    from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
+    from python_calamine import CalamineWorkbook, PasswordError, SheetTypeEnum, SheetVisibleEnum
 
-    if not content.startswith(b"PK") and "EncryptedPackage".encode("utf-16-le") in content:
-        raise refusal((), "the workbook needs a password; save a copy without one")
     try:
         archive = zipfile.ZipFile(io.BytesIO(content)) if content.startswith(b"PK") else None
+        if _is_encrypted(content, archive):
+            raise PasswordError
         if archive:
             _refuse_huge(archive)
         book, sheets = CalamineWorkbook.from_filelike(io.BytesIO(content)), []
-        for about in book.sheets_metadata:
-            if about.typ != SheetTypeEnum.WorkSheet or about.visible != SheetVisibleEnum.Visible:
-                continue
-            name = about.name
-            sheet = book.get_sheet_by_name(name)
-            top, left = sheet.start or (0, 0)
-            rows: dict[int, list[Cell]] = {
-                number: [*[""] * left, *map(_cell, row)] for number, row in enumerate(sheet.to_python(), top + 1)
-            }
-            errors = error_cells(archive, name) if archive else {}
-            for (number, column), text in errors.items():
-                cells = rows.setdefault(number, [])
-                cells.extend([""] * (column - len(cells)))
-                cells[column - 1] = text
-            sheets.append(Sheet(name, kept([Row(number, rows[number]) for number in sorted(rows)])))
+        for index, about in enumerate(book.sheets_metadata):
+            if about.typ == SheetTypeEnum.WorkSheet and about.visible == SheetVisibleEnum.Visible:
+                sheets.append(Sheet(about.name, _rows(book.get_sheet_by_name(about.name), index, content, archive)))
     except (ProjectError, KeyboardInterrupt):
         raise
+    except PasswordError:
+        raise refusal((), "the workbook needs a password; save a copy without one") from None
     except BaseException as error:  # a damaged file can make the reader panic, which is no Exception
-        raise refusal((), f"the workbook cannot be read; it may be damaged or have a password ({error})") from None
+        raise refusal((), f"the workbook cannot be read; it may be damaged ({error})") from None
     return sheets
+
+
+def _is_encrypted(content: bytes, archive: zipfile.ZipFile | None) -> bool:
+    if archive is None:
+        return "EncryptedPackage".encode("utf-16-le") in content or xls_is_encrypted(content)
+    manifest = "META-INF/manifest.xml"
+    return manifest in archive.namelist() and b"encryption-data" in archive.read(manifest)
+
+
+def _rows(sheet: "CalamineSheet", index: int, content: bytes, archive: zipfile.ZipFile | None) -> list[Row]:
+    top, left = sheet.start or (0, 0)
+    rows: dict[int, list[Cell]] = {
+        number: [*[""] * left, *map(_cell, row)] for number, row in enumerate(sheet.to_python(), top + 1)
+    }
+    merged = [Merged(*(place + 1 for place in first + last)) for first, last in sheet.merged_cell_ranges or ()]
+    if archive is None:
+        errors = xls_errors(content, index)
+    elif "content.xml" in archive.namelist():
+        errors, merged = ods_cells(archive, sheet.name)
+    else:
+        errors = error_cells(archive, sheet.name)
+    for (number, column), text in errors.items():
+        _put(rows.setdefault(number, []), column, text)
+    filled = kept([Row(number, rows[number]) for number in sorted(rows)])
+    _spread(filled, merged)
+    return filled
+
+
+def _spread(rows: list[Row], merged: list[Merged]) -> None:
+    """A merged cell's value holds in each row and column that it covers.
+
+    A title, which is alone in its row, stays one cell. A row with nothing of its own is only the lower part of a
+    tall row, so it is not among `rows` and does not count a second time.
+    """
+    numbers = [row.number for row in rows]
+    width = max((len(row.cells) for row in rows), default=0)
+    edge = min((next(i for i, cell in enumerate(row.cells, 1) if cell != "") for row in rows), default=1)
+    for top, left, bottom, right in sorted(merged):
+        checkpoint()
+        covered = rows[bisect_left(numbers, top) : bisect_right(numbers, bottom)]
+        if not covered or covered[0].number != top or left > len(covered[0].cells):
+            continue
+        if (value := covered[0].cells[left - 1]) == "":
+            continue
+        is_title = len(covered) == 1 and isinstance(value, str) and sum(cell != "" for cell in covered[0].cells) == 1
+        if is_title and left <= edge:  # further right, it heads a group of columns
+            continue
+        for row in covered:
+            for column in range(left, min(right, width) + 1):
+                _put(row.cells, column, value)
+
+
+def _put(cells: list[Cell], column: int, value: Cell) -> None:
+    cells.extend([""] * (column - len(cells)))
+    cells[column - 1] = value
 
 
 def _refuse_huge(archive: zipfile.ZipFile) -> None:
@@ -58,6 +111,9 @@ def _refuse_huge(archive: zipfile.ZipFile) -> None:
 
 
 def _cell(value: object) -> Cell:
+    """A duration comes in hours, with its unit, and a date as ISO text."""
+    if isinstance(value, datetime):
+        return str(value.date()) if value.time() == time() else value.isoformat(" ", "seconds")
     if isinstance(value, timedelta):
         return f"{value / timedelta(hours=1):.12g} h"
     return float(value) if isinstance(value, int | float) and not isinstance(value, bool) else trimmed(str(value))
