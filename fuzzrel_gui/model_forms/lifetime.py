@@ -60,7 +60,7 @@ class LifetimeForm(ModelForm):
             for parameterization in parameterizations:
                 key = f"{distribution} {parameterization.parameters[0].name}"
                 self.parameters[key] = {}
-                for parameter, _, _, default in parameterization.parameters:
+                for parameter, _, _, _, default in parameterization.parameters:
                     title, hint = _PARAMETERS.get(f"{distribution} {parameter}") or _PARAMETERS[parameter]
                     value = given.parameters.get(parameter) if given and key == start else None
                     field = FuzzyField(title.format(project.time_unit or "time"), value, hint)

@@ -10,14 +10,19 @@ import scipy
 from fuzzrel.core.arrays import Array, Mask, floats
 from fuzzrel.modelling.model import Survival
 from fuzzrel.modelling.quantity import ANY, NOT_NEGATIVE, POSITIVE, Domain
+from fuzzrel.modelling.units import DURATION, PURE_NUMBER, RATE, SLOPE
 
 
 class Parameter(NamedTuple):
-    """`direction` is +1 if R rises with it at every time, −1 if it falls, and 0 otherwise."""
+    """`direction` is +1 if R rises with it at every time, −1 if it falls, and 0 otherwise.
+
+    `dimension` is the power of time in its unit, where the distribution is that of a time.
+    """
 
     name: str
     domain: Domain
     direction: int
+    dimension: int
     default: float | None = None
 
 
@@ -119,19 +124,23 @@ def _uniform(t: Array, low: Array, high: Array) -> Survival:
     return Survival(*(floats(np.clip(part / (high - low), 0, 1)) for part in (high - t, t - low)))
 
 
-_MEAN_AND_STD = Parameter("mean", ANY, 1), Parameter("std", POSITIVE, 0)
+_MEAN_AND_STD = Parameter("mean", ANY, 1, DURATION), Parameter("std", POSITIVE, 0, DURATION)
 
 DISTRIBUTIONS: Mapping[str, tuple[Distribution, ...]] = {
     "exponential": (
-        _exponential(Parameter("rate", NOT_NEGATIVE, -1), lambda t, rate: rate * t),
-        _exponential(Parameter("mean", POSITIVE, 1), lambda t, mean: t / mean),
+        _exponential(Parameter("rate", NOT_NEGATIVE, -1, RATE), lambda t, rate: rate * t),
+        _exponential(Parameter("mean", POSITIVE, 1, DURATION), lambda t, mean: t / mean),
     ),
     "linear_hazard": (
-        _by_cumulative_hazard((Parameter("slope", NOT_NEGATIVE, -1),), lambda t, slope: slope * t * t / 2),
+        _by_cumulative_hazard((Parameter("slope", NOT_NEGATIVE, -1, SLOPE),), lambda t, slope: slope * t * t / 2),
     ),
     "weibull": (
         _by_cumulative_hazard(
-            (Parameter("scale", POSITIVE, 1), Parameter("shape", POSITIVE, 0), Parameter("location", ANY, 1, 0.0)),
+            (
+                Parameter("scale", POSITIVE, 1, DURATION),
+                Parameter("shape", POSITIVE, 0, PURE_NUMBER),
+                Parameter("location", ANY, 1, DURATION, 0.0),
+            ),
             _weibull,
             lambda t, scale, location: t < scale + location,
             _weibull_mttf,
@@ -140,19 +149,21 @@ DISTRIBUTIONS: Mapping[str, tuple[Distribution, ...]] = {
     "normal": (Distribution(_MEAN_AND_STD, _normal, lambda t, mean: t > mean, mttf=_normal_mttf),),
     "lognormal": (
         Distribution(
-            (Parameter("mu", ANY, 1), Parameter("sigma", POSITIVE, 0)),
+            (Parameter("mu", ANY, 1, PURE_NUMBER), Parameter("sigma", POSITIVE, 0, PURE_NUMBER)),
             lambda t, mu, sigma: _normal(np.log(t), mu, sigma),
             lambda t, mu: np.log(t) > mu,
             mttf=lambda mu, sigma: np.exp(mu + sigma**2 / 2),
         ),
         Distribution(
-            (Parameter("mean", POSITIVE, 0), Parameter("std", POSITIVE, 0)),
+            (Parameter("mean", POSITIVE, 0, DURATION), Parameter("std", POSITIVE, 0, DURATION)),
             lambda t, mean, std: _normal(np.log(t), *log_moments(mean, std)),
         ),
     ),
-    "gamma": (Distribution((Parameter("shape", POSITIVE, 1), Parameter("scale", POSITIVE, 1)), _gamma),),
+    "gamma": (
+        Distribution((Parameter("shape", POSITIVE, 1, PURE_NUMBER), Parameter("scale", POSITIVE, 1, DURATION)), _gamma),
+    ),
     "gumbel": (Distribution(_MEAN_AND_STD, _gumbel, lambda t, mean: t > mean),),
-    "uniform": (Distribution((Parameter("low", ANY, 1), Parameter("high", ANY, 1)), _uniform),),
+    "uniform": (Distribution((Parameter("low", ANY, 1, DURATION), Parameter("high", ANY, 1, DURATION)), _uniform),),
 }
 """Each distribution's parametrisations."""
 

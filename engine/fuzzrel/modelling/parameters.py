@@ -29,7 +29,7 @@ def distribution(
     parametrisation = distribution_for(record.distribution, given)
     problems = ProblemCollector()
     quantities = []
-    for name, domain, _, default in parametrisation.parameters:
+    for name, domain, _, _, default in parametrisation.parameters:
         if name in given:
             with problems:
                 at = (*place, name)

@@ -16,6 +16,7 @@ from fuzzrel.modelling.distributions import Distribution, Parameter
 from fuzzrel.modelling.model import ComponentModel, Survival, combined_monotonicity
 from fuzzrel.modelling.quantity import PROBABILITY, Quantity
 from fuzzrel.modelling.rising import rises_again
+from fuzzrel.modelling.units import PURE_NUMBER
 
 T = TypeVar("T")
 
@@ -111,5 +112,9 @@ class Parametric(ComponentModel):
         return (id(self.law), *counts) if all(counts) and not self._searched else None
 
 
-GIVEN_R = Distribution((Parameter("reliability", PROBABILITY, 1),), lambda t, r: Survival(r, 1 - r), ages=False)
-GIVEN_Q = Distribution((Parameter("unreliability", PROBABILITY, -1),), lambda t, q: Survival(1 - q, q), ages=False)
+GIVEN_R = Distribution(
+    (Parameter("reliability", PROBABILITY, 1, PURE_NUMBER),), lambda t, r: Survival(r, 1 - r), ages=False
+)
+GIVEN_Q = Distribution(
+    (Parameter("unreliability", PROBABILITY, -1, PURE_NUMBER),), lambda t, q: Survival(1 - q, q), ages=False
+)

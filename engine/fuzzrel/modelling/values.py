@@ -2,7 +2,7 @@
 
 from typing import Annotated, TypeAlias
 
-from pydantic import Discriminator
+from pydantic import Discriminator, StrictStr
 
 from fuzzrel.fuzzy.number import FuzzyNumber, from_outline, from_test, trapezoid
 from fuzzrel.modelling.marks import Formula
@@ -64,7 +64,7 @@ def _form(value: object) -> str | None:
     return next((f"⟨{form}⟩" for form in FUZZY_FORMS if form in fields_of(value)), None)
 
 
-Value: TypeAlias = Annotated[
+BareValue: TypeAlias = Annotated[
     Annotated[Number, tag("number")]
     | Annotated[Formula, tag("formula")]
     | Annotated[Triangular, tag("triangular")]
@@ -74,3 +74,29 @@ Value: TypeAlias = Annotated[
     | Annotated[FromTest, tag("test")],
     Discriminator(_form, custom_error_type="value_form", custom_error_message="not a value"),
 ]
+"""A value that states no unit."""
+
+
+class WithUnit(Record):
+    """A time, a rate or a slope, kept in the unit in which it was typed."""
+
+    value: BareValue
+    unit: StrictStr
+
+
+def _unit_or_bare(value: object) -> str:
+    return "⟨with unit⟩" if fields_of(value).keys() & {"value", "unit"} else "⟨bare⟩"
+
+
+Value: TypeAlias = Annotated[
+    Annotated[BareValue, tag("bare")] | Annotated[WithUnit, tag("with unit")], Discriminator(_unit_or_bare)
+]
+
+ExactTime: TypeAlias = Annotated[
+    Annotated[Number, tag("bare")] | Annotated[WithUnit, tag("with unit")], Discriminator(_unit_or_bare)
+]
+"""A number, with or without a unit of time."""
+
+
+def without_unit(value: Value) -> BareValue:
+    return value.value if isinstance(value, WithUnit) else value

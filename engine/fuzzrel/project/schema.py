@@ -13,7 +13,7 @@ from fuzzrel.modelling.diagram import (
 from fuzzrel.modelling.marks import ComponentName
 from fuzzrel.modelling.record import Number, Record, Whole, fields_of, tag
 from fuzzrel.modelling.spec import ComponentSpec
-from fuzzrel.modelling.values import Value
+from fuzzrel.modelling.values import ExactTime, Value
 from fuzzrel.modelling.variables import Variable
 from fuzzrel.models import SPECS
 
@@ -50,14 +50,14 @@ class Summary(Record):
     """Which curves get closed forms, and over what times: by default the system's, over all that are plotted."""
 
     component: ComponentName | None = None
-    start_time: Number = 0.0
-    end_time: Number | None = None
+    start_time: ExactTime = 0.0
+    end_time: ExactTime | None = None
 
 
 class Analysis(Record):
-    mission_time: Number | None = None
-    times: tuple[Number, ...] | None = None
-    end_time: Number | None = None
+    mission_time: ExactTime | None = None
+    times: tuple[ExactTime, ...] | None = None
+    end_time: ExactTime | None = None
     alphas: tuple[Number, ...] = tuple(level / 10 for level in range(11))
     target_reliability: Number | None = None
     life_reliability: Number = 0.9
