@@ -2,6 +2,7 @@
 
 import math
 import re
+from contextlib import suppress
 from decimal import Decimal
 
 from fuzzrel.core.digits import exact
@@ -12,21 +13,53 @@ _DIGITS = r"[-+]?(?:[0-9][0-9.,' ]*+|[.,][0-9]++)(?:[eE][-+]?[0-9]++)?\s*+%?"
 _NUMBER = re.compile(_DIGITS)
 _TEST = re.compile(r"([0-9]{1,15}) failures? in (.+?)(?: at (.+))?", re.IGNORECASE)
 _GROUPED = r"[-+]?[1-9][0-9]{{0,2}}(?:{mark}[0-9]{{3}})+(?:{point}[0-9]*)?"
+_ONE_MARK = re.compile(r"(?<![0-9,])(?<![0-9]\.)[1-9][0-9]{0,2}[.,][0-9]{3}(?![0-9eE]|[.,][0-9])")
+"""A number such as 1,200, whose only mark may stand for thousands or for decimals."""
 
 
-def read_number(text: str) -> float:
-    """A number with a decimal point or comma, digit groups or a per cent sign. `1,200` is refused as ambiguous."""
-    return float(_decimal(text))
+def read_number(text: str, decimal_mark: str = "") -> float:
+    """A number with a decimal point or comma, digit groups or a per cent sign.
+
+    `decimal_mark` is that of the user's locale, and settles `1,200`. Without it, such a number is refused.
+    """
+    return float(_decimal(text, decimal_mark))
 
 
-def _decimal(text: str) -> Decimal:
+def _settled(digits: str, decimal_mark: str) -> str:
+    """Digits such as 1,200 or 1.200, written so that they can be read in one way only."""
+    thousands, decimal = re.sub("[.,]", "", digits), digits.replace(",", ".").rstrip("0").rstrip(".")
+    if "." in digits:
+        # Fields print decimals with a point in every locale, but never with a trailing zero.
+        if decimal_mark != "," or not digits.endswith("0"):
+            return decimal
+    elif decimal_mark == "." or (decimal_mark and digits.endswith(",000")):
+        return thousands  # 50,000 is how results are printed, and nobody means 50 by it
+    elif decimal_mark:
+        return decimal
+    raise ValueError(f"is {digits} meant as {thousands} or as {decimal}? Type one of those")
+
+
+def marks_as_read(text: str, decimal_mark: str) -> list[str]:
+    """A phrase such as `1,200 is read as 1200` for each number in the text that the locale settled."""
+    phrases = []
+    for digits in dict.fromkeys(_ONE_MARK.findall(text)):
+        if "," in digits or decimal_mark == ",":
+            with suppress(ValueError):
+                read = _settled(digits, decimal_mark)
+                phrases.append(f"{digits} is read as {'the decimal ' if '.' in read else ''}{read}")
+    return phrases
+
+
+def _decimal(text: str, decimal_mark: str) -> Decimal:
     text = _normalised(text)
     if not _NUMBER.fullmatch(text):
         raise ValueError(f'"{text[:30]}" is not a number' if text else "a number is missing")
     digits, _, exponent = text.rstrip("% ").lower().partition("e")
-    if re.fullmatch(r"[-+]?[1-9][0-9]{0,2},[0-9]{3}", digits) and not exponent:
-        thousands, decimal = digits.replace(",", ""), digits.replace(",", ".").rstrip("0").rstrip(".")
-        raise ValueError(f"is {digits} meant as {thousands} or as {decimal}? Type one of those")
+    digits = digits.strip()
+    if _ONE_MARK.fullmatch(digits.lstrip("-+")) and not exponent:
+        digits = _settled(digits, decimal_mark)
+    if re.fullmatch(r"0\.(?:[0-9]{3} )+[0-9]{1,3}", digits):
+        digits = digits.replace(" ", "")  # as probabilities are printed
     for mark, point in ((",", r"\."), (r"\.", ","), ("[ ']", "[.,]")):
         if re.fullmatch(_GROUPED.format(mark=mark, point=point), digits) and len(re.findall("[.,]", digits)) != 1:
             digits = re.sub(mark, "", digits)
@@ -41,7 +74,7 @@ def _decimal(text: str) -> Decimal:
     return Decimal(repr(value)) / (100 if text.endswith("%") else 1)
 
 
-def read_list(text: str) -> list[float]:
+def read_list(text: str, decimal_mark: str = "") -> list[float]:
     """Numbers between semicolons, or else between commas or spaces."""
     text = _normalised(text)
     if ";" not in text and " " not in text and text.count(",") == 1:
@@ -49,20 +82,20 @@ def read_list(text: str) -> list[float]:
     if ";" not in text and " " not in text and re.search(r",0[0-9]", text):
         raise ValueError("the commas could mean several things; put a space after those that separate numbers")
     separator = ";" if ";" in text else ", " if ", " in text else " " if " " in text else ","
-    return [read_number(part) for part in text.split(separator)]
+    return [read_number(part, decimal_mark) for part in text.split(separator)]
 
 
-def read_value(text: str) -> Value:
+def read_value(text: str, decimal_mark: str = "") -> Value:
     """Raises ValueError, or FormulaError with a span, whose message can be shown as it is."""
     text = text.strip()
     if len(text) > MAX_FORMULA_LENGTH:
         raise ValueError(f"the text is longer than {MAX_FORMULA_LENGTH:,} characters")
     if _NUMBER.fullmatch(_normalised(text)) and ".." not in text and ", " not in text:
-        return read_number(text)
-    if fuzzy := _read_fuzzy(_normalised(text)):
+        return read_number(text, decimal_mark)
+    if fuzzy := _read_fuzzy(_normalised(text), decimal_mark):
         fuzzy.number()
         return fuzzy
-    _refuse_lookalikes(_normalised(text))
+    _refuse_lookalikes(_normalised(text), decimal_mark)
     if parse(text).is_condition:
         raise FormulaError("a number is needed here, not a condition", 0, len(text))
     return text
@@ -72,17 +105,19 @@ def _normalised(text: str) -> str:
     return " ".join(text.replace("−", "-").replace("’", "'").split())
 
 
-def _read_fuzzy(text: str) -> Fuzzy | None:
+def _read_fuzzy(text: str, decimal_mark: str) -> Fuzzy | None:
     """A test result, a membership function, centre ± spread, or a list of points; None for any other text."""
     if test := _TEST.fullmatch(text):
         confidence = read_number(test[3]) if test[3] else 0.95
-        return FromTest(test=Trial(failures=int(test[1]), exposure=read_number(test[2]), confidence=confidence))
+        exposure = read_number(test[2], decimal_mark)
+        return FromTest(test=Trial(failures=int(test[1]), exposure=exposure, confidence=confidence))
     if ":" in text and text[0] in "0123456789-+.":
         pairs = [part.partition(":") for part in text.split(";")]
-        return Membership(membership=tuple((read_number(x), read_number(degree)) for x, _, degree in pairs))
+        corners = [(read_number(x, decimal_mark), read_number(degree)) for x, _, degree in pairs]
+        return Membership(membership=tuple(corners))
     parts = re.split(r"±|\+/?-", text)
     if len(parts) == 2 and ("±" in text or all(map(_is_number, parts))):
-        centre, spread = map(_decimal, parts)
+        centre, spread = (_decimal(part, decimal_mark) for part in parts)
         if parts[1].endswith("%") and parts[0].strip().endswith("%"):
             raise ValueError("is the spread in points or a share of the value? Type low .. likely .. high instead")
         if parts[1].endswith("%"):
@@ -92,10 +127,10 @@ def _read_fuzzy(text: str) -> Fuzzy | None:
     if len(parts) > 1:
         if re.search(r"[0-9]\.{3}[0-9]", text):
             raise ValueError("three dots between digits are ambiguous; put spaces round the ..")
-        return from_points([read_number(part) for part in parts])
+        return from_points([read_number(part, decimal_mark) for part in parts])
     inner = text[1:-1] if text[:1] + text[-1:] in ("()", "[]") else text
     if re.search("[,;]", inner) and re.fullmatch(r"[-+0-9eE.,;% ]+", inner) and not re.search(r"\d ?[-+]", inner):
-        return from_points(read_list(inner))
+        return from_points(read_list(inner, decimal_mark))
     return None
 
 
@@ -103,14 +138,15 @@ def _is_number(text: str) -> bool:
     return bool(_NUMBER.fullmatch(text.strip()))
 
 
-def _refuse_lookalikes(text: str) -> None:
+def _refuse_lookalikes(text: str, decimal_mark: str) -> None:
     """Refuses text that is a valid formula but was far more likely meant as a fuzzy number."""
     parts = [part.strip() for part in text.split("/")]
     if len(parts) in (3, 4) and all(map(_is_number, parts)):
         quotient = f"({parts[0]}/{parts[1]})/{'/'.join(parts[2:])}"
         raise ValueError(f"did you mean {' .. '.join(parts)}? To divide, type {quotient}")
     parts = [part.strip() for part in re.split(r"(?<![eE])[-–]", text)]
-    if len(parts) in (2, 3) and all(map(_is_number, parts)) and read_number(parts[0]) < read_number(parts[1]):
+    are_numbers = len(parts) in (2, 3) and all(map(_is_number, parts))
+    if are_numbers and read_number(parts[0], decimal_mark) < read_number(parts[1], decimal_mark):
         raise ValueError(f"did you mean {' .. '.join(parts)}? To subtract, type ({' - '.join(parts)})")
 
 

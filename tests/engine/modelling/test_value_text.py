@@ -4,6 +4,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from fuzzrel.core.digits import plain
 from fuzzrel.modelling.value_text import from_points, read_value, write_value
 
 
@@ -68,3 +69,33 @@ def test_generated_tolerances_are_read(centre, spread, sign, percent):
 def test_generated_test_results_are_read(failures, exposure, percent):
     read = read_value(f"{failures} failures in {exposure} at {percent}%").test
     assert (read.failures, read.exposure, read.confidence) == (failures, exposure, pytest.approx(percent / 100))
+
+
+@pytest.mark.parametrize(
+    ("typed", "with_point", "with_comma"),
+    [
+        ("50,000", "50000", "50000"),
+        ("1,200", "1200", "1.2"),
+        ("1.234", "1.234", "1.234"),
+        ("0,125", "0.125", "0.125"),
+        ("1,200,000", "1200000", "1200000"),
+        ("1,100 .. 1,250", "1100 .. 1250", "1.1 .. 1.25"),
+        ("2,000 ± 10%", "1800 .. 2000 .. 2200", "1800 .. 2000 .. 2200"),
+        ("0.999\u00a0877\u00a01", "0.9998771", "0.9998771"),
+        ("max(1,200)", "max(1,200)", "max(1,200)"),
+    ],
+)
+def test_the_locale_settles_a_lone_comma(typed, with_point, with_comma):
+    assert [write_value(read_value(typed, mark)) for mark in ".,"] == [with_point, with_comma]
+
+
+def test_a_point_before_zeros_is_a_question_where_it_marks_thousands():
+    assert read_value("50.000", ".") == 50
+    with pytest.raises(ValueError, match="50000 or as 50"):
+        read_value("50.000", ",")
+
+
+@given(st.floats(1e-12, 1e12))
+def test_printed_numbers_read_back(x):
+    assert read_value(plain(x), ".") == pytest.approx(x, rel=1e-5, abs=0)
+    assert read_value(write_value(x), ",") == x
