@@ -9,9 +9,10 @@ from typing import Generic, NamedTuple, Protocol, TypeVar
 from PySide6.QtWidgets import QComboBox, QGridLayout, QWidget
 
 from fuzzrel.core.errors import ProjectError
-from fuzzrel.importers.tables import life_table, parts_list
+from fuzzrel.importers.tables import old_life_table as life_table
+from fuzzrel.importers.tables import parts_list
+from fuzzrel.importers.tables.old_table import DECIMALS, Roles, Table, Vocabulary, text_of
 from fuzzrel.importers.tables.sheets import SEPARATORS, Sheet, from_text, read_sheets
-from fuzzrel.importers.tables.table import DECIMALS, Roles, Table, Vocabulary, text_of
 from fuzzrel.modelling import tables
 from fuzzrel_gui.session.worker import Worker
 from fuzzrel_gui.widgets.basic import column, combo_box, label, sentence, set_message, set_options

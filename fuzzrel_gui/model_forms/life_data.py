@@ -8,7 +8,7 @@ from PySide6.QtGui import QGuiApplication
 
 from fuzzrel.core.digits import counted, exact
 from fuzzrel.core.errors import Place, Problem
-from fuzzrel.importers.tables.life_table import LifeTable, tally
+from fuzzrel.importers.tables.old_life_table import LifeTable, tally
 from fuzzrel.modelling.value_text import read_number
 from fuzzrel.models.life_data.rows import FittedName
 from fuzzrel.models.life_data.spec import LifeData

@@ -5,9 +5,9 @@ import pytest
 import sizes
 from fuzzrel.cli import main
 from fuzzrel.core.job import Cancelled, Job, running
-from fuzzrel.importers.tables import life_table
+from fuzzrel.importers.tables import old_life_table as life_table
+from fuzzrel.importers.tables.old_table import Table
 from fuzzrel.importers.tables.sheets import from_text
-from fuzzrel.importers.tables.table import Table
 
 
 def complaint(text, path, capsys):

@@ -11,9 +11,10 @@ from typing import get_args
 from fuzzrel.cli import commands
 from fuzzrel.core.errors import ProjectError
 from fuzzrel.importers.open_psa.importing import DEFAULT_MISSION_TIME
-from fuzzrel.importers.tables import life_table, parts_list
+from fuzzrel.importers.tables import old_life_table as life_table
+from fuzzrel.importers.tables import parts_list
+from fuzzrel.importers.tables.old_table import DECIMALS
 from fuzzrel.importers.tables.sheets import SEPARATORS
-from fuzzrel.importers.tables.table import DECIMALS
 from fuzzrel.models.life_data.rows import FittedName
 from fuzzrel.version import __version__
 

@@ -14,9 +14,10 @@ from fuzzrel.core.files import reason
 from fuzzrel.editing.clipboard import with_parts
 from fuzzrel.importers.open_psa.definitions import read_files
 from fuzzrel.importers.open_psa.importing import imported
-from fuzzrel.importers.tables import life_table, parts_list
+from fuzzrel.importers.tables import old_life_table as life_table
+from fuzzrel.importers.tables import parts_list
+from fuzzrel.importers.tables.old_table import DECIMALS, Roles, Table, Vocabulary
 from fuzzrel.importers.tables.sheets import SEPARATORS, read_sheets
-from fuzzrel.importers.tables.table import DECIMALS, Roles, Table, Vocabulary
 from fuzzrel.modelling.scope import Scope
 from fuzzrel.models.life_data.fit import Fit, Observations
 from fuzzrel.project.file import json_schema, load, save

@@ -8,10 +8,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from builders import normal, workbook
-from fuzzrel.importers.tables import life_table, parts_list
+from fuzzrel.importers.tables import old_life_table as life_table
+from fuzzrel.importers.tables import parts_list
+from fuzzrel.importers.tables.old_table import Table
 from fuzzrel.importers.tables.pasted import pasted_numbers, pasted_variables
 from fuzzrel.importers.tables.sheets import sheets_in
-from fuzzrel.importers.tables.table import Table
 
 # Two decimals, since three could be taken for thousands and would rightly bring a question.
 amounts = st.integers(1, 10**7).map(lambda hundredths: hundredths / 100)

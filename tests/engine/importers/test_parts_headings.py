@@ -1,8 +1,8 @@
 import pytest
 
+from fuzzrel.importers.tables.old_table import Table
 from fuzzrel.importers.tables.parts_list import VOCABULARY, guess_quantity, guess_roles
 from fuzzrel.importers.tables.sheets import Row, Sheet
-from fuzzrel.importers.tables.table import Table
 
 
 @pytest.mark.parametrize(

@@ -6,10 +6,10 @@ from builders import normal, tri, workbook
 from fuzzrel import load
 from fuzzrel.cli.arguments import main
 from fuzzrel.core.errors import ProjectError
-from fuzzrel.importers.tables.life_table import VOCABULARY, guess_roles, life_table
+from fuzzrel.importers.tables.old_life_table import VOCABULARY, guess_roles, life_table
+from fuzzrel.importers.tables.old_table import Table
 from fuzzrel.importers.tables.pasted import pasted_variables
 from fuzzrel.importers.tables.sheets import sheets_in
-from fuzzrel.importers.tables.table import Table
 
 CLEAN = [{"time": 1250.5}, {"time": 980, "state": "running", "count": 3}, {"time": 2100.25}]
 

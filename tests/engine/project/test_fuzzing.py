@@ -18,10 +18,11 @@ from fuzzrel import ProjectError, analyze, load, system_band
 from fuzzrel.formula.parser import FUNCTIONS
 from fuzzrel.importers.open_psa.definitions import Definitions
 from fuzzrel.importers.open_psa.importing import imported
-from fuzzrel.importers.tables import life_table, parts_list
+from fuzzrel.importers.tables import old_life_table as life_table
+from fuzzrel.importers.tables import parts_list
+from fuzzrel.importers.tables.old_table import Table
 from fuzzrel.importers.tables.pasted import pasted_numbers, pasted_variables
 from fuzzrel.importers.tables.sheets import sheets_in
-from fuzzrel.importers.tables.table import Table
 from fuzzrel.modelling.scope import Scope
 from fuzzrel.modelling.value_text import read_value, write_value
 from fuzzrel.models.life_data.fit import Fit, Observations

@@ -6,8 +6,8 @@ from typing import NamedTuple
 from fuzzrel.core.digits import counted
 from fuzzrel.core.errors import ProblemCollector, refusal
 from fuzzrel.core.job import checkpoint
+from fuzzrel.importers.tables.old_table import Roles, Table, is_number, refuse_first, text_of, words
 from fuzzrel.importers.tables.sheets import Row
-from fuzzrel.importers.tables.table import Roles, Table, is_number, refuse_first, text_of, words
 from fuzzrel.modelling.value_text import from_points
 from fuzzrel.models.lifetime import Lifetime
 

@@ -1,26 +1,22 @@
-"""A sheet as a table: its headings, its rows of data, and how its numbers are written."""
+"""A sheet as a table: its headings, its rows of data, and how the numbers of each column are written."""
 
 import math
 import re
-import unicodedata
 from collections.abc import Mapping, Sequence
-from functools import cached_property
 
-from fuzzrel.core.digits import counted, exact
-from fuzzrel.core.errors import Place, ProblemCollector, ProjectError, listing, refusal, suggestion
+from fuzzrel.core.digits import counted
+from fuzzrel.core.errors import Place, ProblemCollector, ProjectError, refusal, suggestion
 from fuzzrel.core.job import checkpoint
+from fuzzrel.importers.tables.cells import amount, has_figures, is_error, is_nothing, text_of, words
+from fuzzrel.importers.tables.layout import layout
+from fuzzrel.importers.tables.reading import Choices, OpenQuestionError, Question
 from fuzzrel.importers.tables.sheets import Cell, Row, Sheet
 
 Vocabulary = Mapping[str, str]
-"""For each role, a pattern that its usual headings match. An earlier role goes first.
-
-The pattern for "total" matches the labels of rows that sum up the others.
-"""
-Roles = dict[str, int]
+"""For each role, a pattern that its usual headings match. An earlier role goes first."""
 
 DECIMALS = {"point": ".", "comma": ","}
 
-_NUMBER = re.compile(r"[-+]?[.,]?[0-9][0-9.,' ]*(?:[eE][-+]?[0-9]+)?")
 _EITHER = re.compile(r"[-+]?[1-9][0-9]{0,2}[.,][0-9]{3}")
 _WRITTEN = {
     point: re.compile(
@@ -31,109 +27,35 @@ _WRITTEN = {
 _MAX_PROBLEMS = 20
 
 
-def words(cell: Cell) -> str:
-    """Lower-case words without accents or punctuation: `Time_toFailure (h)` is `time to failure h`."""
-    text = (
-        re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z])", " ", text_of(cell))
-        .replace("±", " plusminus ")
-        .replace("+/-", " plusminus ")
-    )
-    letters = "".join(c for c in unicodedata.normalize("NFKD", text.casefold()) if not unicodedata.combining(c))
-    return " ".join(re.findall(r"[^\W_]+", letters))
-
-
-def text_of(cell: Cell) -> str:
-    return cell if isinstance(cell, str) else exact(cell)
-
-
-def _tidy(text: str) -> str:
-    return unicodedata.normalize("NFKC", text).replace("−", "-").replace("’", "'").removeprefix("'")
-
-
-def is_number(cell: Cell) -> bool:
-    return not isinstance(cell, str) or bool(_NUMBER.fullmatch(_tidy(cell)))
-
-
-def _has_figures(cell: Cell) -> bool:
-    return not isinstance(cell, str) or bool(
-        re.match(r"[-+−(.,' <>≤≥~]*\d[^a-df-z]*[a-z]{0,6}\W*$", cell, re.IGNORECASE)
-    )
-
-
 class Table:
-    """`notes` says everything that was left out or assumed."""
+    """`notes` says what was assumed, and `left_out` why each other row is not in `rows`."""
 
-    def __init__(self, sheet: Sheet, vocabulary: Vocabulary, decimal: str | None = None) -> None:
-        self.sheet, self.vocabulary, self._decimal = sheet, vocabulary, decimal
-        self.notes = list(sheet.notes)
-        rows = [
-            row
-            for row in sheet.rows
-            if not re.match(r"#(\s|$|[^A-Z0-9])", text_of(row.cells[0])) or row.cells[0] == "#"
-        ]
-        start, has_head = self._start(rows)
-        head = rows[start - 1].cells if has_head else []
-        self.rows = [row for row in rows[start:] if self._is_data(row, head)]
+    def __init__(self, sheet: Sheet, vocabulary: Vocabulary, choices: Choices | None = None) -> None:
+        self.sheet, self.vocabulary, self.choices = sheet, vocabulary, choices or Choices()
+        self.notes, self.questions = list(sheet.notes), list[Question]()
+        found = layout(sheet, self.role_of, self.choices.rows)
+        self.rows, self.left_out, self.titles, self.aside = found.rows, found.left_out, found.titles, found.aside
         if not self.rows:
             raise refusal((), "the table has no rows of data")
-        if len(left_out := sorted({row.number for row in sheet.rows} - {row.number for row in self.rows})) > bool(head):
-            others = [str(number) for number in left_out if not head or number != rows[start - 1].number]
-            self.notes.append(f"Left out as titles, comments or totals: row {listing(others)}.")
-        width = max(len(head), *(len(row.cells) for row in self.rows))
-        self.heads = [*map(text_of, head), *[""] * (width - len(head))]
-        self.has_heads, self._headed = bool(head), len(head)
-
-    def _start(self, rows: Sequence[Row]) -> tuple[int, bool]:
-        """The first row of data, and whether headings stand just above it."""
-        scores = [
-            len({self.role_of(cell) for cell in row.cells} - {None}) * (not any(map(_has_figures, row.cells)))
-            for row in rows[:40]
-        ]
-        first = next((i for i, row in enumerate(rows) if any(map(_has_figures, row.cells))), 0)
-        usual = len(rows[len(rows) // 2].cells) if rows else 0
-        # Figures in a title, such as a date, stand beside a label in a row that the headings then follow.
-        known = [
-            i
-            for i, score in enumerate(scores)
-            if score and len(rows[i].cells) >= usual - 1 and (i < first or score > 1)
-        ]
-        if known:
-            return max(
-                known, key=lambda i: (len(rows[i].cells) >= usual, scores[i], i < first, -abs(first - i))
-            ) + 1, True
-        return first, first > 0 and len(rows[first - 1].cells) >= min(usual, 2)
-
-    def _is_data(self, row: Row, head: Sequence[Cell]) -> bool:
-        checkpoint()
-        texts = [cell for cell in row.cells if isinstance(cell, str) and cell]
-        is_units = len(texts) == sum(cell != "" for cell in row.cells) and all(
-            re.fullmatch(r"[(\[]\D*[)\]]", t) for t in texts
-        )
-        is_summary = (
-            bool(texts)
-            and not is_number(texts[0])
-            and bool(re.fullmatch(self.vocabulary.get("total", "/"), words(texts[0])))
-        )
-        return row.cells != head and not is_units and not is_summary
+        width = max(len(found.heads), *(len(row.cells) for row in self.rows))
+        self.heads = [*found.heads, *[""] * (width - len(found.heads))]
+        self.has_heads, self._headed = bool(found.heads), len(found.heads)
+        self.alike: list[int] = []
+        """Columns that hold the same quantity, and so write their numbers in the same way."""
+        self._points: dict[int, str | None] = {}
 
     def role_of(self, cell: Cell) -> str | None:
-        plain = words(re.sub(r"[(\[].*", "", text_of(cell))[:100]) or words(text_of(cell)[:100])
-        known = ((role, pattern) for role, pattern in self.vocabulary.items() if role != "total")
-        return next((role for role, pattern in known if re.fullmatch(pattern, plain)), None)
-
-    def named_roles(self) -> dict[str, list[int]]:
-        found: dict[str, list[int]] = {}
-        for column, head in enumerate(self.heads):
-            if role := self.role_of(head):
-                found.setdefault(role, []).append(column)
-        return found
+        plain = words(re.sub(r"[(\[].*", "", text_of(cell), flags=re.DOTALL)[:100]) or words(text_of(cell)[:100])
+        return next((role for role, pattern in self.vocabulary.items() if re.fullmatch(pattern, plain)), None)
 
     def title(self, column: int) -> str:
         return f'column "{self.heads[column][:60]}"' if self.heads[column] else f"column {column + 1}"
 
     def column_named(self, name: str) -> int:
-        """By its heading, or by its number from 1."""
-        same = [i for i, head in enumerate(self.heads) if head.casefold() == name.strip().casefold()]
+        """By its heading, with or without its unit, or by its number from 1."""
+        wanted = name.strip().casefold()
+        same = [i for i, head in enumerate(self.heads) if head.casefold() == wanted]
+        same = same or [i for i, head in enumerate(self.heads) if head.casefold().startswith(f"{wanted} (")]
         if len(same) == 1 or (not same and name.isdecimal() and 0 < int(name[:9]) <= len(self.heads)):
             return same[0] if same else int(name) - 1
         cause = (
@@ -150,14 +72,31 @@ class Table:
         return row.cells[column] if column is not None and column < len(row.cells) else ""
 
     def filled(self, column: int) -> list[Cell]:
-        return [cell for row in self.rows if (cell := self.cell(row, column)) != ""]
+        checkpoint()
+        return [cell for row in self.rows if not is_nothing(cell := self.cell(row, column))]
 
-    @cached_property
-    def _point(self) -> str | None:
-        """The decimal mark, if the table's own numbers settle it."""
-        if self._decimal:
-            return self._decimal
-        texts = {_tidy(cell) for row in self.rows for cell in row.cells if isinstance(cell, str) and is_number(cell)}
+    def distinct(self, column: int) -> list[Cell]:
+        return list(dict.fromkeys(self.filled(column)))
+
+    def holds_numbers(self, column: int) -> bool:
+        """At least half do, so that a mistyped cell is named and does not hide its column."""
+        cells = [cell for cell in self.filled(column)[:500] if not is_error(cell)]
+        numbers = sum(has_figures(cell) or bool(re.match(r"[\d.,]+\S* \S", str(cell))) for cell in cells)
+        return 2 * numbers >= len(cells) and bool(self.filled(column))
+
+    def leave_out(self, reasons: Mapping[int, str]) -> None:
+        """By the rows' numbers. A row that the user wants stays."""
+        self.left_out |= {number: why for number, why in reasons.items() if not self.choices.rows.get(number)}
+        self.rows = [row for row in self.rows if row.number not in self.left_out]
+
+    def ask(self, question: Question) -> None:
+        if question not in self.questions:
+            self.questions.append(question)
+
+    def _point(self, column: int) -> str | None:
+        """The decimal mark, if the numbers of this column or of those like it settle it."""
+        cells = [cell for c in (self.alike if column in self.alike else [column]) for cell in self.distinct(c)]
+        texts = {found[0] for cell in cells if isinstance(cell, str) and (found := amount(cell))}
         shown = {
             mark
             for text in texts
@@ -167,11 +106,17 @@ class Table:
         if len(shown) == 1:
             return shown.pop()
         unsure = [text for text in texts if _EITHER.fullmatch(text)]
-        if shown or any("," in text for text in unsure) or self.sheet.separator == ";":
+        if shown or self.sheet.separator == ";":
             return None
-        if self.sheet.separator != "," and any(re.fullmatch(r"[1-9][0-9]{2}", text) for text in texts):
-            return None
-        if unsure and self.sheet.separator != ",":
+        has_hundreds = any(re.fullmatch(r"[1-9][0-9]{2}", text) for text in texts)
+        if any("," in text for text in unsure):
+            # Programs that write a decimal comma do not separate cells with commas.
+            if self.sheet.separator != "," or any("." in text for text in unsure) or not has_hundreds:
+                return None
+            self.notes.append(f"The comma in {min(unsure)} was read as a thousands mark.")
+        elif self.sheet.separator != ",":
+            if has_hundreds:
+                return None
             self.notes.append(f"The point in {min(unsure)} was read as a decimal point.")
         return "."
 
@@ -179,36 +124,51 @@ class Table:
         """None for an empty cell."""
         if (cell := self.cell(row, column)) == "" or column is None:
             return None
-        value = cell if isinstance(cell, float) else self._read(_tidy(cell), self.place(row, column))
-        if not math.isfinite(value):
-            raise refusal(self.place(row, column), "the number overflows")
+        value, unit = self.amount(row, column, cell)
+        if unit:
+            raise refusal(self.place(row, column), f'"{text_of(cell)[:30]}" is not a number')
         return value
 
-    def _read(self, text: str, place: Place) -> float:
-        marks = [mark for mark in ".," if _NUMBER.fullmatch(text) and _WRITTEN[mark].fullmatch(text)]
-        if not marks:
-            raise refusal(place, f'"{text[:30]}" is not a number')
-        mark = self._point if _EITHER.fullmatch(text) or self._decimal else marks[0]
-        if mark is None:
-            whole, part = re.sub("[.,]", "", text), text.replace(",", ".")
-            raise refusal(
-                place, f"is {text} meant as {whole} or as {part}? Say which decimal mark the table uses (--decimal)"
-            )
-        if mark not in marks:
-            raise refusal(place, f'"{text[:30]}" is not a number with the chosen decimal mark')
+    def amount(self, row: Row, column: int, cell: Cell) -> tuple[float, str]:
+        """The number in a cell of this row and column, and the unit written after it."""
+        place = self.place(row, column)
+        if is_error(cell):
+            raise refusal(place, f'the cell holds "{text_of(cell)[:40]}" in place of a value')
+        if isinstance(cell, str):
+            text, unit = amount(cell) or ("?", "")
+            marks = [mark for mark in ".," if _WRITTEN[mark].fullmatch(text)]
+            if not marks:
+                raise refusal(place, f'"{cell[:30]}" is not a number')
+            value = self._read(text, marks, row, column)
+        else:
+            value, unit = cell, ""
+        if not math.isfinite(value):
+            raise refusal(place, "the number overflows")
+        return (value / 3600, "h") if unit == "clock" else (value, unit)
+
+    def _read(self, text: str, marks: Sequence[str], row: Row, column: int) -> float:
+        mark = DECIMALS.get(self.choices.answers.get("decimal", ""))
+        if not mark and _EITHER.fullmatch(text):
+            if column not in self._points:
+                self._points[column] = self._point(column)
+            if not (mark := self._points[column]):
+                whole, part = re.sub("[.,]", "", text), text.replace(",", ".")
+                asked = (
+                    f"Row {row.number}, {self.title(column)}: is {text} meant as {whole} or as {part}? "
+                    "Say which decimal mark the table uses"
+                )
+                raise OpenQuestionError(Question("decimal", asked, {"point": "Point", "comma": "Comma"}, "--decimal"))
+        if (mark := mark or marks[0]) not in marks:
+            raise refusal(self.place(row, column), f'"{text[:30]}" is not a number with the chosen decimal mark')
         return float(re.sub(f"[{',' if mark == '.' else '.'}' ]", "", text).replace(",", "."))
 
     def require_whole_rows(self, findings: ProblemCollector) -> None:
         """More cells than headings is what an unquoted decimal comma leaves."""
         for row in self.rows if self.has_heads and self.sheet.separator in (",", " ") else ():
-            if len(row.cells) > self._headed:
+            if any(cell != "" for cell in row.cells[self._headed : self.aside]):
                 findings.add(
                     (f"row {row.number}",), f"it has {len(row.cells)} cells, but there are {self._headed} headings"
                 )
-
-    def note_unused(self, roles: Roles) -> list[str]:
-        unused = [self.title(c) for c in range(len(self.heads)) if c not in roles.values() and self.filled(c)]
-        return [f"Not used: {listing(unused)}."] if unused else []
 
 
 def refuse_first(findings: ProblemCollector) -> None:

@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 from fuzzrel.core.digits import counted
 from fuzzrel.core.errors import ProblemCollector, listing, refusal
 from fuzzrel.core.job import checkpoint
+from fuzzrel.importers.tables.old_table import Roles, Table, refuse_first, text_of, words
 from fuzzrel.importers.tables.sheets import Row
-from fuzzrel.importers.tables.table import Roles, Table, refuse_first, text_of, words
 from fuzzrel.modelling.value_text import from_points, read_value
 from fuzzrel.modelling.values import Value
 from fuzzrel.models.life_data.rows import LifeRow, check_size
