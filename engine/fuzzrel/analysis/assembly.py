@@ -70,7 +70,7 @@ def _plants(project: Project, cache: Cache) -> tuple[Plant, dict[str, list[tuple
             blocks = tuple(
                 (name, node.needs)
                 if isinstance(node, Junction)
-                else (name, node.component, node.unit, node.component in project.components)
+                else (name, node.component, node.unit, node.quantity, node.component in project.components)
                 for name, node in diagrams[level].blocks.items()
             )
             inner = {
@@ -108,7 +108,8 @@ def _plant(project: Project, level: Level, prefix: str, unit_at: Mapping[str, st
     if unit_at:
         units = {path: unit_at.get(path, own) for path, own in net.unit_at.items()}
         component_of = {units[path]: net.component_of[own] for path, own in net.unit_at.items()}
-        net = replace(net, unit_at=units, component_of=component_of)
+        quantity_of = {units[path]: net.quantity_of[own] for path, own in net.unit_at.items() if own in net.quantity_of}
+        net = replace(net, unit_at=units, component_of=component_of, quantity_of=quantity_of)
     cause_of = _cause_of(causes, net)
 
     def works(unit: str) -> int:
@@ -118,9 +119,8 @@ def _plant(project: Project, level: Level, prefix: str, unit_at: Mapping[str, st
     root = flow_circuit(net, circuit, works)
     built = structure(circuit, root)
     of_causes = {name: net.component_of[units[0]] for name, units in causes.items()}
-    return Plant(
-        built, net.component_of, of_causes, cause_of, irrelevant_blocks(net, set(built.events.values())), circuit, root
-    )
+    warnings = irrelevant_blocks(net, set(built.events.values()))
+    return Plant(built, net.component_of, net.quantity_of, of_causes, cause_of, warnings, circuit, root)
 
 
 def _cause_of(causes: Causes, net: Network) -> dict[str, str]:

@@ -13,7 +13,7 @@ from typing import TypeVar
 
 import numpy as np
 
-from fuzzrel.analysis.common_cause import with_bases
+from fuzzrel.analysis.powers import with_bases
 from fuzzrel.analysis.system import System
 from fuzzrel.core.arrays import Array, Mask, floats
 from fuzzrel.core.errors import refusal
@@ -21,13 +21,15 @@ from fuzzrel.core.job import checkpoint
 from fuzzrel.estimation.margins import Margin, MarginSet
 from fuzzrel.estimation.monte_carlo import MonteCarloEstimator
 from fuzzrel.estimation.sampled_model import MAX_DRAWS, SampledModel
-from fuzzrel.formula.program import Builder, Program, single
+from fuzzrel.formula.program import Builder, Draw, Program, single
 from fuzzrel.fuzzy.cuts import AlphaCuts
 from fuzzrel.modelling.model import ComponentModel, Survival, combined_monotonicity, replicated
 from fuzzrel.sampling.sample import REPLICATES, Chunk, Sample, with_one_left_out
 from fuzzrel.structure.partition import Partition, partitioned
 
 T = TypeVar("T")
+
+MAX_DEPENDENT_QUANTITY = 100
 
 _MAX_CELLS_AT_ONCE = 1 << 20
 _MAX_UNITS_FOR_PAIRS = 6
@@ -36,13 +38,19 @@ _MAX_UNITS_FOR_PAIRS = 6
 class DependentUnits:
     """The dependent units, and the partition of the diagram into groups of them and an independent rest.
 
-    `owners` has the unit of each criterion, in the order in which the criteria are sampled.
+    `copies` has what is sampled: each unit, as often as its quantity says. `owners` has the unit of each of their
+    criteria, in order, so a block with a quantity is as good as its worst copy.
     """
 
     def __init__(self, system: System, units: Mapping[str, SampledModel]) -> None:
         self.units = units
         self.partition: Partition = partitioned(system.plant.circuit, system.plant.root, units)
-        self.owners = [unit for unit, definition in units.items() for _ in definition.criteria]
+        self.copies: dict[str, SampledModel] = {}
+        self.owners: list[str] = []
+        for unit, definition in units.items():
+            for index in range(_copies_needed(unit, definition, system.plant.quantity_of.get(unit, 1))):
+                self.copies[f"{unit}//{index}" if index else unit] = definition  # no block can have this path
+                self.owners += [unit] * len(definition.criteria)
 
     def with_private_draws(self, unit: str, program: Program) -> Program:
         """The formula with this unit's own copy of each random variable that is not shared."""
@@ -106,6 +114,19 @@ class DependentUnits:
         return sums
 
 
+def _copies_needed(unit: str, definition: SampledModel, quantity: int) -> int:
+    """Units with no random variable of their own all fail at once, so one copy stands for all."""
+    if all(draw.is_shared for draw in definition.forever.draws):
+        return 1
+    if quantity > MAX_DEPENDENT_QUANTITY:
+        cause = (
+            f'the {quantity:,} units of "{unit}" share a random variable, so each must be sampled; '
+            f"the limit for such a quantity is {MAX_DEPENDENT_QUANTITY}"
+        )
+        raise refusal(definition.place, cause)
+    return quantity
+
+
 def _kth_largest(k: int, values: list[Array]) -> Array:
     """The life, margin or degree of a k-out-of-n group, from those of its members."""
     if k == 1:
@@ -119,7 +140,9 @@ def dependent_units(system: System) -> DependentUnits | None:
     """None if no two units share a random variable."""
     models = {unit: system.models[c] for unit, c in system.plant.component_of.items() if unit in system.model_of}
     units = {unit: model for unit, model in models.items() if isinstance(model, SampledModel)}
-    users = Counter(draw for model in units.values() for draw in model.forever.draws if draw.is_shared)
+    users: Counter[Draw] = Counter()
+    for unit, model in units.items():
+        users.update({draw: system.plant.quantity_of.get(unit, 1) for draw in model.forever.draws if draw.is_shared})
     dependent = {unit: model for unit, model in units.items() if any(users[d] > 1 for d in model.forever.draws)}
     for unit in sorted(dependent.keys() & system.plant.cause_of.keys()):
         cause = (
@@ -135,8 +158,8 @@ class JointMarginSet(MarginSet):
     def __init__(self, coupled: DependentUnits, horizon: float) -> None:
         self.coupled = coupled
         margins = [
-            Margin(margin.place, coupled.with_private_draws(unit, margin.program))
-            for unit, definition in coupled.units.items()
+            Margin(margin.place, coupled.with_private_draws(copy, margin.program))
+            for copy, definition in coupled.copies.items()
             for margin in definition.forever.margins
         ]
         super().__init__(margins, horizon, ())

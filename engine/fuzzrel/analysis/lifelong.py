@@ -33,7 +33,8 @@ class Lifelong(NamedTuple):
 
 def sampled_units(solved: Solution) -> int:
     sampled = {name for name, estimation in solved.estimations.items() if samples_used(estimation)}
-    return sum(name in sampled for name in solved.system.plant.component_of.values())
+    plant = solved.system.plant
+    return sum(plant.quantity_of.get(unit, 1) for unit, name in plant.component_of.items() if name in sampled)
 
 
 def needs_aim(solved: Solution, target: float) -> bool:

@@ -149,7 +149,7 @@ class _Rounds:
                 if sampled_model.method != solved.joint.method:
                     cause = "its units share a random variable, so the system's result counts them by the auto method"
                     notes.append(Problem(sampled_model.place, cause))
-        elif len(self.system.model_of) > 1 and all(
+        elif (len(self.system.model_of) > 1 or self.system.plant.quantity_of) and all(
             a.adaptive for name, a in solved.estimations.items() if name in used
         ):
             notes += accuracy_remarks(solved.whole, self.accuracy, ())

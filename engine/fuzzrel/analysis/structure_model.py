@@ -8,7 +8,7 @@ from typing import TypeVar
 import numpy as np
 
 from fuzzrel.analysis.batches import Batches
-from fuzzrel.analysis.common_cause import BetaFactorPart, with_bases
+from fuzzrel.analysis.powers import Power, with_bases
 from fuzzrel.analysis.separation import separate
 from fuzzrel.core.arrays import Array, Indices, floats
 from fuzzrel.core.cache import Cache
@@ -34,9 +34,9 @@ class StructureModel(ComponentModel):
 
     def __init__(self, structure: Structure, model_of: Mapping[str, ComponentModel]) -> None:
         self.structure, self.model_of = structure, model_of
-        self._uses = Counter(model_of.values())
-        self._uses.update(model.base for model in list(self._uses) if isinstance(model, BetaFactorPart))
         self.parts = with_bases(model_of.values())
+        self._uses = Counter(model_of.values())
+        self._uses.update(part.base for part in self.parts if isinstance(part, Power))
         self.monotonicity, self.shared_non_monotone = combined_monotonicity([part.monotonicity for part in self.parts])
         self.time_varying_extrema = frozenset(self.shared_non_monotone).union(
             *(part.time_varying_extrema for part in self.parts)
@@ -112,7 +112,7 @@ class StructureModel(ComponentModel):
         distinct = cache(partial(_distinct_rows, cuts, t))
 
         def bounds_of(model: ComponentModel) -> Survival:
-            if isinstance(model, BetaFactorPart):
+            if isinstance(model, Power):
                 return model.of(of_model(model.base), cuts)
             if len(cuts) < _FEW_ROWS or all(unknown in model.monotonicity for unknown in cuts.pinned):
                 return direct_bounds(model)

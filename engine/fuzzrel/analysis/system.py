@@ -1,10 +1,10 @@
 """The system's reliability, from its structure function and the models of its components."""
 
 from collections.abc import Callable, Mapping
-from functools import cached_property
+from functools import cache, cached_property
 from typing import NamedTuple
 
-from fuzzrel.analysis.common_cause import BetaFactorPart
+from fuzzrel.analysis.powers import BetaFactorPart, InSeries
 from fuzzrel.analysis.structure_model import StructureModel
 from fuzzrel.core.arrays import Array
 from fuzzrel.core.cache import Cache
@@ -24,6 +24,8 @@ class Plant(NamedTuple):
 
     structure: Structure
     component_of: dict[str, str]
+    quantity_of: dict[str, int]
+    """By unit, where its event stands for more than one in series."""
     causes: dict[str, str]
     """The component of each common cause's units."""
     cause_of: dict[str, str]
@@ -44,6 +46,7 @@ class System(StructureModel):
             independent_parts[cause] = BetaFactorPart(models[component], betas[cause], is_common=False)
             common_parts[cause] = BetaFactorPart(models[component], betas[cause], is_common=True)
         model_of: dict[str, ComponentModel] = {}
+        in_series = cache(InSeries)
         for event in plant.structure.events.values():
             if event in common_parts:  # a common-cause event
                 model_of[event] = common_parts[event]
@@ -51,6 +54,8 @@ class System(StructureModel):
                 model_of[event] = independent_parts[plant.cause_of[event]]
             else:  # an ordinary unit
                 model_of[event] = models[plant.component_of[event]]
+            if event in plant.quantity_of:
+                model_of[event] = in_series(model_of[event], plant.quantity_of[event])
         super().__init__(plant.structure, model_of)
         self._own_warnings = [*plant.warnings, *(warning for beta in betas.values() for warning in beta.warnings)]
         self.apart: StructureModel | None = None

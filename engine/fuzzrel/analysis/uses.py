@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from fuzzrel.core.job import checkpoint
 from fuzzrel.modelling.diagram import Block
-from fuzzrel.project.nesting import blocks_by_path, instances, levels, subsystem_of, units_by_path
+from fuzzrel.project.nesting import blocks_by_path, instances, levels, quantities_of, subsystem_of, units_by_path
 from fuzzrel.project.schema import Project
 
 Causes = Mapping[str, tuple[str, ...]]
@@ -29,6 +29,7 @@ def alike_uses(project: Project) -> dict[str, list[AlikeUses]]:
         return {}
     cause_of = {unit: name for name, cause in project.common_causes.items() for unit in cause.units}
     dependent = _dependent_blocks(project, cause_of)
+    quantity_of = quantities_of(project) if cause_of else {}
     found: dict[str, dict[Hashable, AlikeUses]] = defaultdict(dict)
     for prefix, level in instances(project):
         checkpoint()
@@ -42,7 +43,9 @@ def alike_uses(project: Project) -> dict[str, list[AlikeUses]]:
         for unit in blocks_of:
             if unit in cause_of:
                 units_of[cause_of[unit]].append(unit)
-        causes = {name: tuple(units) for name, units in units_of.items() if len(units) > 1}
+        causes = {
+            name: tuple(units) for name, units in units_of.items() if sum(quantity_of[unit] for unit in units) > 1
+        }
         # Uses are alike if the same blocks are one unit, and the same blocks share a cause with the same β.
         mirrors = frozenset(tuple(blocks) for blocks in blocks_of.values() if len(blocks) > 1)
         groups = frozenset(

@@ -3,18 +3,30 @@
 from collections.abc import Iterator, Mapping
 from typing import Annotated, NamedTuple, TypeAlias
 
-from pydantic import Discriminator, Field, PlainValidator, StrictStr, WithJsonSchema
+from pydantic import AfterValidator, Discriminator, Field, PlainValidator, StrictStr, WithJsonSchema
 
 from fuzzrel.modelling.marks import ComponentName
 from fuzzrel.modelling.record import Number, Record, Whole, fields_of, tag
 
 IN, OUT = "in", "out"
+MAX_QUANTITY = 1_000_000_000
 Position: TypeAlias = tuple[Number, Number]
+
+
+def _check_quantity(quantity: int) -> int:
+    if not 1 <= quantity <= MAX_QUANTITY:
+        raise ValueError(f"a quantity is a whole number from 1 to {MAX_QUANTITY:,}")
+    return quantity
+
+
+_QUANTITY_SCHEMA = WithJsonSchema({"type": "integer", "minimum": 1, "maximum": MAX_QUANTITY})
 
 
 class Block(Record):
     component: ComponentName
     unit: StrictStr | None = None
+    quantity: Annotated[Whole, AfterValidator(_check_quantity), _QUANTITY_SCHEMA] = 1
+    """How many like units in series the block stands for."""
     position: Position | None = None
 
 

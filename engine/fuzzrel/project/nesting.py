@@ -119,6 +119,13 @@ def units_of(project: Project) -> dict[str, str]:
     return {units[path]: block.component for path, block in blocks.items() if subsystem_of(project, block) is None}
 
 
+def quantities_of(project: Project) -> dict[str, int]:
+    """How many like units in series each unit's blocks stand for."""
+    blocks = blocks_by_path(project)
+    units = units_by_path(blocks)
+    return {units[path]: block.quantity for path, block in blocks.items()}
+
+
 def with_paths_moved(project: Project, level: Level, moves: Mapping[str, str], before: Project) -> Project:
     """Mirrors and common causes follow blocks whose paths changed inside one level."""
     new_path = {}

@@ -35,6 +35,8 @@ class Network:
     """How many links must bring flow to each junction."""
     component_of: dict[str, str]
     """By unit."""
+    quantity_of: dict[str, int]
+    """By unit, where its blocks stand for more than one."""
     places: dict[str, Place]
     """Where each node is in the project, for messages."""
 
@@ -68,7 +70,7 @@ def network(project: Project, top: Level = None, prefix: str = "") -> Network:
     """Of the system or of one subsystem, whose units' paths then start with `prefix`."""
     problems = ProblemCollector()
     diagrams = levels(project)
-    net = Network(nx.DiGraph(), unit_at={}, needs={}, component_of={}, places={})
+    net = Network(nx.DiGraph(), unit_at={}, needs={}, component_of={}, quantity_of={}, places={})
     blocks: dict[str, Block] = {}
     net.graph.add_nodes_from([IN, OUT])
     for path, level in instances(project, top, prefix):
@@ -118,18 +120,26 @@ def _add_links(
 
 def _add_units(net: Network, blocks: dict[str, Block], problems: ProblemCollector) -> None:
     units = units_by_path(blocks)
-    component_of_unit: dict[str, str] = {}
+    original_of: dict[str, Block] = {}
     # Originals come before their mirrors, so that a mismatch is reported at the mirror.
     for path, block in sorted(blocks.items(), key=lambda pair: units[pair[0]] != pair[0]):
         unit = units[path]
         is_subsystem = path not in net.places
-        component = component_of_unit.setdefault(unit, block.component)
-        if component != block.component:
-            cause = f'it mirrors unit "{unit}", which is a "{component}", but it is a "{block.component}"'
-            problems.add(net.places[f"{path}/{OUT}" if is_subsystem else path], cause)
+        place = net.places[f"{path}/{OUT}" if is_subsystem else path]
+        original = original_of.setdefault(unit, block)
+        if original.component != block.component:
+            cause = f'it mirrors unit "{unit}", which is a "{original.component}", but it is a "{block.component}"'
+            problems.add(place, cause)
+        elif original.quantity != block.quantity:
+            cause = f'it mirrors unit "{unit}", whose quantity is {original.quantity}, but its own is {block.quantity}'
+            problems.add(place, cause)
+        elif is_subsystem and block.quantity > 1:
+            problems.add(place, "a subsystem cannot have a quantity; draw it once for each use")
         if not is_subsystem:
             net.unit_at[path] = unit
-            net.component_of[unit] = component
+            net.component_of[unit] = original.component
+            if block.quantity > 1:
+                net.quantity_of[unit] = block.quantity
 
 
 def _keep_what_carries_flow(net: Network, place: Place, problems: ProblemCollector) -> None:

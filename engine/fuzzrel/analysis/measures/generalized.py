@@ -5,8 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from fuzzrel.analysis.common_cause import BetaFactorPart
 from fuzzrel.analysis.dependent_units import JointMarginSet
+from fuzzrel.analysis.powers import BetaFactorPart, InSeries
 from fuzzrel.analysis.refinement import Solution
 from fuzzrel.core.arrays import Array, floats
 from fuzzrel.core.job import checkpoint
@@ -96,7 +96,11 @@ def of_system(solved: Solution, by_component: dict[str, Survival], t: Array, cel
     exceedances = {system.models[name]: curve for name, curve in by_component.items()}
     shares = [part for part in system.parts if isinstance(part, BetaFactorPart) and part.base in exceedances]
     exceedances |= {share: share.of(exceedances[share.base], AlphaCuts.at_peak()) for share in shares}
-    exceedances |= {part: centroid(part, t) for part in system.parts if part not in exceedances}
+    in_series = dict.fromkeys(part for part in system.parts if isinstance(part, InSeries))
+    exceedances |= {
+        part: centroid(part, t) for part in system.parts if part not in exceedances and part not in in_series
+    }
+    exceedances |= {part: part.of(exceedances[part.base], AlphaCuts.at_peak()) for part in in_series}
 
     def at(part: slice) -> dict[str, Survival]:
         taken = {m: Survival(*(p[:, part] if p.shape[1] > 1 else p for p in curve)) for m, curve in exceedances.items()}
@@ -113,9 +117,9 @@ def of_system(solved: Solution, by_component: dict[str, Survival], t: Array, cel
     assert isinstance(margin_set, JointMarginSet)
     coupled, u = margin_set.coupled, (np.arange(cells) + 0.5) / cells
     criteria = [
-        c._replace(margin=coupled.with_private_draws(unit, c.margin))
-        for unit, d in coupled.units.items()
-        for c in d.criteria
+        c._replace(margin=coupled.with_private_draws(copy, c.margin))
+        for copy, definition in coupled.copies.items()
+        for c in definition.criteria
     ]
     varies_with_time = margin_set.is_timed or any(np.ptp(curve.q, axis=1).any() for curve in exceedances.values())
     sums = np.zeros((2, 1 + REPLICATES, len(t) if varies_with_time else 1))

@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fuzzrel.analysis.dependent_units import JointEstimator, JointMarginSet
+from fuzzrel.analysis.powers import with_bases
 from fuzzrel.analysis.refinement import Solution
 from fuzzrel.analysis.structure_model import StructureModel
 from fuzzrel.core.arrays import Array, floats
@@ -36,11 +37,16 @@ def importance(solved: Solution, time: float) -> tuple[dict[str, Importance], li
 
     With Q₁ and Q₀ the system's Q with the unit failed and perfect,
     Birnbaum is Q₁ − Q₀, criticality Birnbaum · q / Q, RAW Q₁ / Q, and RRW Q / Q₀.
+    A block with a quantity counts as one: it is failed if any of its units is, and perfect if all are.
     """
     system, t = solved.system, floats([time])
     bounds = {part: Survival(*(p.reshape(-1) for p in _at_peak(part, t))) for part in system.parts}
+    own_q = {unit: bounds[model].q.item() for unit, model in system.model_of.items()}
     if solved.joint and isinstance(joint := solved.joint.estimator, JointEstimator):
-        q, effects, rough = _joint_effects(joint, t, {unit: bounds[model] for unit, model in joint.rest.items()})
+        rest = {unit: bounds[model] for unit, model in joint.rest.items()}
+        q, effects, rough, counted_q = _joint_effects(joint, t, rest)
+        # Units that share a load do not fail independently, so the Q of several in series is not 1 − Rⁿ.
+        own_q |= {unit: counted for unit, counted in counted_q.items() if unit in system.plant.quantity_of}
     else:
         q, rough = _at_peak(solved.whole, t).q.item(), []
         effects = system.plant.structure.sensitivities(lambda unit: bounds[system.model_of[unit]])
@@ -48,8 +54,7 @@ def importance(solved: Solution, time: float) -> tuple[dict[str, Importance], li
     with np.errstate(all="ignore"):
         for unit in (*system.plant.component_of, *system.plant.causes):
             failed, perfect, birnbaum = floats(effects.get(unit, (q, q, 0)))
-            own = bounds[system.model_of[unit]].q.item() if unit in system.model_of else 0
-            criticality = birnbaum * own / floats(q)
+            criticality = birnbaum * own_q.get(unit, 0) / floats(q)
             raw, rrw = failed / q, q / perfect
             found[unit] = Importance(*floats([birnbaum, criticality, raw, rrw]).tolist())
     return found, rough
@@ -63,8 +68,8 @@ def _at_peak(model: ComponentModel, t: Array) -> Survival:
 
 def _joint_effects(
     joint: JointEstimator, t: Array, rest: dict[str, Survival]
-) -> tuple[float, dict[str, Sensitivity], list[str]]:
-    """Q, each unit's effect, and the units whose effect is only rough.
+) -> tuple[float, dict[str, Sensitivity], list[str], dict[str, float]]:
+    """Q, each unit's effect, the units whose effect is only rough, and each dependent unit's own Q.
 
     Each unit is forced to fail, and then to work, on a sample aimed at the units' failures as well as the system's.
     """
@@ -74,9 +79,13 @@ def _joint_effects(
     size = replace(joint.sample, size=1 << (16 if len(units) <= _FEW_UNITS else 14))
     sample = importance_sample(margin_set, [*margin_set.targets(), *margin_set.unit_targets()], values, t.item(), size)
     whole, sums = np.zeros((2, 1 + REPLICATES)), np.zeros((len(units), 2, 2, 1 + REPLICATES))
+    failed_weight, total_weight = dict.fromkeys(coupled.units, 0.0), 0.0
     for drawn in margin_set.input_chunks(sample):
         lives = margin_set.lives(values, drawn, t)[:, 0]
         whole += coupled.weighted_counts(coupled.outcomes(lives), drawn.chunk, t, rest)[..., 0]
+        total_weight += drawn.chunk.weight.sum()
+        for unit, life in coupled.by_unit(lives, np.minimum).items():
+            failed_weight[unit] += drawn.chunk.weight @ (life <= t)
         for index, unit in enumerate(units):
             for works in (0, 1):
                 forced = np.where(np.equal(coupled.owners, unit)[:, None], np.inf if works else -1.0, lives)
@@ -86,7 +95,8 @@ def _joint_effects(
     found = np.stack([failed, perfect, np.maximum(failed - perfect, 0)], axis=2)
     is_rough = (jackknife_error(found) > ROUGH_PERCENT / 100 * found[0]).any(axis=1)
     effects = {unit: Sensitivity(*effect) for unit, effect in zip(units, found[0].tolist(), strict=True)}
-    return float(whole[1, 0] / whole[:, 0].sum()), effects, list(compress(units, is_rough))
+    own_q = {unit: weight / total_weight for unit, weight in failed_weight.items()}
+    return float(whole[1, 0] / whole[:, 0].sum()), effects, list(compress(units, is_rough)), own_q
 
 
 def narrowing(solved: Solution, time: float) -> dict[str, float]:
@@ -105,7 +115,7 @@ def narrowing(solved: Solution, time: float) -> dict[str, float]:
     else:
         apart, users = system.apart or system, defaultdict(list)
         for part in apart.parts:
-            for unknown in {**part.monotonicity, **getattr(part, "base", part).monotonicity}:
+            for unknown in {unknown: None for each in with_bases([part]) for unknown in each.monotonicity}:
                 users[unknown].append(part)
         bounds = {part: floats([np.broadcast_to(p, (2, 1)) for p in part.bounds(cuts, t)]) for part in apart.parts}
         for begin in range(0, len(unknowns), _UNKNOWNS_AT_ONCE):

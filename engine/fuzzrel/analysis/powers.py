@@ -1,0 +1,90 @@
+"""Events whose reliability is a power of a component's: like units in series, and the shares of a common cause."""
+
+from abc import abstractmethod
+from collections.abc import Iterable
+from functools import cached_property
+
+import numpy as np
+
+from fuzzrel.core.arrays import Array, floats
+from fuzzrel.fuzzy.cuts import AlphaCuts
+from fuzzrel.modelling.distributions import from_cumulative_hazard
+from fuzzrel.modelling.model import ComponentModel, Survival, replicated
+from fuzzrel.modelling.quantity import Quantity
+
+
+class Power(ComponentModel):
+    """R^s. Its `monotonicity` are those of s alone: it rises with the R of its `base`, whatever moves that."""
+
+    def __init__(self, base: ComponentModel) -> None:
+        self.base, self.monotonicity = base, {}
+        self.may_rise, self.sampled = base.may_rise, base.sampled
+
+    @abstractmethod
+    def exponent(self, cuts: AlphaCuts) -> Array | int:
+        """s, for each row's bound."""
+
+    def of(self, whole: Survival, cuts: AlphaCuts) -> Survival:
+        """R^s = exp(−s H) with H = −ln R, in the shape of `whole`. A small H comes from Q, and so keeps its digits."""
+        exponent = self.exponent(cuts)
+        with np.errstate(all="ignore"):
+            cumulative_hazard = np.where(whole.q < 0.5, -np.log1p(-whole.q), -np.log(np.maximum(whole.r, 0)))
+            return from_cumulative_hazard(np.where(exponent > 0, exponent * cumulative_hazard, 0))
+
+    def bounds(self, cuts: AlphaCuts, t: Array) -> Survival:
+        return self.of(self.base.bounds(cuts, t), cuts)
+
+    def deviations(self, cuts: AlphaCuts, t: Array) -> Array | None:
+        if not self.sampled:
+            return None
+        q = self.of(replicated(self.base, cuts, t), cuts).q
+        return floats(q[1:] - q[0])
+
+
+class InSeries(Power):
+    """Rⁿ: a block that stands for n like units in series, which fail independently."""
+
+    def __init__(self, base: ComponentModel, quantity: int) -> None:
+        super().__init__(base)
+        self.quantity = quantity
+
+    def exponent(self, cuts: AlphaCuts) -> int:
+        return self.quantity
+
+    @cached_property
+    def surrogate(self) -> ComponentModel:
+        return InSeries(self.base.surrogate, self.quantity)
+
+    @cached_property
+    def infinite_horizon(self) -> ComponentModel:
+        return InSeries(self.base.infinite_horizon, self.quantity)
+
+
+class BetaFactorPart(Power):
+    """The β-factor model: each unit of a group keeps R^(1−β) of its own, and one event with R^β stops them all."""
+
+    def __init__(self, base: ComponentModel, beta: Quantity, is_common: bool) -> None:
+        super().__init__(base)
+        self.beta, self.is_common, self.search_seeds = beta, is_common, beta.search_seeds
+        self.monotonicity = {
+            unknown: -direction if is_common else direction for unknown, direction in beta.directions.items()
+        }
+
+    def exponent(self, cuts: AlphaCuts) -> Array:
+        beta = self.beta.end(cuts, cuts.upper != self.is_common)
+        return beta if self.is_common else 1 - beta
+
+    @cached_property
+    def surrogate(self) -> ComponentModel:
+        return BetaFactorPart(self.base.surrogate, self.beta, self.is_common)
+
+    @cached_property
+    def infinite_horizon(self) -> ComponentModel:
+        return BetaFactorPart(self.base.infinite_horizon, self.beta, self.is_common)
+
+
+def with_bases(models: Iterable[ComponentModel]) -> list[ComponentModel]:
+    """Each model once, and then all that those are powers of."""
+    distinct = dict.fromkeys(models)
+    bases = [model.base for model in distinct if isinstance(model, Power)]
+    return list(distinct | dict.fromkeys(with_bases(bases) if bases else ()))
