@@ -1,12 +1,12 @@
 """Builds a project's components into models, reusing those that an edit did not touch."""
 
+from collections.abc import Hashable
 from functools import partial
 from typing import NamedTuple
 
 from fuzzrel.core.cache import Cache
 from fuzzrel.core.errors import ProblemCollector, ProjectError, refusal
 from fuzzrel.core.job import checkpoint
-from fuzzrel.formula.program import Program
 from fuzzrel.modelling.model import ComponentModel
 from fuzzrel.modelling.quantity import PROBABILITY, Quantity
 from fuzzrel.modelling.scope import Scope
@@ -20,14 +20,14 @@ class _Built(NamedTuple):
 
     model: ComponentModel
     spec: ComponentSpec
-    variables: dict[str, Program]
+    variables: dict[str, Hashable]
     parts: dict[str, ComponentModel]
 
 
 class Catalogue:
     def __init__(self, project: Project, cache: Cache) -> None:
         self.project, self.cache = project, cache
-        self.scope = Scope(project.variables)
+        self.scope = Scope(project.variables, time_unit=project.time_unit)
         self._being_built: set[str] = set()
 
     def all_models(self) -> dict[str, ComponentModel]:
@@ -60,14 +60,15 @@ class Catalogue:
             raise refusal(("components", name), "it is made of itself")
         self._being_built.add(name)
         try:
-            built: _Built = self.cache.get(("model", name), partial(self._build, name), partial(self._is_current, name))
+            key = ("model", name, self.project.time_unit)
+            built: _Built = self.cache.get(key, partial(self._build, name), partial(self._is_current, name))
         finally:
             self._being_built.remove(name)
         return built.model
 
     def _build(self, name: str) -> _Built:
         spec = self.project.components[name]
-        variables: dict[str, Program] = {}
+        variables: dict[str, Hashable] = {}
         parts: dict[str, ComponentModel] = {}
 
         def model_of(part: str) -> ComponentModel:
@@ -83,7 +84,7 @@ class Catalogue:
         spec = self.project.components[name]
         if built.spec is not spec and built.spec.without_display_options() != spec.without_display_options():
             return False
-        if any(self.scope.programs.get(variable) != used for variable, used in built.variables.items()):
+        if any(self.scope.meaning(variable) != used for variable, used in built.variables.items()):
             return False
         try:
             return all(part in self.project.components and self.model(part) is m for part, m in built.parts.items())

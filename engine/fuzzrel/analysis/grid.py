@@ -1,15 +1,17 @@
 """The levels and times at which results are computed."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
 from fuzzrel.core.arrays import Array, floats
-from fuzzrel.core.errors import ProblemCollector
+from fuzzrel.core.errors import ProblemCollector, refusal
 from fuzzrel.fuzzy.cuts import AlphaCuts
 from fuzzrel.fuzzy.number import CORE_MIDPOINT
 from fuzzrel.modelling.grid import Grid
 from fuzzrel.modelling.model import Survival
+from fuzzrel.modelling.values import ExactTime, exact_time
 from fuzzrel.project.schema import Analysis, Summary
 
 POINTS = 200
@@ -22,29 +24,56 @@ SCAN = AlphaCuts(floats([[CORE_MIDPOINT], [0]]), np.zeros((2, 1), dtype=bool))
 """The curves that choose the time range: the peak and, should that never fall, the lower bound."""
 
 
-def check_settings(settings: Analysis) -> None:
+class AskedTimes(NamedTuple):
+    """The times in the analysis settings, in the project's unit."""
+
+    mission_time: float | None
+    times: list[float] | None
+    end_time: float | None
+    summary_start: float
+    summary_end: float | None
+
+
+def asked_times(settings: Analysis, time_unit: str) -> AskedTimes:
+    def time(given: ExactTime, *place: str | int) -> float:
+        try:
+            return exact_time(given, time_unit)
+        except ValueError as error:
+            raise refusal(("analysis", *place), str(error)) from None
+
+    summary = settings.summary or Summary()
+    return AskedTimes(
+        None if settings.mission_time is None else time(settings.mission_time, "mission_time"),
+        None if settings.times is None else [time(t, "times", index) for index, t in enumerate(settings.times)],
+        None if settings.end_time is None else time(settings.end_time, "end_time"),
+        time(summary.start_time, "summary", "start_time"),
+        None if summary.end_time is None else time(summary.end_time, "summary", "end_time"),
+    )
+
+
+def check_settings(settings: Analysis, asked: AskedTimes) -> None:
     problems = ProblemCollector()
 
     def require(holds: bool, field: str, cause: str) -> None:
         if not holds:
             problems.add(("analysis", field), cause)
 
-    if (times := settings.times) is not None:
+    if (times := asked.times) is not None:
         require(0 < len(times) <= MAX_TIMES, "times", f"list between 1 and {MAX_TIMES:,} times")
         require(all(0 <= t <= LONGEST_TIME for t in times), "times", "times must lie between 0 and 1e100")
-        require(settings.end_time is None, "end_time", 'give either "times" or "end_time", not both')
-    if settings.end_time is not None:
-        require(0 < settings.end_time <= LONGEST_TIME, "end_time", "it must be above 0 and at most 1e100")
-    require(0 <= (settings.mission_time or 0) <= LONGEST_TIME, "mission_time", "it must lie between 0 and 1e100")
+        require(asked.end_time is None, "end_time", 'give either "times" or "end_time", not both')
+    if asked.end_time is not None:
+        require(0 < asked.end_time <= LONGEST_TIME, "end_time", "it must be above 0 and at most 1e100")
+    require(0 <= (asked.mission_time or 0) <= LONGEST_TIME, "mission_time", "it must lie between 0 and 1e100")
     require(0 < len(settings.alphas) <= MAX_ALPHAS, "alphas", f"list between 1 and {MAX_ALPHAS} levels")
     require(all(0 <= alpha <= 1 for alpha in settings.alphas), "alphas", "levels must lie between 0 and 1")
     require(0 < settings.life_reliability < 1, "life_reliability", "it must be above 0 and below 1")
     if (target := settings.target_reliability) is not None:
         require(0 < target < 1, "target_reliability", "it must be above 0 and below 1")
-    if summary := settings.summary:
-        is_ordered = 0 <= summary.start_time < (summary.end_time if summary.end_time is not None else np.inf)
+    if settings.summary:
+        is_ordered = 0 <= asked.summary_start < (asked.summary_end if asked.summary_end is not None else np.inf)
         require(
-            is_ordered and (summary.end_time or 0) <= LONGEST_TIME,
+            is_ordered and (asked.summary_end or 0) <= LONGEST_TIME,
             "summary",
             "its times must run forwards from 0 or later",
         )
@@ -63,25 +92,26 @@ def end_of_decline(scanned: Survival, mission_time: float | None) -> float:
     return float(max(end, mission_time or 0) or 1)
 
 
-def grid(settings: Analysis, end: float, drawn: bool) -> Grid:
+def grid(settings: Analysis, end: float, drawn: bool, time_unit: str = "") -> Grid:
     """With `drawn`, there are enough levels and times for smooth plots, whichever were listed."""
-    times = np.linspace(0, end, POINTS) if settings.times is None else floats(settings.times)
-    mission_time = _early_round_time(times) if settings.mission_time is None else settings.mission_time
+    asked = asked_times(settings, time_unit)
+    times = np.linspace(0, end, POINTS) if asked.times is None else floats(asked.times)
+    mission_time = _early_round_time(times) if asked.mission_time is None else asked.mission_time
     evaluation_times = np.union1d(times, [mission_time])
     levels = np.union1d(settings.alphas, [0, 1, CORE_MIDPOINT])
     if drawn:
         levels = np.union1d(levels, Analysis().alphas)
         evaluation_times = np.union1d(evaluation_times, tenths(end))
-        if settings.times is not None or mission_time > end:
+        if asked.times is not None or mission_time > end:
             evaluation_times = np.union1d(evaluation_times, np.linspace(0, evaluation_times[-1], POINTS))
     if settings.summary:
-        evaluation_times = np.union1d(evaluation_times, summary_times(settings.summary, float(times.max())))
-    return Grid(times, floats(settings.alphas), float(mission_time), evaluation_times, levels)
+        evaluation_times = np.union1d(evaluation_times, summary_times(asked, float(times.max())))
+    return Grid(times, floats(settings.alphas), float(mission_time), evaluation_times, levels, time_unit)
 
 
-def summary_times(summary: Summary, last: float) -> Array:
-    end = last if summary.end_time is None else summary.end_time
-    return np.linspace(summary.start_time, end, 101) if end > summary.start_time else np.zeros(0)
+def summary_times(asked: AskedTimes, last: float) -> Array:
+    end = last if asked.summary_end is None else asked.summary_end
+    return np.linspace(asked.summary_start, end, 101) if end > asked.summary_start else np.zeros(0)
 
 
 def tenths(end: float) -> Array:

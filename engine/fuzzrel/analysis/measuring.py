@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from fuzzrel.analysis import lifelong
-from fuzzrel.analysis.grid import ROUND_TIMES, summary_times
+from fuzzrel.analysis.grid import ROUND_TIMES, asked_times, summary_times
 from fuzzrel.analysis.measures import generalized
 from fuzzrel.analysis.measures.alike import measured_together
 from fuzzrel.analysis.measures.closed_forms import ClosedForms, summaries
@@ -206,7 +206,7 @@ class Measures:
         if not (wanted := self.project.analysis.summary):
             return None
         result = system if wanted.component is None else components.get(wanted.component)
-        t = summary_times(wanted, float(self.grid.times.max()))
+        t = summary_times(asked_times(self.project.analysis, self.project.time_unit), float(self.grid.times.max()))
         if not result or not len(t):
             cause = "its range of times is empty" if result else f'there is no component "{wanted.component}"'
             self.notes.append(Problem(("analysis", "summary"), f"{cause}, so no closed form was fitted"))

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from fuzzrel.analysis.assembly import Assembly, assemble
-from fuzzrel.analysis.grid import ROUND_TIMES, SCAN, check_settings, end_of_decline, grid
+from fuzzrel.analysis.grid import ROUND_TIMES, SCAN, asked_times, check_settings, end_of_decline, grid
 from fuzzrel.analysis.measuring import Measures
 from fuzzrel.analysis.refinement import Solution, accuracy_target, refinements, samples_used, solve
 from fuzzrel.analysis.results import Computation, Result, Results, UseResult
@@ -73,20 +73,20 @@ def prepare(project: Project, cache: Cache, drawn: bool) -> tuple[Assembly, Grid
     with problems:
         assembly = assemble(project, cache)
     with problems:
-        check_settings(settings)
+        asked = asked_times(settings, project.time_unit)
+        check_settings(settings, asked)
     problems.refuse_if_any()
 
     system = assembly.system
-    end = settings.end_time or 0
+    end = asked.end_time or 0
     if not end and settings.times is None:
         scanned = cache.get(
             (system, "scan"), lambda: system.enclosing_bounds(SCAN, ROUND_TIMES, cache if drawn else None)
         )
-        end = end_of_decline(scanned, settings.mission_time)
+        end = end_of_decline(scanned, asked.mission_time)
     no_time_asked = settings.mission_time is None and settings.times is None and settings.end_time is None
     on = replace(
-        grid(settings, end, drawn),
-        time_unit=project.time_unit,
+        grid(settings, end, drawn, project.time_unit),
         has_mission_time=settings.mission_time is not None,
         timeless=no_time_asked and not any(model.ages for model in system.models.values()),
     )
@@ -224,7 +224,7 @@ class _Run:
 
     @cached_property
     def scope(self) -> Scope:
-        return Scope(self.project.variables)
+        return Scope(self.project.variables, time_unit=self.project.time_unit)
 
     def input_cuts(self, solved: Solution) -> dict[str, Band]:
         """The α-cuts of each unknown that the user gave."""

@@ -18,6 +18,8 @@ class FuzzyInput(NamedTuple):
 
     place: Place
     number: FuzzyNumber
+    unit: str = ""
+    """That of `number`, for reports."""
 
     @property
     def name(self) -> str:

@@ -1,6 +1,6 @@
 """Fuzzy numbers with a piecewise linear membership."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from itertools import pairwise
 from typing import NamedTuple, TypeAlias
 
@@ -45,6 +45,11 @@ class FuzzyNumber(NamedTuple):
         left, right = self
         a, b, c, d = left[0][0], left[-1][0], right[-1][0], right[0][0]
         return (a, b, c, d) if a < b and c < d and len(left) == len(right) == 2 else ()
+
+    def mapped(self, rising: Callable[[float], float]) -> "FuzzyNumber":
+        """With a rising function applied to each corner. That is exact for a change of scale or of origin."""
+        left, right = (tuple((rising(x), degree) for x, degree in flank) for flank in self)
+        return FuzzyNumber(left, right)
 
     def cut(self, alpha: Array) -> tuple[Array, Array]:
         """The α-cut: the least and greatest x with membership at least α, each in the shape of `alpha`.

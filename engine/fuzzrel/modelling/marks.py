@@ -30,7 +30,7 @@ def marked_texts(value: object, mark: TextMark, is_marked: bool = True) -> Itera
         if is_marked:
             yield value
     elif isinstance(value, Record):
-        for field, field_is_marked in _fields_to_visit(type(value), mark).items():
+        for field, field_is_marked in fields_to_visit(type(value), mark).items():
             yield from marked_texts(getattr(value, field), mark, field_is_marked)
     elif isinstance(value, Mapping | tuple):
         for item in value.values() if isinstance(value, Mapping) else value:
@@ -45,7 +45,7 @@ def rewritten(value: T, mark: TextMark, rewrite: Callable[[str], str]) -> T:
             new = rewrite(part) if is_marked else part
             return part if new == part else new
         if isinstance(part, Record):
-            fields = _fields_to_visit(type(part), mark)
+            fields = fields_to_visit(type(part), mark)
             visited = {field: visit(getattr(part, field), marked) for field, marked in fields.items()}
             changes = {field: new for field, new in visited.items() if new is not getattr(part, field)}
             return part.replace(**changes) if changes else part
@@ -62,7 +62,7 @@ def rewritten(value: T, mark: TextMark, rewrite: Callable[[str], str]) -> T:
 
 
 @cache
-def _fields_to_visit(record: type[Record], mark: TextMark) -> dict[str, bool]:
+def fields_to_visit(record: type[Record], mark: TextMark) -> dict[str, bool]:
     """The fields that lead to the mark: True if their own texts have it, False if only records inside them do."""
     annotations = get_type_hints(record, include_extras=True)
     fields = {}
@@ -70,7 +70,7 @@ def _fields_to_visit(record: type[Record], mark: TextMark) -> dict[str, bool]:
         parts = list(parts_of(annotations[field]))
         if any(part is mark for part in parts):
             fields[field] = True
-        elif any(_fields_to_visit(inner, mark) for inner in filter(is_record_type, parts)):
+        elif any(fields_to_visit(inner, mark) for inner in filter(is_record_type, parts)):
             fields[field] = False
     return fields
 

@@ -13,7 +13,8 @@ from fuzzrel.modelling.quantity import POSITIVE, Quantity
 from fuzzrel.modelling.values import Value
 from fuzzrel.modelling.variables import Distributed
 
-Compile: TypeAlias = Callable[[Value, Place], Program]
+Compile: TypeAlias = Callable[[Value, Place, int], Program]
+"""Takes a value, its place and its dimension."""
 
 
 @cache
@@ -33,7 +34,8 @@ def distribution(
         if name in given:
             with problems:
                 at = (*place, name)
-                quantities.append(Quantity(compiled(given.pop(name), at), at, domain, may_use_time=timed))
+                program = compiled(given.pop(name), at, record.dimension(name))
+                quantities.append(Quantity(program, at, domain, may_use_time=timed))
         elif default is None:
             problems.add((*place, name), "a value is needed")
         else:

@@ -69,7 +69,8 @@ def wear_process(process: Process, place: Place, compiled: Compile) -> Program:
         with problems:
             if value is None:
                 raise refusal((*place, name), "a value is needed")
-            programs.append(Quantity(compiled(value, (*place, name)), (*place, name), domain).program)
+            program = compiled(value, (*place, name), process.dimension(name))
+            programs.append(Quantity(program, (*place, name), domain).program)
     problems.refuse_if_any()
     shape_rate, scale = programs
     shape = combine("*", shape_rate, single(TIME))

@@ -1,7 +1,7 @@
 """The base of everything that a project file stores."""
 
 from collections.abc import Mapping
-from typing import Annotated, Any, Self, TypeAlias
+from typing import Annotated, Any, ClassVar, Self, TypeAlias
 
 from pydantic import AllowInfNan, BaseModel, BeforeValidator, ConfigDict, Field, Strict, Tag
 
@@ -20,6 +20,13 @@ class Record(BaseModel):
 
     # The validators are built at import: pydantic takes no lock if two threads build one on first use.
     model_config = ConfigDict(frozen=True, extra="forbid")
+
+    dimensions: ClassVar[Mapping[str, int]] = {}
+    """The fields that are times, rates or slopes. Printing their units and changing the time unit follow from this."""
+
+    def dimension(self, field: str) -> int:
+        """The power of time in a field's unit."""
+        return self.dimensions.get(field, 0)
 
     def replace(self, **changes: Any) -> Self:
         """A copy with some fields changed. A misspelt field or a value of the wrong type raises ValidationError."""

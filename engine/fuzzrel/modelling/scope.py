@@ -1,19 +1,28 @@
 """Compiles variables, values and formulas into programs, looking up the names that they use."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Hashable, Mapping
 
 import networkx as nx
 
 from fuzzrel.core.errors import Place, Problem, ProjectError, listing, refusal, suggestion
 from fuzzrel.core.job import checkpoint
 from fuzzrel.formula.parser import RESERVED, Formula, FormulaError, is_name, parse
-from fuzzrel.formula.program import TIME, Builder, Program, single
+from fuzzrel.formula.program import TIME, Builder, Program, combine, single
 from fuzzrel.fuzzy.cuts import FuzzyInput
 from fuzzrel.modelling.parameters import distribution
 from fuzzrel.modelling.quantity import Quantity
 from fuzzrel.modelling.random_variables import random_variable, wear_process
-from fuzzrel.modelling.values import Value
+from fuzzrel.modelling.units import (
+    DIMENSION_NAMES,
+    PURE_NUMBER,
+    RATE,
+    conversion_factor,
+    converted,
+    dimension_of,
+    unit_text,
+)
+from fuzzrel.modelling.values import BareValue, FromTest, Value, WithUnit, stated_unit, without_unit
 from fuzzrel.modelling.variables import Process, Random, Variable
 
 MAX_STEPS = 20_000
@@ -32,6 +41,8 @@ def names_in(variable: Variable | None) -> list[str]:
     if isinstance(variable, Random | Process):
         given = variable.parameters.values() if isinstance(variable, Random) else (variable.shape_rate, variable.scale)
         return [name for value in given for name in names_in(value)]
+    if isinstance(variable, WithUnit):
+        return names_in(variable.value)
     try:
         return [token.text for token in parse(variable).names] if isinstance(variable, str) else []
     except FormulaError:
@@ -41,14 +52,24 @@ def names_in(variable: Variable | None) -> list[str]:
 class Scope:
     """Each variable is compiled once. One that is faulty keeps its problem, which its users then report.
 
-    A component's private variables form a scope inside the project's.
+    A component's private variables form a scope inside the project's. Every program is in the project's time unit.
     """
 
-    def __init__(self, variables: Mapping[str, Variable], outer: "Scope | None" = None, inside: Place = ()) -> None:
+    def __init__(
+        self,
+        variables: Mapping[str, Variable],
+        outer: "Scope | None" = None,
+        inside: Place = (),
+        *,
+        time_unit: str = "h",
+    ) -> None:
         self.outer = outer
+        self.time_unit: str = outer.time_unit if outer else time_unit
+        self.dimensions: dict[str, int | None] = dict(outer.dimensions) if outer else {}
+        """Of each variable that states a unit. None for a formula of such variables."""
         self.programs: dict[str, Program] = {}
         self.faults: dict[str, tuple[Problem, ...]] = {}
-        self.used: dict[str, Program] = {}
+        self.used: dict[str, Hashable] = {}
         self.timed: list[Quantity] = list(outer.timed) if outer else []
         """Parameters of random variables that change with time, and so can be checked only against the times."""
         self.names: list[str] = [*variables, *(outer.names if outer else ())]
@@ -77,6 +98,7 @@ class Scope:
                     cause = f"written out inside each other, they have more than {MAX_COPIED_STEPS:,} steps in all"
                     raise refusal((*inside, "variables"), cause)
                 self.programs[names[0]] = self._variable(variables[names[0]], place)
+                self._note_dimension(names[0], variables[names[0]])
             except ProjectError as error:
                 self.faults.update(dict.fromkeys(names, error.problems))
 
@@ -84,11 +106,30 @@ class Scope:
         if isinstance(variable, Process):
             return wear_process(variable, place, self.value)
         if not isinstance(variable, Random):
-            return self.value(variable, place)
-        parametrisation, quantities = distribution(variable, place, self.value, timed=True)
+            return self.value(variable, place, None)
+
+        def parameter(value: Value, at: Place, dimension: int) -> Program:
+            is_open = not variable.own_dimension and stated_unit(value) is None
+            return self.value(value, at, None if is_open else dimension)
+
+        parametrisation, quantities = distribution(variable, place, parameter, timed=True)
         self.timed += [quantity for quantity in quantities if quantity.timed]
         parameters = {p.name: q.program for p, q in zip(parametrisation.parameters, quantities, strict=True)}
         return random_variable(variable.distribution, parameters, place)
+
+    def _note_dimension(self, name: str, variable: Variable) -> None:
+        if (unit := stated_unit(variable)) is not None:
+            self.dimensions[name] = dimension_of(unit, self.time_unit)
+        elif self.uses_units(variable):
+            self.dimensions[name] = self.dimensions.get(_lone_name(variable))
+
+    def uses_units(self, variable: Variable) -> bool:
+        """Whether it names a variable that has been converted to the project's unit."""
+        return any(name in self.dimensions for name in names_in(variable))
+
+    def meaning(self, name: str) -> Hashable:
+        """All that a user of the variable depends on, for a cache."""
+        return self.programs.get(name), self.dimensions.get(name, PURE_NUMBER)
 
     def condition(self, text: str, place: Place) -> Program:
         """The condition's margin, which is positive where it holds."""
@@ -103,22 +144,61 @@ class Scope:
     def problems(self) -> list[Problem]:
         return [problem for problems in self.faults.values() for problem in problems]
 
-    def value(self, value: Value, place: Place) -> Program:
-        if isinstance(value, int | float):
-            return single(float(value))
+    def value(self, value: Value, place: Place, dimension: int | None = PURE_NUMBER) -> Program:
+        """In the project's time unit. `dimension` is that of the field; None takes a value of any."""
+        unit, bare = stated_unit(value), without_unit(value)
+        if unit is None:
+            self._check_lone_variable(bare, place, dimension)
+            return self._scaled(bare, 1, place, dimension)
+        if stated_unit(bare) is not None and bare is not value:
+            raise refusal(place, "the test's exposure has a unit already; give only one")
+        if self.uses_units(bare):
+            raise refusal(place, f'the formula uses a variable that has a unit already; leave out "{unit[:40]}"')
+        given = dimension_of(unit, self.time_unit)
+        if dimension is None:
+            if given is None:
+                raise refusal(place, f'"{unit[:40]}" is not a known unit of time or of rate; leave any other unit out')
+            dimension = given
+        try:
+            factor = conversion_factor(unit, dimension, self.time_unit)
+        except ValueError as error:
+            raise refusal(place, str(error)) from None
+        if isinstance(bare, FromTest) and dimension != RATE:
+            raise refusal(place, f"a test gives a rate, not {DIMENSION_NAMES[dimension]}")
+        program = self._scaled(bare, factor, place, dimension)
+        if TIME in program.inputs:
+            raise refusal(place, f'a formula in t is in the project\'s time unit; leave out "{unit[:40]}"')
+        return program
+
+    def _check_lone_variable(self, value: BareValue, place: Place, dimension: int | None) -> None:
+        name = _lone_name(value)
+        given = self.dimensions.get(name)
+        if dimension is not None and given is not None and given != dimension:
+            cause = f'{DIMENSION_NAMES[dimension]} is needed here, but "{name}" is {DIMENSION_NAMES[given]}'
+            raise refusal(place, cause)
+
+    def _scaled(self, value: BareValue, factor: float, place: Place, dimension: int | None) -> Program:
         if isinstance(value, str):
             formula = _parsed(value, place)
             if formula.is_condition:
                 raise refusal(place, "a number is needed here, not a condition")
-            return self._compile(formula, place)
+            program = self._compile(formula, place)
+            return program if factor == 1 else combine("*", program, factor)
+        if isinstance(value, int | float):
+            if math.isinf(exact := converted(float(value), factor)):
+                raise refusal(place, "the number overflows")
+            return single(exact)
         try:
             number = value.number()
         except ValueError as error:
             raise refusal(place, str(error)) from None
+        if factor != 1:
+            number = number.mapped(lambda x: converted(x, factor))
         low, high = number.support
         if not math.isfinite(high - low):
             raise refusal(place, "the number overflows")
-        return single(float(low) if low == high else FuzzyInput(place, number))
+        unit = unit_text(dimension, self.time_unit) if dimension else ""
+        return single(float(low) if low == high else FuzzyInput(place, number, unit))
 
     def _compile(self, formula: Formula, place: Place) -> Program:
         builder = Builder()
@@ -148,7 +228,7 @@ class Scope:
             if self.outer and name in self.outer.names:
                 return self.outer._look_up(name, place)
             raise refusal(place, f'there is no variable "{name}"{suggestion(name, self.names)}')
-        self.used[name] = self.programs[name]
+        self.used[name] = self.meaning(name)
         return self.programs[name]
 
 
@@ -157,3 +237,8 @@ def _parsed(text: str, place: Place) -> Formula:
         return parse(text)
     except FormulaError as error:
         raise refusal(place, str(error)) from None
+
+
+def _lone_name(variable: Variable) -> str:
+    """The name, if that is all there is to a formula."""
+    return variable.strip("() ") if isinstance(variable, str) else ""

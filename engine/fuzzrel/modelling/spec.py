@@ -10,6 +10,7 @@ from fuzzrel.modelling.quantity import Domain, Quantity
 from fuzzrel.modelling.record import Record
 from fuzzrel.modelling.scope import Scope
 from fuzzrel.modelling.tables import Table
+from fuzzrel.modelling.units import PURE_NUMBER
 from fuzzrel.modelling.values import Value
 
 
@@ -39,12 +40,20 @@ class BuildContext(NamedTuple):
     model_of: Callable[[str], ComponentModel]
     """The model of another component, by name."""
 
-    def quantity(self, field: str, value: Value | None, domain: Domain, *, may_use_time: bool = False) -> Quantity:
+    def quantity(
+        self,
+        field: str,
+        value: Value | None,
+        domain: Domain,
+        dimension: int = PURE_NUMBER,
+        *,
+        may_use_time: bool = False,
+    ) -> Quantity:
         """One of the component's values, checked to be given and to lie in its domain over its whole range."""
         place = (*self.place, field)
         if value is None:
             raise refusal(place, "a value is needed")
-        return Quantity(self.scope.value(value, place), place, domain, may_use_time=may_use_time)
+        return Quantity(self.scope.value(value, place, dimension), place, domain, may_use_time=may_use_time)
 
 
 class ComponentSpec(Record):

@@ -130,3 +130,8 @@ def conversion_factor(unit: str, dimension: int, time_unit: str) -> float:
         counts = f'counts time in "{time_unit}"' if time_unit.strip() else "has no time unit"
         raise ValueError(f"the project {counts}, so a value in {shown} cannot be converted")
     return known.factor / hours**dimension
+
+
+def converted(number: float, factor: float) -> float:
+    """Rounded to 15 digits, so that 43,800 h is exactly 5 years."""
+    return number if factor == 1 else float(f"{number * factor:.15g}")

@@ -7,6 +7,7 @@ from pydantic import Discriminator, StrictStr
 from fuzzrel.fuzzy.number import FuzzyNumber, from_outline, from_test, trapezoid
 from fuzzrel.modelling.marks import Formula
 from fuzzrel.modelling.record import Number, Record, Whole, fields_of, tag
+from fuzzrel.modelling.units import DURATION, conversion_factor, converted
 
 
 class Triangular(Record):
@@ -39,9 +40,20 @@ class Membership(Record):
         return from_outline(self.membership)
 
 
+def _unit_or_bare(value: object) -> str:
+    return "⟨with unit⟩" if fields_of(value).keys() & {"value", "unit"} else "⟨bare⟩"
+
+
+class Exposure(Record):
+    value: Number
+    unit: StrictStr
+
+
 class Trial(Record):
     failures: Whole
-    exposure: Number
+    exposure: Annotated[
+        Annotated[Number, tag("bare")] | Annotated[Exposure, tag("with unit")], Discriminator(_unit_or_bare)
+    ]
     confidence: Number = 0.95
 
 
@@ -49,7 +61,9 @@ class FromTest(Record):
     test: Trial
 
     def number(self) -> FuzzyNumber:
-        return from_test(self.test.failures, self.test.exposure, self.test.confidence)
+        """Per unit of the exposure."""
+        exposure = self.test.exposure.value if isinstance(self.test.exposure, Exposure) else self.test.exposure
+        return from_test(self.test.failures, exposure, self.test.confidence)
 
 
 Fuzzy: TypeAlias = Triangular | Trapezoidal | Interval | Membership | FromTest
@@ -84,10 +98,6 @@ class WithUnit(Record):
     unit: StrictStr
 
 
-def _unit_or_bare(value: object) -> str:
-    return "⟨with unit⟩" if fields_of(value).keys() & {"value", "unit"} else "⟨bare⟩"
-
-
 Value: TypeAlias = Annotated[
     Annotated[BareValue, tag("bare")] | Annotated[WithUnit, tag("with unit")], Discriminator(_unit_or_bare)
 ]
@@ -100,3 +110,21 @@ ExactTime: TypeAlias = Annotated[
 
 def without_unit(value: Value) -> BareValue:
     return value.value if isinstance(value, WithUnit) else value
+
+
+def stated_unit(value: object) -> str | None:
+    """The unit that a value states. A test whose exposure is in years gives a rate per year."""
+    if isinstance(value, WithUnit):
+        return value.unit
+    if isinstance(value, FromTest) and isinstance(value.test.exposure, Exposure):
+        return f"per {value.test.exposure.unit}"
+    return None
+
+
+def exact_time(time: ExactTime, time_unit: str) -> float:
+    """In the project's unit. Raises ValueError with a message to show."""
+    if not isinstance(time, WithUnit):
+        return time
+    if not isinstance(time.value, float):
+        raise ValueError("one exact number is needed here, not a fuzzy number or a formula")
+    return converted(time.value, conversion_factor(time.unit, DURATION, time_unit))

@@ -1,11 +1,14 @@
 """Variables as the project file stores them: values, random variables and wear processes."""
 
-from typing import Annotated, Literal, TypeAlias
+from collections.abc import Mapping
+from typing import Annotated, ClassVar, Literal, TypeAlias
 
 from pydantic import Discriminator
 
+from fuzzrel.modelling.distributions import DISTRIBUTIONS
 from fuzzrel.modelling.record import Record, fields_of, tag
-from fuzzrel.modelling.values import Value
+from fuzzrel.modelling.units import DURATION, PURE_NUMBER, RATE, parse_unit
+from fuzzrel.modelling.values import Value, stated_unit
 
 DistributionName: TypeAlias = Literal[
     "exponential", "linear_hazard", "weibull", "normal", "lognormal", "gamma", "gumbel", "uniform"
@@ -34,15 +37,35 @@ class Distributed(Record):
         fields = vars(self)
         return {name: fields[name] for name in _PARAMETERS if fields[name] is not None}
 
+    @property
+    def own_dimension(self) -> int:
+        """That of the quantity which has this distribution."""
+        return DURATION
+
+    def dimension(self, field: str) -> int:
+        if field in _PARAMETERS:
+            return _PARAMETER_DIMENSIONS[field] * self.own_dimension
+        return super().dimension(field)
+
 
 _PARAMETERS = [name for name in Distributed.model_fields if name != "distribution"]
+_PARAMETER_DIMENSIONS = {p.name: p.dimension for laws in DISTRIBUTIONS.values() for law in laws for p in law.parameters}
 
 
 class Random(Distributed):
-    pass
+    @property
+    def own_dimension(self) -> int:
+        """A random variable may be a load as well as a time, so only the units of its parameters can tell."""
+        for name, value in self.parameters.items():
+            unit, power = parse_unit(stated_unit(value) or ""), _PARAMETER_DIMENSIONS[name]
+            if unit and power and unit.dimension % power == 0:
+                return unit.dimension // power
+        return PURE_NUMBER
 
 
 class Process(Record):
+    dimensions: ClassVar[Mapping[str, int]] = {"shape_rate": RATE}
+
     process: Literal["gamma"] = "gamma"
     shape_rate: Value | None = None
     scale: Value | None = None

@@ -3,7 +3,7 @@
 import operator
 from collections.abc import Mapping
 from functools import reduce
-from typing import TYPE_CHECKING, Annotated, TypeAlias
+from typing import TYPE_CHECKING, Annotated, ClassVar, TypeAlias
 
 from pydantic import Discriminator, Field, StrictStr, WithJsonSchema
 
@@ -13,6 +13,7 @@ from fuzzrel.modelling.diagram import (
 from fuzzrel.modelling.marks import ComponentName
 from fuzzrel.modelling.record import Number, Record, Whole, fields_of, tag
 from fuzzrel.modelling.spec import ComponentSpec
+from fuzzrel.modelling.units import DURATION
 from fuzzrel.modelling.values import ExactTime, Value
 from fuzzrel.modelling.variables import Variable
 from fuzzrel.models import SPECS
@@ -49,12 +50,16 @@ class CommonCause(Record):
 class Summary(Record):
     """Which curves get closed forms, and over what times: by default the system's, over all that are plotted."""
 
+    dimensions: ClassVar[Mapping[str, int]] = {"start_time": DURATION, "end_time": DURATION}
+
     component: ComponentName | None = None
     start_time: ExactTime = 0.0
     end_time: ExactTime | None = None
 
 
 class Analysis(Record):
+    dimensions: ClassVar[Mapping[str, int]] = {"mission_time": DURATION, "times": DURATION, "end_time": DURATION}
+
     mission_time: ExactTime | None = None
     times: tuple[ExactTime, ...] | None = None
     end_time: ExactTime | None = None

@@ -1,5 +1,6 @@
 """Checks the rows of a `life_data` component, and fits a distribution to them by maximum likelihood."""
 
+import math
 from collections.abc import Sequence
 from functools import cached_property
 from typing import NamedTuple
@@ -13,25 +14,50 @@ from fuzzrel.core.job import checkpoint
 from fuzzrel.fuzzy.cuts import AlphaCuts
 from fuzzrel.modelling.quantity import NOT_NEGATIVE, Quantity
 from fuzzrel.modelling.scope import Scope
+from fuzzrel.modelling.units import DURATION, conversion_factor, converted
+from fuzzrel.modelling.values import ExactTime, Value, WithUnit, exact_time, stated_unit, without_unit
 from fuzzrel.models.life_data.likelihood import NORMAL, SMALLEST_EXTREME, Likelihood, Rows
 from fuzzrel.models.life_data.rows import LifeRow, check_size
 
 
 class Observations:
-    """By row. `after` is NaN unless the unit was found failed; `time` is at the peak."""
+    """By row. `after` is NaN unless the unit was found failed; `time` is at the peak.
 
-    def __init__(self, rows: Sequence[LifeRow], place: Place, scope: Scope) -> None:
+    Times that state no unit are given in `unit`, by default the project's. All are held in the project's.
+    """
+
+    def __init__(self, rows: Sequence[LifeRow], place: Place, scope: Scope, unit: str | None = None) -> None:
+        try:
+            factor = 1 if unit is None else conversion_factor(unit, DURATION, scope.time_unit)
+        except ValueError as error:
+            raise refusal((*place, "time_unit"), str(error)) from None
+
+        def exact(time: ExactTime, index: int, field: str) -> float:
+            try:
+                number = exact_time(time, scope.time_unit) if isinstance(time, WithUnit) else converted(time, factor)
+            except ValueError as error:
+                raise refusal((*self.place, index, field), str(error)) from None
+            if math.isinf(number):
+                raise refusal((*self.place, index, field), "the number overflows")
+            return number
+
         problems = ProblemCollector()
         self.place, self.warnings = (*place, "data"), list[Problem]()
         self.fuzzy: dict[int, Quantity] = {}
-        check_size(len(rows), sum(not isinstance(row.time, float) for row in rows), self.place)
+        check_size(len(rows), sum(not isinstance(without_unit(row.time), float) for row in rows), self.place)
         self.time = np.zeros(len(rows))
         for index, row in enumerate(rows):
             with problems:
-                self.time[index] = row.time if isinstance(row.time, float) else self._peak(index, row, scope)
+                if isinstance(row.time, float | WithUnit) and isinstance(without_unit(row.time), float):
+                    self.time[index] = exact(row.time, index, "time")
+                else:
+                    self.time[index] = self._peak(index, row.time, scope, unit)
         problems.refuse_if_any()
-        self.count, self.entry = floats([row.count for row in rows]), floats([row.entry for row in rows])
-        self.after = floats([np.nan if row.after is None else row.after for row in rows])
+        self.count = floats([row.count for row in rows])
+        self.entry = floats([exact(row.entry, i, "entry") if row.entry else 0 for i, row in enumerate(rows)])
+        self.after = floats(
+            [np.nan if row.after is None else exact(row.after, i, "after") for i, row in enumerate(rows)]
+        )
         self.failed: Mask = np.array([row.state == "failed" for row in rows], dtype=bool)
         self.exact = self.failed & np.isnan(self.after)
         self.least, self.most = (end[0] for end in self.cuts(np.zeros(1)))
@@ -47,13 +73,15 @@ class Observations:
                 problems.add((*self.place, index, field), cause)
         problems.refuse_if_any()
 
-    def _peak(self, index: int, row: LifeRow, scope: Scope) -> float:
+    def _peak(self, index: int, time: Value, scope: Scope, unit: str | None) -> float:
         checkpoint()
         place = (*self.place, index, "time")
-        quantity = Quantity(scope.value(row.time, place), place, NOT_NEGATIVE)
+        if unit is not None and stated_unit(time) is None and not scope.uses_units(time):
+            time = WithUnit(value=without_unit(time), unit=unit)
+        quantity = Quantity(scope.value(time, place, DURATION), place, NOT_NEGATIVE)
         if quantity.directions:
             self.fuzzy[index] = quantity
-            if isinstance(row.time, str) and not self.warnings:
+            if isinstance(without_unit(time), str) and not self.warnings:
                 cause = (
                     "a time that names a fuzzy variable varies on its own here, so the band may be wider than needed"
                 )

@@ -1,10 +1,12 @@
 """One row of life data as the project file stores it."""
 
-from typing import Literal, TypeAlias
+from collections.abc import Mapping
+from typing import ClassVar, Literal, TypeAlias
 
 from fuzzrel.core.errors import Place, refusal
-from fuzzrel.modelling.record import Number, Record, Whole
-from fuzzrel.modelling.values import Value
+from fuzzrel.modelling.record import Record, Whole
+from fuzzrel.modelling.units import DURATION
+from fuzzrel.modelling.values import ExactTime, Value
 
 FittedName: TypeAlias = Literal["exponential", "weibull", "normal", "lognormal"]
 
@@ -12,11 +14,13 @@ MAX_ROWS, MAX_FUZZY_ROWS = 200_000, 20_000
 
 
 class LifeRow(Record):
+    dimensions: ClassVar[Mapping[str, int]] = {"time": DURATION, "after": DURATION, "entry": DURATION}
+
     time: Value
     state: Literal["failed", "running"] = "failed"
     count: Whole = 1
-    after: Number | None = None
-    entry: Number = 0.0
+    after: ExactTime | None = None
+    entry: ExactTime = 0.0
 
 
 def check_size(rows: int, fuzzy_rows: int, place: Place) -> None:

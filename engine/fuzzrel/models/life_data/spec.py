@@ -8,8 +8,9 @@ from fuzzrel.modelling.input_wording import distribution_title
 from fuzzrel.modelling.model import ComponentModel
 from fuzzrel.modelling.record import Number
 from fuzzrel.modelling.spec import BuildContext, ComponentSpec, InputDescription
-from fuzzrel.modelling.tables import Cell, Table, plain_cell
+from fuzzrel.modelling.tables import Cell, Table, in_unit, plain_cell
 from fuzzrel.modelling.value_text import write_value
+from fuzzrel.modelling.values import ExactTime, WithUnit
 from fuzzrel.models.life_data.fit import Fit, Observations
 from fuzzrel.models.life_data.model import LifeDataModel
 from fuzzrel.models.life_data.rows import FittedName, LifeRow
@@ -22,23 +23,38 @@ class LifeData(ComponentSpec):
     model: Literal["life_data"] = "life_data"
     distribution: FittedName
     confidence: Number | None = None
+    time_unit: str | None = None
+    """That of the rows' times, where it is not the project's."""
     data: tuple[LifeRow, ...] = ()
 
     def build(self, context: BuildContext) -> ComponentModel:
         if self.confidence is not None and not 0 <= self.confidence < 1:
             raise refusal((*context.place, "confidence"), "it must be 0 or more and below 1, such as 0.9")
-        observations = Observations(self.data, context.place, context.scope)
+        observations = Observations(self.data, context.place, context.scope, self.time_unit)
         return LifeDataModel(Fit(observations, self.distribution), self.confidence or 0)
 
     def describe(self) -> InputDescription:
         lines = [counted(len(self.data), "row")]
+        if self.time_unit:
+            lines.append(f"time unit = {self.time_unit}")
         if self.confidence:
             lines.append(f"confidence = {exact(self.confidence)}")
         return InputDescription(f"Life data, {distribution_title(self.distribution)}", lines)
 
     def data_table(self) -> Table:
         rows: list[list[Cell]] = [
-            [write_value(row.time), row.state, *map(plain_cell, (row.count, row.after, row.entry or None))]
+            [
+                write_value(row.time),
+                row.state,
+                plain_cell(row.count),
+                _time_cell(row.after),
+                _time_cell(row.entry or None),
+            ]
             for row in self.data
         ]
-        return Table(["Time", "State", "Count", "Failed after", "Entry age"], rows)
+        time, after, entry = (in_unit(head, self.time_unit or "") for head in ("Time", "Failed after", "Entry age"))
+        return Table([time, "State", "Count", after, entry], rows)
+
+
+def _time_cell(time: ExactTime | None) -> Cell:
+    return write_value(time) if isinstance(time, WithUnit) else plain_cell(time)

@@ -64,7 +64,7 @@ class Observed(NamedTuple):
 
 def observed(scope: Scope, formula: str, place: Place, grid: Grid, seed: int) -> Observed:
     """A threshold that rises with time turns the question into a limit state: its Q at t is P(value ≤ first + t)."""
-    value = scope.value(formula, place).substituted({TIME: single(grid.mission_time)})
+    value = scope.value(formula, place, None).substituted({TIME: single(grid.mission_time)})
     margin_set = MarginSet([Margin(place, value)], 0, place)
     inspected(margin_set)
     fuzzy_values = margin_set.representative_values()
