@@ -51,7 +51,8 @@ def asked_times(settings: Analysis, time_unit: str) -> AskedTimes:
     )
 
 
-def check_settings(settings: Analysis, asked: AskedTimes) -> None:
+def check_settings(settings: Analysis, time_unit: str = "h") -> None:
+    asked = asked_times(settings, time_unit)
     problems = ProblemCollector()
 
     def require(holds: bool, field: str, cause: str) -> None:

@@ -128,6 +128,8 @@ class Results:
     computation: Computation | None = None
     inputs: Mapping[str, Band] = field(default_factory=dict)
     """The α-cuts of each unknown."""
+    input_units: Mapping[str, str] = field(default_factory=dict)
+    """The unit of each one's cuts; empty where it has none or states none."""
     uses: Mapping[str, Sequence[UseResult]] = field(default_factory=dict)
     """For each subsystem whose uses differ. The first is the result in `components`."""
     summaries: ClosedForms | None = None

@@ -73,11 +73,10 @@ def prepare(project: Project, cache: Cache, drawn: bool) -> tuple[Assembly, Grid
     with problems:
         assembly = assemble(project, cache)
     with problems:
-        asked = asked_times(settings, project.time_unit)
-        check_settings(settings, asked)
+        check_settings(settings, project.time_unit)
     problems.refuse_if_any()
 
-    system = assembly.system
+    system, asked = assembly.system, asked_times(settings, project.time_unit)
     end = asked.end_time or 0
     if not end and settings.times is None:
         scanned = cache.get(
@@ -121,7 +120,8 @@ class _Run:
             yield updated(replace(results.system, requirement=requirement))
 
         progress("Computing the MTTF", 0.4)
-        yield updated(measures.with_lives(results.system), inputs=self.input_cuts(solved))
+        units = {unknown.name: unknown.unit for unknown in solved.whole.monotonicity}
+        yield updated(measures.with_lives(results.system), inputs=self.input_cuts(solved), input_units=units)
 
         progress("Computing the chance and generalized reliability", 0.5)
         yield updated(measures.of_system(results.system))

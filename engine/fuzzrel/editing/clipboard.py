@@ -3,12 +3,15 @@
 from collections.abc import Mapping
 from itertools import pairwise
 
+from fuzzrel.core.errors import refusal
 from fuzzrel.core.names import fresh_name
 from fuzzrel.editing.diagram_edits import append, fragment
 from fuzzrel.editing.edits import names_used, rename_variable, set_component
+from fuzzrel.editing.time_unit import change_time_unit
 from fuzzrel.modelling.diagram import IN, OUT, Block, Diagram, Link
 from fuzzrel.modelling.marks import TextMark, marked_texts
-from fuzzrel.project.schema import Component, Project
+from fuzzrel.modelling.units import hours_in, is_same_unit
+from fuzzrel.project.schema import Analysis, Component, Project
 
 
 def copied(project: Project, diagram: Diagram, names: list[str]) -> Project:
@@ -44,7 +47,11 @@ def needed_by(project: Project, part: Diagram) -> Project:
 
 
 def pasted(project: Project, copy: Project) -> tuple[Project, Diagram]:
-    """The project with what the copy needs, and the fragment to add. A name that means something else here changes."""
+    """The project with what the copy needs, and the fragment to add. A name that means something else here changes.
+
+    Raises ProjectError if the copy's times cannot be converted to this project's unit.
+    """
+    copy = _in_time_unit(copy.replace(analysis=Analysis()), project.time_unit)
     # Renaming a variable changes the formulas that use it, which may then clash in their turn.
     while clashes := [name for name, value in copy.variables.items() if project.variables.get(name, value) != value]:
         taken = project.variables.keys() | copy.variables.keys()
@@ -56,6 +63,18 @@ def pasted(project: Project, copy: Project) -> tuple[Project, Diagram]:
         variables={**project.variables, **copy.variables}, components={**project.components, **copy.components}
     )
     return merged, copy.diagram
+
+
+def _in_time_unit(copy: Project, time_unit: str) -> Project:
+    if is_same_unit(copy.time_unit, time_unit):
+        return copy
+    if hours_in(copy.time_unit) and hours_in(time_unit):
+        return change_time_unit(copy, time_unit)
+    # What no change of unit would touch, such as a plain probability, means the same anywhere.
+    if change_time_unit(copy.replace(time_unit="h"), "year") == copy.replace(time_unit="year"):
+        return copy
+    units = [f'"{unit}"' if unit.strip() else "no stated unit" for unit in (copy.time_unit, time_unit)]
+    raise refusal((), f"the copied times are in {units[0]}, and cannot be converted to this project's, in {units[1]}")
 
 
 def with_parts(project: Project, parts: Mapping[str, Component], in_series: bool) -> Project:

@@ -15,9 +15,9 @@ from fuzzrel.formula.program import TIME
 from fuzzrel.formula.scaling import degree
 from fuzzrel.modelling.marks import TextMark, fields_to_visit
 from fuzzrel.modelling.record import Record
-from fuzzrel.modelling.scope import names_in
+from fuzzrel.modelling.scope import Scope, names_in
 from fuzzrel.modelling.stated_units import with_stated_units
-from fuzzrel.modelling.units import converted, hours_in, parse_unit
+from fuzzrel.modelling.units import converted, hours_in, is_same_unit, parse_unit
 from fuzzrel.modelling.value_text import from_points
 from fuzzrel.modelling.values import Interval, Membership, Trapezoidal, Triangular, Value, WithUnit, stated_unit
 from fuzzrel.modelling.variables import Distributed, Random, Variable
@@ -27,17 +27,16 @@ from fuzzrel.project.schema import Project
 def change_time_unit(project: Project, new_unit: str) -> Project:
     """Raises ProjectError if either unit is only a label, such as `cycles`, or if a formula cannot be read."""
     old_unit = project.time_unit
-    if old_unit == new_unit:
-        return project
+    if is_same_unit(old_unit, new_unit):
+        return project.replace(time_unit=new_unit)
     old_hours, new_hours = hours_in(old_unit), hours_in(new_unit)
     if not old_hours or not new_hours:
         label = new_unit if old_hours else old_unit
         raise refusal(("time_unit",), f'"{label}" is not a known length of time, so nothing can be converted')
-    if old_hours != new_hours:
-        project = _Conversion(old_hours / new_hours, {TIME: 1}).record(project, ())
-        parts = {field: part for field, part in vars(project).items() if field != "time_unit"}
-        project = project.replace(**with_stated_units(parts, old_unit))
-    return project.replace(time_unit=new_unit)
+    stated = Scope(project.variables, time_unit=old_unit).dimensions
+    project = _Conversion(old_hours / new_hours, stated, {TIME: 1}).record(project, ())
+    parts = {field: part for field, part in vars(project).items() if field != "time_unit"}
+    return project.replace(**with_stated_units(parts, old_unit), time_unit=new_unit)
 
 
 class _Conversion(NamedTuple):
@@ -45,6 +44,8 @@ class _Conversion(NamedTuple):
 
     ratio: float
     """A time's new number over its old one."""
+    stated: Mapping[str, int | None]
+    """The dimensions that the project's variables state."""
     degrees: dict[str, int]
     """For t, and each variable that has or uses a unit: its number is multiplied by `ratio` to this power."""
     has_own_unit: bool = False
@@ -105,6 +106,8 @@ class _Conversion(NamedTuple):
             raise refusal(place, f"the formula cannot be converted: {error}") from None
         if self.has_own_unit and not any(name.text in self.degrees for name in formula.names):
             return text
+        if dimension and self.stated.get(text.strip()) not in (None, dimension):
+            return text  # a factor would hide the mistake from the analysis, which refuses it
         present = degree(formula, self.degrees)
         if present is None or (formula.is_condition and present):
             # Each name is taken back to its old number, so the formula's value is as it was.

@@ -15,8 +15,8 @@ from fuzzrel.modelling.quantity import Quantity
 from fuzzrel.modelling.random_variables import random_variable, wear_process
 from fuzzrel.modelling.units import (
     DIMENSION_NAMES,
+    DURATION,
     PURE_NUMBER,
-    RATE,
     conversion_factor,
     converted,
     dimension_of,
@@ -120,6 +120,8 @@ class Scope:
     def _note_dimension(self, name: str, variable: Variable) -> None:
         if (unit := stated_unit(variable)) is not None:
             self.dimensions[name] = dimension_of(unit, self.time_unit)
+        elif isinstance(variable, Random) and variable.own_dimension:
+            self.dimensions[name] = variable.own_dimension
         elif self.uses_units(variable):
             self.dimensions[name] = self.dimensions.get(_lone_name(variable))
 
@@ -163,8 +165,8 @@ class Scope:
             factor = conversion_factor(unit, dimension, self.time_unit)
         except ValueError as error:
             raise refusal(place, str(error)) from None
-        if isinstance(bare, FromTest) and dimension != RATE:
-            raise refusal(place, f"a test gives a rate, not {DIMENSION_NAMES[dimension]}")
+        if isinstance(bare, FromTest) and dimension == DURATION:
+            raise refusal(place, "a test gives a rate, not a time")
         program = self._scaled(bare, factor, place, dimension)
         if TIME in program.inputs:
             raise refusal(place, f'a formula in t is in the project\'s time unit; leave out "{unit[:40]}"')

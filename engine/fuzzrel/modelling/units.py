@@ -85,6 +85,13 @@ def hours_in(time_unit: str) -> float | None:
     return unit.factor if unit and unit.dimension == DURATION else None
 
 
+def is_same_unit(one: str, other: str) -> bool:
+    """Whether two time units differ at most in spelling."""
+    if hours_in(one) or hours_in(other):
+        return hours_in(one) == hours_in(other)
+    return one.strip().lower().removesuffix("s") == other.strip().lower().removesuffix("s")
+
+
 def unit_text(dimension: int, time_unit: str) -> str:
     """The unit of a value that states none: `h`, `per h` or `per h²`."""
     if dimension == PURE_NUMBER or not time_unit.strip():

@@ -136,7 +136,9 @@ def cut_table(results: Results, result: Result) -> Table:
 
 def input_table(results: Results, names: Sequence[str]) -> Table:
     """Each α-cut of the named unknowns."""
-    pairs = [(name, _numbers(results.inputs[name][results.grid.listed_levels])) for name in names]
+    pairs = [
+        (_input_label(results, name), _numbers(results.inputs[name][results.grid.listed_levels])) for name in names
+    ]
     return _ranges(("α", _plain(results.alphas.tolist())), pairs)
 
 
@@ -145,8 +147,15 @@ def input_rows(results: Results) -> Table:
     listed = np.unique(results.grid.listed_levels)
     levels = np.unique(listed[[0, len(listed) // 2, -1]])
     heads = [f"α = {digits.plain(alpha)} {end}" for alpha in results.grid.levels[levels] for end in ("low", "high")]
-    rows = [[name, *chain(*zip(*_numbers(cuts[levels]), strict=True))] for name, cuts in results.inputs.items()]
+    rows = [
+        [_input_label(results, name), *chain(*zip(*_numbers(cuts[levels]), strict=True))]
+        for name, cuts in results.inputs.items()
+    ]
     return Table(["Unknown", *heads], rows)
+
+
+def _input_label(results: Results, name: str) -> str:
+    return in_unit(name, results.input_units.get(name, ""))
 
 
 def side_by_side(left: Table, right: Table) -> Table:
