@@ -33,6 +33,10 @@ class Block(Record):
 class Junction(Record):
     needs: Whole
     position: Position | None = None
+    gate: StrictStr = ""
+    """The name of the fault tree's gate that ends here. It has no effect on the results."""
+    description: StrictStr = ""
+    """What the junction stands for, such as the label of its gate. It has no effect on the results."""
 
 
 Node: TypeAlias = Annotated[
