@@ -10,10 +10,11 @@ from fuzzrel.core.digits import counted
 from fuzzrel.core.errors import ProjectError
 from fuzzrel.importers.open_psa.definitions import read_files
 from fuzzrel.importers.open_psa.importing import DEFAULT_MISSION_TIME, imported, top_gates
+from fuzzrel.modelling.diagram import Block
 from fuzzrel.project.schema import Project
 from fuzzrel_gui.dialogs.import_dialog import without_flags
 from fuzzrel_gui.session.worker import Worker
-from fuzzrel_gui.widgets.basic import STRETCH, column, combo_box, label, set_message, set_options
+from fuzzrel_gui.widgets.basic import STRETCH, column, combo_box, label, scroll_area, set_message, set_options
 from fuzzrel_gui.widgets.dialog import FormDialog
 from fuzzrel_gui.widgets.fields import InputError, form_layout, number_field
 
@@ -27,7 +28,8 @@ class FaultTreeDialog(FormDialog[Project]):
         self.time = number_field("Mission time (h)", DEFAULT_MISSION_TIME)
         self.summary = label(bold=True, wrap=True)
         self.notes = label(wrap=True)
-        self.fill(column(form_layout(("Top gate", self.top), self.time), self.summary, self.notes, STRETCH), 560, 290)
+        notes = scroll_area(column(self.notes, STRETCH))
+        self.fill(column(form_layout(("Top gate", self.top), self.time), self.summary, notes, grow=notes), 600, 400)
         self.worker = Worker(self)
         self.worker.answered.connect(self._show)
         self.worker.refused.connect(self._refused)
@@ -58,11 +60,9 @@ class FaultTreeDialog(FormDialog[Project]):
             set_options(self.top, found, self.top.currentData())
             return
         self.project = found
-        set_message(
-            self.summary,
-            f"{counted(len(found.components), 'component')} in {counted(len(found.diagram.blocks), 'block')}.",
-        )
-        set_message(self.notes, found.notes[:1000], "muted")
+        blocks = sum(isinstance(node, Block) for node in found.diagram.blocks.values())
+        set_message(self.summary, f"{counted(len(found.components), 'component')} in {counted(blocks, 'block')}.")
+        set_message(self.notes, found.notes.replace("\n", "\n\n"))
 
     def _refused(self, error: ProjectError) -> None:
         set_message(self.summary, "It cannot be imported.", "danger")
