@@ -139,9 +139,9 @@ def test_negations_that_cancel_are_coherent():
         (model(gate("top", use("g")), gate("g", tag("not", use("a"))), event("a", 0.1)), 'Gate "g" .*not coherent'),
         (model(gate("top", tag("xor", use("a", "a"))), event("a", 0.1)), 'Gate "top" .*not coherent'),
         (model(gate("top", use("g")), gate("g", use("h")), gate("h", use("g"))), "depends on itself"),
-        (model(gate("top", use("pmp")), event("pump", 0.1)), 'not defined.*did you mean "pump"'),
+        (model(gate("top", named("gate", "pmp")), event("pump", 0.1)), 'not defined.*did you mean "pump"'),
         (model(gate("top", use("a")), event("a", tag("extern-function"))), "<extern-function> is not supported"),
-        (tag("opsa-mef", named("define-event-tree", "ET")), '<define-event-tree> "ET" is not supported'),
+        (tag("opsa-mef", named("define-substitution", "S")), '<define-substitution> "S" is not supported'),
         ('<!DOCTYPE opsa-mef [<!ENTITY a "b">]><opsa-mef>&a;</opsa-mef>', "never expanded"),
         ("<opsa-mef><define-fault-tree", "line 1"),
         (model(gate("top", "<or>" * 5000 + "</or>" * 5000)), "nested more than"),
@@ -172,3 +172,182 @@ def test_generated_files_are_read_in_any_order_and_encoding(data, encoding, betw
     plant = imported(Definitions([("a.xml", text.encode(encoding))]), 1000.0)
     truth = math.prod(-math.expm1(-1000 * rate) for rate in rates.values())
     assert analyze(plant).system.unreliability.upper[0, 0] == pytest.approx(truth, rel=1e-10, abs=0)
+
+
+def group(name, members, total, beta):
+    inside = tag("members", *(named("basic-event", member) for member in members))
+    return named("define-CCF-group", name, inside, tag("distribution", total), tag("factor", beta), model="beta-factor")
+
+
+@pytest.mark.parametrize("role", ["private", "public"])
+def test_groups_of_one_name_are_kept_apart(role):
+    parts = [
+        named(
+            "define-component", name, gate(f"{name}-lost", tag("and", use(*pair))), group("G", pair, *data), role=role
+        )
+        for name, pair, data in (("X", "ab", (0.1, 0.2)), ("Y", "cd", (0.001, 0.05)))
+    ]
+    truth = 1 - (1 - 0.02) * (1 - 0.08**2) * (1 - 5e-5) * (1 - 0.00095**2)
+    assert q(gate("top", tag("or", use("X.X-lost", "Y.Y-lost"))), *parts) == pytest.approx(truth, rel=1e-12)
+
+
+def test_names_that_the_import_makes_take_no_real_name():
+    names = ["[a b]", "G, alone", "v/1", "v-1", "in", "Joint 1"]
+    events = [event(name, named("parameter", p)) for name, p in zip(names, ["p-1", "p_1", "t"] * 2, strict=True)]
+    values = [named("define-parameter", *pair) for pair in (("p-1", 0.1), ("p_1", 0.2), ("t", 0.3))]
+    parts = gate("top", tag("or", use("a", "b", *names))), group("G", "ab", 0.1, 0.2), *events, *values
+    assert q(*parts) == pytest.approx(1 - 0.98 * 0.92**2 * (0.9 * 0.8 * 0.7) ** 2)
+    assert read(*parts).variables["p_1"] == 0.2
+    assert read(*parts).diagram.blocks["v-1"].component == "v-1"
+
+
+def test_a_name_defined_twice_must_mean_the_same():
+    assert q(gate("top", use("a")), named("define-basic-event", "a"), event("a", 0.1), event("a", 0.1)) == 0.1
+    with pytest.raises(ProjectError, match=r'"a".*defined differently'):
+        read(gate("top", use("a")), event("a", 0.1), event("a", 0.2))
+    same_text = [
+        named("define-component", c, gate("g", use("a")), named("define-basic-event", "a", p, role="private"))
+        for c, p in (("X", 0.1), ("Y", 0.2))
+    ]
+    with pytest.raises(ProjectError, match=r'"g".*defined differently in "FT.X"'):
+        read(*same_text)
+
+
+def parameter(name, value, unit):
+    return named("define-parameter", name, value, unit=unit)
+
+
+P, R = named("parameter", "p"), named("parameter", "r")
+
+
+@pytest.mark.parametrize(
+    ("law", "parameters", "hazard"),
+    [
+        (tag("exponential", R, T), [parameter("r", 500, "fit")], 5e-4),
+        (tag("exponential", R, tag("system-mission-time", unit="years")), [parameter("r", 0.876, "years-1")], 0.1),
+        (tag("exponential", named("parameter", "r", unit="fit"), T), [parameter("r", 500, "float")], 5e-4),
+        (tag("Weibull", P, 2, 0, T), [parameter("p", 2, "years")], (1000 / 17520) ** 2),
+        (tag("exponential", R, T), [parameter("r", tag("lognormal-deviate", 500, 3, 0.95), "fit")], 5e-4),
+        (tag("exponential", R, T), [parameter("r", tag("mul", 2, P), "fit"), parameter("p", 500, "fit")], 1e-3),
+        (tag("exponential", R, T), [parameter("r", tag("div", 1, P), "years-1"), parameter("p", 1, "years")], 1 / 8.76),
+    ],
+)
+def test_units_are_converted_once(law, parameters, hazard):
+    parts = gate("top", use("a")), event("a", law), *parameters
+    assert q(*parts) == pytest.approx(-math.expm1(-hazard), rel=1e-12)
+    assert "Converted to hours" in read(*parts).notes
+
+
+@pytest.mark.parametrize(
+    ("law", "parameters", "words"),
+    [
+        (tag("exponential", R, T), [parameter("r", 1, "furlongs")], '"furlongs" is not known'),
+        (tag("exponential", tag("mul", R, 1e-9), T), [parameter("r", 500, "fit")], "convert it twice"),
+        (tag("exponential", 0.1, tag("system-mission-time", unit="years")), [], "have no unit"),
+        (R, [parameter("r", tag("add", P, 100), "fit"), parameter("p", 500, "fit")], "by its own unit"),
+        (named("parameter", "r", unit="years-1"), [parameter("r", 500, "fit")], "another unit"),
+    ],
+)
+def test_doubtful_units_are_refused(law, parameters, words):
+    with pytest.raises(ProjectError, match=words):
+        read(gate("top", use("a")), event("a", law), *parameters)
+
+
+def test_every_gate_keeps_its_name_and_label():
+    def labelled(name, formula):
+        return named("define-gate", name, tag("label", f"No\n  {name}"), formula)
+
+    remarks = tag("label", "Pump &lt;b&gt;"), tag("attributes", named("attribute", "room", value="12"))
+    formulas = {
+        "top": tag("or", use("nested", "vote", "alias", "twin")),
+        "nested": tag("or", use("a", "pair")),
+        "vote": tag("atleast", use(*"abc"), min=2),
+        "pair": tag("and", use("b", "c")),
+        "twin": tag("and", use("b", "c")),
+        "alias": use("a"),
+    }
+    parts = [labelled(*pair) for pair in formulas.items()]
+    parts += named("define-basic-event", "a", *remarks, 0.1), event("b", 0.2), event("c", 0.3)
+    plant = loads(dumps(read(*parts)))
+    assert plant.components["a"].description == "Pump <b>\nroom: 12"
+    for name in formulas:
+        assert (plant.diagram.blocks[name].gate, plant.diagram.blocks[name].description) == (name, f"No {name}")
+    assert plant.diagram.blocks["vote"].needs == 2
+    assert q(*parts) == pytest.approx(1 - 0.9 * 0.94)
+
+
+def test_an_undeclared_event_is_left_to_be_filled_in():
+    plant = read(gate("top", tag("or", named("basic-event", "pmp"), use("pump"))), event("pump", 0.1))
+    assert "defined in none of the files: pmp" in plant.notes and 'did you mean "pump"' in plant.notes
+    with pytest.raises(ProjectError, match=r'"pmp".*a probability is needed'):
+        analyze(plant)
+
+
+def test_event_trees_are_left_out_with_a_note():
+    text = model(gate("top", use("a")), event("a", 0.1)).replace(
+        "<define-f", named("define-event-tree", "E") + "<define-f"
+    )
+    plant = imported(Definitions([("a.xml", text.replace("opsa-mef", "open-psa").encode())]))
+    assert 'Left out: the event tree "E"' in plant.notes
+
+
+def test_an_include_is_read_where_it_stands():
+    parts = [named("define-component", c, tag("include", file="sub\\train.xml"), role="private") for c in "XY"]
+    tree = "m/a.xml", model(gate("top", tag("and", use("X.g", "Y.g"))), *parts).encode()
+    train = "m/train.xml", tag("opsa-mef", gate("g", use("a")), event("a", 0.1)).encode()
+    assert analyze(imported(Definitions([train, tree]))).system.unreliability.upper[0, 0] == pytest.approx(0.01)
+    with pytest.raises(ProjectError, match=r"train.xml.*not among the files given"):
+        Definitions([tree])
+    with pytest.raises(ProjectError, match="includes itself"):
+        Definitions([("a.xml", tag("opsa-mef", tag("include", file="a.xml")).encode())])
+
+
+CONNECTIVES = {
+    "and": all,
+    "or": any,
+    "nand": lambda x: not all(x),
+    "nor": lambda x: not any(x),
+    "xor": lambda x: x[0] != x[1],
+    "iff": lambda x: x[0] == x[1],
+    "imply": lambda x: x[1] or not x[0],
+    "cardinality": lambda x: sum(x) == 1,
+}
+
+
+@given(st.data())
+def test_trees_with_negations_are_refused_or_agree_with_enumeration(data):
+    chances, gates = {"a": 0.1, "b": 0.25, "never": 0, "always": 1}, {}
+    for index in range(data.draw(st.integers(1, 4))):
+        inputs = data.draw(st.lists(st.sampled_from([*chances, *gates]), min_size=2, max_size=2))
+        gates[f"g{index}"] = data.draw(st.sampled_from(list(CONNECTIVES))), inputs
+    truth = 0
+    for states in product((False, True), repeat=4):
+        occurs = dict(zip(chances, states, strict=True))
+        for name, (kind, inputs) in gates.items():
+            occurs[name] = CONNECTIVES[kind]([occurs[below] for below in inputs])
+        truth += occurs[name] * math.prod(p if occurs[e] else 1 - p for e, p in chances.items())
+    parts = [gate(name, tag(kind, use(*inputs), min=1, max=1)) for name, (kind, inputs) in gates.items()]
+    try:
+        found = q(*parts, *(event(*pair) for pair in chances.items()), top=name)
+    except ProjectError as error:
+        assert 'needs "a" not' in str(error) or 'needs "b" not' in str(error)
+    else:
+        assert found == pytest.approx(truth, abs=1e-14)
+
+
+def test_only_the_flags_that_coherence_needs_are_settled():
+    formula = tag("or", use("zero"), tag("xor", use("flag", "a")))
+    plant = read(gate("top", formula), event("flag", 0), event("zero", 0), event("a", 0.1), top="top")
+    assert "flag = 0" in plant.notes and set(plant.components) == {"zero", "a"}
+
+
+@pytest.mark.parametrize("value", [1.0000000000000209, tag("add", 0.3333334, 0.3333334, 0.3333334)])
+def test_a_probability_that_passes_one_by_rounding_is_one(value):
+    assert q(gate("top", use("a")), event("a", value)) == 1
+    with pytest.raises(ProjectError, match="between 0 and 1"):
+        q(gate("top", use("a")), event("a", 1.001))
+
+
+def test_a_histogram_gets_a_note_with_both_means():
+    plant = read(gate("top", use("a")), event("a", tag("histogram", 0, tag("bin", 0.2, 0.3), tag("bin", 0.8, 0.1))))
+    assert "0.2 in a (by the specification, 0.15)" in plant.notes

@@ -2,83 +2,39 @@
 
 import math
 import re
-from collections.abc import Callable
-from functools import cache, partial
-from itertools import pairwise
+import unicodedata
+from functools import cache
 from xml.etree.ElementTree import Element
 
 import numpy as np
 
 from fuzzrel.core.arrays import floats
-from fuzzrel.core.digits import exact
-from fuzzrel.core.errors import refusal
-from fuzzrel.core.names import fresh_name
-from fuzzrel.formula.parser import FUNCTIONS, MAX_FORMULA_LENGTH, RESERVED
+from fuzzrel.core.digits import exact, plain
+from fuzzrel.core.errors import ProjectError, refusal
+from fuzzrel.formula.parser import MAX_FORMULA_LENGTH, RESERVED
 from fuzzrel.formula.program import TIME
 from fuzzrel.importers.open_psa.definitions import Definition, Definitions
 from fuzzrel.importers.open_psa.periodic_test import unavailability
+from fuzzrel.importers.open_psa.templates import (
+    TEMPLATES,
+    VARIADIC,
+    histogram_mean,
+    histogram_mean_by_specification,
+    switch,
+)
+from fuzzrel.importers.open_psa.units import is_conversion_factor, unit_of
 from fuzzrel.modelling.scope import Scope
+from fuzzrel.modelling.units import Unit
 from fuzzrel.modelling.values import Value
 from fuzzrel.models.lifetime import Lifetime
 from fuzzrel.models.probability import Probability
 
-# The formula for each tag and number of arguments. A random deviate stands for its mean.
-_TEMPLATES = {
-    ("pi", 0): "pi",
-    ("system-mission-time", 0): "t",
-    ("mission-time", 0): "t",
-    ("neg", 1): "-{0}",
-    ("ceil", 1): "-floor(-{0})",
-    ("pow", 2): "{0}^{1}",
-    ("mod", 2): "{0} - {1} * where({0} * {1} < 0, -floor(-{0} / {1}), floor({0} / {1}))",
-    ("not", 1): "where(abs({0}) > 0, 0, 1)",
-    ("eq", 2): "where(abs({0} - {1}) > 0, 0, 1)",
-    ("df", 2): "where(abs({0} - {1}) > 0, 1, 0)",
-    ("lt", 2): "where({0} < {1}, 1, 0)",
-    ("gt", 2): "where({0} > {1}, 1, 0)",
-    ("leq", 2): "where({0} <= {1}, 1, 0)",
-    ("geq", 2): "where({0} >= {1}, 1, 0)",
-    ("ite", 3): "where(abs({0}) > 0, {1}, {2})",
-    ("exponential", 2): "-expm1(-{0} * {1})",
-    ("GLM", 4): "where({1} + {2} > 0, {0} + ({0} - {1} / ({1} + {2})) * expm1(-({1} + {2}) * {3}), {0})",
-    ("Weibull", 4): "-expm1(-(max({3} - {2}, 0) / {0})^{1})",
-    # At the moment of a test, the value is the one just before it.
-    ("periodic-test", 4): "-expm1(-{0} * where({3} <= {2}, {3}, {3} - {2} + {1} * (1 + floor(({2} - {3}) / {1}))))",
-    ("uniform-deviate", 2): "({0} + {1}) / 2",
-    ("normal-deviate", 2): "{0}",
-    ("lognormal-deviate", 3): "{0}",
-    ("lognormal-deviate", 2): "exp({0} + {1}^2 / 2)",
-    ("gamma-deviate", 2): "{0} * {1}",
-    ("beta-deviate", 2): "{0} / ({0} + {1})",
-    **{(name, 1): f"{name}({{0}})" for name in FUNCTIONS if name not in ("min", "max", "where")},
-}
-
-
-def _min_or_max(function: str, arguments: list[str]) -> str:
-    """A formula's min and max need two arguments, so a single one is given twice."""
-    if len(arguments) == 1:
-        arguments = arguments * 2
-    return f"{function}({', '.join(arguments)})"
-
-
-def _connective(operator: str, arguments: list[str]) -> str:
-    conditions = [f"abs({argument}) > 0" for argument in arguments]
-    return "where(" + f" {operator} ".join(conditions) + ", 1, 0)"
-
-
-# The formula for each tag that takes any number of arguments.
-_VARIADIC: dict[str, Callable[[list[str]], str]] = {
-    "add": " + ".join,
-    "sub": " - ".join,
-    "mul": " * ".join,
-    "div": " / ".join,
-    "mean": lambda parts: f"({' + '.join(parts)}) / {len(parts)}",
-    "min": partial(_min_or_max, "min"),
-    "max": partial(_min_or_max, "max"),
-    "and": partial(_connective, "and"),
-    "or": partial(_connective, "or"),
-}
 _MAX_PARAMETER_CHAIN = 100
+_CONSTANTS = ("float", "int", "bool", "constant")
+_MISSION_TIME = ("system-mission-time", "mission-time")
+# How far rounding may carry a probability past its ends. A file may give only seven digits.
+_ROUNDING_ABOVE_ONE = 1e-6
+_ROUNDING_BELOW_ZERO = 1e-15
 _NAME = re.compile(r"(?<![\w.])[^\W\d]\w*")
 
 
@@ -94,26 +50,57 @@ def bracketed(text: str) -> str:
 class Expressions:
     """Translates expressions, and collects the variables that they need and the names of those that it simplified."""
 
-    def __init__(self, definitions: Definitions, mission_time: float) -> None:
+    def __init__(self, definitions: Definitions, mission_time: float, *, converts_units: bool = True) -> None:
         self.definitions = definitions
         self.mission_time = mission_time
         self.variables: dict[str, Value] = {}
         self.at_their_mean: dict[str, None] = {}
         self.at_mission_only: dict[str, None] = {}
+        self.converted: dict[str, None] = {}
+        self.histograms: dict[str, None] = {}
+        """Each is a name, with the means by both readings."""
+        self._as_written = Expressions(definitions, mission_time, converts_units=False) if converts_units else None
+        self._with_dimension: set[str] = {TIME}
         self._names: dict[Definition, str] = {}
+        self._parameter_names = set(definitions.names(of_parameters=True))
         self._in_progress: list[Definition] = []
 
     def component(self, event: Definition) -> Lifetime | Probability:
+        return self._model(event).replace(description=event.description)
+
+    def certainty(self, event: Definition) -> bool | None:
+        """Whether it occurs, if its probability is 0 or 1 at all times; else None."""
+        body = event.body()
+        if body is None:
+            return None
+        text = str(self.probability(self.formula(body, event), event))
+        return None if self._depends_on_time(text) else {0.0: False, 1.0: True}.get(self.number(text, event))
+
+    def probability(self, text: str, user: Definition) -> Value:
+        """One that passes 0 or 1 only by rounding is held there. Any other fault is left for the analysis to name."""
+        value = as_value(text)
+        try:
+            number = self.number(text, user)
+        except ProjectError:
+            return value
+        if 1 < number <= 1 + _ROUNDING_ABOVE_ONE:
+            return 1.0 if isinstance(value, float) else f"min({text}, 1)"
+        if -_ROUNDING_BELOW_ZERO <= number < 0:
+            return 0.0 if isinstance(value, float) else f"max({text}, 0)"
+        return value
+
+    def _model(self, event: Definition) -> Lifetime | Probability:
         body = event.body()
         if body is None:
             return Probability()
+        text = self.formula(body, event)
         if (body.tag, len(body)) in (("exponential", 2), ("Weibull", 4)):
             *parameters, time = (self.formula(part, event) for part in body)
             if time == TIME and not any(map(self._depends_on_time, parameters)):
                 names = ("rate",) if body.tag == "exponential" else ("scale", "shape", "location")
                 given = dict(zip(names, map(as_value, parameters), strict=True))
                 return Lifetime.model_validate({"distribution": body.tag.lower(), **given})
-        unreliability = as_value(self.formula(body, event))
+        unreliability = self.probability(text, event)
         repaired = any(self._has_repair(element, event) for element in body.iter())
         return Probability(unreliability=unreliability, repaired=repaired)
 
@@ -133,11 +120,17 @@ class Expressions:
 
     def formula(self, element: Element, user: Definition) -> str:
         tag = element.tag
-        if tag in ("float", "int", "bool", "constant"):
-            return exact(_constant(element, user))
+        if tag in _CONSTANTS:
+            return self._in_hours(exact(_constant(element, user)), element, user)
         if tag == "parameter":
-            return self._parameter(self.definitions.find(element, user))
-        if tag.endswith("-deviate") or tag == "histogram":
+            parameter = self.definitions.find(element, user)
+            name = self._parameter(parameter)
+            declared = unit_of(parameter.element, parameter)
+            if declared and unit_of(element, user) not in (None, declared):
+                raise refusal(user.place, f'it gives the parameter "{parameter.name}" another unit than its own')
+            return name if declared else self._in_hours(name, element, user)
+        self._check_units(element, user)
+        if tag.endswith("-deviate"):
             self.at_their_mean[user.name] = None
         # A switch's case and a histogram's bin each hold two arguments.
         pair_tag = {"switch": "case", "histogram": "bin"}.get(tag)
@@ -151,20 +144,83 @@ class Expressions:
             raise refusal(user.place, f"its formula would be longer than {MAX_FORMULA_LENGTH:,} characters")
         return text
 
+    def _in_hours(self, text: str, element: Element, user: Definition) -> str:
+        """Converts from the element's unit."""
+        unit = unit_of(element, user)
+        if not unit or unit.factor == 1 or not self._as_written:
+            return text
+        self.converted[f"{user.name} ({element.get('unit')})"] = None
+        value = as_value(text)
+        if isinstance(value, float):
+            return exact(float(f"{value * unit.factor:.15g}"))
+        return f"{bracketed(text)} * {exact(unit.factor)}"
+
+    def _unit(self, element: Element, user: Definition) -> Unit | None:
+        unit = unit_of(element, user)
+        if element.tag == "parameter" and not unit:
+            parameter = self.definitions.find(element, user)
+            return unit_of(parameter.element, parameter)
+        return unit
+
+    def _check_units(self, operation: Element, user: Definition) -> None:
+        """Some programs ignore units, so a file may convert them itself. Converting again would be silently wrong."""
+        units = {part: unit for part in operation if (unit := self._unit(part, user))}
+        if operation.tag in ("mul", "div") and units:
+            for part in operation:
+                is_number = part.tag in (*_CONSTANTS, "parameter") and part not in units
+                number = self.number(self.formula(part, user), user) if is_number else 1
+                if any(is_conversion_factor(number, unit) for unit in units.values()):
+                    cause = f"a value with a unit is also scaled by {plain(number)}, which would convert it twice"
+                    raise refusal(user.place, f"{cause}; remove the unit or the factor")
+        if any(part.tag in _MISSION_TIME and unit.factor != 1 for part, unit in units.items()):
+            others = [inner for part in operation for inner in part.iter() if inner.tag not in _MISSION_TIME]
+            if not any(self._unit(part, user) for part in others):
+                cause = "its mission time is not in hours, and the values beside it have no unit; give them one"
+                raise refusal(user.place, cause)
+
+    def _parameter_formula(self, parameter: Definition, body: Element) -> str:
+        """A unit converts plain numbers. A formula of values that have units is in hours already."""
+        text = self.formula(body, parameter)
+        unit = unit_of(parameter.element, parameter)
+        if not unit or not self._as_written:
+            return text
+        if not self._has_dimension(text, body, parameter):
+            return self._in_hours(text, parameter.element, parameter)
+        if not self._depends_on_time(text):
+            from_parts = self.number(text, parameter)
+            from_whole = self._as_written.number(self._as_written.formula(body, parameter), parameter) * unit.factor
+            if not math.isclose(from_parts, from_whole, rel_tol=1e-9):
+                cause = (
+                    f"in hours it is {plain(from_parts)} by the units of its parts, but {plain(from_whole)} by its own "
+                    "unit; remove its own unit or those of its parts"
+                )
+                raise refusal(parameter.place, cause)
+        return text
+
+    def _has_dimension(self, text: str, body: Element, user: Definition) -> bool:
+        has_unit = any(unit_of(part, user) for part in body.iter())
+        return has_unit or not self._with_dimension.isdisjoint(_NAME.findall(text))
+
+    def _histogram(self, parts: list[str], user: Definition) -> str:
+        text = histogram_mean(parts)
+        used, other = (plain(self.number(mean, user)) for mean in (text, histogram_mean_by_specification(parts)))
+        self.histograms[f"{used} in {user.name} (by the specification, {other})"] = None
+        return text
+
     def _apply(self, tag: str, given: list[str], user: Definition) -> str:
         parts = list(map(bracketed, given))
-        if template := _TEMPLATES.get((tag, len(parts))):
+        if template := TEMPLATES.get((tag, len(parts))):
             return given[0] if template == "{0}" else template.format(*parts)
-        if tag in _VARIADIC and parts:
-            return _VARIADIC[tag](parts)
+        if tag in VARIADIC and parts:
+            return VARIADIC[tag](parts)
         if tag == "switch" and len(parts) % 2 == 1:
-            return _switch(parts)
+            return switch(parts)
         if tag == "histogram" and len(parts) % 2 == 1 and len(parts) >= 3:
-            return _histogram_mean(parts)
+            return self._histogram(parts, user)
         if tag == "periodic-test" and len(parts) in (5, 11):
             self.at_mission_only[user.name] = None
             return exact(unavailability([self.number(part, user) for part in parts], user.place))
-        if tag in _VARIADIC or tag in ("switch", "histogram") or any(tag == known for known, _ in _TEMPLATES):
+        if tag in VARIADIC or tag in ("switch", "histogram") or any(tag == known for known, _ in TEMPLATES):
             raise refusal(user.place, f"<{tag}> cannot take {len(parts)} arguments")
         raise refusal(user.place, f"the expression <{tag[:60]}> is not supported")
 
@@ -189,31 +245,22 @@ class Expressions:
             if body is None:
                 raise refusal(parameter.place, "it has no value")
             self._in_progress.append(parameter)
-            value = as_value(self.formula(body, parameter))
+            text = self._parameter_formula(parameter, body)
             self._in_progress.pop()
-            name = "".join(c if f"a{c}".isidentifier() else "_" for c in parameter.name)
-            if not name.isidentifier() or name in RESERVED:
-                name = f"p_{name}"
-            if name in self.variables:
-                name = fresh_name(f"{name}_2", self.variables)
-            self._names[parameter] = name
-            self.variables[name] = value
+            name = self._names[parameter] = self._variable_name(parameter)
+            self.variables[name] = as_value(text)
+            if unit_of(parameter.element, parameter) or self._has_dimension(text, body, parameter):
+                self._with_dimension.add(name)
         return self._names[parameter]
 
-
-def _switch(arguments: list[str]) -> str:
-    """The arguments are a condition and a value for each case, and then the default."""
-    *cases, default = arguments
-    opening = [f"where(abs({when}) > 0, {then}, " for when, then in zip(cases[::2], cases[1::2], strict=True)]
-    return "".join(opening) + default + ")" * len(opening)
-
-
-def _histogram_mean(arguments: list[str]) -> str:
-    """Σ wᵢ · (xᵢ₋₁ + xᵢ) / 2 / Σ wᵢ, for the arguments x₀, x₁, w₁, x₂, w₂ and so on."""
-    bounds = [arguments[0], *arguments[1::2]]
-    weights = arguments[2::2]
-    terms = [f"({a} + {b}) / 2 * {weight}" for (a, b), weight in zip(pairwise(bounds), weights, strict=True)]
-    return f"({' + '.join(terms)}) / ({' + '.join(weights)})"
+    def _variable_name(self, parameter: Definition) -> str:
+        """A name that had to be changed never takes that of another parameter."""
+        name = "".join(c if f"a{c}".isidentifier() else "_" for c in unicodedata.normalize("NFKC", parameter.name))
+        if not name.isidentifier() or name in RESERVED:
+            name = f"p_{name}"
+        while name in self.variables or (name != parameter.name and name in self._parameter_names):
+            name += "_"
+        return name
 
 
 def _constant(element: Element, user: Definition) -> float:

@@ -1,36 +1,77 @@
 """A fault tree's gates as a circuit for "the top event does not occur", with a component for each basic event."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from itertools import combinations
 from math import comb
+from typing import NamedTuple
 from xml.etree.ElementTree import Element
 
 from fuzzrel.core.errors import refusal
 from fuzzrel.core.job import checkpoint
+from fuzzrel.importers.open_psa.common_causes import common_cause_fractions
 from fuzzrel.importers.open_psa.definitions import EVENTS, Definition, Definitions
-from fuzzrel.importers.open_psa.expressions import Expressions, as_value, bracketed
+from fuzzrel.importers.open_psa.expressions import Expressions, bracketed
+from fuzzrel.importers.open_psa.names import unused_name
 from fuzzrel.models.probability import Probability
 from fuzzrel.project.schema import Component
-from fuzzrel.structure.circuit import ALWAYS, NEVER, Circuit
+from fuzzrel.structure.circuit import ALWAYS, NEVER, Circuit, Gate
+from fuzzrel.structure.modules import post_order
 
 _MAX_COMBINATIONS = 5000
-_ARITY = {"not": 1, "null": 1, "imply": 2}
+_ARITY = {"not": 1, "null": 1, "imply": 2, "iff": 2}
 
 Literal = tuple[Definition, bool]
 """An event, and whether it stands negated."""
 
 
-class Logic:
-    """Negations are pushed down to the leaves, where only a house event may be left with one."""
+class GateName(NamedTuple):
+    name: str
+    description: str
 
-    def __init__(self, definitions: Definitions, expressions: Expressions) -> None:
+
+class NamedCircuit(Circuit):
+    """A circuit with a node of its own for each gate of the tree."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.names: dict[int, GateName] = {}
+
+    def named(self, node: int, name: GateName) -> int:
+        """A gate that only repeats an event or another gate gets a node with that one input."""
+        if node in (NEVER, ALWAYS):
+            return node
+        if node in self.names or node not in self.gates:
+            self.gates[self._size] = Gate(1, (node,))
+            node = self._size
+            self._size += 1
+        self.names[node] = name
+        return node
+
+
+class Logic:
+    """Negations are pushed down to the leaves. A negated basic event is a leaf of its own, which constants may remove.
+
+    `settled` says, for the basic events that are taken as constants, whether each occurs.
+    """
+
+    def __init__(self, definitions: Definitions, expressions: Expressions, settled: Mapping[Definition, bool]) -> None:
         self.definitions = definitions
         self.expressions = expressions
-        self.circuit = Circuit()
+        self.settled = settled
+        self.circuit = NamedCircuit()
         self.components: dict[str, Component] = {}
         self.component_of: dict[str, str] = {}
-        self.names: dict[int, str] = {}
         self._nodes: dict[Literal, int] = {}
+        self._formula_nodes: dict[tuple[Element, Definition, bool], int] = {}
+        self._negations: dict[int, tuple[Definition, Definition]] = {}
+        self._taken = {*definitions.names(), *definitions.undeclared}
+
+    def negated_events(self, root: int) -> dict[Definition, Definition]:
+        """Those on which `root` still depends, each with a gate that negates it."""
+        return dict(self._negations[node] for node in post_order(self.circuit.gates, root) if node in self._negations)
+
+    def basic_events(self) -> list[Definition]:
+        return list(dict.fromkeys(event for event, _ in self._nodes if event.kind == "basic-event"))
 
     def node(self, top: Definition) -> int:
         """The circuit's node for "`top` does not occur". There is no recursion, as a chain of gates can be long."""
@@ -40,7 +81,7 @@ class Logic:
             gate, negated = literal
             if (gate, False) in path or (gate, True) in path:
                 raise refusal(gate.place, "it depends on itself")
-            path[literal] = self._literals(self._formula(gate), gate, negated, negated_by)
+            path[literal] = self._literals(self._formula(gate), gate, {negated}, negated_by)
 
         enter((top, False), None)
         while path:
@@ -57,8 +98,10 @@ class Logic:
                 self._nodes[below] = self._event_node(event, is_negated, negated_by)
             else:
                 del path[literal]
-                self._nodes[literal] = self._gate_node(self._formula(gate), gate, negated)
-                self.names.setdefault(self._nodes[literal], gate.name)
+                name = GateName(gate.name, gate.description)
+                if negated:
+                    name = GateName(f"not {gate.name}", f"Not: {name.description}" if name.description else "")
+                self._nodes[literal] = self.circuit.named(self._gate_node(self._formula(gate), gate, negated), name)
         return self._nodes[top, False]
 
     @staticmethod
@@ -69,35 +112,54 @@ class Logic:
         return body
 
     def _literals(
-        self, part: Element, gate: Definition, negated: bool, negated_by: Definition | None
+        self, part: Element, gate: Definition, signs: set[bool], negated_by: Definition | None
     ) -> Iterator[tuple[Literal, Definition | None]]:
-        """Each event in a formula, with the gate that negates it."""
+        """Each event in a formula, with the gate that negates it. `signs` holds True if the formula stands negated."""
         if part.tag in (*EVENTS, "event"):
-            yield (self.definitions.find(part, gate), negated), negated_by
+            yield from (((self.definitions.find(part, gate), negated), negated_by) for negated in sorted(signs))
         elif part.tag != "constant":
-            _, negations = _as_k_out_of_n(part, gate)
+            counts, negations = _as_count(part, gate)
             for child, negation in zip(part, negations, strict=True):
-                yield from self._literals(child, gate, negated != negation, gate if negation else negated_by)
+                if _is_at_least(counts, len(part)):
+                    child_signs = {negated != negation for negated in signs}
+                    yield from self._literals(child, gate, child_signs, gate if negation else negated_by)
+                else:
+                    yield from self._literals(child, gate, {False, True}, gate)
 
     def _gate_node(self, part: Element, gate: Definition, negated: bool) -> int:
         if part.tag in (*EVENTS, "event"):
             return self._nodes[self.definitions.find(part, gate), negated]
         if part.tag == "constant":
             return _constant_node(part, gate, negated)
-        least, negations = _as_k_out_of_n(part, gate)
-        inputs = [
-            self._gate_node(child, gate, negated != negation) for child, negation in zip(part, negations, strict=True)
-        ]
-        # By duality, "at least k of n occur" is false when at least n − k + 1 do not occur.
-        needs = least if negated else len(inputs) - least + 1
-        return self.circuit.at_least(needs, inputs)
+        if (part, gate, negated) not in self._formula_nodes:
+            self._formula_nodes[part, gate, negated] = self._connective_node(part, gate, negated)
+        return self._formula_nodes[part, gate, negated]
+
+    def _connective_node(self, part: Element, gate: Definition, negated: bool) -> int:
+        counts, negations = _as_count(part, gate)
+        size = len(part)
+
+        def at_least(least: int, occur: bool) -> int:
+            """The node for "at least `least` of the arguments occur", or for "at least `least` do not"."""
+            pairs = zip(part, negations, strict=True)
+            return self.circuit.at_least(least, [self._gate_node(child, gate, occur != flip) for child, flip in pairs])
+
+        if _is_at_least(counts, size):
+            # By duality, "at least k of n occur" is false when at least n − k + 1 do not occur.
+            return at_least(counts[0], True) if negated else at_least(size - counts[0] + 1, False)
+        wanted = [count for count in range(size + 1) if (count in counts) == negated]
+        exactly = [self.circuit.all_of(at_least(count, True), at_least(size - count, False)) for count in wanted]
+        return self.circuit.any_of(*exactly)
 
     def _event_node(self, event: Definition, negated: bool, negated_by: Definition | None) -> int:
         if event.kind == "house-event":
             return _constant_node(event.body(), event, negated)
+        if event in self.settled:
+            return NEVER if self.settled[event] != negated else ALWAYS
         if negated:
-            cause = f'the tree is not coherent: it needs "{event.name}" not to occur, which a block diagram cannot say'
-            raise refusal((negated_by or event).place, cause)
+            node = self.circuit.event(unused_name(f"not {event.name}", self._taken))
+            self._negations[node] = event, negated_by or event
+            return node
         if event.group:
             self._expand_common_cause(event.group)
             return self._nodes[event, False]
@@ -112,15 +174,20 @@ class Logic:
         if len(members) < 2 or len(distribution) != 1:
             raise refusal(group.place, "it needs at least two members, and one distribution")
         total = bracketed(self.expressions.formula(distribution[0], group))
-        fractions = _common_cause_fractions(group, len(members), self.expressions)
+        fractions = common_cause_fractions(group, len(members), self.expressions)
         if sum(comb(len(members), size) for size in fractions) > _MAX_COMBINATIONS:
             raise refusal(group.place, f"its members can fail together in more than {_MAX_COMBINATIONS:,} ways")
+        lines = [group.description, *(f"{each.name}: {each.description}" for each in members if each.description)]
+        description = "\n".join(filter(None, lines))
         causes: dict[Definition, list[int]] = {member: [] for member in members}
         for size, fraction in fractions.items():
-            component = f"{group.name}, {'alone' if size == 1 else f'{size} together'}"
-            self.components[component] = Probability(unreliability=as_value(f"{fraction} * {total}"))
+            component = unused_name(f"{group.name}, {'alone' if size == 1 else f'{size} together'}", self._taken)
+            unreliability = self.expressions.probability(f"{fraction} * {total}", group)
+            self.components[component] = Probability(unreliability=unreliability, description=description)
             for together in combinations(members, size):
-                name = together[0].name if size == 1 else f"[{' '.join(member.name for member in together)}]"
+                name = " ".join(member.name for member in together)
+                if size > 1:
+                    name = unused_name(f"[{name}]", self._taken)
                 self.component_of[name] = component
                 for member in together:
                     causes[member].append(self.circuit.event(name))
@@ -136,11 +203,16 @@ def _constant_node(constant: Element | None, user: Definition, negated: bool) ->
     return NEVER if occurs else ALWAYS
 
 
-def _as_k_out_of_n(part: Element, gate: Definition) -> tuple[int, list[bool]]:
-    """The formula as "at least k of these occur", and which of them are negated."""
+def _is_at_least(counts: range, size: int) -> bool:
+    """Whether the formula holds for every count from its lowest up."""
+    return len(counts) == size - counts[0] + 1
+
+
+def _as_count(part: Element, gate: Definition) -> tuple[range, list[bool]]:
+    """For which numbers of true arguments the formula is true, and which of the arguments are negated first."""
     tag = part.tag
     count = len(part)
-    lacks_arguments = count == 0 and tag in ("and", "or", "atleast", "nand", "nor")
+    lacks_arguments = count == 0 and tag in ("and", "or", "atleast", "nand", "nor", "xor")
     if lacks_arguments or count != _ARITY.get(tag, count):
         raise refusal(gate.place, f"<{tag}> cannot take {count} arguments")
     if tag in ("atleast", "cardinality"):
@@ -149,68 +221,17 @@ def _as_k_out_of_n(part: Element, gate: Definition) -> tuple[int, list[bool]]:
         are_whole_numbers = all(text.isascii() and text.isdecimal() for text in (least, most))
         if not are_whole_numbers or int(least[:12]) > count:
             raise refusal(gate.place, f'<{tag}> needs a "min" from 0 to its {count} arguments, not "{least[:20]}"')
-        if int(most[:12]) >= count:
-            return int(least[:12]), [False] * count
-    if tag == "and":
-        return count, [False] * count
-    if tag in ("or", "null"):
-        return 1, [False] * count
-    if tag == "nor":
-        return count, [True] * count
-    if tag in ("nand", "not"):
-        return 1, [True] * count
+        if int(most[:12]) < int(least[:12]):
+            raise refusal(gate.place, f'the "max" of its <{tag}> is below the "min"')
+        return range(int(least[:12]), min(int(most[:12]), count) + 1), [False] * count
+    if tag in ("and", "nor"):
+        return range(count, count + 1), [tag == "nor"] * count
+    if tag in ("or", "null", "nand", "not"):
+        return range(1, count + 1), [tag in ("nand", "not")] * count
     if tag == "imply":
-        return 1, [True, False]
-    if tag in ("xor", "iff", "cardinality"):
-        raise refusal(gate.place, f"the tree is not coherent: a block diagram cannot say <{tag}>")
+        return range(1, 3), [True, False]
+    if tag == "xor":
+        return range(1, count + 1, 2), [False] * count
+    if tag == "iff":
+        return range(0, 3, 2), [False, False]
     raise refusal(gate.place, f"the connective <{tag[:60]}> is not supported")
-
-
-def _common_cause_fractions(group: Definition, size: int, expressions: Expressions) -> dict[int, str]:
-    """By k, a formula for Qₖ / Q: the probability of the event that fails exactly k given members, over one's total.
-
-    With m = `size` members:
-        beta factor:             1 − β for k = 1, and β for k = m
-        phi factor:              φₖ
-        alpha factor:            k · αₖ / Σ i · αᵢ / C(m − 1, k − 1)
-        multiple Greek letters:  ρ₂ ⋯ ρₖ · (1 − ρₖ₊₁) / C(m − 1, k − 1)
-    """
-    model = group.element.get("model", "").strip()
-    factors = _factors(group, model, size, expressions)
-    if model == "beta-factor":
-        return {1: f"(1 - {factors[size]})", size: factors[size]}
-    if model == "phi-factor":
-        return factors
-    if model == "alpha-factor":
-        weighted = " + ".join(f"{k} * {factor}" for k, factor in factors.items())
-        return {k: f"{k} * {factor} / ({weighted}) / {comb(size - 1, k - 1)}" for k, factor in factors.items()}
-    fractions = {}
-    for k in range(1, max(factors) + 1):
-        terms = [factors[i] for i in range(2, k + 1)]
-        terms.append(f"(1 - {factors.get(k + 1, 0)})")
-        fractions[k] = f"{' * '.join(terms)} / {comb(size - 1, k - 1)}"
-    return fractions
-
-
-def _factors(group: Definition, model: str, size: int, expressions: Expressions) -> dict[int, str]:
-    """The formula of each of a common-cause group's factors, by its level."""
-    first = {"beta-factor": size, "MGL": 2, "alpha-factor": 1, "phi-factor": 1}.get(model)
-    if first is None:
-        raise refusal(group.place, f'the model "{model[:40]}" is not supported')
-    given = [*group.element.findall("factor"), *group.element.findall("factors/factor")]
-    factors: dict[int, str] = {}
-    for index, factor in enumerate(given, first):
-        level = factor.get("level", str(index)).strip()[:9]
-        if len(factor) != 1 or not level.isdecimal() or int(level) in factors:
-            raise refusal(group.place, "each factor needs one expression and a level of its own")
-        factors[int(level)] = bracketed(expressions.formula(factor[0], group))
-    last = first + len(factors) - 1
-    if not factors or sorted(factors) != list(range(first, last + 1)) or last > size:
-        raise refusal(group.place, f"its factors' levels must run from {first} without a gap, to at most {size}")
-    values = [expressions.number(factor, group) for factor in factors.values()]
-    are_in_range = all(0 <= value <= 1 for value in values)
-    if model == "phi-factor" and (not are_in_range or abs(sum(values) - 1) > 1e-4):
-        raise refusal(group.place, "its factors must lie between 0 and 1, and sum to 1")
-    if not are_in_range:
-        raise refusal(group.place, "its factors must lie between 0 and 1")
-    return factors
