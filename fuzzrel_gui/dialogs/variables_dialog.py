@@ -12,7 +12,7 @@ from fuzzrel_gui.session.worker import Worker
 from fuzzrel_gui.widgets.basic import column, label, set_message
 from fuzzrel_gui.widgets.dialog import FormDialog
 from fuzzrel_gui.widgets.fields import InputError
-from fuzzrel_gui.widgets.fuzzy_field import HOW_TO_TYPE
+from fuzzrel_gui.widgets.fuzzy_field import HOW_TO_TYPE, HOW_TO_TYPE_UNITS
 from fuzzrel_gui.widgets.marking import mark_problems
 from fuzzrel_gui.widgets.variables_table import VariablesTable
 
@@ -26,12 +26,13 @@ class VariablesDialog(FormDialog[Project]):
     def __init__(self, parent: QWidget, project: Project, place: Place = ()) -> None:
         super().__init__(parent, "Variables")
         self.project = project
-        self.table = VariablesTable(project.variables)
+        self.table = VariablesTable(project.variables, project.time_unit)
         self.worker = Worker(self)
         self.worker.answered.connect(self._mark)
         self.finished.connect(self.worker.close)
         self.table.changed.connect(self._check)
-        self.fill(column(label(f"{_WHY} {HOW_TO_TYPE}", "muted", wrap=True), self.table, grow=self.table), 860, 440)
+        how = label(f"{_WHY} {HOW_TO_TYPE} {HOW_TO_TYPE_UNITS}", "muted", wrap=True)
+        self.fill(column(how, self.table, grow=self.table), 860, 440)
         self._check()
         at_place = [field for at, field in self.table.fields().items() if at[: len(place)] == place]
         if place and at_place:

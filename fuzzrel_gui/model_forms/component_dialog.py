@@ -12,9 +12,9 @@ from fuzzrel.project.schema import Component, Project
 from fuzzrel_gui.model_forms import FORMS
 from fuzzrel_gui.model_forms.model_form import ModelForm
 from fuzzrel_gui.model_forms.preview import PreviewPane
-from fuzzrel_gui.widgets.basic import column, combo_box, reveal, row, sentence, set_message
+from fuzzrel_gui.widgets.basic import column, combo_box, container, label, reveal, row, sentence, set_message
 from fuzzrel_gui.widgets.dialog import FormDialog
-from fuzzrel_gui.widgets.fields import InputError, form_layout, name_field
+from fuzzrel_gui.widgets.fields import Field, InputError, form_layout, name_field
 from fuzzrel_gui.widgets.fuzzy_field import FuzzyField
 
 WHOLE = "the whole system"
@@ -60,12 +60,16 @@ class ComponentDialog(FormDialog[Described]):
         self.forms: dict[str, ModelForm] = {}
         self.stack, self.preview = QStackedWidget(), PreviewPane()
         head = form_layout(self.name, ("Model", self.model))
-        foot = form_layout(*([("In the diagram", self.placing)] if name is None else []))
+        self.description = Field("Description", str, self.given.description if self.given else "", blank="optional")
+        self.source = Field("Source", str, self.given.source if self.given else "", blank="of the data, optional")
+        self.source.line.insertWidget(0, label(self.source.name))
+        about = (self.description.name, container(row(self.description, self.source)))
+        foot = form_layout(about, *([("In the diagram", self.placing)] if name is None else []))
         left = column(head, self.stack, foot, grow=self.stack)
         left.setSpacing(8)
         self.body = row(left, self.preview)
         self.body.setSpacing(18)
-        self.fill(self.body, 980, 470)
+        self.fill(self.body, 980, 510)
         self.model.currentIndexChanged.connect(self._model_chosen)
         self.name.changed.connect(self._changed)
         self.preview.judged.connect(self._mark)
@@ -106,7 +110,7 @@ class ComponentDialog(FormDialog[Described]):
         self._changed()
 
     def _changed(self, compare: bool = False) -> None:
-        self.order_tabs(self.name, self.model, self.form, self.placing, self.preview, self.buttons)
+        self.order_tabs(self.name, self.model, self.form, self.description, self.source, self.placing, self.preview, self.buttons)
         set_message(self.status, "")
         self._is_faulty = self._is_warned = False
         try:
@@ -135,5 +139,8 @@ class ComponentDialog(FormDialog[Described]):
 
     def value(self) -> Described:
         name = self.name.required()
-        project = set_component(self.project, name, self.form.component(), self.old_name)
+        component = self.form.component().replace(
+            description=self.description.edit.text(), source=self.source.edit.text()
+        )
+        project = set_component(self.project, name, component, self.old_name)
         return Described(project, name, self.placing.currentData() if self.old_name is None else "")

@@ -5,12 +5,14 @@ from typing import Any
 
 from fuzzrel.core.errors import Place
 from fuzzrel.modelling.distributions import DISTRIBUTIONS, distribution_for
+from fuzzrel.modelling.typed_units import ProjectUnit
+from fuzzrel.modelling.units import unit_text
 from fuzzrel.models.lifetime import Lifetime
 from fuzzrel.project.schema import Component, Project
 from fuzzrel_gui.model_forms.model_form import ModelForm
 from fuzzrel_gui.widgets.basic import STRETCH, column, combo_box, label
 from fuzzrel_gui.widgets.fields import add_row, form_layout
-from fuzzrel_gui.widgets.fuzzy_field import HOW_TO_TYPE, FuzzyField
+from fuzzrel_gui.widgets.fuzzy_field import HOW_TO_TYPE, HOW_TO_TYPE_UNITS, FuzzyField
 from fuzzrel_gui.widgets.marking import Markable
 
 # A key is a distribution and its first parameter, since some can be given in two ways.
@@ -27,8 +29,8 @@ _DISTRIBUTION_TITLES = {
     "uniform low": "Uniform",
 }
 _PARAMETERS = {
-    "rate": ("Rate (per {})", "Failures per unit of time: one over the mean life."),
-    "slope": ("Slope (per {}²)", "The failure rate at time t is slope × t."),
+    "rate": ("Rate ({})", "Failures per unit of time: one over the mean life."),
+    "slope": ("Slope ({})", "The failure rate at time t is slope × t."),
     "weibull scale": ("Scale ({})", "The characteristic life: 63 % have failed by then."),
     "weibull shape": ("Shape", "Below 1: early failures. 1: random failures. Above 1: wear-out."),
     "location": ("Location ({})", "Optional: nothing fails before this time."),
@@ -60,17 +62,18 @@ class LifetimeForm(ModelForm):
             for parameterization in parameterizations:
                 key = f"{distribution} {parameterization.parameters[0].name}"
                 self.parameters[key] = {}
-                for parameter, _, _, _, default in parameterization.parameters:
+                for parameter, _, _, dimension, default in parameterization.parameters:
                     title, hint = _PARAMETERS.get(f"{distribution} {parameter}") or _PARAMETERS[parameter]
                     value = given.parameters.get(parameter) if given and key == start else None
-                    field = FuzzyField(title.format(project.time_unit or "time"), value, hint)
+                    unit = ProjectUnit(project.time_unit, dimension)
+                    field = FuzzyField(title.format(unit_text(dimension, project.time_unit or "time")), value, hint, unit=unit)
                     if default is not None:
                         field.edit.setPlaceholderText("0")
                     field.changed.connect(self.changed)
                     add_row(form, field.name, field)
                     self.parameters[key][parameter] = field
         self.law.currentIndexChanged.connect(self._distribution_chosen)
-        self.setLayout(column(form, STRETCH, label(HOW_TO_TYPE, "muted", wrap=True)))
+        self.setLayout(column(form, STRETCH, label(f"{HOW_TO_TYPE} {HOW_TO_TYPE_UNITS}", "muted", wrap=True)))
         self._distribution_chosen()
 
     def _distribution_chosen(self) -> None:

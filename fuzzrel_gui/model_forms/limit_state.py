@@ -88,7 +88,7 @@ class LimitStateForm(ModelForm):
     def __init__(self, project: Project, name: str, component: Component | None) -> None:
         super().__init__(project, name, component)
         given = self.given = component if isinstance(component, LimitState) else LimitState()
-        self.variables = VariablesTable(given.variables)
+        self.variables = VariablesTable(given.variables, project.time_unit)
         self.criteria = RowList[CriterionSpec]("criteria", "criterion", CriterionRow, given.criteria)
         self.states = RowList[str]("states", "state", StateRow, given.states)
         self.state_maker = button(

@@ -2,11 +2,14 @@
 
 from collections.abc import Callable, Sequence
 from functools import partial
+from typing import Any
 
 from PySide6.QtCore import Qt, QTimer, Signal
 from PySide6.QtWidgets import QSizePolicy, QTabWidget, QWidget
 
-from fuzzrel.core.digits import counted, exact
+from fuzzrel.core.digits import counted
+from fuzzrel.modelling.value_text import write_value
+from fuzzrel.modelling.values import WithUnit
 from fuzzrel.project.schema import Project
 from fuzzrel.reporting import measure_wording, wording
 from fuzzrel_gui.results.detail_tabs import DetailsTab
@@ -14,7 +17,8 @@ from fuzzrel_gui.results.importance_tab import ImportanceTab
 from fuzzrel_gui.results.tabs import CurveTab, SetsTab, Tab, TableTab
 from fuzzrel_gui.session.live import LiveAnalysis
 from fuzzrel_gui.widgets.basic import column, container, label, plain_tooltip, row, set_message
-from fuzzrel_gui.widgets.fields import number_field
+from fuzzrel_gui.widgets.fields import Field, number_field
+from fuzzrel_gui.widgets.time_field import TimeField
 
 _STALE_AFTER_MS = 150
 _VERDICTS = {"all": ("✓", "good"), "some": ("!", "warning"), "none": ("✗", "danger")}
@@ -37,12 +41,13 @@ class ResultsPanel(QWidget):
         self.figures.setToolTip(plain_tooltip("Each figure is given as lowest / most plausible / highest."))
         self.verdict = label(wrap=True)
         self.verdict.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
-        self.mission, self.unit = number_field("Mission time", None, blank="automatic"), label()
+        self.mission, self.unit = TimeField("Mission time", None, "", blank="automatic"), label()
+        self.mission.changed.connect(self._show_unit)
         self.target = number_field("Required R", None, blank="none")
         self.target.setToolTip(
             plain_tooltip("The reliability that the system must have at the mission time, such as 0.99")
         )
-        self.settings = {"mission_time": self.mission, "target_reliability": self.target}
+        self.settings: dict[str, Field[Any]] = {"mission_time": self.mission, "target_reliability": self.target}
         for key, field in self.settings.items():
             field.setFixedWidth(84)
             field.has_note = False
@@ -95,10 +100,22 @@ class ResultsPanel(QWidget):
     def _edited(self) -> None:
         if not self._stale_timer.isActive():
             self._stale_timer.start()
+        self.mission.time_unit = self.document.project.time_unit
         for key, field in self.settings.items():
             value = getattr(self.document.project.analysis, key)
-            field.set_text("" if value is None else exact(value))
-        self.unit.setText(self.document.project.time_unit[:20])
+            field.set_text("" if value is None else write_value(value))
+            field.mark()
+        self._show_unit()
+
+    def _show_unit(self) -> None:
+        """Beside the mission time: how it was read, or else the unit of a bare number."""
+        if self.mission.fault:
+            set_message(self.unit, "not understood", "danger")
+        elif reading := self.mission.reading():
+            set_message(self.unit, reading.partition(";")[0][:40])
+        else:
+            set_message(self.unit, "" if isinstance(self.mission.value(), WithUnit) else self.mission.time_unit[:20])
+        self.unit.setToolTip(self.mission.edit.toolTip())
 
     def _setting_typed(self, key: str) -> None:
         field, project = self.settings[key], self.document.project

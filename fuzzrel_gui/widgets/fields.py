@@ -3,12 +3,12 @@
 from collections.abc import Callable
 from typing import Generic, TypeVar
 
-from PySide6.QtCore import Signal
+from PySide6.QtCore import QLocale, Signal
 from PySide6.QtWidgets import QFormLayout, QSizePolicy, QWidget
 
 from fuzzrel.core.digits import exact
 from fuzzrel.formula.parser import FormulaError, tokens
-from fuzzrel.modelling.value_text import read_number
+from fuzzrel.modelling.value_text import marks_as_read, read_number
 from fuzzrel_gui.widgets.basic import (
     column,
     escape_mnemonics,
@@ -26,6 +26,15 @@ T = TypeVar("T")
 _MAX_LENGTH = 200_000
 
 
+def decimal_mark() -> str:
+    """That of the user's locale."""
+    return "," if QLocale().decimalPoint() == "," else "."
+
+
+def read_local_number(text: str) -> float:
+    return read_number(text, decimal_mark())
+
+
 class InputError(Exception):
     """A form cannot be turned into a part of a project. `widget` is where to put that right."""
 
@@ -35,11 +44,11 @@ class InputError(Exception):
 
 
 class Field(QWidget, Generic[T]):
-    """A line edit with a hint below it, which an error message replaces. An empty field reads as None."""
+    """A line edit with a hint below it, which its reading or an error replaces. An empty field reads as None."""
 
     changed = Signal()
     has_note = True
-    """False where there is no room under it; the fault is then its tooltip."""
+    """False where there is no room under it; the note is then its tooltip."""
 
     def __init__(self, name: str, reader: Callable[[str], T], text: str = "", hint: str = "", blank: str = "") -> None:
         super().__init__()
@@ -69,7 +78,12 @@ class Field(QWidget, Generic[T]):
         self.edit.setText(text)
         self.edit.setCursorPosition(0)
 
-    def _typed(self, text: str) -> None:
+    def _typed(self) -> None:
+        self.mark()
+        self.changed.emit()
+
+    def _read(self) -> None:
+        text = self.edit.text()
         self._span = (0, 0)
         try:
             self._value = self.reader(text.strip()) if text.strip() else None
@@ -80,8 +94,19 @@ class Field(QWidget, Generic[T]):
             if isinstance(error, FormulaError):
                 indent = len(text) - len(text.lstrip())
                 self._span = error.start + indent, error.end + indent
-        self.mark()
-        self.changed.emit()
+
+    def converted(self, value: T) -> str:
+        """The value in the project's unit, if it was typed in another."""
+        return ""
+
+    def reading(self) -> str:
+        """How the text was understood, where that is not plain to see."""
+        text = self.edit.text().strip()
+        if self._value is None or self._value == text:
+            return ""
+        converted = self.converted(self._value)
+        phrases = marks_as_read(text, decimal_mark())[:4]
+        return "; ".join([f"= {converted}", *phrases] if converted else phrases)
 
     def value(self) -> T | None:
         if self.fault:
@@ -95,11 +120,17 @@ class Field(QWidget, Generic[T]):
 
     def mark(self, cause: str = "") -> None:
         """`cause` is a fault that only the analysis can see. A field not yet filled in is not marked as wrong."""
+        self._read()  # the same text reads differently once the project's unit or variables have changed
         wrong = self.fault or (cause if self.edit.text().strip() else "")
-        set_message(self.note, sentence(wrong) or self.hint, "danger" if wrong else "muted")
-        self.note.setVisible(bool(wrong or self.hint) and self.has_note)
+        if wrong:
+            set_message(self.note, sentence(wrong), "danger")
+        elif reading := self.reading():
+            set_message(self.note, reading)
+        else:
+            set_message(self.note, self.hint, "muted")
+        self.note.setVisible(bool(self.note.text()) and self.has_note)
         if not self.has_note:
-            self.edit.setToolTip(plain_tooltip(sentence(wrong)))
+            self.edit.setToolTip(plain_tooltip(self.note.text()))
         set_style_property(self.edit, "wrong", bool(wrong))
         self.edit.span = self._span
         if cause and not self.fault:
@@ -113,13 +144,13 @@ class Field(QWidget, Generic[T]):
 
 
 def number_field(name: str, value: float | None, hint: str = "", blank: str = "") -> Field[float]:
-    return Field(name, read_number, "" if value is None else exact(value), hint, blank)
+    return Field(name, read_local_number, "" if value is None else exact(value), hint, blank)
 
 
 def read_whole(text: str) -> int:
     number: float
     if not text.isdecimal():
-        number = read_number(text)
+        number = read_local_number(text)
     elif len(text) > 19:
         number = float(text)  # int() refuses very long text with a message of its own
     else:

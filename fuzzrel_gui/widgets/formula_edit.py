@@ -8,6 +8,7 @@ from PySide6.QtGui import QColor, QKeyEvent, QPainter, QPaintEvent, QPen
 from PySide6.QtWidgets import QCompleter, QLineEdit
 
 from fuzzrel.formula.parser import FUNCTIONS
+from fuzzrel.modelling.units import parse_unit
 from fuzzrel_gui.widgets import theme
 
 
@@ -29,7 +30,10 @@ class FormulaEdit(QLineEdit):
             return
         word = self._word()
         names = [*self.names(), *(f"{name}(" for name in FUNCTIONS)]
-        is_complete = word in (*names, "t", "pi", "and", "or", "not", "")
+        # A word after a number is a unit, which Enter must not turn into a name.
+        before = self.text()[: self.cursorPosition() - len(word)]
+        is_unit = re.search(r"([\d%)]|\b(?:per|thousand|million|billion)) +$", before) or (before.rstrip().endswith("/") and parse_unit(word))
+        is_complete = is_unit or word in (*names, "t", "pi", "and", "or", "not", "")
         matches = [] if is_complete else [name for name in names if name.casefold().startswith(word.casefold())]
         if not self._completer:
             self._completer = QCompleter(self, completionMode=QCompleter.CompletionMode.UnfilteredPopupCompletion)

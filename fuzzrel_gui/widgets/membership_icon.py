@@ -5,7 +5,7 @@ from contextlib import suppress
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QIcon, QPainter, QPen, QPixmap, QPolygonF
 
-from fuzzrel.modelling.values import Value
+from fuzzrel.modelling.values import BareValue, Value, without_unit
 from fuzzrel_gui.widgets import theme
 
 
@@ -28,6 +28,7 @@ def padded_icon(name: str, width: int, height: int = 18) -> QIcon:
 
 
 def membership_icon(value: Value | None, width: int = 44, height: int = 18) -> QIcon:
+    value = None if value is None else without_unit(value)
     colours = theme.colours()
     picture = _blank(width, height)
     area = QRectF(4, 2, width - 8, height - 4)
@@ -53,7 +54,7 @@ def membership_icon(value: Value | None, width: int = 44, height: int = 18) -> Q
     return icon
 
 
-def _outline(value: Value | None) -> list[tuple[float, float]]:
+def _outline(value: BareValue | None) -> list[tuple[float, float]]:
     if value is None or isinstance(value, str):
         return []
     if not isinstance(value, int | float):

@@ -7,8 +7,10 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QLabel, QWidget
 
 from fuzzrel.core.digits import plain
+from fuzzrel.modelling.typed_units import ProjectUnit, corners, in_project_unit
+from fuzzrel.modelling.units import PURE_NUMBER, unit_text
 from fuzzrel.modelling.value_text import from_points
-from fuzzrel.modelling.values import FromTest, Interval, Trapezoidal, Trial, Value
+from fuzzrel.modelling.values import BareValue, FromTest, Interval, Trapezoidal, Trial, Value, WithUnit, without_unit
 from fuzzrel_gui.widgets.basic import STRETCH, column, combo_box, label, sentence, set_message
 from fuzzrel_gui.widgets.dialog import FormDialog
 from fuzzrel_gui.widgets.fields import Field, InputError, form_layout, number_field, whole_field
@@ -25,12 +27,14 @@ _EXPOSURE = "Total time on test, over all units. For the slope of a rising rate,
 
 
 class ShapeDialog(FormDialog[Value]):
-    def __init__(self, parent: QWidget, name: str, value: Value | None) -> None:
+    def __init__(self, parent: QWidget, name: str, given: Value | None, expected: ProjectUnit) -> None:
         super().__init__(parent, name)
-        corners = _corners(value)
+        self.expected = expected
+        value = None if given is None else without_unit(given)
+        points = corners(value)
         test = value.test if isinstance(value, FromTest) else None
-        low, core_low, core_high, high = corners or (None,) * 4
-        peak = number_field("Most likely", core_low if core_low == core_high else (corners[1] + corners[2]) / 2)
+        low, core_low, core_high, high = points or (None,) * 4
+        peak = number_field("Most likely", core_low if core_low == core_high else (points[1] + points[2]) / 2)
         lowest = number_field("Lowest", low)
         highest = number_field("Highest", high)
         likely = number_field("Likely from", core_low), number_field("Likely to", core_high)
@@ -49,18 +53,29 @@ class ShapeDialog(FormDialog[Value]):
         kinds: dict[type, str] = {FromTest: "test", Interval: "interval", Trapezoidal: "trapezoidal"}
         self.shape = combo_box("Shape", _SHAPES, kinds.get(type(value), "triangular"))
         self.all: list[Field[Any]] = [lowest, likely[0], peak, likely[1], highest, *self.trial]
-        self.form = form_layout(("Shape", self.shape), *self.all)
+        own_unit = unit_text(expected.dimension or PURE_NUMBER, expected.time_unit)
+        self.unit = Field("Unit", self._read_unit, given.unit if isinstance(given, WithUnit) else "", blank=own_unit)
+        self.form = form_layout(("Shape", self.shape), *self.all, self.unit)
+        self.form.setRowVisible(self.unit, expected.dimension != PURE_NUMBER or isinstance(given, WithUnit))
         self.picture = QLabel()
         self.reading = label(wrap=True)
         for widget in (self.picture, self.reading):
             widget.setAlignment(Qt.AlignmentFlag.AlignCenter)
         self.shape.currentIndexChanged.connect(self._show)
-        for field in self.all:
+        for field in (*self.all, self.unit):
             field.changed.connect(self._show)
         self._show()
-        self.fill(column(self.form, STRETCH, self.picture, self.reading), 440, 380)
+        self.fill(column(self.form, STRETCH, self.picture, self.reading), 440, 420)
+
+    def _read_unit(self, unit: str) -> str:
+        in_project_unit(WithUnit(value=1.0, unit=unit), self.expected)
+        return unit
 
     def value(self) -> Value:
+        unit = self.unit.value()
+        return WithUnit(value=self._bare_value(), unit=unit) if unit else self._bare_value()
+
+    def _bare_value(self) -> BareValue:
         fields = self.fields[self.shape.currentData()]
         numbers = [field.required() for field in fields]
         if len(numbers) == 1:
@@ -81,19 +96,11 @@ class ShapeDialog(FormDialog[Value]):
             self.form.setRowVisible(field, field in self.fields[self.shape.currentData()])
         try:
             value = self.value()
-            set_message(self.reading, "  ..  ".join(dict.fromkeys(plain(x, 4) for x in _corners(value))))
+            points = "  ..  ".join(dict.fromkeys(plain(x, 4) for x in corners(without_unit(value))))
+            typed = f"{points} {self.unit.value() or ''}".strip()
+            converted = in_project_unit(value, self.expected)
+            set_message(self.reading, f"{typed}\n= {converted}" if converted else typed)
         except InputError as error:
             value = None
             set_message(self.reading, sentence(str(error)), "muted")
         self.picture.setPixmap(membership_icon(value, 260, 70).pixmap(260, 70))
-
-
-def _corners(value: Value | None) -> list[float]:
-    """The ends of the support and of the core, in rising order. Empty for a formula or a wrong value."""
-    if isinstance(value, int | float):
-        return [value] * 4
-    try:
-        number = None if value is None or isinstance(value, str) else value.number()
-    except ValueError:
-        return []
-    return [number.left[0][0], number.left[-1][0], number.right[-1][0], number.right[0][0]] if number else []

@@ -1,6 +1,7 @@
 """A table of named variables: values, random variables and wear, each parameter in a fuzzy field."""
 
 from collections.abc import Mapping
+from functools import partial
 from typing import Any
 
 from PySide6.QtCore import QEvent, QObject
@@ -11,6 +12,7 @@ from fuzzrel.core.errors import Place, ProjectError
 from fuzzrel.importers.tables.pasted import pasted_variables
 from fuzzrel.modelling.distributions import DISTRIBUTIONS, distribution_for
 from fuzzrel.modelling.scope import variable_name_fault
+from fuzzrel.modelling.typed_units import ProjectUnit
 from fuzzrel.modelling.variables import Process, Random, Variable
 from fuzzrel_gui.widgets.basic import button, combo_box, label, plain_tooltip, show_message
 from fuzzrel_gui.widgets.fuzzy_field import FuzzyField
@@ -49,8 +51,9 @@ _PASTE = "Copy rows such as:\nload   normal   100   20\nlimit   235\nor a table 
 class VariableRow(NamedRow[Variable]):
     needs_name = True
 
-    def __init__(self, name: str, variable: Variable | None) -> None:
+    def __init__(self, name: str, variable: Variable | None, time_unit: str) -> None:
         super().__init__(name, variable_name_fault)
+        self.unit = ProjectUnit(time_unit, None)
         given: Mapping[str, Any] = variable.parameters if isinstance(variable, Random | Process) else {"": variable}
         key = "wear" if isinstance(variable, Process) else "value"
         if isinstance(variable, Random):
@@ -69,7 +72,7 @@ class VariableRow(NamedRow[Variable]):
         """What was typed stays in its place."""
         parameters = _PARAMETERS[self.kind.currentData()]
         while len(self.slots) < len(parameters):
-            slot = FuzzyField("Value")
+            slot = FuzzyField("Value", unit=self.unit)
             caption = label(tone="muted")
             self.slots.append(slot)
             self.captions.append(caption)
@@ -102,8 +105,8 @@ class VariableRow(NamedRow[Variable]):
 
 
 class VariablesTable(RowList[Variable]):
-    def __init__(self, variables: Mapping[str, Variable]) -> None:
-        super().__init__("variables", "variable", VariableRow, variables)
+    def __init__(self, variables: Mapping[str, Variable], time_unit: str) -> None:
+        super().__init__("variables", "variable", partial(VariableRow, time_unit=time_unit), variables)
         self.names = self.typed_names
         self.paster = button("Paste from a spreadsheet", self.paste, _PASTE)
         self.buttons.insertWidget(1, self.paster)
