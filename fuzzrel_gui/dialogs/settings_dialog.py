@@ -1,60 +1,115 @@
-"""The project's title and notes, and the settings of its analysis."""
+"""The project's title, notes and unit of time, and the settings of its analysis."""
 
+from contextlib import suppress
+from functools import partial
 from typing import Any
 
 from PySide6.QtWidgets import QPlainTextEdit, QWidget
 
-from fuzzrel.analysis.grid import check_settings
+from fuzzrel.analysis.grid import asked_times, check_settings
 from fuzzrel.core.digits import exact
 from fuzzrel.core.errors import Place, ProjectError
+from fuzzrel.editing.time_unit import change_time_unit
+from fuzzrel.modelling.units import hours_in
 from fuzzrel.modelling.value_text import read_list
 from fuzzrel.project.schema import Analysis, Project
+from fuzzrel_gui.widgets.basic import combo_box, set_options
 from fuzzrel_gui.widgets.dialog import FormDialog
 from fuzzrel_gui.widgets.fields import Field, InputError, form_layout, number_field, whole_field
+from fuzzrel_gui.widgets.time_field import TimeField, TimesField
 
-
-def _list_field(name: str, values: tuple[float, ...] | None, hint: str, blank: str) -> Field[tuple[float, ...]]:
-    return Field(name, lambda text: tuple(read_list(text)), ", ".join(map(exact, values or ())), hint, blank)
+_UNIT_HINT = "That of the results, and of numbers typed without one: h, days, years, cycles…"
+_LEVELS_HINT = "0 takes in all plausible values, 1 only the most plausible."
 
 
 class SettingsDialog(FormDialog[Project]):
     def __init__(self, parent: QWidget, project: Project, place: Place = ()) -> None:
         super().__init__(parent, "Project and analysis settings")
         self.project = project
-        given = project.analysis
+        given, unit = project.analysis, project.time_unit
         self.title = Field("Title", str, project.title)
         self.notes = QPlainTextEdit(placeholderText="Assumptions and sources, for the report", tabChangesFocus=True)
         self.notes.setPlainText(project.notes)
         self._notes_shown = self.notes.toPlainText()
         self.notes.setMinimumHeight(60)
-        self.unit = Field("Time unit", str, project.time_unit, "A label only: changing it converts nothing.")
+        self.unit = Field("Time unit", str, unit, _UNIT_HINT)
+        self.conversion = combo_box("Existing values", [])
+        self.times: dict[str, TimeField | TimesField] = {
+            "mission_time": TimeField("Mission time", given.mission_time, unit, blank="automatic, or such as 5 years"),
+            "end_time": TimeField("Plot until", given.end_time, unit, blank="the decline is over"),
+            "times": TimesField("Or these times", given.times, unit, blank="for example 0, 100, 500, 1000"),
+        }
         self.fields: dict[str, Field[Any]] = {
-            "mission_time": number_field("Mission time", given.mission_time, "", "a round time, early in the range"),
+            "mission_time": self.times["mission_time"],
             "target_reliability": number_field("Required R", given.target_reliability, "", "none, or such as 0.99"),
-            "end_time": number_field("Plot until", given.end_time, "", "the decline is over"),
-            "times": _list_field("Or these times", given.times, "", "for example 0, 100, 500, 1000"),
-            "alphas": _list_field(
-                "Levels α", given.alphas, "0 takes in all plausible values, 1 only the most plausible.", ""
-            ),
+            **self.times,
+            "alphas": Field("Levels α", read_list, ", ".join(map(exact, given.alphas)), _LEVELS_HINT),
             "life_reliability": number_field("Life at reliability", given.life_reliability, "0.9 gives the B10 life."),
             "seed": whole_field("Seed", given.seed, "The same seed gives the same samples."),
         }
+        self._in_old_unit = {name: getattr(given, name) for name in self.times}
+        """The times that were not typed after the unit was changed. These follow the choice of conversion."""
         for field in self.fields.values():
             field.changed.connect(self._check)
-        self.fill(form_layout(self.title, ("Notes", self.notes), self.unit, *self.fields.values()), 580, 560)
+        for name, time in self.times.items():
+            time.changed.connect(partial(self._time_typed, name))
+        self.unit.changed.connect(self._unit_typed)
+        self.conversion.currentIndexChanged.connect(self._show_times)
+        self.form = form_layout(
+            self.title, ("Notes", self.notes), self.unit, ("Existing values", self.conversion), *self.fields.values()
+        )
+        self.form.setRowVisible(self.conversion, False)
+        self.fill(self.form, 620, 600)
         self._check()
         setting = str(place[1]) if len(place) > 1 else ""
         self.fields.get(setting, self.title).setFocus()
 
+    @property
+    def _new_unit(self) -> str:
+        return self.unit.value() or ""
+
+    @property
+    def _converts(self) -> bool:
+        return bool(self.conversion.currentData() == "convert")
+
+    def _unit_typed(self) -> None:
+        old, new = self.project.time_unit.strip(), self._new_unit
+        options = {}
+        if old and new and old != new and (hours_in(old) != hours_in(new) or not hours_in(old)):
+            if hours_in(old) and hours_in(new):
+                options["convert"] = f"Convert them: 100 {old[:20]} stays as long as it is"
+            options["keep"] = f"Only change the label: 100 {old[:20]} becomes 100 {new[:20]}"
+        set_options(self.conversion, options, "convert")
+        self.form.setRowVisible(self.conversion, bool(options))
+        self._show_times()
+
+    def _time_typed(self, name: str) -> None:
+        if not self.times[name].edit.isModified():
+            return  # the dialog set the text, not the user
+        self._in_old_unit.pop(name, None)
+        if self._new_unit == self.project.time_unit.strip():
+            with suppress(InputError):
+                self._in_old_unit[name] = self.times[name].value()
+
+    def _show_times(self) -> None:
+        settings = Project(time_unit=self.project.time_unit, analysis=Analysis(**self._in_old_unit))
+        if self._converts:
+            settings = change_time_unit(settings, self._new_unit)
+        for name, field in self.times.items():
+            field.time_unit = self._new_unit
+            if name in self._in_old_unit:
+                field.set_value(getattr(settings.analysis, name))
+        self._check()
+
     def _analysis(self) -> Analysis:
         values = {name: field.value() for name, field in self.fields.items()}
-        given = {name: value for name, value in values.items() if value is not None}
-        return Analysis(**given, summary=self.project.analysis.summary)
+        return Analysis(**{name: value for name, value in values.items() if value is not None})
 
     def _check(self) -> dict[str, str]:
         faults = {}
         try:
-            check_settings(self._analysis())
+            settings = self._analysis()
+            check_settings(settings, asked_times(settings, self._new_unit))
         except ProjectError as error:
             faults = {problem.place[1]: problem.cause for problem in error.problems if problem.place[1] in self.fields}
         except InputError:
@@ -66,10 +121,14 @@ class SettingsDialog(FormDialog[Project]):
     def value(self) -> Project:
         for name, cause in self._check().items():
             raise InputError(self.fields[str(name)], f"{self.fields[str(name)].name}: {cause}")
+        try:
+            project = change_time_unit(self.project, self._new_unit) if self._converts else self.project
+        except ProjectError as error:
+            raise InputError(self.conversion, str(error.problems[0])) from None
         notes = self.notes.toPlainText()
-        return self.project.replace(
+        return project.replace(
             title=self.title.value() or "",
-            notes=self.project.notes if notes == self._notes_shown else notes,
-            time_unit=self.unit.value() or "",
-            analysis=self._analysis(),
+            notes=project.notes if notes == self._notes_shown else notes,
+            time_unit=self._new_unit,
+            analysis=self._analysis().replace(summary=project.analysis.summary),
         )

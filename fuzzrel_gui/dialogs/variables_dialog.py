@@ -48,7 +48,7 @@ class VariablesDialog(FormDialog[Project]):
             return
 
         def problems() -> Iterator[list[Problem]]:
-            yield Scope(variables).problems
+            yield Scope(variables, time_unit=self.project.time_unit).problems
 
         self.worker.submit(problems)
 

@@ -110,7 +110,9 @@ class ComponentDialog(FormDialog[Described]):
         self._changed()
 
     def _changed(self, compare: bool = False) -> None:
-        self.order_tabs(self.name, self.model, self.form, self.description, self.source, self.placing, self.preview, self.buttons)
+        self.order_tabs(
+            self.name, self.model, self.form, self.description, self.source, self.placing, self.preview, self.buttons
+        )
         set_message(self.status, "")
         self._is_faulty = self._is_warned = False
         try:

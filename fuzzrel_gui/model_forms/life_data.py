@@ -9,7 +9,6 @@ from PySide6.QtGui import QGuiApplication
 from fuzzrel.core.digits import counted, exact
 from fuzzrel.core.errors import Place, Problem
 from fuzzrel.importers.tables.old_life_table import LifeTable, tally
-from fuzzrel.modelling.value_text import read_number
 from fuzzrel.models.life_data.rows import FittedName
 from fuzzrel.models.life_data.spec import LifeData
 from fuzzrel.project.schema import Component, Project
@@ -17,7 +16,7 @@ from fuzzrel_gui.dialogs.import_dialog import LIFE_DATA, TABLES, ImportDialog
 from fuzzrel_gui.model_forms.life_data_table import LifeDataTable
 from fuzzrel_gui.model_forms.model_form import ModelForm
 from fuzzrel_gui.widgets.basic import STRETCH, button, column, combo_box, label, row
-from fuzzrel_gui.widgets.fields import Field, form_layout
+from fuzzrel_gui.widgets.fields import Field, form_layout, read_local_number
 from fuzzrel_gui.widgets.file_dialogs import paths_to_read
 from fuzzrel_gui.widgets.marking import Markable
 
@@ -42,8 +41,10 @@ class LifeDataForm(ModelForm):
         else:
             shown = exact(given.confidence)
         hint = "Widens the band for the scarcity of the data. Leave it empty to take the best fit as exact."
-        self.confidence = Field("Confidence", read_number, shown, hint, "none")
-        self.table, self.tally = LifeDataTable(given.data), label(tone="muted")
+        self.confidence = Field("Confidence", read_local_number, shown, hint, "none")
+        self.time_unit = given.time_unit
+        self.table = LifeDataTable(given.data, given.time_unit or project.time_unit)
+        self.tally = label(tone="muted")
         self.importer = button("Import a file…", self._choose_file, "A CSV or xlsx file")
         paster = button(
             "Paste…", lambda: self._import(QGuiApplication.clipboard().text()), "Cells copied from a spreadsheet"
@@ -81,7 +82,10 @@ class LifeDataForm(ModelForm):
 
     def component(self) -> Component:
         return NEW.replace(
-            distribution=self.law.currentData(), confidence=self.confidence.value(), data=self.table.rows()
+            distribution=self.law.currentData(),
+            confidence=self.confidence.value(),
+            time_unit=self.time_unit,
+            data=self.table.rows(),
         )
 
     def fields(self) -> Mapping[Place, Markable]:

@@ -1,6 +1,7 @@
 """An editable table of lifetimes. Typing in its last, empty row adds one."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
+from contextlib import suppress
 from typing import Any
 
 from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt, Signal
@@ -8,11 +9,13 @@ from PySide6.QtGui import QGuiApplication, QKeyEvent, QKeySequence
 from PySide6.QtWidgets import QHeaderView, QTableView
 
 from fuzzrel.core.errors import Problem
-from fuzzrel.modelling.value_text import read_number, read_value, write_value
+from fuzzrel.modelling.typed_units import ProjectUnit, in_project_unit, read_time, read_with_unit
+from fuzzrel.modelling.units import DURATION
+from fuzzrel.modelling.value_text import write_value
 from fuzzrel.models.life_data.rows import LifeRow
 from fuzzrel_gui.widgets import theme
 from fuzzrel_gui.widgets.basic import plain_tooltip, sentence
-from fuzzrel_gui.widgets.fields import InputError, read_whole
+from fuzzrel_gui.widgets.fields import InputError, decimal_mark, read_whole
 
 _Index = QModelIndex | QPersistentModelIndex
 _TOP = QModelIndex()
@@ -26,12 +29,12 @@ def _read_state(text: str) -> str:
     raise ValueError("type f for failed, or r for running")
 
 
-_COLUMNS: dict[str, tuple[str, str, Callable[[str], object]]] = {
-    "time": ("Time", "When it failed or was last seen running: 310, or 300 .. 310 .. 325, or 310 ± 5.", read_value),
-    "state": ("State", "Type f for failed, or r for still running.", _read_state),
-    "count": ("Count", "How many units this row stands for.", read_whole),
-    "after": ("Failed after", "For a unit found failed: when it was last seen working.", read_number),
-    "entry": ("Entry age", "Its age when observation began.", read_number),
+_COLUMNS = {
+    "time": ("Time", "When it failed or was last seen running: 310, or 300 .. 310 .. 325, or 310 ± 5, or 2 years."),
+    "state": ("State", "Type f for failed, or r for still running."),
+    "count": ("Count", "How many units this row stands for."),
+    "after": ("Failed after", "For a unit found failed: when it was last seen working."),
+    "entry": ("Entry age", "Its age when observation began."),
 }
 _FIELDS = list(_COLUMNS)
 
@@ -39,8 +42,10 @@ _FIELDS = list(_COLUMNS)
 class _Model(QAbstractTableModel):
     edited = Signal()
 
-    def __init__(self, parent: QTableView) -> None:
+    def __init__(self, parent: QTableView, time_unit: str) -> None:
         super().__init__(parent)
+        self.time_unit = time_unit
+        """That of the times which state none."""
         self.rows: list[LifeRow] = []
         self.unread: dict[tuple[int, str], tuple[str, str]] = {}
         """The text and the fault of each cell that could not be read."""
@@ -60,9 +65,9 @@ class _Model(QAbstractTableModel):
             if role != _ROLE.DisplayRole:
                 return None
             return str(section + 1) if section < len(self.rows) else "+"
-        title, hint, _ = _COLUMNS[_FIELDS[section]]
+        title, hint = _COLUMNS[_FIELDS[section]]
         if role == _ROLE.DisplayRole:
-            return title
+            return f"{title} ({self.time_unit})" if self.time_unit and _FIELDS[section] in LifeRow.dimensions else title
         return plain_tooltip(hint) if role == _ROLE.ToolTipRole else None
 
     def data(self, index: _Index, role: int = _ROLE.DisplayRole) -> Any:
@@ -73,15 +78,30 @@ class _Model(QAbstractTableModel):
                 return self.unread[cell][0]
             value = getattr(self.rows[row], field)
             is_blank = value is None or (field == "entry" and not value)
-            return "" if is_blank else write_value(value)
+            if is_blank:
+                return ""
+            with suppress(ValueError):
+                converted = in_project_unit(value, ProjectUnit(self.time_unit, DURATION))
+                if converted and role == _ROLE.DisplayRole:
+                    return f"{write_value(value)} = {converted}"
+            return write_value(value)
         if fault and role == _ROLE.DecorationRole:
             return theme.icon("close-circle", theme.colours().danger)
         return plain_tooltip(sentence(fault)) if role == _ROLE.ToolTipRole else None
 
+    def _read(self, field: str, text: str) -> object:
+        if field == "state":
+            return _read_state(text)
+        if field == "count":
+            return read_whole(text)
+        if field == "time":
+            return read_with_unit(text, ProjectUnit(self.time_unit, DURATION), decimal_mark())
+        return read_time(text, self.time_unit, decimal_mark())
+
     def setData(self, index: _Index, value: Any, role: int = _ROLE.EditRole) -> bool:
         cell, text = (index.row(), _FIELDS[index.column()]), str(value or "").strip()
         row, field = cell
-        if text == (self.data(index) or ""):
+        if text == (self.data(index, _ROLE.EditRole) or ""):
             return False
         if row == len(self.rows):
             self.beginInsertRows(_TOP, row + 1, row + 1)
@@ -89,7 +109,7 @@ class _Model(QAbstractTableModel):
             self.unread[row, "time"] = "", "a time is needed"
             self.endInsertRows()
         try:
-            read = _COLUMNS[field][2](text) if text or field == "time" else LifeRow.model_fields[field].default
+            read = self._read(field, text) if text or field == "time" else LifeRow.model_fields[field].default
             self.rows[row] = self.rows[row].replace(**{field: read})
             self.unread.pop(cell, None)
         except ValueError as error:
@@ -102,16 +122,17 @@ class _Model(QAbstractTableModel):
 class LifeDataTable(QTableView):
     pasted = Signal(str)
 
-    def __init__(self, rows: Sequence[LifeRow]) -> None:
+    def __init__(self, rows: Sequence[LifeRow], time_unit: str) -> None:
         super().__init__(wordWrap=False)
         self.setAlternatingRowColors(True)
         self.setTabKeyNavigation(False)
-        self.content = _Model(self)
+        self.content = _Model(self, time_unit)
         self.changed = self.content.edited
         self.setModel(self.content)
         self.setAccessibleName("Lifetimes")
         self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 8)
         self.horizontalHeader().setSectionResizeMode(0, QHeaderView.ResizeMode.Stretch)
+        self.horizontalHeader().setDefaultSectionSize(self.fontMetrics().horizontalAdvance("Failed after (years)") + 16)
         self.set_rows(rows)
         self.setCurrentIndex(self.content.index(0, 0))
 

@@ -66,7 +66,9 @@ class LifetimeForm(ModelForm):
                     title, hint = _PARAMETERS.get(f"{distribution} {parameter}") or _PARAMETERS[parameter]
                     value = given.parameters.get(parameter) if given and key == start else None
                     unit = ProjectUnit(project.time_unit, dimension)
-                    field = FuzzyField(title.format(unit_text(dimension, project.time_unit or "time")), value, hint, unit=unit)
+                    field = FuzzyField(
+                        title.format(unit_text(dimension, project.time_unit or "time")), value, hint, unit=unit
+                    )
                     if default is not None:
                         field.edit.setPlaceholderText("0")
                     field.changed.connect(self.changed)

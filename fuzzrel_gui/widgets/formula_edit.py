@@ -32,7 +32,9 @@ class FormulaEdit(QLineEdit):
         names = [*self.names(), *(f"{name}(" for name in FUNCTIONS)]
         # A word after a number is a unit, which Enter must not turn into a name.
         before = self.text()[: self.cursorPosition() - len(word)]
-        is_unit = re.search(r"([\d%)]|\b(?:per|thousand|million|billion)) +$", before) or (before.rstrip().endswith("/") and parse_unit(word))
+        is_unit = re.search(r"([\d%)]|\b(?:per|thousand|million|billion)) +$", before) or (
+            before.rstrip().endswith("/") and parse_unit(word)
+        )
         is_complete = is_unit or word in (*names, "t", "pi", "and", "or", "not", "")
         matches = [] if is_complete else [name for name in names if name.casefold().startswith(word.casefold())]
         if not self._completer:

@@ -17,7 +17,12 @@ HOW_TO_TYPE_UNITS = "A time or a rate may have a unit: 5 years, 120 FIT ± 30%, 
 
 class FuzzyField(Field[Value]):
     def __init__(
-        self, name: str, value: Value | None = None, hint: str = "", blank: str = "low .. likely .. high", unit: ProjectUnit = NO_UNIT,
+        self,
+        name: str,
+        value: Value | None = None,
+        hint: str = "",
+        blank: str = "low .. likely .. high",
+        unit: ProjectUnit = NO_UNIT,
     ) -> None:
         """`unit` makes it a field for a time or a rate."""
         self.unit = unit

@@ -10,7 +10,18 @@ from fuzzrel.core.digits import plain
 from fuzzrel.modelling.typed_units import ProjectUnit, corners, in_project_unit
 from fuzzrel.modelling.units import PURE_NUMBER, unit_text
 from fuzzrel.modelling.value_text import from_points
-from fuzzrel.modelling.values import BareValue, FromTest, Interval, Trapezoidal, Trial, Value, WithUnit, without_unit
+from fuzzrel.modelling.values import (
+    BareValue,
+    Exposure,
+    FromTest,
+    Interval,
+    Trapezoidal,
+    Trial,
+    Value,
+    WithUnit,
+    stated_unit,
+    without_unit,
+)
 from fuzzrel_gui.widgets.basic import STRETCH, column, combo_box, label, sentence, set_message
 from fuzzrel_gui.widgets.dialog import FormDialog
 from fuzzrel_gui.widgets.fields import Field, InputError, form_layout, number_field, whole_field
@@ -23,7 +34,7 @@ _SHAPES = {
     "interval": "Anywhere between … and … (interval)",
     "test": "A rate from a test",
 }
-_EXPOSURE = "Total time on test, over all units. For the slope of a rising rate, use the sum of t²/2 instead."
+_EXPOSURE = "Total time on test, over all units: in years for a rate per year. For the slope of a rising rate, use the sum of t²/2 instead."
 
 
 class ShapeDialog(FormDialog[Value]):
@@ -33,6 +44,7 @@ class ShapeDialog(FormDialog[Value]):
         value = None if given is None else without_unit(given)
         points = corners(value)
         test = value.test if isinstance(value, FromTest) else None
+        exposure = test.exposure if test else None
         low, core_low, core_high, high = points or (None,) * 4
         peak = number_field("Most likely", core_low if core_low == core_high else (points[1] + points[2]) / 2)
         lowest = number_field("Lowest", low)
@@ -40,7 +52,7 @@ class ShapeDialog(FormDialog[Value]):
         likely = number_field("Likely from", core_low), number_field("Likely to", core_high)
         self.trial = (
             whole_field("Failures", test.failures if test else None),
-            number_field("Exposure", test.exposure if test else None, _EXPOSURE),
+            number_field("Exposure", exposure.value if isinstance(exposure, Exposure) else exposure, _EXPOSURE),
             number_field("Confidence", test.confidence if test else 0.95, "From 0.5 to below 1."),
         )
         self.fields: dict[str, Sequence[Field[Any]]] = {
@@ -54,9 +66,9 @@ class ShapeDialog(FormDialog[Value]):
         self.shape = combo_box("Shape", _SHAPES, kinds.get(type(value), "triangular"))
         self.all: list[Field[Any]] = [lowest, likely[0], peak, likely[1], highest, *self.trial]
         own_unit = unit_text(expected.dimension or PURE_NUMBER, expected.time_unit)
-        self.unit = Field("Unit", self._read_unit, given.unit if isinstance(given, WithUnit) else "", blank=own_unit)
+        self.unit = Field("Unit", self._read_unit, stated_unit(given) or "", blank=own_unit)
         self.form = form_layout(("Shape", self.shape), *self.all, self.unit)
-        self.form.setRowVisible(self.unit, expected.dimension != PURE_NUMBER or isinstance(given, WithUnit))
+        self.form.setRowVisible(self.unit, expected.dimension != PURE_NUMBER or bool(stated_unit(given)))
         self.picture = QLabel()
         self.reading = label(wrap=True)
         for widget in (self.picture, self.reading):
@@ -72,8 +84,11 @@ class ShapeDialog(FormDialog[Value]):
         return unit
 
     def value(self) -> Value:
-        unit = self.unit.value()
-        return WithUnit(value=self._bare_value(), unit=unit) if unit else self._bare_value()
+        value, unit = self._bare_value(), self.unit.value()
+        if unit and unit.startswith("per ") and isinstance(value, FromTest):
+            exposure = Exposure(value=self.trial[1].required(), unit=unit.removeprefix("per "))
+            return FromTest(test=value.test.replace(exposure=exposure))
+        return WithUnit(value=value, unit=unit) if unit else value
 
     def _bare_value(self) -> BareValue:
         fields = self.fields[self.shape.currentData()]

@@ -18,8 +18,17 @@ from fuzzrel.modelling.units import (
     parse_unit,
     unit_text,
 )
-from fuzzrel.modelling.value_text import read_list, read_value
-from fuzzrel.modelling.values import BareValue, ExactTime, Value, WithUnit, without_unit
+from fuzzrel.modelling.value_text import read_list, read_number, read_value
+from fuzzrel.modelling.values import (
+    BareValue,
+    ExactTime,
+    Exposure,
+    FromTest,
+    Value,
+    WithUnit,
+    stated_unit,
+    without_unit,
+)
 
 _NUMBERS_THEN_REST = re.compile(r"((?:[-+−0-9.,;:'’ ]|(?<=[0-9.])[eE](?=[-+−]?[0-9]))++)(.*)")
 _BRACKETS_THEN_REST = re.compile(r"([(\[].*[)\]])([^()\[\]]+)")
@@ -43,7 +52,10 @@ def read_with_unit(text: str, expected: ProjectUnit, decimal_mark: str = "", var
     """Raises ValueError with a message to show. `2/h` is a formula if `h` is among the `variables`, or else a rate."""
     if len(text) > MAX_FORMULA_LENGTH:
         return read_value(text)
-    numbers, unit = _split(" ".join(text.split()))
+    line = " ".join(text.split())
+    if test := _TEST.fullmatch(line):
+        return _read_test(test, expected, decimal_mark)
+    numbers, unit = _split(line)
     if not unit or _is_formula(text, unit, expected, variables):
         numbers, unit = text, ""
     else:
@@ -52,6 +64,19 @@ def read_with_unit(text: str, expected: ProjectUnit, decimal_mark: str = "", var
     if unit or expected.dimension:
         _refuse_per_cent(numbers, unit, expected)
     return WithUnit(value=value, unit=unit) if unit else value
+
+
+def _read_test(words: re.Match[str], expected: ProjectUnit, decimal_mark: str) -> BareValue:
+    """`3 failures in 5 years`, which is a rate per year."""
+    if expected.dimension == DURATION:
+        raise ValueError("a test gives a rate, not a time")
+    exposure, unit = _split(words[2])
+    value = read_value(f"{words[1]}{exposure}{words[3] or ''}", decimal_mark)
+    if not unit or not isinstance(value, FromTest):
+        return value
+    conversion_factor(unit, DURATION, expected.time_unit)
+    _factor(f"per {unit}", expected)
+    return FromTest(test=value.test.replace(exposure=Exposure(value=read_number(exposure, decimal_mark), unit=unit)))
 
 
 def read_time(text: str, time_unit: str, decimal_mark: str = "") -> ExactTime:
@@ -75,15 +100,13 @@ def read_times(text: str, time_unit: str, decimal_mark: str = "") -> tuple[Exact
 
 def in_project_unit(value: Value, expected: ProjectUnit) -> str:
     """Such as `43,800 h` for 5 years. Empty if there is nothing to convert. Raises ValueError for a wrong unit."""
-    if not isinstance(value, WithUnit):
+    stated, bare = stated_unit(value), without_unit(value)
+    if stated is None or (factor := _factor(stated, expected)) == 1:
         return ""
-    factor = _factor(value.unit, expected)
-    unit = unit_text(dimension_of(value.unit, expected.time_unit) or PURE_NUMBER, expected.time_unit)
-    if factor == 1:
-        return ""
-    if isinstance(value.value, str):
-        return f"({value.value}) × {plain(factor)} {unit}"
-    points = " .. ".join(dict.fromkeys(plain(x * factor) for x in corners(value.value)))
+    unit = unit_text(dimension_of(stated, expected.time_unit) or PURE_NUMBER, expected.time_unit)
+    if isinstance(bare, str):
+        return f"({bare}) × {plain(factor)} {unit}"
+    points = " .. ".join(dict.fromkeys(plain(x * factor) for x in corners(bare)))
     return f"{points} {unit}" if points else ""
 
 
@@ -109,9 +132,6 @@ def _factor(unit: str, expected: ProjectUnit) -> float:
 
 def _split(text: str) -> tuple[str, str]:
     """The text without its unit, and the unit. The unit may follow any of the numbers, or each of them."""
-    if test := _TEST.fullmatch(text):
-        exposure, unit = _split_number(test[2])
-        return f"{test[1]}{exposure}{test[3] or ''}", f"per {unit}" if unit else ""
     if bracketed := _BRACKETS_THEN_REST.fullmatch(text):
         is_list = re.fullmatch(r".[-+0-9eE.,; ]*[,;][-+0-9eE.,; ]*.", bracketed[1])
         return bracketed[1] if is_list else bracketed[1][1:-1], bracketed[2].strip()

@@ -7,7 +7,19 @@ from decimal import Decimal
 
 from fuzzrel.core.digits import exact
 from fuzzrel.formula.parser import MAX_FORMULA_LENGTH, FormulaError, parse
-from fuzzrel.modelling.values import FromTest, Fuzzy, Interval, Membership, Trapezoidal, Trial, Triangular, Value
+from fuzzrel.modelling.values import (
+    BareValue,
+    Exposure,
+    FromTest,
+    Fuzzy,
+    Interval,
+    Membership,
+    Trapezoidal,
+    Trial,
+    Triangular,
+    Value,
+    WithUnit,
+)
 
 _DIGITS = r"[-+]?(?:[0-9][0-9.,' ]*+|[.,][0-9]++)(?:[eE][-+]?[0-9]++)?\s*+%?"
 _NUMBER = re.compile(_DIGITS)
@@ -85,7 +97,7 @@ def read_list(text: str, decimal_mark: str = "") -> list[float]:
     return [read_number(part, decimal_mark) for part in text.split(separator)]
 
 
-def read_value(text: str, decimal_mark: str = "") -> Value:
+def read_value(text: str, decimal_mark: str = "") -> BareValue:
     """Raises ValueError, or FormulaError with a span, whose message can be shown as it is."""
     text = text.strip()
     if len(text) > MAX_FORMULA_LENGTH:
@@ -165,8 +177,10 @@ def from_points(points: list[float]) -> Fuzzy:
 
 
 def write_value(value: Value) -> str:
-    """The text that `read_value` reads back as the same value."""
+    """The text that `read_with_unit` reads back as the same value; `read_value` does too if it has no unit."""
     match value:
+        case WithUnit(value=bare, unit=unit):
+            return _before_unit(write_value(bare), unit, isinstance(bare, str | FromTest))
         case str():
             return value
         case Triangular(triangular=points) | Trapezoidal(trapezoidal=points) | Interval(interval=points):
@@ -176,5 +190,14 @@ def write_value(value: Value) -> str:
         case FromTest(test=test):
             percent = format((Decimal(repr(test.confidence)) * 100).normalize(), "f")
             noun = "failure" if test.failures == 1 else "failures"
-            return f"{test.failures} {noun} in {exact(test.exposure)} at {percent}%"
+            if isinstance(test.exposure, Exposure):
+                exposure = _before_unit(exact(test.exposure.value), test.exposure.unit)
+            else:
+                exposure = exact(test.exposure)
+            return f"{test.failures} {noun} in {exposure} at {percent}%"
     return exact(value)
+
+
+def _before_unit(text: str, unit: str, needs_brackets: bool = False) -> str:
+    """A unit such as `100 h` must not run into the number before it."""
+    return f"({text}) {unit}" if needs_brackets or re.match(r"[0-9](?! ?/)", unit) else f"{text} {unit}"
