@@ -6,7 +6,7 @@ from typing import Any
 
 from PySide6.QtWidgets import QPlainTextEdit, QWidget
 
-from fuzzrel.analysis.grid import asked_times, check_settings
+from fuzzrel.analysis.grid import check_settings
 from fuzzrel.core.digits import exact
 from fuzzrel.core.errors import Place, ProjectError
 from fuzzrel.editing.time_unit import change_time_unit
@@ -108,8 +108,7 @@ class SettingsDialog(FormDialog[Project]):
     def _check(self) -> dict[str, str]:
         faults = {}
         try:
-            settings = self._analysis()
-            check_settings(settings, asked_times(settings, self._new_unit))
+            check_settings(self._analysis(), self._new_unit)
         except ProjectError as error:
             faults = {problem.place[1]: problem.cause for problem in error.problems if problem.place[1] in self.fields}
         except InputError:

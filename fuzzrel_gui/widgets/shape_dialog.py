@@ -34,7 +34,10 @@ _SHAPES = {
     "interval": "Anywhere between … and … (interval)",
     "test": "A rate from a test",
 }
-_EXPOSURE = "Total time on test, over all units: in years for a rate per year. For the slope of a rising rate, use the sum of t²/2 instead."
+_EXPOSURE = (
+    "Total time on test, over all units: in years for a rate per year. "
+    "For the slope of a rising rate, use the sum of t²/2 instead."
+)
 
 
 class ShapeDialog(FormDialog[Value]):

@@ -17,7 +17,7 @@ def plant(pump=PUMP, **fields):
 
 
 def edit_pump(user):
-    user.window.project_commands.edit_component("Pump")
+    user.window.commands.edit_component("Pump")
     user.settle()
     return user.dialog
 
@@ -63,7 +63,7 @@ def test_the_mission_time_takes_years(user):
 def test_changing_the_unit_offers_to_convert_in_one_step(user, choice, mttf):
     before = plant()
     user.start(before)
-    user.window.project_commands.settings()
+    user.window.commands.settings()
     dialog = user.dialog
     user.type("43800", dialog.fields["mission_time"])
     user.type("years", dialog.unit)
@@ -80,7 +80,7 @@ def test_changing_the_unit_offers_to_convert_in_one_step(user, choice, mttf):
 
 def test_a_variable_takes_a_unit(user):
     user.start(plant())
-    user.window.project_commands.variables()
+    user.window.commands.variables()
     row = user.dialog.table.rows[0]
     user.type("base", row.name)
     user.type("2.5 per million hours", row.slots[0])
