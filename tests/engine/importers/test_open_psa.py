@@ -153,6 +153,12 @@ def test_refusals_name_the_cause(text, words):
         imported(Definitions([("a.xml", text.encode())]))
 
 
+@pytest.mark.parametrize(("text", "words"), [(" \n", "it is empty"), (model(gate("Tür", use("a"))), "not in UTF-8")])
+def test_an_empty_file_and_an_undeclared_code_page_are_named(text, words):
+    with pytest.raises(ProjectError, match=words):
+        Definitions([("a.xml", text.encode("cp1252"))])
+
+
 def test_a_public_name_goes_before_a_private_one_further_out():
     inner = named(
         "define-component", "C", named("define-component", "D", gate("g", use("a"))), event("a", 0.5), role="private"
@@ -269,7 +275,7 @@ def test_every_gate_keeps_its_name_and_label():
     parts = [labelled(*pair) for pair in formulas.items()]
     parts += named("define-basic-event", "a", *remarks, 0.1), event("b", 0.2), event("c", 0.3)
     plant = loads(dumps(read(*parts)))
-    assert plant.components["a"].description == "Pump <b>\nroom: 12"
+    assert plant.components["a"].description == "Pump <b>; room: 12"
     for name in formulas:
         assert (plant.diagram.blocks[name].gate, plant.diagram.blocks[name].description) == (name, f"No {name}")
     assert plant.diagram.blocks["vote"].needs == 2

@@ -41,11 +41,11 @@ class Definition:
 
     @property
     def description(self) -> str:
-        """Its label, and then a line for each attribute."""
+        """Its label and its attributes, on one line."""
         lines = ["".join(label.itertext()) for label in self.element.findall("label")]
         for attribute in self.element.findall("attributes/attribute"):
             lines.append(f"{attribute.get('name', '')}: {attribute.get('value', '')}")
-        return "\n".join(" ".join(line.split()) for line in lines if line.strip())
+        return "; ".join(" ".join(line.split()) for line in lines if line.strip())
 
     def body(self) -> Element | None:
         parts = [part for part in self.element if part.tag not in _REMARKS]

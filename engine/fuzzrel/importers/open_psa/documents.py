@@ -78,16 +78,31 @@ class Documents:
         return target, elements
 
 
+def _encoding_fault(content: bytes) -> str | None:
+    """XML is in UTF-8 unless it says otherwise. The parser calls any other byte just an invalid token."""
+    declared = re.match(rb"""<\?xml[^>]*encoding\s*=\s*["']([\w-]+)""", content)
+    if b"\0" in content[:4] or (declared and declared[1].lower() != b"utf-8"):
+        return None
+    try:
+        content.decode()
+    except UnicodeDecodeError as error:
+        line = content.count(b"\n", 0, error.start) + 1
+        return f"line {line} is not in UTF-8, and no other encoding is declared; save the file as UTF-8"
+    return None
+
+
 def _parsed(name: str, content: bytes) -> Element:
     has_wide_characters = b"\0" in content[:4]  # UTF-16 or UTF-32, from which single bytes cannot be stripped
     if not has_wide_characters:
         content = content.lstrip(b" \t\r\n")
+    if not content:
+        raise refusal((f"File {name}",), "it is empty")
     try:
         root: Element = ElementTree.fromstring(content)
     except DefusedXmlException:
         raise refusal((f"File {name}",), "it declares XML entities, which are never expanded; write them out") from None
     except (ParseError, ValueError, LookupError) as error:
-        raise refusal((f"File {name}",), f"this is not well-formed XML ({error})") from None
+        raise refusal((f"File {name}",), _encoding_fault(content) or f"this is not well-formed XML ({error})") from None
     namespace = root.tag[: root.tag.find("}") + 1]
     level = [root]
     for _ in range(MAX_DEPTH):

@@ -41,7 +41,7 @@ def imported(definitions: Definitions, mission_time: float = DEFAULT_MISSION_TIM
     notes = [f'Imported from a fault tree: the unreliability is the probability of the gate "{gate.name}".']
     for name, description in ((title, definitions.tree_descriptions.get(title)), (gate.name, gate.description)):
         if description:
-            notes.append(f"{name}: {'; '.join(description.splitlines())}")
+            notes.append(f"{name}: {description}")
     notes += definitions.notes
     if root in (NEVER, ALWAYS):
         notes.append(f"House events and constants make the top gate {'certain' if root == NEVER else 'impossible'}.")

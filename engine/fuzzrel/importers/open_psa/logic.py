@@ -178,7 +178,7 @@ class Logic:
         if sum(comb(len(members), size) for size in fractions) > _MAX_COMBINATIONS:
             raise refusal(group.place, f"its members can fail together in more than {_MAX_COMBINATIONS:,} ways")
         lines = [group.description, *(f"{each.name}: {each.description}" for each in members if each.description)]
-        description = "\n".join(filter(None, lines))
+        description = "; ".join(filter(None, lines))
         causes: dict[Definition, list[int]] = {member: [] for member in members}
         for size, fraction in fractions.items():
             component = unused_name(f"{group.name}, {'alone' if size == 1 else f'{size} together'}", self._taken)
