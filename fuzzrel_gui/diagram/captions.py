@@ -151,12 +151,17 @@ class Captions:
                 name,
                 f"Passes flow when at least {block.needs} of its {self._incoming_links[name]} links bring it",
             ]
+            description = block.description
         else:
+            component = self.project.components.get(block.component)
+            description = component.description if component else ""
             kind = "Subsystem (double-click to open)" if self.is_subsystem(name) else "Component"
             lines = [name, f"{kind}: {block.component}", *(m if m[0] == "β" else sentence(m) for m in self.marks(name))]
             if self.results and not self.is_stale and (result := self._result(name, block)):
                 band = wording.between(wording.reliabilities(result))
                 lines.append(f"At {self.results.grid.mission_text}: reliability {band}")
+        if description:
+            lines.insert(1, description[:500])
         if remark := self.remark(name):
             lines.append(sentence(remark[0].cause))
         return "\n".join(lines)

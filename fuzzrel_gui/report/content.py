@@ -14,6 +14,7 @@ from fuzzrel.modelling.charts import Chart
 from fuzzrel.modelling.input_wording import variable_text
 from fuzzrel.modelling.tables import Cell, Figure, Table
 from fuzzrel.project.nesting import blocks_by_path, instances
+from fuzzrel.project.schema import Component
 from fuzzrel.reporting import charts, importance_wording, measure_wording, wording
 from fuzzrel.reporting.methods import methods
 from fuzzrel.reporting.views import component_views, system_views
@@ -144,7 +145,12 @@ def _inputs(layout: PageLayout, results: Results) -> None:
     for name, description in descriptions.items():
         text = "See below" if description.heading else "\n".join(description.lines)
         rows.append([name, Figure(uses[name], str(uses[name])), description.kind, text])
-    layout.table(Table(["Component", "Blocks", "Model", "Data"], rows))
+    heads = ["Component", "Blocks", "Model", "Data"]
+    remarks = [_remarks(component) for component in project.components.values()]
+    if any(remarks):
+        heads.append("Description")
+        rows = [[*row, remark] for row, remark in zip(rows, remarks, strict=True)]
+    layout.table(Table(heads, rows))
     if project.variables:
         layout.table(Table(["Variable", "Value"], [[n, variable_text(v)] for n, v in project.variables.items()]))
     if causes := project.common_causes:
@@ -155,11 +161,16 @@ def _inputs(layout: PageLayout, results: Results) -> None:
             layout.subheading(name)
             layout.table(Table([descriptions[name].heading], [[line] for line in descriptions[name].lines]))
         if table := component.data_table():
-            heads, data = table
+            data_heads, data = table
             layout.subheading(
                 name if len(data) <= _MAX_DATA else f"{name}: the first {_MAX_DATA} of {len(data):,} rows"
             )
-            layout.table(Table(heads, data[:_MAX_DATA]))
+            layout.table(Table(data_heads, data[:_MAX_DATA]))
+
+
+def _remarks(component: Component) -> str:
+    source = f"Source: {component.source}" if component.source else ""
+    return "\n".join(filter(None, [component.description, source]))
 
 
 def _details(layout: PageLayout, results: Results) -> None:

@@ -85,3 +85,9 @@ def test_pictures_and_tables(user, tmp_path):
     assert QImage(str(tmp_path / "p.png")).width() == 1800
     row = list(csv.reader((tmp_path / "t.csv").read_text("utf-8-sig").splitlines()))[1]
     assert (row[0], float(row[1])) == ("'=1+1", pytest.approx(math.exp(-1 / 3), rel=1e-15))
+
+
+def test_descriptions_and_sources_are_printed_with_the_inputs(qapp, tmp_path):
+    described = {**fixed(0.9), "description": "Feed pump <b>", "source": "Site log"}
+    text = report(project({"BE168": described, "B": fixed(0.8)}), tmp_path / "r.pdf")
+    assert "Feed pump <b>" in text and "Source: Site log" in text

@@ -1,0 +1,22 @@
+from fuzzrel.project.schema import Project
+
+TREE = """<open-psa><define-event-tree name="Response"/><define-fault-tree name="T">
+<define-gate name="G1"><label>No flow</label><or><basic-event name="BE1"/><basic-event name="Valve"/></or></define-gate>
+<define-basic-event name="BE1"><label>Pump stops</label><float value="0.1"/></define-basic-event>
+</define-fault-tree></open-psa>"""
+
+
+def test_notes_and_labels_reach_the_window(user, tmp_path):
+    (tree := tmp_path / "t.xml").write_text(TREE)
+    user.start(Project())
+    user.answering(tree)
+    user.window.menus.actions["fault_tree"].trigger()
+    user.settle()
+    assert user.dialog.summary.text() == "2 components in 2 blocks."
+    notes = user.dialog.notes.text()
+    assert 'the event tree "Response"' in notes and "defined in none of the files: Valve" in notes
+    user.press("Return")
+    user.settle()
+    assert "No flow" in user.canvas.captions.tooltip("G1")
+    assert "Pump stops" in user.canvas.captions.tooltip("BE1")
+    assert "a probability is needed" in user.canvas.captions.tooltip("Valve").lower()
