@@ -6,7 +6,7 @@ A number keeps its digits and is given the old unit: `1000` becomes `1000 h`. A 
 import math
 from collections.abc import Mapping
 from graphlib import CycleError, TopologicalSorter
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 from fuzzrel.core.digits import exact
 from fuzzrel.core.errors import Place, refusal
@@ -22,6 +22,8 @@ from fuzzrel.modelling.value_text import from_points
 from fuzzrel.modelling.values import Interval, Membership, Trapezoidal, Triangular, Value, WithUnit, stated_unit
 from fuzzrel.modelling.variables import Distributed, Random, Variable
 from fuzzrel.project.schema import Project
+
+R = TypeVar("R", bound=Record)
 
 
 def change_time_unit(project: Project, new_unit: str) -> Project:
@@ -51,7 +53,7 @@ class _Conversion(NamedTuple):
     has_own_unit: bool = False
     """Whether this is inside a record that will keep its `time_unit`."""
 
-    def record(self, record: Any, place: Place) -> Any:
+    def record(self, record: R, place: Place) -> R:
         inner, changes = self, dict[str, Any]()
         fields = vars(record)
         if "time_unit" in fields and place:

@@ -10,7 +10,6 @@ from fuzzrel.modelling.quantity import Domain, Quantity
 from fuzzrel.modelling.record import Record
 from fuzzrel.modelling.scope import Scope
 from fuzzrel.modelling.tables import Table
-from fuzzrel.modelling.units import PURE_NUMBER
 from fuzzrel.modelling.values import Value
 
 
@@ -45,7 +44,6 @@ class BuildContext(NamedTuple):
         field: str,
         value: Value | None,
         domain: Domain,
-        dimension: int = PURE_NUMBER,
         *,
         may_use_time: bool = False,
     ) -> Quantity:
@@ -53,6 +51,7 @@ class BuildContext(NamedTuple):
         place = (*self.place, field)
         if value is None:
             raise refusal(place, "a value is needed")
+        dimension = self.components[str(self.place[-1])].dimension(field)
         return Quantity(self.scope.value(value, place, dimension), place, domain, may_use_time=may_use_time)
 
 
