@@ -1,4 +1,5 @@
 import math
+import random
 
 import numpy as np
 import pytest
@@ -153,6 +154,27 @@ def test_changing_the_unit_changes_no_result(component, variables):
     for changed in (in_years, change_time_unit(in_years, "min")):
         is_sampled = component["model"] == "limit_state"
         assert bounds(changed) == pytest.approx(expected, rel=3e-3 if is_sampled else 1e-6)
+
+
+def test_changing_the_unit_keeps_random_formulas():
+    generator = random.Random(0)
+    shapes = ["({} + {})", "{} * {}", "{} / ({})", "min({}, {})", "sqrt({})", "({})^2", "log1p({})", "({})^-1"]
+    shapes.append("where({} < {}, {}, {})")
+
+    def formula(depth, names):
+        if not depth:
+            return generator.choice(names)
+        return generator.choice(shapes).format(*(formula(generator.randrange(depth), names) for _ in range(4)))
+
+    for _ in range(40):
+        names = ["life", "rate", "bare", "1.7"]
+        variables = {"life": u(0.1, "day"), "rate": u(0.01, "per min"), "bare": 1.3, "mixed": formula(2, names)}
+        parts = {
+            "A": fixed(f"1 / (1 + {formula(3, [*names, 'mixed', 'sqrt(t * t + life^2)'])})"),
+            "B": life("exponential", rate=f"min(1, {formula(3, [*names, 'mixed'])})"),
+        }
+        made = project(parts, variables=variables, times=[0.7], alphas=[1])
+        assert bounds(change_time_unit(made, "day")) == pytest.approx(bounds(made), rel=1e-9), made
 
 
 def test_results_follow_the_new_unit():
