@@ -258,7 +258,11 @@ class DiagramEditor(QWidget):
             copy = loads(bytes(data.data(_BLOCKS_MIME).data()) if data else b"")
         except ProjectError:
             return
-        project, part = pasted(self.document.project, copy)
+        try:
+            project, part = pasted(self.document.project, copy)
+        except ProjectError as error:
+            show_message(self, "The blocks cannot be pasted", str(error))
+            return
         self.change("paste", self.in_parallel(part) if self.canvas.selected_blocks else self.in_series(part), project)
 
     def open_selected(self) -> None:

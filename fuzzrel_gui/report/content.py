@@ -12,6 +12,7 @@ from fuzzrel.analysis.results import Results
 from fuzzrel.core.errors import listing
 from fuzzrel.modelling.charts import Chart
 from fuzzrel.modelling.input_wording import variable_text
+from fuzzrel.modelling.stated_units import with_stated_units
 from fuzzrel.modelling.tables import Cell, Figure, Table
 from fuzzrel.project.nesting import blocks_by_path, instances
 from fuzzrel.project.schema import Component
@@ -140,7 +141,8 @@ def _inputs(layout: PageLayout, results: Results) -> None:
     unit = f" Times are in {project.time_unit}." if project.time_unit else ""
     layout.lead(f"a .. b .. c means most plausibly b, and between a and c.{unit}")
     uses = Counter(block.component for block in blocks_by_path(project).values())
-    descriptions = {name: component.describe() for name, component in project.components.items()}
+    components, variables = with_stated_units((project.components, project.variables), project.time_unit)
+    descriptions = {name: component.describe() for name, component in components.items()}
     rows: list[list[Cell]] = []
     for name, description in descriptions.items():
         text = "See below" if description.heading else "\n".join(description.lines)
@@ -152,11 +154,11 @@ def _inputs(layout: PageLayout, results: Results) -> None:
         rows = [[*row, remark] for row, remark in zip(rows, remarks, strict=True)]
     layout.table(Table(heads, rows))
     if project.variables:
-        layout.table(Table(["Variable", "Value"], [[n, variable_text(v)] for n, v in project.variables.items()]))
+        layout.table(Table(["Variable", "Value"], [[n, variable_text(v)] for n, v in variables.items()]))
     if causes := project.common_causes:
         rows = [[name, variable_text(cause.beta), ", ".join(cause.units)] for name, cause in causes.items()]
         layout.table(Table(["Common cause", "β", "Units"], rows))
-    for name, component in project.components.items():
+    for name, component in components.items():
         if descriptions[name].heading:
             layout.subheading(name)
             layout.table(Table([descriptions[name].heading], [[line] for line in descriptions[name].lines]))

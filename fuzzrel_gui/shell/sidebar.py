@@ -10,8 +10,10 @@ from PySide6.QtWidgets import QFrame, QListView, QSplitter, QStyledItemDelegate,
 from fuzzrel.core.errors import Problem
 from fuzzrel.modelling.input_wording import variable_line
 from fuzzrel.modelling.record import Record
+from fuzzrel.modelling.stated_units import with_stated_units
+from fuzzrel.modelling.values import without_unit
 from fuzzrel.modelling.variables import Process, Random, Variable
-from fuzzrel.project.schema import Component
+from fuzzrel.project.schema import Project
 from fuzzrel_gui.diagram.canvas import COMPONENT_MIME
 from fuzzrel_gui.model_forms import FORMS
 from fuzzrel_gui.session.live import LiveAnalysis
@@ -120,7 +122,7 @@ class Sidebar(QSplitter):
     def __init__(self, live: LiveAnalysis, new_component: Callable[[], None], new_variable: Callable[[], None]) -> None:
         super().__init__(Qt.Orientation.Vertical, childrenCollapsible=False, handleWidth=1)
         self.live, self.document = live, live.document
-        self.components = ItemList("Components", lambda name: _component(name, self.document.project.components[name]))
+        self.components = ItemList("Components", lambda name: _component(name, self.document.project))
         self.components.setDragEnabled(True)
         self.components.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
         self.variables = ItemList("Variables", lambda name: _variable(name, self.document.project.variables[name]))
@@ -168,12 +170,13 @@ class Sidebar(QSplitter):
         return Entry(str(problem)[:400], "Click to go there", icon)
 
 
-def _component(name: str, component: Component) -> Entry:
+def _component(name: str, project: Project) -> Entry:
+    component = with_stated_units(project.components[name], project.time_unit)
     description = component.describe()
     if icon := FORMS[component.model].icon:
         picture = padded_icon(icon, _PICTURE_WIDTH)
     else:
-        fuzzy_values = [value for value in description.values if isinstance(value, Record)]
+        fuzzy_values = [value for value in description.values if isinstance(without_unit(value), Record)]
         picture = membership_icon(next(iter(fuzzy_values or description.values), None), _PICTURE_WIDTH)
     return Entry(name, "\n".join([name, description.kind, *description.lines[:12]]), picture)
 

@@ -1,10 +1,11 @@
+import math
 from itertools import pairwise
 
 import pytest
 from PySide6.QtCore import QPointF, QRectF, Qt
 
 import fuzzrel_resources
-from builders import fixed, parallel, project, series
+from builders import fixed, life, parallel, project, series
 from fuzzrel import load
 from fuzzrel.modelling.diagram import Link
 from fuzzrel_gui.diagram.geometry import Geometry
@@ -72,6 +73,19 @@ def test_copy_and_paste_bring_their_components_to_another_project(user):
     user.start(project({"A": fixed("x")}, variables={"x": 0.5}))
     user.press("Ctrl+V")
     assert reliability(user) == 0.5 * 0.72
+
+
+def test_pasting_converts_times_or_says_why_not(user):
+    user.start(project({"A": life("exponential", rate=1e-4)}))
+    user.click_on("A")
+    user.press("Ctrl+C")
+    user.start(project({"B": fixed(1)}, mission_time=1).replace(time_unit="year"))
+    user.press("Ctrl+V")
+    assert reliability(user) == math.exp(-0.876)
+    user.start(project({"B": fixed(1)}).replace(time_unit="cycles"))
+    asked = user.answering("OK")
+    user.press("Ctrl+V")
+    assert "cycles" in asked[0] and list(user.project.components) == ["B"]
 
 
 def test_a_diagram_from_safe_sets_lights_up_a_chosen_set(user):
