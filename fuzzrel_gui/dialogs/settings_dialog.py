@@ -7,7 +7,7 @@ from typing import Any
 from PySide6.QtWidgets import QPlainTextEdit, QWidget
 
 from fuzzrel.analysis.grid import check_settings
-from fuzzrel.core.digits import exact
+from fuzzrel.core.digits import exact, plain
 from fuzzrel.core.errors import Place, ProjectError
 from fuzzrel.editing.time_unit import change_time_unit
 from fuzzrel.modelling.units import hours_in
@@ -74,10 +74,13 @@ class SettingsDialog(FormDialog[Project]):
 
     def _unit_typed(self) -> None:
         old, new = self.project.time_unit.strip(), self._new_unit
+        old_hours, new_hours = hours_in(old), hours_in(new)
         options = {}
-        if old and new and old != new and (hours_in(old) != hours_in(new) or not hours_in(old)):
-            if hours_in(old) and hours_in(new):
-                options["convert"] = f"Convert them: 100 {old[:20]} stays as long as it is"
+        if old and new and old != new and (old_hours != new_hours or not old_hours):
+            if old_hours and new_hours:
+                options["convert"] = (
+                    f"Convert them: 100 {old[:20]} is {plain(100 * old_hours / new_hours, 3)} {new[:20]}"
+                )
             options["keep"] = f"Only change the label: 100 {old[:20]} becomes 100 {new[:20]}"
         set_options(self.conversion, options, "convert")
         self.form.setRowVisible(self.conversion, bool(options))

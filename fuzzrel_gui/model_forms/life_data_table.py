@@ -132,7 +132,11 @@ class LifeDataTable(QTableView):
         self.setAccessibleName("Lifetimes")
         self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 8)
         self.horizontalHeader().setSectionResizeMode(0, QHeaderView.ResizeMode.Stretch)
-        self.horizontalHeader().setDefaultSectionSize(self.fontMetrics().horizontalAdvance("Failed after (years)") + 16)
+        for section, field in enumerate(_FIELDS[1:], start=1):
+            title = self.content.headerData(section, Qt.Orientation.Horizontal)
+            self.setColumnWidth(
+                section, self.fontMetrics().horizontalAdvance("running" if field == "state" else title) + 24
+            )
         self.set_rows(rows)
         self.setCurrentIndex(self.content.index(0, 0))
 

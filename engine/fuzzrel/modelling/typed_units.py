@@ -24,6 +24,7 @@ from fuzzrel.modelling.values import (
     ExactTime,
     Exposure,
     FromTest,
+    Triangular,
     Value,
     WithUnit,
     stated_unit,
@@ -63,7 +64,11 @@ def read_with_unit(text: str, expected: ProjectUnit, decimal_mark: str = "", var
     value = read_value(numbers, decimal_mark)
     if unit or expected.dimension:
         _refuse_per_cent(numbers, unit, expected)
-    return WithUnit(value=value, unit=unit) if unit else value
+    if not unit:
+        return value
+    if isinstance(value, Triangular) and any(sign in numbers for sign in _SPREAD_SIGNS):
+        return WithUnit(value=value, unit=unit, spread="percent" if "%" in numbers else "amount")
+    return WithUnit(value=value, unit=unit)
 
 
 def _read_test(words: re.Match[str], expected: ProjectUnit, decimal_mark: str) -> BareValue:

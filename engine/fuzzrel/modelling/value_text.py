@@ -25,6 +25,8 @@ _DIGITS = r"[-+]?(?:[0-9][0-9.,' ]*+|[.,][0-9]++)(?:[eE][-+]?[0-9]++)?\s*+%?"
 _NUMBER = re.compile(_DIGITS)
 _TEST = re.compile(r"([0-9]{1,15}) failures? in (.+?)(?: at (.+))?", re.IGNORECASE)
 _GROUPED = r"[-+]?[1-9][0-9]{{0,2}}(?:{mark}[0-9]{{3}})+(?:{point}[0-9]*)?"
+_MULTIPLE = re.compile(r"[0-9](?! ?/)")
+"""The start of a unit such as `100 h`, but not of `1/h`."""
 _ONE_MARK = re.compile(r"(?<![0-9,])(?<![0-9]\.)[1-9][0-9]{0,2}[.,][0-9]{3}(?![0-9eE]|[.,][0-9])")
 """A number such as 1,200, whose only mark may stand for thousands or for decimals."""
 
@@ -180,7 +182,7 @@ def write_value(value: Value) -> str:
     """The text that `read_with_unit` reads back as the same value; `read_value` does too if it has no unit."""
     match value:
         case WithUnit(value=bare, unit=unit):
-            return _before_unit(write_value(bare), unit, isinstance(bare, str | FromTest))
+            return _with_spread(value) or _before_unit(write_value(bare), unit, isinstance(bare, str | FromTest))
         case str():
             return value
         case Triangular(triangular=points) | Trapezoidal(trapezoidal=points) | Interval(interval=points):
@@ -198,6 +200,22 @@ def write_value(value: Value) -> str:
     return exact(value)
 
 
+def _with_spread(value: WithUnit) -> str:
+    """Such as `120 FIT ± 30%`. Empty unless it was typed that way, and that says exactly what the value is."""
+    if not value.spread or not isinstance(value.value, Triangular):
+        return ""
+    _, centre, high = (Decimal(repr(x)) for x in value.value.triangular)
+    spread, sign = high - centre, ""
+    if value.spread == "percent" and centre:
+        spread, sign = 100 * spread / abs(centre), "%"
+    first, second = exact(float(centre)), exact(float(f"{spread:.12g}")) + sign
+    with suppress(ValueError):
+        if read_value(f"{first} ± {second}") == value.value and not _MULTIPLE.match(value.unit):
+            unit_first = sign or value.unit.startswith("%")  # or its % could be taken for the spread's
+            return f"{first} {value.unit} ± {second}" if unit_first else f"{first} ± {second} {value.unit}"
+    return ""
+
+
 def _before_unit(text: str, unit: str, needs_brackets: bool = False) -> str:
     """A unit such as `100 h` must not run into the number before it."""
-    return f"({text}) {unit}" if needs_brackets or re.match(r"[0-9](?! ?/)", unit) else f"{text} {unit}"
+    return f"({text}) {unit}" if needs_brackets or _MULTIPLE.match(unit) else f"{text} {unit}"

@@ -1,6 +1,6 @@
 """The forms that a value takes in a project."""
 
-from typing import Annotated, TypeAlias
+from typing import Annotated, Literal, TypeAlias
 
 from pydantic import Discriminator, StrictStr
 
@@ -96,6 +96,8 @@ class WithUnit(Record):
 
     value: BareValue
     unit: StrictStr
+    spread: Literal["amount", "percent"] | None = None
+    """Set if a triangle was typed as centre ± spread, so that it is shown that way. It has no effect on the results."""
 
 
 Value: TypeAlias = Annotated[

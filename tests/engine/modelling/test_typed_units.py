@@ -20,12 +20,12 @@ TIME, RATE, SLOPE, NUMBER, ANY = (ProjectUnit("h", dimension) for dimension in (
         ("1.5e3 min", TIME, "1500 min", "25 h"),
         ("2 million hours", TIME, "2 million hours", "2,000,000 h"),
         ("1 year .. 2 years", TIME, "1 .. 2 years", "8,760 .. 17,520 h"),
-        ("10 ± 2 days", TIME, "8 .. 10 .. 12 days", "192 .. 240 .. 288 h"),
+        ("10 ± 2 days", TIME, "10 ± 2 days", "192 .. 240 .. 288 h"),
         ("(1, 2, 3) days", TIME, "1 .. 2 .. 3 days", "24 .. 48 .. 72 h"),
         ("(2 * base) days", TIME, "(2 * base) days", "(2 * base) × 24 h"),
-        ("120 FIT ± 30%", RATE, "84 .. 120 .. 156 FIT", "8.4e-8 .. 1.2e-7 .. 1.56e-7 per h"),
-        ("120 +- 30% FIT", RATE, "84 .. 120 .. 156 FIT", "8.4e-8 .. 1.2e-7 .. 1.56e-7 per h"),
-        ("120 FIT +/- 30 %", RATE, "84 .. 120 .. 156 FIT", "8.4e-8 .. 1.2e-7 .. 1.56e-7 per h"),
+        ("120 FIT ± 30%", RATE, "120 FIT ± 30%", "8.4e-8 .. 1.2e-7 .. 1.56e-7 per h"),
+        ("120 +- 30% FIT", RATE, "120 FIT ± 30%", "8.4e-8 .. 1.2e-7 .. 1.56e-7 per h"),
+        ("120 FIT +/- 30 %", RATE, "120 FIT ± 30%", "8.4e-8 .. 1.2e-7 .. 1.56e-7 per h"),
         ("80..120..200 FIT", ANY, "80 .. 120 .. 200 FIT", "8e-8 .. 1.2e-7 .. 2e-7 per h"),
         ("2.5 per million hours", RATE, "2.5 per million hours", "2.5e-6 per h"),
         ("2%/1000 h", RATE, "2 %/1000 h", "2e-5 per h"),
@@ -69,6 +69,20 @@ def test_typed_values(typed, expected, kept, converted):
 def test_refusals_name_the_cause(typed, expected, words):
     with pytest.raises(ValueError, match=words):
         read_with_unit(typed, expected, ".")
+
+
+@given(
+    st.integers(1, 9999),
+    st.integers(1, 99),
+    st.sampled_from(["{} FIT ± {}%", "{} ± {} days", "{} %/1000 h ± {}%", "{} %/1000 h ± {}", "{} ± {} 1/h"]),
+)
+def test_a_spread_is_kept_as_typed(hundredths, tenths, pattern):
+    typed = pattern.format(f"{hundredths / 100:g}", f"{tenths / 10:g}")
+    assert write_value(read_with_unit(typed, ANY)) == typed
+
+
+def test_a_lopsided_triangle_is_never_shown_as_a_spread():
+    assert write_value(WithUnit(value=from_points([1, 2, 4]), unit="h", spread="percent")) == "1 .. 2 .. 4 h"
 
 
 def test_a_variable_named_like_a_unit_stays_a_variable():

@@ -8,7 +8,13 @@ from PySide6.QtCore import QLocale
 from fuzzrel.modelling.values import Triangular, WithUnit
 from fuzzrel.project.schema import Project
 
-PUMP = {"model": "lifetime", "distribution": "exponential", "mean": 87_600, "description": "Feed", "source": "Test 7"}
+PUMP = {
+    "model": "lifetime",
+    "distribution": "exponential",
+    "mean": 87_600,
+    "description": "Feed\npump",
+    "source": "Test 7",
+}
 
 
 def plant(pump=PUMP, **fields):
@@ -29,12 +35,14 @@ def test_a_rate_keeps_its_unit_and_shows_the_projects(user):
     field = dialog.form.parameters["exponential rate"]["rate"]
     user.type("120 +- 30% FIT", field)
     assert field.note.text() == "= 8.4e-8 .. 1.2e-7 .. 1.56e-7 per h"
+    user.press("Return")
+    assert edit_pump(user).form.parameters["exponential rate"]["rate"].edit.text() == "120 FIT ± 30%"
     user.press("F4")
     user.press("Return")
     user.press("Return")
     pump = user.project.components["Pump"]
     assert pump.rate == WithUnit(value=Triangular(triangular=(84, 120, 156)), unit="FIT")
-    assert (pump.description, pump.source) == ("Feed", "Test 7")
+    assert (pump.description, pump.source) == ("Feed\npump", "Test 7")
 
 
 def test_an_mtbf_follows_the_locale_and_is_no_percentage(user):
