@@ -5,9 +5,9 @@ import pytest
 import sizes
 from fuzzrel.cli import main
 from fuzzrel.core.job import Cancelled, Job, running
-from fuzzrel.importers.tables import old_life_table as life_table
-from fuzzrel.importers.tables.old_table import Table
+from fuzzrel.importers.tables import life_table
 from fuzzrel.importers.tables.sheets import from_text
+from fuzzrel.importers.tables.table import Table
 
 
 def complaint(text, path, capsys):
@@ -60,12 +60,12 @@ def test_a_size_past_a_lowered_limit_is_refused_once(name, limits, words, tmp_pa
 def test_each_step_of_reading_a_table_can_be_cancelled():
     text = sizes.life_table(5)
     sheet = from_text(text)
-    table, job = Table(sheet, life_table.VOCABULARY), Job()
+    job = Job()
     job.cancel.set()
     for step in (
         lambda: from_text(text),
         lambda: Table(sheet, life_table.VOCABULARY),
-        lambda: life_table.life_table(table, {"time": 0}),
+        lambda: life_table.read_life_data(sheet),
     ):
         with running(job), pytest.raises(Cancelled):
             step()

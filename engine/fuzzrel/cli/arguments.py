@@ -4,17 +4,15 @@ import argparse
 import io
 import os
 import sys
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 from typing import get_args
 
 from fuzzrel.cli import commands
+from fuzzrel.cli.table_flags import add_life_answers, add_table
 from fuzzrel.core.errors import ProjectError
 from fuzzrel.importers.open_psa.importing import DEFAULT_MISSION_TIME
-from fuzzrel.importers.tables import old_life_table as life_table
-from fuzzrel.importers.tables import parts_list
-from fuzzrel.importers.tables.old_table import DECIMALS
-from fuzzrel.importers.tables.sheets import SEPARATORS
+from fuzzrel.importers.tables import life_table, parts_list
 from fuzzrel.models.life_data.rows import FittedName
 from fuzzrel.version import __version__
 
@@ -61,14 +59,14 @@ def _parser() -> argparse.ArgumentParser:
     command = subcommands.add_parser("fit", help="fit a distribution to life data in a table")
     command.add_argument("--distribution", required=True, type=str.lower, choices=get_args(FittedName))
     command.add_argument("--json", action="store_true", help="print the fit as JSON")
-    command.add_argument("--one-means", choices=("failed", "running"), help="what 1 means in a column of 0 and 1")
-    _add_table(command, life_table.ROLES)
+    add_life_answers(command)
+    add_table(command, life_table.ROLES)
     command.set_defaults(run=commands.fit)
 
     command = subcommands.add_parser("parts", help="make a project from a parts list, all in series")
     command.add_argument("-o", "--output", required=True, type=Path, metavar="FILE", help="the project to write")
     command.add_argument("--quantity", choices=parts_list.QUANTITIES, help="what the values are")
-    _add_table(command, parts_list.ROLES)
+    add_table(command, parts_list.ROLES)
     command.set_defaults(run=commands.parts)
 
     command = subcommands.add_parser("import", help="make a project from an Open-PSA fault tree")
@@ -82,14 +80,3 @@ def _parser() -> argparse.ArgumentParser:
 
     subcommands.add_parser("schema", help="print the JSON Schema of a project file").set_defaults(run=commands.schema)
     return parser
-
-
-def _add_table(command: argparse.ArgumentParser, roles: Mapping[str, str]) -> None:
-    command.add_argument("file", type=Path, metavar="TABLE", help="a CSV or xlsx file")
-    command.add_argument("--sheet", help="the workbook's sheet")
-    command.add_argument("--encoding", help="of a text file that is not Unicode, such as cp1250")
-    command.add_argument("--separator", choices=SEPARATORS, help="what stands between the cells")
-    command.add_argument("--decimal", choices=DECIMALS, help="the decimal mark")
-    columns = command.add_argument_group("columns", 'each by its heading or its number from 1; "" for none')
-    for role, title in roles.items():
-        columns.add_argument(f"--{role}", metavar="COLUMN", help=title.lower())

@@ -8,16 +8,15 @@ from collections.abc import Callable, Mapping
 from pathlib import Path
 
 from fuzzrel.api import analyze as analyzed
+from fuzzrel.cli.table_flags import choices_of, chosen_sheet, life_answers
 from fuzzrel.core import digits
-from fuzzrel.core.errors import listing, refusal, suggestion
+from fuzzrel.core.errors import ProjectError, refusal
 from fuzzrel.core.files import reason
 from fuzzrel.editing.clipboard import with_parts
 from fuzzrel.importers.open_psa.definitions import read_files
 from fuzzrel.importers.open_psa.importing import imported
-from fuzzrel.importers.tables import old_life_table as life_table
-from fuzzrel.importers.tables import parts_list
+from fuzzrel.importers.tables import life_table, parts_list
 from fuzzrel.importers.tables.old_table import DECIMALS, Roles, Table, Vocabulary
-from fuzzrel.importers.tables.sheets import SEPARATORS, read_sheets
 from fuzzrel.modelling.scope import Scope
 from fuzzrel.models.life_data.fit import Fit, Observations
 from fuzzrel.project.file import json_schema, load, save
@@ -43,12 +42,7 @@ def analyze(options: Namespace) -> str:
 
 
 def _table(options: Namespace, vocabulary: Vocabulary) -> Table:
-    sheets = {s.name: s for s in read_sheets(options.file, options.encoding, SEPARATORS.get(options.separator))}
-    if options.sheet is None and len(sheets) > 1:
-        raise refusal((), f"the workbook has the sheets {listing(sheets)}; say which to read (--sheet)")
-    if options.sheet is not None and options.sheet not in sheets:
-        raise refusal((), f'there is no sheet "{options.sheet}" with data{suggestion(options.sheet, sheets)}')
-    return Table(sheets[options.sheet or next(iter(sheets))], vocabulary, DECIMALS.get(options.decimal))
+    return Table(chosen_sheet(options), vocabulary, DECIMALS.get(options.decimal))
 
 
 def _roles(options: Namespace, table: Table, known: Mapping[str, str], guess: Callable[[Table], Roles]) -> Roles:
@@ -62,20 +56,21 @@ def _roles(options: Namespace, table: Table, known: Mapping[str, str], guess: Ca
 
 
 def fit(options: Namespace) -> str:
-    table = _table(options, life_table.VOCABULARY)
-    roles = _roles(options, table, life_table.ROLES, life_table.guess_roles)
-    life_table.require_settled(table, roles, {role for role in life_table.ROLES if getattr(options, role) is not None})
-    read = life_table.life_table(table, roles, options.one_means)
-    data = Observations(read.rows, (), Scope({}))
-    best = Fit(data, options.distribution).summary
+    sheet = chosen_sheet(options)
+    choices = choices_of(options, sheet, life_table.VOCABULARY, life_table.ROLES, life_answers(options))
+    reading = life_table.read_life_data(sheet, choices)
+    read, notes = reading.settled(), [reading.counts, *reading.notes]
+    try:
+        data = Observations(read.rows, (), Scope({}))
+        best = Fit(data, options.distribution).summary
+    except ProjectError as error:
+        raise ProjectError(*map(read.in_file, error.problems)) from None
     if options.json:
         counts = {"failures": data.failures, "units": data.units}
-        return _json(
-            {"parameters": best.parameters, "log_likelihood": best.log_likelihood, **counts, "notes": read.notes}
-        )
+        return _json({"parameters": best.parameters, "log_likelihood": best.log_likelihood, **counts, "notes": notes})
     lines = [f"{name} = {digits.plain(value)}" for name, value in best.parameters.items()]
     figures = f"log-likelihood = {digits.plain(best.log_likelihood)}"
-    return "\n".join([f"Read {' '.join(read.notes)}", "", f"Best {options.distribution} fit:", *lines, figures])
+    return "\n".join([f"Read {' '.join(notes)}", "", f"Best {options.distribution} fit:", *lines, figures])
 
 
 def parts(options: Namespace) -> str:

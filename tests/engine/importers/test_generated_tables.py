@@ -8,8 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from builders import normal, workbook
-from fuzzrel.importers.tables import old_life_table as life_table
-from fuzzrel.importers.tables import parts_list
+from fuzzrel.importers.tables import life_table, parts_list
 from fuzzrel.importers.tables.old_table import Table
 from fuzzrel.importers.tables.pasted import pasted_numbers, pasted_variables
 from fuzzrel.importers.tables.sheets import sheets_in
@@ -46,8 +45,8 @@ def saved(data, heads, rows, folder):
 def test_life_tables(tmp_path, data, rows, states):
     head, failed, running = states
     cells = [(time, failed if has_failed else running, count) for time, has_failed, count in rows]
-    table = Table(sheets_in(saved(data, ["time", head, "count"], cells, tmp_path))[0], life_table.VOCABULARY)
-    read = life_table.life_table(table, life_table.guess_roles(table)).rows
+    sheet = sheets_in(saved(data, ["time", head, "count"], cells, tmp_path))[0]
+    read = life_table.read_life_data(sheet).settled().rows
     assert [(row.time, row.state == "failed", row.count) for row in read] == rows
 
 

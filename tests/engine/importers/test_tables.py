@@ -6,19 +6,16 @@ from builders import normal, tri, workbook
 from fuzzrel import load
 from fuzzrel.cli.arguments import main
 from fuzzrel.core.errors import ProjectError
-from fuzzrel.importers.tables.old_life_table import VOCABULARY, guess_roles, life_table
-from fuzzrel.importers.tables.old_table import Table
+from fuzzrel.importers.tables.life_table import read_life_data
 from fuzzrel.importers.tables.pasted import pasted_variables
 from fuzzrel.importers.tables.sheets import sheets_in
 
 CLEAN = [{"time": 1250.5}, {"time": 980, "state": "running", "count": 3}, {"time": 2100.25}]
 
 
-def rows(content, **told):
-    table = Table(sheets_in(content if isinstance(content, bytes) else content.encode())[0], VOCABULARY)
-    return [
-        row.model_dump(mode="json", exclude_defaults=True) for row in life_table(table, guess_roles(table), **told).rows
-    ]
+def rows(content):
+    sheet = sheets_in(content if isinstance(content, bytes) else content.encode())[0]
+    return [row.model_dump(mode="json", exclude_defaults=True) for row in read_life_data(sheet).settled().rows]
 
 
 @pytest.mark.parametrize(
@@ -64,7 +61,7 @@ def test_the_usual_layouts(content, expected):
         ("time,state\n5,F\n\n7x,F\n", 'Row 4, column "time": "7x" is not a number'),
         ("time,status\n5,1\n7,2\n", 'Row 3, column "status": "2" does not say'),
         ("100 200 300\n400 500 600\n", "not clear which column"),
-        ("100 h\n200\n", 'Row 1, column 1: "100 h" is not a number'),
+        ("100 h\n200\n", "times in column 1 have no unit"),
         ("Hours,Failure mode\n100,Seal\n300,Censored\n", '"Seal" does not say'),
         ("12,5\n17,8\n", "not clear which column"),
         ('time,note\n5,"open\n7,x\n9,y\n', "Row 2: a quotation mark"),

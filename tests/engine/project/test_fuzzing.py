@@ -18,10 +18,10 @@ from fuzzrel import ProjectError, analyze, load, system_band
 from fuzzrel.formula.parser import FUNCTIONS
 from fuzzrel.importers.open_psa.definitions import Definitions
 from fuzzrel.importers.open_psa.importing import imported
-from fuzzrel.importers.tables import old_life_table as life_table
-from fuzzrel.importers.tables import parts_list
+from fuzzrel.importers.tables import life_table, parts_list
 from fuzzrel.importers.tables.old_table import Table
 from fuzzrel.importers.tables.pasted import pasted_numbers, pasted_variables
+from fuzzrel.importers.tables.reading import Choices
 from fuzzrel.importers.tables.sheets import sheets_in
 from fuzzrel.modelling.scope import Scope
 from fuzzrel.modelling.value_text import read_value, write_value
@@ -112,8 +112,7 @@ def test_tables(head, text, encoding):
         table = Table(sheets_in(content)[0], parts_list.VOCABULARY)
         parts_list.parts_list(table, parts_list.guess_roles(table), "rate")
     with suppress(ProjectError):
-        table = Table(sheets_in(content)[0], life_table.VOCABULARY)
-        rows = life_table.life_table(table, life_table.guess_roles(table), "failed").rows
+        rows = life_table.read_life_data(sheets_in(content)[0], Choices(answers={"one-means": "failed"})).settled().rows
         for name in ("weibull", "normal", "exponential"):
             found = Fit(Observations(rows, (), Scope({})), name).summary
             json.dumps([found.parameters, found.log_likelihood], allow_nan=False)

@@ -84,12 +84,19 @@ def _verdict(
         for c in range(len(table.heads))[: table.aside]
     )
     is_final = row is table.rows[-1]
+    follows_summary = bool(others) and any(others[-1].number < r.number < row.number for r in table.rows[-_LAST_ROWS:])
     if says(SUMMARY, label) or words(label) == "n":
+        if matched and follows_summary:
+            return "summary"
         if matched and (len(words(label)) > 1 or "count" in matched) and not _is_like(label, others):
             return "summary"
         if says(_TOTAL, label) and (has_gap or is_final or re.search(rf"({_TOTAL})$|^sub ?total", words(label))):
             return "summary" if has_gap else "doubt"
         return ""
+    if not label and not is_nothing(row.cells[0]) and len(values) > 1:
+        # The last of evenly spaced times is often the sum of those before it. A total matches in every column.
+        is_total = all("sum" in _statistics_matched(table, row, others, [column], count) for column in values)
+        return "doubt" if is_total and is_final and len(others) > 2 else ""
     if has_gap and matched & {"sum", "mean"} and is_final:
         return "summary" if "sum" in matched and not label and len(others) > 2 else "doubt"
     is_odd = bool(label) and not _is_like(label, others)

@@ -3,8 +3,9 @@
 from typing import Any
 
 from fuzzrel.core.errors import ProblemCollector, listing, refusal, suggestion
-from fuzzrel.importers.tables.old_table import Table, is_number, refuse_first, text_of, words
+from fuzzrel.importers.tables.cells import is_number, text_of, words
 from fuzzrel.importers.tables.sheets import Row, from_text
+from fuzzrel.importers.tables.table import Table, refuse_first
 from fuzzrel.modelling.distributions import DISTRIBUTIONS
 from fuzzrel.modelling.scope import variable_name_fault
 from fuzzrel.modelling.value_text import from_points, read_value

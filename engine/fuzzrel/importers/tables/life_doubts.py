@@ -1,0 +1,80 @@
+"""The unused columns of life data that could change the answer. Each is a question."""
+
+import re
+from statistics import median
+
+from fuzzrel.importers.tables import life_headings as heading
+from fuzzrel.importers.tables.cells import says
+from fuzzrel.importers.tables.life_columns import LifeColumns
+from fuzzrel.importers.tables.life_states import RUNNING, named_state
+
+_DESCRIPTION = f"{heading.LABEL}|{heading.CONDITION}"
+_NOT_FAILED = rf"{RUNNING}|still|prevent\w*|planned|scheduled|pm|stopped|terminated|removed|withdrawn|ok"
+
+
+def ask_about_unused(columns: LifeColumns) -> None:
+    if not columns.has("time", "lower", "install-date"):
+        return
+    for column in list(columns.free):
+        if column in columns.numbers and column not in columns.flagged:
+            _doubt_numbers(columns, column)
+        elif columns.has("survivors", "running-count"):
+            if any(map(named_state, columns.table.distinct(column))) and columns.named[column] == "state":
+                columns.doubt(column, "names states", ["state"])
+        elif not columns.has("state"):
+            _doubt_state(columns, column)
+
+
+def _doubt_numbers(columns: LifeColumns, column: int) -> None:
+    named, head = columns.named[column], columns.table.heads[column]
+    has_count = columns.has("count", "failed-count")
+    has_state = columns.has("state", "running-count", "survivors", "failure-date")
+    is_ragged = columns.has_gaps(column) or (columns.has("time") and columns.has_gaps(columns.roles["time"]))
+    is_description = columns.says(_DESCRIPTION, column) and not columns.says("of", column)
+    if named == "state" and columns.says("mode|code|cause|type|id|rate", column):
+        if not has_state:
+            _doubt_state(columns, column)
+    elif columns.says(heading.REMOVED, column) and (named == "state" or is_ragged) and not columns.has("state"):
+        columns.doubt(column, "may hold survivors' times or their number", ["survivors", "running-count"])
+    elif named == "state":
+        if not (columns.has("state") and (columns.is_serial(column) or has_count)):
+            columns.doubt(column, "may count failures or survivors", ["failed-count", "running-count", "state"])
+    elif named == "count" or columns.says("at risk|tested|inspected|population|fleet|sample size|on test", column):
+        columns.doubt(column, "may count units", ["count", "running-count"])
+    elif named or is_description or columns.is_serial(column) or columns.says(heading.HISTORY, column):
+        return
+    elif not has_state and is_ragged and not columns.is_told("time"):
+        columns.doubt(column, "may hold the times of other units", ["survivors", "count"])
+    elif not has_count and columns.is_whole(column) and not re.search(r"[(\[]", head):
+        numbers = columns.numbers[column] or [0.0]
+        if min(numbers) <= 2 or median(numbers) <= 20 or columns.says(heading.COUNTING, column):
+            columns.doubt(column, "may count units", ["count"] if has_state else ["count", "state"])
+    if not head and not columns.is_told("time"):
+        columns.doubt(column, "has numbers but no heading", ["survivors", "count"])
+
+
+def _doubt_state(columns: LifeColumns, column: int) -> None:
+    """Without a column of states, every unit would count as failed."""
+    cells, has_gaps = columns.table.distinct(column), columns.has_gaps(column)
+    is_headed = columns.named[column] == "state"
+    has_few_values = 1 < len(cells) + has_gaps <= min(3, len(columns.table.rows) - 1)
+    if columns.has("upper") and not columns.has("time"):
+        return  # the bounds give the state
+    if columns.has("failure-date") and not columns.says("reason|type|action", column):
+        return
+    if column in columns.dates:
+        if columns.has("time") and has_gaps:
+            columns.doubt(column, "is empty for some units, which may still be running", ["failure-date"])
+    elif any(says(_NOT_FAILED, cell) for cell in cells):
+        columns.doubt(column, "suggests that not every unit failed", ["state"])
+    elif columns.says("mode|cause", column):
+        if has_gaps:
+            columns.doubt(column, "is empty for some units, which may still be running", ["state"])
+    elif columns.says("reason", column) and columns.has("removal-date") and not columns.has("failure-date"):
+        columns.give("state", [column])
+    elif columns.says(_DESCRIPTION, column) and not is_headed:
+        return
+    elif column in columns.flagged and (len(cells) > 1 or has_gaps):
+        columns.doubt(column, "may be the state: does 1 mean failed, or something else", ["state"])
+    elif is_headed or (has_few_values and not columns.says("notes?|remarks?|comments?", column)):
+        columns.doubt(column, "may say which units failed", ["state"])

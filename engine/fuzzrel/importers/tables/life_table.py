@@ -1,0 +1,144 @@
+"""Life data from a table in any of the usual layouts."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+from fuzzrel.core.digits import counted
+from fuzzrel.core.errors import Problem, ProblemCollector, listing, refusal
+from fuzzrel.core.job import checkpoint
+from fuzzrel.importers.tables.cells import is_nothing
+from fuzzrel.importers.tables.life_columns import DATES, ROLES, holds_dates, suggested_role
+from fuzzrel.importers.tables.life_headings import VOCABULARY
+from fuzzrel.importers.tables.life_roles import life_roles
+from fuzzrel.importers.tables.life_rows import RowReader
+from fuzzrel.importers.tables.life_states import named_state
+from fuzzrel.importers.tables.other_rows import leave_out_notes, leave_out_summaries
+from fuzzrel.importers.tables.reading import Choices, Reading
+from fuzzrel.importers.tables.roles import Roles, asking, reading_of, show_roles
+from fuzzrel.importers.tables.sheets import Sheet
+from fuzzrel.importers.tables.table import Table, refuse_first
+from fuzzrel.models.life_data.rows import LifeRow, check_size
+
+__all__ = ["ROLES", "VOCABULARY", "LifeTable", "read_life_data", "tally"]
+
+_MAX_QUESTIONS = 20
+
+
+class LifeTable(NamedTuple):
+    rows: tuple[LifeRow, ...]
+    numbers: tuple[int, ...]
+    """The number in the file of the row that each came from."""
+
+    def in_file(self, problem: Problem) -> Problem:
+        """A problem of the fit, with its row numbered as in the file."""
+        match problem.place:
+            case ("data", int(index), *field):
+                return replace(problem, place=(f"row {self.numbers[index]}", *field))
+        return problem
+
+
+def read_life_data(sheet: Sheet, choices: Choices | None = None) -> Reading[LifeTable]:
+    return reading_of(lambda: Table(sheet, VOCABULARY, choices), _read)
+
+
+def tally(rows: Sequence[LifeRow]) -> str:
+    failures = sum(row.count for row in rows if row.state == "failed")
+    return f"{counted(failures, 'failure')} and {counted(sum(row.count for row in rows) - failures, 'survivor')}."
+
+
+def _read(table: Table, reading: Reading[LifeTable]) -> None:
+    _leave_out_other_rows(table)
+    findings = ProblemCollector()
+    table.require_whole_rows(findings)
+    refuse_first(findings)
+    roles = life_roles(table)
+    show_roles(reading, roles, {})
+    if any(question.key == "role" for question in table.questions):
+        return
+    _require_a_layout(roles)
+    reader = RowReader(table, roles)
+    show_roles(reading, roles, {column: unit.text for column, unit in reader.times.headed.items()})
+    if reader.is_log and table.choices.time_unit and not reader.times.unit.unit:
+        raise refusal((), f"dates cannot be converted to the project's unit, {table.choices.time_unit}")
+    read = _life_table(table, roles, reader)
+    if not table.questions:
+        reading.result, reading.counts, reading.notes = read, tally(read.rows), _notes(table, roles, reader)
+
+
+def _leave_out_other_rows(table: Table) -> None:
+    leave_out_notes(table)
+    columns = range(len(table.heads))[: table.aside]
+    numeric = [c for c in columns if table.holds_numbers(c) and not holds_dates(table, c)]
+    named = {c: suggested_role(table, table.heads[c]) for c in numeric}
+    count = next((c for c in numeric if named[c] == "count"), None)
+    state = next((c for c in columns if _names_states(table, c)), None)
+    leave_out_summaries(table, [c for c in numeric if named[c]] or numeric or columns[:1], count, state)
+    if not table.rows:
+        raise refusal((), "the table has no rows of data")
+
+
+def _names_states(table: Table, column: int) -> bool:
+    named = [cell for cell in table.filled(column) if named_state(cell)]
+    return 2 * len(named) > len(table.rows) or any(len(str(cell)) > 1 for cell in named)
+
+
+def _require_a_layout(roles: Roles) -> None:
+    given = roles.keys()
+    if "time" not in given and not {"lower", "upper"} <= given:
+        if not given & set(DATES):
+            raise refusal((), "it is not clear which column holds the times; say which (--time)")
+        if "install-date" not in given or len(given & set(DATES)) < 2:
+            raise refusal((), "a log needs dates of installation and of failure (--install-date, --failure-date)")
+    if {"time", "upper"} <= given and ("lower" not in given or "width" in given):
+        raise refusal((), "a time goes with both bounds or with a width, not with this mixture")
+    if {"count", "failed-count"} <= given:
+        raise refusal((), "give either a count for each row, or the numbers failed and suspended")
+
+
+def _life_table(table: Table, roles: Roles, reader: RowReader) -> LifeTable:
+    findings, rows, numbers = ProblemCollector(), list[LifeRow](), list[int]()
+    empty = [row for row in table.rows if all(is_nothing(table.cell(row, column)) for column in roles.values())]
+    if "time" not in table.choices.roles.values():
+        # A unit with a name and no time may be a survivor, and is not dropped.
+        empty = [row for row in empty if all(is_nothing(cell) for cell in row.cells[: table.aside])]
+    table.leave_out({row.number: "no life data" for row in empty})
+    if not roles.keys() & {"count", "failed-count"}:  # a row with a count of 0 is left out
+        check_size(len(table.rows), 0, ())
+    uncounted = {}
+    for row in table.rows:
+        checkpoint()
+        if len(table.questions) >= _MAX_QUESTIONS:
+            break
+        with asking(table, findings):
+            found = reader.rows(row)
+            rows += found
+            numbers += [row.number] * len(found)
+            if not found:
+                uncounted[row.number] = "a count of 0"
+    table.leave_out(uncounted)
+    refuse_first(findings)
+    check_size(len(rows), sum(not isinstance(row.time, float) for row in rows), ())
+    return LifeTable(tuple(rows), tuple(numbers))
+
+
+def _notes(table: Table, roles: Roles, reader: RowReader) -> list[str]:
+    notes = ["; ".join(f"{ROLES[role]}: {table.title(roles[role])}" for role in ROLES if role in roles) + "."]
+    if reader.states and reader.states.uses_flags and reader.states.one_means:
+        notes.append(f"In {table.title(roles['state'])}, 1 means {reader.states.one_means}.")
+    times = reader.times
+    if reader.is_log:
+        notes.append(f"The lives are calendar time, in {times.unit.text or 'hours'}.")
+    elif times.converted:
+        notes.append(f"Times were converted from {listing(sorted(times.converted))} to {times.unit.text}.")
+    elif times.unit.text:
+        notes.append(f"Times are {'in' if times.is_stated else 'taken to be in'} {times.unit.text}.")
+    if "width" in roles:
+        notes.append("The width is the spread on each side of the time.")
+    if {"time", "lower", "upper"} <= roles.keys():
+        notes.append("The bounds are those of a fuzzy time.")
+    elif "lower" in roles:
+        notes.append("Each failure lies between its two bounds.")
+        if "running-count" in roles:
+            notes.append("Suspended units ran to the end of their interval.")
+    return notes
