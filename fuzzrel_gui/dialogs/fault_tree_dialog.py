@@ -16,7 +16,8 @@ from fuzzrel_gui.dialogs.import_dialog import without_flags
 from fuzzrel_gui.session.worker import Worker
 from fuzzrel_gui.widgets.basic import STRETCH, column, combo_box, label, scroll_area, set_message, set_options
 from fuzzrel_gui.widgets.dialog import FormDialog
-from fuzzrel_gui.widgets.fields import InputError, form_layout, number_field
+from fuzzrel_gui.widgets.fields import InputError, form_layout
+from fuzzrel_gui.widgets.time_field import TimeField
 
 
 class FaultTreeDialog(FormDialog[Project]):
@@ -25,11 +26,11 @@ class FaultTreeDialog(FormDialog[Project]):
         self.definitions = cache(partial(read_files, paths))
         self.project: Project | None = None
         self.top = combo_box("Top gate", [])
-        self.time = number_field("Mission time (h)", DEFAULT_MISSION_TIME)
+        self.time = TimeField("Mission time", DEFAULT_MISSION_TIME, "h", "In hours, or such as 5 years.")
         self.summary = label(bold=True, wrap=True)
         self.notes = label(wrap=True)
         notes = scroll_area(column(self.notes, STRETCH))
-        self.fill(column(form_layout(("Top gate", self.top), self.time), self.summary, notes, grow=notes), 600, 400)
+        self.fill(column(form_layout(("Top gate", self.top), self.time), self.summary, notes, grow=notes), 600, 430)
         self.worker = Worker(self)
         self.worker.answered.connect(self._show)
         self.worker.refused.connect(self._refused)

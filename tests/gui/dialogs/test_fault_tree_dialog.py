@@ -1,3 +1,4 @@
+from fuzzrel.modelling.values import exact_time
 from fuzzrel.project.schema import Project
 
 TREE = """<open-psa><define-event-tree name="Response"/><define-fault-tree name="T">
@@ -15,8 +16,11 @@ def test_notes_and_labels_reach_the_window(user, tmp_path):
     assert user.dialog.summary.text() == "2 components in 2 blocks."
     notes = user.dialog.notes.text()
     assert 'the event tree "Response"' in notes and "defined in none of the files: Valve" in notes
+    user.type("5 years", into=user.dialog.time)
+    user.settle()
     user.press("Return")
     user.settle()
+    assert exact_time(user.project.analysis.mission_time, "h") == 43800
     assert "No flow" in user.canvas.captions.tooltip("G1")
     assert "Pump stops" in user.canvas.captions.tooltip("BE1")
     assert "a probability is needed" in user.canvas.captions.tooltip("Valve").lower()

@@ -9,6 +9,7 @@ from fuzzrel.importers.open_psa.drawing import drawn
 from fuzzrel.importers.open_psa.expressions import Expressions
 from fuzzrel.importers.open_psa.logic import Logic
 from fuzzrel.modelling.diagram import Block
+from fuzzrel.modelling.values import ExactTime, exact_time
 from fuzzrel.models.probability import Probability
 from fuzzrel.project.schema import Analysis, Component, Project
 from fuzzrel.structure.circuit import ALWAYS, NEVER
@@ -26,7 +27,9 @@ def top_gates(definitions: Definitions) -> list[Definition]:
     return [gate for gate in gates if gate not in used] or gates[:1]
 
 
-def imported(definitions: Definitions, mission_time: float = DEFAULT_MISSION_TIME, top: str | None = None) -> Project:
+def imported(
+    definitions: Definitions, mission_time: ExactTime = DEFAULT_MISSION_TIME, top: str | None = None
+) -> Project:
     """Its notes say what was assumed."""
     analysis = Analysis().replace(times=(mission_time,), mission_time=mission_time)
     check_settings(analysis)
@@ -36,7 +39,7 @@ def imported(definitions: Definitions, mission_time: float = DEFAULT_MISSION_TIM
     if top is not None and top not in gates:
         raise refusal((), f'there is no gate "{top}"{suggestion(top, gates)}')
     gate = gates[top or next(iter(gates))]
-    logic, root = _coherent_logic(definitions, gate, mission_time)
+    logic, root = _coherent_logic(definitions, gate, exact_time(mission_time, "h"))
     title = gate.scope[0] if gate.scope else gate.name
     notes = [f'Imported from a fault tree: the unreliability is the probability of the gate "{gate.name}".']
     for name, description in ((title, definitions.tree_descriptions.get(title)), (gate.name, gate.description)):
