@@ -138,7 +138,7 @@ def _diagram(layout: PageLayout, results: Results) -> None:
 def _inputs(layout: PageLayout, results: Results) -> None:
     project = results.project
     layout.heading("Inputs")
-    unit = f" Times are in {project.time_unit}." if project.time_unit else ""
+    unit = f" Formulas, t and mu use the time unit of the results: {project.time_unit}." if project.time_unit else ""
     layout.lead(f"a .. b .. c means most plausibly b, and between a and c.{unit}")
     uses = Counter(block.component for block in blocks_by_path(project).values())
     components, variables = with_stated_units((project.components, project.variables), project.time_unit)

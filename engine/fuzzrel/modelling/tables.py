@@ -26,6 +26,8 @@ def text_of(cell: Cell) -> str:
 
 
 def with_unit(text: str, unit: str) -> str:
+    if unit in ("day", "week", "month", "year") and text != "1":
+        unit += "s"
     return f"{text}{digits.GAP}{unit}" if unit else text
 
 

@@ -44,12 +44,12 @@ class Distributed(Record):
 
     def dimension(self, field: str) -> int:
         if field in _PARAMETERS:
-            return _PARAMETER_DIMENSIONS[field] * self.own_dimension
+            return PARAMETER_DIMENSIONS[field] * self.own_dimension
         return super().dimension(field)
 
 
 _PARAMETERS = [name for name in Distributed.model_fields if name != "distribution"]
-_PARAMETER_DIMENSIONS = {p.name: p.dimension for laws in DISTRIBUTIONS.values() for law in laws for p in law.parameters}
+PARAMETER_DIMENSIONS = {p.name: p.dimension for laws in DISTRIBUTIONS.values() for law in laws for p in law.parameters}
 
 
 class Random(Distributed):
@@ -57,7 +57,7 @@ class Random(Distributed):
     def own_dimension(self) -> int:
         """A random variable may be a load as well as a time, so only the units of its parameters can tell."""
         for name, value in self.parameters.items():
-            unit, power = parse_unit(stated_unit(value) or ""), _PARAMETER_DIMENSIONS[name]
+            unit, power = parse_unit(stated_unit(value) or ""), PARAMETER_DIMENSIONS[name]
             if unit and power and unit.dimension % power == 0:
                 return unit.dimension // power
         return PURE_NUMBER

@@ -79,7 +79,7 @@ def test_pasting_converts_times_or_says_why_not(user):
     user.start(project({"A": life("exponential", rate=1e-4)}))
     user.click_on("A")
     user.press("Ctrl+C")
-    user.start(project({"B": fixed(1)}, mission_time=1).replace(time_unit="year"))
+    user.start(project({"B": fixed(1)}, times=[1]).replace(time_unit="year"))
     user.press("Ctrl+V")
     assert reliability(user) == math.exp(-0.876)
     user.start(project({"B": fixed(1)}).replace(time_unit="cycles"))

@@ -15,6 +15,8 @@ from fuzzrel.modelling.details import ModelDetails, View
 from fuzzrel.modelling.display import nested_areas
 from fuzzrel.modelling.grid import Grid
 from fuzzrel.modelling.tables import Cell, Figure, Table, in_unit
+from fuzzrel.modelling.units import unit_text
+from fuzzrel.modelling.variables import PARAMETER_DIMENSIONS
 from fuzzrel.models.life_data.fit import Fit, FitSummary
 from fuzzrel.models.life_data.plotting_positions import plotting_positions
 from fuzzrel.models.life_data.rows import FittedName
@@ -36,28 +38,40 @@ def ranked_fits(fit: Fit) -> list[FitSummary]:
     return sorted(found, key=lambda summary: summary.aicc)
 
 
-def fit_details(fit: Fit, plausible: Mapping[str, Array], ranking: Sequence[FitSummary], plot: Chart) -> ModelDetails:
+def fit_details(
+    fit: Fit, plausible: Mapping[str, Array], ranking: Sequence[FitSummary], plot: Chart, time_unit: str
+) -> ModelDetails:
     """`plausible` has each parameter's values round the boundary of the widest region."""
     survivors = fit.data.units - fit.data.failures
     sentences = [f"{digits.counted(fit.data.failures, 'failure')} and {digits.counted(survivors, 'survivor')}."]
     for name, value in fit.summary.parameters.items():
         low, peak, high = digits.numbers([float(plausible[name].min()), value, float(plausible[name].max())], 4)
-        sentences.append(f"{name.capitalize()} {peak}" + (f", between {low} and {high}." if low != high else "."))
+        best = f"{name.capitalize()} {_in_its_unit(peak, name, time_unit)}"
+        sentences.append(best + (f", between {low} and {high}." if low != high else "."))
     summary = " ".join(sentences)
     text = f"{summary} The table ranks the distributions by AICc; {ranking[0].distribution} comes first."
     return ModelDetails(
-        views=[View("Probability plot", text, plot, _ranking_table(ranking))],
+        views=[View("Probability plot", text, plot, _ranking_table(ranking, time_unit))],
         json={"parameters": fit.summary.parameters, "log_likelihood": fit.summary.log_likelihood},
         summary=summary,
         method=_METHOD,
     )
 
 
-def _ranking_table(ranking: Sequence[FitSummary]) -> Table:
+def _in_its_unit(number: str, parameter: str, time_unit: str) -> str:
+    """The data may be in another unit than the fit, so each parameter says its own."""
+    if parameter == "mu" and time_unit:
+        return f"{number} (ln {time_unit})"
+    return f"{number} {unit_text(PARAMETER_DIMENSIONS[parameter], time_unit)}".rstrip()
+
+
+def _ranking_table(ranking: Sequence[FitSummary], time_unit: str) -> Table:
     rows: list[list[Cell]] = []
     for fit in ranking:
         aicc = Figure(fit.aicc, f"{fit.aicc:,.1f}" if np.isfinite(fit.aicc) else "too few")
-        parameters = ", ".join(f"{name} {digits.plain(value, 4)}" for name, value in fit.parameters.items())
+        parameters = ", ".join(
+            f"{name} {_in_its_unit(digits.plain(value, 4), name, time_unit)}" for name, value in fit.parameters.items()
+        )
         rows.append([fit.distribution.capitalize(), aicc, parameters])
     return Table(["Distribution", "AICc", "Best fit"], rows)
 

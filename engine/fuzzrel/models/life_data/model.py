@@ -102,4 +102,4 @@ class LifeDataModel(ComponentModel):
 
     def details(self, grid: Grid) -> ModelDetails:
         plot = probability_plot(self.fit, grid, lambda t: self._standardised(grid.cuts, t))
-        return fit_details(self.fit, self.fit.parameters(self._boundaries[0]), self._ranking, plot)
+        return fit_details(self.fit, self.fit.parameters(self._boundaries[0]), self._ranking, plot, grid.time_unit)
