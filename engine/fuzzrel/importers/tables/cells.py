@@ -5,6 +5,7 @@ import unicodedata
 from functools import lru_cache
 
 from fuzzrel.core.digits import exact
+from fuzzrel.importers.tables.dates import is_date
 from fuzzrel.importers.tables.sheets import Cell
 
 _NUMBER = r"[-+]?[.,]?[0-9](?:[0-9.,' ]*[0-9.,])?(?:[eE][-+]?[0-9]+)?"
@@ -57,8 +58,10 @@ def is_number(cell: Cell) -> bool:
 
 def has_figures(cell: Cell) -> bool:
     """Whether the cell is a number or like one, as an amount, a range or a date is."""
-    return not isinstance(cell, str) or bool(
-        re.match(r"[-+−(.,' <>≤≥~]*\d[^a-df-z]*[a-z]{0,6}\W*$", cell[:100], re.IGNORECASE)
+    return (
+        not isinstance(cell, str)
+        or is_date(cell)
+        or bool(re.match(r"[-+−(.,' <>≤≥~]*\d[^a-df-z]*[a-z]{0,6}\W*$", cell[:100], re.IGNORECASE))
     )
 
 

@@ -6,7 +6,7 @@ from itertools import pairwise
 from fuzzrel.core.errors import ProjectError
 from fuzzrel.importers.tables.cells import says
 from fuzzrel.importers.tables.dates import is_date
-from fuzzrel.importers.tables.life_states import is_flag, named_state
+from fuzzrel.importers.tables.life_states import are_flags, named_state
 from fuzzrel.importers.tables.roles import Assignment
 from fuzzrel.importers.tables.table import Table
 from fuzzrel.importers.tables.written_units import USAGE, unit_in
@@ -48,7 +48,7 @@ class LifeColumns(Assignment):
         super().__init__(table, ROLES | {"state": "State"}, {role: f"--{role}" for role in ROLES})
         self.named = [suggested_role(table, head) for head in table.heads]
         self.dates = [c for c in self.free if holds_dates(table, c)]
-        self.flagged = [c for c in self.free if all(map(is_flag, table.distinct(c)))]
+        self.flagged = [c for c in self.free if are_flags(table.distinct(c))]
         self.numbers = {c: self._numbers(c) for c in self.free if c not in self.dates and table.holds_numbers(c)}
         """The first that can be read, by column."""
 

@@ -1,6 +1,7 @@
 """Whether a unit failed or is still running, from the word or the code in its row."""
 
 import re
+from collections.abc import Iterable
 from functools import lru_cache
 
 from fuzzrel.importers.tables.cells import is_error, is_nothing, text_of, words
@@ -39,8 +40,9 @@ def named_state(cell: Cell) -> str | None:
     return next((state for state, pattern in _WORDS.items() if re.fullmatch(pattern, key_of(cell))), None)
 
 
-def is_flag(cell: Cell) -> bool:
-    return key_of(cell) in _FLAGS
+def are_flags(cells: Iterable[Cell]) -> bool:
+    keys = set(map(key_of, cells))
+    return keys <= _FLAGS.keys() or keys == {"t", "f"}
 
 
 def meaning_of_one(heading: str) -> str | None:

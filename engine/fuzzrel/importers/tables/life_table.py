@@ -56,7 +56,7 @@ def _read(table: Table, reading: Reading[LifeTable]) -> None:
     show_roles(reading, roles, {})
     if any(question.key == "role" for question in table.questions):
         return
-    _require_a_layout(roles)
+    _require_a_layout(table, roles)
     reader = RowReader(table, roles)
     show_roles(reading, roles, {column: unit.text for column, unit in reader.times.headed.items()})
     if reader.is_log and table.choices.time_unit and not reader.times.unit.unit:
@@ -83,9 +83,12 @@ def _names_states(table: Table, column: int) -> bool:
     return 2 * len(named) > len(table.rows) or any(len(str(cell)) > 1 for cell in named)
 
 
-def _require_a_layout(roles: Roles) -> None:
+def _require_a_layout(table: Table, roles: Roles) -> None:
     given = roles.keys()
     if "time" not in given and not {"lower", "upper"} <= given:
+        for column, head in enumerate(table.heads):
+            if table.role_of(head) == "date" and table.holds_numbers(column) and not holds_dates(table, column):
+                raise refusal((), f"{table.title(column)} holds no dates that can be read; write them as 2024-12-31")
         if not given & set(DATES):
             raise refusal((), "it is not clear which column holds the times; say which (--time)")
         if "install-date" not in given or len(given & set(DATES)) < 2:
@@ -101,7 +104,7 @@ def _life_table(table: Table, roles: Roles, reader: RowReader) -> LifeTable:
     empty = [row for row in table.rows if all(is_nothing(table.cell(row, column)) for column in roles.values())]
     if "time" not in table.choices.roles.values():
         # A unit with a name and no time may be a survivor, and is not dropped.
-        empty = [row for row in empty if all(is_nothing(cell) for cell in row.cells[: table.aside])]
+        empty = [row for row in empty if all(cell == "" for cell in row.cells[: table.aside])]
     table.leave_out({row.number: "no life data" for row in empty})
     if not roles.keys() & {"count", "failed-count"}:  # a row with a count of 0 is left out
         check_size(len(table.rows), 0, ())
