@@ -83,6 +83,7 @@ class SettingsDialog(FormDialog[Project]):
                 )
             options["keep"] = f"Only change the label: 100 {old[:20]} becomes 100 {new[:20]}"
         set_options(self.conversion, options, "convert")
+        self.conversion.setEnabled(len(options) > 1)
         self.form.setRowVisible(self.conversion, bool(options))
         self._show_times()
 
