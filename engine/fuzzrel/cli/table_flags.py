@@ -6,7 +6,7 @@ from pathlib import Path
 
 from fuzzrel.core.errors import listing, refusal, suggestion
 from fuzzrel.importers.tables.dates import ORDERS
-from fuzzrel.importers.tables.life_rows import FOUND
+from fuzzrel.importers.tables.life_rows import BOUNDS, FOUND
 from fuzzrel.importers.tables.life_states import STATES, key_of
 from fuzzrel.importers.tables.reading import UNUSED, Choices
 from fuzzrel.importers.tables.sheets import SEPARATORS, Sheet, read_sheets
@@ -35,6 +35,7 @@ def add_life_answers(command: ArgumentParser) -> None:
         text = f"a state that means {state}"
         group.add_argument(f"--{state}-word", action="append", default=[], metavar="WORD", help=text)
     group.add_argument("--found", choices=FOUND, help="failed at each inspection, or since the one before")
+    group.add_argument("--bounds", choices=BOUNDS, help="failed between start and end, or lived their difference")
     group.add_argument("--dates", choices=ORDERS, help="how to read 01/02/2024")
     group.add_argument("--removed", choices=STATES, help="the state of the units with a date of removal")
     group.add_argument("--observed-until", metavar="DATE", help="the end of observation, as 2024-12-31")
@@ -42,7 +43,7 @@ def add_life_answers(command: ArgumentParser) -> None:
 
 def life_answers(options: Namespace) -> dict[str, str | None]:
     answers = {"one-means": options.one_means, "found": options.found, "dates": options.dates}
-    answers |= {"removed": options.removed, "end": options.observed_until}
+    answers |= {"removed": options.removed, "end": options.observed_until, "bounds": options.bounds}
     return answers | {f"state {key_of(word)}": state for state in STATES for word in getattr(options, f"{state}_word")}
 
 

@@ -39,6 +39,7 @@ def lives(text, **choices):
         ("Side,km|Right,410|Left,655|Right,528", "410f1 655f1 528f1"),
         ("Tag,Hours,Condition|P1,410,Failed|P2,900,In service", "410f1 900r1"),
         ("Stress (MPa),Cycles to failure,Runout|300,50000,no|250,10⁶,yes", "50000f1 1e+06r1"),
+        ("Failure no.,Hours|1,100|2,300|3,320", "100f1 300f1 320f1"),
         ("Hours,Failed|100,T|200,F", "100f1 200r1"),
         ("Hours|100|200+|>350", "100f1 200r1 350r1"),
         ("Serial,Life,Unit,State|1001,3,days,F|1002,50,h,S", "72f1 50r1"),
@@ -61,6 +62,8 @@ def test_ordinary_tables_need_no_question(text, expected):
         ("Hours,Failed,Surviving|100,2,48|200,3,45", "role", {"roles": {1: "failed-count", 2: UNUSED}}, "100f2 200f3"),
         ("Hours,Remark|100,leak|300,test stopped", "role", {"absent": {"state"}}, "100f1 300f1"),
         ("Hours,Status|100,Failed|200,Sold", "state sold", {"answers": {"state sold": "running"}}, "100f1 200r1"),
+        ("Start hours,End hours|100,500|500,1900", "bounds", {"answers": {"bounds": "readings"}}, "400f1 1400f1"),
+        ("Hours|100|250|20 more units still running", "row", {"rows": {4: False}}, "100f1 250f1"),
         ("Time|3 d|50", "unit", {"units": {0: "h"}}, "72f1 50f1"),
         (
             "Inspection (h),Failures,Removed|100,2,0|200,3,4",

@@ -30,10 +30,12 @@ ROLES = {
 }
 TIMES = ("time", "lower", "upper", "survivors", "width", "entry")
 DATES = ("install-date", "failure-date", "removal-date", "last-seen")
+SAMPLE = 500
+"""How many cells show what a column holds. Every cell of a column that is used is checked as it is read."""
 
 
 def holds_dates(table: Table, column: int) -> bool:
-    cells = [cell for cell in table.filled(column)[:500] if not named_state(cell)]
+    cells = [cell for cell in table.filled(column)[:SAMPLE] if not named_state(cell)]
     return 2 * sum(map(is_date, cells)) > len(cells)
 
 
@@ -48,13 +50,13 @@ class LifeColumns(Assignment):
         super().__init__(table, ROLES | {"state": "State"}, {role: f"--{role}" for role in ROLES})
         self.named = [suggested_role(table, head) for head in table.heads]
         self.dates = [c for c in self.free if holds_dates(table, c)]
-        self.flagged = [c for c in self.free if are_flags(table.distinct(c))]
+        self.flagged = [c for c in self.free if are_flags(table.distinct(c)[:SAMPLE])]
         self.numbers = {c: self._numbers(c) for c in self.free if c not in self.dates and table.holds_numbers(c)}
         """The first that can be read, by column."""
 
     def _numbers(self, column: int) -> list[float]:
         found = []
-        for row in self.table.rows[:500]:
+        for row in self.table.rows[:SAMPLE]:
             with suppress(ProjectError):
                 found.append(self.table.amount(row, column, self.table.cell(row, column))[0])
         return found

@@ -10,6 +10,7 @@ from fuzzrel.importers.tables.life_states import RUNNING, named_state
 
 _DESCRIPTION = f"{heading.LABEL}|{heading.CONDITION}"
 _NOT_FAILED = rf"{RUNNING}|still|prevent\w*|planned|scheduled|pm|stopped|terminated|removed|withdrawn|ok"
+_NOT_FAILED += r"|(off|end of|on) test|ongoing|no (damage|fault|defect)"
 
 
 def ask_about_unused(columns: LifeColumns) -> None:
@@ -31,6 +32,8 @@ def _doubt_numbers(columns: LifeColumns, column: int) -> None:
     has_state = columns.has("state", "running-count", "survivors", "failure-date")
     is_ragged = columns.has_gaps(column) or (columns.has("time") and columns.has_gaps(columns.roles["time"]))
     is_description = columns.says(_DESCRIPTION, column) and not columns.says("of", column)
+    if columns.is_serial(column) and columns.says("failure (no|nr|number)", column):
+        return
     if named == "state" and columns.says("mode|code|cause|type|id|rate", column):
         if not has_state:
             _doubt_state(columns, column)

@@ -7,7 +7,7 @@ from itertools import pairwise
 from fuzzrel.core.errors import ProjectError
 from fuzzrel.importers.tables import life_headings as heading
 from fuzzrel.importers.tables.cells import says, words
-from fuzzrel.importers.tables.life_columns import DATES, LifeColumns
+from fuzzrel.importers.tables.life_columns import DATES, SAMPLE, LifeColumns
 from fuzzrel.importers.tables.life_doubts import ask_about_unused
 from fuzzrel.importers.tables.life_states import FAILED, RUNNING, States, meaning_of_one, named_state
 from fuzzrel.importers.tables.roles import Roles
@@ -33,7 +33,7 @@ class _Columns(LifeColumns):
     def find_units(self) -> None:
         texts = [c for c in self.free if c not in self.numbers and c not in self.dates]
         for column in texts:
-            cells = [str(cell) for cell in self.table.distinct(column)]
+            cells = [str(cell) for cell in self.table.distinct(column)[:SAMPLE]]
             units = [cell for cell in cells if is_unit(cell)]
             # Single letters, such as S and D, are more often states or names.
             is_plain = any(len(unit) > 1 or unit == "h" for unit in units)
@@ -60,7 +60,7 @@ class _Columns(LifeColumns):
             # Alone, 0 may be a survivor, and beside a unit's name the number may be that of its repairs.
             is_plain = all(self.named[c] for c in self.free)
             is_grouped = bool(self.numeric("lower") and self.numeric("upper"))
-            counts = [c for c in failed if c not in self.flagged and self.is_whole(c)]
+            counts = [c for c in failed if c not in self.flagged and self.is_whole(c) and not self.is_serial(c)]
             counts = [c for c in counts if is_grouped or all(self.numbers[c])]
             self.give("failed-count", counts if is_plain and not self._may_be_cumulative(counts, []) else [])
         elif all(map(self.is_whole, failed + running)) and not self._may_be_cumulative(failed, running):
@@ -133,14 +133,14 @@ class _Columns(LifeColumns):
         ):
             found = [c for c in self.dates if c in self.free and self.says(pattern, c)]
             if role == "failure-date":  # "Failure or removal date" does not say which
-                found = [c for c in found if not self.says(heading.ENDED, c)]
+                found = [c for c in found if not self.says(f"{heading.ENDED}|event", c)]
             elif role == "last-seen":
                 found = [c for c in found if not self.says(rf"{FAILED}|start\w*", c)]
             elif role == "install-date":  # "Shipped on" and "Ordered on" are no installation
                 found = [c for c in found if not self.says(r"(?!install|commiss|start|fitted)\w+ed (on|in)", c)]
             self.give(role, found)
         if self.has("install-date"):
-            ends = [c for c in self.dates if self.says(FAILED, c) or self.says("event", c)]
+            ends = [c for c in self.dates if self.says(FAILED, c)]
             self.give("removal-date", ends)
         for column in self.dates if self.has(*DATES) or not self.numbers else []:
             if not self.has("install-date") or not self.has("failure-date", "removal-date"):
@@ -153,7 +153,7 @@ class _Columns(LifeColumns):
             return
         certain, likely = [], []
         for column in self.free:
-            cells, is_headed = self.table.distinct(column), self.named[column] == "state"
+            cells, is_headed = self.table.distinct(column)[:SAMPLE], self.named[column] == "state"
             known = [cell for cell in cells if named_state(cell)]
             # Left and Right, or C and R, are states only under a heading that says so.
             is_plain = any(says(f"{FAILED}|{RUNNING}|exact", cell) for cell in known)

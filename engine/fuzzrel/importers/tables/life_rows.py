@@ -17,6 +17,7 @@ from fuzzrel.modelling.values import Value
 from fuzzrel.models.life_data.rows import LifeRow
 
 FOUND = {"at": "At that time", "since": "Since the inspection before"}
+BOUNDS = {"interval": "It failed between the two", "readings": "Its life is their difference"}
 
 
 class RowReader:
@@ -30,6 +31,19 @@ class RowReader:
         self.is_inspected = {"time", "failed-count"} <= roles.keys() and "lower" not in roles
         self.is_inspected = self.is_inspected and says(r"inspect\w*|read ?outs?|check\w*", table.heads[roles["time"]])
         self._last_inspection = 0.0
+        self.bounds = table.choices.answers.get("bounds") or self._meaning_of_bounds()
+
+    def _meaning_of_bounds(self) -> str:
+        """Start and End are also the readings of a meter, unless a count or an open bound shows intervals."""
+        table, roles = self.table, self.roles
+        if "lower" not in roles or roles.keys() & {"time", "count", "failed-count"}:
+            return "interval"
+        is_closed = all(len(table.filled(roles[bound])) == len(table.rows) for bound in ("lower", "upper"))
+        if is_closed and says(r"start|install\w*", table.heads[roles["lower"]]):
+            pair = f"{table.title(roles['lower'])} and {table.title(roles['upper'])}"
+            text = f"Did each unit fail between {pair}, or is its life their difference? Say which"
+            raise OpenQuestionError(Question("bounds", text, BOUNDS, "--bounds"))
+        return "interval"
 
     def rows(self, row: Row) -> list[LifeRow]:
         found, entry = [], self._time_in(row, "entry") or 0.0
@@ -123,6 +137,10 @@ class RowReader:
             raise self._wrong(row, "lower", "a time is missing")
         if upper is not None and upper < (lower or 0):
             raise self._wrong(row, "upper", "it is below the lower bound")
+        if self.bounds == "readings":
+            if lower is None or upper is None:
+                raise self._wrong(row, "lower" if lower is None else "upper", "a reading is missing")
+            return float(f"{upper - lower:.12g}"), state or "failed", None
         if state and (state == "running") != (upper is None) and upper != lower:
             raise self._wrong(row, "state", "it disagrees with the bounds: only a running unit has no upper bound")
         if upper is None:

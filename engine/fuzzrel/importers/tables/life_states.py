@@ -29,6 +29,7 @@ _ONE_FAILED = rf"(is |has |unit )?({FAILED}|observed|delta|status)( (observed|oc
 _ONE_RUNNING = rf"(is |still )?({RUNNING})( flag)?"
 
 
+@lru_cache(maxsize=1024)
 def key_of(cell: Cell) -> str:
     """The words of a state. The sign stays, since −1 and 1 are different codes."""
     return "" if is_nothing(cell) else "-" * text_of(cell).startswith("-") + words(cell) or text_of(cell)
@@ -47,6 +48,7 @@ def are_flags(cells: Iterable[Cell]) -> bool:
 
 def meaning_of_one(heading: str) -> str | None:
     """`failed` or `running`, if the heading leaves no doubt."""
+    heading = re.sub(r"\(1 ?= ?yes([,;/ ]+0 ?= ?no)?\)", "", heading, flags=re.IGNORECASE)
     if re.search(r"\b[01]\b", words(heading)):
         # "1 = failed, 0 = censored" and "failed = 1, censored = 0" pair each digit with a different neighbour.
         text, word = heading.lower(), r"(fail|event|cens|susp|running|surviv)\w*"
@@ -69,6 +71,8 @@ class States:
         # Beside T, F is false and not failed.
         self.flags = _FLAGS | {"f": False} if "t" in keys else _FLAGS
         self.uses_flags = bool(keys & self.flags.keys())
+        # Beside S for suspended, C may be complete and R replaced.
+        self.unsure = {"c", "r"} if "s" in keys else set()
         # Among codes such as 1 and 2, even the meaning of 1 is open.
         if any(re.fullmatch(r"-1|[2-9]", key) for key in keys) and "one-means" not in table.choices.answers:
             self.flags, self.uses_flags = {}, False
@@ -85,7 +89,7 @@ class States:
                 text = f"In {title}, does 1 mean failed or still running? Both are in use; say which"
                 raise OpenQuestionError(Question("one-means", text, STATES, "--one-means"))
             return "failed" if self.flags[key] == (self.one_means == "failed") else "running"
-        if state := named_state(cell):
+        if key not in self.unsure and (state := named_state(cell)):
             return state
         word = text_of(cell)[:60]
         text = f"Row {row.number}, {title}: " + (f'"{word}"' if word else "an empty cell")

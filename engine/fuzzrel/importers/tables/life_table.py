@@ -7,14 +7,14 @@ from typing import NamedTuple
 from fuzzrel.core.digits import counted
 from fuzzrel.core.errors import Problem, ProblemCollector, listing, refusal
 from fuzzrel.core.job import checkpoint
-from fuzzrel.importers.tables.cells import is_nothing
-from fuzzrel.importers.tables.life_columns import DATES, ROLES, holds_dates, suggested_role
+from fuzzrel.importers.tables.cells import is_nothing, says, text_of
+from fuzzrel.importers.tables.life_columns import DATES, ROLES, SAMPLE, holds_dates, suggested_role
 from fuzzrel.importers.tables.life_headings import VOCABULARY
 from fuzzrel.importers.tables.life_roles import life_roles
 from fuzzrel.importers.tables.life_rows import RowReader
-from fuzzrel.importers.tables.life_states import named_state
+from fuzzrel.importers.tables.life_states import RUNNING, named_state
 from fuzzrel.importers.tables.other_rows import leave_out_notes, leave_out_summaries
-from fuzzrel.importers.tables.reading import Choices, Reading
+from fuzzrel.importers.tables.reading import Choices, Question, Reading
 from fuzzrel.importers.tables.roles import Roles, asking, reading_of, show_roles
 from fuzzrel.importers.tables.sheets import Sheet
 from fuzzrel.importers.tables.table import Table, refuse_first
@@ -62,6 +62,7 @@ def _read(table: Table, reading: Reading[LifeTable]) -> None:
     if reader.is_log and table.choices.time_unit and not reader.times.unit.unit:
         raise refusal((), f"dates cannot be converted to the project's unit, {table.choices.time_unit}")
     read = _life_table(table, roles, reader)
+    _ask_about_survivors_in_notes(table, read)
     if not table.questions:
         reading.result, reading.counts, reading.notes = read, tally(read.rows), _notes(table, roles, reader)
 
@@ -79,8 +80,8 @@ def _leave_out_other_rows(table: Table) -> None:
 
 
 def _names_states(table: Table, column: int) -> bool:
-    named = [cell for cell in table.filled(column) if named_state(cell)]
-    return 2 * len(named) > len(table.rows) or any(len(str(cell)) > 1 for cell in named)
+    named = [cell for cell in table.filled(column)[:SAMPLE] if named_state(cell)]
+    return 2 * len(named) > min(len(table.rows), SAMPLE) or any(len(str(cell)) > 1 for cell in named)
 
 
 def _require_a_layout(table: Table, roles: Roles) -> None:
@@ -125,6 +126,19 @@ def _life_table(table: Table, roles: Roles, reader: RowReader) -> LifeTable:
     return LifeTable(tuple(rows), tuple(numbers))
 
 
+def _ask_about_survivors_in_notes(table: Table, read: LifeTable) -> None:
+    """A note such as "20 more still running" holds data that no row does."""
+    has_survivors = any(row.state == "running" for row in read.rows)
+    for row in table.sheet.rows:
+        if row.number in table.left_out and row.number not in table.choices.rows:
+            text = " ".join(map(text_of, row.cells))
+            is_further = not has_survivors or says("more|further|other|remaining|additional", text)
+            if is_further and says(rf"[1-9]\d{{0,2}} ([a-z]+ ){{0,4}}({RUNNING}|on test)", text):
+                asked = f'Row {row.number}, "{text[:60]}", may tell of survivors that no row holds; add them as a row'
+                flags = f"or go on without them: --skip-row {row.number}"
+                table.ask(Question("row", asked, {"skip": "Go on without them"}, flags, row=row.number))
+
+
 def _notes(table: Table, roles: Roles, reader: RowReader) -> list[str]:
     notes = ["; ".join(f"{ROLES[role]}: {table.title(roles[role])}" for role in ROLES if role in roles) + "."]
     if reader.states and reader.states.uses_flags and reader.states.one_means:
@@ -140,6 +154,8 @@ def _notes(table: Table, roles: Roles, reader: RowReader) -> list[str]:
         notes.append("The width is the spread on each side of the time.")
     if {"time", "lower", "upper"} <= roles.keys():
         notes.append("The bounds are those of a fuzzy time.")
+    elif "lower" in roles and reader.bounds == "readings":
+        notes.append("Each life is the difference of its two readings.")
     elif "lower" in roles:
         notes.append("Each failure lies between its two bounds.")
         if "running-count" in roles:
