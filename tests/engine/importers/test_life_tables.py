@@ -63,7 +63,7 @@ def test_ordinary_tables_need_no_question(text, expected):
         ("Hours,Remark|100,leak|300,test stopped", "role", {"absent": {"state"}}, "100f1 300f1"),
         ("Hours,Status|100,Failed|200,Sold", "state sold", {"answers": {"state sold": "running"}}, "100f1 200r1"),
         ("Start hours,End hours|100,500|500,1900", "bounds", {"answers": {"bounds": "readings"}}, "400f1 1400f1"),
-        ("Hours|100|250|20 more units still running", "row", {"rows": {4: False}}, "100f1 250f1"),
+        ("Hours|100|250|Note: 20 more units still running", "row", {"rows": {4: False}}, "100f1 250f1"),
         ("Time|3 d|50", "unit", {"units": {0: "h"}}, "72f1 50f1"),
         (
             "Inspection (h),Failures,Removed|100,2,0|200,3,4",

@@ -32,8 +32,9 @@ LAST_SEEN = r"last (seen|observ\w*|known)|observ\w*|as of|cut ?off|censor\w*|sus
 _ABOUT = rf"( ?\b({TIME}|bound|limit|value|interval|inspection|failure|failed|at|of|late|left)\b ?)*"
 VOCABULARY = {
     "entry": rf"{_ABOUT}(entry|entered|truncation|truncated|tl){_ABOUT}|age at (start|install\w*)|start age",
-    "lower": rf"{_ABOUT}(lower|low|left|min|minimum|from|after|xl|earliest|start|install\w*|last (inspect\w*|good|ok)){_ABOUT}",
-    "upper": rf"{_ABOUT}(upper|high|right|max|maximum|xr|latest|end|removal|until){_ABOUT}|to( ({TIME}))?",
+    "lower": rf"{_ABOUT}(lower|low|left|min|minimum|from|after|xl|earliest|start|at install\w*"
+    rf"|last (inspect\w*|good|ok)){_ABOUT}",
+    "upper": rf"{_ABOUT}(upper|high|right|max|maximum|xr|latest|end|at removal|until){_ABOUT}|to( ({TIME}))?",
     "width": rf"(half )?(width|spread|plusminus|tolerance|uncertainty){_ABOUT}",
     "count": rf"(({COUNTED}) )?({COUNTING})( ({COUNTED}|{COUNTING}))*",
     "date": r"(.* )?(date|\w*datum|installed|commissioned)( .*)?",

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from fuzzrel.core.digits import counted
 from fuzzrel.core.errors import Problem, ProblemCollector, listing, refusal
 from fuzzrel.core.job import checkpoint
-from fuzzrel.importers.tables.cells import is_nothing, says, text_of
+from fuzzrel.importers.tables.cells import is_nothing, says
 from fuzzrel.importers.tables.life_columns import DATES, ROLES, SAMPLE, holds_dates, suggested_role
 from fuzzrel.importers.tables.life_headings import VOCABULARY
 from fuzzrel.importers.tables.life_roles import life_roles
@@ -129,9 +129,10 @@ def _life_table(table: Table, roles: Roles, reader: RowReader) -> LifeTable:
 def _ask_about_survivors_in_notes(table: Table, read: LifeTable) -> None:
     """A note such as "20 more still running" holds data that no row does."""
     has_survivors = any(row.state == "running" for row in read.rows)
+    data = set(read.numbers)
     for row in table.sheet.rows:
-        if row.number in table.left_out and row.number not in table.choices.rows:
-            text = " ".join(map(text_of, row.cells))
+        if row.number not in data and row.number not in table.choices.rows:
+            text = " ".join(cell for cell in row.cells if isinstance(cell, str) and " " in cell)
             is_further = not has_survivors or says("more|further|other|remaining|additional", text)
             if is_further and says(rf"[1-9]\d{{0,2}} ([a-z]+ ){{0,4}}({RUNNING}|on test)", text):
                 asked = f'Row {row.number}, "{text[:60]}", may tell of survivors that no row holds; add them as a row'

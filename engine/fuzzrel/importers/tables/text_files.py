@@ -40,7 +40,7 @@ def from_text(text: str, separator: str | None = None) -> Sheet:
 
 def _split(text: str, separator: str, is_strict: bool = True) -> list[Row]:
     reader = csv.reader(io.StringIO(text, newline=None), delimiter=separator, skipinitialspace=True)
-    rows, line, filled_rows = [], 1, 0
+    rows, line, filled_rows = list[Row](), 1, 0
     try:
         for cells in reader:
             checkpoint()
