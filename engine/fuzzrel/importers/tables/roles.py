@@ -41,7 +41,8 @@ class Assignment:
         if len(columns) == 1:
             self.roles[role] = columns[0]
             return
-        text = f"{listing(map(self.table.title, columns), 'or')} could each hold the {self.titles[role].lower()}"
+        title = self.titles[role]
+        text = f"{listing(map(self.table.title, columns), 'or')} could each hold the {title[0].lower()}{title[1:]}"
         self._ask(columns[0], f"{text}; say which", [role], self.flags[role])
 
     def doubt(self, column: int, why: str, roles: Sequence[str]) -> None:

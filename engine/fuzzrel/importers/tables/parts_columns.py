@@ -1,0 +1,273 @@
+"""What each column of a parts list holds, by its heading and its content."""
+
+import math
+import re
+from collections.abc import Sequence
+from contextlib import suppress
+from itertools import permutations
+from typing import NamedTuple
+
+from fuzzrel.core.errors import ProjectError, listing
+from fuzzrel.importers.tables.cells import has_figures, is_nothing, is_number, says, text_of, words
+from fuzzrel.importers.tables.other_rows import leave_out_summaries
+from fuzzrel.importers.tables.reading import UNUSED, Question
+from fuzzrel.importers.tables.roles import Assignment, Roles
+from fuzzrel.importers.tables.sheets import Row
+from fuzzrel.importers.tables.table import Table
+from fuzzrel.importers.tables.written_units import is_unit, unit_in
+
+ROLES = {
+    "name": "Name",
+    "low": "Low",
+    "likely": "Rate or MTBF",
+    "high": "High",
+    "count": "Quantity",
+    "unit-column": "Unit",
+    "factor": "Factor on the rate",
+    "mode": "Failure mode",
+    "share": "Share of the mode",
+    "description": "Description",
+    "source": "Source",
+}
+FLAGS = {role: f"--{role}" for role in ROLES}
+VALUES = ("low", "likely", "high")
+
+RATE = (
+    r"rates?|lambda\w*|λ\w*|fits?|fpmh|fr|afr|ausfallrate|taux|tasa"
+    r"|(failures?|fails|f) (per )?(million|10|1e\w*|hour|year|h)"
+)
+LIFE = r"mt[bt]fd?|mean (life|time (to|between) failures?)"
+_LOW = r"low|lower|lowest|min|minimum|lcl|lb"
+_HIGH = r"high|higher|upper|highest|max|maximum|ucl|ub"
+_LIKELY = r"likely|nominal|nom|typical|typ|peak|mode|mean|median|mid|best|estimate|expected|value"
+_PLAIN = rf"(({_LOW}|{_HIGH}|{_LIKELY}|most|bound|limit|guess|case|est|\d+) ?)+"
+_COUNT = r"qty|qnty|quantity|quantite|cantidad|count|anzahl|menge|stuck(zahl)?|pcs|pieces|(number|no) (of|off|used)"
+_FACTOR = r"π\w*|pi ?[a-z]{0,2}|factor|faktor|multiplier|duty|utili[sz]ation|usage|derating"
+_SHARE = r"fmd|share|distribution|dist|ratio|fraction|alpha|α|percent(age)?|split|mode|probability"
+_NAMES = (
+    r"(.* )?(name|part|component|item|equipment|tag|device|assembly|module|lru|bauteil|komponente)( name)?",
+    r"(.* )?(ref|refs|refdes|ref des|references?|designators?|id|pn|p n|mpn|(part|item|tag) (no|number))",
+    r"(.* )?(description|desc|bezeichnung|designation|type)",
+)
+_UNRELATED = (
+    r"temp\w*|t[ajc]|ambient|volt\w*|current|power|watts?|rating|rated|stress|tolerance|price|cost|mass|weight|size"
+    r"|package|footprint|pins|id|serial|item|line|pos|position|index|ref|pn|p n|(part|stock|drawing) (no|number)|code"
+    r"|rev|revision|page|sheet|date|year|mttr|mdt|repair|lead time|coverage|dc|sff|severity|rpn|sil|confidence"
+    r"|contribution|of total|rank|value|resistance|capacitance|frequency|pressure|speed|load|availability"
+)
+# These could change the answer, but no role stands for them.
+_UNREADABLE = r"shape|beta|β|weibull|(hours|h|days|cycles|operations) (per |a )?(year|day|week|hour)|level"
+SPREAD = r"uncertainty|error factor|ef|sd|std|deviation|plusminus"
+ASSEMBLY = r"(sub ?)?(assembly|system)|board|card|module|location|baugruppe"
+VOCABULARY = {
+    "low": rf"(.* )?({_LOW})( .*)?",
+    "high": rf"(.* )?({_HIGH})( .*)?",
+    "mode": r"(.* )?(failure|fault) modes?|ausfallart",
+    "likely": rf"(.* )?({RATE}|{LIFE}|{_LIKELY})( .*)?",
+    "count": rf"(.* )?({_COUNT})( .*)?|n",
+    "name": "|".join(_NAMES[:2]),
+    "description": _NAMES[2],
+    "source": r"(.* )?(source|quelle|handbook|basis|origin)( .*)?",
+    "unit": r"(.* )?(units?|uom|einheit)",
+}
+
+
+class PartsColumns(NamedTuple):
+    roles: Roles
+    factors: list[int]
+
+
+def parts_columns(table: Table) -> PartsColumns:
+    """Also leaves out the totals, which would hide how the columns are related."""
+    given, heads = Assignment(table, ROLES, FLAGS), table.heads
+    given.roles.pop("factor", None)
+    factors = [c for c, role in table.choices.roles.items() if role == "factor" and c < len(heads)]
+    numeric = [c for c in given.free if table.holds_numbers(c)]
+    texts = [c for c in given.free if c not in numeric]
+    counts = [c for c in numeric if says(_COUNT, heads[c]) or words(heads[c]) in ("n", "units")]
+    counts += [c for c in texts if says("qty|quantity", heads[c]) and table.role_of(heads[c]) == "count"]
+    counts += [c for c in texts if all(re.fullmatch(r"[x×] ?\d+", text_of(cell)) for cell in table.filled(c))]
+    values = _value_columns(table, numeric, counts)
+    given.give("count", [c for c in counts if c not in values and not says("spares?|stock|pins|failures", heads[c])])
+    chosen = [given.roles[role] for role in VALUES if role in given.roles]
+    leave_out_summaries(table, [*chosen, *values], given.roles.get("count"))
+
+    given.give("mode", [c for c in texts if table.role_of(heads[c]) == "mode" or words(heads[c]) == "mode"][:1])
+    if "mode" in given.roles:
+        shares = [c for c in numeric if says(_SHARE, heads[c]) or words(heads[c]) == ""]
+        given.give("share", [c for c in shares if c not in values][:1])
+    possible_factors = [c for c in numeric if c in given.free and c not in values and says(_FACTOR, heads[c])]
+    possible_factors = [c for c in possible_factors if not says(SPREAD, heads[c])]
+    if not given.is_told("likely"):
+        factors += _drop_derived(given, values, possible_factors)
+    _give_values(given, [c for c in values if c in given.free])
+    given.give("unit-column", [c for c in texts if _holds_units(table, c)])
+    _give_name(given)
+    for role in ("description", "source"):
+        given.give(role, [c for c in texts if c in given.free and table.role_of(heads[c]) == role][:1])
+    for column in [c for c in numeric if c in given.free and _could_matter(given, c)]:
+        roles = ["factor"] if column in possible_factors else ["count", "factor", *VALUES]
+        roles = [role for role in roles if role == "factor" or given.is_open(role)]
+        text = f"{table.title(column)} holds numbers that could change the rates; say what it holds"
+        if says(_UNREADABLE, heads[column]):
+            roles, text = [], f"{table.title(column)} could change the answer, but is not read; confirm that"
+        flags = listing([*(FLAGS[role] for role in roles), "--ignore"], "or")
+        options = {role: ROLES[role] for role in roles} | {UNUSED: "Not used"}
+        table.ask(Question("role", text, options, flags, column))
+    return PartsColumns(given.roles, factors)
+
+
+def number_in(table: Table, row: Row, column: int | None) -> float:
+    """NaN where there is none. A percentage is a fraction."""
+    with suppress(ProjectError):
+        if column is not None and not is_nothing(cell := table.cell(row, column)):
+            value, unit = table.amount(row, column, cell)
+            return value / 100 if unit == "%" or re.search("%|percent", table.heads[column].lower()) else value
+    return math.nan
+
+
+def filled_down(table: Table, column: int) -> list[str]:
+    """Each row's text, or the last one above it."""
+    texts = [""]
+    for row in table.rows:
+        texts.append(text_of(table.cell(row, column)) or texts[-1])
+    return texts[1:]
+
+
+def _label(heading: str) -> str:
+    return words(re.sub(r"[(\[].*", "", heading))
+
+
+def _value_columns(table: Table, numeric: Sequence[int], counts: Sequence[int]) -> list[int]:
+    """The columns that could hold a rate or an MTBF, or a bound of one."""
+    if not table.has_heads:
+        return list(numeric) if len(numeric) in (1, 3) else []
+    named, plain = [], []
+    for column in numeric:
+        head = table.heads[column]
+        unit = unit_in(head).unit
+        if says(r"(repair|flow|data|baud|test|demand|labou?r) rate|contribution|of total|share|coverage", head):
+            continue
+        if says(f"{RATE}|{LIFE}", head) or (unit and unit.dimension < 0 and column not in counts):
+            named.append(column)
+        elif re.fullmatch(_PLAIN, _label(head)) and not (says("mode", head) and "%" in head):
+            plain.append(column)
+    if any(not says(f"{_LOW}|{_HIGH}", table.heads[c]) for c in named):
+        # Beside a rate, a bare "Value" is the part's resistance, and "Max (V)" its rating.
+        plain = [c for c in plain if _label(table.heads[c]) != "value"]
+        plain = [c for c in plain if unit_in(table.heads[c]).unit or not re.search(r"[(\[]", table.heads[c])]
+        lows = [c for c in plain if _bound(table.heads[c]) == "low" and not re.search(r"[(\[]", table.heads[c])]
+        if any(all(not number_in(table, row, c) > 0 for row in table.rows) for c in lows):
+            plain = []  # more like temperatures than bounds of a rate
+    return sorted(named + plain)
+
+
+def _bound(heading: str) -> str:
+    label = _label(heading) if says(f"{_LOW}|{_HIGH}", _label(heading)) else words(heading)
+    label = re.sub(r"(per|in) min\b|(low|high) (demand|temp\w*|stress)", "", label)
+    return "low" if says(_LOW, label) else "high" if says(_HIGH, label) else "likely"
+
+
+def _give_values(given: Assignment, values: Sequence[int]) -> None:
+    table = given.table
+    if not table.has_heads:
+        for role, column in zip(VALUES if len(values) == 3 else ["likely"], values, strict=False):
+            given.give(role, [column])
+        return
+    for role in VALUES:
+        columns = [c for c in values if _bound(table.heads[c]) == role]
+        given.give(role, columns)
+        given.free = [c for c in given.free if c not in columns]
+
+
+def _drop_derived(given: Assignment, values: Sequence[int], factors: Sequence[int]) -> list[int]:
+    """Sets aside the columns that were worked out from others. Returns the factors still to be applied."""
+    table = given.table
+    rows = table.rows[:300]
+
+    def numbers(column: int | None) -> list[float]:
+        return [1.0 if column is None else number_in(table, row, column) for row in rows]
+
+    def is_product(result: int, *terms: int | None, scales: Sequence[float] = (1.0,)) -> bool:
+        pairs = zip(numbers(result), map(math.prod, zip(*map(numbers, terms), strict=True)), strict=True)
+        known = [(a, b) for a, b in pairs if not math.isnan(a + b)]
+        return bool(known) and any(all(math.isclose(a, b * s, rel_tol=0.02) for a, b in known) for s in scales)
+
+    count, share, applied = given.roles.get("count"), given.roles.get("share"), list[int]()
+    central = [c for c in values if _bound(table.heads[c]) == "likely"][:8]
+    for base, result in permutations(central, 2):
+        if base not in given.free or result not in given.free:
+            continue
+        is_reciprocal = says(LIFE, table.heads[result]) and not says(LIFE, table.heads[base])
+        if is_reciprocal:
+            products = [a * b for a, b in zip(numbers(base), numbers(result), strict=True)]
+            is_whole = all(is_nothing(table.cell(row, result)) for row in table.rows if table.cell(row, base) == "")
+            known = [x for x in products if x > 0]
+            is_constant = len(known) > 1 and max(known) < 1.05 * min(known)
+            has_unit = unit_in(table.heads[base], True).unit or not unit_in(table.heads[result]).text
+            dropped = [result if has_unit else base] if is_whole and is_constant else []
+        elif unit_in(table.heads[base], True).unit != unit_in(table.heads[result], True).unit and all(
+            unit_in(table.heads[c], True).unit for c in (base, result)
+        ):
+            dropped = []
+        elif factors and is_product(result, base, *factors):
+            dropped = [base, *factors]
+        elif is_product(result, base, count):
+            dropped = [result]
+        elif factors and is_product(result, base, count, *factors):
+            dropped, applied = [result, *factors], list(factors)
+        elif share is not None and any(is_product(result, base, share, n, scales=(1, 0.01)) for n in (None, count)):
+            dropped = [result]
+        else:
+            dropped = []
+        given.free = [c for c in given.free if c not in dropped]
+    return applied
+
+
+def _holds_units(table: Table, column: int) -> bool:
+    cells = [text_of(cell) for cell in table.distinct(column)[:50]]
+    understood = sum((is_unit(cell) and len(cell) > 1) or cell == "h" for cell in cells)
+    if table.role_of(table.heads[column]) == "unit" or says("units?", table.heads[column]):
+        return understood > 0 or any(says("per", cell) or "/" in cell[:2] for cell in cells)
+    return 2 * understood > len(cells)
+
+
+def _give_name(given: Assignment) -> None:
+    """The most usual heading among the columns that tell the parts apart."""
+    table = given.table
+
+    def rank(column: int) -> tuple[bool, bool, bool, float]:
+        label = _label(table.heads[column])
+        usual = next((i for i, pattern in enumerate(_NAMES) if re.fullmatch(pattern, label)), len(_NAMES))
+        if "mode" in given.roles:
+            keys = list(zip(filled_down(table, column), filled_down(table, given.roles["mode"]), strict=True))
+        else:
+            keys = [(text_of(table.cell(row, column)), "") for row in table.rows]
+        is_repeated = len(set(keys)) < len(keys) or not all(name for name, _ in keys)
+        return (
+            usual == len(_NAMES),
+            is_repeated,
+            all(map(is_number, table.filled(column))),
+            usual + says(ASSEMBLY, label) / 2,
+        )
+
+    ranks = {c: rank(c) for c in given.free}
+    columns = [c for c in given.free if not (ranks[c][0] and all(map(has_figures, table.filled(c))))]
+    given.give("name", sorted(columns, key=ranks.__getitem__)[:1])
+
+
+def _could_matter(given: Assignment, column: int) -> bool:
+    """Whether a column of numbers could be a quantity, a factor or a rate."""
+    table = given.table
+    head, numbers = table.heads[column], [number_in(table, row, column) for row in table.rows[:500]]
+    numbers = [x for x in numbers if not math.isnan(x)]
+    if all(x == 1 for x in numbers) or says(SPREAD, head):
+        return False
+    if says(f"{_FACTOR}|{_UNREADABLE}", head):
+        return True
+    is_numbering = len(numbers) > 2 and numbers == [numbers[0] + i for i in range(len(numbers))]
+    if is_numbering and (column == 0 or words(head) in ("no", "nr", "number")):
+        return False
+    has_other_unit = bool(re.search(r"[(\[]\s*(°.?|[kmµun]?[VAWFgΩ]|[kMG]?Hz|mm|bar|[$€£]|USD|EUR)\s*[)\]]", head))
+    is_plain = any(is_number(cell) or text_of(cell).endswith("%") for cell in table.filled(column)[:500])
+    return is_plain and not has_other_unit and not says(_UNRELATED, head)
