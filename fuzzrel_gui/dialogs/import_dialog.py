@@ -1,24 +1,25 @@
-"""The preview in which the user confirms a table's sheet and columns, for life data and for parts lists."""
+"""The preview in which the user sees how a table was read, and corrects it, for life data and for parts lists."""
 
 import re
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from dataclasses import replace
 from functools import lru_cache, partial
 from pathlib import Path
-from typing import Generic, NamedTuple, Protocol, TypeVar
+from typing import Generic, NamedTuple, TypeVar
 
-from PySide6.QtWidgets import QComboBox, QGridLayout, QWidget
+from PySide6.QtWidgets import QComboBox, QGridLayout, QLineEdit, QWidget
 
-from fuzzrel.core.errors import ProjectError
-from fuzzrel.importers.tables import old_life_table as life_table
-from fuzzrel.importers.tables import parts_list
-from fuzzrel.importers.tables.old_table import DECIMALS, Roles, Table, Vocabulary, text_of
-from fuzzrel.importers.tables.sheets import SEPARATORS, Sheet, from_text, read_sheets
-from fuzzrel.modelling import tables
+from fuzzrel.core.digits import counted
+from fuzzrel.core.errors import Problem, ProjectError
+from fuzzrel.importers.tables import life_columns, life_table, parts_columns, parts_list, parts_units
+from fuzzrel.importers.tables.reading import UNUSED, Choices, Question, Reading
+from fuzzrel.importers.tables.sheets import SEPARATORS, Row, Sheet, from_text, read_sheets
+from fuzzrel.importers.tables.table import DECIMALS
+from fuzzrel_gui.dialogs.table_preview import TablePreview, rows_to_show
 from fuzzrel_gui.session.worker import Worker
-from fuzzrel_gui.widgets.basic import column, combo_box, label, sentence, set_message, set_options
+from fuzzrel_gui.widgets.basic import STRETCH, column, combo_box, label, row, sentence, set_message, set_options
 from fuzzrel_gui.widgets.dialog import FormDialog
 from fuzzrel_gui.widgets.fields import InputError
-from fuzzrel_gui.widgets.table_view import TableView
 
 TABLES = "Tables (*.csv *.tsv *.txt *.xlsx *.xls *.ods)"
 _ENCODINGS = {
@@ -31,56 +32,45 @@ _ENCODINGS = {
     "cp932": "Japanese",
     "gb18030": "Chinese",
 }
-_MAX_PREVIEW_ROWS = 200
+_MAX_QUESTIONS = 4
+_IN_THE_TABLE = ("role", "unit", "row", "decimal")
+"""The questions whose answers stay in sight elsewhere in the dialog."""
 
-
-class Imported(Protocol):
-    @property
-    def notes(self) -> list[str]: ...
-
-
-T = TypeVar("T", bound=Imported)
+T = TypeVar("T")
 
 
 class ImportKind(NamedTuple, Generic[T]):
-    """What a table can be read as, with the one question that its headings may leave open."""
-
     title: str
-    vocabulary: Vocabulary
+    read: Callable[[Sheet, Choices], Reading[T]]
     roles: Mapping[str, str]
-    guess_roles: Callable[[Table], Roles]
-    question: str
-    answers: dict[str, str]
-    guess_answer: Callable[[Table, Roles], str | None]
-    read: Callable[[Table, Roles, str | None], T]
+    units: Mapping[str, str]
+    measured: Collection[str]
+    """The roles that have a unit."""
+    repeatable: Collection[str] = ()
+    """The roles that several columns may have."""
 
 
 LIFE_DATA = ImportKind(
-    title="Import life data",
-    vocabulary=life_table.VOCABULARY,
-    roles=life_table.ROLES,
-    guess_roles=life_table.guess_roles,
-    question="1 means",
-    answers={"failed": "Failed", "running": "Still running"},
-    guess_answer=life_table.meaning_of_one,
-    read=life_table.life_table,
+    "Import life data",
+    life_table.read_life_data,
+    life_table.ROLES,
+    {unit: unit for unit in ("s", "min", "h", "days", "weeks", "months", "years")},
+    life_columns.TIMES,
 )
 PARTS = ImportKind(
-    title="Import a parts list",
-    vocabulary=parts_list.VOCABULARY,
-    roles=parts_list.ROLES,
-    guess_roles=parts_list.guess_roles,
-    question="The values are",
-    answers=parts_list.QUANTITIES,
-    guess_answer=parts_list.guess_quantity,
-    read=parts_list.parts_list,
+    "Import a parts list",
+    parts_list.read_parts,
+    parts_columns.ROLES,
+    parts_units.UNITS,
+    parts_columns.VALUES,
+    repeatable=("factor",),
 )
 
 
-class _Preview(NamedTuple):
-    table: Table
-    roles: Roles
-    answer: str | None
+class Preview(NamedTuple, Generic[T]):
+    reading: Reading[T]
+    rows: list[Row]
+    is_text: bool
 
 
 def without_flags(error: ProjectError) -> str:
@@ -90,110 +80,158 @@ def without_flags(error: ProjectError) -> str:
 
 class ImportDialog(FormDialog[T]):
     def __init__(
-        self, parent: QWidget, kind: ImportKind[T], source: Path | str, extra: QComboBox | None = None
+        self, parent: QWidget, kind: ImportKind[T], source: Path | str, time_unit: str, extras: Sequence[QComboBox] = ()
     ) -> None:
-        """`source` is a file, or pasted text."""
+        """`source` is a file, or pasted text. `extras` are the caller's own choices."""
         super().__init__(parent, kind.title)
         self.kind = kind
         self.sheets = lru_cache(maxsize=1)(partial(_sheets, source))
-        self.read: T | None = None
-        self.roles: Roles | None = None
+        self.choices = Choices(time_unit=time_unit)
+        self.reading = Reading[T]()
         self.sheet = combo_box("Sheet", [])
-        self.answer = combo_box(kind.question, {"": "Choose…", **kind.answers})
         self.separator = combo_box("Separator", {"": "Automatic", **{k: k.capitalize() for k in SEPARATORS}})
         self.decimal = combo_box("Decimal mark", {"": "Automatic", **{k: k.capitalize() for k in DECIMALS}})
         self.encoding = combo_box("Encoding", {"": "Automatic", **_ENCODINGS})
-        self.columns = {role: combo_box(title, []) for role, title in kind.roles.items()}
-        self.table = TableView("The table")
-        self.summary = label(bold=True, wrap=True)
+        self.preview = TablePreview(kind.roles, kind.units, kind.measured)
+        self.asked: list[Question] = []
+        self.answers: list[QComboBox | QLineEdit] = []
+        self.questions = QGridLayout()
+        self.questions.setColumnStretch(0, 1)
+        self.summary = label("Reading…", bold=True, wrap=True)
+        self.warnings = label(tone="warning", wrap=True)
         self.notes = label(tone="muted", wrap=True)
-        reading = [self.sheet, self.separator, self.decimal, self.encoding]
-        meaning = [*self.columns.values(), self.answer, *([extra] if extra else [])]
-        self.fill(
-            column(_grid(reading), self.table, _grid(meaning), self.summary, self.notes, grow=self.table), 860, 620
-        )
-        self.order_tabs(*reading, self.table, *meaning, self.buttons)
+        self.extras = {box: label(box.accessibleName(), "muted") for box in extras}
+        self._file_boxes = [self.sheet, self.separator, self.decimal, self.encoding]
+        own = row(*(part for box, title in self.extras.items() for part in (title, box)), STRETCH)
+        parts = _grid(self._file_boxes), self.preview, self.questions, self.summary, self.warnings, self.notes, own
+        self.fill(column(*parts, grow=self.preview), 960, 660)
         self.worker = Worker(self)
-        self.worker.answered.connect(self._show)
-        self.worker.refused.connect(self._refused)
+        self.worker.answered.connect(self._answered)
+        self.worker.refused.connect(lambda error: self.show_preview(self._refusal(error.problems)))
         self.finished.connect(self.worker.close)
-        for box in reading:
-            box.activated.connect(partial(self._start, box is self.decimal))
-        for role, box in self.columns.items():
-            box.activated.connect(partial(self._column_chosen, role))
-        self.answer.activated.connect(partial(self._start, True))
-        self._start(keeps_roles=False)
+        for box in (self.sheet, self.separator, self.encoding):
+            box.activated.connect(self._start_afresh)
+        self.decimal.activated.connect(lambda: self._answer_with("decimal", self.decimal.currentData()))
+        self.preview.role_chosen.connect(self._choose_role)
+        self.preview.unit_chosen.connect(self._choose_unit)
+        self.preview.row_chosen.connect(self._choose_row)
+        self._start(self.choices)
 
-    def _column_chosen(self, role: str, _: int) -> None:
-        chosen = self.columns[role].currentData()
-        self.roles = {r: c for r, c in (self.roles or {}).items() if r != role and str(c) != chosen}
-        if chosen:
-            self.roles[role] = int(chosen)
-        if role == "state":
-            self.answer.setCurrentIndex(0)
-        self._start(keeps_roles=True)
+    def _start_afresh(self) -> None:
+        self._show_questions([])
+        decimal = self.decimal.currentData()
+        self._start(Choices(answers={"decimal": decimal} if decimal else {}, time_unit=self.choices.time_unit))
 
-    def _start(self, keeps_roles: bool, _: int = 0) -> None:
-        kind = self.kind
-        self.read = None
-        roles, answer = (self.roles, self.answer.currentData()) if keeps_roles else (None, None)
+    def _choose_role(self, index: int, role: str) -> None:
+        roles = dict(self.choices.roles)
+        if role != UNUSED and role not in self.kind.repeatable:
+            roles |= {c: UNUSED for c, found in enumerate(self.reading.columns) if found.role == role}
+        self._start(replace(self.choices, roles=roles | {index: role}))
+
+    def _choose_unit(self, index: int, unit: str) -> None:
+        units = {**self.choices.units, index: unit.strip()}
+        self._start(replace(self.choices, units={c: text for c, text in units.items() if text}))
+
+    def _choose_row(self, number: int, is_data: bool) -> None:
+        self._start(replace(self.choices, rows={**self.choices.rows, number: is_data}))
+
+    def _answer_with(self, key: str, answer: str) -> None:
+        answers = {**self.choices.answers, key: answer.strip()}
+        self._start(replace(self.choices, answers={k: text for k, text in answers.items() if text}))
+
+    def _answer(self, question: Question, field: QComboBox | QLineEdit, _: object) -> None:
+        answer = field.currentData() if isinstance(field, QComboBox) else field.text()
+        if question.key == "role" and question.column is not None:
+            self._choose_role(question.column, answer)
+        elif question.key == "unit" and question.column is not None:
+            self._choose_unit(question.column, answer)
+        elif question.key == "row" and question.row is not None:
+            self._choose_row(question.row, answer == "keep")
+        else:
+            self._answer_with(question.key, answer)
+
+    def _start(self, choices: Choices) -> None:
+        self.choices, read, name = choices, self.kind.read, self.sheet.currentData()
+        self.decimal.setCurrentIndex(max(0, self.decimal.findData(choices.answers.get("decimal"))))
         sheets_of = partial(
             self.sheets, self.encoding.currentData() or None, SEPARATORS.get(self.separator.currentData())
         )
-        name = self.sheet.currentData()
-        decimal = DECIMALS.get(self.decimal.currentData())
 
         def work() -> Iterator[object]:
             sheets = {sheet.name: sheet for sheet in sheets_of()}
             yield list(sheets)
-            table = Table(sheets.get(name) or next(iter(sheets.values())), kind.vocabulary, decimal)
-            chosen = kind.guess_roles(table) if roles is None else roles
-            preview = _Preview(table, chosen, answer or kind.guess_answer(table, chosen))
-            yield preview
-            yield kind.read(table, chosen, preview.answer)
+            sheet = sheets.get(name) or next(iter(sheets.values()))
+            reading = read(sheet, choices)
+            yield Preview(reading, rows_to_show(reading, sheet.rows), sheet.separator is not None)
 
         set_message(self.status, "")
         self.worker.submit(work)
 
-    def _show(self, found: list[str] | _Preview | T) -> None:
+    def _refusal(self, problems: Sequence[Problem]) -> Preview[T]:
+        return Preview(Reading(problems=list(problems)), [], True)
+
+    def _answered(self, found: list[str] | Preview[T]) -> None:
         if isinstance(found, list):
             set_options(self.sheet, {name: name or "The only one" for name in found}, self.sheet.currentData())
             self.sheet.setEnabled(len(found) > 1)
-        elif isinstance(found, _Preview):
-            self._show_table(*found)
         else:
-            self.read = found
-            set_message(self.summary, f"Read {found.notes[0]}")
-            set_message(self.notes, " ".join(found.notes[1:]), "muted")
+            self.show_preview(found)
 
-    def _show_table(self, table: Table, roles: Roles, answer: str | None) -> None:
-        self.roles = roles
-        titles = [head[:40] or f"Column {c + 1}" for c, head in enumerate(table.heads)]
+    def show_preview(self, found: Preview[T]) -> None:
+        self.reading = reading = found.reading
         for box in (self.separator, self.encoding):
-            box.setEnabled(table.sheet.separator is not None)
-        for role, box in self.columns.items():
-            set_options(
-                box, {"": "None", **{str(c): title for c, title in enumerate(titles)}}, str(roles.get(role, ""))
-            )
-        set_options(self.answer, {"": "Choose…", **self.kind.answers}, answer)
-        self.answer.setEnabled(self.kind is not LIFE_DATA or life_table.uses_flags(table, roles))
-        used = {c: f" → {self.kind.roles[role]}" for role, c in roles.items()}
-        rows = [
-            [str(row.number), *(text_of(table.cell(row, c)) for c in range(len(titles)))]
-            for row in table.rows[:_MAX_PREVIEW_ROWS]
-        ]
-        self.table.show_table(tables.Table(["Row", *(title + used.get(c, "") for c, title in enumerate(titles))], rows))
+            box.setEnabled(found.is_text)
+        if reading.columns or not self.choices.rows:  # so that the last row can be ticked again
+            self.preview.show_reading(reading, found.rows)
+        answered = [q for q in self.asked if q.key in self.choices.answers and q.key not in _IN_THE_TABLE]
+        still_open = [q for q in reading.questions if all(q.key != other.key for other in answered)]
+        self._show_questions([*answered, *still_open[:_MAX_QUESTIONS]])
+        if reading.problems:
+            set_message(self.summary, "It cannot be imported like this.", "danger")
+            set_message(self.warnings, without_flags(ProjectError(*reading.problems)), "danger")
+        else:
+            waiting = f"{counted(len(reading.questions), 'question')} to answer before it can be imported."
+            set_message(self.summary, waiting if reading.questions else f"Read {reading.counts}")
+            set_message(self.warnings, "\n".join(reading.warnings), "warning")
+        self.warnings.setVisible(bool(self.warnings.text()))
+        notes = " ".join(reading.notes)
+        self.notes.setText(notes if len(notes) < 900 else f"{notes[:900]}…")
+        boxes = [box for pair in zip(self.preview.role_boxes, self.preview.unit_boxes, strict=True) for box in pair]
+        self.order_tabs(*self._file_boxes, *boxes, self.preview.cells, *self.answers, *self.extras, self.buttons)
 
-    def _refused(self, error: ProjectError) -> None:
-        set_message(self.summary, "It cannot be imported like this.", "danger")
-        set_message(self.notes, without_flags(error), "danger")
+    def _show_questions(self, questions: list[Question]) -> None:
+        if questions == self.asked:
+            return
+        while item := self.questions.takeAt(0):
+            if widget := item.widget():
+                widget.hide()
+                widget.deleteLater()
+        self.asked, self.answers = questions, []
+        for line, question in enumerate(questions):
+            field: QComboBox | QLineEdit
+            answer = self.choices.answers.get(question.key, "")
+            if question.options:
+                field = combo_box(question.text, dict(question.options))
+                field.setPlaceholderText("Choose…")
+                field.setCurrentIndex(field.findData(answer))
+                field.activated.connect(partial(self._answer, question, field))
+            else:
+                field = QLineEdit(answer)
+                field.setAccessibleName(question.text)
+                field.textEdited.connect(partial(self._answer, question, field))
+            text = sentence(question.text) + ("" if question.text.endswith(("?", ".")) else ".")
+            self.questions.addWidget(label(text, wrap=True), line, 0)
+            self.questions.addWidget(field, line, 1)
+            self.answers.append(field)
 
     def value(self) -> T:
-        if self.read is None:
-            raise InputError(
-                self.answer, "it is still being read" if self.worker.busy else "nothing can be imported yet"
-            )
-        return self.read
+        if self.worker.busy:
+            raise InputError(self.preview.cells, "it is still being read")
+        if self.reading.result is None:
+            if self.reading.questions:
+                raise InputError(self.answers[-1], "answer the questions first")
+            raise InputError(self.preview.cells, "nothing can be imported yet")
+        return self.reading.result
 
 
 def _sheets(source: Path | str, encoding: str | None, separator: str | None) -> list[Sheet]:
@@ -203,11 +241,9 @@ def _sheets(source: Path | str, encoding: str | None, separator: str | None) -> 
 def _grid(boxes: list[QComboBox]) -> QGridLayout:
     grid = QGridLayout()
     grid.setVerticalSpacing(2)
-    across = {4: 4, 6: 3, 8: 4}.get(len(boxes), 5)  # so that the rows come out even
-    for index, box in enumerate(boxes):
-        line, place = divmod(index, across)
+    for place, box in enumerate(boxes):
         box.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
-        grid.addWidget(label(box.accessibleName(), "muted"), 2 * line, place)
-        grid.addWidget(box, 2 * line + 1, place)
+        grid.addWidget(label(box.accessibleName(), "muted"), 0, place)
+        grid.addWidget(box, 1, place)
         grid.setColumnStretch(place, 1)
     return grid

@@ -8,7 +8,7 @@ from PySide6.QtGui import QGuiApplication
 
 from fuzzrel.core.digits import counted, exact
 from fuzzrel.core.errors import Place, Problem
-from fuzzrel.importers.tables.old_life_table import LifeTable, tally
+from fuzzrel.importers.tables.life_table import LifeTable, tally
 from fuzzrel.models.life_data.rows import FittedName
 from fuzzrel.models.life_data.spec import LifeData
 from fuzzrel.project.schema import Component, Project
@@ -78,7 +78,9 @@ class LifeDataForm(ModelForm):
             else:
                 self.table.set_rows(read.rows)
 
-        ImportDialog(self, LIFE_DATA, source, how if old else None).on_accept(take)
+        ImportDialog(self, LIFE_DATA, source, self.time_unit or self.project.time_unit, [how] if old else []).on_accept(
+            take
+        )
 
     def component(self) -> Component:
         return NEW.replace(

@@ -2,6 +2,7 @@
 
 from collections.abc import Collection
 from functools import partial
+from pathlib import Path
 
 from PySide6.QtGui import QGuiApplication
 from PySide6.QtWidgets import QWidget
@@ -9,22 +10,21 @@ from PySide6.QtWidgets import QWidget
 from fuzzrel.core.digits import counted
 from fuzzrel.core.errors import Place
 from fuzzrel.core.names import fresh_name
-from fuzzrel.editing.clipboard import with_parts
 from fuzzrel.editing.edits import blocks_of, set_component
 from fuzzrel.editing.grouping import without_component
-from fuzzrel.importers.tables.parts_list import PartsList
 from fuzzrel.project.nesting import levels
 from fuzzrel.project.schema import Component
 from fuzzrel_gui.diagram.editor import DiagramEditor
 from fuzzrel_gui.dialogs.chooser import Chooser
 from fuzzrel_gui.dialogs.common_cause_dialog import CommonCauseDialog
 from fuzzrel_gui.dialogs.import_dialog import LIFE_DATA, PARTS, TABLES, ImportDialog
+from fuzzrel_gui.dialogs.parts_dialog import PartsDialog
 from fuzzrel_gui.dialogs.settings_dialog import SettingsDialog
 from fuzzrel_gui.dialogs.summary_dialog import SummaryDialog
 from fuzzrel_gui.dialogs.variables_dialog import VariablesDialog
 from fuzzrel_gui.model_forms.component_dialog import WHOLE, ComponentDialog, Described
 from fuzzrel_gui.model_forms.life_data import NEW
-from fuzzrel_gui.widgets.basic import ask, combo_box
+from fuzzrel_gui.widgets.basic import ask
 from fuzzrel_gui.widgets.file_dialogs import paths_to_read
 
 
@@ -49,22 +49,19 @@ class ProjectCommands:
 
     def import_life_data(self) -> None:
         for path in paths_to_read(self.window, LIFE_DATA.title, TABLES):
-            dialog = ImportDialog(self.window, LIFE_DATA, path)
+            dialog = ImportDialog(self.window, LIFE_DATA, path, self.document.project.time_unit)
             dialog.on_accept(
                 partial(lambda name, read: self.new_component((name, NEW.replace(data=read.rows))), path.stem)
             )
 
     def import_parts(self, pasted: bool = False) -> None:
-        placing = combo_box("In the diagram", {"series": "Add them all in series", "": "Do not add them yet"})
-
-        def add(read: PartsList) -> None:
-            self.document.edit(
-                "import parts", with_parts(self.document.project, read.components, bool(placing.currentData()))
-            )
-
         sources = [QGuiApplication.clipboard().text()] if pasted else paths_to_read(self.window, PARTS.title, TABLES)
         for source in sources:
-            ImportDialog(self.window, PARTS, source, placing).on_accept(add)
+            self._import_parts(source)
+
+    def _import_parts(self, source: Path | str) -> None:
+        dialog = PartsDialog(self.window, self.document.project, source)
+        dialog.on_accept(lambda _: self.document.edit("import parts", dialog.project))
 
     def summaries(self) -> None:
         SummaryDialog(self.window, self.document.project).on_accept(

@@ -105,7 +105,7 @@ def window(path, patience):
     if path.suffix == ".fuzzrel":
         main.file_commands.open(path)
     else:
-        dialog = FaultTreeDialog(main, [path]) if path.suffix == ".xml" else ImportDialog(main, LIFE_DATA, path)
+        dialog = FaultTreeDialog(main, [path]) if path.suffix == ".xml" else ImportDialog(main, LIFE_DATA, path, "h")
         dialog.show()
         wait_for(dialog.worker)
         if path.suffix == ".xml" and not messages:

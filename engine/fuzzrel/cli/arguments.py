@@ -8,11 +8,11 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import get_args
 
-from fuzzrel.cli import commands
+from fuzzrel.cli import commands, parts
 from fuzzrel.cli.table_flags import add_life_answers, add_table
 from fuzzrel.core.errors import ProjectError
 from fuzzrel.importers.open_psa.importing import DEFAULT_MISSION_TIME
-from fuzzrel.importers.tables import life_table, parts_list
+from fuzzrel.importers.tables import life_table
 from fuzzrel.models.life_data.rows import FittedName
 from fuzzrel.version import __version__
 
@@ -64,9 +64,7 @@ def _parser() -> argparse.ArgumentParser:
     command.set_defaults(run=commands.fit)
 
     command = subcommands.add_parser("parts", help="make a project from a parts list, all in series")
-    command.add_argument("-o", "--output", required=True, type=Path, metavar="FILE", help="the project to write")
-    command.add_argument("--quantity", choices=parts_list.QUANTITIES, help="what the values are")
-    add_table(command, parts_list.ROLES)
+    parts.add_flags(command)
     command.set_defaults(run=commands.parts)
 
     command = subcommands.add_parser("import", help="make a project from an Open-PSA fault tree")

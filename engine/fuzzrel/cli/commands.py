@@ -4,19 +4,17 @@ import json
 import math
 import sys
 from argparse import Namespace
-from collections.abc import Callable, Mapping
 from pathlib import Path
 
 from fuzzrel.api import analyze as analyzed
+from fuzzrel.cli.parts import project_from
 from fuzzrel.cli.table_flags import choices_of, chosen_sheet, life_answers
 from fuzzrel.core import digits
 from fuzzrel.core.errors import ProjectError, refusal
 from fuzzrel.core.files import reason
-from fuzzrel.editing.clipboard import with_parts
 from fuzzrel.importers.open_psa.definitions import read_files
 from fuzzrel.importers.open_psa.importing import imported
-from fuzzrel.importers.tables import life_table, parts_list
-from fuzzrel.importers.tables.old_table import DECIMALS, Roles, Table, Vocabulary
+from fuzzrel.importers.tables import life_table
 from fuzzrel.modelling.scope import Scope
 from fuzzrel.models.life_data.fit import Fit, Observations
 from fuzzrel.project.file import json_schema, load, save
@@ -41,20 +39,6 @@ def analyze(options: Namespace) -> str:
     return _json(results.to_dict()) if options.json else summary(results)
 
 
-def _table(options: Namespace, vocabulary: Vocabulary) -> Table:
-    return Table(chosen_sheet(options), vocabulary, DECIMALS.get(options.decimal))
-
-
-def _roles(options: Namespace, table: Table, known: Mapping[str, str], guess: Callable[[Table], Roles]) -> Roles:
-    """The column for each role. Those given as options come first, and the rest are guessed from the table."""
-    given = {role: getattr(options, role) for role in known if getattr(options, role) is not None}
-    chosen = {role: table.column_named(name) for role, name in given.items() if name}
-    guessed = {
-        role: column for role, column in guess(table).items() if role not in given and column not in chosen.values()
-    }
-    return guessed | chosen
-
-
 def fit(options: Namespace) -> str:
     sheet = chosen_sheet(options)
     choices = choices_of(options, sheet, life_table.VOCABULARY, life_table.ROLES, life_answers(options))
@@ -74,14 +58,9 @@ def fit(options: Namespace) -> str:
 
 
 def parts(options: Namespace) -> str:
-    table = _table(options, parts_list.VOCABULARY)
-    read = parts_list.parts_list(
-        table, _roles(options, table, parts_list.ROLES, parts_list.guess_roles), options.quantity
-    )
-    _write(
-        with_parts(Project(title=options.file.stem), read.components, in_series=True), options.output, [options.file]
-    )
-    return "\n".join(read.notes)
+    project, lines = project_from(options)
+    _write(project, options.output, [options.file])
+    return "\n".join(lines)
 
 
 def import_tree(options: Namespace) -> str:

@@ -1,17 +1,14 @@
 """Copy and paste, between projects too: blocks travel with the components and variables that they need."""
 
-from collections.abc import Mapping
-from itertools import pairwise
-
 from fuzzrel.core.errors import refusal
 from fuzzrel.core.names import fresh_name
-from fuzzrel.editing.diagram_edits import append, fragment
+from fuzzrel.editing.diagram_edits import fragment
 from fuzzrel.editing.edits import names_used, rename_variable, set_component
 from fuzzrel.editing.time_unit import change_time_unit
-from fuzzrel.modelling.diagram import IN, OUT, Block, Diagram, Link
+from fuzzrel.modelling.diagram import Diagram
 from fuzzrel.modelling.marks import TextMark, marked_texts
 from fuzzrel.modelling.units import hours_in, is_same_unit
-from fuzzrel.project.schema import Analysis, Component, Project
+from fuzzrel.project.schema import Analysis, Project
 
 
 def copied(project: Project, diagram: Diagram, names: list[str]) -> Project:
@@ -75,16 +72,3 @@ def _in_time_unit(copy: Project, time_unit: str) -> Project:
         return copy
     units = [f'"{unit}"' if unit.strip() else "no stated unit" for unit in (copy.time_unit, time_unit)]
     raise refusal((), f"the copied times are in {units[0]}, and cannot be converted to this project's, in {units[1]}")
-
-
-def with_parts(project: Project, parts: Mapping[str, Component], in_series: bool) -> Project:
-    """Adds components under free names and, if asked, one block of each in series with the whole system."""
-    components, blocks = dict(project.components), dict[str, Block]()
-    for wanted, part in parts.items():
-        name = fresh_name(wanted, components)
-        components[name] = part
-        blocks[fresh_name(name.replace("/", "-"), blocks.keys() | {IN, OUT})] = Block(component=name)
-    row = Diagram(blocks=blocks, links=tuple(Link(a, b) for a, b in pairwise([IN, *blocks, OUT])))
-    return project.replace(
-        components=components, diagram=append(project.diagram, row) if in_series else project.diagram
-    )

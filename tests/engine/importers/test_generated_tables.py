@@ -9,9 +9,10 @@ from hypothesis import strategies as st
 
 from builders import normal, workbook
 from fuzzrel.importers.tables import life_table, parts_list
-from fuzzrel.importers.tables.old_table import Table
 from fuzzrel.importers.tables.pasted import pasted_numbers, pasted_variables
 from fuzzrel.importers.tables.sheets import sheets_in
+from fuzzrel.modelling.units import parse_unit
+from fuzzrel.modelling.values import without_unit
 
 # Two decimals, since three could be taken for thousands and would rightly bring a question.
 amounts = st.integers(1, 10**7).map(lambda hundredths: hundredths / 100)
@@ -59,12 +60,13 @@ def test_parts_lists(tmp_path, data, parts, quantity):
     unit, field, factor = quantity
     heads = ["Part", f"Low {unit}", f"Likely {unit}", f"High {unit}"]
     content = saved(data, heads, [(name, *points) for name, points in parts.items()], tmp_path)
-    table = Table(sheets_in(content)[0], parts_list.VOCABULARY)
-    read = parts_list.parts_list(table, parts_list.guess_roles(table)).components
+    read = parts_list.read_parts(sheets_in(content)[0]).settled().components
     assert list(read) == list(parts)
     for name, points in parts.items():
-        expected = [point * factor for point in points]
-        assert getattr(read[name], field).triangular == pytest.approx(expected, rel=1e-12, abs=0)
+        value = getattr(read[name], field)
+        size = parse_unit(value.unit).factor if factor != 1 else 1
+        assert size == pytest.approx(factor, rel=1e-12, abs=0)
+        assert without_unit(value).triangular == pytest.approx(points, rel=1e-12, abs=0)
 
 
 @given(st.lists(amounts, min_size=1, max_size=8), st.sampled_from(["\n", "\r\n", "\t"]))

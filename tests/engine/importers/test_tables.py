@@ -89,17 +89,6 @@ def test_fit_from_a_workbook(tmp_path, capsys):
     assert found["notes"][0] == "2 failures and 1 survivor."
 
 
-def test_a_parts_list(tmp_path, capsys):
-    table, output = tmp_path / "parts.csv", tmp_path / "parts.fuzzrel"
-    table.write_text("Part;Low (FIT);Likely (FIT);High (FIT)\nRelay;10;25;60\nI/O card;;400;\n")
-    assert main(["parts", str(table), "-o", str(output)]) == 0
-    rates = {name: part.model_dump(mode="json")["rate"] for name, part in load(output).components.items()}
-    assert rates == {"Relay": tri(1e-8, 2.5e-8, 6e-8), "I/O card": 4e-7}
-    table.write_text("name,low,likely,high\nRelay,10,25,60\n")
-    assert main(["parts", str(table), "-o", str(output)]) == 2
-    assert "failure rates or MTBFs" in capsys.readouterr().err
-
-
 @pytest.mark.parametrize(
     "text",
     [

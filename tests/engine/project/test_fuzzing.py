@@ -19,7 +19,6 @@ from fuzzrel.formula.parser import FUNCTIONS
 from fuzzrel.importers.open_psa.definitions import Definitions
 from fuzzrel.importers.open_psa.importing import imported
 from fuzzrel.importers.tables import life_table, parts_list
-from fuzzrel.importers.tables.old_table import Table
 from fuzzrel.importers.tables.pasted import pasted_numbers, pasted_variables
 from fuzzrel.importers.tables.reading import Choices
 from fuzzrel.importers.tables.sheets import sheets_in
@@ -109,8 +108,7 @@ def test_tables(head, text, encoding):
             paste(text)
     content = (head + text).encode(encoding, "replace")
     with suppress(ProjectError):
-        table = Table(sheets_in(content)[0], parts_list.VOCABULARY)
-        parts_list.parts_list(table, parts_list.guess_roles(table), "rate")
+        parts_list.read_parts(sheets_in(content)[0], Choices(answers={"unit": "rate"})).settled()
     with suppress(ProjectError):
         rows = life_table.read_life_data(sheets_in(content)[0], Choices(answers={"one-means": "failed"})).settled().rows
         for name in ("weibull", "normal", "exponential"):

@@ -27,7 +27,7 @@ QUANTITIES = {
     "mtbf": Measure(False),
     "rate": Measure(True),
     "per-million": Measure(True, factor=1e-6),
-    "fit": Measure(True, "FIT", 1e-9),
+    "fit": Measure(True, factor=1e-9),
 }
 UNITS = {
     "FIT": "FIT",
@@ -88,6 +88,8 @@ class PartsUnits:
         return number, measure
 
     def _typed(self, text: str) -> Measure:
+        if text == "fit" and self.table.choices.time_unit not in (None, "h"):
+            text = "FIT"  # a bare 10⁻⁹ is right only in hours
         if measure := QUANTITIES.get(text) or measure_of(text):
             return measure
         raise refusal((), f'"{text[:40]}" is not a unit of time or of rate; try FIT, per million h, per year or h')
@@ -107,7 +109,7 @@ class PartsUnits:
         for other in (column, *self.columns):
             if other in choices.units:
                 return self._typed(choices.units[other])
-            if words(table.heads[other]) == "min":  # the minimum, not minutes
+            if words(table.heads[other]) in ("min", "s", "d", "y"):  # alone, these need not be units
                 continue
             if unit_in(table.heads[other], self.is_rate).text or says("d?pp[mbh]|dpm", table.heads[other]):
                 heading = table.heads[other]
