@@ -90,6 +90,8 @@ def _is_comment(cells: Sequence[Cell]) -> bool:
 
 def _is_units(cells: Sequence[Cell]) -> bool:
     texts = [text_of(cell) for cell in cells if not is_nothing(cell)]
+    if cells and all(cell in ("", "-", "–") for cell in cells):
+        return True  # no column has a unit
     marked = [text for text in texts if is_unit(text) or re.fullmatch(r"[(\[].*[^\d\s].*[)\]]", text)]
     others = [text for text in texts if text not in marked]
     is_brief = all(len(text) < 8 and not has_figures(text) for text in others)
