@@ -50,7 +50,16 @@ def _doubt_numbers(columns: LifeColumns, column: int) -> None:
         columns.doubt(column, "may hold the times of other units", ["survivors", "count"])
     elif not has_count and columns.is_whole(column) and not re.search(r"[(\[]", head):
         numbers = columns.numbers[column] or [0.0]
-        if min(numbers) <= 2 or median(numbers) <= 20 or columns.says(heading.COUNTING, column):
+        is_small = min(numbers) <= 2 or median(numbers) <= 20
+        if (
+            is_small
+            and columns.is_told("time")
+            and not any(columns.named)
+            and not columns.says(heading.COUNTING, column)
+        ):
+            # No heading is known, so the user has named the columns that are wanted.
+            columns.table.notes.append(f"Each row is one unit, though {columns.table.title(column)} may count units.")
+        elif is_small or columns.says(heading.COUNTING, column):
             columns.doubt(column, "may count units", ["count"] if has_state else ["count", "state"])
     if not head and not columns.is_told("time"):
         columns.doubt(column, "has numbers but no heading", ["survivors", "count"])
