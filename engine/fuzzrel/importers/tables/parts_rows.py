@@ -13,6 +13,7 @@ from fuzzrel.importers.tables.reading import Question
 from fuzzrel.importers.tables.roles import Roles
 from fuzzrel.importers.tables.sheets import Row
 from fuzzrel.importers.tables.table import Table
+from fuzzrel.importers.tables.text_files import WESTERN, looks_garbled
 from fuzzrel.modelling.diagram import MAX_QUANTITY
 
 _NOT_FITTED = r"dn[pfi]|do not (populate|fit|place|install)|not (fitted|populated|installed|mounted)|no ?fit"
@@ -74,6 +75,10 @@ def rows_by_part(table: Table, roles: Roles, findings: ProblemCollector) -> dict
     column, mode = roles["name"], roles.get("mode")
     own_names = [text_of(table.cell(row, column)) for row in table.rows]
     names = own_names if mode is None else filled_down(table, column)
+    for name, row in zip(own_names, table.rows, strict=True):
+        if WESTERN in table.sheet.notes and looks_garbled(name):
+            cause = "the file is not Unicode, and this name looks garbled; say which encoding it has (--encoding)"
+            findings.add(table.place(row, column), cause)
     names = _told_apart(table, roles, names)
     _ask_about_assemblies(table, roles, names)
     absent = {

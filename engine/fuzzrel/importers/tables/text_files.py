@@ -11,6 +11,12 @@ from fuzzrel.core.job import checkpoint
 from fuzzrel.importers.tables.rows import Cell, Row, Sheet, check_size, kept, trimmed
 
 SEPARATORS = {"tab": "\t", "semicolon": ";", "bar": "|", "comma": ",", "space": " ", "none": "\x1f"}
+WESTERN = "The text is not Unicode and was read as Windows-1252."
+
+
+def looks_garbled(text: str) -> bool:
+    """Another alphabet read as Windows-1252 is a run of accents. Western words, such as `Stößel`, have few."""
+    return bool(re.search(r"[^\0-\x7f]{4}|\ufffd", text))
 
 
 def decoded(content: bytes, encoding: str | None) -> tuple[str, tuple[str, ...]]:
@@ -22,7 +28,7 @@ def decoded(content: bytes, encoding: str | None) -> tuple[str, tuple[str, ...]]
         if encoding or b"\0" in content:
             raise refusal((), f"the file is not a table in {encoding or 'any known encoding'}") from None
         # The code pages agree on digits and separators, so only names can come out wrong.
-        text, notes = content.decode("cp1252", "replace"), ("The text is not Unicode and was read as Windows-1252.",)
+        text, notes = content.decode("cp1252", "replace"), (WESTERN,)
     if "\0" in text:
         raise refusal((), "the file is neither a text table nor a workbook")
     return text, notes
