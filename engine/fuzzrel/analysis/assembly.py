@@ -6,6 +6,7 @@ from functools import partial
 from typing import NamedTuple
 
 from fuzzrel.analysis.catalogue import Catalogue
+from fuzzrel.analysis.repeated_subsystems import written_out
 from fuzzrel.analysis.system import Plant, System
 from fuzzrel.analysis.uses import AlikeUses, Causes, alike_uses
 from fuzzrel.core.cache import Cache
@@ -40,7 +41,7 @@ def assemble(project: Project, cache: Cache) -> Assembly:
     with collector:
         betas = catalogue.betas()
     with collector:
-        whole, inner = _plants(project, cache)
+        whole, inner = _plants(written_out(project), cache)
     collector.refuse_if_any()
 
     def system(plant: Plant, own: Mapping[str, ComponentModel]) -> System:

@@ -1,5 +1,6 @@
 """Subsystems: the diagrams inside a project, and the paths of the units in them."""
 
+import re
 from collections.abc import Iterator, Mapping
 from typing import TypeAlias
 
@@ -35,7 +36,8 @@ def place_of(level: Level) -> Place:
 def with_diagram(project: Project, level: Level, diagram: Diagram) -> Project:
     if level is None:
         return project.replace(diagram=diagram)
-    return project.replace(components={**project.components, level: Subsystem(diagram=diagram)})
+    subsystem = project.components.get(level, Subsystem()).replace(diagram=diagram)
+    return project.replace(components={**project.components, level: subsystem})
 
 
 def subsystem_of(project: Project, node: object) -> str | None:
@@ -119,11 +121,26 @@ def units_of(project: Project) -> dict[str, str]:
     return {units[path]: block.component for path, block in blocks.items() if subsystem_of(project, block) is None}
 
 
+def has_quantities(project: Project) -> bool:
+    nodes = (node for diagram in levels(project).values() for node in diagram.blocks.values())
+    return any(isinstance(node, Block) and node.quantity > 1 for node in nodes)
+
+
 def quantities_of(project: Project) -> dict[str, int]:
     """How many like units in series each unit's blocks stand for."""
     blocks = blocks_by_path(project)
     units = units_by_path(blocks)
     return {units[path]: block.quantity for path, block in blocks.items()}
+
+
+def use_suffix(number: int, quantity: int) -> str:
+    """What follows the block's name in the paths of one use of a subsystem with a quantity."""
+    return f" ({number} of {quantity})" if number > 1 else ""
+
+
+def in_first_use(path: str) -> str:
+    """The path without its `use_suffix`, which is where the diagram shows it."""
+    return re.sub(r" \(\d+ of \d+\)/", "/", path)
 
 
 def with_paths_moved(project: Project, level: Level, moves: Mapping[str, str], before: Project) -> Project:

@@ -133,8 +133,6 @@ def _add_units(net: Network, blocks: dict[str, Block], problems: ProblemCollecto
         elif original.quantity != block.quantity:
             cause = f'it mirrors unit "{unit}", whose quantity is {original.quantity}, but its own is {block.quantity}'
             problems.add(place, cause)
-        elif is_subsystem and block.quantity > 1:
-            problems.add(place, "a subsystem cannot have a quantity; draw it once for each use")
         if not is_subsystem:
             net.unit_at[path] = unit
             net.component_of[unit] = original.component
