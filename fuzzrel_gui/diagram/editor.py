@@ -192,6 +192,9 @@ class DiagramEditor(QWidget):
             lambda title: self._commit("group", grouping.group(project, level, dict.fromkeys(names), title))
         )
 
+    def can_ungroup(self) -> bool:
+        return bool(self.selected_subsystem and self.selected_block and self.selected_block.quantity == 1)
+
     def ungroup(self) -> None:
         self._commit(
             "ungroup", grouping.ungroup(self.document.project, self.breadcrumb.level, self.canvas.selected_blocks[0])

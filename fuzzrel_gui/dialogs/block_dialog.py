@@ -1,15 +1,22 @@
-"""A block's name, component and unit, or a junction's vote."""
+"""A block's name, component, quantity and unit, or a junction's vote."""
 
 from PySide6.QtWidgets import QSpinBox, QWidget
 
 from fuzzrel.editing import diagram_edits as edits
-from fuzzrel.editing.grouping import rename_block
-from fuzzrel.modelling.diagram import Block, block_name_fault
+from fuzzrel.editing.grouping import rename_block, with_quantity
+from fuzzrel.modelling.diagram import MAX_QUANTITY, Block, Node, block_name_fault
 from fuzzrel.project.nesting import Level, blocks_by_path, diagram_at, units_by_path, with_diagram
 from fuzzrel.project.schema import Project
 from fuzzrel_gui.widgets.basic import combo_box, label, select_option
 from fuzzrel_gui.widgets.dialog import FormDialog
-from fuzzrel_gui.widgets.fields import form_layout, name_field
+from fuzzrel_gui.widgets.fields import Field, form_layout, name_field, read_whole
+
+
+def _read_quantity(text: str) -> int:
+    quantity = read_whole(text)
+    if not 1 <= quantity <= MAX_QUANTITY:
+        raise ValueError(f"a whole number from 1 to {MAX_QUANTITY:,} is needed")
+    return quantity
 
 
 class BlockDialog(FormDialog[Project]):
@@ -19,6 +26,7 @@ class BlockDialog(FormDialog[Project]):
         self.level = level
         self.diagram = diagram
         self.original_name = name
+        self.path = prefix + name
         self.node = diagram.blocks[name]
         super().__init__(parent, "Block" if isinstance(self.node, Block) else "Junction")
         self.name = name_field(
@@ -29,7 +37,7 @@ class BlockDialog(FormDialog[Project]):
                 "Component", list({**project.components, self.node.component: None}), self.node.component
             )
             blocks = blocks_by_path(project)
-            self.units = {unit: blocks[path].component for path, unit in units_by_path(blocks).items()}
+            self.units = {unit: blocks[path] for path, unit in units_by_path(blocks).items()}
             # A block cannot mirror itself, or a subsystem that it lies in.
             others = [
                 unit for unit in self.units if unit != prefix + name and not f"{prefix}{name}/".startswith(f"{unit}/")
@@ -38,8 +46,15 @@ class BlockDialog(FormDialog[Project]):
             options |= {unit: f"The same unit as {unit}" for unit in (*others, self.node.unit) if unit}
             self.unit = combo_box("Unit", options, self.node.unit)
             self.unit.currentIndexChanged.connect(self._mirror_chosen)
+            self.quantity = Field(
+                "Quantity", _read_quantity, str(self.node.quantity), "Like units in series: all of them must work.", "1"
+            )
             hint = "Mirrors are one physical unit drawn in several places: they fail together."
-            rows: list[tuple[str, QWidget]] = [("Component", self.component), ("Unit", self.unit)]
+            rows: list[QWidget | tuple[str, QWidget]] = [
+                ("Component", self.component),
+                self.quantity,
+                ("Unit", self.unit),
+            ]
         else:
             self.needs = QSpinBox(minimum=1, maximum=1_000_000)
             self.needs.setValue(min(max(self.node.needs, 1), 1_000_000))
@@ -52,14 +67,19 @@ class BlockDialog(FormDialog[Project]):
     def _mirror_chosen(self) -> None:
         unit = self.unit.currentData()
         if unit in self.units:
-            select_option(self.component, self.units[unit])
+            select_option(self.component, self.units[unit].component)
+            self.quantity.set_text(str(self.units[unit].quantity))
 
     def value(self) -> Project:
         if isinstance(self.node, Block):
-            node = self.node.replace(component=self.component.currentData(), unit=self.unit.currentData() or None)
-            diagram = edits.set_node(self.diagram, self.original_name, node)
+            quantity = self.quantity.value() or 1
+            node = self.node.replace(
+                component=self.component.currentData(), unit=self.unit.currentData() or None, quantity=quantity
+            )
+            project = with_quantity(self._with_node(node), self.path, quantity)
         else:
-            diagram = edits.set_node(self.diagram, self.original_name, self.node.replace(needs=self.needs.value()))
-        return rename_block(
-            with_diagram(self.project, self.level, diagram), self.level, self.original_name, self.name.required()
-        )
+            project = self._with_node(self.node.replace(needs=self.needs.value()))
+        return rename_block(project, self.level, self.original_name, self.name.required())
+
+    def _with_node(self, node: Node) -> Project:
+        return with_diagram(self.project, self.level, edits.set_node(self.diagram, self.original_name, node))

@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QDialogButtonBox, QListWidget, QListWidgetItem, QW
 
 from fuzzrel.core.names import fresh_name
 from fuzzrel.editing.edits import with_key_renamed
-from fuzzrel.project.nesting import units_of
+from fuzzrel.project.nesting import quantities_of, units_of
 from fuzzrel.project.schema import CommonCause, Project
 from fuzzrel_gui.widgets.basic import button, combo_box
 from fuzzrel_gui.widgets.dialog import FormDialog
@@ -24,6 +24,7 @@ class CommonCauseDialog(FormDialog[Project]):
         self.project = project
         self.original_name = name
         self.component_of = units_of(project)
+        self.quantity_of = quantities_of(project)
         self.is_removed = False
         given = None if name is None else project.common_causes[name]
         self.chosen = list(given.units if given else selected)
@@ -52,7 +53,8 @@ class CommonCauseDialog(FormDialog[Project]):
             if component != self.component.currentData():
                 continue
             is_free = unit not in self.other_cause_of
-            item = QListWidgetItem(unit if is_free else f"{unit} (in {self.other_cause_of[unit]})", self.units)
+            text = f"{unit} × {self.quantity_of[unit]:,}" if self.quantity_of[unit] > 1 else unit
+            item = QListWidgetItem(text if is_free else f"{text} (in {self.other_cause_of[unit]})", self.units)
             item.setData(Qt.ItemDataRole.UserRole, unit)
             item.setCheckState(Qt.CheckState.Checked if is_free and unit in self.chosen else Qt.CheckState.Unchecked)
             if not is_free:
@@ -74,7 +76,7 @@ class CommonCauseDialog(FormDialog[Project]):
         )
         name = self.name.required()
         beta = self.beta.required()
-        if len(units) < 2:
+        if sum(self.quantity_of[unit] for unit in units) < 2:
             raise InputError(self.units, "tick at least two units")
         causes = with_key_renamed(causes, self.original_name or name, name)
         return self.project.replace(common_causes={**causes, name: CommonCause(units=units, beta=beta)})

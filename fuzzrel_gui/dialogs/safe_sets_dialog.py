@@ -24,7 +24,9 @@ class SafeSetsDialog(FormDialog[tuple[Project, Diagram]]):
         self.project = project
         self.prefix = prefix
         self.known = {name: name for name in project.components}
-        self.known |= {b.unit or name: b.component for name, b in diagram.blocks.items() if isinstance(b, Block)}
+        drawn = {block.unit or name: block for name, block in diagram.blocks.items() if isinstance(block, Block)}
+        self.known |= {unit: block.component for unit, block in drawn.items()}
+        self.quantity_of = {unit: block.quantity for unit, block in drawn.items()}
         self.text = QPlainTextEdit(placeholderText="A, C\nB, D\nA, E, D\nB, E, C", tabChangesFocus=True)
         self.text.setAccessibleName("Minimal safe sets")
         options = {"": "A new component each, to be filled in", **{name: name for name in project.components}}
@@ -54,4 +56,4 @@ class SafeSetsDialog(FormDialog[tuple[Project, Diagram]]):
         component_of = {u: self.known.get(u) or self.component.currentData() or u for units in sets for u in units}
         new = {name: Probability() for name in component_of.values() if name not in self.project.components}
         project = self.project.replace(components={**self.project.components, **new})
-        return project, from_sets(sets, component_of, self.prefix)
+        return project, from_sets(sets, component_of, self.prefix, self.quantity_of)

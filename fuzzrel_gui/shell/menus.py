@@ -202,7 +202,7 @@ class Menus:
         add("reverse", "&Reverse link", editor.reverse_links, "R", when=any_links)
         menu.addSeparator()
         add("group", "&Group into a subsystem…", editor.group, "Ctrl+G", "group", when=any_blocks)
-        add("ungroup", "&Ungroup", editor.ungroup, "Ctrl+Shift+G", "ungroup", when=lambda: editor.selected_subsystem)
+        add("ungroup", "&Ungroup", editor.ungroup, "Ctrl+Shift+G", "ungroup", when=editor.can_ungroup)
         add("up", "Leave the subsyste&m", editor.go_up, "Alt+Up", when=lambda: editor.breadcrumb.crumbs)
         add("cause", "&Common cause…", self._parts.project_commands.common_cause, "C", when=any_blocks)
         menu.addSeparator()

@@ -2,12 +2,25 @@
 
 from collections.abc import Collection
 
+from fuzzrel.core.errors import refusal
 from fuzzrel.core.names import fresh_name
 from fuzzrel.editing import diagram_edits as edits
 from fuzzrel.editing.edits import blocks_of
 from fuzzrel.modelling.diagram import IN, OUT, Block, Diagram, Junction, arrows
 from fuzzrel.models.subsystem import Subsystem
-from fuzzrel.project.nesting import Level, diagram_at, levels, units_of, with_diagram, with_paths_moved
+from fuzzrel.project.nesting import (
+    Level,
+    blocks_by_path,
+    diagram_at,
+    instances,
+    levels,
+    place_of,
+    quantities_of,
+    units_by_path,
+    units_of,
+    with_diagram,
+    with_paths_moved,
+)
 from fuzzrel.project.schema import Project
 
 
@@ -51,6 +64,8 @@ def ungroup(project: Project, level: Level, name: str) -> Project:
     diagram = diagram_at(project, level)
     block = diagram.blocks[name]
     assert isinstance(block, Block)
+    if block.quantity > 1:
+        raise refusal((*place_of(level), "blocks", name), "a subsystem with a quantity cannot be ungrouped")
     inner = edits.unplaced(diagram_at(project, block.component))
     old_names = list(inner.blocks)
     if block.unit:
@@ -87,13 +102,31 @@ def rename_block(project: Project, level: Level, old: str, new: str) -> Project:
     return with_paths_moved(renamed, level, {old: new}, project)
 
 
+def with_quantity(project: Project, path: str, quantity: int) -> Project:
+    """Gives the quantity to the block at this path and to its mirrors, which must agree."""
+    units = units_by_path(blocks_by_path(project))
+    for prefix, level in list(instances(project)):
+        diagram = diagram_at(project, level)
+        changed = {
+            name: node.replace(quantity=quantity)
+            for name, node in diagram.blocks.items()
+            if isinstance(node, Block)
+            and node.quantity != quantity
+            and units.get(prefix + name) == units.get(path, path)
+        }
+        if changed:
+            project = with_diagram(project, level, diagram.replace(blocks={**diagram.blocks, **changed}))
+    return project
+
+
 def without_lost_units(project: Project, before: Project) -> Project:
     """A unit that an edit removed leaves its common cause, and a cause that is left with fewer than two goes."""
     lost = units_of(before).keys() - units_of(project).keys() if project.common_causes else set()
+    quantity_of = quantities_of(project) if lost else {}
     causes = {}
     for name, cause in project.common_causes.items():
         units = tuple(unit for unit in cause.units if unit not in lost)
-        if units == cause.units or len(units) >= 2:
+        if units == cause.units or sum(quantity_of.get(unit, 1) for unit in units) >= 2:
             causes[name] = cause.replace(units=units)
     return project.replace(common_causes=causes) if lost else project
 

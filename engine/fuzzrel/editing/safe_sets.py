@@ -40,7 +40,12 @@ def read_sets(text: str) -> tuple[list[list[str]], list[int]]:
     return [names for number, names in lines.items() if number not in redundant], redundant
 
 
-def from_sets(sets: Sequence[Sequence[str]], component_of: Mapping[str, str], prefix: str = "") -> Diagram:
+def from_sets(
+    sets: Sequence[Sequence[str]],
+    component_of: Mapping[str, str],
+    prefix: str = "",
+    quantity_of: Mapping[str, int] | None = None,
+) -> Diagram:
     """One branch for each set. A unit that returns is drawn again as a mirror."""
     blocks: dict[str, Block] = {}
     links: list[Link] = []
@@ -49,7 +54,10 @@ def from_sets(sets: Sequence[Sequence[str]], component_of: Mapping[str, str], pr
         row = []
         for unit in units:
             name = fresh_name(f"{unit} #2", taken) if unit in blocks else unit
-            blocks[name] = Block(component=component_of[unit], unit=None if name == unit else prefix + unit)
+            quantity = quantity_of.get(unit, 1) if quantity_of else 1
+            blocks[name] = Block(
+                component=component_of[unit], unit=None if name == unit else prefix + unit, quantity=quantity
+            )
             taken.add(name)
             row.append(name)
         links += [Link(a, b) for a, b in pairwise([IN, *row, OUT])]
