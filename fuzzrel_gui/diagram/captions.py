@@ -1,5 +1,6 @@
 """The text on and about each block of a diagram: its reliability, its marks, its problems and its tooltip."""
 
+import textwrap
 from collections import Counter, defaultdict
 from collections.abc import Collection, Mapping, Sequence
 from functools import cached_property, lru_cache
@@ -7,7 +8,16 @@ from functools import cached_property, lru_cache
 from fuzzrel.analysis.results import Result, Results
 from fuzzrel.core.errors import Problem
 from fuzzrel.modelling.diagram import Block, Junction, arrows
-from fuzzrel.project.nesting import Level, blocks_by_path, diagram_at, levels, place_of, subsystem_of, units_by_path
+from fuzzrel.project.nesting import (
+    Level,
+    blocks_by_path,
+    diagram_at,
+    in_first_use,
+    levels,
+    place_of,
+    subsystem_of,
+    units_by_path,
+)
 from fuzzrel.project.schema import Project
 from fuzzrel.reporting import wording
 from fuzzrel_gui.widgets.basic import sentence
@@ -66,6 +76,7 @@ class Captions:
         values, found = dict(by_unit), dict[str, float]()
         for name, cause in self.project.common_causes.items():
             values |= {unit: max(values[name], values.get(unit, 0)) for unit in cause.units if name in values}
+        values = {in_first_use(unit): value for unit, value in values.items()} | values
         if not values:
             return found
         for path, unit in self._units.items():
@@ -156,10 +167,16 @@ class Captions:
             component = self.project.components.get(block.component)
             description = component.description if component else ""
             kind = "Subsystem (double-click to open)" if self.is_subsystem(name) else "Component"
-            lines = [name, f"{kind}: {block.component}", *(m if m[0] == "β" else sentence(m) for m in self.marks(name))]
+            lines = [name, f"{kind}: {block.component}"]
+            if component and component.source:
+                lines.append(f"Source: {textwrap.shorten(component.source, 300, placeholder='…')}")
+            if block.quantity > 1:
+                lines.append(f"Quantity: {block.quantity:,} in series")
+            lines += [mark if mark[0] == "β" else sentence(mark) for mark in self.marks(name)]
             if self.results and not self.is_stale and (result := self._result(name, block)):
                 band = wording.between(wording.reliabilities(result))
-                lines.append(f"At {self.results.grid.mission_text}: reliability {band}")
+                whose = " of each" if block.quantity > 1 else ""
+                lines.append(f"At {self.results.grid.mission_text}: reliability{whose} {band}")
         if description:
             lines.insert(1, description[:500])
         if remark := self.remark(name):

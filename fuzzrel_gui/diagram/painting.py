@@ -140,7 +140,19 @@ class DiagramPainter:
         )
         if marks:
             self.tag(rect, " · ".join(marks))
+        if block.quantity > 1:
+            self.quantity(rect, block.quantity)
         painter.setOpacity(1)
+
+    def quantity(self, rect: QRectF, quantity: int) -> None:
+        """On the lower edge, where neither a long name nor the marks can crowd it out."""
+        text = f"× {quantity:,}"
+        width = QFontMetricsF(self.fonts[11, True]).horizontalAdvance(text) + 12
+        area = QRectF(rect.right() - 6 - width, rect.bottom() - 7, width, 15)
+        self.painter.setPen(QPen(QColor(self.colours.muted), 0.8))
+        self.painter.setBrush(QColor(self.colours.card))
+        self.painter.drawRoundedRect(area, 7, 7)
+        self.text(area, text, self.colours.ink, 11, bold=True)
 
     def tag(self, rect: QRectF, text: str) -> None:
         width = min(QFontMetricsF(self.fonts[9, False]).horizontalAdvance(text) + 12, rect.width() - 14)

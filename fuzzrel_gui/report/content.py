@@ -14,7 +14,7 @@ from fuzzrel.modelling.charts import Chart
 from fuzzrel.modelling.input_wording import variable_text
 from fuzzrel.modelling.stated_units import with_stated_units
 from fuzzrel.modelling.tables import Cell, Figure, Table
-from fuzzrel.project.nesting import blocks_by_path, instances
+from fuzzrel.project.nesting import blocks_by_path, has_quantities, instances
 from fuzzrel.project.schema import Component
 from fuzzrel.reporting import charts, importance_wording, measure_wording, wording
 from fuzzrel.reporting.methods import methods
@@ -111,6 +111,8 @@ def _next_steps(layout: PageLayout, results: Results) -> None:
         f"At {results.grid.mission_text} and the most plausible values. {meanings} "
         "An unknown's share is the part of the band that goes if it is known exactly."
     )
+    for note in importance_wording.quantity_note(results.project):
+        layout.lead(note)
     count = min(_MAX_RANKED, max(len(system.importance or ()), len(system.narrowing or ()), 3))
     add_charts(layout, [unit_bars(system, most=count), narrowing_bars(system, count)], 55 + 17 * count)
     layout.table(importance_wording.importance_table(system, _MAX_RANKED))
@@ -118,9 +120,10 @@ def _next_steps(layout: PageLayout, results: Results) -> None:
 
 def _diagram(layout: PageLayout, results: Results) -> None:
     layout.heading("Block diagram")
+    of_one = " A block marked × n shows that of one of its n units." if has_quantities(results.project) else ""
     layout.lead(
         "The system works while flow can pass from in to out. Each block shows the range of its reliability, "
-        f"or of its unreliability Q, at {results.grid.mission_text}."
+        f"or of its unreliability Q, at {results.grid.mission_text}.{of_one}"
     )
     add_diagram(layout, Captions(results.project, results))
     paths_of: dict[str, list[str]] = {}
@@ -140,7 +143,8 @@ def _inputs(layout: PageLayout, results: Results) -> None:
     layout.heading("Inputs")
     unit = f" Formulas, t and mu use the time unit of the results: {project.time_unit}." if project.time_unit else ""
     layout.lead(f"a .. b .. c means most plausibly b, and between a and c.{unit}")
-    uses = Counter(block.component for block in blocks_by_path(project).values())
+    blocks = blocks_by_path(project)
+    uses = Counter(block.component for block in blocks.values())
     components, variables = with_stated_units((project.components, project.variables), project.time_unit)
     descriptions = {name: component.describe() for name, component in components.items()}
     rows: list[list[Cell]] = []
@@ -153,6 +157,9 @@ def _inputs(layout: PageLayout, results: Results) -> None:
         heads.append("Description")
         rows = [[*row, remark] for row, remark in zip(rows, remarks, strict=True)]
     layout.table(Table(heads, rows))
+    if several := {path: block for path, block in blocks.items() if block.quantity > 1}:
+        rows = [[path, b.component, Figure(b.quantity, f"{b.quantity:,}")] for path, b in several.items()]
+        layout.table(Table(["Block", "Component", "Quantity in series"], rows))
     if project.variables:
         layout.table(Table(["Variable", "Value"], [[n, variable_text(v)] for n, v in variables.items()]))
     if causes := project.common_causes:
@@ -219,7 +226,7 @@ def _sets(layout: PageLayout, results: Results) -> None:
         if sets:
             shown = _MAX_SETS if sum(map(len, sets.sets[:_MAX_SETS])) < 300 else 5
             layout.subheading(wording.sets_caption(sets, kind, min(shown, len(sets.sets))))
-            layout.lead(meanings[kind])
+            layout.lead(" ".join([meanings[kind], *importance_wording.quantity_note(results.project)]))
             layout.table(wording.sets_table(sets, shown))
 
 

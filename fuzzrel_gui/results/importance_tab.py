@@ -101,7 +101,8 @@ class ImportanceTab(Tab):
         result = self.result
         measure = self.measure.currentData()
         as_bars = self.form.currentData() == "bars"
-        self.meaning.setText(f"{sentence(words.meaning(result, measure))}. The diagram is shaded by it.")
+        meaning = f"{sentence(words.meaning(result, measure))}. The diagram is shaded by it."
+        self.meaning.setText(" ".join([meaning, *(words.quantity_note(results.project) if results else ())]))
         for plot, table in zip(self.plots, self.tables, strict=True):
             plot.setVisible(as_bars)
             table.setVisible(not as_bars)

@@ -8,6 +8,8 @@ from fuzzrel.analysis.results import Result
 from fuzzrel.core import digits
 from fuzzrel.core.errors import listing
 from fuzzrel.modelling.tables import Cell, Figure, Table
+from fuzzrel.project.nesting import has_quantities
+from fuzzrel.project.schema import Project
 from fuzzrel.reporting.wording import resolution
 
 IMPORTANCE = {
@@ -50,6 +52,12 @@ def meaning(result: Result | None, measure: str) -> str:
     if result and measure == "criticality" and leading_measure(result) != "criticality":
         return "Birnbaum times the unit's Q over the system's, which misleads where units fail together, as here"
     return IMPORTANCE[measure][1]
+
+
+def quantity_note(project: Project) -> Iterator[str]:
+    """What a unit means in the importance and the minimal sets, if some blocks stand for several."""
+    if has_quantities(project):
+        yield "A block of several like units counts as one, which works only while all of them work."
 
 
 def _is_unresolved(result: Result) -> bool:

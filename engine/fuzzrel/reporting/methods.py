@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from fuzzrel.analysis.results import Computation, Results
 from fuzzrel.core.digits import count, counted
 from fuzzrel.core.errors import listing
+from fuzzrel.project.nesting import has_quantities
 from fuzzrel.sampling.sample import REPLICATES
 
 _SAMPLING = {
@@ -32,6 +33,11 @@ def methods(results: Results) -> list[str]:
         names = listing(computation.searched)
         paragraphs.append(f"Components share {names}, which may help one and harm another; that range was searched.")
     paragraphs += dict.fromkeys(filter(None, (result.details.method for result in results.components.values())))
+    if has_quantities(results.project):
+        paragraphs.append(
+            "A block marked × n is n like units in series. They are solved as one unit with R to the power n, unless "
+            "they are subsystems or share a random variable; those are repeated n times."
+        )
     if results.project.common_causes:
         paragraphs.append(
             "In a common cause, each unit keeps R^(1−β) of its own, and one event with R^β stops them all."
