@@ -43,6 +43,7 @@ class DiagramEditor(QWidget):
         layout = column(self.breadcrumb, self.canvas)
         layout.setSpacing(0)
         self.setLayout(layout)
+        self.setFocusProxy(self.canvas)
         self.breadcrumb.moved.connect(self._enter)
         self.canvas.edited.connect(self.change)
         self.canvas.dropped.connect(self._dropped)

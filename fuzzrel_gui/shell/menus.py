@@ -18,6 +18,7 @@ from fuzzrel_gui.shell.file_commands import FileCommands, recent_files
 from fuzzrel_gui.shell.manual import show_about, show_manual
 from fuzzrel_gui.shell.project_commands import ProjectCommands
 from fuzzrel_gui.shell.sidebar import Sidebar
+from fuzzrel_gui.shell.views import Views
 from fuzzrel_gui.widgets import theme
 from fuzzrel_gui.widgets.basic import escape_mnemonics
 
@@ -49,6 +50,7 @@ class WindowParts:
     editor: DiagramEditor
     results: ResultsPanel
     sidebar: Sidebar
+    views: Views
     has_project: Callable[[], bool]
     set_scheme: Callable[[str], None]
 
@@ -216,6 +218,10 @@ class Menus:
         add = partial(self.actions.add, menu)
         canvas = self._parts.editor.canvas
         results = self._parts.results
+        views = self._parts.views
+        for number, (title, view) in enumerate(views.pages.items(), start=1):
+            add(f"view {title}", title, partial(views.show_view, view), f"Alt+{number}")
+        menu.addSeparator()
         add("zoom_in", "Zoom &in", partial(canvas.zoom_by, 1.25), "Ctrl++ Ctrl+=", "magnify-plus-outline")
         add("zoom_out", "Zoom &out", partial(canvas.zoom_by, 0.8), "Ctrl+-", "magnify-minus-outline")
         add("fit", "&Fit the diagram", canvas.fit, "Ctrl+0", "fit-to-screen-outline")

@@ -19,6 +19,7 @@ from fuzzrel_gui.shell.menus import Menus, WindowParts
 from fuzzrel_gui.shell.project_commands import ProjectCommands
 from fuzzrel_gui.shell.sidebar import Sidebar
 from fuzzrel_gui.shell.start_page import StartPage
+from fuzzrel_gui.shell.views import Views
 from fuzzrel_gui.widgets import theme
 from fuzzrel_gui.widgets.basic import button, container, label, row
 
@@ -36,6 +37,8 @@ class MainWindow(QMainWindow):
         self.results = ResultsPanel(self.live, MODEL_TABS)
         self.commands = ProjectCommands(self, self.editor)
         self.sidebar = Sidebar(self.live, self.commands.new_component, self.commands.variables)
+        self.views = Views()
+        self.views.add("Diagram", self.editor)
         self.start_page = StartPage(self.file_commands)
         self.pages = QStackedWidget()
         self.recovery = Recovery(self, self.document)
@@ -51,6 +54,7 @@ class MainWindow(QMainWindow):
             editor=self.editor,
             results=self.results,
             sidebar=self.sidebar,
+            views=self.views,
             has_project=lambda: self.is_open,
             set_scheme=self.set_scheme,
         )
@@ -65,7 +69,7 @@ class MainWindow(QMainWindow):
 
     def _place_parts(self) -> None:
         work = QSplitter(Qt.Orientation.Vertical, childrenCollapsible=False, handleWidth=1)
-        work.addWidget(self.editor)
+        work.addWidget(self.views)
         work.addWidget(self.results)
         whole = QSplitter(childrenCollapsible=False, handleWidth=1)
         whole.addWidget(self.sidebar)
@@ -137,7 +141,7 @@ class MainWindow(QMainWindow):
     def _opened(self) -> None:
         self.pages.setCurrentIndex(1)
         self.menus.toolbar.show()
-        self.editor.canvas.setFocus()
+        self.views.show_view(self.editor)
 
     def _selected(self) -> None:
         block = self.editor.selected_block
