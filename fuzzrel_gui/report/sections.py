@@ -1,0 +1,34 @@
+"""The sections that a user can choose, in the order in which they follow the first page."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+from fuzzrel.analysis.results import Results
+from fuzzrel.project.report import Report
+from fuzzrel_gui.report import input_pages, result_pages
+from fuzzrel_gui.report.page_layout import PageLayout
+
+
+class Section(NamedTuple):
+    key: str
+    """Its name in project files, which must never change."""
+    title: str
+    """Its name in the list of choices."""
+    add: Callable[[PageLayout, Results], None]
+    """Starts with `layout.heading`, which also enters it in the contents. With nothing to say, it adds nothing."""
+    by_default: bool = True
+
+    def is_chosen(self, report: Report) -> bool:
+        return report.sections.get(self.key, self.by_default)
+
+
+SECTIONS = (
+    Section("plots", "Plots of the result", result_pages.add_plots),
+    Section("importance", "What matters most", result_pages.add_importance),
+    Section("diagram", "Block diagram", input_pages.add_diagrams),
+    Section("inputs", "Inputs", input_pages.add_inputs),
+    Section("tables", "Results in detail", result_pages.add_tables),
+    Section("details", "Measures and component details", result_pages.add_details),
+    Section("sets", "Minimal sets", result_pages.add_sets),
+    Section("method", "How it was computed", result_pages.add_method),
+)
