@@ -37,8 +37,9 @@ def build(root: Path, bundle: Path, packages: Iterable[str]) -> Path:
         ):
             (tree / "usr/share" / target).parent.mkdir(parents=True)
             shutil.copyfile(root / source, tree / "usr/share" / target)
-        for folder in ("usr/bin", "DEBIAN"):
-            (tree / folder).mkdir()
+        for folder in ("usr/bin", "usr/share/doc/fuzzrel", "DEBIAN"):
+            (tree / folder).mkdir(parents=True)
+        shutil.copyfile(next(bundle.rglob("fuzzrel_resources/NOTICES.txt")), tree / "usr/share/doc/fuzzrel/copyright")
         for program in ("fuzzrel", "fuzzrel-gui"):
             (tree / "usr/bin" / program).symlink_to(f"/opt/fuzzrel/{program}")
         size = sum(path.lstat().st_size for path in tree.rglob("*")) // 1024

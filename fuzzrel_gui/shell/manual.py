@@ -1,4 +1,4 @@
-"""The Help menu's windows: the offline manual and the About box."""
+"""The offline manual."""
 
 import re
 
@@ -7,9 +7,8 @@ from PySide6.QtGui import QColor, QImage, QTextCharFormat, QTextCursor, QTextDoc
 from PySide6.QtWidgets import QDialog, QListWidget, QTextBrowser, QWidget
 
 import fuzzrel_resources
-from fuzzrel import __version__
 from fuzzrel_gui.widgets import theme
-from fuzzrel_gui.widgets.basic import row, show_message
+from fuzzrel_gui.widgets.basic import row
 
 _PICTURE_WIDTH = 760
 
@@ -89,9 +88,3 @@ def show_manual(window: QWidget) -> None:
     manual = window.findChild(Manual) or Manual(window)
     manual.show()
     manual.raise_()
-
-
-def show_about(window: QWidget) -> None:
-    show_message(
-        window, f"FuzzRel {__version__}", "System reliability from data too few or too vague for one exact number."
-    )

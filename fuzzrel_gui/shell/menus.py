@@ -13,9 +13,10 @@ from fuzzrel_gui.diagram.editor import DiagramEditor
 from fuzzrel_gui.report.exporter import Exporter
 from fuzzrel_gui.results.panel import ResultsPanel
 from fuzzrel_gui.session.live import LiveAnalysis
+from fuzzrel_gui.shell.about import show_about
 from fuzzrel_gui.shell.actions import ActionCollection
 from fuzzrel_gui.shell.file_commands import FileCommands, recent_files
-from fuzzrel_gui.shell.manual import show_about, show_manual
+from fuzzrel_gui.shell.manual import show_manual
 from fuzzrel_gui.shell.project_commands import ProjectCommands
 from fuzzrel_gui.shell.sidebar import Sidebar
 from fuzzrel_gui.shell.views import Views

@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 from functools import cache
+from pathlib import Path
+from typing import Any
 
 from PySide6.QtCore import QSettings, Qt
 from PySide6.QtGui import QColor, QFont, QGuiApplication, QIcon, QPalette
@@ -87,9 +89,7 @@ def icon(name: str, colour: str | None = None) -> QIcon:
 
 @cache
 def _icon(name: str, colour: str, disabled: str) -> QIcon:
-    import qtawesome
-
-    return QIcon(qtawesome.icon(f"mdi6.{name}", color=colour, color_disabled=disabled))
+    return QIcon(_icon_font().icon(f"mdi6.{name}", color=colour, color_disabled=disabled))
 
 
 def chosen_scheme() -> str:
@@ -141,3 +141,13 @@ def apply() -> None:
         QStatusBar::item {{ border: none; }}
         """
     )
+
+
+@cache
+def _icon_font() -> Any:
+    """Only this one of QtAwesome's fonts is loaded, and the bundle holds no other."""
+    import qtawesome
+
+    folder = Path(qtawesome.__file__).with_name("fonts")
+    font_file, names = (next(folder.glob(f"materialdesignicons6*.{suffix}")).name for suffix in ("ttf", "json"))
+    return qtawesome.IconicFont(("mdi6", font_file, names))
