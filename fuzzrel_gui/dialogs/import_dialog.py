@@ -13,6 +13,7 @@ from fuzzrel.core.digits import counted
 from fuzzrel.core.errors import Problem, ProjectError
 from fuzzrel.importers.tables import life_columns, life_table, parts_columns, parts_list, parts_units
 from fuzzrel.importers.tables.reading import UNUSED, Choices, Question, Reading
+from fuzzrel.importers.tables.sheet_choice import only_table
 from fuzzrel.importers.tables.sheets import SEPARATORS, Row, Sheet, from_text, read_sheets
 from fuzzrel.importers.tables.table import DECIMALS
 from fuzzrel_gui.dialogs.table_preview import TablePreview, rows_to_show
@@ -159,6 +160,9 @@ class ImportDialog(FormDialog[T]):
 
         def work() -> Iterator[object]:
             sheets = {sheet.name: sheet for sheet in sheets_of()}
+            if wanted := only_table(list(sheets.values()), read):
+                del sheets[wanted.name]
+                sheets = {wanted.name: wanted, **sheets}
             yield list(sheets)
             sheet = sheets.get(name) or next(iter(sheets.values()))
             reading = read(sheet, choices)

@@ -40,10 +40,11 @@ def analyze(options: Namespace) -> str:
 
 
 def fit(options: Namespace) -> str:
-    sheet = chosen_sheet(options)
+    sheet = chosen_sheet(options, life_table.read_life_data)
     choices = choices_of(options, sheet, life_table.VOCABULARY, life_table.ROLES, life_answers(options))
     reading = life_table.read_life_data(sheet, choices)
     read, notes = reading.settled(), [reading.counts, *reading.notes]
+    notes += [f"Warning: {warning}" for warning in reading.warnings]
     try:
         data = Observations(read.rows, (), Scope({}))
         best = Fit(data, options.distribution).summary

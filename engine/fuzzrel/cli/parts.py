@@ -42,7 +42,7 @@ def project_from(options: Namespace) -> tuple[Project, list[str]]:
     for meaning in options.unit_means:
         written, _, unit = meaning.rpartition("=")
         answers[f"unit {written}"] = unit
-    sheet = chosen_sheet(options)
+    sheet = chosen_sheet(options, read_parts)
     choices = choices_of(options, sheet, VOCABULARY, _SINGLE_ROLES, answers)
     factors = {Table(sheet, VOCABULARY, choices).column_named(name): "factor" for name in options.factor}
     choices = replace(choices, roles={**choices.roles, **factors}, time_unit=project.time_unit)

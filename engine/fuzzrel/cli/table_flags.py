@@ -3,14 +3,18 @@
 from argparse import ArgumentParser, Namespace
 from collections.abc import Mapping
 from pathlib import Path
+from typing import TypeVar
 
 from fuzzrel.core.errors import listing, refusal, suggestion
 from fuzzrel.importers.tables.dates import ORDERS
 from fuzzrel.importers.tables.life_rows import BOUNDS, FOUND
 from fuzzrel.importers.tables.life_states import STATES, key_of
 from fuzzrel.importers.tables.reading import UNUSED, Choices
+from fuzzrel.importers.tables.sheet_choice import Reader, only_table
 from fuzzrel.importers.tables.sheets import SEPARATORS, Sheet, read_sheets
 from fuzzrel.importers.tables.table import DECIMALS, Table, Vocabulary
+
+T = TypeVar("T")
 
 
 def add_table(command: ArgumentParser, roles: Mapping[str, str]) -> None:
@@ -47,13 +51,15 @@ def life_answers(options: Namespace) -> dict[str, str | None]:
     return answers | {f"state {key_of(word)}": state for state in STATES for word in getattr(options, f"{state}_word")}
 
 
-def chosen_sheet(options: Namespace) -> Sheet:
+def chosen_sheet(options: Namespace, read: Reader[T]) -> Sheet:
     sheets = {s.name: s for s in read_sheets(options.file, options.encoding, SEPARATORS.get(options.separator))}
-    if options.sheet is None and len(sheets) > 1:
+    if options.sheet is None:
+        if sheet := only_table(list(sheets.values()), read):
+            return sheet
         raise refusal((), f"the workbook has the sheets {listing(sheets)}; say which to read (--sheet)")
-    if options.sheet is not None and options.sheet not in sheets:
+    if options.sheet not in sheets:
         raise refusal((), f'there is no sheet "{options.sheet}" with data{suggestion(options.sheet, sheets)}')
-    return sheets[options.sheet or next(iter(sheets))]
+    return sheets[options.sheet]
 
 
 def choices_of(

@@ -25,7 +25,7 @@ def rows(content):
         "TIME (h);Status;Qty\r\n1.250,5;failed;1\r\n980;Suspended;3\r\n2.100,25;failed;1\r\n",
         'hours,event,n\n"1,250.5",1,1\n980,0,3\n"2,100.25",1,1',
         "Pump failures\nExported,2024\n\ntime,censored,count\n1250.5,no,1\n,,\n980,yes,3\n2100.25,no,1\nTotal,,5\n",
-        "sep=;\nage;type;weight;remark\n1 250,5;exact;1;leak\n980;right;3\n2\u00a0100,25;exact;1\n",
+        "sep=;\nage;type;count;remark\n1 250,5;exact;1;leak\n980;right;3\n2\u00a0100,25;exact;1\n",
         "lower\tupper\tcount\n1250.5\t1250.5\t1\n980\t\t3\n2100.25\t2100.25\t1\n".encode("utf-16"),
         "Prüfstand\nZeit;Zustand;Anzahl\n1250,5;F;1\n980;S;3\n2100,25;F;1\n".encode("cp1252"),
     ],
@@ -76,7 +76,7 @@ def test_fit_from_a_workbook(tmp_path, capsys):
     data = [["Run 7"], ["time", "Censoring"], [10, 0], [30, 0], [60, 1]]
     command = [
         "fit",
-        workbook(tmp_path / "a.xlsx", Notes=[["none"]], Data=data),
+        workbook(tmp_path / "a.xlsx", Other=data, Data=data),
         "--distribution",
         "exponential",
         "--json",

@@ -1,29 +1,62 @@
 """The unused columns of life data that could change the answer. Each is a question."""
 
 import re
+from itertools import permutations
+from math import isclose
 from statistics import median
 
 from fuzzrel.importers.tables import life_headings as heading
-from fuzzrel.importers.tables.cells import says
+from fuzzrel.importers.tables.cells import is_nothing, says
 from fuzzrel.importers.tables.life_columns import LifeColumns
 from fuzzrel.importers.tables.life_states import RUNNING, named_state
 
 _DESCRIPTION = f"{heading.LABEL}|{heading.CONDITION}"
 _NOT_FAILED = rf"{RUNNING}|still|prevent\w*|planned|scheduled|pm|stopped|terminated|removed|withdrawn|ok"
 _NOT_FAILED += r"|(off|end of|on) test|ongoing|no (damage|fault|defect)"
+_NOT_FAILED += r"|remov\w*|taken (out|off)|retired|working|operating|operational|runs|never failed|nff"
+_NOT_FAILED += r"|(not?|without) (\w+ ){1,2}fail\w*|(failure|fault) free"
 
 
 def ask_about_unused(columns: LifeColumns) -> None:
     if not columns.has("time", "lower", "install-date"):
         return
-    for column in list(columns.free):
-        if column in columns.numbers and column not in columns.flagged:
+    readings = _meter_readings(columns)
+    for column in [c for c in columns.free if c not in readings]:
+        if _speaks_of_survivors(columns, column):
+            columns.doubt(column, "suggests that not every unit failed", ["state"])
+        elif column in columns.numbers and column not in columns.flagged:
             _doubt_numbers(columns, column)
         elif columns.has("survivors", "running-count"):
             if any(map(named_state, columns.table.distinct(column))) and columns.named[column] == "state":
                 columns.doubt(column, "names states", ["state"])
         elif not columns.has("state"):
             _doubt_state(columns, column)
+
+
+def _meter_readings(columns: LifeColumns) -> tuple[int, ...]:
+    """Two unused columns whose difference is the time in every row."""
+    times = columns.numbers.get(columns.roles.get("time", -1), [])
+    whole = [c for c in columns.free if len(columns.numbers.get(c, [])) == len(times) > 1]
+    for start, end in permutations(whole[:30], 2):
+        rows = zip(columns.numbers[start], columns.numbers[end], times, strict=True)
+        if all(isclose(last - first, time, rel_tol=1e-6) for first, last, time in rows):
+            return start, end
+    return ()
+
+
+def _speaks_of_survivors(columns: LifeColumns, column: int) -> bool:
+    """Whether a remark, even one that starts with a number, denies a failure that its row would be read as."""
+    table = columns.table
+    if columns.has("state", "survivors", "running-count") or (columns.has("upper") and not columns.has("time")):
+        return False
+    if len(table.distinct(column)) + columns.has_gaps(column) < 2:
+        return False
+    if not columns.has("failure-date"):
+        return any(isinstance(cell, str) and says(_NOT_FAILED, cell) for cell in table.distinct(column))
+    # Beside a date of failure, "removed" is no contradiction.
+    dated = [row for row in table.rows if not is_nothing(table.cell(row, columns.roles["failure-date"]))]
+    dated = [row for row in dated if not named_state(table.cell(row, columns.roles["failure-date"]))]
+    return any(says(r"still running|(not?|without) fail\w*|prevent\w*", table.cell(row, column)) for row in dated)
 
 
 def _doubt_numbers(columns: LifeColumns, column: int) -> None:

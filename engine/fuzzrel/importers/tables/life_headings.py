@@ -24,6 +24,8 @@ LABEL = (
 CONDITION = r"temp\w*|load|stress|volt\w*|pressure|speed|rpm|humidity|cost|price|size|diameter|priority"
 HISTORY = r"starts|stops|repairs|overhauls|trips|landings|visits|alarms"
 """What is counted in one unit's life, and so is no count of units."""
+DUTY = r"(per|a|h|hrs?|hours|km|miles|cycles) (day|d|week|month|year|yr)|daily|usage|duty|utili[sz]ation"
+"""How much of the calendar time a unit works."""
 INSTALLED = r"\w*install\w*|commission\w*|start\w*|in service|fitted|put|einbau\w*|inbetrieb\w*|on|in|from"
 ENDED = r"remov\w*|replac\w*|retire\w*|decommission\w*|de ?install\w*|uninstall\w*|end\w*|stop\w*|out|off|ausbau\w*"
 LAST_SEEN = r"last (seen|observ\w*|known)|observ\w*|as of|cut ?off|censor\w*|suspen\w*|extract\w*"

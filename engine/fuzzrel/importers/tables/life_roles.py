@@ -190,6 +190,8 @@ class _Columns(LifeColumns):
                 re.search(r"[(\[]", head) or not self.is_whole(column)
             ):
                 self.free.remove(column)  # a physical quantity
+            elif self.says("weights?", column) and set(numbers) != {1}:
+                self.doubt(column, "may count units, or may be their mass", ["count"])
             elif self.says("no|nr|num|number|n", column) and not self.says("of|in", column):
                 # Such a heading may also number the units.
                 is_label = len(words(head).split()) > 1 and not self.says("units|items|obs|count", column)

@@ -1,15 +1,17 @@
 """Life data from a table in any of the usual layouts."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import pairwise
 from typing import NamedTuple
 
 from fuzzrel.core.digits import counted
 from fuzzrel.core.errors import Problem, ProblemCollector, listing, refusal
 from fuzzrel.core.job import checkpoint
-from fuzzrel.importers.tables.cells import is_nothing, says
+from fuzzrel.importers.tables.cells import is_nothing, says, text_of, words
 from fuzzrel.importers.tables.life_columns import DATES, ROLES, SAMPLE, holds_dates, suggested_role
-from fuzzrel.importers.tables.life_headings import VOCABULARY
+from fuzzrel.importers.tables.life_headings import DUTY, VOCABULARY
 from fuzzrel.importers.tables.life_roles import life_roles
 from fuzzrel.importers.tables.life_rows import RowReader
 from fuzzrel.importers.tables.life_states import RUNNING, named_state
@@ -61,6 +63,11 @@ def _read(table: Table, reading: Reading[LifeTable]) -> None:
     show_roles(reading, roles, {column: unit.text for column, unit in reader.times.headed.items()})
     if reader.is_log and table.choices.time_unit and not reader.times.unit.unit:
         raise refusal((), f"dates cannot be converted to the project's unit, {table.choices.time_unit}")
+    if reader.is_log:
+        reading.warnings += _unused_duty(table, roles)
+    elif "state" in roles:
+        _leave_out_numbered_blanks(table, roles)
+        reading.warnings += _leave_out_missing(table, roles)
     read = _life_table(table, roles, reader)
     _ask_about_survivors_in_notes(table, read)
     if not table.questions:
@@ -77,6 +84,40 @@ def _leave_out_other_rows(table: Table) -> None:
     leave_out_summaries(table, [c for c in numeric if named[c]] or numeric or columns[:1], count, state)
     if not table.rows:
         raise refusal((), "the table has no rows of data")
+
+
+def _unused_duty(table: Table, roles: Roles) -> list[str]:
+    return [
+        f"The lives are calendar time, not operating time: {table.title(column)} was not applied."
+        for column, head in enumerate(table.heads)
+        if column not in roles.values() and says(DUTY, head) and table.filled(column)
+    ]
+
+
+def _leave_out_numbered_blanks(table: Table, roles: Roles) -> None:
+    """A data sheet numbers its empty rows too. A number under "Unit" names a unit, and is no such index."""
+    if 0 in roles.values() or not re.fullmatch(r"(row|line|index|no|nr|number| )*", words(table.heads[0])):
+        return
+    index = [text_of(row.cells[0]) for row in table.rows]
+    if all(text.isdecimal() and len(text) < 9 for text in index) and all(
+        b == a + 1 for a, b in pairwise(map(int, index))
+    ):
+        blank = [row for row in table.rows if all(cell == "" for cell in row.cells[1 : table.aside])]
+        table.leave_out({row.number: "only a running index" for row in blank})
+
+
+def _leave_out_missing(table: Table, roles: Roles) -> list[str]:
+    """Rows whose time is marked as missing, and which alone have no state. Returns a warning of them."""
+    stateless = [row for row in table.rows if is_nothing(table.cell(row, roles["state"]))]
+    is_missing = all(
+        table.cell(row, roles.get("time")) != "" and all(is_nothing(table.cell(row, c)) for c in roles.values())
+        for row in stateless
+    )
+    numbers = [row.number for row in stateless if not table.choices.rows.get(row.number)]
+    if not is_missing or not numbers:
+        return []
+    table.leave_out(dict.fromkeys(numbers, "no time and no state"))
+    return [f"Row {listing(map(str, numbers))}: the time is missing. Leaving out units that ran can bias the fit."]
 
 
 def _names_states(table: Table, column: int) -> bool:

@@ -55,6 +55,7 @@ _UNRELATED = (
     r"|rev|revision|page|sheet|date|year|mttr|mdt|repair|lead time|coverage|dc|sff|severity|rpn|sil|confidence"
     r"|contribution|of total|rank|value|resistance|capacitance|frequency|pressure|speed|load|availability"
 )
+_CLAUSE = r"(?<!per )(?<!in )(section|sect?|clause|paragraph|para|chapter|reference)( (no|nr|number))?$"
 # These could change the answer, but no role stands for them.
 _UNREADABLE = r"shape|beta|β|weibull|(hours|h|days|cycles|operations) (per |a )?(year|day|week|hour)|level"
 SPREAD = r"uncertainty|error factor|ef|sd|std|deviation|plusminus"
@@ -270,4 +271,4 @@ def _could_matter(given: Assignment, column: int) -> bool:
         return False
     has_other_unit = bool(re.search(r"[(\[]\s*(°.?|[kmµun]?[VAWFgΩ]|[kMG]?Hz|mm|bar|[$€£]|USD|EUR)\s*[)\]]", head))
     is_plain = any(is_number(cell) or text_of(cell).endswith("%") for cell in table.filled(column)[:500])
-    return is_plain and not has_other_unit and not says(_UNRELATED, head)
+    return is_plain and not has_other_unit and not says(f"{_UNRELATED}|{_CLAUSE}", head)
