@@ -103,7 +103,9 @@ def _verdict(
     if "sum" in matched and len(others) > (2 if label else 3) and is_final and (is_odd or len(row.cells) == 1):
         return "doubt"
     is_numbered = all(re.search(r"\d|^.$", text_of(other.cells[0])) for other in others[-20:])
-    return "doubt" if is_odd and is_numbered and len(others) > 2 and matched - {"extreme"} else ""
+    # A first row that equals the number of rows below it does so by chance.
+    by_chance = {"extreme", "count"} if row is table.rows[0] else {"extreme"}
+    return "doubt" if is_odd and is_numbered and len(others) > 2 and matched - by_chance else ""
 
 
 def _is_like(label: str, others: Sequence[Row]) -> bool:
