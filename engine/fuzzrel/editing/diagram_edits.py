@@ -205,7 +205,11 @@ def set_node(diagram: Diagram, name: str, node: Node) -> Diagram:
 
 def rename(diagram: Diagram, old: str, new: str) -> Diagram:
     links = (Link(new if a == old else a, new if b == old else b, both) for a, b, both in diagram.links)
-    return Diagram(blocks=with_key_renamed(diagram.blocks, old, new), links=tuple(links))
+    blocks = {
+        name: node.replace(gate_start=new) if isinstance(node, Junction) and node.gate_start == old else node
+        for name, node in diagram.blocks.items()
+    }
+    return Diagram(blocks=with_key_renamed(blocks, old, new), links=tuple(links))
 
 
 def mirror_of(name: str, block: Block, prefix: str = "") -> Diagram:

@@ -35,6 +35,8 @@ class Junction(Record):
     position: Position | None = None
     gate: StrictStr = ""
     """The name of the fault tree's gate that ends here. It has no effect on the results."""
+    gate_start: StrictStr = ""
+    """The block at which that gate starts, if not at `in`. It has no effect on the results."""
     description: StrictStr = ""
     """What the junction stands for, such as the label of its gate. It has no effect on the results."""
 

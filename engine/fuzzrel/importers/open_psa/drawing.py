@@ -65,10 +65,10 @@ class _Drawing:
     def link(self, sources: list[str], targets: list[str]) -> None:
         self.links += [Link(source, target) for source in sources for target in targets]
 
-    def junction(self, needs: int, sources: list[str], gate: GateName | None = None) -> list[str]:
+    def junction(self, needs: int, sources: list[str], gate: GateName | None = None, start: str = "") -> list[str]:
         if gate:
             name = self.unique_name(gate.name)
-            self.blocks[name] = Junction(needs=needs, gate=gate.name, description=gate.description)
+            self.blocks[name] = Junction(needs=needs, gate=gate.name, gate_start=start, description=gate.description)
         else:
             self.joints += 1
             name = self.unique_name(f"Joint {self.joints}")
@@ -104,9 +104,10 @@ class _Drawing:
         if not all(part.entries for part in parts):
             parts = list(map(self.fed_from_in, parts))
         entries = [name for part in parts for name in part.entries]
+        start = entries[0] if entries else ""
         if needs == 1:
             exits = [name for part in parts for name in part.exits]
-            return _Fragment(entries, self.junction(1, exits, gate) if gate else exits)
+            return _Fragment(entries, self.junction(1, exits, gate, start) if gate else exits)
         voters: dict[str, None] = {}
         for part in parts:
             (voter,) = self.single_exit(part.exits)
@@ -114,4 +115,4 @@ class _Drawing:
                 # An input that counts twice needs a second link, and so a junction of its own.
                 (voter,) = self.junction(1, [voter])
             voters[voter] = None
-        return _Fragment(entries, self.junction(needs, list(voters), gate))
+        return _Fragment(entries, self.junction(needs, list(voters), gate, start))
