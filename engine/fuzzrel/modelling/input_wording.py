@@ -13,6 +13,11 @@ def distribution_title(distribution: str) -> str:
     return _NAMES.get(distribution, distribution.capitalize())
 
 
+def parameter_title(name: str) -> str:
+    words = _NAMES.get(name, name)
+    return words.capitalize() if words.isascii() else words
+
+
 def assignments(values: Mapping[str, Value | None]) -> list[str]:
     """A line such as `scale = 900 .. 1000 .. 1200` for each value that is given."""
     given = {name: value for name, value in values.items() if value is not None}

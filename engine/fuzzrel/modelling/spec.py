@@ -28,6 +28,21 @@ class InputDescription(NamedTuple):
     """If given, the lines are too many for one cell, and the report gives them a table under this heading."""
 
 
+class EditableValue(NamedTuple):
+    """A field of a component that can be edited in the components table, where it has a column."""
+
+    field: str
+    label: str
+    """The column's heading. Models that give a field the same name share the column."""
+    value: Value | None
+    dimension: int
+    domain: Domain
+    is_main: bool = False
+    """Whether this is the one value that says how reliable the component is, and that takes a spread by default."""
+    is_optional: bool = False
+    """If so, it may be left empty, and its column is shown only when it is used or asked for."""
+
+
 class BuildContext(NamedTuple):
     """What a component may use while it builds its model. It is rebuilt when anything that it used changes."""
 
@@ -80,6 +95,10 @@ class ComponentSpec(Record):
     @abstractmethod
     def describe(self) -> InputDescription:
         """Must be quick, and must work for a half-finished component."""
+
+    def editable_values(self) -> list[EditableValue]:
+        """Must be quick, and must work for a half-finished component."""
+        return []
 
     def data_table(self) -> Table | None:
         """The rows that `describe` only counts, for the report."""

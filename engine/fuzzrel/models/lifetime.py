@@ -2,11 +2,12 @@
 
 from typing import ClassVar, Literal
 
-from fuzzrel.modelling.input_wording import assignments, distribution_title
+from fuzzrel.modelling.distributions import distribution_for
+from fuzzrel.modelling.input_wording import assignments, distribution_title, parameter_title
 from fuzzrel.modelling.model import ComponentModel
 from fuzzrel.modelling.parameters import distribution
 from fuzzrel.modelling.parametric import Parametric
-from fuzzrel.modelling.spec import BuildContext, ComponentSpec, InputDescription
+from fuzzrel.modelling.spec import BuildContext, ComponentSpec, EditableValue, InputDescription
 from fuzzrel.modelling.variables import Distributed
 
 
@@ -23,3 +24,18 @@ class Lifetime(Distributed, ComponentSpec):
     def describe(self) -> InputDescription:
         parameters = self.parameters
         return InputDescription(distribution_title(self.distribution), assignments(parameters), [*parameters.values()])
+
+    def editable_values(self) -> list[EditableValue]:
+        given = self.parameters
+        return [
+            EditableValue(
+                name,
+                parameter_title(name),
+                given.get(name),
+                dimension,
+                domain,
+                is_main=name in ("rate", "mean", "scale", "slope"),
+                is_optional=default is not None,
+            )
+            for name, domain, _, dimension, default in distribution_for(self.distribution, given).parameters
+        ]

@@ -7,7 +7,8 @@ from fuzzrel.modelling.input_wording import assignments
 from fuzzrel.modelling.model import ComponentModel
 from fuzzrel.modelling.parametric import GIVEN_Q, GIVEN_R, Parametric
 from fuzzrel.modelling.quantity import PROBABILITY
-from fuzzrel.modelling.spec import BuildContext, ComponentSpec, InputDescription
+from fuzzrel.modelling.spec import BuildContext, ComponentSpec, EditableValue, InputDescription
+from fuzzrel.modelling.units import PURE_NUMBER
 from fuzzrel.modelling.values import Value
 
 
@@ -39,3 +40,11 @@ class Probability(ComponentSpec):
         return InputDescription(
             "Probability, with repair" if self.repaired else "Probability", assignments(values), given
         )
+
+    def editable_values(self) -> list[EditableValue]:
+        if self.reliability is not None:
+            # Not a main value: 30 % of a reliability near 1 is never what is meant.
+            return [EditableValue("reliability", "Reliability", self.reliability, PURE_NUMBER, PROBABILITY)]
+        return [
+            EditableValue("unreliability", "Unreliability", self.unreliability, PURE_NUMBER, PROBABILITY, is_main=True)
+        ]

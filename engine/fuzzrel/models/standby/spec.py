@@ -8,7 +8,8 @@ from fuzzrel.modelling.input_wording import assignments
 from fuzzrel.modelling.marks import ComponentName
 from fuzzrel.modelling.model import ComponentModel
 from fuzzrel.modelling.quantity import PROBABILITY
-from fuzzrel.modelling.spec import BuildContext, ComponentSpec, InputDescription
+from fuzzrel.modelling.spec import BuildContext, ComponentSpec, EditableValue, InputDescription
+from fuzzrel.modelling.units import PURE_NUMBER
 from fuzzrel.modelling.values import Value
 from fuzzrel.models.standby.model import MAX_UNITS, StandbyModel
 
@@ -36,3 +37,6 @@ class Standby(ComponentSpec):
         lines = [", then ".join(self.units), *assignments({"switch": self.switch})]
         spares = max(len(self.units) - 1, 0)
         return InputDescription("Cold standby", lines, block_note=counted(spares, "cold spare"))
+
+    def editable_values(self) -> list[EditableValue]:
+        return [EditableValue("switch", "Switch", self.switch, PURE_NUMBER, PROBABILITY)]
