@@ -19,6 +19,7 @@ from fuzzrel_gui.shell.file_commands import FileCommands, recent_files
 from fuzzrel_gui.shell.manual import show_manual
 from fuzzrel_gui.shell.project_commands import ProjectCommands
 from fuzzrel_gui.shell.sidebar import Sidebar
+from fuzzrel_gui.shell.table_commands import TableCommands
 from fuzzrel_gui.shell.views import Views
 from fuzzrel_gui.widgets import theme
 from fuzzrel_gui.widgets.basic import escape_mnemonics
@@ -52,6 +53,7 @@ class WindowParts:
     results: ResultsPanel
     sidebar: Sidebar
     views: Views
+    table_commands: TableCommands
     has_project: Callable[[], bool]
     set_scheme: Callable[[str], None]
 
@@ -130,14 +132,30 @@ class Menus:
         add("undo", "&Undo", history.undo, "Ctrl+Z", "undo", when=history.canUndo)
         add("redo", "&Redo", history.redo, "Ctrl+Shift+Z Ctrl+Y", "redo", when=history.canRedo)
         menu.addSeparator()
-        add_local("cut", "Cu&t", editor.cut, "Ctrl+X", "content-cut", when=lambda: canvas.selected_blocks)
-        add_local("copy", "&Copy", editor.copy, "Ctrl+C", "content-copy", when=lambda: canvas.selected_blocks)
-        add_local("paste", "&Paste", editor.paste, "Ctrl+V", "content-paste")
+        table = self._parts.table_commands.table
+
+        def copy() -> None:
+            (table if table.isVisible() else editor).copy()
+
+        def select_all() -> None:
+            if table.isVisible():
+                table.grid.selectAll()
+            else:
+                canvas.select(canvas.diagram.blocks)
+
+        def can_delete() -> bool:
+            return bool(canvas.isVisible() and canvas.selection)
+
         add_local(
-            "delete", "&Delete", editor.delete, "Del Backspace", "trash-can-outline", when=lambda: canvas.selection
+            "cut", "Cu&t", editor.cut, "Ctrl+X", "content-cut", when=lambda: can_delete() and canvas.selected_blocks
         )
+        add_local(
+            "copy", "&Copy", copy, "Ctrl+C", "content-copy", when=lambda: table.isVisible() or canvas.selected_blocks
+        )
+        add("paste", "&Paste", self._parts.table_commands.paste, "Ctrl+V", "content-paste", when=_always)
+        add_local("delete", "&Delete", editor.delete, "Del Backspace", "trash-can-outline", when=can_delete)
         menu.addSeparator()
-        add_local("select_all", "Select &all", lambda: canvas.select(canvas.diagram.blocks), "Ctrl+A")
+        add_local("select_all", "Select &all", select_all, "Ctrl+A")
         add("find", "&Find a block…", editor.find_block, "Ctrl+F", "magnify")
 
     def _fill_project_menu(self, menu: QMenu) -> None:
@@ -163,6 +181,7 @@ class Menus:
         add_for_component("component_parallel", "Add component in &parallel", partial(editor.add, parallel=True))
         add_for_component("duplicate_component", "D&uplicate component", commands.duplicate_component, "Ctrl+D")
         add_for_component("delete_component", "&Delete component", commands.delete_component, "Del")
+        add("change_values", "C&hange values…", self._parts.table_commands.change_values, "Ctrl+M")
         menu.addSeparator()
         add("variables", "&Variables…", commands.variables, "Ctrl+Shift+V", "variable")
         add("causes", "Common c&auses…", commands.common_causes)

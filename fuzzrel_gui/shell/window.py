@@ -6,6 +6,7 @@ from PySide6.QtCore import QByteArray, QSettings, Qt, QTimer
 from PySide6.QtGui import QCloseEvent, QGuiApplication
 from PySide6.QtWidgets import QMainWindow, QProgressBar, QSplitter, QStackedWidget, QToolButton
 
+from fuzzrel_gui.components_table.view import ComponentsTable
 from fuzzrel_gui.diagram.editor import DiagramEditor
 from fuzzrel_gui.model_forms import MODEL_TABS
 from fuzzrel_gui.report.exporter import Exporter
@@ -19,6 +20,7 @@ from fuzzrel_gui.shell.menus import Menus, WindowParts
 from fuzzrel_gui.shell.project_commands import ProjectCommands
 from fuzzrel_gui.shell.sidebar import Sidebar
 from fuzzrel_gui.shell.start_page import StartPage
+from fuzzrel_gui.shell.table_commands import TableCommands
 from fuzzrel_gui.shell.views import Views
 from fuzzrel_gui.widgets import theme
 from fuzzrel_gui.widgets.basic import button, container, label, row
@@ -38,7 +40,10 @@ class MainWindow(QMainWindow):
         self.commands = ProjectCommands(self, self.editor)
         self.sidebar = Sidebar(self.live, self.commands.new_component, self.commands.variables)
         self.views = Views()
+        self.table = ComponentsTable(self.live)
+        self.table_commands = TableCommands(self.table, self.editor, self.commands, self.views)
         self.views.add("Diagram", self.editor)
+        self.views.add("Components", self.table)
         self.start_page = StartPage(self.file_commands)
         self.pages = QStackedWidget()
         self.recovery = Recovery(self, self.document)
@@ -55,6 +60,7 @@ class MainWindow(QMainWindow):
             results=self.results,
             sidebar=self.sidebar,
             views=self.views,
+            table_commands=self.table_commands,
             has_project=lambda: self.is_open,
             set_scheme=self.set_scheme,
         )
@@ -120,6 +126,7 @@ class MainWindow(QMainWindow):
         for signal in (self.editor.breadcrumb.moved, self.results.page_shown):
             signal.connect(self._update_emphasis)
         self.editor.breadcrumb.moved.connect(self._refresh_commands)
+        self.views.currentChanged.connect(self._refresh_commands)
         canvas.escaped.connect(self._highlight_units)
         self.recovery.failed.connect(lambda text: self.statusBar().showMessage(text))
         self.live.started.connect(self._progress_timer.start)
@@ -199,6 +206,7 @@ class MainWindow(QMainWindow):
             return
         self.exporter.stop()
         self.live.worker.close()
+        self.table.worker.close()
         self.recovery.close()
         self.document.history.blockSignals(True)
         settings = QSettings()

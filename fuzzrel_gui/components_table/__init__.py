@@ -1,0 +1,1 @@
+"""The components table: one row a component."""

@@ -1,0 +1,211 @@
+"""The rows and columns of the components table. A cell is put into words only when it comes into view."""
+
+import math
+import re
+from collections import Counter
+from collections.abc import Callable
+from contextlib import suppress
+from typing import Any, NamedTuple
+
+from PySide6.QtCore import QAbstractTableModel, QModelIndex, QObject, QPersistentModelIndex, Qt, Signal
+from PySide6.QtGui import QColor
+
+from fuzzrel.editing.bulk_edits import NAME, NOTES, TypedCell, value_text
+from fuzzrel.modelling.spec import EditableValue
+from fuzzrel.modelling.tables import in_unit
+from fuzzrel.modelling.typed_units import corners
+from fuzzrel.modelling.units import conversion_factor, unit_text
+from fuzzrel.modelling.values import stated_unit, without_unit
+from fuzzrel.project.schema import Component, Project
+from fuzzrel.project.unit_counts import unit_counts
+from fuzzrel.reporting import wording
+from fuzzrel_gui.session.live import LiveAnalysis
+from fuzzrel_gui.widgets import theme
+from fuzzrel_gui.widgets.basic import plain_tooltip
+
+_Index = QModelIndex | QPersistentModelIndex
+_TOP = QModelIndex()
+_ROLE = Qt.ItemDataRole
+MODEL, USES, RESULT = "model", "uses", "result"
+_HINTS = {
+    USES: "How many units of it the system has, counting quantities and spares, but not mirrors",
+    RESULT: "The unreliability of one unit at the mission time: most plausible (lowest – highest)",
+}
+
+
+class Column(NamedTuple):
+    key: str
+    title: str
+
+
+class _Row(NamedTuple):
+    component: Component
+    values: dict[str, EditableValue]
+
+
+class ComponentsModel(QAbstractTableModel):
+    typed = Signal(object)
+    """A `TypedCell`. The model changes only when the project does."""
+
+    def __init__(self, parent: QObject, live: LiveAnalysis) -> None:
+        super().__init__(parent)
+        self.live = live
+        self.project = Project()
+        self.names: list[str] = []
+        """Of the rows that are shown, from the top."""
+        self.columns: list[Column] = []
+        self.unused_columns: list[Column] = []
+        """Those of optional values that no component has. They are shown if their keys are in `asked_for`."""
+        self.asked_for: set[str] = set()
+        self._value_columns: list[Column] = []
+        self._rows: dict[str, _Row] = {}
+        self._uses = Counter[str]()
+
+    def read(self, project: Project) -> None:
+        """Takes in the project. `show_rows` must follow."""
+        if project is self.project:
+            return
+        self.project = project
+        known, self._rows = self._rows, {}
+        first_of: dict[str, EditableValue] = {}
+        used = set()
+        for name, component in project.components.items():
+            row = known.get(name)
+            if row is None or row.component is not component:
+                row = _Row(component, {each.field: each for each in component.editable_values()})
+            self._rows[name] = row
+            for field, each in row.values.items():
+                first_of.setdefault(field, each)
+                if each.value is not None or not each.is_optional:
+                    used.add(field)
+        self._value_columns = [
+            Column(field, in_unit(each.label, unit_text(each.dimension, project.time_unit)))
+            for field, each in first_of.items()
+        ]
+        self.unused_columns = [column for column in self._value_columns if column.key not in used]
+        self._uses = unit_counts(project)
+
+    def wanted_columns(self) -> list[Column]:
+        values = [c for c in self._value_columns if c not in self.unused_columns or c.key in self.asked_for]
+        results = self.live.results
+        result = f"Result: Q at {results.grid.mission_text}" if results else "Result"
+        head = [Column(NAME, "Name"), Column(MODEL, "Model")]
+        notes = [Column(key, key.capitalize()) for key in NOTES]
+        return [*head, *values, Column(USES, "Uses"), Column(RESULT, result), *notes]
+
+    def show_rows(self, names: list[str]) -> bool:
+        """Returns whether the table was reset, which clears the selection."""
+        columns = self.wanted_columns()
+        is_reset = len(names) != len(self.names) or [c.key for c in columns] != [c.key for c in self.columns]
+        if is_reset:
+            self.beginResetModel()
+        self.names, self.columns = names, columns
+        if is_reset:
+            self.endResetModel()
+        self.headerDataChanged.emit(Qt.Orientation.Horizontal, 0, len(columns) - 1)
+        return is_reset
+
+    def text(self, name: str, key: str) -> str:
+        component, values = self._rows[name]
+        if key == NAME:
+            return name
+        if key == MODEL:
+            return component.describe().kind
+        if key == USES:
+            return f"{self._uses[name]:,}"
+        if key == RESULT:
+            return self._result_text(name)
+        if key in NOTES:
+            return str(getattr(component, key))
+        return value_text(values.get(key))
+
+    def _result_text(self, name: str) -> str:
+        result = self.live.results.components.get(name) if self.live.results else None
+        if result is None:
+            return ""
+        low, peak, high = wording.unreliabilities(result)
+        return peak if low == high else f"{peak} ({low} – {high})"
+
+    def uses(self, name: str) -> int:
+        return self._uses[name]
+
+    def is_editable(self, name: str, key: str) -> bool:
+        return key == NAME or key in NOTES or key in self._rows[name].values
+
+    def matches(self, name: str, words: list[str]) -> bool:
+        component = self._rows[name].component
+        text = f"{name} {component.description} {component.source}".casefold()
+        return all(word in text or word in self.text(name, MODEL).casefold() for word in words)
+
+    def sort_key(self, key: str) -> Callable[[str], Any]:
+        """Of any column but the result. It gives None for a cell with nothing to sort by."""
+        if key == USES:
+            return self.uses
+        if key in (NAME, MODEL, *NOTES):
+            return lambda name: _natural(self.text(name, key)) or None
+        return lambda name: self._most_plausible(self._rows[name].values.get(key))
+
+    def _most_plausible(self, editable: EditableValue | None) -> float | None:
+        """In the project's unit, so that 500 FIT comes before 1 per year."""
+        if editable is None or editable.value is None or not (points := corners(without_unit(editable.value))):
+            return None
+        unit, factor = stated_unit(editable.value), math.nan
+        with suppress(ValueError):
+            factor = conversion_factor(unit, editable.dimension, self.project.time_unit) if unit else 1
+        return None if math.isnan(factor) else factor * (points[1] + points[2]) / 2
+
+    def rowCount(self, parent: _Index = _TOP) -> int:
+        return 0 if parent.isValid() else len(self.names)
+
+    def columnCount(self, parent: _Index = _TOP) -> int:
+        return len(self.columns)
+
+    def data(self, index: _Index, role: int = _ROLE.DisplayRole) -> Any:
+        if role not in _ROLES:
+            return None
+        name, key = self.names[index.row()], self.columns[index.column()].key
+        if role == _ROLE.TextAlignmentRole:
+            return _alignment(key)
+        if role == _ROLE.ForegroundRole:
+            if key == RESULT and not self.live.current:
+                return theme.colours().tint(theme.colours().muted, 0.5)
+            return QColor(theme.colours().muted) if key == MODEL else None
+        text = self.text(name, key)
+        if role == _ROLE.ToolTipRole:
+            lines = self._rows[name].component.describe().lines[:12] if key == MODEL else []
+            return plain_tooltip("\n".join([text, *lines])[:1500])
+        return text if role == _ROLE.EditRole else text[:300]
+
+    def setData(self, index: _Index, value: Any, role: int = _ROLE.EditRole) -> bool:
+        self.typed.emit(TypedCell(self.names[index.row()], self.columns[index.column()].key, str(value)))
+        return True
+
+    def flags(self, index: _Index) -> Qt.ItemFlag:
+        is_editable = index.isValid() and self.is_editable(self.names[index.row()], self.columns[index.column()].key)
+        return _EDITABLE if is_editable else _READ_ONLY
+
+    def headerData(self, section: int, orientation: Qt.Orientation, role: int = _ROLE.DisplayRole) -> Any:
+        if orientation == Qt.Orientation.Vertical:
+            return section + 1 if role == _ROLE.DisplayRole else None
+        if section >= len(self.columns):
+            return None
+        key, title = self.columns[section]
+        if role == _ROLE.TextAlignmentRole:
+            return _alignment(key)
+        return title if role == _ROLE.DisplayRole else _HINTS.get(key) if role == _ROLE.ToolTipRole else None
+
+
+_ROLES = {_ROLE.DisplayRole, _ROLE.EditRole, _ROLE.ToolTipRole, _ROLE.TextAlignmentRole, _ROLE.ForegroundRole}
+_READ_ONLY = Qt.ItemFlag.ItemIsEnabled | Qt.ItemFlag.ItemIsSelectable
+_EDITABLE = _READ_ONLY | Qt.ItemFlag.ItemIsEditable
+_LEFT = Qt.AlignmentFlag.AlignVCenter | Qt.AlignmentFlag.AlignLeft
+_RIGHT = Qt.AlignmentFlag.AlignVCenter | Qt.AlignmentFlag.AlignRight
+
+
+def _alignment(key: str) -> Qt.AlignmentFlag:
+    return _RIGHT if key == USES else _LEFT
+
+
+def _natural(text: str) -> str:
+    """Sorts Pump 2 before Pump 10."""
+    return re.sub("[0-9]+", lambda digits: digits[0].zfill(20), text.casefold())
