@@ -14,7 +14,7 @@ from fuzzrel_gui.widgets.fields import InputError, form_layout
 
 _HOW = (
     "A minimal safe set is a group of units that is just enough to keep the system working. Type one set per "
-    "line, with commas between the units. The result replaces the present diagram."
+    "line, with commas between the units. The factored result replaces the present diagram."
 )
 
 

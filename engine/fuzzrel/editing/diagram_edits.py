@@ -51,7 +51,7 @@ def is_voting(diagram: Diagram, name: str) -> bool:
     return isinstance(node, Junction) and node.needs > 1
 
 
-def _with_arrows(
+def with_arrows(
     diagram: Diagram, added: Iterable[tuple[str, str]], removed: Collection[tuple[str, str]] = ()
 ) -> Diagram:
     """Links are rebuilt from their one-way arrows, so that two opposite ones become one two-way link."""
@@ -83,7 +83,7 @@ def splice(
     added: list[tuple[str, str]] = []
     for source, target in arrows(part):
         added += product(stands_for.get(source, []), stands_for.get(target, []))
-    return _with_arrows(diagram.replace(blocks=blocks), added)
+    return with_arrows(diagram.replace(blocks=blocks), added)
 
 
 def one_stretch(diagram: Diagram, links: Sequence[Link]) -> list[Link]:
@@ -114,7 +114,7 @@ def insert_after(diagram: Diagram, names: Sequence[str], part: Diagram) -> Diagr
     targets = targets_of(diagram, names)
     leaving = {(a, b) for a, b in arrows(diagram) if a in names and b not in names}
     last = list(dict.fromkeys(a for a, b in arrows(diagram) if (a, b) in leaving)) or names
-    opened = _with_arrows(_with_room_for(diagram, last, targets, part), [], leaving)
+    opened = with_arrows(_with_room_for(diagram, last, targets, part), [], leaving)
     return _with_all_placed(splice(opened, unplaced(part), last, targets))
 
 
@@ -123,7 +123,7 @@ def append(diagram: Diagram, part: Diagram) -> Diagram:
     last = [name for name in sources_of(diagram, [OUT]) if name != IN]
     if not last:
         return insert_on(diagram, [NO_LINK_YET], part)
-    opened = _with_arrows(diagram, [], {(name, OUT) for name in last})
+    opened = with_arrows(diagram, [], {(name, OUT) for name in last})
     return _with_all_placed(splice(opened, unplaced(part), last, [OUT]))
 
 
@@ -142,7 +142,7 @@ def add_loose(diagram: Diagram, part: Diagram, at: Position) -> Diagram:
 
 
 def connect(diagram: Diagram, source: str, target: str) -> Diagram:
-    return _with_arrows(diagram, [(source, target)])
+    return with_arrows(diagram, [(source, target)])
 
 
 def disconnect(diagram: Diagram, links: Collection[Link]) -> Diagram:
@@ -150,7 +150,7 @@ def disconnect(diagram: Diagram, links: Collection[Link]) -> Diagram:
 
 
 def replace_link(diagram: Diagram, old: Link, new: Link) -> Diagram:
-    return _with_arrows(disconnect(diagram, [old]), arrows(Diagram(links=(new,))))
+    return with_arrows(disconnect(diagram, [old]), arrows(Diagram(links=(new,))))
 
 
 def remove(diagram: Diagram, names: Iterable[str]) -> Diagram:
@@ -173,7 +173,7 @@ def remove(diagram: Diagram, names: Iterable[str]) -> Diagram:
         graph.add_edges_from([(a, b) for a in sources for b in targets if a != b and not (a in feeding and b in fed)])
     gone = {pair for pair in arrows(diagram) if not graph.has_edge(*pair)}
     closing = [pair for pair in graph.edges if pair != (IN, OUT)]
-    return _with_arrows(diagram.replace(blocks=blocks), closing, gone)
+    return with_arrows(diagram.replace(blocks=blocks), closing, gone)
 
 
 def put_in_parallel(diagram: Diagram, names: Sequence[str]) -> Diagram:

@@ -1,11 +1,16 @@
 """A diagram from its minimal safe sets, typed one per line."""
 
 import re
+from collections import Counter
 from collections.abc import Mapping, Sequence
-from itertools import pairwise
+from itertools import pairwise, product
+from typing import NamedTuple
 
 from fuzzrel.core.names import fresh_name
-from fuzzrel.modelling.diagram import IN, OUT, Block, Diagram, Link, block_name_fault
+from fuzzrel.editing.diagram_edits import with_arrows
+from fuzzrel.editing.factoring import Part, factored
+from fuzzrel.editing.network_search import SINK, SOURCE
+from fuzzrel.modelling.diagram import IN, OUT, Block, Diagram, Junction, Node, block_name_fault
 
 MAX_SETS = 500
 
@@ -46,19 +51,76 @@ def from_sets(
     prefix: str = "",
     quantity_of: Mapping[str, int] | None = None,
 ) -> Diagram:
-    """One branch for each set. A unit that returns is drawn again as a mirror."""
-    blocks: dict[str, Block] = {}
-    links: list[Link] = []
-    taken = set(component_of)
-    for units in sets:
-        row = []
-        for unit in units:
-            name = fresh_name(f"{unit} #2", taken) if unit in blocks else unit
-            quantity = quantity_of.get(unit, 1) if quantity_of else 1
-            blocks[name] = Block(
-                component=component_of[unit], unit=None if name == unit else prefix + unit, quantity=quantity
-            )
-            taken.add(name)
-            row.append(name)
-        links += [Link(a, b) for a, b in pairwise([IN, *row, OUT])]
-    return Diagram(blocks=blocks, links=tuple(links))
+    """Factored, so that few units return. One that does is drawn again as a mirror."""
+    units = list(dict.fromkeys(unit for members in sets for unit in members))
+    number_of = {unit: number for number, unit in enumerate(units)}
+    originals = {
+        unit: Block(component=component_of[unit], quantity=(quantity_of or {}).get(unit, 1)) for unit in units
+    }
+    drawing = _Drawing(originals, prefix)
+    whole = drawing.draw(factored(frozenset(frozenset(number_of[unit] for unit in members) for members in sets)))
+    drawing.link([IN], whole.entries)
+    drawing.link(whole.exits, [OUT])
+    return with_arrows(Diagram(blocks=drawing.blocks), drawing.arrows)
+
+
+class _Ends(NamedTuple):
+    entries: list[str]
+    exits: list[str]
+
+
+class _Drawing:
+    def __init__(self, originals: Mapping[str, Block], prefix: str) -> None:
+        self.originals = list(originals.items())
+        self.prefix = prefix
+        self.blocks: dict[str, Node] = {}
+        self.arrows: list[tuple[str, str]] = []
+        self._taken = set(originals)
+        self._times_drawn: Counter[str] = Counter()
+
+    def link(self, sources: Sequence[str], targets: Sequence[str]) -> None:
+        self.arrows += product(sources, targets)
+
+    def draw(self, part: Part) -> _Ends:
+        if isinstance(part, int):
+            name = self._block(*self.originals[part])
+            return _Ends([name], [name])
+        ends = [self.draw(inner) for inner in part.parts]
+        entries = [name for end in ends for name in end.entries]
+        match part.kind:
+            case "series":
+                for before, after in pairwise(ends):
+                    self.link(before.exits, after.entries)
+                return _Ends(ends[0].entries, ends[-1].exits)
+            case "parallel":
+                return _Ends(entries, [name for end in ends for name in end.exits])
+            case "vote":
+                # A junction counts links, so each part must bring exactly one.
+                votes = [end.exits[0] if len(end.exits) == 1 else self._junction("Joint", 1, end.exits) for end in ends]
+                return _Ends(entries, [self._junction("Vote", part.needs, votes)])
+            case "network":
+                for a, b in part.arrows:
+                    if a != SOURCE and b != SINK:
+                        self.link(ends[a].exits, ends[b].entries)
+                return _Ends(
+                    [name for a, b in part.arrows if a == SOURCE for name in ends[b].entries],
+                    [name for a, b in part.arrows if b == SINK for name in ends[a].exits],
+                )
+
+    def _block(self, unit: str, original: Block) -> str:
+        self._times_drawn[unit] += 1
+        if unit in self.blocks:
+            return self._add(f"{unit} #{self._times_drawn[unit]}", original.replace(unit=self.prefix + unit))
+        self.blocks[unit] = original
+        return unit
+
+    def _junction(self, wanted: str, needs: int, sources: Sequence[str]) -> str:
+        name = self._add(wanted, Junction(needs=needs))
+        self.link(sources, [name])
+        return name
+
+    def _add(self, wanted: str, node: Node) -> str:
+        name = fresh_name(wanted, self._taken)
+        self._taken.add(name)
+        self.blocks[name] = node
+        return name
