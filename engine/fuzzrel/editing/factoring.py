@@ -7,7 +7,7 @@ from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import combinations
+from itertools import combinations, product
 from math import comb
 from typing import Literal, TypeAlias
 
@@ -81,7 +81,12 @@ class _Factoring:
             outer = frozenset(frozenset(stands_for.get(unit, unit) for unit in members) for members in sets)
             inner = {min(module): self.factor(_within(sets, module), depth) for module in modules}
             return _substituted(self.factor(outer, depth), inner)
-        return self._network(sets, units) or min(self._pivoted(sets, depth), key=lambda part: len(units_drawn(part)))
+        if network := self._network(sets, units):
+            return network
+        best = min(self._pivoted(sets, depth), key=lambda part: len(units_drawn(part)))
+        if len(units_drawn(best)) > len(units) + 1:
+            return self._network_with_one_mirror(sets, units) or best
+        return best
 
     def _larger_module(self, sets: Sets, units: list[int]) -> list[frozenset[int]]:
         """A module is a group of units that matters to the rest only by whether it works as a whole."""
@@ -106,6 +111,21 @@ class _Factoring:
             return None
         index = {SOURCE: SOURCE, SINK: SINK} | {unit: i for i, unit in enumerate(units)}
         return Group("network", tuple(units), arrows=tuple((index[a], index[b]) for a, b in arrows))
+
+    def _network_with_one_mirror(self, sets: Sets, units: list[int]) -> Part | None:
+        """Some of a unit's sets get a stand-in for it, and the search for a network is tried again."""
+        if len(units) >= MAX_UNITS:
+            return None
+        stand_in = max(units) + 1
+        for size, unit in product((1, 2), units):
+            own = sorted((members for members in sets if unit in members), key=sorted)
+            for moved in combinations(own, size) if len(own) >= 2 * size else ():
+                if self.steps_left <= 0:
+                    return None
+                split = sets.difference(moved) | {members - {unit} | {stand_in} for members in moved}
+                if network := self._network(split, [*units, stand_in]):
+                    return _substituted(network, {stand_in: unit})
+        return None
 
     def _pivoted(self, sets: Sets, depth: int) -> Iterator[Part]:
         """Pivotal decomposition on the commonest units x: φ = x·φ(1ₓ) ∨ φ(0ₓ), or φ = (x ∨ φ(0ₓ))·φ(1ₓ)."""

@@ -54,9 +54,7 @@ def from_sets(
     """Factored, so that few units return. One that does is drawn again as a mirror."""
     units = list(dict.fromkeys(unit for members in sets for unit in members))
     number_of = {unit: number for number, unit in enumerate(units)}
-    originals = {
-        unit: Block(component=component_of[unit], quantity=(quantity_of or {}).get(unit, 1)) for unit in units
-    }
+    originals = {unit: Block(component=component_of[unit], quantity=(quantity_of or {}).get(unit, 1)) for unit in units}
     drawing = _Drawing(originals, prefix)
     whole = drawing.draw(factored(frozenset(frozenset(number_of[unit] for unit in members) for members in sets)))
     drawing.link([IN], whole.entries)
