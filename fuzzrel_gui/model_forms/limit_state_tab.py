@@ -9,6 +9,7 @@ from fuzzrel.project.schema import Project
 from fuzzrel.reporting import charts
 from fuzzrel_gui.results.plot import PlotView
 from fuzzrel_gui.results.tabs import EMPTY, Tab
+from fuzzrel_gui.session.entries import RejectedEntries
 from fuzzrel_gui.widgets.basic import column, combo_box, label, row, set_options
 from fuzzrel_gui.widgets.formula_field import formula_field
 from fuzzrel_gui.widgets.table_view import TableView
@@ -38,6 +39,9 @@ class StatesTab(Tab):
 
     def applies_to(self, results: Results) -> bool:
         return any(isinstance(result.details, LimitStateDetails) for result in results.components.values())
+
+    def watch_entries(self, rejected: RejectedEntries) -> None:
+        rejected.watch(self.formula, lambda: self.formula.set_text(self._shown[1]))
 
     def _typed(self) -> None:
         if self.formula.fault or not self.whose.count():

@@ -20,6 +20,7 @@ from fuzzrel_gui.diagram.captions import Captions
 from fuzzrel_gui.dialogs.chooser import Chooser
 from fuzzrel_gui.report import exports
 from fuzzrel_gui.results.importance_tab import narrowing_bars, unit_bars
+from fuzzrel_gui.session.entries import HOW_TO_MEND
 from fuzzrel_gui.session.live import LiveAnalysis
 from fuzzrel_gui.widgets.basic import show_message
 from fuzzrel_gui.widgets.file_dialogs import path_to_write
@@ -112,6 +113,8 @@ class Exporter(QObject):
             self._with_results(choose)
 
     def _ask_for_path(self, what: str, name: str, filters: Mapping[str, str]) -> tuple[Path, str] | None:
+        if not self._check_entries():
+            return None
         return path_to_write(self.window, f"Export {what}", self.document.path, name, filters)
 
     def _write(self, what: str, filters: Mapping[str, str], write: Callable[[Path], None]) -> None:
@@ -124,8 +127,18 @@ class Exporter(QObject):
             else:
                 self.written.emit(path)
 
+    def _check_entries(self) -> bool:
+        """If the window shows an entry that is not in the project, tells the user and returns False."""
+        if rejected := self.live.rejected.messages:
+            show_message(
+                self.window, "Nothing is exported while an entry is rejected.", "\n".join([*rejected, HOW_TO_MEND])
+            )
+        return not rejected
+
     def _check_not_refused(self) -> bool:
         """If the analysis refused the project, tells the user why and returns False."""
+        if not self._check_entries():
+            return False
         is_refused = bool(self.live.problems) and not self.live.worker.busy
         if is_refused:
             show_message(self.window, "There are no results to export yet.", "\n".join(map(str, self.live.problems)))

@@ -8,20 +8,29 @@ from PySide6.QtCore import Qt, QTimer, Signal
 from PySide6.QtWidgets import QSizePolicy, QTabWidget, QWidget
 
 from fuzzrel.core.digits import counted
+from fuzzrel.modelling.typed_units import read_time
 from fuzzrel.modelling.value_text import write_value
-from fuzzrel.modelling.values import WithUnit
+from fuzzrel.modelling.values import ExactTime, WithUnit, without_unit
 from fuzzrel.project.schema import Project
 from fuzzrel.reporting import measure_wording, wording
 from fuzzrel_gui.results.detail_tabs import DetailsTab
 from fuzzrel_gui.results.importance_tab import ImportanceTab
 from fuzzrel_gui.results.tabs import CurveTab, SetsTab, Tab, TableTab
+from fuzzrel_gui.session.entries import HOW_TO_MEND
 from fuzzrel_gui.session.live import LiveAnalysis
 from fuzzrel_gui.widgets.basic import column, container, label, plain_tooltip, row, set_message
-from fuzzrel_gui.widgets.fields import Field, number_field
+from fuzzrel_gui.widgets.fields import Field, decimal_mark, read_local_number
 from fuzzrel_gui.widgets.time_field import TimeField
 
 _STALE_AFTER_MS = 150
 _VERDICTS = {"all": ("✓", "good"), "some": ("!", "warning"), "none": ("✗", "danger")}
+
+
+def _read_target(text: str) -> float:
+    target = read_local_number(text)
+    if not 0 < target < 1:
+        raise ValueError("it must be above 0 and below 1, such as 0.99")
+    return target
 
 
 class ResultsPanel(QWidget):
@@ -42,13 +51,16 @@ class ResultsPanel(QWidget):
         self.verdict = label(wrap=True)
         self.verdict.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
         self.mission, self.unit = TimeField("Mission time", None, "", blank="automatic"), label()
+        self.mission.reader = self._read_mission
         self.mission.changed.connect(self._show_unit)
-        self.target = number_field("Required R", None, blank="none")
+        self.target = Field("Required R", _read_target, blank="none")
         self.target.setToolTip(
             plain_tooltip("The reliability that the system must have at the mission time, such as 0.99")
         )
         self.settings: dict[str, Field[Any]] = {"mission_time": self.mission, "target_reliability": self.target}
+        self._shown_settings: dict[str, object] = {}
         for key, field in self.settings.items():
+            live.rejected.watch(field, partial(self._show_setting, key))
             field.setFixedWidth(84)
             field.has_note = False
             field.edit.editingFinished.connect(partial(self._setting_typed, key))
@@ -61,6 +73,7 @@ class ResultsPanel(QWidget):
             self.tabs.addTab(page, page.title)
             page.changed.connect(self._show_page)
             page.edited.connect(self._edit)
+            page.watch_entries(live.rejected)
         self.tabs.currentChanged.connect(self._show_page)
         self.tabs.currentChanged.connect(self.tab_changed)
         corner = row(label(self.mission.name), self.mission, self.unit, label(f"   {self.target.name}"), self.target)
@@ -78,6 +91,7 @@ class ResultsPanel(QWidget):
         self.document.replaced.connect(self._start)
         live.updated.connect(self._show_page)
         live.worker.finished.connect(self._show_head)
+        live.rejected.changed.connect(self._show_head)
         self._start()
 
     @property
@@ -102,10 +116,26 @@ class ResultsPanel(QWidget):
             self._stale_timer.start()
         self.mission.time_unit = self.document.project.time_unit
         for key, field in self.settings.items():
-            value = getattr(self.document.project.analysis, key)
-            field.set_text("" if value is None else write_value(value))
+            # A rejected entry outlasts other edits: were it dropped, the old value would pass for the typed one.
+            was_rejected = bool(field.fault)
             field.mark()
+            if not (was_rejected and field.fault) or self._setting(key) != self._shown_settings.get(key):
+                self._show_setting(key)
+        self.live.rejected.check()
         self._show_unit()
+
+    def _read_mission(self, text: str) -> ExactTime:
+        time = read_time(text, self.mission.time_unit, decimal_mark())
+        if isinstance(number := without_unit(time), float) and number < 0:
+            raise ValueError("it cannot be negative")
+        return time
+
+    def _setting(self, key: str) -> Any:
+        return getattr(self.document.project.analysis, key)
+
+    def _show_setting(self, key: str) -> None:
+        value = self._shown_settings[key] = self._setting(key)
+        self.settings[key].set_text("" if value is None else write_value(value))
 
     def _show_unit(self) -> None:
         """Beside the mission time: how it was read, or else the unit of a bare number."""
@@ -138,11 +168,15 @@ class ResultsPanel(QWidget):
         self.page_shown.emit()
 
     def _show_head(self) -> None:
-        live, results = self.live, self.live.current
+        live, rejected = self.live, self.live.rejected.messages
+        results = None if rejected else live.current
         self._stale_timer.stop()
         self.page.set_stale(not results or bool(live.problems))
         figures = ""
-        if not self.document.project.diagram.blocks and not results:
+        if rejected:
+            set_message(self.headline, rejected[0][:200], "danger")
+            figures = HOW_TO_MEND
+        elif not self.document.project.diagram.blocks and not results:
             set_message(self.headline, "Add a component to see the system's reliability.", "muted")
         elif live.problems:
             set_message(self.headline, f"No result: {counted(len(live.problems), 'problem')} to solve", "danger")
@@ -164,5 +198,7 @@ class ResultsPanel(QWidget):
         if results and found:
             symbol, tone = _VERDICTS[found.met_for]
             set_message(self.verdict, f"{symbol} {' '.join(measure_wording.verdict(results))}", tone)
+        elif rejected:
+            set_message(self.verdict, "The requirement is not judged until then.", "muted")
         else:
             set_message(self.verdict, "The requirement is judged when the band is final.", "muted")

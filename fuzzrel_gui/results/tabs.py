@@ -10,6 +10,7 @@ from fuzzrel.modelling.tables import Table
 from fuzzrel.reporting import charts, measure_wording, wording
 from fuzzrel.reporting.charts import summary_lines
 from fuzzrel_gui.results.plot import PlotView
+from fuzzrel_gui.session.entries import RejectedEntries
 from fuzzrel_gui.widgets.basic import STRETCH, button, column, combo_box, label, plain_tooltip, row, select_option
 from fuzzrel_gui.widgets.table_view import TableView
 
@@ -27,6 +28,9 @@ class Tab(QWidget):
     def show_results(self, results: Results | None, selected: str | None) -> None:
         """`selected` is the component of the selected block."""
         raise NotImplementedError
+
+    def watch_entries(self, rejected: RejectedEntries) -> None:
+        """A page that has fields lists them here."""
 
     def set_stale(self, is_stale: bool) -> None:
         for plot in self.findChildren(PlotView):

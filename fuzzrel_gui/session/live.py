@@ -7,6 +7,7 @@ from fuzzrel.analysis.run import stages
 from fuzzrel.core.cache import Cache
 from fuzzrel.core.errors import Problem, ProjectError
 from fuzzrel_gui.session.document import Document
+from fuzzrel_gui.session.entries import RejectedEntries
 from fuzzrel_gui.session.worker import Worker
 
 
@@ -20,11 +21,13 @@ class LiveAnalysis(QObject):
         self.results: Results | None = None
         """The latest there are, which may be those of an older edit."""
         self.problems: tuple[Problem, ...] = ()
+        self.rejected = RejectedEntries(self)
         self.worker = Worker(self)
         self._cache = Cache()
         self.worker.answered.connect(self._answered)
         self.worker.refused.connect(self._refused)
         document.replaced.connect(self._forget)
+        document.replaced.connect(self.rejected.revert)
         document.changed.connect(self.run)
 
     @property
