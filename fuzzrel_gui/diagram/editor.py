@@ -11,7 +11,7 @@ from fuzzrel.editing import diagram_edits as edits
 from fuzzrel.editing import grouping
 from fuzzrel.editing.clipboard import copied, pasted
 from fuzzrel.editing.layout import snap
-from fuzzrel.modelling.diagram import OUT, Block, Diagram, Junction, Link
+from fuzzrel.modelling.diagram import OUT, Block, Diagram, Link
 from fuzzrel.project.file import dumps, loads
 from fuzzrel.project.nesting import Level, instances, levels, subsystem_of, with_diagram
 from fuzzrel.project.schema import Project
@@ -23,6 +23,7 @@ from fuzzrel_gui.dialogs.block_dialog import BlockDialog
 from fuzzrel_gui.dialogs.chooser import Chooser
 from fuzzrel_gui.dialogs.name_dialog import NameDialog
 from fuzzrel_gui.dialogs.safe_sets_dialog import SafeSetsDialog
+from fuzzrel_gui.model_forms.component_dialog import ask_for_new_component
 from fuzzrel_gui.session.live import LiveAnalysis
 from fuzzrel_gui.widgets.basic import ask, column, show_message
 from fuzzrel_gui.widgets.thread_priority import workers_paused
@@ -83,10 +84,10 @@ class DiagramEditor(QWidget):
     def change(self, undo_text: str, diagram: Diagram, project: Project | None = None) -> None:
         """One undo step. What it adds becomes the selection, so that the next addition follows on."""
         changed = with_diagram(project or self.document.project, self.breadcrumb.level, diagram)
-        self._commit(undo_text, grouping.without_lost_units(changed, self.document.project))
+        self.commit(undo_text, grouping.without_lost_units(changed, self.document.project))
 
     @workers_paused()
-    def _commit(self, undo_text: str, project: Project) -> None:
+    def commit(self, undo_text: str, project: Project) -> None:
         before = self.diagram.blocks
         self.document.edit(undo_text, project)
         added = [name for name in self.diagram.blocks if name not in before]
@@ -109,13 +110,8 @@ class DiagramEditor(QWidget):
         part = edits.single(component, Block(component=component))
         self.change(undo_text, self.in_parallel(part) if parallel else self.in_series(part), project)
 
-    def choose_and_add(self, parallel: bool) -> None:
-        title = f"Add in {'parallel' if parallel else 'series'}"
-        current = self.selected_block.component if self.selected_block else None
-        self._choose(title, list(self.document.project.components), lambda name: self.add(name, parallel), current)
-
-    def _choose(self, title: str, names: list[str], then: Callable[[str], None], current: str | None = None) -> None:
-        Chooser(self, title, names, current).on_accept(then)
+    def _choose(self, title: str, names: list[str], then: Callable[[str], None]) -> None:
+        Chooser(self, title, names).on_accept(then)
 
     def _dropped(self, component: str, target: str | list[Link] | QPointF) -> None:
         if component not in self.document.project.components:
@@ -126,14 +122,6 @@ class DiagramEditor(QWidget):
         else:
             self.canvas.select([target] if isinstance(target, str) else target)
             self.add(component, parallel=isinstance(target, str))
-
-    def add_junction(self) -> None:
-        """After the selection, needing a majority of the links that then reach it."""
-        diagram = self.in_series(edits.single("Vote", Junction(needs=1)))
-        name = list(diagram.blocks)[-1]
-        links = len(edits.sources_of(diagram, [name]))
-        needs = links // 2 + 1 if links > 2 else 1
-        self.change("add junction", edits.set_node(diagram, name, diagram.blocks[name].replace(needs=needs)))
 
     def add_mirror(self) -> None:
         if block := self.selected_block:
@@ -190,14 +178,14 @@ class DiagramEditor(QWidget):
             return
         dialog = NameDialog(self, "Group into a subsystem", "Subsystem", project.components)
         dialog.on_accept(
-            lambda title: self._commit("group", grouping.group(project, level, dict.fromkeys(names), title))
+            lambda title: self.commit("group", grouping.group(project, level, dict.fromkeys(names), title))
         )
 
     def can_ungroup(self) -> bool:
         return bool(self.selected_subsystem and self.selected_block and self.selected_block.quantity == 1)
 
     def ungroup(self) -> None:
-        self._commit(
+        self.commit(
             "ungroup", grouping.ungroup(self.document.project, self.breadcrumb.level, self.canvas.selected_blocks[0])
         )
 
@@ -281,7 +269,8 @@ class DiagramEditor(QWidget):
         if self.canvas.selected_blocks:
             name = self.canvas.selected_blocks[0]
             dialog = BlockDialog(self, self.document.project, self.breadcrumb.level, self.breadcrumb.prefix, name)
-            dialog.on_accept(lambda project: self._commit("edit block", project))
+            dialog.new_component_wanted.connect(lambda: ask_for_new_component(dialog, dialog.project, dialog.use))
+            dialog.on_accept(lambda project: self.commit("edit block", project))
 
     def from_safe_sets(self) -> None:
         dialog = SafeSetsDialog(self, self.document.project, self.diagram, self.breadcrumb.prefix)

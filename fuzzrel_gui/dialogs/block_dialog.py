@@ -1,13 +1,15 @@
 """A block's name, component, quantity and unit, or a junction's vote."""
 
+from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QSpinBox, QWidget
 
 from fuzzrel.editing import diagram_edits as edits
+from fuzzrel.editing.assigning import with_component
 from fuzzrel.editing.grouping import rename_block, with_quantity
 from fuzzrel.modelling.diagram import MAX_QUANTITY, Block, Node, block_name_fault
 from fuzzrel.project.nesting import Level, blocks_by_path, diagram_at, units_by_path, with_diagram
 from fuzzrel.project.schema import Project
-from fuzzrel_gui.widgets.basic import combo_box, label, select_option
+from fuzzrel_gui.widgets.basic import button, combo_box, container, label, row, select_option, set_options
 from fuzzrel_gui.widgets.dialog import FormDialog
 from fuzzrel_gui.widgets.fields import Field, form_layout, name_field, read_whole
 
@@ -20,6 +22,8 @@ def _read_quantity(text: str) -> int:
 
 
 class BlockDialog(FormDialog[Project]):
+    new_component_wanted = Signal()
+
     def __init__(self, parent: QWidget, project: Project, level: Level, prefix: str, name: str) -> None:
         diagram = diagram_at(project, level)
         self.project = project
@@ -49,9 +53,11 @@ class BlockDialog(FormDialog[Project]):
             self.quantity = Field(
                 "Quantity", _read_quantity, str(self.node.quantity), "Like units in series: all of them must work.", "1"
             )
+            self.new = button("&New…", self.new_component_wanted.emit, "Make a new component for this block")
+            self.new.setFocusPolicy(Qt.FocusPolicy.ClickFocus)
             hint = "Mirrors are one physical unit drawn in several places: they fail together."
             rows: list[QWidget | tuple[str, QWidget]] = [
-                ("Component", self.component),
+                ("Component", container(row(self.component, self.new, grow=self.component))),
                 self.quantity,
                 ("Unit", self.unit),
             ]
@@ -63,6 +69,11 @@ class BlockDialog(FormDialog[Project]):
             rows = [("Needs", self.needs)]
         self.fill(form_layout(self.name, *rows, label(hint, "muted", wrap=True)), 440)
         self.name.edit.selectAll()
+
+    def use(self, project: Project, component: str) -> None:
+        """Chooses a component that was made meanwhile."""
+        self.project = project
+        set_options(self.component, list(project.components), component)
 
     def _mirror_chosen(self) -> None:
         unit = self.unit.currentData()
@@ -77,6 +88,8 @@ class BlockDialog(FormDialog[Project]):
                 component=self.component.currentData(), unit=self.unit.currentData() or None, quantity=quantity
             )
             project = with_quantity(self._with_node(node), self.path, quantity)
+            if node.component != self.node.component:
+                project = with_component(project, [self.path], node.component)
         else:
             project = self._with_node(self.node.replace(needs=self.needs.value()))
         return rename_block(project, self.level, self.original_name, self.name.required())

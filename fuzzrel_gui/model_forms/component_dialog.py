@@ -1,12 +1,15 @@
 """The dialog in which a component is made or edited, with a live preview of its band."""
 
+from collections.abc import Callable
 from contextlib import suppress
 from typing import NamedTuple
 
 from PySide6.QtWidgets import QLineEdit, QStackedWidget, QWidget
 
-from fuzzrel.core.errors import Place, Problem, ProjectError
+from fuzzrel.core.digits import counted
+from fuzzrel.core.errors import Place, Problem, ProjectError, listing
 from fuzzrel.core.names import fresh_name
+from fuzzrel.editing.assigning import built_on, count_blocks, with_component
 from fuzzrel.editing.edits import set_component
 from fuzzrel.project.schema import Component, Project
 from fuzzrel_gui.model_forms import FORMS
@@ -34,12 +37,16 @@ class ComponentDialog(FormDialog[Described]):
         project: Project,
         name: str | None = None,
         place: Place = (),
-        near: str = "",
-        draft: tuple[str, Component] | None = None,
+        near: str | None = "",
+        draft: tuple[str, Component | None] | None = None,
+        block: str = "",
     ) -> None:
-        """With no name it makes a new component, which can go in series or in parallel with `near`."""
+        """With no name it makes a new component, which can go in series or in parallel with `near`.
+
+        With None for `near`, the caller places it. `block` is the path of a block that may get the changes alone.
+        """
         super().__init__(parent, "New component" if name is None else "Component")
-        self.project, self.old_name = project, name
+        self.project, self.old_name, self.block = project, name, block
         self.given: Component | None
         if name is not None:
             start, self.given = name, project.components[name]
@@ -59,13 +66,19 @@ class ComponentDialog(FormDialog[Described]):
         self._is_faulty = self._is_warned = False
         self.forms: dict[str, ModelForm] = {}
         self.stack, self.preview = QStackedWidget(), PreviewPane()
-        head = form_layout(self.name, ("Model", self.model))
+        self.scope = combo_box("Change", self._scopes())
+        self.scope.currentIndexChanged.connect(self._scope_chosen)
+        self.uses = label(self._uses_text(), wrap=True)
+        uses: list[tuple[str, QWidget]] = [] if name is None else [("Used by", self.uses)]
+        if self.scope.count() > 1:
+            uses.append(("Change", self.scope))
+        head = form_layout(self.name, *uses, ("Model", self.model))
         self.description = Field("Description", str, self.given.description if self.given else "", blank="optional")
         self.source = Field("Source", str, self.given.source if self.given else "", blank="of the data")
         self.source.line.insertWidget(0, label(self.source.name))
         self.source.line.setSpacing(8)
         about = (self.description.name, container(row(self.description, self.source)))
-        foot = form_layout(about, *([("In the diagram", self.placing)] if name is None else []))
+        foot = form_layout(about, *([("In the diagram", self.placing)] if name is None and near is not None else []))
         left = column(head, self.stack, foot, grow=self.stack)
         left.setSpacing(8)
         self.body = row(left, self.preview)
@@ -81,6 +94,37 @@ class ComponentDialog(FormDialog[Described]):
         first = fields.get(place[2:]) or (self.name if name is None else next(iter(fields.values()), self.name))
         if isinstance(first, QWidget):
             reveal(first)
+
+    def _uses_text(self) -> str:
+        if self.old_name is None:
+            return ""
+        blocks = count_blocks(self.project, self.old_name)
+        text = counted(blocks, "block") if blocks else "no block"
+        others = built_on(self.project, self.old_name)
+        return f"{text}, and {listing(others)}"[:200] if others else text
+
+    def _scopes(self) -> dict[str, str]:
+        """Changing one block alone is offered if anything else would still use the component."""
+        if self.old_name is None or not self.block:
+            return {}
+        others = count_blocks(with_component(self.project, [self.block], f"not {self.old_name}"), self.old_name)
+        if not others and not built_on(self.project, self.old_name):
+            return {}
+        following = count_blocks(self.project, self.old_name) - others - 1
+        only = f"Only {self.block.rpartition('/')[2][:30]}"
+        if following > 0:
+            only += f" and its {following} other {'place' if following == 1 else 'places'}"
+        return {"all": "All of them", "one": f"{only}, as a new component"}
+
+    @property
+    def _is_for_one_block(self) -> bool:
+        return bool(self.scope.currentData() == "one")
+
+    def _scope_chosen(self) -> None:
+        """The new component is named after its block, unless a name was typed."""
+        own = fresh_name(self.block.rpartition("/")[2], self.project.components)
+        if self.name.edit.text() in (self.old_name, own):
+            self.name.set_text(own if self._is_for_one_block else self.old_name or "")
 
     @property
     def form(self) -> ModelForm:
@@ -112,7 +156,15 @@ class ComponentDialog(FormDialog[Described]):
 
     def _changed(self, compare: bool = False) -> None:
         self.order_tabs(
-            self.name, self.model, self.form, self.description, self.source, self.placing, self.preview, self.buttons
+            self.name,
+            self.scope,
+            self.model,
+            self.form,
+            self.description,
+            self.source,
+            self.placing,
+            self.preview,
+            self.buttons,
         )
         set_message(self.status, "")
         self._is_faulty = self._is_warned = False
@@ -145,5 +197,18 @@ class ComponentDialog(FormDialog[Described]):
         component = self.form.component().replace(
             description=self.description.edit.text(), source=self.source.edit.text()
         )
-        project = set_component(self.project, name, component, self.old_name)
+        if self._is_for_one_block:
+            if name == self.old_name:
+                raise InputError(self.name, "the new component needs a name of its own")
+            project = with_component(set_component(self.project, name, component), [self.block], name)
+        else:
+            project = set_component(self.project, name, component, self.old_name)
         return Described(project, name, self.placing.currentData() if self.old_name is None else "")
+
+
+def ask_for_new_component(
+    parent: QWidget, project: Project, then: Callable[[Project, str], object], name: str = ""
+) -> None:
+    """For a chooser. `then` gets the project with the new component, and its name."""
+    dialog = ComponentDialog(parent, project, near=None, draft=(name, None) if name else None)
+    dialog.on_accept(lambda done: then(done.project, done.name))

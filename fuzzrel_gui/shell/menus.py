@@ -9,6 +9,7 @@ from PySide6.QtGui import QActionGroup
 from PySide6.QtWidgets import QMainWindow, QMenu, QToolBar, QToolButton
 
 import fuzzrel_resources
+from fuzzrel_gui.diagram.block_commands import BlockCommands
 from fuzzrel_gui.diagram.editor import DiagramEditor
 from fuzzrel_gui.report.exporter import Exporter
 from fuzzrel_gui.results.panel import ResultsPanel
@@ -27,7 +28,7 @@ from fuzzrel_gui.widgets.basic import escape_mnemonics
 # Actions by their keys. A bar is a separator.
 _TOOLBAR = "open save | undo redo | new_component series parallel junction group | tidy fit | settings report"
 _CONTEXT_MENU = (
-    "open_block block | series parallel junction mirror link | in_series in_parallel two_way reverse | "
+    "open_block block assign | series parallel double junction mirror link | in_series in_parallel two_way reverse | "
     "group ungroup cause | cut copy paste delete | tidy fit"
 )
 # The toolbar's other buttons show their icon alone.
@@ -155,6 +156,9 @@ class Menus:
         add("paste", "&Paste", self._parts.table_commands.paste, "Ctrl+V", "content-paste", when=_always)
         add_local("delete", "&Delete", editor.delete, "Del Backspace", "trash-can-outline", when=can_delete)
         menu.addSeparator()
+        rejected = self._parts.live.rejected
+        add("revert", "Take &back a rejected entry", rejected.revert, "Esc", when=lambda: rejected.messages)
+        rejected.changed.connect(self.actions.update_enabled)
         add_local("select_all", "Select &all", select_all, "Ctrl+A")
         add("find", "&Find a block…", editor.find_block, "Ctrl+F", "magnify")
 
@@ -194,10 +198,8 @@ class Menus:
     def _fill_diagram_menu(self, menu: QMenu) -> None:
         editor = self._parts.editor
         canvas = editor.canvas
+        blocks = BlockCommands(editor)
         add = partial(self.actions.add, menu, within=canvas)
-
-        def has_components() -> bool:
-            return bool(self._document.project.components)
 
         def any_blocks() -> bool:
             return bool(canvas.selected_blocks)
@@ -208,11 +210,12 @@ class Menus:
         def any_links() -> bool:
             return bool(canvas.selected_links)
 
-        add_in_series = partial(editor.choose_and_add, parallel=False)
-        add_in_parallel = partial(editor.choose_and_add, parallel=True)
-        add("series", "Add in &series…", add_in_series, "S", "ray-start-arrow", when=has_components)
-        add("parallel", "Add in &parallel…", add_in_parallel, "P", "call-split", when=has_components)
-        add("junction", "Add a k-of-n &junction", editor.add_junction, "J", "vote-outline", when=any_blocks)
+        add_in_series = partial(blocks.add, parallel=False)
+        add_in_parallel = partial(blocks.add, parallel=True)
+        add("series", "Add in &series…", add_in_series, "S", "ray-start-arrow")
+        add("parallel", "Add in &parallel…", add_in_parallel, "P", "call-split")
+        add("double", "&Double: add a like unit in parallel", blocks.double, "D", when=blocks.selected_units)
+        add("junction", "Add a &k-of-n group…", blocks.k_of_n, "K J", "vote-outline")
         add("mirror", "Add a &mirror", editor.add_mirror, "M", "flip-horizontal", when=lambda: editor.selected_block)
         add("link", "&Link to…", editor.link_to, "L", "vector-polyline")
         menu.addSeparator()
@@ -229,6 +232,7 @@ class Menus:
         add("cause", "&Common cause…", self._parts.project_commands.common_cause, "C", when=any_blocks)
         menu.addSeparator()
         add("open_block", "&Open the block…", editor.open_selected, when=lambda: editor.selected_block)
+        add("assign", "C&hange component…", blocks.change_component, "Shift+C", when=blocks.selected_units)
         add("block", "&Block properties…", editor.edit_block, "F2", when=lambda: len(canvas.selected_blocks) == 1)
         menu.addSeparator()
         self.actions.add(menu, "safe_sets", "Build &from safe sets…", editor.from_safe_sets, "Ctrl+B")

@@ -69,7 +69,10 @@ class ProjectCommands:
         )
 
     def edit_component(self, name: str, place: Place = ()) -> None:
-        ComponentDialog(self.window, self.document.project, name, place).on_accept(self._described)
+        selected = self.editor.selected_block
+        is_selected = selected is not None and selected.component == name
+        path = self.editor.breadcrumb.prefix + self.editor.canvas.selected_blocks[0] if is_selected else ""
+        ComponentDialog(self.window, self.document.project, name, place, block=path).on_accept(self._described)
 
     def _described(self, done: Described) -> None:
         if done.placing == "system":

@@ -61,7 +61,7 @@ def test_dragging_from_port_to_port_links(user):
 
 def test_a_vote_after_the_selection(user):
     user.start(project(PARTS, parallel(*"XYZ"), {name: {"component": "A"} for name in "XYZ"}))
-    user.press("Ctrl+A", "J")
+    user.press("Ctrl+A", "J", "Return")
     assert reliability(user) == 3 * 0.81 - 2 * 0.729
 
 
