@@ -167,7 +167,7 @@ class ComponentsModel(QAbstractTableModel):
         if role == _ROLE.TextAlignmentRole:
             return _alignment(key)
         if role == _ROLE.ForegroundRole:
-            if key == RESULT and not self.live.current:
+            if key == RESULT and (not self.live.current or self.live.rejected.messages):
                 return theme.colours().tint(theme.colours().muted, 0.5)
             return QColor(theme.colours().muted) if key == MODEL else None
         text = self.text(name, key)

@@ -73,6 +73,7 @@ class ComponentsTable(QWidget):
         self.document.replaced.connect(self._start)
         self.document.changed.connect(self._project_changed)
         live.updated.connect(self._results_changed)
+        live.rejected.changed.connect(self._rejections_changed)
 
     def showEvent(self, event: QShowEvent) -> None:
         self._project_changed()
@@ -192,12 +193,19 @@ class ComponentsTable(QWidget):
         except ValueError as error:
             self._refuse(error)
             return
+        self.live.rejected.set_refusal()
         self.document.edit(undo_text, project)
         values = " ".join(cell.text for cell in cells[:100] if cell.field not in (NAME, *NOTES))
         set_message(self.message, "; ".join(marks_as_read(values, decimal_mark())[:3]), "warning")
 
     def _refuse(self, error: ValueError) -> None:
         set_message(self.message, f"Nothing was changed. {sentence(str(error))[:300]}", "danger")
+        self.live.rejected.set_refusal(str(error))
+
+    def _rejections_changed(self) -> None:
+        self.grid.viewport().update()
+        if not self.live.rejected.messages:
+            set_message(self.message, "")
 
     @workers_paused()
     def copy(self) -> None:

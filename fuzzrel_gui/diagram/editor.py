@@ -52,6 +52,7 @@ class DiagramEditor(QWidget):
         self.document.replaced.connect(self._start)
         self.document.changed.connect(self._show)
         live.updated.connect(self._show)
+        live.rejected.changed.connect(self._show)
 
     @property
     def diagram(self) -> Diagram:
@@ -77,9 +78,9 @@ class DiagramEditor(QWidget):
         project = self.document.project
         breadcrumb = self.breadcrumb
         breadcrumb.revalidate(project)
-        self.canvas.show_diagram(
-            Captions(project, self.live.results, self.live.problems, breadcrumb.level, breadcrumb.prefix)
-        )
+        captions = Captions(project, self.live.results, self.live.problems, breadcrumb.level, breadcrumb.prefix)
+        captions.is_stale |= bool(self.live.rejected.messages)
+        self.canvas.show_diagram(captions)
 
     def change(self, undo_text: str, diagram: Diagram, project: Project | None = None) -> None:
         """One undo step. What it adds becomes the selection, so that the next addition follows on."""

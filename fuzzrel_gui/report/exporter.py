@@ -129,6 +129,7 @@ class Exporter(QObject):
 
     def _check_entries(self) -> bool:
         """If the window shows an entry that is not in the project, tells the user and returns False."""
+        self.live.rejected.finish_typing()
         if rejected := self.live.rejected.messages:
             show_message(
                 self.window, "Nothing is exported while an entry is rejected.", "\n".join([*rejected, HOW_TO_MEND])

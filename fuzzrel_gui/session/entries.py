@@ -19,6 +19,7 @@ class RejectedEntries(QObject):
     def __init__(self, parent: QObject) -> None:
         super().__init__(parent)
         self._fields: dict[Field[Any], Callable[[], object]] = {}
+        self._refusal = ""
         self.messages: list[str] = []
 
     def watch(self, field: Field[Any], revert: Callable[[], object]) -> None:
@@ -27,13 +28,27 @@ class RejectedEntries(QObject):
         field.changed.connect(self.check)
         field.edit.installEventFilter(self)
 
+    def set_refusal(self, message: str = "") -> None:
+        """For an entry that stays in no field, such as a table's cell. No message ends the refusal."""
+        self._refusal = message
+        self.check()
+
+    def finish_typing(self) -> None:
+        """Enters what was typed without Enter, so that an export matches what the window shows."""
+        for field in self._fields:
+            if field.edit.isModified():
+                field.edit.editingFinished.emit()
+
     def check(self) -> None:
         messages = [f"{field.name}: {field.fault}" for field in self._fields if field.fault]
+        if self._refusal:
+            messages.append(self._refusal)
         if messages != self.messages:
             self.messages = messages
             self.changed.emit()
 
     def revert(self) -> None:
+        self.set_refusal()
         for field, revert in self._fields.items():
             if field.fault:
                 revert()

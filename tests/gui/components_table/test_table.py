@@ -83,6 +83,9 @@ def test_editing_in_place(user, table):
     assert rates(user)[1] == "2 per year" and not user.dialog
     user.type("5 years\n")
     assert rates(user)[1] == "2 per year" and "Fan, rate: a rate is needed" in table.message.text()
+    assert user.window.results.headline.text().startswith("Fan, rate")
+    user.press("Esc")
+    assert "reliability" in user.figures and not table.message.text()
     click(table, "Fan", "name")
     user.type("Blower\n")
     assert table.content.names == ["Relay 10", "Blower", "Relay 2"]

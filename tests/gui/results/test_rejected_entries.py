@@ -18,7 +18,7 @@ def test_a_rejected_entry_withdraws_the_verdict_until_esc(user, panel, field, te
     field = getattr(panel, field)
     user.type(f"{text}\n", field)
     assert panel.headline.text() == f"{field.name}: {field.fault}"
-    assert "not judged" in panel.verdict.text() and panel.curve.band.is_stale
+    assert "not judged" in panel.verdict.text() and panel.curve.band.is_stale and user.canvas.captions.is_stale
     user.click_on("A")
     user.press("Esc")
     assert user.project is before and not field.fault
@@ -37,3 +37,10 @@ def test_it_outlasts_other_edits_and_holds_back_every_export(user, panel):
     user.type("5 years\n", panel.mission)
     user.settle()
     assert panel.verdict.text().startswith("✗")
+
+
+def test_an_export_takes_what_was_typed_without_enter(user, panel):
+    user.type("500", panel.mission)
+    user.window.menus.actions["export_table"].trigger()
+    assert user.project.analysis.mission_time == 500
+    user.settle()
