@@ -1,6 +1,7 @@
 """A diagram's shapes and routes in the plane, and what lies at a point."""
 
 import math
+from collections import Counter
 from collections.abc import Mapping
 from functools import cached_property
 from itertools import pairwise
@@ -10,13 +11,13 @@ from PySide6.QtGui import QPainterPath, QPolygonF
 
 from fuzzrel.editing.diagram_edits import NO_LINK_YET
 from fuzzrel.editing.layout import positions
-from fuzzrel.modelling.diagram import IN, OUT, Block, Diagram, Link, Position
+from fuzzrel.modelling.diagram import IN, OUT, Block, Diagram, Junction, Link, Position, arrows
 from fuzzrel_gui.diagram.routing import Box, Route, Router
 
 # Widths and heights.
 BLOCK = (124, 52)
 JUNCTION = (38, 38)
-DOT = (14, 14)  # a junction that needs only one link
+DOT = (14, 14)  # a junction with only one link into it
 TERMINAL = (40, 26)  # in and out
 _CORNER_RADIUS = 7
 
@@ -62,6 +63,7 @@ class Geometry:
 
     def set_diagram(self, diagram: Diagram) -> None:
         self.diagram = diagram
+        self._incoming = Counter(target for _, target in arrows(diagram))
         self.centres = positions(diagram)
         self._boxes = {}
         self.rects = {}
@@ -85,7 +87,12 @@ class Geometry:
             return TERMINAL
         if isinstance(node, Block):
             return BLOCK
-        return DOT if node.needs == 1 else JUNCTION
+        return DOT if self.is_dot(name) else JUNCTION
+
+    def is_dot(self, name: str) -> bool:
+        """A junction with one link has no vote to show. Any other shows its k and n, 1/3 too."""
+        node = self.diagram.blocks.get(name)
+        return isinstance(node, Junction) and node.needs == 1 and self._incoming[name] <= 1
 
     @property
     def bounds(self) -> QRectF:

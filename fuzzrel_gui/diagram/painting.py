@@ -101,7 +101,7 @@ class DiagramPainter:
         if isinstance(node, Block):
             self.block(name, node, rect)
         else:
-            is_dot = node and node.needs == 1
+            is_dot = self.geometry.is_dot(name)
             painter.setBrush(QColor(colours.card if node and not is_dot else colours.muted))
             painter.drawRoundedRect(rect, rect.height() / 2, rect.height() / 2)
             if not is_dot:

@@ -67,7 +67,7 @@ def test_k_of_n_from_nothing_from_one_block_and_from_a_row(user):
     user.click_on("B")
     user.press("K")
     user.type("1\t4\n")
-    assert reliability(user) == 0.9 * (1 - 0.2**4)
+    assert reliability(user) == 0.9 * (1 - 0.2**4) and not user.canvas.shapes.is_dot("Vote")
     user.start(project(PARTS, series(*"XYZ"), PUMPS))
     user.press("Ctrl+A", "K", "Return")
     assert reliability(user) == TWO_OF_THREE
