@@ -195,6 +195,8 @@ class Plot(pg.PlotItem):  # type: ignore[misc]
         for annotation in (mark for mark in chart.marks if isinstance(mark, Text)):
             across = float(to_unit(chart.x, annotation.x))
             up = float(to_unit(chart.y, annotation.y))
+            if across > 1.001 or not 0 <= up <= 1:
+                continue
             painter.drawText(
                 QPointF(area.left() + max(across, 0) * area.width() + 5, area.bottom() - up * area.height() + 4),
                 annotation.text,

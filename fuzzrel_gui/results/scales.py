@@ -12,13 +12,33 @@ from fuzzrel.modelling.charts import Axis
 def to_unit(axis: Axis, values: Array | float) -> Array:
     low, high, x = (np.log10(np.maximum(v, 1e-320)) if axis.log else floats(v) for v in (axis.low, axis.high, values))
     with np.errstate(all="ignore"):
-        return floats(np.clip((x - low) / (high - low), -20, 20))
+        return floats(np.clip((x - low) / (high - low), -200, 200))
 
 
 def from_unit(axis: Axis, share: float) -> float:
     if axis.log:
         return float(10 ** ((1 - share) * math.log10(axis.low) + share * math.log10(axis.high)))
     return axis.low + share * (axis.high - axis.low)
+
+
+def zoomed(axis: Axis, whole: Axis, factor: float, about: float = 0.5, shift: float = 0) -> Axis:
+    """The axis `factor` times as long, held at the share `about`, then moved by `shift` lengths. It stays in `whole`.
+
+    An axis with ticks of its own, such as a list of names, is left as it is.
+    """
+    if axis.ticks is not None:
+        return axis
+    low, high = float(to_unit(whole, axis.low)), float(to_unit(whole, axis.high))
+    length = min((high - low) * factor, 1)
+    start = min(max(low + about * (high - low - length) + shift * length, 0), 1 - length)
+    new = axis._replace(low=from_unit(whole, start), high=from_unit(whole, start + length))
+    has_digits = new.high - new.low > 1e-13 * abs(new.high)
+    return new if has_digits else axis
+
+
+def length_in(axis: Axis, other: Axis) -> float:
+    """As a share of the other's length."""
+    return float(to_unit(other, axis.high) - to_unit(other, axis.low))
 
 
 def ticks(axis: Axis, pixels: float, text_pixels: float, is_horizontal: bool) -> list[tuple[float, str]]:
@@ -65,5 +85,5 @@ def _steps(axis: Axis, most: int) -> list[tuple[float, str]]:
 
 
 def _short(x: float) -> str:
-    mantissa, exponent = f"{x:.9e}".split("e")
+    mantissa, exponent = f"{x:.13e}".split("e")
     return f"{mantissa.rstrip('0').rstrip('.')}e{int(exponent)}"

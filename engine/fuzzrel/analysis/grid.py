@@ -105,6 +105,10 @@ def grid(settings: Analysis, end: float, drawn: bool, time_unit: str = "") -> Gr
         evaluation_times = np.union1d(evaluation_times, tenths(end))
         if asked.times is not None or mission_time > end:
             evaluation_times = np.union1d(evaluation_times, np.linspace(0, evaluation_times[-1], POINTS))
+        if asked.mission_time and mission_time < evaluation_times[-1] / 5:
+            # Plots then open on the mission, and can be zoomed out from there.
+            near = mission_time * np.linspace(0, 2, 51)
+            evaluation_times = np.unique([*evaluation_times, *near, *np.geomspace(near[-1], evaluation_times[-1], 20)])
     if settings.summary:
         evaluation_times = np.union1d(evaluation_times, summary_times(asked, float(times.max())))
     return Grid(times, floats(settings.alphas), float(mission_time), evaluation_times, levels, time_unit)

@@ -74,6 +74,8 @@ class Chart:
     title: str = ""
     read_out: Callable[[float, float], str] | None = None
     """What to say about the point under the pointer."""
+    whole: tuple[Axis, Axis] | None = None
+    """The axes that hold everything, if `x` and `y` show only a part."""
 
 
 def spanning(label: str, low: float, high: float, log: bool = False, margin: float = 0.06) -> Axis:

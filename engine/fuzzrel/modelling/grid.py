@@ -40,6 +40,12 @@ class Grid:
         """What follows "at": `1,000 h`, or `any time`."""
         return "any time" if self.timeless else with_unit(digits.plain(self.mission_time), self.time_unit)
 
+    @property
+    def opening_end(self) -> float:
+        """Where a plot over time ends at first: at twice the mission time, if the mission would be a sliver."""
+        last = float(self.evaluation_times[-1])
+        return 2 * self.mission_time if self.has_mission_time and 0 < self.mission_time < last / 5 else last
+
     @cached_property
     def cuts(self) -> AlphaCuts:
         return AlphaCuts.both_bounds(self.levels)

@@ -58,31 +58,37 @@ def measure_lines(result: Result, wanted: Container[str], log: bool = False) -> 
 
 
 def band_chart(
-    results: Results, result: Result, log: bool = False, others: Sequence[Other] = (), lines: Sequence[Line] = ()
+    results: Results,
+    result: Result,
+    log: bool = False,
+    others: Sequence[Other] = (),
+    lines: Sequence[Line] = (),
+    near_mission: bool = False,
 ) -> Chart:
-    """Reliability or, with `log`, unreliability on a log scale."""
+    """Reliability or, with `log`, unreliability on a log scale. With `near_mission` it opens on the mission."""
     x, band = over_time(result.grid, result.curves.q if log else result.curves.r)
     marks = [*nested_areas(x, band, result.grid.levels), *mission_rule(results.grid), *lines]
     if result.curves.is_noisy:
         error = over_time(result.grid, result.curves.error if log else result.curves.error.flipped())[1][0]
         marks.append(Line(x, band.lower[0] - 2 * error.lower, "muted", "dot", "Sampling error (2 σ)", 0.9))
         marks.append(Line(x, band.upper[0] + 2 * error.upper, "muted", "dot", width=0.9))
-    lows, highs = [band.lower[0], band.lower[-1], band.upper[0]], [band.upper[0]]
+    outlines = [(x, band)]
     for other in others:
         times, bounds = over_time(other.result.grid, other.result.curves.q if log else other.result.curves.r)
         marks += [Line(times, bounds.lower[-1], other.hue, other.stroke, other.label)]
         marks += [Line(times, bound[0], other.hue, other.stroke, width=0.8) for bound in (bounds.lower, bounds.upper)]
-        lows.append(bounds.lower[0, times <= x[-1]])
-        highs.append(bounds.upper[0, times <= x[-1]])
-    for rule in target_rule(results, result, log):
-        marks.append(rule._replace(upright=False))
-        lows.append(floats([rule.at]))
-        highs.append(floats([rule.at]))
-    if log:
-        at_mission = band[:, result.grid.mission]
-        y = _log_axis(np.concatenate(lows), np.concatenate(highs), at_mission, wording.resolution(result))
-    else:
-        y = _linear_axis(lows)
+        outlines.append((times, bounds))
+    targets = target_rule(results, result, log)
+    marks += [rule._replace(upright=False) for rule in targets]
+
+    def y_axis(end: float) -> Axis:
+        """For the times up to `end`."""
+        values = [floats([rule.at for rule in targets])]
+        for times, bounds in outlines:
+            values += [curve[times <= end] for curve in (bounds.lower[0], bounds.lower[-1], bounds.upper[0])]
+        if log:
+            return _log_axis(np.concatenate(values), band[:, result.grid.mission], wording.resolution(result))
+        return _linear_axis(values)
 
     def read_out(t: float, _: float) -> str:
         time_index = int(np.abs(result.grid.evaluation_times - t).argmin())
@@ -90,7 +96,10 @@ def band_chart(
         r, q = wording.reliabilities(result, time_index), wording.unreliabilities(result, time_index)
         return f"At {when}\nR  {wording.between(r)}\nQ  {wording.between(q)}"
 
-    return Chart(time_axis(results.grid), y, marks, read_out=read_out)
+    whole, end = (time_axis(results.grid), y_axis(x[-1])), results.grid.opening_end
+    if near_mission and 0 < end < x[-1]:
+        return Chart(whole[0]._replace(high=end), y_axis(end), marks, read_out=read_out, whole=whole)
+    return Chart(*whole, marks, read_out=read_out)
 
 
 def _linear_axis(curves: Sequence[Array]) -> Axis:
@@ -100,9 +109,9 @@ def _linear_axis(curves: Sequence[Array]) -> Axis:
     return Axis("Reliability", low, 1 + 0.02 * (1 - low))
 
 
-def _log_axis(lows: Array, highs: Array, at_mission: Band, resolution: float) -> Axis:
-    high = float(highs.max()) or 1
-    low = float(lows[lows > 0].min(initial=high))
+def _log_axis(values: Array, at_mission: Band, resolution: float) -> Axis:
+    high = float(values.max()) or 1
+    low = float(values[values > 0].min(initial=high))
     # The earliest times may be vanishingly safe, and would squeeze out the rest.
     low = max(low, 1e-4 * (float(at_mission.lower[0]) or 1e-8 * high), resolution, 1e-300)
     return Axis("Unreliability", 10 ** np.floor(np.log10(min(low, high / 10))), min(high * 2, 1.3), log=True)
