@@ -14,6 +14,10 @@ class AnalysisResults(Results):
         return json_form(self)
 
 
-def analyze(project: Project, *, sets: bool = False, importance: bool = False) -> AnalysisResults:
+def analyze(
+    project: Project, *, sets: bool = False, importance: bool = False, failure_rate: bool = False
+) -> AnalysisResults:
     """All results of a project. Raises ProjectError, with every problem by place, if it cannot be analysed."""
-    return AnalysisResults(**vars(run.final_results(project, sets=sets, importance=importance)))
+    return AnalysisResults(
+        **vars(run.final_results(project, sets=sets, importance=importance, failure_rate=failure_rate))
+    )

@@ -96,7 +96,8 @@ def test_the_version(capsys):
 @pytest.mark.parametrize(
     ("flags", "keys"),
     [
-        (["--sets"], {"minimal_safe_sets", "minimal_cut_sets"}),
+        (["--sets"], {"minimal_safe_sets", "minimal_cut_sets", "most_probable_cut_sets"}),
+        (["--failure-rate"], {"failure_rate"}),
         (["--importance"], {"importance", "narrowing"}),
         (["--target", "0.5"], {"requirement"}),
         (["--summary"], {"summaries"}),

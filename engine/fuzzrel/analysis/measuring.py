@@ -13,6 +13,8 @@ from fuzzrel.analysis.grid import ROUND_TIMES, asked_times, summary_times
 from fuzzrel.analysis.measures import generalized
 from fuzzrel.analysis.measures.alike import measured_together
 from fuzzrel.analysis.measures.closed_forms import ClosedForms, summaries
+from fuzzrel.analysis.measures.cut_sets import RankedCutSets, most_probable_cut_sets, with_dependent_units
+from fuzzrel.analysis.measures.failure_rate import failure_rate, rate_times
 from fuzzrel.analysis.measures.importance import ROUGH_PERCENT, importance, narrowing
 from fuzzrel.analysis.measures.mttf import mttf
 from fuzzrel.analysis.measures.reliable_life import Life, held_to_band, reliable_life
@@ -30,6 +32,7 @@ from fuzzrel.modelling.chance import chance
 from fuzzrel.modelling.grid import Grid
 from fuzzrel.modelling.model import ComponentModel, Survival
 from fuzzrel.project.schema import Project
+from fuzzrel.structure.sets import SetFamilies
 
 _COMMON_TARGET = 0.9
 """A plain sample that serves the life at this reliability also serves the MTTF."""
@@ -185,6 +188,25 @@ class Measures:
             cause = f"the importance of {listing(rough)} has a sampling error above {ROUGH_PERCENT} %"
             self.notes.append(Problem((), cause))
         return replace(result, importance=found, narrowing=shares)
+
+    def cut_sets(self, families: SetFamilies, result: Result) -> RankedCutSets:
+        solved, on = self.solved, self.grid
+        system_q = float(result.curves.q.lower[-1, on.mission])
+
+        def find() -> RankedCutSets:
+            try:
+                ranked = most_probable_cut_sets(families, solved.system, on, system_q)
+                if not solved.joint:
+                    return ranked
+                return with_dependent_units(ranked, self.given, on, system_q, self.seed, self.cache)
+            except ProjectError as refused:
+                return RankedCutSets(families.count, (), refused.problems[0].cause)
+
+        return self.cache.get((solved.system, "ranked cut sets", on.key), find)
+
+    def with_failure_rate(self, result: Result) -> Result:
+        find = partial(failure_rate, self.solved.system, rate_times(self.grid))
+        return replace(result, failure_rate=self.cache.get((self.solved.system, "failure rate", self.grid.key), find))
 
     def of_subsystem(self, name: str, result: Result) -> Result:
         return self.of_system(replace(result, **self.mean_life_of_whole(("components", name))))

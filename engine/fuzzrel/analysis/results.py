@@ -8,6 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from fuzzrel.analysis.measures.closed_forms import ClosedForms
+from fuzzrel.analysis.measures.cut_sets import RankedCutSets
+from fuzzrel.analysis.measures.failure_rate import FailureRate
 from fuzzrel.analysis.measures.importance import Importance
 from fuzzrel.analysis.measures.requirement import Verdict
 from fuzzrel.core.arrays import Array, floats
@@ -48,6 +50,8 @@ class Result:
     narrowing: Mapping[str, float] | None = None
     minimal_safe_sets: MinimalSets | None = None
     minimal_cut_sets: MinimalSets | None = None
+    most_probable_cut_sets: RankedCutSets | None = None
+    failure_rate: FailureRate | None = None
 
     def listed(self, band: Band) -> Band:
         return listed(self.grid, band)

@@ -27,11 +27,17 @@ from fuzzrel.modelling.model import ComponentModel, standard_error
 from fuzzrel.modelling.parametric import Parametric
 from fuzzrel.modelling.scope import Scope
 from fuzzrel.project.schema import Project
-from fuzzrel.structure.sets import minimal_sets
+from fuzzrel.structure.sets import SetFamilies
 
 
 def stages(
-    project: Project, cache: Cache, *, sets: bool = False, importance: bool = False, drawn: bool = False
+    project: Project,
+    cache: Cache,
+    *,
+    sets: bool = False,
+    importance: bool = False,
+    drawn: bool = False,
+    failure_rate: bool = False,
 ) -> Iterator[Results]:
     """Ever fuller results, the last of them complete. What `cache` holds from an earlier edit is not redone.
 
@@ -39,11 +45,14 @@ def stages(
     """
     progress("Building the model", 0)
     assembly, on = prepare(project, cache, drawn)
-    return _Run(project, cache, assembly, on, drawn).stages(sets, importance)
+    return _Run(project, cache, assembly, on, drawn).stages(sets, importance, failure_rate)
 
 
-def final_results(project: Project, *, sets: bool = False, importance: bool = False, drawn: bool = False) -> Results:
-    return deque(stages(project, Cache(), sets=sets, importance=importance, drawn=drawn), maxlen=1)[0]
+def final_results(
+    project: Project, *, sets: bool = False, importance: bool = False, drawn: bool = False, failure_rate: bool = False
+) -> Results:
+    found = stages(project, Cache(), sets=sets, importance=importance, drawn=drawn, failure_rate=failure_rate)
+    return deque(found, maxlen=1)[0]
 
 
 def analyze_for_report(project: Project) -> Results:
@@ -101,7 +110,7 @@ class _Run:
         self.key = request_key(on.cuts, on.evaluation_times)
         self.notes = list(self.system.warnings)
 
-    def stages(self, sets: bool, importance: bool) -> Iterator[Results]:
+    def stages(self, sets: bool, importance: bool, failure_rate: bool) -> Iterator[Results]:
         progress("Computing the band", 0.1)
         for solved in refinements(self.system, accuracy_target(self.grid), self.project.analysis.seed, self.cache):
             self.notes += solved.notes
@@ -123,6 +132,10 @@ class _Run:
         units = {unknown.name: unknown.unit for unknown in solved.whole.monotonicity}
         yield updated(measures.with_lives(results.system), inputs=self.input_cuts(solved), input_units=units)
 
+        if failure_rate:
+            progress("Computing the failure rate", 0.45)
+            yield updated(measures.with_failure_rate(results.system))
+
         progress("Computing the chance and generalized reliability", 0.5)
         yield updated(measures.of_system(results.system))
 
@@ -132,7 +145,7 @@ class _Run:
 
         if sets:
             progress("Finding the minimal sets", 0.6)
-            yield updated(self.with_sets(results.system))
+            yield updated(self.with_sets(results.system, measures))
 
         measures.measure_alike_components()
         components = {}
@@ -253,16 +266,16 @@ class _Run:
             return DeferredCurves(model, cuts, t)
         return self.cache.get((model, "curves", self.key), compute)
 
-    def with_sets(self, result: Result) -> Result:
+    def with_sets(self, result: Result, measures: Measures) -> Result:
         structure = self.system.plant.structure
         try:
-            safe, cut = self.cache.get(
-                (structure, "sets"), lambda: [minimal_sets(structure, safe=s) for s in (True, False)]
-            )
+            safe = self.cache.get((structure, "safe sets"), lambda: SetFamilies(structure, safe=True).smallest())
+            families = self.cache.get((structure, "all cut sets"), partial(SetFamilies, structure, safe=False))
         except ProjectError:
             self.notes.append(Problem(("diagram",), "its minimal sets are too many to count within the memory limit"))
             return result
-        return replace(result, minimal_safe_sets=safe, minimal_cut_sets=cut)
+        cut, ranked = self.cache.get((structure, "cut sets"), families.smallest), measures.cut_sets(families, result)
+        return replace(result, minimal_safe_sets=safe, minimal_cut_sets=cut, most_probable_cut_sets=ranked)
 
 
 def _computation(solved: Solution) -> Computation:

@@ -60,9 +60,9 @@ def separate(whole: Structure, unknowns_of: Mapping[str, Collection[FuzzyInput]]
         for group in groups:
             if len(group) > 1:
                 last_node += 1
-                add(last_node, _chain(group, bool(is_series)))
+                add(last_node, chain(group, bool(is_series)))
             inputs.append(last_node if len(group) > 1 else group[0])
-        add(node, _chain(inputs, bool(is_series)))
+        add(node, chain(inputs, bool(is_series)))
     return parts, Structure(events, modules, whole.root)
 
 
@@ -76,7 +76,7 @@ def _linked(nodes: Sequence[int], uses: Mapping[int, Collection[FuzzyInput]]) ->
     return sorted(sorted(group) for group in sets.to_sets())
 
 
-def _chain(inputs: Sequence[int], is_series: bool) -> Module:
+def chain(inputs: Sequence[int], is_series: bool) -> Module:
     """The inputs in series or in parallel. Each node leads to the one before it, or to a terminal."""
     count = len(inputs)
     onward = np.array([0, 1, int(is_series), *range(2, count + 1)])

@@ -50,6 +50,7 @@ def _parser() -> argparse.ArgumentParser:
     command.add_argument("--json", action="store_true", help="print every result as JSON")
     command.add_argument("--sets", action="store_true", help="add the minimal safe sets and cut sets")
     command.add_argument("--importance", action="store_true", help="add what to improve and what to measure")
+    command.add_argument("--failure-rate", action="store_true", help="add the system's failure rate over time")
     command.add_argument("--target", type=float, metavar="R", help="judge this reliability at the mission time")
     command.add_argument(
         "--summary", nargs="?", const="", metavar="COMPONENT", help="add closed-form fits, by default of the system"

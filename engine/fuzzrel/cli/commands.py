@@ -35,7 +35,7 @@ def analyze(options: Namespace) -> str:
         project = project.replace(analysis=project.analysis.replace(target_reliability=options.target))
     if options.summary is not None:
         project = project.replace(analysis=project.analysis.replace(summary=Summary(component=options.summary or None)))
-    results = analyzed(project, sets=options.sets, importance=options.importance)
+    results = analyzed(project, sets=options.sets, importance=options.importance, failure_rate=options.failure_rate)
     return _json(results.to_dict()) if options.json else summary(results)
 
 

@@ -5,6 +5,8 @@ from typing import Any
 
 import numpy as np
 
+from fuzzrel.analysis.measures.cut_sets import RankedCutSets
+from fuzzrel.analysis.measures.failure_rate import LEVELS, FailureRate
 from fuzzrel.analysis.results import Result, Results, no_mttf_reason
 from fuzzrel.core.arrays import Array, floats
 from fuzzrel.modelling.bands import Band
@@ -91,7 +93,35 @@ def _result(result: Result) -> dict[str, Any]:
     for name, sets in (("minimal_safe_sets", result.minimal_safe_sets), ("minimal_cut_sets", result.minimal_cut_sets)):
         if sets:
             data[name] = {"count": sets.count, "sets": list(map(list, sets.sets))}
+    if ranked := result.most_probable_cut_sets:
+        data["most_probable_cut_sets"] = _ranked_cut_sets(result, ranked)
+    if rate := result.failure_rate:
+        data["failure_rate"] = _failure_rate(rate)
     return data
+
+
+def _ranked_cut_sets(result: Result, ranked: RankedCutSets) -> Any:
+    sets = [
+        {
+            "units": each.units,
+            "probability": result.listed(each.probability),
+            "peak": float(each.probability.lower[-1]),
+            "share": each.share,
+            "standard_error": each.error,
+            "encloses": each.encloses,
+        }
+        for each in ranked.sets
+    ]
+    return _plain_data({"count": ranked.count, "sets": sets, "reason": ranked.reason or None})
+
+
+def _failure_rate(rate: FailureRate) -> Any:
+    if not rate.band:
+        return {"reason": rate.reason}
+    data: dict[str, Any] = {"method": rate.method, "times": rate.times, "peak": rate.band.lower[-1]}
+    if rate.method != "peak_only":
+        data |= {"alphas": LEVELS[:-1], **_band(rate.band[:-1])}
+    return _plain_data(data)
 
 
 def _band(band: Band) -> dict[str, Any]:

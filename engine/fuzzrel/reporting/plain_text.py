@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from fuzzrel.analysis.results import Results
 from fuzzrel.core import digits
 from fuzzrel.modelling.tables import Table, text_of
-from fuzzrel.reporting import importance_wording, measure_wording, wording
+from fuzzrel.reporting import cut_set_wording, failure_rate, importance_wording, measure_wording, wording
 
 _SETS_SHOWN = 20
 
@@ -38,6 +38,14 @@ def _parts(results: Results) -> Iterator[str]:
         if sets:
             lines = [f"  {text_of(row[1])}" for row in wording.sets_table(sets, _SETS_SHOWN).rows]
             yield "\n".join([wording.sets_caption(sets, kind, len(lines)), *lines])
+    if ranked := system.most_probable_cut_sets:
+        if ranked.sets:
+            caption = cut_set_wording.caption(results, ranked, _SETS_SHOWN)
+            yield f"{caption}\n{_aligned(cut_set_wording.table(ranked, _SETS_SHOWN))}"
+        yield "\n".join(cut_set_wording.notes(results, ranked, _SETS_SHOWN) if ranked.count else [])
+    if rate := system.failure_rate:
+        yield _aligned(failure_rate.table(results.grid, rate, rate.band)) if rate.band else ""
+        yield failure_rate.note(rate)
     yield "\n".join(f"Warning: {warning}" for warning in results.warnings)
 
 

@@ -95,11 +95,11 @@ def test_a_deep_diagram_does_not_overflow_a_small_stack():
 import threading
 from fuzzrel.structure.circuit import Circuit
 from fuzzrel.structure.function import structure
-from fuzzrel.structure.sets import minimal_sets
+from fuzzrel.structure.sets import SetFamilies
 circuit = Circuit()
 root = circuit.at_least(2, map(circuit.event, map(str, range(6000))))
 threading.stack_size(2**18)
-threading.Thread(target=lambda: print(minimal_sets(structure(circuit, root), safe=False, most=1).count)).start()
+threading.Thread(target=lambda: print(SetFamilies(structure(circuit, root), safe=False).count)).start()
 """
     assert subprocess.check_output([sys.executable, "-c", script], text=True).strip() == "6000"
 
