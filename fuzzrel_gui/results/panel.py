@@ -65,6 +65,7 @@ class ResultsPanel(QWidget):
             field.has_note = False
             field.edit.editingFinished.connect(partial(self._setting_typed, key))
         self.curve, self.sets = CurveTab(), SetsTab()
+        self.curve.scale.currentIndexChanged.connect(lambda: live.want_failure_rate(self.curve.is_rate))
         self.model_pages = [tab() for tab in model_tabs]
         self.importance = ImportanceTab()
         self.pages: list[Tab] = [self.curve, TableTab(), self.sets, self.importance, *self.model_pages, DetailsTab()]

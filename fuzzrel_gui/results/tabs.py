@@ -1,13 +1,14 @@
 """The pages of the results panel: curve, table and minimal sets."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 from PySide6.QtCore import QModelIndex, Signal
 from PySide6.QtWidgets import QCheckBox, QWidget
 
+from fuzzrel.analysis.measures.cut_sets import RankedCutSets
 from fuzzrel.analysis.results import MinimalSets, Result, Results
 from fuzzrel.modelling.tables import Table
-from fuzzrel.reporting import charts, measure_wording, wording
+from fuzzrel.reporting import charts, cut_set_wording, failure_rate, measure_wording, wording
 from fuzzrel.reporting.charts import summary_lines
 from fuzzrel_gui.results.plot import PlotView
 from fuzzrel_gui.session.entries import RejectedEntries
@@ -50,7 +51,7 @@ class CurveTab(Tab):
         self.results: Results | None = None
         self._shown: dict[PlotView, tuple[object, ...]] = {}
         self.pinned: Result | None = None
-        self.scale = combo_box("Quantity", {"r": "Reliability", "q": "Unreliability, log scale"})
+        self.scale = combo_box("Quantity", {"r": "Reliability", "q": "Unreliability, log scale", "h": "Failure rate"})
         self.scale.currentIndexChanged.connect(self.changed)
         self.pin = button("Pin", self.toggle_pin, "Keep this result on the plot, to compare later edits with")
         self.band, self.at_mission, self.life = map(
@@ -68,7 +69,13 @@ class CurveTab(Tab):
             box.toggled.connect(self.changed)
         self.overlays["fit"].setChecked(True)
         self.controls = row(self.scale, self.pin, *self.overlays.values(), STRETCH)
-        layout = row(column(self.controls, self.band, grow=self.band), column(self.at_mission, self.life), margin=6)
+        self.rate_note = label("", "muted", wrap=True)
+        self.rate_note.hide()
+        layout = row(
+            column(self.controls, self.band, self.rate_note, grow=self.band),
+            column(self.at_mission, self.life),
+            margin=6,
+        )
         layout.setStretch(0, 7)
         layout.setStretch(1, 3)
         self.setLayout(layout)
@@ -76,6 +83,10 @@ class CurveTab(Tab):
     @property
     def is_log(self) -> bool:
         return bool(self.scale.currentData() == "q")
+
+    @property
+    def is_rate(self) -> bool:
+        return bool(self.scale.currentData() == "h")
 
     def toggle_scale(self) -> None:
         select_option(self.scale, "r" if self.is_log else "q")
@@ -96,6 +107,9 @@ class CurveTab(Tab):
 
     def show_results(self, results: Results | None, selected: str | None) -> None:
         self.results = results
+        self.rate_note.setVisible(self.is_rate and bool(results and self.rate_note.text()))
+        for control in (self.pin, *self.overlays.values()):
+            control.setEnabled(not self.is_rate)
         if not results:
             self._shown = {}
             for plot in (self.band, self.at_mission, self.life):
@@ -116,14 +130,26 @@ class CurveTab(Tab):
         mission = results.grid.mission_text, results.project.analysis.mission_time
         shown = (system.curves, self.is_log, target, results.project.time_unit, mission)
         overlaid = [line.label for line in lines], results.project.analysis.summary
-        if self._is_new(self.band, *shown, overlaid, [(other.label, other.result.curves) for other in others]):
-            self.band.show_chart(charts.band_chart(results, system, self.is_log, others, lines))
+        if self.is_rate:
+            self._show_rate(results)
+        elif self._is_new(self.band, *shown, overlaid, [(other.label, other.result.curves) for other in others]):
+            self.band.show_chart(charts.band_chart(results, system, self.is_log, others, lines, near_mission=not fits))
         if self._is_new(self.at_mission, *shown):
             self.at_mission.show_chart(charts.mission_membership(results, system, self.is_log))
         if system.mean_life and self._is_new(self.life, system.mean_life, results.project.time_unit):
             chart = charts.mttf_membership(results, system)
             self.life.show_chart(chart)
             self.life.setVisible(bool(chart))
+
+    def _show_rate(self, results: Results) -> None:
+        rate = results.system.failure_rate
+        if not self._is_new(self.band, rate and (rate.band, rate.reason), results.grid.key):
+            return
+        note = failure_rate.note(rate) if rate else "The failure rate is being found…"
+        chart = failure_rate.chart(results.grid, rate, rate.band) if rate and rate.band else None
+        self.band.show_chart(chart, note)
+        self.rate_note.setText(note if chart else "")
+        self.rate_note.setVisible(bool(chart and note))
 
     def _is_new(self, plot: PlotView, *shown: object) -> bool:
         """Whether these inputs differ from those that the plot was last drawn from."""
@@ -176,30 +202,50 @@ class SetsTab(Tab):
 
     def __init__(self) -> None:
         super().__init__()
-        self.sets: dict[str, MinimalSets | None] = {"safe": None, "cut": None}
+        self.sets: dict[str, MinimalSets | RankedCutSets | None] = {"safe": None, "cut": None}
         self.captions = {kind: label(bold=True) for kind in self.sets}
         self.tables = {kind: TableView(f"Minimal {kind} sets") for kind in self.sets}
         hints = {
-            "safe": "The system works if all units of one set work.",
-            "cut": "It fails if all units of one set fail.",
+            "safe": "It works if all units of one set work.",
+            "cut": "The system fails if all units of one set fail.",
         }
-        columns = [column(self.captions[k], label(hints[k], "muted"), self.tables[k]) for k in self.sets]
-        self.setLayout(row(*columns, margin=6))
+        self._listed: dict[str, Sequence[tuple[str, ...]]] = {"safe": (), "cut": ()}
+        self.order = combo_box("Order of the cut sets", {"probable": "Most probable first", "small": "Smallest first"})
+        self.order.currentIndexChanged.connect(self.changed)
+        self.note = label("", "muted", wrap=True)
+        cut_head = row(column(self.captions["cut"], label(hints["cut"], "muted")), STRETCH, self.order)
+        cut = column(cut_head, self.tables["cut"], self.note, grow=self.tables["cut"])
+        safe = column(self.captions["safe"], label(hints["safe"], "muted"), self.tables["safe"])
+        layout = row(cut, safe, margin=6)
+        layout.setStretch(0, 3)
+        layout.setStretch(1, 2)
+        self.setLayout(layout)
         for kind, table in self.tables.items():
             table.setSelectionMode(TableView.SelectionMode.SingleSelection)
             table.clicked.connect(lambda index, kind=kind: self._choose(kind, index))
             table.selectionModel().currentRowChanged.connect(lambda index, _, kind=kind: self._choose(kind, index))
 
     def _choose(self, kind: str, index: QModelIndex) -> None:
-        if (sets := self.sets[kind]) and index.isValid():
+        if self._listed[kind] and index.isValid():
             self.tables["cut" if kind == "safe" else "safe"].clearSelection()
-            self.chosen.emit(sets.sets[index.row()], kind == "cut")
+            self.chosen.emit(self._listed[kind][index.row()], kind == "cut")
 
     def show_results(self, results: Results | None, selected: str | None) -> None:
-        for kind in self.sets:
+        ranked = results.system.most_probable_cut_sets if results else None
+        is_ranked = bool(ranked and ranked.sets) and self.order.currentData() == "probable"
+        self.order.setVisible(not ranked or bool(ranked.sets))
+        notes = cut_set_wording.notes(results, ranked) if results and ranked and (is_ranked or ranked.reason) else []
+        self.note.setText(" ".join(notes))
+        self.note.setVisible(bool(notes))
+        if results and ranked and is_ranked:
+            self.captions["cut"].setText(cut_set_wording.caption(results, ranked))
+            if ranked is not self.sets["cut"]:
+                self.sets["cut"], self._listed["cut"] = ranked, [each.units for each in ranked.sets]
+                self.tables["cut"].show_table(cut_set_wording.table(ranked))
+        for kind in ["safe"] if is_ranked else self.sets:
             sets = getattr(results.system, f"minimal_{kind}_sets") if results else None
             waiting = f"Minimal {kind} sets" + (" are being found…" if results and not results.complete else "")
             self.captions[kind].setText(wording.sets_caption(sets, kind, len(sets.sets)) if sets else waiting)
             if sets is not self.sets[kind]:
-                self.sets[kind] = sets
+                self.sets[kind], self._listed[kind] = sets, sets.sets if sets else ()
                 self.tables[kind].show_table(wording.sets_table(sets) if sets else EMPTY)

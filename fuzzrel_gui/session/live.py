@@ -22,6 +22,8 @@ class LiveAnalysis(QObject):
         """The latest there are, which may be those of an older edit."""
         self.problems: tuple[Problem, ...] = ()
         self.rejected = RejectedEntries(self)
+        self.wants_failure_rate = False
+        """It takes a search of its own, so it is computed only while it is chosen."""
         self.worker = Worker(self)
         self._cache = Cache()
         self.worker.answered.connect(self._answered)
@@ -36,9 +38,14 @@ class LiveAnalysis(QObject):
 
     def run(self) -> None:
         project = self.document.project
-        cache = self._cache
-        self.worker.submit(lambda: stages(project, cache, sets=True, importance=True, drawn=True))
+        cache, rate = self._cache, self.wants_failure_rate
+        self.worker.submit(lambda: stages(project, cache, sets=True, importance=True, drawn=True, failure_rate=rate))
         self.started.emit()
+
+    def want_failure_rate(self, is_wanted: bool) -> None:
+        self.wants_failure_rate = is_wanted
+        if is_wanted and not (self.current and self.current.system.failure_rate):
+            self.run()
 
     def _forget(self) -> None:
         self.results = None
