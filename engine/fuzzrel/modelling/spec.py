@@ -100,6 +100,17 @@ class ComponentSpec(Record):
         """Must be quick, and must work for a half-finished component."""
         return []
 
+    def assumptions(self) -> Sequence[str]:
+        """What its model takes for granted: clauses with no capital or full stop, which follow its name in the report.
+
+        Components with the same clause are named together, so a clause should hold no value of its own.
+        """
+        return ()
+
+    def includes_repair(self) -> bool:
+        """Whether the user says that its R allows for repairs, even if it does not change with time."""
+        return False
+
     def data_table(self) -> Table | None:
         """The rows that `describe` only counts, for the report."""
         return None

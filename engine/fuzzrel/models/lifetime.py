@@ -21,6 +21,11 @@ class Lifetime(Distributed, ComponentSpec):
         law, quantities = distribution(self, context.place, context.scope.value)
         return Parametric(law, quantities, context.place)
 
+    def assumptions(self) -> list[str]:
+        if self.distribution == "exponential":
+            return ["the failure rate is constant, with no wear-out and no early failures"]
+        return ["new at time 0, with a life that follows the stated distribution"]
+
     def describe(self) -> InputDescription:
         parameters = self.parameters
         return InputDescription(distribution_title(self.distribution), assignments(parameters), [*parameters.values()])

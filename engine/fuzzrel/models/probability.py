@@ -34,6 +34,12 @@ class Probability(ComponentSpec):
         model.is_repaired = self.repaired
         return model
 
+    def assumptions(self) -> list[str]:
+        return ["the probability is taken as given, and changes with time only if it is a formula in t"]
+
+    def includes_repair(self) -> bool:
+        return self.repaired
+
     def describe(self) -> InputDescription:
         values = {"reliability": self.reliability, "unreliability": self.unreliability}
         given = [value for value in values.values() if value is not None]

@@ -6,6 +6,7 @@ from fuzzrel.analysis.results import Computation, Results
 from fuzzrel.core.digits import count, counted
 from fuzzrel.core.errors import listing
 from fuzzrel.project.nesting import has_quantities
+from fuzzrel.reporting.wording import is_exact
 from fuzzrel.sampling.sample import REPLICATES
 
 _SAMPLING = {
@@ -24,11 +25,13 @@ def methods(results: Results) -> list[str]:
     size = (
         f", with a binary decision diagram of {counted(computation.bdd_nodes, 'node')}" if computation.bdd_nodes else ""
     )
-    paragraphs = [
-        "Each fuzzy input is one unknown. The range of a result at level α is its range as all unknowns move "
-        "within their own α-cuts: α = 0 covers every plausible value, and α = 1 only the most plausible.",
-        f"The diagram was solved exactly, for {counted(computation.units, 'unit')}{size}.",
-    ]
+    paragraphs = []
+    if not is_exact(results.system):
+        paragraphs.append(
+            "Each fuzzy input is one unknown. The range of a result at level α is its range as all unknowns move "
+            "within their own α-cuts: α = 0 covers every plausible value, and α = 1 only the most plausible."
+        )
+    paragraphs.append(f"The diagram was solved exactly, for {counted(computation.units, 'unit')}{size}.")
     if computation.searched:
         names = listing(computation.searched)
         paragraphs.append(f"Components share {names}, which may help one and harm another; that range was searched.")

@@ -6,6 +6,8 @@ from fuzzrel.analysis.results import Results
 from fuzzrel.core import digits
 from fuzzrel.modelling.tables import Table, text_of
 from fuzzrel.reporting import cut_set_wording, failure_rate, importance_wording, measure_wording, wording
+from fuzzrel.reporting.assumptions import assumptions
+from fuzzrel.reporting.repeats import single_cut
 
 _SETS_SHOWN = 20
 
@@ -20,7 +22,7 @@ def _parts(results: Results) -> Iterator[str]:
     figures = [f"{name}: {text}" for name, text in wording.key_figures(results)]
     figures += [f"{m.name}: {m.at(results.grid.mission).text}" for m in measure_wording.measures(system).values()]
     yield "\n".join([wording.headline(results), *measure_wording.verdict(results), *figures])
-    yield _aligned(wording.cut_table(results, system))
+    yield _aligned(single_cut(wording.cut_table(results, system)))
     for name, result in results.components.items():
         for title, table in result.details.tables.items():
             yield f"{title} of {name}\n{_aligned(table)}"
@@ -46,6 +48,7 @@ def _parts(results: Results) -> Iterator[str]:
     if rate := system.failure_rate:
         yield _aligned(failure_rate.table(results.grid, rate, rate.band)) if rate.band else ""
         yield failure_rate.note(rate)
+    yield "\n".join(["Assumptions", *(f"  {line}" for line in assumptions(results))])
     yield "\n".join(f"Warning: {warning}" for warning in results.warnings)
 
 

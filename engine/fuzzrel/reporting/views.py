@@ -11,7 +11,8 @@ from fuzzrel.reporting import measure_wording as words
 
 def _measures(results: Results, result: Result) -> View:
     chart = charts.band_chart(results, result, lines=charts.measure_lines(result, words.MEANINGS))
-    return View("Measures", "", None if results.grid.timeless else chart, words.measure_table(results, result))
+    is_over_time = len(results.grid.evaluation_times) > 1 and not results.grid.timeless
+    return View("Measures", "", chart if is_over_time else None, words.measure_table(results, result))
 
 
 def component_views(results: Results, name: str) -> Iterator[View]:

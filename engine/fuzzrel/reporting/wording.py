@@ -41,13 +41,45 @@ def short_band(result: Result) -> str:
     return ("Q " if is_rare else "R ") + (low if low == high else f"{low} – {high}")
 
 
+def is_exact(result: Result) -> bool:
+    """Whether the band is a single curve."""
+    return all(np.array_equal(band.lower[0], band.upper[0]) for band in (result.curves.r, result.curves.q))
+
+
 def between(texts: Sequence[str]) -> str:
+    """The lowest, peak and highest of a probability as a phrase. What sampling did not resolve is put in words."""
     low, peak, high = texts
-    return peak if low == high else f"{peak}, between {low} and {high}"
+    likely = peak.replace("<", "below").replace(">", "above")
+    if low == high or high.startswith("<") or low.startswith(">"):
+        return likely
+    if peak.startswith(">"):
+        return f"{likely}, but possibly as low as {low}"
+    highest = "practically 1" if high.startswith(">") else high
+    if peak.startswith("<"):
+        return f"{likely}, but possibly as high as {highest}"
+    return f"{likely}, between {'practically 0' if low.startswith('<') else low} and {highest}"
+
+
+def _leading_figure(result: Result) -> tuple[str, str]:
+    """The name and the range of R, or of Q where R is so near to 1 that it would be written as a difference."""
+    name, texts = "reliability", reliabilities(result)
+    if "−" in texts[1]:
+        name, texts = "unreliability", unreliabilities(result)
+    low, peak, high = texts
+    return name, between([low, peak, "practically 1" if "−" in high and "−" not in peak else high])
 
 
 def headline(results: Results) -> str:
-    return f"At {results.grid.mission_text}: reliability {between(reliabilities(results.system))}"
+    name, figure = _leading_figure(results.system)
+    return f"At {results.grid.mission_text}: {name} {figure}"
+
+
+def result_sentence(results: Results) -> str:
+    """The headline as the report words it."""
+    name, figure = _leading_figure(results.system)
+    verb = "is most plausibly" if ", " in figure else "is"
+    figure = figure.replace(", between", ", and lies between")
+    return f"The {name} of the system at {results.grid.mission_text} {verb} {figure}."
 
 
 def life_name(target: float) -> str:
@@ -165,12 +197,13 @@ def side_by_side(left: Table, right: Table) -> Table:
 
 
 def time_table(results: Results, result: Result, most: int | None = None) -> Table:
-    """The widest range and the peak at each listed time, or at no more than `most` of them."""
+    """The widest range and the peak at the mission time and each listed time, or about `most` of those."""
     time_indices = results.grid.listed_times
     if most and results.project.analysis.times is None:
         time_indices = np.searchsorted(results.grid.evaluation_times, tenths(results.times[-1]))
     elif most and len(time_indices) > most:
         time_indices = time_indices[np.unique(np.linspace(0, len(time_indices) - 1, most).round().astype(int))]
+    time_indices = np.union1d(time_indices, [results.grid.mission])
     columns = [_plain(results.grid.evaluation_times[time_indices].tolist())]
     for p, complement in ((result.curves.r, result.curves.q), (result.curves.q, result.curves.r)):
         low, high = _probabilities(p[0, time_indices], complement[0, time_indices], result)

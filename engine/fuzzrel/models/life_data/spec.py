@@ -33,6 +33,10 @@ class LifeData(ComponentSpec):
         observations = Observations(self.data, context.place, context.scope, self.time_unit)
         return LifeDataModel(Fit(observations, self.distribution), self.confidence or 0)
 
+    def assumptions(self) -> list[str]:
+        scatter = "covers the fit's confidence region" if self.confidence else "leaves out the fit's statistical error"
+        return [f"the recorded lives represent the units in service and follow the fitted law; the band {scatter}"]
+
     def describe(self) -> InputDescription:
         lines = [counted(len(self.data), "row")]
         if self.time_unit:

@@ -75,6 +75,12 @@ class LimitState(ComponentSpec):
         model.ages |= bool(states or self.observed)
         return model
 
+    def assumptions(self) -> list[str]:
+        return [
+            "a unit fails when a criterion is first broken; its random variables are independent of each other, "
+            "and each, except gamma wear, keeps one value for the unit's whole life"
+        ]
+
     def describe(self) -> InputDescription:
         lines = [
             *(variable_line(name, variable) for name, variable in self.variables.items()),

@@ -33,6 +33,10 @@ class Standby(ComponentSpec):
         units = [context.model_of(unit) for unit in self.units]
         return StandbyModel(units, context.quantity("switch", self.switch, PROBABILITY), context.place)
 
+    def assumptions(self) -> list[str]:
+        switching = "a changeover never fails" if self.switch == 1 else "one failed changeover ends the set's life"
+        return [f"spares neither age nor fail while they wait, and {switching}"]
+
     def describe(self) -> InputDescription:
         lines = [", then ".join(self.units), *assignments({"switch": self.switch})]
         spares = max(len(self.units) - 1, 0)

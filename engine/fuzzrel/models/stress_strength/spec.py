@@ -33,6 +33,9 @@ class StressStrength(ComponentSpec):
         outside = self.stress_above, self.strength_below
         return StressStrengthModel(self.range, stress, strength, self.fuzziness, *outside, context.place)
 
+    def assumptions(self) -> list[str]:
+        return ["stress and strength are independent, and meet once; time plays no part"]
+
     def describe(self) -> InputDescription:
         span = " to ".join(map(exact, self.range or ()))
         shares = {"fuzziness": self.fuzziness, "stress_above": self.stress_above, "strength_below": self.strength_below}

@@ -1,0 +1,88 @@
+"""What a project's results take for granted, in sentences written from the project itself."""
+
+from collections.abc import Iterator
+
+from fuzzrel.analysis.results import Results
+from fuzzrel.core.digits import counted
+from fuzzrel.core.errors import listing
+from fuzzrel.modelling.marks import TextMark, marked_texts
+from fuzzrel.modelling.variables import Process, Random
+from fuzzrel.project.nesting import blocks_by_path
+from fuzzrel.project.schema import Project
+from fuzzrel.reporting.wording import is_exact
+
+_MAX_NAMED = 3
+
+
+def assumptions(results: Results) -> list[str]:
+    """The results must be complete."""
+    project = results.project
+    return [" ".join(_independence(project)), _repair(results), _vagueness(results), *_of_models(project)]
+
+
+def _independence(project: Project) -> Iterator[str]:
+    exceptions = []
+    if project.common_causes:
+        noun = "cause" if len(project.common_causes) == 1 else "causes"
+        exceptions.append(f"the common {noun} {listing(project.common_causes, most=_MAX_NAMED)}")
+    if random := [name for name, variable in project.variables.items() if isinstance(variable, Random | Process)]:
+        exceptions.append(f"the random {listing(random, most=_MAX_NAMED)}, shared by all units whose formulas use it")
+    yield "A unit either works or has failed, and links never fail."
+    if exceptions:
+        yield f"Units fail independently, except through {' and through '.join(exceptions)}."
+    else:
+        yield "Units fail independently: no common cause is modelled."
+    if mirrored := dict.fromkeys(block.unit for block in blocks_by_path(project).values() if block.unit):
+        verb = "is one unit" if len(mirrored) == 1 else "are each one unit"
+        yield f"{listing(mirrored, most=_MAX_NAMED)} {verb}, drawn in several places."
+
+
+def _repair(results: Results) -> str:
+    used = _used_components(results.project)
+    declared = [name for name, spec in results.project.components.items() if name in used and spec.includes_repair()]
+    if restored := dict.fromkeys([*declared, *results.system.restored]):
+        return (
+            f"The figures for {listing(restored, most=_MAX_NAMED)} include repairs or tests, so the result is the "
+            "probability of working at that time, not of never having failed. Nothing else is repaired."
+        )
+    return "The reliability allows for no repair: a unit that fails stays failed."
+
+
+def _vagueness(results: Results) -> str:
+    fuzzy = [name for name, cuts in results.inputs.items() if cuts.lower[0] < cuts.upper[0]]
+    shares = results.system.narrowing or {}
+    fuzzy.sort(key=lambda name: -shares.get(name, 0))  # only the first few are named
+    if len(fuzzy) == 1:
+        return f"One input is fuzzy: {fuzzy[0]}. It has one true value wherever it is used. Other inputs are exact."
+    if fuzzy:
+        return (
+            f"{counted(len(fuzzy), 'input')} are fuzzy: {listing(fuzzy, most=_MAX_NAMED)}. Each has one true value "
+            "wherever it is used, and they may combine in any way. Other inputs are exact."
+        )
+    if is_exact(results.system):
+        return "No input is a fuzzy number, so the result is one number and does not show how uncertain the data are."
+    return "No input is a fuzzy number. The band comes from the uncertainty that the components' own models allow."
+
+
+def _of_models(project: Project) -> Iterator[str]:
+    """Each model's own sentences, once, after the components that they hold for."""
+    used = _used_components(project)
+    names_by_sentence: dict[str, list[str]] = {}
+    for name, component in project.components.items():
+        if name in used:
+            for sentence in component.assumptions():
+                names_by_sentence.setdefault(sentence, []).append(name)
+    for sentence, names in names_by_sentence.items():
+        yield f"{listing(names, most=_MAX_NAMED)}: {sentence}."
+
+
+def _used_components(project: Project) -> set[str]:
+    """Those in the diagram, and those that they name in turn."""
+    used: set[str] = set()
+    pending = list(marked_texts(project.diagram, TextMark.COMPONENT_NAME))
+    while pending:
+        name = pending.pop()
+        if name not in used:
+            used.add(name)
+            pending += marked_texts(project.components[name], TextMark.COMPONENT_NAME)
+    return used
