@@ -111,7 +111,7 @@ def prepare() -> QApplication:
 
 def _write_report(file: Path, pdf: Path, paper: str) -> int:
     try:
-        for _ in exports.write_report(analyze_for_report(load(file)), file.stem, pdf, paper):
+        for _ in exports.write_report(analyze_for_report(load(file)), file.stem, pdf, paper, file.name):
             pass
     except ProjectError as error:
         return complain(file, error)

@@ -1,25 +1,22 @@
 """What the report says: the first page, and then the chosen sections."""
 
 from collections.abc import Iterator
-from datetime import date
 
 from fuzzrel.analysis.results import Results
-from fuzzrel_gui.report import front_page
+from fuzzrel_gui.report.front_page import add_front_page
+from fuzzrel_gui.report.navigation import insert_contents
 from fuzzrel_gui.report.page_layout import PageLayout
 from fuzzrel_gui.report.sections import SECTIONS
-from fuzzrel_gui.widgets.theme import LIGHT
+from fuzzrel_gui.report.title_block import add_title_block
 
 
-def compose(layout: PageLayout, results: Results, title: str) -> Iterator[None]:
+def compose(layout: PageLayout, results: Results, title: str, file_name: str) -> Iterator[None]:
     """Yields between sections, so that the caller can keep a window alive."""
-    layout.text(title, 24, bold=True)
-    layout.text(f"Reliability report · {date.today():%d %B %Y}", 11, LIGHT.muted)
-    if results.project.notes:
-        layout.text(results.project.notes)
-    front_page.add_result(layout, results)
-    front_page.add_warnings(layout, results)
+    add_title_block(layout, results.project, title, file_name)
+    add_front_page(layout, results)
+    first_section = len(layout.items)
     for section in SECTIONS:
         if section.is_chosen(results.project.report):
             section.add(layout, results)
             yield
-    front_page.add_signatures(layout, results)
+    insert_contents(layout, first_section)

@@ -19,6 +19,7 @@ from fuzzrel.reporting.views import all_views
 from fuzzrel_gui.diagram.captions import Captions
 from fuzzrel_gui.dialogs.chooser import Chooser
 from fuzzrel_gui.report import exports
+from fuzzrel_gui.report.report_dialog import ReportDialog
 from fuzzrel_gui.results.importance_tab import narrowing_bars, unit_bars
 from fuzzrel_gui.session.entries import HOW_TO_MEND
 from fuzzrel_gui.session.live import LiveAnalysis
@@ -75,6 +76,10 @@ class Exporter(QObject):
         self._timer = QTimer(self, interval=5)
         self._timer.timeout.connect(self._advance)
 
+    def report_settings(self) -> None:
+        dialog = ReportDialog(self.window, self.document.project, lambda: QTimer.singleShot(0, self, self.report))
+        dialog.on_accept(lambda project: self.document.edit("title block and sections", project))
+
     def report(self) -> None:
         papers = sorted(exports.PAPERS, key=lambda paper: paper != exports.usual_paper())
         filters = {f"PDF, {paper} paper (*.pdf)": ".pdf" for paper in papers}
@@ -86,7 +91,10 @@ class Exporter(QObject):
             self._with_results(lambda results: self._report(results, path, paper))
 
     def _report(self, results: Results, path: Path, paper: str) -> Iterator[float]:
-        yield from exports.write_report(results, self.document.name, path, paper)
+        file_name = self.document.path.name if self.document.path else ""
+        if file_name and not self.document.is_saved:
+            file_name += ", with unsaved changes"
+        yield from exports.write_report(results, self.document.name, path, paper, file_name)
         self.written.emit(path)
 
     def diagram(self, level: Level, prefix: str) -> None:

@@ -17,6 +17,7 @@ from fuzzrel_gui.diagram.captions import Captions
 from fuzzrel_gui.diagram.geometry import Geometry
 from fuzzrel_gui.report.content import compose
 from fuzzrel_gui.report.diagram_pages import paint_diagram
+from fuzzrel_gui.report.navigation import with_bookmarks
 from fuzzrel_gui.report.page_layout import SMALL, PageLayout, Paint, draw_rule, draw_text
 from fuzzrel_gui.results.plot import paint_chart
 from fuzzrel_gui.widgets.spreadsheet import delimited
@@ -39,7 +40,7 @@ def _buffer() -> QBuffer:
     return buffer
 
 
-def write_report(results: Results, name: str, path: Path, paper: str) -> Iterator[float]:
+def write_report(results: Results, name: str, path: Path, paper: str, file_name: str = "") -> Iterator[float]:
     """Works in small steps, and yields the share done after each. Raises OSError."""
     title = results.project.title or name
     buffer = _buffer()
@@ -48,15 +49,19 @@ def write_report(results: Results, name: str, path: Path, paper: str) -> Iterato
     writer.setPageSize(QPageSize(PAPERS[paper]))
     writer.setPageMargins(QMarginsF())
     writer.setTitle(title)
+    report = results.project.report
+    writer.setAuthor(report.author)
     writer.setCreator(f"FuzzRel {__version__}")
     body = QRectF(0, 0, writer.width(), writer.height()).marginsRemoved(_MARGINS)
     layout = PageLayout(body.width(), body.height())
-    for _ in compose(layout, results, title):
+    for _ in compose(layout, results, title, file_name or "Not saved"):
         yield 0
     pages = layout.pages()
     footer = QRectF(body.left(), body.bottom() + 20, body.width(), 22)
+    revision = f"revision {report.revision}" if report.revision else ""
+    identity = " · ".join(filter(None, [report.document_number, revision, title]))
     short_title = QFontMetricsF(font(SMALL)).elidedText(
-        " ".join(title.split()), Qt.TextElideMode.ElideRight, body.width() - 120
+        " ".join(identity.split()), Qt.TextElideMode.ElideRight, body.width() - 120
     )
     with QPainter(writer) as painter:
         for number, page in enumerate(pages, 1):
@@ -69,7 +74,7 @@ def write_report(results: Results, name: str, path: Path, paper: str) -> Iterato
             draw_rule(painter, QLineF(footer.topLeft(), footer.topRight()))
             draw_text(painter, footer, short_title, font(SMALL), LIGHT.muted)
             draw_text(painter, footer, f"Page {number} of {len(pages)}", font(SMALL), LIGHT.muted, right=True)
-    write_atomically(path, bytes(buffer.data().data()))
+    write_atomically(path, with_bookmarks(bytes(buffer.data().data()), pages, body.top()))
 
 
 def _write_picture(path: Path, size: QSizeF, paint: Paint) -> None:

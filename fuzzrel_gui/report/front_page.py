@@ -1,54 +1,46 @@
-"""The report's first page: what a reader who goes no further must know."""
-
-from PySide6.QtCore import QLineF, QRectF
-from PySide6.QtGui import QPainter
+"""The report's first page: what a reader who goes no further must know. None of it can be left out."""
 
 from fuzzrel.analysis.results import Results
+from fuzzrel.core.digits import counted
 from fuzzrel.reporting import importance_wording, measure_wording, wording
-from fuzzrel_gui.report.page_layout import SMALL, PageLayout, draw_rule, draw_text
+from fuzzrel.reporting.assumptions import assumptions
+from fuzzrel_gui.report.page_layout import PageLayout
 from fuzzrel_gui.widgets.basic import sentence
-from fuzzrel_gui.widgets.theme import LIGHT, font
+from fuzzrel_gui.widgets.theme import LIGHT
 
 
-def add_result(layout: PageLayout, results: Results) -> None:
+def add_front_page(layout: PageLayout, results: Results) -> None:
+    _add_result(layout, results)
+    layout.heading("Assumptions")
+    layout.bullets(assumptions(results))
+    if results.warnings:
+        layout.heading("Warnings")
+        layout.bullets([sentence(warning) for warning in results.warnings])
+    if results.project.notes.strip():
+        layout.heading("Notes")
+        layout.text(results.project.notes, 11)
+
+
+def _add_result(layout: PageLayout, results: Results) -> None:
     system = results.system
     layout.heading("Result")
-    low, peak, high = wording.reliabilities(system)
-    likely = f"is {peak}" if low == high else f"is most plausibly {peak}, and lies between {low} and {high}"
-    lines = [f"The reliability of the system at {results.grid.mission_text} {likely}."]
+    if verdict := measure_wording.verdict(results):
+        met_for = system.requirement.met_for if system.requirement else ""
+        layout.callout(verdict, {"all": LIGHT.good, "none": LIGHT.danger}.get(met_for, LIGHT.warning))
+    lines = [wording.result_sentence(results)]
     lines += [f"{name}: {text}" for name, text in wording.key_figures(results)]
     lines += importance_wording.advice(system)
     if results.project.analysis.mission_time is None and not results.grid.timeless:
         lines.append(f"No mission time was set, so {results.grid.mission_text} was chosen as an example.")
     if results.notes:
-        lines.append("Read the warnings below before relying on these figures.")
+        lines.append(f"Read the {counted(len(results.notes), 'warning')} below before relying on these figures.")
     layout.callout(lines)
-    if verdict := measure_wording.verdict(results):
-        met_for = system.requirement.met_for if system.requirement else ""
-        layout.callout(verdict, {"all": LIGHT.good, "none": LIGHT.danger}.get(met_for, LIGHT.warning))
-    if low != high:
-        layout.text(
-            "Figures are given as lowest / most plausible / highest. The range covers every combination of the "
-            "values that the inputs allow; in the plots, darker means more plausible.",
-            11,
-            LIGHT.muted,
-        )
-
-
-def add_warnings(layout: PageLayout, results: Results) -> None:
-    layout.heading("Warnings")
-    for warning in results.warnings or ["None."]:
-        layout.text(sentence(warning))
-
-
-def add_signatures(layout: PageLayout, results: Results) -> None:
-    def paint(painter: QPainter, area: QRectF) -> None:
-        width = area.width() / 3
-        for index, role in enumerate(("Prepared by", "Checked by", "Date")):
-            left, y = area.left() + index * width, area.bottom() - 18
-            draw_rule(painter, QLineF(left, y, left + width - 24, y), LIGHT.muted)
-            draw_text(painter, QRectF(left, y, width, 18), role, font(SMALL), LIGHT.muted)
-
-    # Signatures never stand on a page of their own.
-    layout.items[-2:] = [item._replace(keep_with_next=True) for item in layout.items[-2:]]
-    layout.figure(70, paint)
+    remarks = []
+    if not wording.is_exact(system):
+        remarks.append("Figures are lowest / most plausible / highest, over all values that the inputs allow.")
+    if not verdict:
+        remarks.append("No requirement was set.")
+    if not results.notes:
+        remarks.append("Warnings: none.")
+    if remarks:
+        layout.text(" ".join(remarks), 10, LIGHT.muted)

@@ -40,7 +40,9 @@ def add_inputs(layout: PageLayout, results: Results) -> None:
     project = results.project
     layout.heading("Inputs")
     unit = f" Formulas, t and mu use the time unit of the results: {project.time_unit}." if project.time_unit else ""
-    layout.lead(f"a .. b .. c means most plausibly b, and between a and c.{unit}")
+    layout.lead(
+        f"a .. b .. c means most plausibly b, and between a and c; a .. b .. c .. d, most plausibly from b to c.{unit}"
+    )
     blocks = blocks_by_path(project)
     uses = Counter(block.component for block in blocks.values())
     components, variables = with_stated_units((project.components, project.variables), project.time_unit)
@@ -52,7 +54,7 @@ def add_inputs(layout: PageLayout, results: Results) -> None:
     heads = ["Component", "Blocks", "Model", "Data"]
     remarks = [_remarks(component) for component in project.components.values()]
     if any(remarks):
-        heads.append("Description")
+        heads.append("Description and source")
         rows = [[*row, remark] for row, remark in zip(rows, remarks, strict=True)]
     layout.table(Table(heads, rows))
     if several := {path: block for path, block in blocks.items() if block.quantity > 1}:

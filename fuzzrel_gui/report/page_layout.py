@@ -16,6 +16,8 @@ BODY = 12
 SMALL = 10
 _PAD = 6
 _LONGEST_CELL = 1500
+_TABLE_SIZES = (11, 10, 9)  # the least is 6.75 pt
+_MIN_FILL = 0.25  # of a page
 
 
 class PageItem(NamedTuple):
@@ -26,6 +28,12 @@ class PageItem(NamedTuple):
     keep_with_next: bool = False
     repeated_header: "PageItem | None" = None
     """What to repeat above it at the top of a page: its table's header."""
+    heading: str = ""
+    """The section that starts here, for the contents and the bookmarks."""
+
+
+Page: TypeAlias = list[tuple[float, PageItem]]
+"""A page's items, with their distance from its top."""
 
 
 def wrapped(text: str, face: QFont, width: float) -> list[str]:
@@ -82,7 +90,23 @@ class PageLayout:
 
     def heading(self, text: str) -> None:
         self.space(14)
+        first_line = len(self.items)
         self.text(text, 16, LIGHT.accent, bold=True, keep_with_next=True)
+        self.items[first_line] = self.items[first_line]._replace(heading=" ".join(text.split()))
+
+    def bullets(self, paragraphs: Sequence[str]) -> None:
+        face = font(11)
+
+        def paint(painter: QPainter, area: QRectF, line: str, mark: str) -> None:
+            draw_text(painter, area, mark, face, LIGHT.muted)
+            draw_text(painter, area.adjusted(12, 0, 0, 0), line, face)
+
+        for paragraph in paragraphs:
+            lines = wrapped(paragraph, face, self.width - 12)
+            for number, line in enumerate(lines, 1):
+                paint_line = partial(paint, line=line, mark="•" if number == 1 else "")
+                self.items.append(PageItem(15.5, paint_line, keep_with_next=number < len(lines)))
+            self.space(3)
 
     def subheading(self, text: str) -> None:
         self.space(4, keep_with_next=True)
@@ -114,43 +138,67 @@ class PageLayout:
         self.figure(20 + sum(1.55 * face.pixelSize() for _, face in rows), paint)
 
     def table(self, table: Table) -> None:
-        """A short table stays on one page. A long one breaks between rows, and repeats its header."""
+        """A short table stays on one page. A long one breaks between rows, and repeats its header.
+
+        One too wide for small print is cut in two, each with the first column.
+        """
         texts = [[_clipped(text_of(cell)) for cell in row] for row in table.rows]
         first_row = table.rows[0] if table.rows else table.heads
         numeric = [not isinstance(cell, str) for cell in first_row]
         size, widths = _column_widths(table.heads, texts, numeric, self.width)
+        if sum(widths) > self.width + 1 and len(table.heads) > 2:
+            middle = (len(table.heads) + 1) // 2
+            for part in (slice(1, middle), slice(middle, None)):
+                self.table(Table([table.heads[0], *table.heads[part]], [[row[0], *row[part]] for row in table.rows]))
+            return
         header = _table_row(table.heads, widths, numeric, size, is_header=True)
         rows = [_table_row(cells, widths, numeric, size) for cells in texts]
         is_short = sum(row.height for row in rows) < 0.3 * self.height
         self.items.append(header)
         for index, row in enumerate(rows):
             is_last = index == len(rows) - 1
-            is_near_an_end = index < 2 or index >= len(rows) - 3
+            is_near_an_end = index < 4 or index >= len(rows) - 5
             keep = not is_last and (is_short or is_near_an_end)
             self.items.append(row._replace(keep_with_next=keep, repeated_header=header))
         self.space(10)
 
-    def pages(self) -> list[list[tuple[float, PageItem]]]:
-        """Each page's items, with their distance from its top."""
-        # The height of each item together with all that must follow it on the same page.
-        group_heights = [0.0] * (len(self.items) + 1)
-        for index, item in reversed(list(enumerate(self.items))):
-            group_heights[index] = item.height + (group_heights[index + 1] if item.keep_with_next else 0)
+    def pages(self) -> list[Page]:
+        """A page that would be nearly empty takes over the end of the page before."""
+        items = list(self.items)
+        index_of = {id(item): index for index, item in enumerate(items)}
+        for page in _paginate(items, self.height)[1:]:
+            y, last = page[-1]
+            filled = y + last.height
+            if filled < _MIN_FILL * self.height:
+                first = index = index_of[id(last)]
+                taken = last.height
+                while first > 0 and taken < _MIN_FILL * self.height and items[first - 1].height < self.height / 2:
+                    first -= 1
+                    taken += items[first].height
+                items[first:index] = [item._replace(keep_with_next=True) for item in items[first:index]]
+        return _paginate(items, self.height)
 
-        pages: list[list[tuple[float, PageItem]]] = [[]]
-        y = 0.0
-        for item, group_height in zip(self.items, group_heights, strict=False):
-            needed = group_height if group_height <= self.height else item.height
-            if item.paint and y > 0 and y + needed > self.height:
-                pages.append([])
-                y = 0
-                if item.repeated_header:
-                    pages[-1].append((0, item.repeated_header))
-                    y = item.repeated_header.height
-            if item.paint:
-                pages[-1].append((y, item))
-            y += item.height
-        return pages
+
+def _paginate(items: Sequence[PageItem], height: float) -> list[Page]:
+    # The height of each item together with all that must follow it on the same page.
+    group_heights = [0.0] * (len(items) + 1)
+    for index, item in reversed(list(enumerate(items))):
+        group_heights[index] = item.height + (group_heights[index + 1] if item.keep_with_next else 0)
+
+    pages: list[Page] = [[]]
+    y = 0.0
+    for item, group_height in zip(items, group_heights, strict=False):
+        needed = group_height if group_height <= height else item.height
+        if item.paint and y > 0 and y + needed > height:
+            pages.append([])
+            y = 0
+            if item.repeated_header:
+                pages[-1].append((0, item.repeated_header))
+                y = item.repeated_header.height
+        if item.paint:
+            pages[-1].append((y, item))
+        y += item.height
+    return pages
 
 
 def _table_row(
@@ -180,7 +228,7 @@ def _column_widths(
     heads: Sequence[str], rows: Sequence[Sequence[str]], numeric: Sequence[bool], page_width: float
 ) -> tuple[int, list[float]]:
     """The largest font size at which the numbers fit, and the widths. Text takes the room that is left, and wraps."""
-    for size in (11, 10, 9, 8, 7, 6):
+    for size in _TABLE_SIZES:
         plain = QFontMetricsF(font(size))
         bold = QFontMetricsF(font(size, True))
         preferred = []

@@ -2,14 +2,18 @@
 
 from fuzzrel import __version__
 from fuzzrel.analysis.results import Results
+from fuzzrel.core.digits import counted
 from fuzzrel.reporting import charts, importance_wording, wording
 from fuzzrel.reporting.methods import methods
+from fuzzrel.reporting.repeats import single_cut, single_values
 from fuzzrel.reporting.views import component_views, system_views
 from fuzzrel_gui.report.chart_rows import add_charts
 from fuzzrel_gui.report.page_layout import PageLayout
 from fuzzrel_gui.results.importance_tab import narrowing_bars, unit_bars
+from fuzzrel_gui.widgets.theme import LIGHT
 
-_MAX_SETS = 30
+_MAX_SETS = {"cut": 30, "safe": 12}
+_MAX_SET_SIZE = 10
 _MAX_TIMES = 12
 _MAX_RANKED = 10
 _MAX_SIDE_BY_SIDE = 3
@@ -17,12 +21,22 @@ _MAX_SIDE_BY_SIDE = 3
 
 def add_plots(layout: PageLayout, results: Results) -> None:
     system = results.system
-    if len(results.grid.evaluation_times) > 1 and not results.grid.timeless:
-        add_charts(layout, [charts.band_chart(results, system)], 250)
-    add_charts(layout, [charts.mission_membership(results, system), charts.mttf_membership(results, system)], 170)
-    if len(results.grid.evaluation_times) > 1 and not results.grid.timeless:
+    is_over_time = len(results.grid.evaluation_times) > 1 and not results.grid.timeless
+    is_exact = wording.is_exact(system)
+    memberships = (
+        [] if is_exact else [charts.mission_membership(results, system), charts.mttf_membership(results, system)]
+    )
+    if not is_over_time and not any(memberships):
+        return
+    layout.heading("Plots of the result")
+    if is_over_time:
+        if not is_exact:
+            layout.lead("Darker means more plausible.")
+        add_charts(layout, [charts.band_chart(results, system)], 210)
+    add_charts(layout, memberships, 160)
+    if is_over_time:
         layout.subheading("Unreliability on a logarithmic scale")
-        add_charts(layout, [charts.band_chart(results, system, log=True)], 210)
+        add_charts(layout, [charts.band_chart(results, system, log=True)], 200)
 
 
 def add_importance(layout: PageLayout, results: Results) -> None:
@@ -30,40 +44,49 @@ def add_importance(layout: PageLayout, results: Results) -> None:
     if not list(importance_wording.advice(system)):
         return
     layout.heading("What matters most")
-    names = {key: name for key, (name, _) in importance_wording.IMPORTANCE.items()}
-    meanings = " ".join(f"{name} is {importance_wording.meaning(system, key)}." for key, name in names.items())
-    layout.lead(
-        f"At {results.grid.mission_text} and the most plausible values. {meanings} "
-        "An unknown's share is the part of the band that goes if it is known exactly."
-    )
+    ranks_units = not _is_one_unit(results)
+    explanations = [f"At {results.grid.mission_text} and the most plausible values."]
+    if ranks_units:
+        for key, (name, _) in importance_wording.IMPORTANCE.items():
+            explanations.append(f"{name} is {importance_wording.meaning(system, key)}.")
+    if system.narrowing:
+        explanations.append("An unknown's share is the part of the band that goes if it is known exactly.")
+    layout.lead(" ".join(explanations))
     for note in importance_wording.quantity_note(results.project):
         layout.lead(note)
     count = min(_MAX_RANKED, max(len(system.importance or ()), len(system.narrowing or ()), 3))
-    add_charts(layout, [unit_bars(system, most=count), narrowing_bars(system, count)], 55 + 17 * count)
-    layout.table(importance_wording.importance_table(system, _MAX_RANKED))
+    units = unit_bars(system, most=count) if ranks_units else None
+    add_charts(layout, [units, narrowing_bars(system, count)], 55 + 17 * count)
+    if ranks_units:
+        layout.table(importance_wording.importance_table(system, _MAX_RANKED))
 
 
 def add_tables(layout: PageLayout, results: Results) -> None:
     layout.heading("Results in detail")
-    layout.subheading(f"α-cuts of the system at {results.grid.mission_text}")
-    layout.lead(
-        "R is reliability and Q unreliability. α = 0 covers all plausible values, and α = 1 the most plausible."
-    )
-    layout.table(wording.cut_table(results, results.system))
+    cuts = single_cut(wording.cut_table(results, results.system))
+    if len(cuts.rows) > 1:
+        layout.subheading(f"α-cuts of the system at {results.grid.mission_text}")
+        layout.lead(
+            "R is reliability and Q unreliability. α = 0 covers all plausible values, and α = 1 the most plausible."
+        )
+    else:
+        layout.subheading(f"The system at {results.grid.mission_text}")
+        layout.lead("R is reliability and Q unreliability.")
+    layout.table(cuts)
     if results.inputs:
         layout.subheading("α-cuts of the inputs")
         few = len(results.inputs) <= _MAX_SIDE_BY_SIDE and max(map(len, results.inputs)) <= 12
         layout.table(wording.input_table(results, list(results.inputs)) if few else wording.input_rows(results))
     if len(results.times) > 1 and not results.grid.timeless:
         layout.subheading("The system over time")
-        layout.table(wording.time_table(results, results.system, _MAX_TIMES))
+        layout.table(single_values(wording.time_table(results, results.system, _MAX_TIMES)))
     layout.subheading(f"Components at {results.grid.mission_text}")
-    layout.table(wording.component_table(results))
+    layout.table(single_values(wording.component_table(results)))
 
 
 def add_details(layout: PageLayout, results: Results) -> None:
     groups = {"Measures of the system": list(system_views(results))}
-    groups |= {f"Component {name}": list(component_views(results, name)) for name in results.components}
+    groups |= {f'Component "{name}"': list(component_views(results, name)) for name in results.components}
     for title, views in groups.items():
         if views:
             layout.heading(title)
@@ -78,17 +101,30 @@ def add_details(layout: PageLayout, results: Results) -> None:
 
 
 def add_sets(layout: PageLayout, results: Results) -> None:
-    layout.heading("Minimal sets")
+    if _is_one_unit(results):
+        return
+    if results.system.minimal_cut_sets or results.system.minimal_safe_sets:
+        layout.heading("Minimal sets")
     meanings = {
         "cut": "The system fails if all units of one set fail.",
-        "safe": "It works if all units of one set work.",
+        "safe": "The system works if all units of one set work.",
     }
     for kind, sets in (("cut", results.system.minimal_cut_sets), ("safe", results.system.minimal_safe_sets)):
         if sets:
-            shown = _MAX_SETS if sum(map(len, sets.sets[:_MAX_SETS])) < 300 else 5
-            layout.subheading(wording.sets_caption(sets, kind, min(shown, len(sets.sets))))
-            layout.lead(" ".join([meanings[kind], *importance_wording.quantity_note(results.project)]))
-            layout.table(wording.sets_table(sets, shown))
+            meaning = " ".join([meanings[kind], *importance_wording.quantity_note(results.project)])
+            if shown := sum(len(units) <= _MAX_SET_SIZE for units in sets.sets[: _MAX_SETS[kind]]):
+                layout.subheading(wording.sets_caption(sets, kind, shown))
+                layout.lead(meaning)
+                layout.table(wording.sets_table(sets, shown))
+            else:
+                layout.subheading(counted(sets.count, f"minimal {kind} set"))
+                size = f" The smallest has {len(sets.sets[0]):,} units, so none is listed." if sets.sets else ""
+                layout.text(meaning + size, 11, LIGHT.muted)
+
+
+def _is_one_unit(results: Results) -> bool:
+    """Then there are no units to rank or to combine."""
+    return bool(results.computation and results.computation.units == 1)
 
 
 def add_method(layout: PageLayout, results: Results) -> None:

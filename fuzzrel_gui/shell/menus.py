@@ -109,6 +109,7 @@ class Menus:
         add("paste_parts", "Paste a parts list…", partial(commands.import_parts, pasted=True))
         add("fault_tree", "Import a &fault tree…", files.import_fault_tree, when=_always)
         menu.addSeparator()
+        add("report_settings", "Report title &block and sections…", exporter.report_settings, "Ctrl+Shift+E")
         add("report", "&Export report…", exporter.report, "Ctrl+E", "file-pdf-box")
         add("export_diagram", "Export &diagram…", lambda: exporter.diagram(breadcrumb.level, breadcrumb.prefix))
         add("export_plot", "Export a &plot…", exporter.plot)
