@@ -63,6 +63,14 @@ def fault_tree(project: Project) -> FaultTree:
     return _Builder(written_out(project)).tree()
 
 
+def _in_words(gate: Event, tree: FaultTree) -> str:
+    """`Pump or Valve`, for a small AND or OR gate whose inputs have names of their own."""
+    names = [tree.events[child].name for child in gate.inputs]
+    if len(names) > 3 or not all(names) or 1 < gate.needs < len(names):
+        return ""
+    return (" or " if gate.needs == 1 else " and ").join(names)
+
+
 class _Builder:
     def __init__(self, project: Project) -> None:
         self.project, self.net = project, network(project)
@@ -144,5 +152,7 @@ class _Builder:
         for old in [top, *whole.parent]:
             event = whole.events[old]
             inputs = tuple(number[child] for child in event.inputs)
-            events[old] = event._replace(name=event.name or next(names), inputs=inputs)
+            if not event.name:
+                event = event._replace(name=next(names), description=_in_words(event, whole))
+            events[old] = event._replace(inputs=inputs)
         return FaultTree(tuple(events[old] for old in number))
