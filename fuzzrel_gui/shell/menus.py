@@ -11,6 +11,9 @@ from PySide6.QtWidgets import QMainWindow, QMenu, QToolBar, QToolButton
 import fuzzrel_resources
 from fuzzrel_gui.diagram.block_commands import BlockCommands
 from fuzzrel_gui.diagram.editor import DiagramEditor
+from fuzzrel_gui.diagram.view import DiagramView
+from fuzzrel_gui.fault_tree.canvas import TreeCanvas
+from fuzzrel_gui.fault_tree.view import FaultTreeView
 from fuzzrel_gui.report.exporter import Exporter
 from fuzzrel_gui.results.panel import ResultsPanel
 from fuzzrel_gui.session.live import LiveAnalysis
@@ -244,12 +247,17 @@ class Menus:
         canvas = self._parts.editor.canvas
         results = self._parts.results
         views = self._parts.views
+
+        def drawing() -> DiagramView | TreeCanvas:
+            view = views.currentWidget()
+            return view.canvas if isinstance(view, FaultTreeView) else canvas
+
         for number, (title, view) in enumerate(views.pages.items(), start=1):
             add(f"view {title}", title, partial(views.show_view, view), f"Alt+{number}")
         menu.addSeparator()
-        add("zoom_in", "Zoom &in", partial(canvas.zoom_by, 1.25), "Ctrl++ Ctrl+=", "magnify-plus-outline")
-        add("zoom_out", "Zoom &out", partial(canvas.zoom_by, 0.8), "Ctrl+-", "magnify-minus-outline")
-        add("fit", "&Fit the diagram", canvas.fit, "Ctrl+0", "fit-to-screen-outline")
+        add("zoom_in", "Zoom &in", lambda: drawing().zoom_by(1.25), "Ctrl++ Ctrl+=", "magnify-plus-outline")
+        add("zoom_out", "Zoom &out", lambda: drawing().zoom_by(0.8), "Ctrl+-", "magnify-minus-outline")
+        add("fit", "&Fit the diagram", lambda: drawing().fit(), "Ctrl+0", "fit-to-screen-outline")
         menu.addSeparator()
         for index, page in enumerate(results.pages):
             show_tab = partial(results.tabs.setCurrentIndex, index)

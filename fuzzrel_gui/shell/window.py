@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QMainWindow, QProgressBar, QSplitter, QStackedWidg
 
 from fuzzrel_gui.components_table.view import ComponentsTable
 from fuzzrel_gui.diagram.editor import DiagramEditor
+from fuzzrel_gui.fault_tree.view import FaultTreeView
 from fuzzrel_gui.model_forms import MODEL_TABS
 from fuzzrel_gui.report.exporter import Exporter
 from fuzzrel_gui.results.panel import ResultsPanel
@@ -44,6 +45,8 @@ class MainWindow(QMainWindow):
         self.table_commands = TableCommands(self.table, self.editor, self.commands, self.views)
         self.views.add("Diagram", self.editor)
         self.views.add("Components", self.table)
+        self.fault_tree = FaultTreeView(self.document)
+        self.views.add("Fault tree", self.fault_tree)
         self.start_page = StartPage(self.file_commands)
         self.pages = QStackedWidget()
         self.recovery = Recovery(self, self.document)
@@ -133,6 +136,7 @@ class MainWindow(QMainWindow):
         self.live.worker.progressed.connect(self._show_progress)
         self.live.worker.finished.connect(self._show_activity)
         canvas.selection_changed.connect(self._selected)
+        self.fault_tree.chosen.connect(self._chosen_in_tree)
         canvas.context_menu_requested.connect(self.menus.context_menu.popup)
         self.editor.component_edit_requested.connect(commands.edit_component)
         sidebar.components.opened.connect(commands.edit_component)
@@ -150,7 +154,14 @@ class MainWindow(QMainWindow):
         self.menus.toolbar.show()
         self.views.show_view(self.editor)
 
+    def _chosen_in_tree(self, path: str) -> None:
+        *subsystems, name = path.split("/")
+        self.editor.breadcrumb.follow(self.document.project, subsystems)
+        self.editor.canvas.reveal(name)
+        self.fault_tree.setFocus()
+
     def _selected(self) -> None:
+        self.fault_tree.select([self.editor.breadcrumb.prefix + name for name in self.editor.canvas.selected_blocks])
         block = self.editor.selected_block
         path = self.editor.breadcrumb.prefix + self.editor.canvas.selected_blocks[0] if block else ""
         self.results.select_component(block.component if block else None, path)
@@ -207,6 +218,7 @@ class MainWindow(QMainWindow):
         self.exporter.stop()
         self.live.worker.close()
         self.table.worker.close()
+        self.fault_tree.worker.close()
         self.recovery.close()
         self.document.history.blockSignals(True)
         settings = QSettings()

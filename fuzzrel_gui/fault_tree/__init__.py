@@ -1,0 +1,1 @@
+"""The diagram drawn as a fault tree, for reading."""
