@@ -17,6 +17,6 @@ def compose(layout: PageLayout, results: Results, title: str, file_name: str) ->
     first_section = len(layout.items)
     for section in SECTIONS:
         if section.is_chosen(results.project.report):
-            section.add(layout, results)
+            yield from section.add(layout, results) or ()
             yield
     insert_contents(layout, first_section)

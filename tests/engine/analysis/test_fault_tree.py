@@ -10,6 +10,7 @@ from builders import fixed, life, limit, normal, parallel, project, series, tri,
 from fuzzrel import ProjectError
 from fuzzrel.analysis.fault_tree import fault_tree
 from fuzzrel.analysis.gate_bands import GateBands
+from fuzzrel.fuzzy.search import MAX_UNKNOWNS
 from fuzzrel.importers.open_psa.drawing import drawn
 from fuzzrel.importers.open_psa.logic import GateName, NamedCircuit
 
@@ -126,3 +127,15 @@ def test_units_that_share_a_random_load_are_not_taken_as_independent():
     assert found["G1", True] is None
     assert found["A", False].q[1] == pytest.approx(0.02275, rel=0.05)
     assert found["System", True].q[1] == pytest.approx(1 - 0.9 * (1 - 0.02275), rel=0.02)
+
+
+@pytest.mark.parametrize(("count", "kind"), [(1, "exact"), (MAX_UNKNOWNS + 1, "enclosure")])
+def test_unknowns_that_push_units_apart_are_searched_or_else_marked(count, kind):
+    """The pair fails with x (1 − x), which peaks inside the cut."""
+    x = "(" + " + ".join(f"x{i}" for i in range(count)) + f") / {count}"
+    parts = {"A": fixed(x), "B": fixed(f"1 - {x}"), "C": fixed(0.9)}
+    variables = {f"x{i}": tri(0.2, 0.4, 0.7) for i in range(count)}
+    links = series("A", "C") + series("B", "C")
+    band = by_name(GateBands(project(parts, links, variables=variables, mission_time=1)))["G1", True]
+    assert band.kind == kind
+    assert band.q == pytest.approx((0.16, 0.24, 0.25) if kind == "exact" else (0.06, 0.24, 0.56))
