@@ -1,5 +1,6 @@
 """The probability of a fault tree's events at the mission time, each worked out when it is first asked for."""
 
+from collections.abc import Callable
 from functools import cache
 from typing import Literal, NamedTuple
 
@@ -51,7 +52,7 @@ class GateBands:
         self._mission = self.grid.mission if is_sampled else 0
         self._known: dict[int, GateBand | None] = {}
         self._bounds: dict[int, Survival] = {}
-        self._model_bounds = cache(lambda model: model.bounds(_CUTS, self._times))
+        self._model_bounds: Callable[[ComponentModel], Survival] = cache(lambda model: model.bounds(_CUTS, self._times))
         self._build_circuit()
         self._find_dependences(assembly.system)
 
