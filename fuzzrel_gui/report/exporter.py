@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Callable, Generator, Iterator, Mapping
+from dataclasses import replace
 from functools import partial
 from inspect import GEN_RUNNING, getgeneratorstate
 from pathlib import Path
@@ -14,7 +15,7 @@ from fuzzrel.core.files import reason
 from fuzzrel.modelling.charts import Chart
 from fuzzrel.modelling.tables import Table
 from fuzzrel.project.nesting import Level
-from fuzzrel.reporting import charts, importance_wording, wording
+from fuzzrel.reporting import charts, cut_set_wording, failure_rate, importance_wording, wording
 from fuzzrel.reporting.views import all_views
 from fuzzrel_gui.diagram.captions import Captions
 from fuzzrel_gui.dialogs.chooser import Chooser
@@ -41,6 +42,10 @@ def charts_of(results: Results) -> dict[str, Chart]:
         "Narrowing by the unknowns": narrowing_bars(system, 20),
         "Membership of the MTTF": charts.mttf_membership(results, system),
     }
+    if (rate := system.failure_rate) and rate.band:
+        found["Failure rate"] = replace(
+            failure_rate.chart(results.grid, rate, rate.band), title=failure_rate.note(rate)
+        )
     found |= {name: view.chart for name, view in all_views(results).items()}
     return {name: chart for name, chart in found.items() if chart}
 
@@ -59,6 +64,8 @@ def tables_of(results: Results) -> dict[str, Callable[[], Table]]:
     for name, sets in (("Minimal safe sets", system.minimal_safe_sets), ("Minimal cut sets", system.minimal_cut_sets)):
         if sets:
             found[name] = partial(wording.sets_table, sets)
+    if (ranked := system.most_probable_cut_sets) and ranked.sets:
+        found["Most probable cut sets"] = partial(cut_set_wording.table, ranked)
     return found | {name: partial(Table, *view.table) for name, view in all_views(results).items() if view.table}
 
 
