@@ -27,7 +27,7 @@ from fuzzrel.modelling.model import ComponentModel, standard_error
 from fuzzrel.modelling.parametric import Parametric
 from fuzzrel.modelling.scope import Scope
 from fuzzrel.project.schema import Project
-from fuzzrel.structure.sets import SetFamilies
+from fuzzrel.structure.sets import SetFamilies, minimal_sets
 
 
 def stages(
@@ -269,7 +269,7 @@ class _Run:
     def with_sets(self, result: Result, measures: Measures) -> Result:
         structure = self.system.plant.structure
         try:
-            safe = self.cache.get((structure, "safe sets"), lambda: SetFamilies(structure, safe=True).smallest())
+            safe = self.cache.get((structure, "safe sets"), partial(minimal_sets, structure, safe=True))
             families = self.cache.get((structure, "all cut sets"), partial(SetFamilies, structure, safe=False))
         except ProjectError:
             self.notes.append(Problem(("diagram",), "its minimal sets are too many to count within the memory limit"))

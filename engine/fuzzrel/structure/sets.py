@@ -33,6 +33,10 @@ class MinimalSets:
     """The smallest, ordered by size and then by code point."""
 
 
+def minimal_sets(structure: Structure, *, safe: bool, most: int = MAX_LISTED) -> MinimalSets:
+    return SetFamilies(structure, safe=safe).smallest(most)
+
+
 class SetFamilies:
     """All the sets of units whose working keeps the system up (`safe`), or whose failure brings it down.
 
