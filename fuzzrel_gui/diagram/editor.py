@@ -23,7 +23,6 @@ from fuzzrel_gui.dialogs.block_dialog import BlockDialog
 from fuzzrel_gui.dialogs.chooser import Chooser
 from fuzzrel_gui.dialogs.name_dialog import NameDialog
 from fuzzrel_gui.dialogs.safe_sets_dialog import SafeSetsDialog
-from fuzzrel_gui.model_forms.component_dialog import ask_for_new_component
 from fuzzrel_gui.session.live import LiveAnalysis
 from fuzzrel_gui.widgets.basic import ask, column, show_message
 from fuzzrel_gui.widgets.thread_priority import workers_paused
@@ -34,6 +33,8 @@ _BLOCKS_MIME = "application/x-fuzzrel-blocks"
 class DiagramEditor(QWidget):
     component_edit_requested = Signal(str)
     """The user wants to edit this component."""
+    new_component_requested = Signal(object)
+    """Carries the block dialog that wants one."""
 
     def __init__(self, live: LiveAnalysis) -> None:
         super().__init__()
@@ -270,7 +271,7 @@ class DiagramEditor(QWidget):
         if self.canvas.selected_blocks:
             name = self.canvas.selected_blocks[0]
             dialog = BlockDialog(self, self.document.project, self.breadcrumb.level, self.breadcrumb.prefix, name)
-            dialog.new_component_wanted.connect(lambda: ask_for_new_component(dialog, dialog.project, dialog.use))
+            dialog.new_component_wanted.connect(lambda: self.new_component_requested.emit(dialog))
             dialog.on_accept(lambda project: self.commit("edit block", project))
 
     def from_safe_sets(self) -> None:

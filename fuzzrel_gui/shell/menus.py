@@ -9,7 +9,6 @@ from PySide6.QtGui import QActionGroup
 from PySide6.QtWidgets import QMainWindow, QMenu, QToolBar, QToolButton
 
 import fuzzrel_resources
-from fuzzrel_gui.diagram.block_commands import BlockCommands
 from fuzzrel_gui.diagram.editor import DiagramEditor
 from fuzzrel_gui.diagram.view import DiagramView
 from fuzzrel_gui.fault_tree.canvas import TreeCanvas
@@ -19,6 +18,7 @@ from fuzzrel_gui.results.panel import ResultsPanel
 from fuzzrel_gui.session.live import LiveAnalysis
 from fuzzrel_gui.shell.about import show_about
 from fuzzrel_gui.shell.actions import ActionCollection
+from fuzzrel_gui.shell.block_commands import BlockCommands
 from fuzzrel_gui.shell.file_commands import FileCommands, recent_files
 from fuzzrel_gui.shell.manual import show_manual
 from fuzzrel_gui.shell.project_commands import ProjectCommands

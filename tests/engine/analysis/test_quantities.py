@@ -144,7 +144,8 @@ def test_edits_keep_a_quantity():
     assert final_results(grouped).system.reliability.lower[0, 0] == pytest.approx(0.9 ** (41 * 0.9 + 0.1))
     alone = project({"C": fixed(0.9)}, blocks={"A": times("C", 40)}, more=causes)
     assert grouping.without_lost_units(alone, made).common_causes["K"].units == ("A",)
-    rebuilt = from_sets([["A", "B"], ["A", "D"]], dict.fromkeys("ABD", "C"), quantity_of={"A": 40})
-    assert [block.quantity for block in rebuilt.blocks.values()] == [40, 1, 40, 1]
+    ring = ["AB", "BD", "DE", "EF", "FA"]  # it cannot be drawn without a mirror
+    rebuilt = from_sets(ring, dict.fromkeys("ABDEF", "C"), quantity_of=dict.fromkeys("ABDEF", 40))
+    assert [block.quantity for block in rebuilt.blocks.values()] == [40] * 6
     with pytest.raises(ProjectError, match="cannot be ungrouped"):
         grouping.ungroup(grouping.with_quantity(grouped, "Board", 2), None, "Board")

@@ -21,6 +21,7 @@ class BlockCommands:
         self.document = editor.document
         self.canvas = editor.canvas
         self.breadcrumb = editor.breadcrumb
+        editor.new_component_requested.connect(lambda dialog: ask_for_new_component(dialog, dialog.project, dialog.use))
 
     def _choose_component(self, title: str, then: Callable[[Project, str], object]) -> None:
         """`then` gets the project too, since the component may be a new one."""
