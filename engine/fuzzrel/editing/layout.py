@@ -2,29 +2,46 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
-from math import fsum
+from itertools import pairwise, permutations
+from math import fsum, sqrt
 from statistics import median
 
+from fuzzrel.core.job import without_collection
 from fuzzrel.editing.layering import Box, BoxGraph
-from fuzzrel.modelling.diagram import IN, OUT, Diagram, Junction, Position, arrows
+from fuzzrel.editing.wrapping import wrap_branches, wrapped
+from fuzzrel.modelling.diagram import IN, OUT, Diagram, Junction, Node, Position, arrows
 
 GRID = 10
 PITCH_X, PITCH_Y = 170, 80
 _JUNCTION_PITCH, _TERMINAL_PITCH = 90, 90
 _MAX_COORDINATE = 1e7
+_SHORT_GATE_NAME = 4  # so many characters fit in a junction's room
+_MAX_UNWRAPPED_WIDTH = 1700
+_MIN_ROW_WIDTH = 1200
+_MAX_LINES_TO_NEXT_ROW = 3  # on a page; on screen, scrolling is better than following several
+_MAX_LANES = 20
 
 
 def snap(x: float) -> float:
     return float(round(x / GRID) * GRID)
 
 
-def positions(diagram: Diagram) -> dict[str, Position]:
-    """The centre of every block and terminal. Blocks that have a position keep it."""
+def is_wide(node: Node) -> bool:
+    """Whether it takes a block's room: a junction does if it shows a gate's long name."""
+    return not isinstance(node, Junction) or len(node.gate) > _SHORT_GATE_NAME
+
+
+def positions(diagram: Diagram, page_width: float | None = None) -> dict[str, Position]:
+    """The centre of every block and terminal. Blocks that have a position keep it.
+
+    If none has, a long diagram is wrapped into rows: to the page's width, or else to a shape that suits a screen.
+    """
     if not diagram.blocks:
         return {IN: (0, 0), OUT: (3 * PITCH_X, 0)}
     centres = {name: _clamped(node.position) for name, node in diagram.blocks.items() if node.position}
     if not centres:
-        return _automatic_layout(diagram)
+        with without_collection():
+            return _automatic_layout(diagram, page_width)
     sources: dict[str, list[str]] = defaultdict(list)
     targets: dict[str, list[str]] = defaultdict(list)
     for a, b in arrows(diagram):
@@ -90,23 +107,55 @@ def _place_the_rest(
         by_cell[x // PITCH_X, y // PITCH_Y].append((x, y))
 
 
-def _automatic_layout(diagram: Diagram) -> dict[str, Position]:
+def _automatic_layout(diagram: Diagram, page_width: float | None) -> dict[str, Position]:
     widths = {IN: _TERMINAL_PITCH, OUT: _TERMINAL_PITCH}
     for name, node in diagram.blocks.items():
-        widths[name] = _JUNCTION_PITCH if isinstance(node, Junction) else PITCH_X
+        widths[name] = PITCH_X if is_wide(node) else _JUNCTION_PITCH
     graph = BoxGraph(diagram, widths, PITCH_Y)
     graph.reduce_series_and_parallel()
+    # A large diagram gets longer rows, so that it is about twice as wide as it is high.
+    row_width = page_width or max(_MIN_ROW_WIDTH, sqrt(3 * PITCH_Y * sum(widths.values())))
+    max_width = page_width or max(_MAX_UNWRAPPED_WIDTH, row_width)
+    for box in graph.successors:
+        if box.width > max_width - 2 * _TERMINAL_PITCH:
+            wrap_branches(box, row_width - 2 * _TERMINAL_PITCH - 4 * GRID)
     layers = graph.layers()
     y_of = _vertical_positions(graph, layers)
+    _stagger(graph, layers, y_of)
     placed = []
     left = -_TERMINAL_PITCH / 2
     for layer in layers:
         width = max((box.width for box in layer), default=0)
         placed += [(box, left + width / 2, snap(y_of[box])) for box in layer]
-        links_may_cross = any(len(graph.successors[box]) > 1 for box in layer[1:])
-        gap = GRID * min(len(layer), 4) if links_may_cross else 0
-        left += width + gap
-    return dict(_block_centres(placed))
+        left += width + _room_for_links(graph, layer)
+    centres = dict(_block_centres(placed))
+    if left + _TERMINAL_PITCH / 2 <= max_width:
+        return centres
+    max_lines = _MAX_LINES_TO_NEXT_ROW if page_width else 1
+    return wrapped(centres, widths, PITCH_Y, diagram, row_width, max_lines)
+
+
+def _room_for_links(graph: BoxGraph, layer: list[Box]) -> float:
+    """After a layer. Boxes that feed the same boxes share a vertical line, and each other group needs its own."""
+    groups = {frozenset(graph.successors[box]) for box in layer if graph.successors[box]}
+    return 2 * GRID * min(len(groups), _MAX_LANES) if len(groups) > 1 else 0
+
+
+def _stagger(graph: BoxGraph, layers: list[list[Box]], y_of: dict[Box, float]) -> None:
+    """Where links cross, shifts all further layers up or down, so that no outlet faces an unrelated inlet."""
+    shift = 0.0
+    for before, layer in pairwise(layers):
+        links = [(a, b) for a in before for b in graph.successors[a]]
+        if len(layer) > 1 and len(links) <= 2 * _MAX_LANES:
+            gaps = [
+                snap(y_of[d] + shift) - snap(y_of[a])
+                for (a, b), (c, d) in permutations(links, 2)
+                if (y_of[a] - y_of[c]) * (y_of[b] - y_of[d]) < 0 and graph.successors[a] != graph.successors[c]
+            ]
+            steps = [GRID * step for step in (0, 1, -1, 2, -2, 3, -3, 4, -4)]
+            shift += min(steps, key=lambda step: sum(abs(gap + step) < 3 * GRID for gap in gaps)) if gaps else 0
+        for box in layer:
+            y_of[box] += shift
 
 
 def _vertical_positions(graph: BoxGraph, layers: list[list[Box]]) -> dict[Box, float]:
