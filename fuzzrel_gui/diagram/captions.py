@@ -20,6 +20,7 @@ from fuzzrel.project.nesting import (
 )
 from fuzzrel.project.schema import Project
 from fuzzrel.reporting import wording
+from fuzzrel_gui.diagram.block_measures import block_measure
 from fuzzrel_gui.widgets.basic import sentence
 
 
@@ -55,11 +56,16 @@ class Captions:
         self.project, self.results, self.prefix = project, results, prefix
         self.diagram, self._place = diagram_at(project, level), place_of(level)
         self.is_stale = not results or results.project is not project
-        self._bands: dict[Result, str] = {}
         self._block_notes: dict[str, str] = {}
         notes = results.notes if results and not self.is_stale else ()
         self._remarks = {p.place[:size]: p for p in (*notes, *problems) for size in (2, len(self._place) + 2)}
         self._refusals = set(problems)
+        self.read_measure()
+
+    def read_measure(self) -> None:
+        """Takes up the measure that is chosen now."""
+        self._measure = block_measure(self.results) if self.results else None
+        self._bands: dict[Result, str] = {}
 
     @cached_property
     def _units(self) -> dict[str, str]:
@@ -127,10 +133,10 @@ class Captions:
 
     def band(self, name: str, block: Block) -> str:
         result = self._result(name, block)
-        if result is None:
+        if result is None or self._measure is None:
             return "…"
         if result not in self._bands:
-            self._bands[result] = wording.short_band(result)
+            self._bands[result] = self._measure.text(result)
         return self._bands[result]
 
     def marks(self, name: str) -> list[str]:

@@ -34,13 +34,6 @@ def unreliabilities(result: Result, time_index: int | None = None, places: int =
     return digits.probabilities(q, r, places, resolution(result))
 
 
-def short_band(result: Result) -> str:
-    """The widest range at the mission time, in the room that a block has."""
-    is_rare = 0 < result.curves.q.lower[0, result.grid.mission] < 1e-3
-    low, _, high = unreliabilities(result, places=2) if is_rare else reliabilities(result)
-    return ("Q " if is_rare else "R ") + (low if low == high else f"{low} – {high}")
-
-
 def is_exact(result: Result) -> bool:
     """Whether the band is a single curve."""
     return all(np.array_equal(band.lower[0], band.upper[0]) for band in (result.curves.r, result.curves.q))

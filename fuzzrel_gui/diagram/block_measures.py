@@ -1,0 +1,50 @@
+"""The measure that the blocks show. It is the same for all, since R beside Q makes the best part look the worst."""
+
+from collections.abc import Callable, Sequence
+from functools import partial
+from typing import NamedTuple
+
+from PySide6.QtCore import QSettings
+
+from fuzzrel.analysis.results import Result, Results
+from fuzzrel.reporting import wording
+
+AUTOMATIC = "automatic"
+_RARE = 1e-3
+
+
+class BlockMeasure(NamedTuple):
+    name: str
+    symbol: str
+    figures: Callable[[Result], Sequence[str]]
+    """The lowest, peak and highest value at the mission time."""
+
+    def text(self, result: Result) -> str:
+        low, _, high = self.figures(result)
+        return f"{self.symbol} {low}" if low == high else f"{self.symbol} {low} – {high}"
+
+
+RELIABILITY = BlockMeasure("reliability", "R", wording.reliabilities)
+UNRELIABILITY = BlockMeasure("unreliability", "Q", partial(wording.unreliabilities, places=2))
+MEASURES = (RELIABILITY, UNRELIABILITY)
+"""A measure that is listed here is in the View menu, the diagram and the report."""
+
+
+def choice() -> str:
+    """A measure's name, or `AUTOMATIC`."""
+    name = str(QSettings().value("block_measure", AUTOMATIC))
+    return name if any(measure.name == name for measure in MEASURES) else AUTOMATIC
+
+
+def choose(name: str) -> None:
+    QSettings().setValue("block_measure", name)
+
+
+def block_measure(results: Results) -> BlockMeasure:
+    """The chosen one. Left to itself it is R, unless some component's R would be a row of nines."""
+    name = choice()
+    for measure in MEASURES:
+        if measure.name == name:
+            return measure
+    lowest = (result.curves.q.lower[0, result.grid.mission] for result in results.components.values())
+    return UNRELIABILITY if any(0 < q < _RARE for q in lowest) else RELIABILITY
