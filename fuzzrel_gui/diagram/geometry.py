@@ -4,22 +4,29 @@ import math
 from collections import Counter
 from collections.abc import Mapping
 from functools import cached_property
-from itertools import pairwise
+from itertools import islice, pairwise
 
 from PySide6.QtCore import QPointF, QRectF
 from PySide6.QtGui import QPainterPath, QPolygonF
 
+from fuzzrel.core.job import without_collection
 from fuzzrel.editing.diagram_edits import NO_LINK_YET
-from fuzzrel.editing.layout import positions
+from fuzzrel.editing.layout import is_wide, positions
 from fuzzrel.modelling.diagram import IN, OUT, Block, Diagram, Junction, Link, Position, arrows
-from fuzzrel_gui.diagram.routing import Box, Route, Router
+from fuzzrel_gui.diagram.labels import Labels
+from fuzzrel_gui.diagram.obstacles import Box, Route
+from fuzzrel_gui.diagram.routing import Router
 
 # Widths and heights.
-BLOCK = (124, 52)
+BLOCK = (124, 62)
+GATE = (124, 46)  # a junction that shows the name of a fault tree's gate
+SMALL_GATE = (48, 30)
+_VOTE_HEIGHT = 14  # what a gate grows by to show its k of n
 JUNCTION = (38, 38)
 DOT = (14, 14)  # a junction with only one link into it
 TERMINAL = (40, 26)  # in and out
 _CORNER_RADIUS = 7
+_FEW_LINKS = 60  # so many are always routed at once
 
 
 class Wire:
@@ -52,7 +59,13 @@ class Wire:
 
 
 class Geometry:
-    def __init__(self, diagram: Diagram | None = None) -> None:
+    """With `time_slice`, routing stops after so many seconds, and `route_more` goes on with it."""
+
+    def __init__(
+        self, diagram: Diagram | None = None, page_width: float | None = None, time_slice: float = math.inf
+    ) -> None:
+        self._page_width = page_width
+        self._time_slice = time_slice
         self.diagram = Diagram()
         self.centres: dict[str, Position] = {}
         self.rects: dict[str, QRectF] = {}
@@ -61,10 +74,12 @@ class Geometry:
         self._router = Router()
         self.set_diagram(diagram or Diagram())
 
+    @without_collection()
     def set_diagram(self, diagram: Diagram) -> None:
         self.diagram = diagram
         self._incoming = Counter(target for _, target in arrows(diagram))
-        self.centres = positions(diagram)
+        self.centres = positions(diagram, self._page_width)
+        self.labels = Labels(getattr(node, "gate", "") or name for name, node in diagram.blocks.items())
         self._boxes = {}
         self.rects = {}
         self.place(self.centres)
@@ -76,10 +91,27 @@ class Geometry:
             self._boxes[name] = Box(x - width / 2, y - height / 2, x + width / 2, y + height / 2)
             self.rects[name] = QRectF(x - width / 2, y - height / 2, width, height)
         links = self.diagram.links if self.diagram.blocks or self.diagram.links else (NO_LINK_YET,)
-        rerouted = {
-            link: Wire(self._router.routes[link], link.both) for link in self._router.update(self._boxes, links)
-        }
-        self.wires = {link: rerouted.get(link) or self.wires[link] for link in self._router.routes}
+        self._router.update(self._boxes, links)
+        self.wires = {link: self.wires[link] for link in self._router.routes}
+        if len(links) <= _FEW_LINKS:
+            self.route_all()
+        else:
+            self.route_more()
+
+    @property
+    def is_routed(self) -> bool:
+        return not self._router.waiting
+
+    def route_more(self) -> None:
+        self._route(self._time_slice)
+
+    def route_all(self) -> None:
+        self._route(math.inf)
+
+    def _route(self, seconds: float) -> None:
+        self._router.route_waiting(seconds)
+        for link, route in islice(self._router.routes.items(), len(self.wires), None):
+            self.wires[link] = Wire(route, link.both)
 
     def _size_of(self, name: str) -> tuple[int, int]:
         node = self.diagram.blocks.get(name)
@@ -87,6 +119,9 @@ class Geometry:
             return TERMINAL
         if isinstance(node, Block):
             return BLOCK
+        if node.gate:
+            width, height = GATE if is_wide(node) else SMALL_GATE
+            return width, height if self.is_dot(name) else height + _VOTE_HEIGHT
         return DOT if self.is_dot(name) else JUNCTION
 
     def is_dot(self, name: str) -> bool:
@@ -138,9 +173,9 @@ class Geometry:
         x, y = point.x(), point.y()
 
         def distance_to_segment(a: Position, b: Position) -> float:
-            (left, right) = sorted((a[0], b[0]))
-            (top, bottom) = sorted((a[1], b[1]))
-            return math.hypot(max(left - x, 0, x - right), max(top - y, 0, y - bottom))
+            dx, dy = b[0] - a[0], b[1] - a[1]
+            along = min(max(((x - a[0]) * dx + (y - a[1]) * dy) / (dx * dx + dy * dy or 1), 0), 1)
+            return math.hypot(a[0] + along * dx - x, a[1] + along * dy - y)
 
         found = [
             (min(distance_to_segment(*pair) for pair in pairwise(wire.route)), len(wire.route), link)

@@ -2,18 +2,19 @@
 
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
-from functools import lru_cache
 
 from PySide6.QtCore import QPointF, QRectF, Qt
-from PySide6.QtGui import QColor, QFontMetricsF, QPainter, QPen
+from PySide6.QtGui import QColor, QPainter, QPen
 
-from fuzzrel.modelling.diagram import Block, Link
+from fuzzrel.modelling.diagram import Block, Junction, Link
 from fuzzrel_gui.diagram.captions import Captions
 from fuzzrel_gui.diagram.geometry import Geometry, Wire
+from fuzzrel_gui.diagram.labels import SMALLEST_TEXT, Label, metrics
 from fuzzrel_gui.widgets.theme import Colours, font
 
-_CENTRE = Qt.AlignmentFlag.AlignCenter
+_CENTRE = Qt.AlignmentFlag.AlignCenter | Qt.TextFlag.TextDontClip
 _MIN_DETAILED_SCALE = 0.3
+_FIGURE_HEIGHT = 15
 
 
 @dataclass
@@ -38,7 +39,7 @@ class DiagramPainter:
         self.colours = colours
         self.emphasis = emphasis
         self.selected = set(emphasis.selected)
-        self.fonts = {(size, bold): font(size, bold) for size in (9, 10, 11, 12, 13) for bold in (False, True)}
+        self.fonts = {(size, bold): font(size, bold) for size in (SMALLEST_TEXT, 12, 13) for bold in (False, True)}
 
     def paint(self, area: QRectF, scale: float = 1) -> None:
         wires = {link: wire for link, wire in self.geometry.wires.items() if wire.bounds.intersects(area)}
@@ -93,13 +94,15 @@ class DiagramPainter:
         node = self.geometry.diagram.blocks.get(name)
         is_selected = name in self.selected
         if is_selected:
-            halo = 10 if isinstance(node, Block) else rect.height() / 2 + 4
+            halo = 10 if isinstance(node, Block) else min(rect.height() / 2, 19) + 4
             painter.setPen(Qt.PenStyle.NoPen)
             painter.setBrush(colours.tint(colours.accent, 0.3))
             painter.drawRoundedRect(rect.adjusted(-4, -4, 4, 4), halo, halo)
         painter.setPen(QPen(QColor(colours.accent if is_selected else colours.muted), 2 if is_selected else 1.2))
         if isinstance(node, Block):
             self.block(name, node, rect)
+        elif node and node.gate:
+            self.gate(name, node, rect)
         else:
             is_dot = self.geometry.is_dot(name)
             painter.setBrush(QColor(colours.card if node and not is_dot else colours.muted))
@@ -132,35 +135,54 @@ class DiagramPainter:
         if is_subsystem:
             painter.setPen(QPen(QColor(colours.muted), 0.7))
             painter.drawRoundedRect(rect.adjusted(3, 3, -3, -3), 3.5, 3.5)
-        inner = rect.adjusted(5, 5, -5, -5)
-        self.text(inner.adjusted(0, 2, 0, -20), name, colours.ink, 13, bold=True)
         faded = colours.tint(colours.muted, 0.5).name() if self.captions.is_stale else colours.muted
-        self.text(
-            inner.adjusted(0, 22, 0, -2), self.captions.band(name, block), colours.ink if emphasis.heat else faded, 12
-        )
+        figure = self.captions.band(name, block)
+        self.name_and_figure(rect, self.geometry.labels[name], figure, colours.ink if emphasis.heat else faded)
         if marks:
             self.tag(rect, " · ".join(marks))
         if block.quantity > 1:
             self.quantity(rect, block.quantity)
         painter.setOpacity(1)
 
+    def gate(self, name: str, junction: Junction, rect: QRectF) -> None:
+        """Shaded and without an outline, so that it is not taken for a unit that can fail."""
+        if name not in self.selected:
+            self.painter.setPen(Qt.PenStyle.NoPen)
+        self.painter.setBrush(self.colours.tint(self.colours.muted, 0.18))
+        self.painter.drawRoundedRect(rect, 15, 15)
+        vote = "" if self.geometry.is_dot(name) else self.captions.vote(name, junction)
+        self.name_and_figure(rect, self.geometry.labels[junction.gate], vote, self.colours.ink)
+
+    def name_and_figure(self, rect: QRectF, label: Label, figure: str, figure_colour: str) -> None:
+        """Together they stand in the middle of the shape."""
+        line_height = label.size + (1 if len(label.lines) > 2 else 2)
+        gap = 2 * (3 - len(label.lines))
+        height = line_height * len(label.lines) + (gap + _FIGURE_HEIGHT if figure else 0)
+        line = QRectF(rect.left() + 4, rect.center().y() - height / 2 + 1, rect.width() - 8, line_height)
+        for text in label.lines:
+            self.text(line, text, self.colours.ink, label.size, bold=True)
+            line.translate(0, line_height)
+        if figure:
+            self.text(QRectF(line.left(), line.top() + gap, line.width(), _FIGURE_HEIGHT), figure, figure_colour, 12)
+
     def quantity(self, rect: QRectF, quantity: int) -> None:
         """On the lower edge, where neither a long name nor the marks can crowd it out."""
         text = f"× {quantity:,}"
-        width = QFontMetricsF(self.fonts[11, True]).horizontalAdvance(text) + 12
-        area = QRectF(rect.right() - 6 - width, rect.bottom() - 7, width, 15)
+        width = metrics(SMALLEST_TEXT, True).horizontalAdvance(text) + 12
+        area = QRectF(rect.right() - 6 - width, rect.bottom() - 5, width, 14)
         self.painter.setPen(QPen(QColor(self.colours.muted), 0.8))
         self.painter.setBrush(QColor(self.colours.card))
         self.painter.drawRoundedRect(area, 7, 7)
-        self.text(area, text, self.colours.ink, 11, bold=True)
+        self.text(area, text, self.colours.ink, SMALLEST_TEXT, bold=True)
 
     def tag(self, rect: QRectF, text: str) -> None:
-        width = min(QFontMetricsF(self.fonts[9, False]).horizontalAdvance(text) + 12, rect.width() - 14)
-        area = QRectF(rect.left() + 6, rect.top() - 7, width, 14)
+        sizes = metrics(SMALLEST_TEXT, False)
+        text = sizes.elidedText(" ".join(text.split()), Qt.TextElideMode.ElideMiddle, rect.width() - 2)
+        area = QRectF(rect.left() - 3, rect.top() - 9, sizes.horizontalAdvance(text) + 9, 14)
         self.painter.setPen(QPen(QColor(self.colours.third), 0.8))
         self.painter.setBrush(self.colours.tint(self.colours.third, 0.12))
         self.painter.drawRoundedRect(area, 7, 7)
-        self.text(area.adjusted(4, 0, -4, 0), text, self.colours.third, 9)
+        self.text(area, text, self.colours.third, SMALLEST_TEXT)
 
     def badge(self, at: QPointF, is_refusal: bool) -> None:
         self.painter.setPen(Qt.PenStyle.NoPen)
@@ -169,16 +191,17 @@ class DiagramPainter:
         self.text(QRectF(at.x() - 8, at.y() - 8, 16, 16), "×" if is_refusal else "!", self.colours.paper, 12, bold=True)
 
     def text(self, area: QRectF, text: str, colour: str, size: int, bold: bool = False) -> None:
-        text, size = _fitted_text(text[:200], area.width(), size, bold)
-        self.painter.setFont(self.fonts[size, bold])
-        self.painter.setPen(QColor(colour))
-        self.painter.drawText(area, _CENTRE, text)
-
-
-@lru_cache(maxsize=4096)
-def _fitted_text(text: str, width: float, size: int, bold: bool) -> tuple[str, int]:
-    """Shrinks a little to fit, and is then cut short in the middle, since names often differ at the end."""
-    text = " ".join(text.splitlines())
-    while (metrics := QFontMetricsF(font(size, bold))).horizontalAdvance(text) > width and size > 10:
-        size -= 1
-    return metrics.elidedText(text, Qt.TextElideMode.ElideMiddle, width), size
+        """One line. It shrinks a little to fit and is then condensed, because a figure must never be cut short."""
+        while (width := metrics(size, bold).horizontalAdvance(text)) > area.width() and size > SMALLEST_TEXT:
+            size -= 1
+        painter = self.painter
+        painter.setFont(self.fonts[size, bold])
+        painter.setPen(QColor(colour))
+        if width <= area.width():
+            painter.drawText(area, _CENTRE, text)
+            return
+        painter.save()
+        painter.translate(area.topLeft())
+        painter.scale(area.width() / width, 1)
+        painter.drawText(QRectF(0, 0, width, area.height()), _CENTRE, text)
+        painter.restore()

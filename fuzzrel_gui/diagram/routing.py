@@ -1,46 +1,20 @@
-"""Right-angled routes for links: they avoid blocks, and do not overlap a link that they would then seem to join."""
+"""Right-angled routes for links: they avoid blocks, and never overlap a link that they would then seem to join."""
 
-from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator, Mapping
-from itertools import pairwise
-from typing import NamedTuple, TypeAlias
+import math
+import time
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
+from functools import partial
+from itertools import pairwise, product
 
 from fuzzrel.editing.layout import GRID, snap
 from fuzzrel.modelling.diagram import Link
+from fuzzrel_gui.diagram import maze
+from fuzzrel_gui.diagram.obstacles import Box, Obstacles, Route
 
-Point: TypeAlias = tuple[float, float]
-Route: TypeAlias = list[Point]
-
-_CELL = 200  # side of a square of the spatial index
-_CLEARANCE = 6  # between a route and a block that it passes
 _STUB = 20  # straight length at a port, before the first bend
-_MAX_INDEXED_LENGTH = 200 * _CELL
-# Penalties: for each block that a route crosses, and each unrelated link that it overlaps.
-_BLOCK_PENALTY = 10
-_OVERLAP_PENALTY = 3
-
-_Lane: TypeAlias = tuple[bool, float, int]
-"""A grid line's part in one cell: whether it is vertical, its x (or y), and the cell's number along it."""
-
-
-class Box(NamedTuple):
-    left: float
-    top: float
-    right: float
-    bottom: float
-
-    @property
-    def x(self) -> float:
-        return (self.left + self.right) / 2
-
-    @property
-    def y(self) -> float:
-        return (self.top + self.bottom) / 2
-
-
-def _cells(low: float, high: float) -> range:
-    """A segment too long for any screen is checked near its start only."""
-    return range(int(low // _CELL), int(min(high, low + _MAX_INDEXED_LENGTH) // _CELL) + 1)
+_MAX_LANES = 40
+_MANY_MOVED = 50
 
 
 class Router:
@@ -48,148 +22,170 @@ class Router:
 
     def __init__(self) -> None:
         self.routes: dict[Link, Route] = {}
+        self.waiting: list[Link] = []
+        """The links that have no route yet, with the next one last."""
         self._boxes: dict[str, Box] = {}
+        self._span = (0.0, 0.0)
         self._links: tuple[Link, ...] = ()
-        self._blocks_by_cell: dict[tuple[int, int], dict[str, Box]] = defaultdict(dict)
-        self._lanes: dict[_Lane, list[tuple[float, float, Link]]] = defaultdict(list)
-        self._pairs: set[tuple[str, str]] = set()
-        self._out_degree: Counter[str] = Counter()
-        self._in_degree: Counter[str] = Counter()
+        self._targets: dict[str, set[str]] = {}
+        self._sources: dict[str, set[str]] = {}
+        self._bus_of: dict[Link, int] = {}
+        self._bus_numbers: dict[frozenset[str] | Link, int] = {}
+        self._obstacles = Obstacles(self._may_share)
 
-    def update(self, boxes: Mapping[str, Box], links: tuple[Link, ...]) -> list[Link]:
-        """Routes what the change concerns, and says which links those were."""
+    def update(self, boxes: Mapping[str, Box], links: tuple[Link, ...]) -> None:
+        """Drops the routes that the change concerns. Their links then wait for `route_waiting`."""
         moved = {name for name in {*boxes, *self._boxes} if boxes.get(name) != self._boxes.get(name)}
+        if len(moved) >= _MANY_MOVED:
+            # Routing everything again is quicker than finding what is crossed.
+            self.routes, self._boxes, self._links, self._bus_numbers = {}, {}, (), {}
+            self._obstacles = Obstacles(self._may_share)
+            moved = set(boxes)
+        crossed: set[Link] = set()
         for name in moved:
             if name in self._boxes:
-                for cell in self._cells_under(self._boxes[name]):
-                    del self._blocks_by_cell[cell][name]
+                self._obstacles.remove_block(name, self._boxes[name])
             if name in boxes:
-                for cell in self._cells_under(boxes[name]):
-                    self._blocks_by_cell[cell][name] = boxes[name]
+                self._obstacles.add_block(name, boxes[name])
+                crossed.update(self._obstacles.links_near(boxes[name]) if self.routes else ())
         self._boxes = dict(boxes)
+        self._span = min(box.left for box in boxes.values()), max(box.right for box in boxes.values())
+        old_bus_of = self._bus_of
         if links is not self._links:
-            self._links = links
-            self._pairs = {(link.source, link.target) for link in links}
-            self._out_degree = Counter(link.source for link in links)
-            self._in_degree = Counter(link.target for link in links)
-        wanted = dict.fromkeys(link for link in links if link.source in boxes and link.target in boxes)
-        # After a large move, routing everything again is quicker than finding what is crossed.
-        moved_boxes = [boxes[name] for name in moved if name in boxes]
-        crossed = self._links_through(moved_boxes) if len(moved) < 50 else set(self.routes)
+            self._set_links(links)
+        new_ends = {end for link in self._bus_of.keys() - old_bus_of.keys() for end in link[:2]} if self.routes else ()
         for link in list(self.routes):
-            if link not in wanted or link in crossed or link.source in moved or link.target in moved:
-                for lane, low, high in self._segments(self.routes.pop(link)):
-                    self._lanes[lane].remove((low, high, link))
-        unrouted = [link for link in wanted if link not in self.routes and link.source != link.target]
-        # Horizontal links go first, so that they stay straight.
-        for link in sorted(unrouted, key=lambda link: boxes[link.source].y != boxes[link.target].y):
-            self.routes[link] = self._best_route(link)
-            for lane, low, high in self._segments(self.routes[link]):
-                self._lanes[lane].append((low, high, link))
-        return unrouted
+            # A two-way link makes way for a new link, which may need its port.
+            if link.both and (link.source in new_ends or link.target in new_ends):
+                crossed.add(link)
+            is_moved = link.source in moved or link.target in moved
+            is_slanted = self._is_slanted(self.routes[link])
+            if is_moved or is_slanted or link in crossed or self._bus_of.get(link) != old_bus_of[link]:
+                self._obstacles.remove_route(link, old_bus_of[link], self.routes.pop(link))
+        unrouted = [
+            link
+            for link in self._bus_of
+            if link not in self.routes and link.source in boxes and link.target in boxes and link.source != link.target
+        ]
+        # Horizontal links go first, so that they stay straight. Two-way links can use any side, so they go last.
+        unrouted.sort(key=lambda link: (link.both, boxes[link.source].y != boxes[link.target].y))
+        self.waiting = unrouted[::-1]
 
     @staticmethod
-    def _cells_under(box: Box) -> Iterator[tuple[int, int]]:
-        for i in _cells(box.left - _CLEARANCE, box.right + _CLEARANCE):
-            for j in _cells(box.top - _CLEARANCE, box.bottom + _CLEARANCE):
-                yield i, j
+    def _is_slanted(route: Route) -> bool:
+        return route[0][0] != route[1][0] and route[0][1] != route[1][1]
 
-    def _links_through(self, boxes: Iterable[Box]) -> set[Link]:
-        found: set[Link] = set()
-        for box in boxes:
-            found.update(self._links_in_lanes(True, across=(box.left, box.right), along=(box.top, box.bottom)))
-            found.update(self._links_in_lanes(False, across=(box.top, box.bottom), along=(box.left, box.right)))
-        return found
+    def _set_links(self, links: tuple[Link, ...]) -> None:
+        """One-way links whose sources feed the very same targets are one bus."""
+        self._links = links
+        self._targets, self._sources = defaultdict(set), defaultdict(set)
+        for source, target, both in links:
+            if not both:
+                self._targets[source].add(target)
+                self._sources[target].add(source)
+        numbers = self._bus_numbers
+        bus_from = {name: numbers.setdefault(frozenset(ends), len(numbers)) for name, ends in self._targets.items()}
+        self._bus_of = {
+            link: numbers.setdefault(link, len(numbers)) if link.both else bus_from[link.source] for link in links
+        }
 
-    def _links_in_lanes(
-        self, vertical: bool, across: tuple[float, float], along: tuple[float, float]
-    ) -> Iterator[Link]:
-        start, end = along
-        for at in range(int(snap(across[0])), int(across[1]) + 1, GRID):
-            for cell in _cells(start, end):
-                for low, high, link in self._lanes.get((vertical, at, cell), ()):
-                    if low < end and high > start:
-                        yield link
+    def route_waiting(self, seconds: float = math.inf) -> None:
+        """Stops after that time. The routes do not depend on where it stops."""
+        deadline = time.perf_counter() + seconds
+        while self.waiting and time.perf_counter() < deadline:
+            link = self.waiting.pop()
+            self.routes[link] = self._route(link)
+            self._obstacles.add_route(link, self._bus_of[link], self.routes[link])
 
-    @staticmethod
-    def _segments(route: Route) -> Iterator[tuple[_Lane, float, float]]:
-        """Each lane that the route uses, with the two ends of the segment that lies in it."""
-        for (x0, y0), (x1, y1) in pairwise(route):
-            vertical = x0 == x1
-            low, high = sorted((y0, y1) if vertical else (x0, x1))
-            for cell in _cells(low, high):
-                yield (vertical, x0 if vertical else y0, cell), low, high
-
-    def _best_route(self, link: Link) -> Route:
+    def _route(self, link: Link) -> Route:
         start = self._boxes[link.source]
         end = self._boxes[link.target]
         is_reversed = link.both and start.x > end.x
         if is_reversed:
             start, end = end, start
-        max_tries = 60 if len(self._links) < 500 else 16
-        best: Route = []
-        best_penalty = float("inf")
-        for tried, route in enumerate(self._candidates(link, start, end)):
-            penalty = self._penalty(link, route, best_penalty)
-            if penalty < best_penalty:
-                best = route
-                best_penalty = penalty
-            if best_penalty == 0 or tried > max_tries:
-                break
-        return best[::-1] if is_reversed else best
+        route = self._route_between(link, start, end)
+        return route[::-1] if is_reversed else route
 
-    def _candidates(self, link: Link, start: Box, end: Box) -> Iterator[Route]:
-        """From the plainest to the most roundabout."""
+    def _route_between(self, link: Link, start: Box, end: Box) -> Route:
+        is_clear = partial(self._obstacles.is_clear, link, self._bus_of[link])
+        # Lines that stand apart are easier to follow, so a free grid line at each side is tried first.
+        for candidates in (self._direct_routes, self._detours):
+            for margin in (1, 0):
+                for route in candidates(link, start, end):
+                    if all(is_clear(a, b, margin) for a, b in pairwise(route)):
+                        return route
+        # Where there is no way at all, a slanted line at least cannot be mistaken for another.
+        return maze.search(start, end, link.both, is_clear) or [(start.right, start.y), (end.left, end.y + 1)]
+
+    def _direct_routes(self, link: Link, start: Box, end: Box) -> Iterator[Route]:
         (x0, y0) = (start.right, start.y)
         (x1, y1) = (end.left, end.y)
-        if start.x == end.x and (start.bottom < end.top or end.bottom < start.top):
-            yield (
-                [(start.x, start.bottom), (end.x, end.top)] if y0 < y1 else [(start.x, start.top), (end.x, end.bottom)]
-            )
         if x1 > x0 and y0 == y1:
             yield [(x0, y0), (x1, y1)]
         elif x1 - x0 >= _STUB:
-            first, last = snap(x0 + _STUB - 1), snap(x1 - _STUB - 6)
-            # One vertical segment: near the source where links fan out, and otherwise near the target.
-            fans_out = self._out_degree[link.source] > 1 and self._in_degree[link.target] <= 1
-            near = [first, last] if fans_out else [last, first]
-            lanes = [x + step * GRID for step in (0, -1, 1, -2, 2, -3, 3) for x in near]
-            for x in dict.fromkeys([x for x in lanes if x0 + 5 <= x <= x1 - 12] or [(x0 + x1) / 2]):
+            for x in self._lanes_between(link, x0, x1):
                 yield [(x0, y0), (x, y0), (x, y1), (x1, y1)]
-        # Detours with two vertical segments, ever further above and below.
-        middle = snap((y0 + y1) / 2)
-        for step in (0, 4, -4, 5, -5, 8, -8, 6, -6, 12, -12, 9, -9, 13, -13, 16, -16, 20, -20, 28, -28):
-            for stub in (_STUB - 1, GRID):
-                out = snap(x0 + stub)
-                back = snap(x1 - stub - 6)
-                y = middle + step * GRID
-                if y not in (y0, y1) and out != back:
-                    yield [(x0, y0), (out, y0), (out, y), (back, y), (back, y1), (x1, y1)]
+        elif start.x == end.x and (start.bottom < end.top or end.bottom < start.top) and not self._branches(link):
+            yield (
+                [(start.x, start.bottom), (end.x, end.top)] if y0 < y1 else [(start.x, start.top), (end.x, end.bottom)]
+            )
+        if x1 < x0 and start.bottom < end.top and not link.both:
+            yield from self._to_next_row(link, start, end)
 
-    def _penalty(self, link: Link, route: Route, enough: float) -> float:
-        """The cost of the blocks crossed and the links overlapped. Counting stops once it reaches `enough`."""
-        crossed_blocks = set()
-        overlapped_links = set()
-        for lane, low, high in self._segments(route):
-            vertical, at, cell = lane
-            square = (int(at // _CELL), cell) if vertical else (cell, int(at // _CELL))
-            for name, (left, top, right, bottom) in self._blocks_by_cell.get(square, {}).items():
-                if vertical:
-                    crosses = left - _CLEARANCE < at < right + _CLEARANCE and low < bottom and high > top
-                else:
-                    crosses = top - _CLEARANCE < at < bottom + _CLEARANCE and low < right and high > left
-                if crosses:
-                    crossed_blocks.add(name)
-            for other_low, other_high, other in self._lanes.get(lane, ())[-12:]:
-                if low <= other_high and high >= other_low and not self._may_share(link, other):
-                    overlapped_links.add(other)
-            penalty = _BLOCK_PENALTY * len(crossed_blocks) + _OVERLAP_PENALTY * len(overlapped_links)
-            if penalty >= enough:
+    def _branches(self, link: Link) -> bool:
+        return not link.both and (len(self._targets[link.source]) > 1 or len(self._sources[link.target]) > 1)
+
+    def _detours(self, link: Link, start: Box, end: Box) -> Iterator[Route]:
+        """With two vertical segments, ever further above and below."""
+        (x0, y0) = (start.right, start.y)
+        (x1, y1) = (end.left, end.y)
+        middle = snap((y0 + y1) / 2)
+        out, back = snap(x0 + _STUB - 1), snap(x1 - _STUB - 5)
+        for step in (0, 5, -5, 4, -4, 8, -8, 6, -6, 13, -13):
+            y = middle + step * GRID
+            if y not in (y0, y1) and out != back:
+                yield [(x0, y0), (out, y0), (out, y), (back, y), (back, y1), (x1, y1)]
+
+    def _lanes_between(self, link: Link, x0: float, x1: float) -> Iterator[float]:
+        """Where one vertical segment may stand: near the source where links fan out, and otherwise near the target."""
+        first, last = snap(x0 + _STUB - 1), snap(x1 - _STUB - 6)
+        fans_out = len(self._targets[link.source]) > 1 and len(self._sources[link.target]) <= 1
+        for step in (*range(min(_MAX_LANES, int((x1 - x0) / GRID))), -1):
+            near_source, near_target = first + step * GRID, last - step * GRID
+            for x in (near_source, near_target) if fans_out else (near_target, near_source):
+                if x0 + 5 <= x <= x1 - 12:
+                    yield x
+        yield (x0 + x1) / 2
+
+    def _to_next_row(self, link: Link, start: Box, end: Box) -> Iterator[Route]:
+        """Out to the right, back under the row, and in from the left. All links of a bus take the same line."""
+        boxes = self._boxes
+        sources = [boxes[name] for name in self._sources[link.target] if name in boxes and boxes[name].y < end.top]
+        targets = [boxes[name] for name in self._targets[link.source] if name in boxes and boxes[name].y > start.bottom]
+        right = snap(max(box.right for box in sources) + _STUB - 1)
+        left = snap(min(box.left for box in targets) - _STUB - 5)
+        bottom = max(box.bottom for box in sources)
+        # A row may be as wide as the diagram, or only as one of its branches.
+        for first, last in (self._span, (left, right)):
+            under = self._free_line_under(link, bottom, first, last)
+            for i, j, k in product((0, 2, 4), repeat=3):
+                out, y, back = right + i * GRID, under + j * GRID, left - k * GRID
+                if y < end.top:
+                    corners = [(out, start.y), (out, y), (back, y), (back, end.y)]
+                    yield [(start.right, start.y), *corners, (end.left, end.y)]
+
+    def _free_line_under(self, link: Link, bottom: float, left: float, right: float) -> float:
+        """The line above must be free too, or a link would slip between parallel blocks."""
+        y = snap(bottom + _STUB)
+        blocked = partial(self._obstacles.block_in_the_way, link)
+        while box := blocked((left, y), (right, y)) or blocked((left, y - GRID), (right, y - GRID)):
+            y = max(y + GRID, snap(box.bottom + _STUB))
+            if y > self._boxes[link.target].top:
                 break
-        return penalty
+        return y
 
     def _may_share(self, one: Link, other: Link) -> bool:
         """A shared segment suggests that each start feeds both ends, so that must be true."""
         if one.both or other.both:
             return one.both and other.both and not {*one[:2]}.isdisjoint(other[:2])
-        return (one.source, other.target) in self._pairs and (other.source, one.target) in self._pairs
+        return other.target in self._targets[one.source] and one.target in self._targets[other.source]

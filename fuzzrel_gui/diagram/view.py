@@ -3,20 +3,22 @@
 from collections.abc import Iterable
 
 from PySide6.QtCore import QPointF, QTimer, Signal
-from PySide6.QtGui import (
-    QTransform,
-)
+from PySide6.QtGui import QPaintEvent, QTransform
 from PySide6.QtWidgets import QFrame, QGraphicsScene, QGraphicsView
 
 from fuzzrel.modelling.diagram import Diagram, Link
 from fuzzrel.project.schema import Project
+from fuzzrel_gui.diagram import block_measures
 from fuzzrel_gui.diagram.captions import Captions
 from fuzzrel_gui.diagram.geometry import Geometry
 from fuzzrel_gui.diagram.painting import Emphasis
+from fuzzrel_gui.widgets.thread_priority import workers_paused
 
 # Delays before a repaint, in milliseconds.
 _STALE_REPAINT_DELAY = 150  # new results mostly arrive sooner, and then the old ones need not be drawn faded first
 _REPAINT_DELAY = 16  # one frame, so that the plots are drawn first
+
+_ROUTING_SLICE = 0.012  # seconds; a large diagram's links are routed between the window's other work
 
 _MIN_ZOOM = 0.002
 _MAX_ZOOM = 4
@@ -41,7 +43,7 @@ class DiagramView(QGraphicsView):
         self.setAccessibleName("Block diagram")
         self.setViewportUpdateMode(QGraphicsView.ViewportUpdateMode.FullViewportUpdate)
         self.setTransformationAnchor(QGraphicsView.ViewportAnchor.NoAnchor)
-        self.shapes = Geometry()
+        self.shapes = Geometry(time_slice=_ROUTING_SLICE)
         self.captions = Captions(Project())
         self.emphasis = Emphasis()
         self.selection: list[str | Link] = []
@@ -49,6 +51,8 @@ class DiagramView(QGraphicsView):
         """The zoom follows the diagram's size until the user zooms or moves something."""
         self._repaint = QTimer(self, singleShot=True)
         self._repaint.timeout.connect(self.viewport().update)
+        self._routing = QTimer(self, singleShot=True, interval=0)
+        self._routing.timeout.connect(self._route_more)
 
     @property
     def diagram(self) -> Diagram:
@@ -79,9 +83,29 @@ class DiagramView(QGraphicsView):
             self._update_scene_rect()
         self._repaint.start(_STALE_REPAINT_DELAY if captions.is_stale else _REPAINT_DELAY)
 
+    def show_measure(self, name: str) -> None:
+        block_measures.choose(name)
+        self.captions.read_measure()
+        self.viewport().update()
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        super().paintEvent(event)
+        if not self.shapes.is_routed:
+            self._routing.start()
+
+    @workers_paused()
+    def _route_more(self) -> None:
+        self.shapes.route_more()
+        if self.shapes.is_routed and self.auto_fit:
+            self.setSceneRect(self.sceneRect().united(self.shapes.bounds))
+        self.viewport().update()
+
     def select(self, items: Iterable[str | Link]) -> None:
-        links = self.shapes.wires if self.diagram.links else ()
-        selection = [item for item in dict.fromkeys(items) if item in self.diagram.blocks or item in links]
+        links = self.diagram.links
+        wanted = dict.fromkeys(items)
+        if any(isinstance(item, Link) and item not in self.shapes.wires and item in links for item in wanted):
+            self.shapes.route_all()
+        selection = [item for item in wanted if item in self.diagram.blocks or (links and item in self.shapes.wires)]
         if selection != self.selection:
             self.selection = selection
             self.selection_changed.emit()

@@ -9,6 +9,7 @@ from PySide6.QtGui import QActionGroup
 from PySide6.QtWidgets import QMainWindow, QMenu, QToolBar, QToolButton
 
 import fuzzrel_resources
+from fuzzrel_gui.diagram import block_measures
 from fuzzrel_gui.diagram.editor import DiagramEditor
 from fuzzrel_gui.diagram.view import DiagramView
 from fuzzrel_gui.fault_tree.canvas import TreeCanvas
@@ -258,6 +259,7 @@ class Menus:
         add("zoom_in", "Zoom &in", lambda: drawing().zoom_by(1.25), "Ctrl++ Ctrl+=", "magnify-plus-outline")
         add("zoom_out", "Zoom &out", lambda: drawing().zoom_by(0.8), "Ctrl+-", "magnify-minus-outline")
         add("fit", "&Fit the diagram", lambda: drawing().fit(), "Ctrl+0", "fit-to-screen-outline")
+        self._fill_measure_menu(menu.addMenu("&Blocks show"))
         menu.addSeparator()
         for index, page in enumerate(results.pages):
             show_tab = partial(results.tabs.setCurrentIndex, index)
@@ -273,6 +275,16 @@ class Menus:
             action.setCheckable(True)
             action.setChecked(scheme == theme.chosen_scheme())
             action.triggered.connect(lambda _=False, scheme=scheme: self._parts.set_scheme(scheme))
+
+    def _fill_measure_menu(self, menu: QMenu) -> None:
+        texts = {block_measures.AUTOMATIC: "&Whichever reads best"}
+        texts |= {each.name: f"&{each.name.capitalize()} {each.symbol}" for each in block_measures.MEASURES}
+        group = QActionGroup(menu)
+        for name, text in texts.items():
+            action = group.addAction(menu.addAction(text))
+            action.setCheckable(True)
+            action.setChecked(name == block_measures.choice())
+            action.triggered.connect(lambda _=False, name=name: self._parts.editor.canvas.show_measure(name))
 
     def _has_tab(self, index: int) -> bool:
         return self._parts.has_project() and self._parts.results.tabs.isTabVisible(index)

@@ -20,6 +20,7 @@ from PySide6.QtTest import QTest  # noqa: E402
 import fuzzrel  # noqa: E402
 import fuzzrel_gui  # noqa: E402
 from fuzzrel.editing.edits import set_component  # noqa: E402
+from fuzzrel.modelling.diagram import Diagram  # noqa: E402
 from fuzzrel_gui.app import prepare  # noqa: E402
 from fuzzrel_gui.shell.window import MainWindow  # noqa: E402
 
@@ -54,7 +55,7 @@ def wait(until):
 def edits(window, bridges):
     document, live, canvas, plot = window.document, window.live, window.editor.canvas, window.results.curve.band
     opening = timed(lambda: document.start(bridge_project(bridges)))
-    wait(lambda: not live.worker.busy)
+    wait(lambda: not live.worker.busy and canvas.shapes.is_routed)
     times, gaps = [], []
     for index in range(10):
         part = document.project.components[f"A{index}"]
@@ -79,6 +80,17 @@ def edits(window, bridges):
     canvas.select(["C5"])
     added = frame(lambda: window.editor.add("A0", parallel=True))
     print(f"  adding a block {1000 * added:.0f} ms; building and opening the project {1000 * opening:.0f} ms")
+    wait(lambda: not live.worker.busy and canvas.shapes.is_routed)
+    diagram = bridge_project(bridges).diagram
+    layouts, slices, totals = [], [], []
+    for _ in range(5):
+        canvas.shapes.set_diagram(Diagram())
+        layouts.append(timed(lambda: canvas.shapes.set_diagram(diagram)))
+        canvas.viewport().update()
+        gaps = wait(lambda: canvas.shapes.is_routed)
+        slices.append(max(gaps))
+        totals.append(layouts[-1] + sum(gaps))
+    print(f"  layout {milliseconds(layouts)}, then stalls of {milliseconds(slices)}; all links {milliseconds(totals)}")
 
 
 for package in (fuzzrel, fuzzrel_gui):  # as an installation has them
