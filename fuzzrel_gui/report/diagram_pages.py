@@ -1,56 +1,77 @@
-"""A diagram in the report: whole if it can be read that way, and otherwise in tiles."""
+"""A diagram in the report: wrapped to the page, in parts if it must be, and with no text under 6 pt."""
 
 from collections.abc import Sequence
-from functools import partial
 from itertools import pairwise
 from typing import NamedTuple
 
 from PySide6.QtCore import QRectF
 from PySide6.QtGui import QPainter
 
+from fuzzrel.editing.diagram_edits import unplaced
 from fuzzrel_gui.diagram.captions import Captions
 from fuzzrel_gui.diagram.geometry import Geometry
+from fuzzrel_gui.diagram.labels import SMALLEST_TEXT
 from fuzzrel_gui.diagram.painting import DiagramPainter, Emphasis
 from fuzzrel_gui.report.page_layout import PageLayout
 from fuzzrel_gui.widgets.theme import LIGHT
 
 _MAX_SCALE = 0.85
-_MIN_LEGIBLE_SCALE = 0.46
-_TILE_SCALE = 0.58
+_LEGIBLE_SCALE = 8.1 / SMALLEST_TEXT  # 6 pt is 8 of the page's pixels
+_OVERHANG = 18  # into each margin, which lets five blocks stand in a row
 _MAX_TILES = 150
 
 
 def paint_diagram(
-    painter: QPainter, area: QRectF, shapes: Geometry, captions: Captions, part: QRectF, scale: float
+    painter: QPainter,
+    area: QRectF,
+    shapes: Geometry,
+    captions: Captions,
+    part: QRectF,
+    scale: float,
+    is_outline: bool = False,
 ) -> None:
     painter.save()
     painter.translate(area.topLeft())
     painter.scale(scale, scale)
     painter.translate(-part.topLeft())
     painter.setClipRect(part)
-    DiagramPainter(painter, shapes, captions, LIGHT, Emphasis()).paint(part, scale)
+    DiagramPainter(painter, shapes, captions, LIGHT, Emphasis()).paint(part, 0 if is_outline else scale)
     painter.restore()
 
 
 def add_diagram(layout: PageLayout, captions: Captions) -> None:
-    shapes = Geometry(captions.diagram)
+    max_width = (layout.width + 2 * _OVERHANG) / _LEGIBLE_SCALE
+    max_height = (layout.height - 130) / _LEGIBLE_SCALE
+    shapes = Geometry(captions.diagram, max_width)
+    if shapes.bounds.width() > max_width:
+        automatic = unplaced(captions.diagram)
+        # The links that return to the next row take some of the width too.
+        for row_width in (max_width, max_width - 90):
+            wrapped = Geometry(automatic, row_width)
+            if wrapped.bounds.width() <= max_width:
+                shapes = wrapped
+                if automatic != captions.diagram:
+                    layout.lead("The blocks are rearranged to fit the page.")
+                break
+
+    def add(part: QRectF, scale: float, is_outline: bool = False) -> None:
+        def paint(painter: QPainter, area: QRectF) -> None:
+            centred = area.translated((area.width() - part.width() * scale) / 2, 0)
+            paint_diagram(painter, centred, shapes, captions, part, scale, is_outline)
+
+        layout.figure(part.height() * scale, paint)
+
     bounds = shapes.bounds
-    max_height = layout.height - 130
-    scale = min(_MAX_SCALE, layout.width / bounds.width(), max_height / bounds.height())
-    paint = partial(paint_diagram, shapes=shapes, captions=captions)
-    if scale < _MIN_LEGIBLE_SCALE:
-        tiles = _tiles(shapes, layout.width / _TILE_SCALE, max_height / _TILE_SCALE)
-        if tiles:
-            is_short = sum(tile.area.height() * _TILE_SCALE + 30 for tile in tiles) < layout.height / 2
-            for tile in tiles:
-                layout.lead(tile.caption)
-                keep = is_short and tile is not tiles[-1]
-                layout.figure(tile.area.height() * _TILE_SCALE, partial(paint, part=tile.area, scale=_TILE_SCALE), keep)
-            return
+    fitting = min(_MAX_SCALE, layout.width / bounds.width(), max_height * _LEGIBLE_SCALE / bounds.height())
+    if bounds.width() <= max_width and bounds.height() <= max_height:
+        add(bounds, max(fitting, _LEGIBLE_SCALE))
+    elif tiles := _tiles(shapes, max_width, max_height):
+        for tile in tiles:
+            layout.lead(tile.caption)
+            add(tile.area, _LEGIBLE_SCALE)
+    else:
         layout.lead("The diagram is too large to print legibly, so this is an outline. Export it as SVG to read it.")
-    margin = (layout.width / scale - bounds.width()) / 2
-    centred = bounds.adjusted(-margin, 0, margin, 0)
-    layout.figure(bounds.height() * scale, partial(paint, part=centred, scale=scale))
+        add(bounds, fitting, is_outline=True)
 
 
 class _Tile(NamedTuple):
@@ -65,15 +86,15 @@ def _tiles(shapes: Geometry, max_width: float, max_height: float) -> list[_Tile]
         return []
     rects = list(shapes.rects.values())
     xs = _breaks(bounds.left(), bounds.right(), max_width, [(r.left() - 14, r.right() + 9) for r in rects])
-    ys = _breaks(bounds.top(), bounds.bottom(), max_height, [(r.top() - 9, r.bottom() + 3) for r in rects])
+    ys = _breaks(bounds.top(), bounds.bottom(), max_height, [(r.top() - 10, r.bottom() + 8) for r in rects])
     tiles = []
     for column, (left, right) in enumerate(pairwise(xs), 1):
         in_column = [rect for rect in rects if rect.right() > left and rect.left() < right]
         for row, (top, bottom) in enumerate(pairwise(ys), 1):
             if any(rect.bottom() > top and rect.top() < bottom for rect in in_column):
-                caption = f"Part {column} of {len(xs) - 1} from the left"
-                if len(ys) > 2:
-                    caption += f", {row} of {len(ys) - 1} from the top"
+                places = [f"{column} of {len(xs) - 1} from the left"] if len(xs) > 2 else []
+                places += [f"{row} of {len(ys) - 1} from the top"] if len(ys) > 2 else []
+                caption = f"Part {', '.join(places)}"
                 tiles.append(_Tile(caption, QRectF(left, top, right - left, bottom - top)))
                 if len(tiles) > _MAX_TILES:
                     return []
