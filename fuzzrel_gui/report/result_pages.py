@@ -1,9 +1,11 @@
 """The report's sections on the results in detail."""
 
+from itertools import takewhile
+
 from fuzzrel import __version__
 from fuzzrel.analysis.results import Results
 from fuzzrel.core.digits import counted
-from fuzzrel.reporting import charts, importance_wording, wording
+from fuzzrel.reporting import charts, cut_set_wording, importance_wording, wording
 from fuzzrel.reporting.methods import methods
 from fuzzrel.reporting.repeats import single_cut, single_values
 from fuzzrel.reporting.views import component_views, system_views
@@ -36,7 +38,7 @@ def add_plots(layout: PageLayout, results: Results) -> None:
     add_charts(layout, memberships, 160)
     if is_over_time:
         layout.subheading("Unreliability on a logarithmic scale")
-        add_charts(layout, [charts.band_chart(results, system, log=True)], 200)
+        add_charts(layout, [charts.band_chart(results, system, log=True, near_mission=True)], 200)
 
 
 def add_importance(layout: PageLayout, results: Results) -> None:
@@ -109,7 +111,8 @@ def add_sets(layout: PageLayout, results: Results) -> None:
         "cut": "The system fails if all units of one set fail.",
         "safe": "The system works if all units of one set work.",
     }
-    for kind, sets in (("cut", results.system.minimal_cut_sets), ("safe", results.system.minimal_safe_sets)):
+    by_size = None if _add_ranked_cut_sets(layout, results, meanings["cut"]) else results.system.minimal_cut_sets
+    for kind, sets in (("cut", by_size), ("safe", results.system.minimal_safe_sets)):
         if sets:
             meaning = " ".join([meanings[kind], *importance_wording.quantity_note(results.project)])
             if shown := sum(len(units) <= _MAX_SET_SIZE for units in sets.sets[: _MAX_SETS[kind]]):
@@ -120,6 +123,20 @@ def add_sets(layout: PageLayout, results: Results) -> None:
                 layout.subheading(counted(sets.count, f"minimal {kind} set"))
                 size = f" The smallest has {len(sets.sets[0]):,} units, so none is listed." if sets.sets else ""
                 layout.text(meaning + size, 11, LIGHT.muted)
+
+
+def _add_ranked_cut_sets(layout: PageLayout, results: Results, meaning: str) -> bool:
+    """Whether any could be listed. The list ends before the first that is too long to read."""
+    if not (ranked := results.system.most_probable_cut_sets):
+        return False
+    shown = len(list(takewhile(lambda each: len(each.units) <= _MAX_SET_SIZE, ranked.sets[: _MAX_SETS["cut"]])))
+    if shown:
+        layout.subheading(cut_set_wording.caption(results, ranked, shown))
+        layout.lead(" ".join([meaning, *cut_set_wording.notes(results, ranked, shown)]))
+        layout.table(cut_set_wording.table(ranked, shown))
+    elif ranked.reason:
+        layout.lead(" ".join(cut_set_wording.notes(results, ranked)))
+    return bool(shown)
 
 
 def _is_one_unit(results: Results) -> bool:
