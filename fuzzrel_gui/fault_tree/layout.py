@@ -12,6 +12,7 @@ SYMBOL_HEIGHT = 32
 COLUMN, ROW = 144, 108
 _BUS = 9  # how far above a box the line that joins a gate's inputs runs
 MAX_IN_ROW = 5
+_FIRST_LEVELS, _FIRST_COLUMNS = 5, 10
 
 
 @dataclass(eq=False)
@@ -99,12 +100,12 @@ def _split(spot: Spot) -> tuple[list[Spot], list[Spot]]:
     return [child for child in spot.inputs if child.inputs], plain
 
 
-def first_unfolded(tree: FaultTree, most_events: int = 60) -> set[int]:
-    """The gates nearest to the top, with about so many inputs in all."""
-    unfolded, count = {tree.top}, len(tree.events[tree.top].inputs)
-    for event in tree.parent:
-        count += len(tree.events[event].inputs)
-        if count > most_events:
+def first_unfolded(tree: FaultTree) -> set[int]:
+    """As many whole levels as a window has room for."""
+    unfolded = {tree.top}
+    for _ in range(_FIRST_LEVELS):
+        more = unfolded.union(*(tree.events[gate].inputs for gate in unfolded))
+        if TreeLayout(tree, more, tree.top).spots[0].columns > _FIRST_COLUMNS:
             break
-        unfolded.add(event)
+        unfolded = more
     return unfolded
