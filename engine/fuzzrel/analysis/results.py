@@ -119,6 +119,8 @@ class Computation(NamedTuple):
     joint_method: str | None = None
     """If units share random variables, the method by which they were sampled together."""
     joint_samples: int = 0
+    fuzzy_data: Sequence[str] = ()
+    """The unknowns that stand for a model's vague data as a whole, and so are not among the results' `inputs`."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -282,6 +282,9 @@ def _computation(solved: Solution) -> Computation:
     structure = solved.system.plant.structure
     nodes = sum(len(module.bdd) - 2 for module in structure.modules.values())
     searched = [unknown.name for unknown in solved.system.shared_non_monotone]
+    auxiliary = {unknown for model in solved.system.models.values() for unknown in model.auxiliary_inputs}
+    fuzzy_data = [unknown.name for unknown in solved.whole.monotonicity if unknown in auxiliary]
+    found = Computation(len(structure.events), nodes, searched, fuzzy_data=fuzzy_data)
     if solved.joint:
-        return Computation(len(structure.events), nodes, searched, solved.joint.method, samples_used(solved.joint))
-    return Computation(len(structure.events), nodes, searched)
+        return found._replace(joint_method=solved.joint.method, joint_samples=samples_used(solved.joint))
+    return found

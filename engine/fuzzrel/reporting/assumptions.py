@@ -50,6 +50,7 @@ def _repair(results: Results) -> str:
 
 def _vagueness(results: Results) -> str:
     fuzzy = [name for name, cuts in results.inputs.items() if cuts.lower[0] < cuts.upper[0]]
+    fuzzy += results.computation.fuzzy_data if results.computation else ()
     shares = results.system.narrowing or {}
     fuzzy.sort(key=lambda name: -shares.get(name, 0))  # only the first few are named
     if len(fuzzy) == 1:

@@ -38,6 +38,16 @@ def test_the_assumptions_of_an_exact_model_are_on_the_command_line():
         assert part in text
 
 
+@pytest.mark.parametrize(
+    ("first", "confidence", "said"),
+    [(5, None, "No input is"), ({"interval": [4, 6]}, None, "fuzzy: A.data"), (5, 0.9, "fuzzy: A.data")],
+)
+def test_vague_life_data_count_as_fuzzy(first, confidence, said):
+    rows = [{"time": time, "state": "failed"} for time in (first, 8, 9)]
+    fitted = {"model": "life_data", "distribution": "exponential", "data": rows, "confidence": confidence}
+    assert said in assumed(project({"A": fitted}))
+
+
 def test_the_assumptions_name_every_exception():
     text = assumed(load(fuzzrel_resources.FOLDER / "examples" / "gas-plant.fuzzrel"))
     assert "except through the common causes Liquid carry-over and Fouled glycol" in text
