@@ -10,7 +10,7 @@ from fuzzrel_gui.report.page_layout import PageLayout
 from fuzzrel_gui.results.plot import paint_chart
 
 
-def add_charts(layout: PageLayout, row: Sequence[Chart | None], height: float) -> None:
+def add_charts(layout: PageLayout, row: Sequence[Chart | None], height: float, keep_with_next: bool = False) -> None:
     """Side by side."""
     shown = [chart for chart in row if chart]
 
@@ -20,4 +20,4 @@ def add_charts(layout: PageLayout, row: Sequence[Chart | None], height: float) -
             paint_chart(painter, QRectF(area.left() + index * width, area.top(), width, height), chart)
 
     if shown:
-        layout.figure(height, paint)
+        layout.figure(height, paint, keep_with_next)

@@ -37,7 +37,7 @@ def _add_result(layout: PageLayout, results: Results) -> None:
     layout.callout(lines)
     remarks = []
     if not wording.is_exact(system):
-        remarks.append("Figures are lowest / most plausible / highest, over all values that the inputs allow.")
+        remarks.append("Figures are lowest / most plausible / highest. In plots, darker is more plausible.")
     if not verdict:
         remarks.append("No requirement was set.")
     if not results.notes:

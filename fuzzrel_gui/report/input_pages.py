@@ -9,6 +9,7 @@ from fuzzrel.modelling.stated_units import with_stated_units
 from fuzzrel.modelling.tables import Cell, Figure, Table
 from fuzzrel.project.nesting import blocks_by_path, has_quantities, instances
 from fuzzrel.project.schema import Component
+from fuzzrel.reporting.repeats import without_empty_columns
 from fuzzrel_gui.diagram.block_measures import block_measure
 from fuzzrel_gui.diagram.captions import Captions
 from fuzzrel_gui.report.diagram_pages import add_diagram
@@ -76,7 +77,7 @@ def add_inputs(layout: PageLayout, results: Results) -> None:
             layout.subheading(
                 name if len(data) <= _MAX_DATA else f"{name}: the first {_MAX_DATA} of {len(data):,} rows"
             )
-            layout.table(Table(data_heads, data[:_MAX_DATA]))
+            layout.table(without_empty_columns(Table(data_heads, data[:_MAX_DATA])))
 
 
 def _remarks(component: Component) -> str:

@@ -46,9 +46,7 @@ class ReportDialog(FormDialog[Project]):
         self.buttons.addButton(self.export_button, QDialogButtonBox.ButtonRole.ActionRole)
 
         logo = container(row(self.preview, self.choose_logo, self.remove_logo, grow=self.preview))
-        always = (
-            "The result, the assumptions and the warnings are always printed. A section with nothing to say is not."
-        )
+        always = "The result, the assumptions and the warnings are always printed. Empty sections are left out."
         form = form_layout(self.title, *self.fields.values(), ("Logo", logo))
         self.fill(column(form, label("Sections", bold=True), grid, label(always, "muted", wrap=True), STRETCH), 580)
         self.order_tabs(self.title, *self.fields.values(), logo, *self.sections.values(), self.buttons)

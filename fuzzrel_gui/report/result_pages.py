@@ -24,16 +24,13 @@ _MAX_SIDE_BY_SIDE = 3
 def add_plots(layout: PageLayout, results: Results) -> None:
     system = results.system
     is_over_time = len(results.grid.evaluation_times) > 1 and not results.grid.timeless
-    is_exact = wording.is_exact(system)
-    memberships = (
-        [] if is_exact else [charts.mission_membership(results, system), charts.mttf_membership(results, system)]
-    )
+    memberships = []
+    if not wording.is_exact(system):
+        memberships = [charts.mission_membership(results, system), charts.mttf_membership(results, system)]
     if not is_over_time and not any(memberships):
         return
     layout.heading("Plots of the result")
     if is_over_time:
-        if not is_exact:
-            layout.lead("Darker means more plausible.")
         add_charts(layout, [charts.band_chart(results, system)], 210)
     add_charts(layout, memberships, 160)
     if is_over_time:
@@ -58,7 +55,7 @@ def add_importance(layout: PageLayout, results: Results) -> None:
         layout.lead(note)
     count = min(_MAX_RANKED, max(len(system.importance or ()), len(system.narrowing or ()), 3))
     units = unit_bars(system, most=count) if ranks_units else None
-    add_charts(layout, [units, narrowing_bars(system, count)], 55 + 17 * count)
+    add_charts(layout, [units, narrowing_bars(system, count)], 55 + 17 * count, keep_with_next=ranks_units)
     if ranks_units:
         layout.table(importance_wording.importance_table(system, _MAX_RANKED))
 
@@ -97,7 +94,7 @@ def add_details(layout: PageLayout, results: Results) -> None:
                 layout.subheading(view.title)
             if view.text:
                 layout.lead(view.text)
-            add_charts(layout, [view.chart], 200)
+            add_charts(layout, [view.chart], 200, keep_with_next=bool(view.table))
             if view.table:
                 layout.table(view.table)
 

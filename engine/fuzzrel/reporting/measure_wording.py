@@ -101,6 +101,9 @@ def verdict(results: Results) -> list[str]:
         ("credibility", found.credibility, 0),
     )
     figures = ", ".join(f"{name} {_degree(value)}{plus_minus(round(error, 2))}" for name, value, error in degrees)
+    if is_crisp and not found.is_close:
+        allowed = digits.plain(1 - found.target, 4)
+        figures = f"The unreliability is {unreliabilities(results.system)[1]}, and {allowed} is allowed"
     longest, unit = found.longest_mission, results.project.time_unit
     if longest == np.inf:
         figures += ". It is surely met for any mission"

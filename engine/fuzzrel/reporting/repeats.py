@@ -23,3 +23,10 @@ def single_cut(table: Table) -> Table:
     if len(table.rows) < 2 or len({tuple(map(text_of, row[1:])) for row in table.rows}) > 1:
         return single_values(table)
     return single_values(Table(table.heads[1:], [table.rows[0][1:]]))
+
+
+def without_empty_columns(table: Table) -> Table:
+    kept = [column for column in range(len(table.heads)) if any(text_of(row[column]) for row in table.rows)]
+    if not kept:
+        return table
+    return Table([table.heads[column] for column in kept], [[row[column] for column in kept] for row in table.rows])

@@ -7,6 +7,7 @@ from fuzzrel.modelling.details import View
 from fuzzrel.modelling.tables import Table
 from fuzzrel.reporting import charts
 from fuzzrel.reporting import measure_wording as words
+from fuzzrel.reporting.wording import is_exact
 
 
 def _measures(results: Results, result: Result) -> View:
@@ -24,7 +25,7 @@ def component_views(results: Results, name: str) -> Iterator[View]:
 
 def system_views(results: Results) -> Iterator[View]:
     system = results.system
-    if system.chance:
+    if system.chance and not is_exact(system):  # otherwise the measures only repeat R
         yield _measures(results, system)
     if found := results.summaries:
         result = system if found.component is None else results.components[found.component]

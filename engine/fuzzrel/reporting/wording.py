@@ -206,7 +206,7 @@ def time_table(results: Results, result: Result, most: int | None = None) -> Tab
         *(f"{p} {end}" for p in "RQ" for end in ("low", "peak", "high")),
     ]
     for head, curve in (("Chance", result.chance), ("Ψ", result.generalized)):
-        if curve:
+        if curve and not is_exact(result):
             heads.append(head)
             columns.append(
                 _probabilities(Band(curve.r, curve.r)[time_indices], Band(curve.q, curve.q)[time_indices], result)[0]
