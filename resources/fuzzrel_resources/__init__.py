@@ -12,6 +12,7 @@ _PAGES = (
     "tutorial",
     "glossary",
     "window",
+    "report",
     "models",
     "tables",
     "fault-trees",
