@@ -149,6 +149,12 @@ class Menus:
             else:
                 canvas.select(canvas.diagram.blocks)
 
+        def find() -> None:
+            if table.isVisible():
+                table.filter.setFocus()
+            else:
+                editor.find_block()
+
         def can_delete() -> bool:
             return bool(canvas.isVisible() and canvas.selection)
 
@@ -165,7 +171,7 @@ class Menus:
         add("revert", "Take &back a rejected entry", rejected.revert, "Esc", when=lambda: rejected.messages)
         rejected.changed.connect(self.actions.update_enabled)
         add_local("select_all", "Select &all", select_all, "Ctrl+A")
-        add("find", "&Find a block…", editor.find_block, "Ctrl+F", "magnify")
+        add("find", "&Find a block…", find, "Ctrl+F", "magnify")
 
     def _fill_project_menu(self, menu: QMenu) -> None:
         add = partial(self.actions.add, menu)
@@ -205,6 +211,9 @@ class Menus:
         canvas = editor.canvas
         blocks = BlockCommands(editor)
         add = partial(self.actions.add, menu, within=canvas)
+
+        # Its commands act on the diagram, so it comes into view.
+        menu.triggered.connect(lambda: self._parts.views.setCurrentWidget(editor))
 
         def any_blocks() -> bool:
             return bool(canvas.selected_blocks)

@@ -6,6 +6,7 @@ from PySide6.QtCore import QByteArray, QSettings, Qt, QTimer
 from PySide6.QtGui import QCloseEvent, QGuiApplication
 from PySide6.QtWidgets import QMainWindow, QProgressBar, QSplitter, QStackedWidget, QToolButton
 
+from fuzzrel.core.errors import Place
 from fuzzrel_gui.components_table.view import ComponentsTable
 from fuzzrel_gui.diagram.editor import DiagramEditor
 from fuzzrel_gui.fault_tree.view import FaultTreeView
@@ -141,7 +142,7 @@ class MainWindow(QMainWindow):
         self.editor.component_edit_requested.connect(commands.edit_component)
         sidebar.components.opened.connect(commands.edit_component)
         sidebar.variables.opened.connect(lambda name: commands.variables(("variables", name)))
-        sidebar.problems.opened.connect(lambda problem: commands.go_to(problem.place))
+        sidebar.problems.opened.connect(lambda problem: self._go_to(problem.place))
         self.results.sets.chosen.connect(self._highlight_units)
         self.exporter.written.connect(self._exported)
         QGuiApplication.styleHints().colorSchemeChanged.connect(self._apply_theme)
@@ -159,6 +160,11 @@ class MainWindow(QMainWindow):
         self.editor.breadcrumb.follow(self.document.project, subsystems)
         self.editor.canvas.reveal(name)
         self.fault_tree.setFocus()
+
+    def _go_to(self, place: Place) -> None:
+        if "diagram" in place:
+            self.views.show_view(self.editor)
+        self.commands.go_to(place)
 
     def _selected(self) -> None:
         self.fault_tree.select([self.editor.breadcrumb.prefix + name for name in self.editor.canvas.selected_blocks])

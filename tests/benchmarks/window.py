@@ -6,6 +6,7 @@ import subprocess
 import sys
 import tempfile
 import time
+from itertools import pairwise
 from pathlib import Path
 
 sys.path.insert(0, str(Path(__file__).parents[1]))
@@ -21,6 +22,7 @@ import fuzzrel  # noqa: E402
 import fuzzrel_gui  # noqa: E402
 from fuzzrel.editing.edits import set_component  # noqa: E402
 from fuzzrel.modelling.diagram import Diagram  # noqa: E402
+from fuzzrel.project.schema import Project  # noqa: E402
 from fuzzrel_gui.app import prepare  # noqa: E402
 from fuzzrel_gui.shell.window import MainWindow  # noqa: E402
 
@@ -93,6 +95,52 @@ def edits(window, bridges):
     print(f"  layout {milliseconds(layouts)}, then stalls of {milliseconds(slices)}; all links {milliseconds(totals)}")
 
 
+def table(window, rows):
+    document, live, view = window.document, window.live, window.table
+    parts = {
+        f"Part {i}": {"model": "lifetime", "distribution": "exponential", "rate": (1 + i * 7919 % 1000) * 1e-10}
+        for i in range(rows)
+    }
+    # A hundred boards of like size, as a diagram of this many blocks would be drawn.
+    names = list(parts)
+    boards = {f"Board {i}": {"model": "subsystem", "diagram": in_series(names[i::100])} for i in range(100)}
+    plant = {"components": parts | boards, "diagram": in_series(list(boards)), "analysis": {"mission_time": 1000}}
+    document.start(Project.model_validate(plant))
+    wait(lambda: not live.worker.busy)
+
+    def frame(step):
+        return timed(lambda: (step(), view.grid.repaint()))
+
+    def sort_by(key):
+        section = [column.key for column in view.content.columns].index(key)
+        view.grid.horizontalHeader().setSortIndicator(section, Qt.SortOrder.AscendingOrder)
+
+    def report(what, step):
+        print(f"  {what} {1000 * frame(step):.0f} ms")
+        wait(lambda: not live.worker.busy)
+
+    print(f"Components table, {rows:,} rows")
+    report("showing it", lambda: window.views.show_view(view))
+    bar = view.grid.verticalScrollBar()
+    print(f"  scroll frame {milliseconds([frame(lambda i=i: bar.setValue(97 * i)) for i in range(40)])}")
+    report("sorting by name", lambda: sort_by("name"))
+    report("sorting by rate", lambda: sort_by("rate"))
+    sort_by("result")
+    gaps = wait(lambda: not view.worker.busy)
+    print(f"  sorting by result {1000 * sum(gaps):.0f} ms; longest stall {1000 * max(gaps):.0f} ms")
+    report("filtering", lambda: view.filter.setText("part 12"))
+    view.filter.clear()
+    report("editing a cell", lambda: view.content.setData(view.content.index(5, 2), "120 FIT"))
+    report("selecting all", view.grid.selectAll)
+    print(f"  scroll frame, all selected {milliseconds([frame(lambda i=i: bar.setValue(89 * i)) for i in range(40)])}")
+    report("opening Change values", view.change_values)
+    report("giving all ± 30 %", application.activeModalWidget().accept)
+
+
+def in_series(names):
+    return {"blocks": {name: {"component": name} for name in names}, "links": list(pairwise(["in", *names, "out"]))}
+
+
 for package in (fuzzrel, fuzzrel_gui):  # as an installation has them
     compileall.compile_dir(package.__path__[0], quiet=1)
 starts = [timed(lambda: subprocess.run([sys.executable, "-c", START], check=True)) for _ in range(5)]
@@ -102,5 +150,6 @@ main.resize(1366, 730)
 main.show()
 for count in (10, 200):
     edits(main, count)
+table(main, 10_000)
 main.document.history.setClean()
 main.close()
