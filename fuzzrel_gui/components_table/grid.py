@@ -27,6 +27,8 @@ class Grid(QTableView):
         self.setFrameShape(QFrame.Shape.NoFrame)
         self.setAlternatingRowColors(True)
         self.setWordWrap(False)
+        self.setShowGrid(False)
+        self.setStyleSheet("QTableView::item { padding: 0 5px; } QHeaderView::section { padding: 2px 6px; }")
         self.setTabKeyNavigation(False)
         self.setHorizontalScrollMode(QTableView.ScrollMode.ScrollPerPixel)
         self.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
@@ -88,7 +90,7 @@ class Grid(QTableView):
         """To fit the first rows. A number that is cut short could be misread, so only notes have a low limit."""
         advance = self.fontMetrics().horizontalAdvance
         for index, (key, title) in enumerate(self.content.columns):
-            widths = [advance(self.content.text(name, key)[:80]) + 16 for name in self.content.names[:_SAMPLE_ROWS]]
-            width = min(max([advance(title) + 34, *widths]), _MAX_WIDTH if key in NOTES else 2 * _MAX_WIDTH)
+            widths = [advance(self.content.text(name, key)[:80]) + 22 for name in self.content.names[:_SAMPLE_ROWS]]
+            width = min(max([advance(title) + 38, *widths]), _MAX_WIDTH if key in NOTES else 2 * _MAX_WIDTH)
             if width > self.columnWidth(index):
                 self.setColumnWidth(index, width)

@@ -5,6 +5,7 @@ import re
 from collections import Counter
 from collections.abc import Callable
 from contextlib import suppress
+from functools import cached_property
 from typing import Any, NamedTuple
 
 from PySide6.QtCore import QAbstractTableModel, QModelIndex, QObject, QPersistentModelIndex, Qt, Signal
@@ -17,7 +18,7 @@ from fuzzrel.modelling.typed_units import corners
 from fuzzrel.modelling.units import conversion_factor, unit_text
 from fuzzrel.modelling.values import stated_unit, without_unit
 from fuzzrel.project.schema import Component, Project
-from fuzzrel.project.unit_counts import unit_counts
+from fuzzrel.project.unit_counts import have_same_counts, unit_counts
 from fuzzrel.reporting import wording
 from fuzzrel_gui.session.live import LiveAnalysis
 from fuzzrel_gui.widgets import theme
@@ -38,9 +39,14 @@ class Column(NamedTuple):
     title: str
 
 
-class _Row(NamedTuple):
-    component: Component
-    values: dict[str, EditableValue]
+class _Row:
+    def __init__(self, component: Component) -> None:
+        self.component = component
+        self.values = {each.field: each for each in component.editable_values()}
+
+    @cached_property
+    def kind(self) -> str:
+        return self.component.describe().kind
 
 
 class ComponentsModel(QAbstractTableModel):
@@ -65,14 +71,14 @@ class ComponentsModel(QAbstractTableModel):
         """Takes in the project. `show_rows` must follow."""
         if project is self.project:
             return
-        self.project = project
+        before, self.project = self.project, project
         known, self._rows = self._rows, {}
         first_of: dict[str, EditableValue] = {}
         used = set()
         for name, component in project.components.items():
             row = known.get(name)
             if row is None or row.component is not component:
-                row = _Row(component, {each.field: each for each in component.editable_values()})
+                row = _Row(component)
             self._rows[name] = row
             for field, each in row.values.items():
                 first_of.setdefault(field, each)
@@ -83,7 +89,8 @@ class ComponentsModel(QAbstractTableModel):
             for field, each in first_of.items()
         ]
         self.unused_columns = [column for column in self._value_columns if column.key not in used]
-        self._uses = unit_counts(project)
+        if not have_same_counts(before, project):
+            self._uses = unit_counts(project)
 
     def wanted_columns(self) -> list[Column]:
         values = [c for c in self._value_columns if c not in self.unused_columns or c.key in self.asked_for]
@@ -91,7 +98,7 @@ class ComponentsModel(QAbstractTableModel):
         result = f"Result: Q at {results.grid.mission_text}" if results else "Result"
         head = [Column(NAME, "Name"), Column(MODEL, "Model")]
         notes = [Column(key, key.capitalize()) for key in NOTES]
-        return [*head, *values, Column(USES, "Uses"), Column(RESULT, result), *notes]
+        return [*head, Column(USES, "Uses"), Column(RESULT, result), *values, *notes]
 
     def show_rows(self, names: list[str]) -> bool:
         """Returns whether the table was reset, which clears the selection."""
@@ -106,18 +113,18 @@ class ComponentsModel(QAbstractTableModel):
         return is_reset
 
     def text(self, name: str, key: str) -> str:
-        component, values = self._rows[name]
+        row = self._rows[name]
         if key == NAME:
             return name
         if key == MODEL:
-            return component.describe().kind
+            return row.kind
         if key == USES:
             return f"{self._uses[name]:,}"
         if key == RESULT:
             return self._result_text(name)
         if key in NOTES:
-            return str(getattr(component, key))
-        return value_text(values.get(key))
+            return str(getattr(row.component, key))
+        return value_text(row.values.get(key))
 
     def _result_text(self, name: str) -> str:
         result = self.live.results.components.get(name) if self.live.results else None
@@ -133,17 +140,23 @@ class ComponentsModel(QAbstractTableModel):
         return key == NAME or key in NOTES or key in self._rows[name].values
 
     def matches(self, name: str, words: list[str]) -> bool:
-        component = self._rows[name].component
-        text = f"{name} {component.description} {component.source}".casefold()
-        return all(word in text or word in self.text(name, MODEL).casefold() for word in words)
+        row = self._rows[name]
+        text = f"{name} {row.kind} {row.component.description} {row.component.source}".casefold()
+        return all(word in text for word in words)
 
     def sort_key(self, key: str) -> Callable[[str], Any]:
-        """Of any column but the result. It gives None for a cell with nothing to sort by."""
+        """It gives None for a cell with nothing to sort by."""
+        if key == RESULT:
+            return self._weakest_first
         if key == USES:
             return self.uses
         if key in (NAME, MODEL, *NOTES):
             return lambda name: _natural(self.text(name, key)) or None
         return lambda name: self._most_plausible(self._rows[name].values.get(key))
+
+    def _weakest_first(self, name: str) -> float | None:
+        result = self.live.results.components.get(name) if self.live.results else None
+        return None if result is None else -float(result.curves.q.lower[-1, result.grid.mission])
 
     def _most_plausible(self, editable: EditableValue | None) -> float | None:
         """In the project's unit, so that 500 FIT comes before 1 per year."""

@@ -1,16 +1,13 @@
 """The components table with its commands: sort, filter, edit, copy, paste, and change many values at once."""
 
-from collections.abc import Callable, Collection, Iterator, Sequence
+from collections.abc import Collection, Sequence
 from functools import partial
-from typing import Any
 
 from PySide6.QtCore import QSignalBlocker, Qt, Signal
 from PySide6.QtGui import QGuiApplication, QShowEvent
 from PySide6.QtWidgets import QLineEdit, QMenu, QWidget
 
-from fuzzrel.analysis.results import Results
 from fuzzrel.core.digits import counted
-from fuzzrel.core.job import checkpoint
 from fuzzrel.editing.bulk_edits import NAME, NOTES, TypedCell, ValueChange, with_cells, with_changes
 from fuzzrel.modelling.value_text import marks_as_read
 from fuzzrel_gui.components_table import clipboard
@@ -18,7 +15,6 @@ from fuzzrel_gui.components_table.change_dialog import ChangeDialog, outcome
 from fuzzrel_gui.components_table.grid import Grid
 from fuzzrel_gui.components_table.model import RESULT, ComponentsModel
 from fuzzrel_gui.session.live import LiveAnalysis
-from fuzzrel_gui.session.worker import Worker
 from fuzzrel_gui.widgets.basic import button, column, label, row, sentence, set_message
 from fuzzrel_gui.widgets.fields import decimal_mark
 from fuzzrel_gui.widgets.thread_priority import workers_paused
@@ -37,7 +33,6 @@ class ComponentsTable(QWidget):
         self.live, self.document = live, live.document
         self.content = ComponentsModel(self, live)
         self.grid = Grid(self.content)
-        self.worker = Worker(self)
         self._order: list[str] = []
         """Of all the components, filtered out or not."""
         self._is_selecting = False
@@ -69,7 +64,6 @@ class ComponentsTable(QWidget):
         self.columns_menu.aboutToShow.connect(self._list_columns)
         self.filter.textChanged.connect(self._arrange)
         self.content.typed.connect(lambda cell: self._enter("edit component", [cell]))
-        self.worker.answered.connect(lambda peaks: self._sort_by(peaks.get))
         self.document.replaced.connect(self._start)
         self.document.changed.connect(self._project_changed)
         live.updated.connect(self._results_changed)
@@ -149,25 +143,18 @@ class ComponentsTable(QWidget):
 
     def _forget_sorting(self) -> None:
         self._awaits_results = False
-        self.worker.cancel()
         self.grid.horizontalHeader().setSortIndicator(-1, Qt.SortOrder.AscendingOrder)
 
     def _sort(self) -> None:
-        section = self.grid.horizontalHeader().sortIndicatorSection()
+        """Cells with nothing to sort by come last."""
+        headings = self.grid.horizontalHeader()
+        section = headings.sortIndicatorSection()
         if not 0 <= section < len(self.content.columns):
             return
         key, results = self.content.columns[section].key, self.live.current
-        self.worker.cancel()
         self._awaits_results = key == RESULT and not (results and results.complete)
-        if key != RESULT:
-            self._sort_by(self.content.sort_key(key))
-        elif results:
-            self.worker.submit(partial(_most_plausible_results, results))
-
-    def _sort_by(self, key: Callable[[str], Any]) -> None:
-        """Cells with nothing to sort by come last. The first click on the results puts the weakest first."""
-        headings = self.grid.horizontalHeader()
-        keys = {name: value for name in self._order if (value := key(name)) is not None}
+        sort_key = self.content.sort_key(key)
+        keys = {name: value for name in self._order if (value := sort_key(name)) is not None}
         is_reversed = headings.sortIndicatorOrder() == Qt.SortOrder.DescendingOrder
         ranked = sorted(keys, key=keys.__getitem__, reverse=is_reversed)
         self._order = ranked + [name for name in self._order if name not in keys]
@@ -247,12 +234,3 @@ class ComponentsTable(QWidget):
         self.document.edit("change values", with_changes(self.document.project, changes))
         is_partial = any(change.reason for change in changes)
         set_message(self.message, outcome(changes, "changed"), "warning" if is_partial else "muted")
-
-
-def _most_plausible_results(results: Results) -> Iterator[dict[str, float]]:
-    """−Q at the mission time, so that the weakest come first."""
-    peaks = {}
-    for name, result in results.components.items():
-        checkpoint()
-        peaks[name] = -float(result.curves.q_at(result.grid.mission).lower[-1])
-    yield peaks

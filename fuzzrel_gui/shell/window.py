@@ -223,7 +223,6 @@ class MainWindow(QMainWindow):
             return
         self.exporter.stop()
         self.live.worker.close()
-        self.table.worker.close()
         self.fault_tree.worker.close()
         self.recovery.close()
         self.document.history.blockSignals(True)

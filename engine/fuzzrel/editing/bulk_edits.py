@@ -5,8 +5,10 @@ from typing import NamedTuple
 
 from pydantic import ValidationError
 
-from fuzzrel.editing.edits import set_component
+from fuzzrel.core.errors import ProjectError
+from fuzzrel.editing.edits import names_used, set_component
 from fuzzrel.editing.value_changes import NotApplicableError
+from fuzzrel.modelling.scope import Scope
 from fuzzrel.modelling.spec import EditableValue
 from fuzzrel.modelling.typed_units import ProjectUnit, corners, read_with_unit
 from fuzzrel.modelling.value_text import write_value
@@ -45,7 +47,14 @@ def value_text(editable: EditableValue | None) -> str:
 
 def read_for(editable: EditableValue, text: str, project: Project, decimal_mark: str = "") -> Value:
     unit = ProjectUnit(project.time_unit, editable.dimension)
-    return read_with_unit(text, unit, decimal_mark, project.variables)
+    value = read_with_unit(text, unit, decimal_mark, project.variables)
+    # A pasted heading or an "n/a" reads as a formula, and must not take a value's place.
+    if isinstance(without_unit(value), str) and not names_used(value) <= project.variables.keys():
+        try:
+            Scope(project.variables, time_unit=project.time_unit).value(value, (), editable.dimension)
+        except ProjectError as error:
+            raise ValueError(error.problems[0].cause) from None
+    return value
 
 
 def with_cells(project: Project, cells: Iterable[TypedCell], decimal_mark: str = "") -> Project:

@@ -47,9 +47,6 @@ class Curves:
     def is_noisy(self) -> bool:
         return bool(self.error.upper.any() or self.error.lower.any())
 
-    def q_at(self, time_index: int) -> Band:
-        return self.q[:, time_index]
-
 
 def curves(bounds: Survival, error: Array, may_rise: bool) -> Curves:
     """Bands from the bounds of R for `AlphaCuts.both_bounds` and their standard errors, (2 · levels, times).
@@ -78,10 +75,6 @@ class DeferredCurves(Curves):
 
     def __init__(self, model: ComponentModel, cuts: AlphaCuts, t: Array) -> None:
         self._request = model, cuts, t
-
-    def q_at(self, time_index: int) -> Band:
-        model, cuts, t = self._request
-        return curves_of(model, cuts, t[[time_index]]).q[:, 0]
 
     def __getattr__(self, name: str) -> Any:
         if name not in ("r", "q", "error"):

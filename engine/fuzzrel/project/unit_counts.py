@@ -26,3 +26,11 @@ def unit_counts(project: Project) -> Counter[str]:
             for inner in marked_texts(project.components[name], TextMark.COMPONENT_NAME):
                 counts[inner] += count
     return counts
+
+
+def have_same_counts(before: Project, after: Project) -> bool:
+    """A quick check after an edit. True only if no diagram changed, nor any component that names another."""
+    if before.diagram is not after.diagram or before.components.keys() != after.components.keys():
+        return False
+    pairs = ((before.components[name], new) for name, new in after.components.items())
+    return not any(old is not new and any(marked_texts((old, new), TextMark.COMPONENT_NAME)) for old, new in pairs)

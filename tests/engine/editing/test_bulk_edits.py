@@ -9,7 +9,7 @@ from fuzzrel.modelling.typed_units import ProjectUnit, corners, read_with_unit
 from fuzzrel.modelling.units import RATE
 from fuzzrel.modelling.value_text import write_value
 from fuzzrel.project.schema import Project
-from fuzzrel.project.unit_counts import unit_counts
+from fuzzrel.project.unit_counts import have_same_counts, unit_counts
 
 
 def rate(text):
@@ -71,3 +71,13 @@ def test_uses_count_quantities_and_spares_but_not_mirrors():
     }
     plant = Project.model_validate({"components": parts, "diagram": {"blocks": blocks}})
     assert unit_counts(plant) == {"Rack": 3, "Pair": 3, "Part": 3 * (5 + 2) + 1}
+    assert have_same_counts(plant, with_cells(plant, [TypedCell("Part", "rate", "2")]))
+    one_spare_less = plant.components["Pair"].replace(units=("Part",))
+    assert not have_same_counts(plant, plant.replace(components={**plant.components, "Pair": one_spare_less}))
+
+
+def test_words_do_not_replace_a_value_but_formulas_do():
+    plant = project({"A": life("exponential", rate=1)}, [], variables={"base": 2})
+    with pytest.raises(ValueError, match=r"A, rate: .*TBD"):
+        with_cells(plant, [TypedCell("A", "rate", "TBD")])
+    assert with_cells(plant, [TypedCell("A", "rate", "sqrt(base)")]).components["A"].rate == "sqrt(base)"

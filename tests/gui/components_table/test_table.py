@@ -110,3 +110,23 @@ def test_to_a_spreadsheet_and_back(user, table):
     user.settle()
     user.press("Return")
     assert table.content.names[-1] == "Fuse"
+
+
+def test_the_weakest_is_doubled_from_the_table(user, table):
+    sort(user, table, "result")
+    click(table, table.content.names[0], "name")
+    user.window.menus.actions["parallel"].trigger()
+    user.press("Return")
+    assert user.canvas.isVisible()
+    user.press("Alt+2")
+    assert table.content.text("Fan", "uses") == "3"
+
+
+def test_an_optional_column_is_shown_when_asked_for(user):
+    user.example("cooling-plant")
+    user.press("Alt+2")
+    table = user.window.table
+    assert "location" not in dict(table.content.columns)
+    table.columns_menu.popup(QPoint())
+    user.press("Down", "Return")
+    assert dict(table.content.columns)["location"] == "Location (h)"
