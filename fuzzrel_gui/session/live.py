@@ -36,13 +36,14 @@ class LiveAnalysis(QObject):
         self.worker.refused.connect(self._refused)
         document.replaced.connect(self._forget)
         document.replaced.connect(self.rejected.revert)
-        document.changed.connect(self._edited)
+        document.changed.connect(self.follow_edit)
 
     @property
     def current(self) -> Results | None:
         return self.results if self.results and self.results.project is self.document.project else None
 
-    def _edited(self) -> None:
+    def follow_edit(self) -> None:
+        """An edit of the title, the notes or the title block keeps the results, and any analysis under way."""
         before, after = self._project, self.document.project
         if before is None or without_report_text(before) != without_report_text(after):
             self.run()

@@ -107,7 +107,7 @@ def test_an_unexpected_error_is_shown_and_logged_and_the_work_can_be_saved(user,
 def test_edits_undo_redo_save_and_reload_change_nothing(user, tmp_path):
     window, path = user.window, tmp_path / "state.fuzzrel"
     editor, document = window.editor, window.document
-    document.changed.disconnect(window.live.run)
+    document.changed.disconnect(window.live.follow_edit)
     names = st.sampled_from(["A", "in", "σ & <b>", "Pump 2", '"'])
     picks = st.integers(0, 50)
     parts = {
