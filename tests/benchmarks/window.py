@@ -20,6 +20,7 @@ from PySide6.QtTest import QTest  # noqa: E402
 
 import fuzzrel  # noqa: E402
 import fuzzrel_gui  # noqa: E402
+from fuzzrel.editing.diagram_edits import unplaced  # noqa: E402
 from fuzzrel.editing.edits import set_component  # noqa: E402
 from fuzzrel.modelling.diagram import Diagram  # noqa: E402
 from fuzzrel.project.schema import Project  # noqa: E402
@@ -83,16 +84,18 @@ def edits(window, bridges):
     added = frame(lambda: window.editor.add("A0", parallel=True))
     print(f"  adding a block {1000 * added:.0f} ms; building and opening the project {1000 * opening:.0f} ms")
     wait(lambda: not live.worker.busy and canvas.shapes.is_routed)
-    diagram = bridge_project(bridges).diagram
-    layouts, slices, totals = [], [], []
+    canvas.select([])
+    diagram = unplaced(canvas.diagram)
+    layouts, busy, stalls = [], [], []
     for _ in range(5):
         canvas.shapes.set_diagram(Diagram())
+        start = time.thread_time()
         layouts.append(timed(lambda: canvas.shapes.set_diagram(diagram)))
+        busy.append(time.thread_time() - start)
         canvas.viewport().update()
-        gaps = wait(lambda: canvas.shapes.is_routed)
-        slices.append(max(gaps))
-        totals.append(layouts[-1] + sum(gaps))
-    print(f"  layout {milliseconds(layouts)}, then stalls of {milliseconds(slices)}; all links {milliseconds(totals)}")
+        stalls.append(wait(lambda: canvas.shapes.is_routed))
+    print(f"  layout {milliseconds(layouts)}, of which on the processor {milliseconds(busy)}")
+    print(f"  routing the rest {milliseconds(list(map(sum, stalls)))}, stalls {milliseconds(list(map(max, stalls)))}")
 
 
 def table(window, rows):

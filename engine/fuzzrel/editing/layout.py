@@ -146,7 +146,7 @@ def _stagger(graph: BoxGraph, layers: list[list[Box]], y_of: dict[Box, float]) -
     shift = 0.0
     for before, layer in pairwise(layers):
         links = [(a, b) for a in before for b in graph.successors[a]]
-        if len(layer) > 1 and len(links) <= 2 * _MAX_LANES:
+        if len(before) > 1 and len(layer) > 1 and len(links) <= 2 * _MAX_LANES:
             gaps = [
                 snap(y_of[d] + shift) - snap(y_of[a])
                 for (a, b), (c, d) in permutations(links, 2)
@@ -171,6 +171,11 @@ def _vertical_positions(graph: BoxGraph, layers: list[list[Box]]) -> dict[Box, f
 
     def sweep(neighbours: Mapping[Box, Mapping[Box, None]], ordered_layers: list[list[Box]]) -> None:
         for layer in ordered_layers:
+            if len(layer) == 1:
+                # Nothing is in its way.
+                if ys := [y_of[other] for other in neighbours[layer[0]]]:
+                    y_of[layer[0]] = fsum(ys) / len(ys)
+                continue
             wanted = {}
             for box in layer:
                 ys = [y_of[other] for other in neighbours[box]]
@@ -179,8 +184,7 @@ def _vertical_positions(graph: BoxGraph, layers: list[list[Box]]) -> dict[Box, f
                 if box in graph.bridges:
                     one_y, other_y = (wanted.get(end, y_of[end]) for end in graph.bridges[box])
                     wanted[box] = (one_y + other_y) / 2
-            if len(layer) > 1:
-                layer.sort(key=lambda box: (box in unlinked, round(wanted[box])))
+            layer.sort(key=lambda box: (box in unlinked, round(wanted[box])))
             y_of.update(zip(layer, _without_overlap(layer, [wanted[box] for box in layer]), strict=True))
 
     sweep(graph.predecessors, layers)
@@ -201,6 +205,8 @@ def _without_overlap(layer: list[Box], wanted: Sequence[float]) -> list[float]:
     Let offsetᵢ be the centre of box i when the boxes are stacked tightly. Then yᵢ − offsetᵢ must not decrease,
     so this is isotonic regression, which the pool-adjacent-violators algorithm solves.
     """
+    if len(layer) == 1:
+        return list(wanted)
     offsets = []
     top = 0.0
     for box in layer:
