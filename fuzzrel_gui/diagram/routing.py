@@ -25,6 +25,8 @@ class Router:
         self.waiting: list[Link] = []
         """The links that have no route yet, with the next one last."""
         self._boxes: dict[str, Box] = {}
+        self._unindexed: list[str] = []
+        """Blocks that are not yet among the obstacles. That work, too, is done in slices."""
         self._span = (0.0, 0.0)
         self._links: tuple[Link, ...] = ()
         self._targets: dict[str, set[str]] = {}
@@ -36,11 +38,12 @@ class Router:
     def update(self, boxes: Mapping[str, Box], links: tuple[Link, ...]) -> None:
         """Drops the routes that the change concerns. Their links then wait for `route_waiting`."""
         moved = {name for name in {*boxes, *self._boxes} if boxes.get(name) != self._boxes.get(name)}
-        if len(moved) >= _MANY_MOVED:
+        if len(moved) >= _MANY_MOVED or self._unindexed:
             # Routing everything again is quicker than finding what is crossed.
             self.routes, self._boxes, self._links, self._bus_numbers = {}, {}, (), {}
             self._obstacles = Obstacles(self._may_share)
-            moved = set(boxes)
+            self._unindexed = list(boxes)
+            moved = set()
         crossed: set[Link] = set()
         for name in moved:
             if name in self._boxes:
@@ -92,6 +95,9 @@ class Router:
     def route_waiting(self, seconds: float = math.inf) -> None:
         """Stops after that time. The routes do not depend on where it stops."""
         deadline = time.perf_counter() + seconds
+        while self._unindexed and time.perf_counter() < deadline:
+            name = self._unindexed.pop()
+            self._obstacles.add_block(name, self._boxes[name])
         while self.waiting and time.perf_counter() < deadline:
             link = self.waiting.pop()
             self.routes[link] = self._route(link)
