@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from fuzzrel.analysis.availability.results import Availability
 from fuzzrel.analysis.measures.closed_forms import ClosedForms
 from fuzzrel.analysis.measures.cut_sets import RankedCutSets
 from fuzzrel.analysis.measures.failure_rate import FailureRate
@@ -48,6 +49,8 @@ class Result:
     requirement: Verdict | None = None
     importance: Mapping[str, Importance] | None = None
     narrowing: Mapping[str, float] | None = None
+    with_repair: Availability | None = None
+    """Only if anything in the project is repaired or tested."""
     minimal_safe_sets: MinimalSets | None = None
     minimal_cut_sets: MinimalSets | None = None
     most_probable_cut_sets: RankedCutSets | None = None

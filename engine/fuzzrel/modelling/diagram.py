@@ -1,12 +1,14 @@
 """A block diagram as the project file stores it."""
 
 from collections.abc import Iterator, Mapping
-from typing import Annotated, NamedTuple, TypeAlias
+from typing import Annotated, ClassVar, NamedTuple, TypeAlias
 
 from pydantic import AfterValidator, Discriminator, Field, PlainValidator, StrictStr, WithJsonSchema
 
 from fuzzrel.modelling.marks import ComponentName
 from fuzzrel.modelling.record import Number, Record, Whole, fields_of, tag
+from fuzzrel.modelling.units import DURATION
+from fuzzrel.modelling.values import ExactTime
 
 IN, OUT = "in", "out"
 MAX_QUANTITY = 1_000_000_000
@@ -23,10 +25,14 @@ _QUANTITY_SCHEMA = WithJsonSchema({"type": "integer", "minimum": 1, "maximum": M
 
 
 class Block(Record):
+    dimensions: ClassVar[Mapping[str, int]] = {"first_test": DURATION}
+
     component: ComponentName
     unit: StrictStr | None = None
     quantity: Annotated[Whole, AfterValidator(_check_quantity), _QUANTITY_SCHEMA] = 1
     """How many like units in series the block stands for."""
+    first_test: ExactTime | None = None
+    """Takes the place of its component's first proof test, so that like units can be tested in turn."""
     position: Position | None = None
 
 

@@ -8,6 +8,7 @@ from fuzzrel.core.errors import Place, refusal
 from fuzzrel.modelling.model import ComponentModel
 from fuzzrel.modelling.quantity import Domain, Quantity
 from fuzzrel.modelling.record import Record
+from fuzzrel.modelling.repair import Restoration
 from fuzzrel.modelling.scope import Scope
 from fuzzrel.modelling.tables import Table
 from fuzzrel.modelling.values import Value
@@ -110,6 +111,10 @@ class ComponentSpec(Record):
     def includes_repair(self) -> bool:
         """Whether the user says that its R allows for repairs, even if it does not change with time."""
         return False
+
+    def restoration(self, context: BuildContext) -> Restoration | None:
+        """How it is repaired and tested, if it is. Raises ProjectError, as `build` does."""
+        return None
 
     def data_table(self) -> Table | None:
         """The rows that `describe` only counts, for the report."""

@@ -2,11 +2,13 @@
 
 from typing import ClassVar, Literal
 
+from fuzzrel.core.errors import refusal
 from fuzzrel.modelling.distributions import distribution_for
 from fuzzrel.modelling.input_wording import assignments, distribution_title, parameter_title
 from fuzzrel.modelling.model import ComponentModel
 from fuzzrel.modelling.parameters import distribution
 from fuzzrel.modelling.parametric import Parametric
+from fuzzrel.modelling.repair import ProofTest, Repair, Restoration, restoration
 from fuzzrel.modelling.spec import BuildContext, ComponentSpec, EditableValue, InputDescription
 from fuzzrel.modelling.variables import Distributed
 
@@ -16,6 +18,8 @@ class Lifetime(Distributed, ComponentSpec):
     can_be_spare: ClassVar[bool] = True
 
     model: Literal["lifetime"] = "lifetime"
+    repair: Repair | None = None
+    proof_test: ProofTest | None = None
 
     def build(self, context: BuildContext) -> ComponentModel:
         law, quantities = distribution(self, context.place, context.scope.value)
@@ -25,6 +29,11 @@ class Lifetime(Distributed, ComponentSpec):
         if self.distribution == "exponential":
             return ["the failure rate is constant, with no wear-out and no early failures"]
         return ["new at time 0, with a life that follows the stated distribution"]
+
+    def restoration(self, context: BuildContext) -> Restoration | None:
+        if self.proof_test and self.distribution != "exponential":
+            raise refusal((*context.place, "proof_test"), "only an exponential life can have a proof test")
+        return restoration(self.repair, self.proof_test, context.place, context.scope)
 
     def describe(self) -> InputDescription:
         parameters = self.parameters

@@ -46,6 +46,8 @@ else:
 class CommonCause(Record):
     units: tuple[StrictStr, ...]
     beta: Value
+    beta_detected: Value | None = None
+    """For the failures that diagnostics detect. By default it is `beta`."""
 
 
 class Summary(Record):
@@ -66,6 +68,9 @@ class Analysis(Record):
     end_time: ExactTime | None = None
     alphas: tuple[Number, ...] = tuple(level / 10 for level in range(11))
     target_reliability: Number | None = None
+    target_availability: Number | None = None
+    target_pfd: Number | None = None
+    target_sil: Whole | None = None
     life_reliability: Number = 0.9
     summary: Summary | None = None
     seed: Whole = 0

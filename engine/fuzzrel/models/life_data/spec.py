@@ -7,6 +7,7 @@ from fuzzrel.core.errors import refusal
 from fuzzrel.modelling.input_wording import distribution_title
 from fuzzrel.modelling.model import ComponentModel
 from fuzzrel.modelling.record import Number
+from fuzzrel.modelling.repair import Repair, Restoration, restoration
 from fuzzrel.modelling.spec import BuildContext, ComponentSpec, InputDescription
 from fuzzrel.modelling.tables import Cell, Table, in_unit, plain_cell
 from fuzzrel.modelling.value_text import write_value
@@ -26,6 +27,7 @@ class LifeData(ComponentSpec):
     time_unit: str | None = None
     """That of the rows' times, where it is not the project's."""
     data: tuple[LifeRow, ...] = ()
+    repair: Repair | None = None
 
     def build(self, context: BuildContext) -> ComponentModel:
         if self.confidence is not None and not 0 <= self.confidence < 1:
@@ -36,6 +38,9 @@ class LifeData(ComponentSpec):
     def assumptions(self) -> list[str]:
         scatter = "covers the fit's confidence region" if self.confidence else "leaves out the fit's statistical error"
         return [f"the recorded lives represent the units in service and follow the fitted law; the band {scatter}"]
+
+    def restoration(self, context: BuildContext) -> Restoration | None:
+        return restoration(self.repair, None, context.place, context.scope)
 
     def describe(self) -> InputDescription:
         lines = [counted(len(self.data), "row")]

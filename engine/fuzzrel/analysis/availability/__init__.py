@@ -1,0 +1,1 @@
+"""Availability: the results of a system whose units are repaired or tested."""
