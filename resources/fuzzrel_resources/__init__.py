@@ -14,6 +14,7 @@ _PAGES = (
     "window",
     "report",
     "models",
+    "repair",
     "tables",
     "fault-trees",
     "methods",
