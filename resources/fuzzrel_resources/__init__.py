@@ -37,6 +37,8 @@ class Example(NamedTuple):
 _EXAMPLES = (
     ("cooling-plant", "Cooling plant", "Fifteen blocks with a 2-of-3 vote and a shared supply."),
     ("gas-plant", "Gas compression plant", "100 blocks: subsystems, standby, common causes."),
+    ("pumping-station", "Pumping station", "Repairs, availability and hours down a year."),
+    ("trip-function", "High-pressure trip", "Proof tests, and a PFD that straddles two SILs."),
     ("bridge", "Bridge", "The smallest system that is neither series nor parallel."),
     ("three-units-series", "Three units in series", "Fuzzy failure rates that rise with time."),
     ("three-units-parallel", "Three units in parallel", "The same units, backing each other up."),
