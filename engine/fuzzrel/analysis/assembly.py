@@ -5,6 +5,7 @@ from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
+from fuzzrel.analysis.availability.plan import UNUSED_PREFIX, RepairPlan, repair_plan
 from fuzzrel.analysis.catalogue import Catalogue
 from fuzzrel.analysis.repeated_subsystems import written_out
 from fuzzrel.analysis.system import Plant, System
@@ -32,6 +33,8 @@ class Assembly(NamedTuple):
     system: System
     subsystems: Mapping[str, list[Use]]
     """Each starts with its first use, and has more only where mirrors or common causes make uses differ."""
+    repairs: RepairPlan | None
+    """None if nothing is repaired or tested."""
 
 
 def assemble(project: Project, cache: Cache) -> Assembly:
@@ -41,8 +44,12 @@ def assemble(project: Project, cache: Cache) -> Assembly:
     with collector:
         betas = catalogue.betas()
     with collector:
-        whole, inner = _plants(written_out(project), cache)
+        catalogue.restorations()
+    with collector:
+        project = written_out(project)
+        whole, inner = _plants(project, cache)
     collector.refuse_if_any()
+    repairs = repair_plan(project, catalogue)
 
     def system(plant: Plant, own: Mapping[str, ComponentModel]) -> System:
         own_betas = {cause: betas[cause] for cause in plant.causes}
@@ -54,7 +61,7 @@ def assemble(project: Project, cache: Cache) -> Assembly:
         return Use(paths, system(plant, {name: models[name] for name in plant.component_of.values()}))
 
     subsystems = {name: [use(paths, plant) for paths, plant in plants] for name, plants in inner.items()}
-    return Assembly(system(whole, models), subsystems)
+    return Assembly(system(whole, models), subsystems, repairs)
 
 
 def _plants(project: Project, cache: Cache) -> tuple[Plant, dict[str, list[tuple[list[str], Plant]]]]:
@@ -94,7 +101,7 @@ def _plants(project: Project, cache: Cache) -> tuple[Plant, dict[str, list[tuple
             inner[name] = []
             with collector:
                 for paths, unit_at, causes in uses.get(name, [AlikeUses([], {}, {})]):
-                    prefix = f"{paths[0]}/" if paths else "·/"
+                    prefix = f"{paths[0]}/" if paths else f"{UNUSED_PREFIX}{name}/"
                     inner[name].append((paths, plant(name, prefix, unit_at, causes)))
     collector.refuse_if_any()
     return plant(None, "", {}, {name: cause.units for name, cause in project.common_causes.items()}), inner

@@ -9,6 +9,7 @@ from fuzzrel.core.errors import ProblemCollector, ProjectError, refusal
 from fuzzrel.core.job import checkpoint
 from fuzzrel.modelling.model import ComponentModel
 from fuzzrel.modelling.quantity import PROBABILITY, Quantity
+from fuzzrel.modelling.repair import Restoration
 from fuzzrel.modelling.scope import Scope
 from fuzzrel.modelling.spec import BuildContext, ComponentSpec
 from fuzzrel.models.subsystem import Subsystem
@@ -22,6 +23,14 @@ class _Built(NamedTuple):
     spec: ComponentSpec
     variables: dict[str, Hashable]
     parts: dict[str, ComponentModel]
+
+
+class _Checked(NamedTuple):
+    """A component's repair and test, with all that they were built from."""
+
+    restoration: Restoration | None
+    spec: ComponentSpec
+    variables: dict[str, Hashable]
 
 
 class Catalogue:
@@ -43,14 +52,47 @@ class Catalogue:
         problems.refuse_if_any()
         return models
 
-    def betas(self) -> dict[str, Quantity]:
-        """The β of each common cause."""
+    def restorations(self) -> dict[str, Restoration]:
+        """By name, for every component that is repaired or tested."""
+        problems, found = ProblemCollector(), {}
+        for name, spec in self.project.components.items():
+            if spec.has_restoration:
+                with problems:
+                    if restoration := self._restoration(name, spec):
+                        found[name] = restoration
+        problems.refuse_if_any()
+        return found
+
+    def _restoration(self, name: str, spec: ComponentSpec) -> Restoration | None:
+        def build() -> _Checked:
+            variables: dict[str, Hashable] = {}
+            self.scope.used = variables
+            context = BuildContext(("components", name), self.scope, self.project.components, self.model)
+            restoration = spec.restoration(context)
+            self.scope.used = {}
+            return _Checked(restoration, spec, variables)
+
+        def is_current(checked: _Checked) -> bool:
+            is_same = checked.spec is spec or checked.spec.without_display_options() == spec.without_display_options()
+            return is_same and self._are_unchanged(checked.variables)
+
+        return self.cache.get(("restoration", name, self.project.time_unit), build, is_current).restoration
+
+    def parts_of(self, name: str) -> list[str]:
+        """The components from which one that is already built was made, such as the units of a standby set."""
+        built = self.cache.peek(("model", name, self.project.time_unit))
+        return list(built.parts) if built and type(self.project.components[name]) is not Subsystem else []
+
+    def betas(self, field: str = "beta") -> dict[str, Quantity]:
+        """The β in this field of each common cause that has one."""
         problems = ProblemCollector()
         betas = {}
         for name, cause in self.project.common_causes.items():
-            place = ("common_causes", name, "beta")
+            place = ("common_causes", name, field)
+            if (value := getattr(cause, field)) is None:
+                continue
             with problems:
-                program = self.scope.value(cause.beta, place)
+                program = self.scope.value(value, place)
                 betas[name] = self.cache.get((place, program), partial(Quantity, program, place, PROBABILITY))
         problems.refuse_if_any()
         return betas
@@ -80,13 +122,20 @@ class Catalogue:
         model = spec.build(BuildContext(("components", name), self.scope, self.project.components, model_of))
         return _Built(model, spec, variables, parts)
 
+    def _are_unchanged(self, variables: dict[str, Hashable]) -> bool:
+        return all(self.scope.meaning(variable) == used for variable, used in variables.items())
+
     def _is_current(self, name: str, built: _Built) -> bool:
         spec = self.project.components[name]
-        if built.spec is not spec and built.spec.without_display_options() != spec.without_display_options():
+        if built.spec is not spec and _life_fields(built.spec) != _life_fields(spec):
             return False
-        if any(self.scope.meaning(variable) != used for variable, used in built.variables.items()):
+        if not self._are_unchanged(built.variables):
             return False
         try:
             return all(part in self.project.components and self.model(part) is m for part, m in built.parts.items())
         except ProjectError:
             return False
+
+
+def _life_fields(spec: ComponentSpec) -> ComponentSpec:
+    return spec.without_display_options().without_restoration()

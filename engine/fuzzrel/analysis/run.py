@@ -9,6 +9,8 @@ from typing import Any
 import numpy as np
 
 from fuzzrel.analysis.assembly import Assembly, assemble
+from fuzzrel.analysis.availability.stage import AvailabilityBands
+from fuzzrel.analysis.availability.times import default_times, mission_remarks
 from fuzzrel.analysis.grid import ROUND_TIMES, SCAN, asked_times, check_settings, end_of_decline, grid
 from fuzzrel.analysis.measuring import Measures
 from fuzzrel.analysis.refinement import Solution, accuracy_target, refinements, samples_used, solve
@@ -60,12 +62,17 @@ def analyze_for_report(project: Project) -> Results:
 
 
 @without_collection()
-def system_band(project: Project) -> Band:
-    """The system's reliability band alone: `lower` and `upper`, each by alpha and time."""
+def system_band(project: Project, measure: str = "reliability") -> Band:
+    """The system's band of "reliability" or "availability" alone: `lower` and `upper`, each by alpha and time."""
+    if measure not in ("reliability", "availability"):
+        raise ValueError(f'the measure must be "reliability" or "availability", not {measure!r}')
     cache = Cache()
     assembly, on = prepare(project, cache, drawn=False)
     cache.clear()
-    whole = solve(assembly.system, accuracy_target(on), project.analysis.seed, Cache()).whole
+    solved = solve(assembly.system, accuracy_target(on), project.analysis.seed, Cache())
+    whole = solved.whole
+    if measure == "availability" and assembly.repairs:
+        whole = AvailabilityBands(assembly.repairs, on, cache).units.system(solved).whole
     levels, level_of_alpha = np.unique(on.alphas, return_inverse=True)
     r = whole.reliability(AlphaCuts.both_bounds(levels), on.evaluation_times)
     r = np.broadcast_to(r, (2 * len(levels), len(on.evaluation_times)))
@@ -86,6 +93,8 @@ def prepare(project: Project, cache: Cache, drawn: bool) -> tuple[Assembly, Grid
     problems.refuse_if_any()
 
     system, asked = assembly.system, asked_times(settings, project.time_unit)
+    if assembly.repairs:
+        asked = default_times(asked, assembly.repairs, system.plant)
     end = asked.end_time or 0
     if not end and settings.times is None:
         scanned = cache.get(
@@ -94,7 +103,7 @@ def prepare(project: Project, cache: Cache, drawn: bool) -> tuple[Assembly, Grid
         end = end_of_decline(scanned, asked.mission_time)
     no_time_asked = settings.mission_time is None and settings.times is None and settings.end_time is None
     on = replace(
-        grid(settings, end, drawn, project.time_unit),
+        grid(settings.replace(mission_time=asked.mission_time), end, drawn, project.time_unit),
         has_mission_time=settings.mission_time is not None,
         timeless=no_time_asked and not any(model.ages for model in system.models.values()),
     )
@@ -109,6 +118,7 @@ class _Run:
         self.subsystem_solutions: dict[System, Solution] = {}
         self.key = request_key(on.cuts, on.evaluation_times)
         self.notes = list(self.system.warnings)
+        self.repairs = assembly.repairs and AvailabilityBands(assembly.repairs, on, cache)
 
     def stages(self, sets: bool, importance: bool, failure_rate: bool) -> Iterator[Results]:
         progress("Computing the band", 0.1)
@@ -124,6 +134,13 @@ class _Run:
             notes = tuple(dict.fromkeys(self.notes + measures.notes))
             results = replace(results, system=system, notes=notes, **changes)
             return results
+
+        if self.repairs and (available := results.system.with_repair):
+            restored = self.repairs.units.system(solved)
+            self.notes += [*restored.warnings, *mission_remarks(restored, self.grid)]
+            if self.drawn:
+                available = self.repairs.plotted(restored, available)
+            yield updated(replace(results.system, with_repair=available))
 
         if requirement := measures.verdict(results.system):
             yield updated(replace(results.system, requirement=requirement))
@@ -174,15 +191,19 @@ class _Run:
                 components[name] = self.subsystem_band(name, self.subsystems[name][0].system)
         uses = self.unlike_uses(components, self.subsystem_band)
 
-        def results(band: Curves, rough: bool) -> Results:
-            system, notes = Result(self.grid, band), tuple(self.notes)
+        def results(band: Curves, rough: bool, enclosing: bool = False) -> Results:
+            available = self.repairs and self.repairs.of_system(solved, enclosing)
+            system, notes = Result(self.grid, band, with_repair=available), tuple(self.notes)
             return Results(self.project, self.grid, system, components, notes, uses=uses, rough=rough)
 
         system = solved.system
         if not solved.whole.sampled:
             enclosing = self.cache.get((system, "enclosing", self.key), partial(self.enclosing, system))
-            yield results(enclosing, rough=bool(system.shared_non_monotone) or not solved.is_final)
-            if not system.shared_non_monotone:
+            searches = bool(
+                system.shared_non_monotone or (self.repairs and self.repairs.units.system(solved).shared_non_monotone)
+            )
+            yield results(enclosing, rough=searches or not solved.is_final, enclosing=True)
+            if not searches:
                 return
             progress("Searching the shared unknowns", 0.2)
         yield results(self.curves(solved.whole), rough=not solved.is_final)
@@ -190,20 +211,26 @@ class _Run:
     def component_band(self, name: str, solved: Solution) -> Result:
         band = self.curves(solved.system.models[name])
         details = self.details(name, solved, is_complete=False)
+        available = self.repairs and self.repairs.of_component(name, solved.system.models[name], band)
+        result = Result(self.grid, band, details, with_repair=available)
         if estimation := solved.estimations.get(name):
-            return Result(self.grid, band, details, method=estimation.method, samples=samples_used(estimation))
-        return Result(self.grid, band, details)
+            return replace(result, method=estimation.method, samples=samples_used(estimation))
+        return result
 
     def subsystem_band(self, name: str, system: System) -> Result:
         if system not in self.subsystem_solutions:
             accuracy, seed = accuracy_target(self.grid), self.project.analysis.seed
             self.subsystem_solutions[system] = solve(system, accuracy, seed, self.cache)
-        return Result(self.grid, self.curves(self.subsystem_solutions[system].whole))
+        solved = self.subsystem_solutions[system]
+        return Result(self.grid, self.curves(solved.whole), with_repair=self.repairs and self.repairs.of_system(solved))
 
     def completed_subsystem(self, name: str, system: System) -> Result:
         own = Measures(self.project, system, self.subsystem_solutions[system], self.grid, self.cache)
         result = own.of_subsystem(name, self.subsystem_band(name, system))
         self.notes += own.notes
+        if self.repairs and self.drawn and result.with_repair:
+            restored = self.repairs.units.system(self.subsystem_solutions[system])
+            result = replace(result, with_repair=self.repairs.plotted(restored, result.with_repair))
         return result
 
     def unlike_uses(
@@ -222,6 +249,9 @@ class _Run:
         if name in self.subsystems:
             return self.completed_subsystem(name, self.subsystems[name][0].system)
         result = measures.of_component(name, result)
+        if self.repairs and self.drawn and result.with_repair:
+            unit = self.repairs.units.of_component(name, measures.solved.system.models[name])
+            result = replace(result, with_repair=self.repairs.plotted(unit, result.with_repair))
         details = self.details(name, measures.solved, is_complete=True)
         measures.notes += details.warnings
         return result if details is result.details else replace(result, details=details)

@@ -38,25 +38,15 @@ class System(StructureModel):
     """The whole diagram. Each of its parts that shares no searched unknown with the rest is searched on its own."""
 
     def __init__(
-        self, plant: Plant, models: Mapping[str, ComponentModel], betas: Mapping[str, Quantity], kept: Cache
+        self,
+        plant: Plant,
+        models: Mapping[str, ComponentModel],
+        betas: Mapping[str, Quantity],
+        kept: Cache,
+        model_of: Mapping[str, ComponentModel] | None = None,
     ) -> None:
         self.plant, self.models, self.betas, self.cache = plant, models, betas, kept
-        independent_parts, common_parts = {}, {}
-        for cause, component in plant.causes.items():
-            independent_parts[cause] = BetaFactorPart(models[component], betas[cause], is_common=False)
-            common_parts[cause] = BetaFactorPart(models[component], betas[cause], is_common=True)
-        model_of: dict[str, ComponentModel] = {}
-        in_series = cache(InSeries)
-        for event in plant.structure.events.values():
-            if event in common_parts:  # a common-cause event
-                model_of[event] = common_parts[event]
-            elif event in plant.cause_of:  # a member of a common-cause group
-                model_of[event] = independent_parts[plant.cause_of[event]]
-            else:  # an ordinary unit
-                model_of[event] = models[plant.component_of[event]]
-            if event in plant.quantity_of:
-                model_of[event] = in_series(model_of[event], plant.quantity_of[event])
-        super().__init__(plant.structure, model_of)
+        super().__init__(plant.structure, model_of or _event_models(plant, models, betas))
         self._own_warnings = [*plant.warnings, *(warning for beta in betas.values() for warning in beta.warnings)]
         self.apart: StructureModel | None = None
         """The same system, built of the parts that search, if there are any."""
@@ -119,3 +109,24 @@ class System(StructureModel):
 
     def reliability(self, cuts: AlphaCuts, t: Array) -> Array:
         return self.apart.reliability(cuts, t) if self.apart else self.enclosing_reliability(cuts, t)
+
+
+def _event_models(
+    plant: Plant, models: Mapping[str, ComponentModel], betas: Mapping[str, Quantity]
+) -> dict[str, ComponentModel]:
+    independent_parts, common_parts = {}, {}
+    for cause, component in plant.causes.items():
+        independent_parts[cause] = BetaFactorPart(models[component], betas[cause], is_common=False)
+        common_parts[cause] = BetaFactorPart(models[component], betas[cause], is_common=True)
+    model_of: dict[str, ComponentModel] = {}
+    in_series = cache(InSeries)
+    for event in plant.structure.events.values():
+        if event in common_parts:  # a common-cause event
+            model_of[event] = common_parts[event]
+        elif event in plant.cause_of:  # a member of a common-cause group
+            model_of[event] = independent_parts[plant.cause_of[event]]
+        else:  # an ordinary unit
+            model_of[event] = models[plant.component_of[event]]
+        if event in plant.quantity_of:
+            model_of[event] = in_series(model_of[event], plant.quantity_of[event])
+    return model_of

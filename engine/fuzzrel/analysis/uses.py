@@ -49,7 +49,7 @@ def alike_uses(project: Project) -> dict[str, list[AlikeUses]]:
         # Uses are alike if the same blocks are one unit, and the same blocks share a cause with the same β.
         mirrors = frozenset(tuple(blocks) for blocks in blocks_of.values() if len(blocks) > 1)
         groups = frozenset(
-            (tuple(blocks_of[unit][0] for unit in units), project.common_causes[name].beta)
+            (tuple(blocks_of[unit][0] for unit in units), project.common_causes[name].replace(units=()))
             for name, units in causes.items()
         )
         found[level].setdefault((mirrors, groups), AlikeUses([], unit_at, causes)).paths.append(prefix[:-1])

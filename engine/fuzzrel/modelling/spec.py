@@ -13,6 +13,8 @@ from fuzzrel.modelling.scope import Scope
 from fuzzrel.modelling.tables import Table
 from fuzzrel.modelling.values import Value
 
+_RESTORATION_FIELDS = ("repair", "proof_test")
+
 
 class InputDescription(NamedTuple):
     """A component's inputs in words, for lists, tooltips and the report."""
@@ -119,6 +121,15 @@ class ComponentSpec(Record):
     def data_table(self) -> Table | None:
         """The rows that `describe` only counts, for the report."""
         return None
+
+    @property
+    def has_restoration(self) -> bool:
+        """Whether it is repaired or tested."""
+        return any(vars(self).get(field) is not None for field in _RESTORATION_FIELDS)
+
+    def without_restoration(self) -> Self:
+        """Without its repair and its proof test, which play no part in what `build` makes."""
+        return self.replace(**{field: None for field in _RESTORATION_FIELDS if field in vars(self)})
 
     def without_display_options(self) -> Self:
         """Without the fields that only describe it or choose a picture, so that editing them repeats no analysis."""

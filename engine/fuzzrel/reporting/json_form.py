@@ -77,6 +77,11 @@ def _result(result: Result) -> dict[str, Any]:
                     "longest_mission_standard_error": found.longest_mission_error,
                 }
             )
+    if available := result.with_repair:
+        data["availability"] = _band(result.listed(available.curves.r))
+        data["unavailability"] = _band(result.listed(available.curves.q))
+        if available.curves.is_noisy:
+            data["availability_standard_error"] = _band(result.listed(available.curves.error))
     if result.restored:
         data["mttf_reason"] = no_mttf_reason(result.restored)
     if result.mttf and result.mean_life_error:

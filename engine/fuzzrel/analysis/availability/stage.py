@@ -1,0 +1,73 @@
+"""The bands of availability in one analysis. Each unit's is kept, so that an edit redoes only the units it touched."""
+
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from fuzzrel.analysis.availability.plan import RepairPlan
+from fuzzrel.analysis.availability.results import Availability, Plotted
+from fuzzrel.analysis.availability.system import RestoredSystem, Units
+from fuzzrel.analysis.availability.unit import RestoredUnit
+from fuzzrel.analysis.refinement import Solution
+from fuzzrel.analysis.structure_model import request_key
+from fuzzrel.core.arrays import Array
+from fuzzrel.core.cache import Cache
+from fuzzrel.modelling.bands import Curves, curves
+from fuzzrel.modelling.grid import Grid
+from fuzzrel.modelling.model import ComponentModel, standard_error
+
+_PLOTTED_TIMES = 1500
+"""About how many are spread over the teeth of the test cycles. No tooth has fewer than its two ends."""
+
+
+class AvailabilityBands:
+    def __init__(self, plan: RepairPlan, on: Grid, cache: Cache) -> None:
+        self.grid, self.cache = on, cache
+        self.units = Units(plan, float(on.evaluation_times[-1]), cache)
+
+    def of_system(self, solved: Solution, enclosing: bool = False) -> Availability:
+        """Of the system or a subsystem. With `enclosing`, the shared unknowns are not searched, so it may be wider."""
+        system = self.units.system(solved)
+        return Availability(self._curves(system, self.grid.evaluation_times, enclosing), system.is_tested)
+
+    def of_component(self, name: str, life: ComponentModel, reliability: Curves) -> Availability:
+        if (restoration := self.units.plan.restorations.get(name)) is None:
+            return Availability(reliability)
+        unit = self.units.of_component(name, life)
+        return Availability(self._curves(unit, self.grid.evaluation_times), restoration.test is not None)
+
+    def plotted(self, model: RestoredSystem | RestoredUnit, found: Availability) -> Availability:
+        """`found`, which is the result of `model`, with the curve for its plot."""
+        t, band = self.grid.evaluation_times, found.curves.q
+        if found.is_tested:
+            t = tooth_times(t, model.breakpoints(float(t[-1])))
+            band = self._curves(model, t).q
+        return replace(found, plotted=Plotted(t, band))
+
+    def _curves(self, model: ComponentModel, t: Array, enclosing: bool = False) -> Curves:
+        cuts = self.grid.cuts
+        key = request_key(cuts, t)
+
+        def compute() -> Curves:
+            if not isinstance(model, RestoredSystem):
+                bounds = self.cache.get((model, key), partial(model.bounds, cuts, t))
+            elif model.whole is not model:
+                return curves(model.whole.bounds(cuts, t), standard_error(model.whole, cuts, t), may_rise=True)
+            else:
+                parts = model.apart if model.apart and not enclosing else model
+                bounds = parts.enclosing_bounds(cuts, t, self.cache)
+            return curves(bounds, standard_error(model, cuts, t), may_rise=True)
+
+        return self.cache.get((model, "availability", enclosing, key), compute)
+
+
+def tooth_times(times: Array, breakpoints: Array) -> Array:
+    """`times`, with each breakpoint, the moment before it, and some after it that crowd where repairs end."""
+    if not len(breakpoints):
+        return times
+    gaps = np.diff(breakpoints, append=times[-1])
+    each = int(np.clip(_PLOTTED_TIMES // len(breakpoints) - 2, 0, 12))
+    shares = np.linspace(0, 1, each + 2)[1:-1] ** 4
+    within = breakpoints[:, None] + gaps[:, None] * shares
+    return np.unique(np.concatenate([times, breakpoints * (1 - 1e-10), breakpoints, within.ravel()]))
