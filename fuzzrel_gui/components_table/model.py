@@ -20,6 +20,7 @@ from fuzzrel.modelling.values import stated_unit, without_unit
 from fuzzrel.project.schema import Component, Project
 from fuzzrel.project.unit_counts import have_same_counts, unit_counts
 from fuzzrel.reporting import wording
+from fuzzrel.reporting.repair_wording import as_result
 from fuzzrel_gui.session.live import LiveAnalysis
 from fuzzrel_gui.widgets import theme
 from fuzzrel_gui.widgets.basic import plain_tooltip
@@ -30,7 +31,7 @@ _ROLE = Qt.ItemDataRole
 MODEL, USES, RESULT = "model", "uses", "result"
 _HINTS = {
     USES: "How many units of it the system has, counting quantities and spares, but not mirrors",
-    RESULT: "The unreliability of one unit at the mission time: most plausible (lowest – highest)",
+    RESULT: "One unit's unreliability, or with repair its unavailability: most plausible (lowest – highest)",
 }
 
 
@@ -95,7 +96,8 @@ class ComponentsModel(QAbstractTableModel):
     def wanted_columns(self) -> list[Column]:
         values = [c for c in self._value_columns if c not in self.unused_columns or c.key in self.asked_for]
         results = self.live.results
-        result = f"Result: Q at {results.grid.mission_text}" if results else "Result"
+        measure = "unavailability" if results and results.system.with_repair else "Q"
+        result = f"Result: {measure} at {results.grid.mission_text}" if results else "Result"
         head = [Column(NAME, "Name"), Column(MODEL, "Model")]
         notes = [Column(key, key.capitalize()) for key in NOTES]
         return [*head, Column(USES, "Uses"), Column(RESULT, result), *values, *notes]
@@ -130,7 +132,7 @@ class ComponentsModel(QAbstractTableModel):
         result = self.live.results.components.get(name) if self.live.results else None
         if result is None:
             return ""
-        low, peak, high = wording.unreliabilities(result)
+        low, peak, high = wording.unreliabilities(as_result(result))
         return peak if low == high else f"{peak} ({low} – {high})"
 
     def uses(self, name: str) -> int:

@@ -8,6 +8,7 @@ from PySide6.QtCore import QSettings
 
 from fuzzrel.analysis.results import Result, Results
 from fuzzrel.reporting import wording
+from fuzzrel.reporting.repair_wording import as_result
 
 AUTOMATIC = "automatic"
 _RARE = 1e-3
@@ -18,15 +19,20 @@ class BlockMeasure(NamedTuple):
     symbol: str
     figures: Callable[[Result], Sequence[str]]
     """The lowest, peak and highest value at the mission time."""
+    with_repair: bool = False
 
     def text(self, result: Result) -> str:
-        low, _, high = self.figures(result)
+        if self.with_repair and not result.with_repair:
+            return "…"
+        low, _, high = self.figures(as_result(result) if self.with_repair else result)
         return f"{self.symbol} {low}" if low == high else f"{self.symbol} {low} – {high}"
 
 
 RELIABILITY = BlockMeasure("reliability", "R", wording.reliabilities)
 UNRELIABILITY = BlockMeasure("unreliability", "Q", partial(wording.unreliabilities, places=2))
-MEASURES = (RELIABILITY, UNRELIABILITY)
+AVAILABILITY = BlockMeasure("availability", "A", RELIABILITY.figures, with_repair=True)
+UNAVAILABILITY = BlockMeasure("unavailability", "U", UNRELIABILITY.figures, with_repair=True)
+MEASURES = (RELIABILITY, UNRELIABILITY, AVAILABILITY, UNAVAILABILITY)
 """A measure that is listed here is in the View menu, the diagram and the report."""
 
 
@@ -41,10 +47,12 @@ def choose(name: str) -> None:
 
 
 def block_measure(results: Results) -> BlockMeasure:
-    """The chosen one. Left to itself it is R, unless some component's R would be a row of nines."""
-    name = choice()
+    """The chosen one. Left to itself it is R, unless some component's R would be a row of nines; with repair, U."""
+    name, has_repair = choice(), bool(results.system.with_repair)
     for measure in MEASURES:
-        if measure.name == name:
+        if measure.name == name and (has_repair or not measure.with_repair):
             return measure
+    if has_repair:
+        return UNAVAILABILITY
     lowest = (result.curves.q.lower[0, result.grid.mission] for result in results.components.values())
     return UNRELIABILITY if any(0 < q < _RARE for q in lowest) else RELIABILITY

@@ -20,6 +20,7 @@ from fuzzrel.project.nesting import (
 )
 from fuzzrel.project.schema import Project
 from fuzzrel.reporting import wording
+from fuzzrel.reporting.repair_wording import availability_text
 from fuzzrel_gui.diagram.block_measures import block_measure
 from fuzzrel_gui.widgets.basic import sentence
 
@@ -182,7 +183,11 @@ class Captions:
             if self.results and not self.is_stale and (result := self._result(name, block)):
                 band = wording.between(wording.reliabilities(result))
                 whose = " of each" if block.quantity > 1 else ""
-                lines.append(f"At {self.results.grid.mission_text}: reliability{whose} {band}")
+                when = self.results.grid.mission_text
+                if result.with_repair:
+                    available = availability_text(result.with_repair.curves.q[:, result.grid.mission])
+                    lines.append(f"At {when}: availability{whose} {available}")
+                lines.append(f"At {when}: {wording.unrepaired('reliability', result)}{whose} {band}")
         if description:
             lines.insert(1, description[:500])
         if remark := self.remark(name):

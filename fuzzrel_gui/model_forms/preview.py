@@ -12,7 +12,7 @@ from fuzzrel.core.cache import Cache
 from fuzzrel.core.errors import ProjectError
 from fuzzrel.modelling.details import View
 from fuzzrel.project.schema import Project
-from fuzzrel.reporting import charts, measure_wording, wording
+from fuzzrel.reporting import charts, headline, measure_wording, repair_charts, wording
 from fuzzrel.reporting.views import component_views
 from fuzzrel_gui.results.view_pane import ViewPane
 from fuzzrel_gui.session.worker import Worker
@@ -32,11 +32,17 @@ class _Shown(NamedTuple):
 def _shown(results: Results, name: str) -> _Shown:
     views = [
         *component_views(results, name),
-        View("Reliability over time", "", charts.band_chart(results, results.system)),
+        View(
+            wording.unrepaired("Reliability over time", results.system), "", charts.band_chart(results, results.system)
+        ),
     ]
+    figures = wording.key_figures(results)[1:]
+    if found := results.system.with_repair:
+        chart = repair_charts.unavailability_chart(results, found)
+        views.insert(0, View("Unavailability over time", " ".join(headline.caveats(results)), chart))
     return _Shown(
-        wording.headline(results) + (" (first estimate)" if results.rough else ""),
-        "     ".join(f"{title} {text}".replace(" ", "\u00a0") for title, text in wording.key_figures(results)[1:]),
+        headline.headline(results) + (" (first estimate)" if results.rough else ""),
+        "     ".join(f"{title} {text}".replace(" ", "\u00a0") for title, text in figures),
         "\n".join(sentence(note.cause) for note in results.notes[:2]),
         {view.title: view for view in views},
     )

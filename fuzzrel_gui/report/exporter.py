@@ -15,7 +15,7 @@ from fuzzrel.core.files import reason
 from fuzzrel.modelling.charts import Chart
 from fuzzrel.modelling.tables import Table
 from fuzzrel.project.nesting import Level
-from fuzzrel.reporting import charts, cut_set_wording, failure_rate, importance_wording, wording
+from fuzzrel.reporting import charts, cut_set_wording, failure_rate, importance_wording, repair_charts, wording
 from fuzzrel.reporting.views import all_views
 from fuzzrel_gui.diagram.captions import Captions
 from fuzzrel_gui.dialogs.chooser import Chooser
@@ -34,16 +34,25 @@ _WAITING = -1  # yielded in place of a progress while the analysis is still runn
 
 def charts_of(results: Results) -> dict[str, Chart]:
     system = results.system
-    found = {
-        "Reliability band": charts.band_chart(results, system),
-        "Unreliability band": charts.band_chart(results, system, log=True),
+    found: dict[str, Chart | None] = {}
+    if repaired := system.with_repair:
+        first = repaired.first_failure
+        found = {
+            "Unavailability band": repair_charts.unavailability_chart(results, repaired),
+            "Availability band": repair_charts.unavailability_chart(results, repaired, as_availability=True),
+            "Membership of the mean unavailability": repair_charts.mean_membership(results, repaired),
+            "First outage": repair_charts.first_outage_chart(results, first) if first else None,
+        }
+    found |= {
+        wording.unrepaired("Reliability band", system): charts.band_chart(results, system),
+        wording.unrepaired("Unreliability band", system): charts.band_chart(results, system, log=True),
         "Membership at the mission time": charts.mission_membership(results, system),
         "Importance of the units": unit_bars(system, most=20),
         "Narrowing by the unknowns": narrowing_bars(system, 20),
         "Membership of the MTTF": charts.mttf_membership(results, system),
     }
     if (rate := system.failure_rate) and rate.band:
-        found["Failure rate"] = replace(
+        found[wording.unrepaired("Failure rate", system)] = replace(
             failure_rate.chart(results.grid, rate, rate.band), title=failure_rate.note(rate)
         )
     found |= {name: view.chart for name, view in all_views(results).items()}
@@ -53,13 +62,13 @@ def charts_of(results: Results) -> dict[str, Chart]:
 def tables_of(results: Results) -> dict[str, Callable[[], Table]]:
     system = results.system
     found: dict[str, Callable[[], Table]] = {
-        "α-cuts": lambda: wording.side_by_side(
+        wording.unrepaired("α-cuts", system): lambda: wording.side_by_side(
             wording.cut_table(results, system), wording.input_table(results, list(results.inputs))
         ),
-        "Results by time": lambda: wording.time_table(results, system),
+        wording.unrepaired("Results by time", system): lambda: wording.time_table(results, system),
         "Importance": lambda: importance_wording.importance_table(system),
         "Narrowing": lambda: importance_wording.narrowing_table(system),
-        "Components": lambda: wording.component_table(results),
+        wording.unrepaired("Components", system): lambda: wording.component_table(results),
     }
     for name, sets in (("Minimal safe sets", system.minimal_safe_sets), ("Minimal cut sets", system.minimal_cut_sets)):
         if sets:

@@ -15,6 +15,7 @@ from fuzzrel.core.errors import ProjectError, refusal
 from fuzzrel.core.job import Job, checkpoint, running
 from fuzzrel.project.schema import Project
 from fuzzrel.reporting import gate_wording
+from fuzzrel.reporting.wording import unrepaired
 from fuzzrel_gui.fault_tree.layout import MAX_IN_ROW, ROW, TreeLayout
 from fuzzrel_gui.fault_tree.painting import TreePainter
 from fuzzrel_gui.report.page_layout import PageLayout
@@ -61,7 +62,8 @@ def add_fault_tree(layout: PageLayout, results: Results) -> Iterator[None]:
 
 def _introduction(results: Results, bands: dict[int, GateBand | None]) -> str:
     text = (
-        f"Q is the widest range of each event's probability at {results.grid.mission_text}. A gate with a flat base "
+        f"Q is the widest range of each event's {unrepaired('probability', results.system)} at "
+        f"{results.grid.mission_text}. A gate with a flat base "
         "is AND, one with a curved base OR, and k/n occurs when k of its n inputs do. A circle is a basic event, "
         "and a triangle a gate that is drawn elsewhere."
     )

@@ -2,7 +2,7 @@
 
 from fuzzrel.analysis.results import Results
 from fuzzrel.core.digits import counted
-from fuzzrel.reporting import importance_wording, measure_wording, wording
+from fuzzrel.reporting import headline, importance_wording, wording
 from fuzzrel.reporting.assumptions import assumptions
 from fuzzrel_gui.report.page_layout import PageLayout
 from fuzzrel_gui.widgets.basic import sentence
@@ -24,11 +24,11 @@ def add_front_page(layout: PageLayout, results: Results) -> None:
 def _add_result(layout: PageLayout, results: Results) -> None:
     system = results.system
     layout.heading("Result")
-    if verdict := measure_wording.verdict(results):
-        met_for = system.requirement.met_for if system.requirement else ""
-        layout.callout(verdict, {"all": LIGHT.good, "none": LIGHT.danger}.get(met_for, LIGHT.warning))
-    lines = [wording.result_sentence(results)]
-    lines += [f"{name}: {text}" for name, text in wording.key_figures(results)]
+    verdicts = headline.verdicts(results)
+    for verdict in verdicts:
+        layout.callout(verdict.lines, {"all": LIGHT.good, "none": LIGHT.danger}.get(verdict.met_for, LIGHT.warning))
+    lines = [headline.result_sentence(results), *headline.caveats(results)]
+    lines += [f"{name}: {text}" for name, text in headline.key_figures(results)]
     lines += importance_wording.advice(system)
     if results.project.analysis.mission_time is None and not results.grid.timeless:
         lines.append(f"No mission time was set, so {results.grid.mission_text} was chosen as an example.")
@@ -38,7 +38,7 @@ def _add_result(layout: PageLayout, results: Results) -> None:
     remarks = []
     if not wording.is_exact(system):
         remarks.append("Figures are lowest / most plausible / highest. In plots, darker is more plausible.")
-    if not verdict:
+    if not verdicts:
         remarks.append("No requirement was set.")
     if not results.notes:
         remarks.append("Warnings: none.")

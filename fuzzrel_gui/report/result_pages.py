@@ -5,7 +5,15 @@ from itertools import takewhile
 from fuzzrel import __version__
 from fuzzrel.analysis.results import Results
 from fuzzrel.core.digits import counted
-from fuzzrel.reporting import charts, cut_set_wording, importance_wording, wording
+from fuzzrel.reporting import (
+    charts,
+    cut_set_wording,
+    importance_wording,
+    repair_charts,
+    repair_tables,
+    repair_wording,
+    wording,
+)
 from fuzzrel.reporting.methods import methods
 from fuzzrel.reporting.repeats import single_cut, single_values
 from fuzzrel.reporting.views import component_views, system_views
@@ -21,6 +29,28 @@ _MAX_RANKED = 10
 _MAX_SIDE_BY_SIDE = 3
 
 
+def add_availability(layout: PageLayout, results: Results) -> None:
+    if not (found := results.system.with_repair):
+        return
+    if repair_wording.is_safety_function(results):
+        layout.heading("Probability of failure on demand")
+        layout.lead("The SIL zones apply to the average, PFDavg, and not to the curve at any one time.")
+    else:
+        layout.heading("Availability")
+    add_charts(layout, [repair_charts.unavailability_chart(results, found)], 230)
+    if not wording.is_exact(results.system):
+        memberships = repair_charts.mean_membership(results, found), repair_charts.failures_membership(results, found)
+        add_charts(layout, memberships, 160)
+    for index, view in enumerate(repair_tables.repair_views(results, brief=True)):
+        if view.table and view.table.rows:
+            layout.subheading(view.title)
+            layout.lead(view.text)
+            layout.table(view.table)
+        if index == 0 and found.first_failure:
+            layout.subheading("The first outage, with repairs going on")
+            add_charts(layout, [repair_charts.first_outage_chart(results, found.first_failure)], 180)
+
+
 def add_plots(layout: PageLayout, results: Results) -> None:
     system = results.system
     is_over_time = len(results.grid.evaluation_times) > 1 and not results.grid.timeless
@@ -29,7 +59,7 @@ def add_plots(layout: PageLayout, results: Results) -> None:
         memberships = [charts.mission_membership(results, system), charts.mttf_membership(results, system)]
     if not is_over_time and not any(memberships):
         return
-    layout.heading("Plots of the result")
+    layout.heading("Reliability without repair" if system.with_repair else "Plots of the result")
     if is_over_time:
         add_charts(layout, [charts.band_chart(results, system)], 210)
     add_charts(layout, memberships, 160)
@@ -44,16 +74,19 @@ def add_importance(layout: PageLayout, results: Results) -> None:
         return
     layout.heading("What matters most")
     ranks_units = not _is_one_unit(results)
-    explanations = [f"At {results.grid.mission_text} and the most plausible values."]
+    when = results.grid.mission_text
+    basis = f"On the mean unavailability over {when}, at" if system.with_repair else f"At {when} and"
+    explanations = [f"{basis} the most plausible values."]
+    importance, narrowing = importance_wording.importance_of(system), importance_wording.narrowing_of(system)
     if ranks_units:
         for key, (name, _) in importance_wording.IMPORTANCE.items():
             explanations.append(f"{name} is {importance_wording.meaning(system, key)}.")
-    if system.narrowing:
+    if narrowing:
         explanations.append("An unknown's share is the part of the band that goes if it is known exactly.")
     layout.lead(" ".join(explanations))
     for note in importance_wording.quantity_note(results.project):
         layout.lead(note)
-    count = min(_MAX_RANKED, max(len(system.importance or ()), len(system.narrowing or ()), 3))
+    count = min(_MAX_RANKED, max(len(importance or ()), len(narrowing or ()), 3))
     units = unit_bars(system, most=count) if ranks_units else None
     add_charts(layout, [units, narrowing_bars(system, count)], 55 + 17 * count, keep_with_next=ranks_units)
     if ranks_units:
@@ -61,7 +94,7 @@ def add_importance(layout: PageLayout, results: Results) -> None:
 
 
 def add_tables(layout: PageLayout, results: Results) -> None:
-    layout.heading("Results in detail")
+    layout.heading("Results without repair, in detail" if results.system.with_repair else "Results in detail")
     cuts = single_cut(wording.cut_table(results, results.system))
     if len(cuts.rows) > 1:
         layout.subheading(f"α-cuts of the system at {results.grid.mission_text}")

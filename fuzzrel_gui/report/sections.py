@@ -23,6 +23,7 @@ class Section(NamedTuple):
 
 
 SECTIONS = (
+    Section("availability", "Availability, if there is repair", result_pages.add_availability),
     Section("plots", "Plots of the result", result_pages.add_plots),
     Section("importance", "What matters most", result_pages.add_importance),
     Section("diagram", "Block diagram", input_pages.add_diagrams),

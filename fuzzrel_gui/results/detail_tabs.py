@@ -1,10 +1,26 @@
-"""The results panel's page for the measures and for each model's own results."""
+"""The results panel's page for the measures and for each model's own results, and that for repair."""
 
 from fuzzrel.analysis.results import Results
+from fuzzrel.reporting.repair_tables import repair_views
 from fuzzrel.reporting.views import component_views, system_views
 from fuzzrel_gui.results.tabs import Tab
 from fuzzrel_gui.results.view_pane import ViewPane
 from fuzzrel_gui.widgets.basic import column, combo_box, set_options
+
+
+class RepairTab(Tab):
+    title = "Availability"
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.pane = ViewPane("Availability", is_wide=True)
+        self.setLayout(column(self.pane, margin=6))
+
+    def applies_to(self, results: Results) -> bool:
+        return bool(results.system.with_repair)
+
+    def show_results(self, results: Results | None, selected: str | None) -> None:
+        self.pane.show_views({view.title: view for view in repair_views(results)} if results else {})
 
 
 class DetailsTab(Tab):

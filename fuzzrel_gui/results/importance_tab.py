@@ -45,11 +45,15 @@ def _bars(
 def unit_bars(result: Result, measure: str = "", most: int = _MAX_BARS) -> Chart | None:
     measure = measure or words.leading_measure(result)
     ranked = words.ranked_units(result, measure)[:most]
+    if result.with_repair and measure == "criticality":
+        return _bars(ranked, "Share of the downtime", "second", words.share, False)
     return _bars(ranked, words.IMPORTANCE[measure][0], "second", digits.number, measure in ("raw", "rrw"))
 
 
 def narrowing_bars(result: Result, most: int = _MAX_BARS) -> Chart | None:
-    return _bars(words.ranked(result.narrowing or {})[:most], "Share of the band's width", "accent", words.share, False)
+    return _bars(
+        words.ranked(words.narrowing_of(result) or {})[:most], "Share of the band's width", "accent", words.share, False
+    )
 
 
 class ImportanceTab(Tab):
@@ -91,7 +95,7 @@ class ImportanceTab(Tab):
         return dict(zip(names, shares.tolist(), strict=True))
 
     def show_results(self, results: Results | None, selected: str | None) -> None:
-        if not results or results.system.importance is not None:
+        if not results or words.importance_of(results.system) is not None:
             self.result = results.system if results else None
         leading = words.leading_measure(self.result) if self.result else self._leading
         if leading != self._leading:
@@ -111,7 +115,7 @@ class ImportanceTab(Tab):
         self.plots[1].show_chart(narrowing_bars(result, most) if result else None)
         self.tables[0].show_table(words.importance_table(result, 2000) if result and not as_bars else EMPTY)
         self.tables[1].show_table(words.narrowing_table(result, 2000) if result and not as_bars else EMPTY)
-        self._is_old = bool(results and results.system.importance is None)
+        self._is_old = bool(results and words.importance_of(results.system) is None)
 
     def set_stale(self, is_stale: bool) -> None:
         super().set_stale(is_stale or self._is_old)

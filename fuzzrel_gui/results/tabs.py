@@ -2,20 +2,46 @@
 
 from collections.abc import Iterable, Sequence
 
-from PySide6.QtCore import QModelIndex, Signal
-from PySide6.QtWidgets import QCheckBox, QWidget
+from PySide6.QtCore import QModelIndex, QSignalBlocker, Signal
+from PySide6.QtWidgets import QCheckBox, QComboBox, QWidget
 
+from fuzzrel.analysis.availability.results import Availability
 from fuzzrel.analysis.measures.cut_sets import RankedCutSets
 from fuzzrel.analysis.results import MinimalSets, Result, Results
 from fuzzrel.modelling.tables import Table
-from fuzzrel.reporting import charts, cut_set_wording, failure_rate, measure_wording, wording
+from fuzzrel.reporting import (
+    charts,
+    cut_set_wording,
+    failure_rate,
+    measure_wording,
+    repair_charts,
+    repair_tables,
+    wording,
+)
 from fuzzrel.reporting.charts import summary_lines
 from fuzzrel_gui.results.plot import PlotView
 from fuzzrel_gui.session.entries import RejectedEntries
-from fuzzrel_gui.widgets.basic import STRETCH, button, column, combo_box, label, plain_tooltip, row, select_option
+from fuzzrel_gui.widgets.basic import (
+    STRETCH,
+    button,
+    column,
+    combo_box,
+    label,
+    plain_tooltip,
+    row,
+    select_option,
+    set_options,
+)
 from fuzzrel_gui.widgets.table_view import TableView
 
 EMPTY = Table([], [])
+_QUANTITIES = {"r": "Reliability", "q": "Unreliability, log scale", "h": "Failure rate"}
+_WITH_REPAIR = {"u": "Unavailability", "a": "Availability", "first": "First outage"}
+_WITHOUT_REPAIR = {
+    "r": "Reliability without repair",
+    "q": "Unreliability without repair",
+    "h": "Failure rate without repair",
+}
 
 
 class Tab(QWidget):
@@ -51,7 +77,8 @@ class CurveTab(Tab):
         self.results: Results | None = None
         self._shown: dict[PlotView, tuple[object, ...]] = {}
         self.pinned: Result | None = None
-        self.scale = combo_box("Quantity", {"r": "Reliability", "q": "Unreliability, log scale", "h": "Failure rate"})
+        self.scale = combo_box("Quantity", _QUANTITIES)
+        self.scale.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToContents)
         self.scale.currentIndexChanged.connect(self.changed)
         self.pin = button("Pin", self.toggle_pin, "Keep this result on the plot, to compare later edits with")
         self.band, self.at_mission, self.life = map(
@@ -89,7 +116,8 @@ class CurveTab(Tab):
         return bool(self.scale.currentData() == "h")
 
     def toggle_scale(self) -> None:
-        select_option(self.scale, "r" if self.is_log else "q")
+        opposites = {"u": "a", "a": "u", "first": "u", "q": "r"}
+        select_option(self.scale, opposites.get(self.scale.currentData(), "q"))
 
     def toggle_pin(self) -> None:
         self.set_pin(None if self.pinned or not self.results else self.results.system)
@@ -107,15 +135,22 @@ class CurveTab(Tab):
 
     def show_results(self, results: Results | None, selected: str | None) -> None:
         self.results = results
-        self.rate_note.setVisible(self.is_rate and bool(results and self.rate_note.text()))
+        if results:
+            self._offer_quantities(bool(results.system.with_repair))
+        has_note = self.is_rate or self.scale.currentData() == "first"
+        self.rate_note.setVisible(has_note and bool(results and self.rate_note.text()))
         for control in (self.pin, *self.overlays.values()):
-            control.setEnabled(not self.is_rate)
+            control.setEnabled(not has_note)
         if not results:
             self._shown = {}
             for plot in (self.band, self.at_mission, self.life):
                 plot.show_chart(None)
             return
         system = results.system
+        if system.with_repair and self.scale.currentData() in _WITH_REPAIR:
+            self._show_with_repair(results, system.with_repair, selected)
+            return
+        self.overlays["chance"].show()
         wanted = [key for key, box in self.overlays.items() if box.isChecked()]
         lines = charts.measure_lines(system, wanted, self.is_log)
         fits = results.summaries
@@ -128,7 +163,7 @@ class CurveTab(Tab):
         target = results.project.analysis.target_reliability
         # Later stages mostly add what this page does not show, and a chart takes a frame to build.
         mission = results.grid.mission_text, results.project.analysis.mission_time
-        shown = (system.curves, self.is_log, target, results.project.time_unit, mission)
+        shown = (system.curves, self.scale.currentText(), target, results.project.time_unit, mission)
         overlaid = [line.label for line in lines], results.project.analysis.summary
         if self.is_rate:
             self._show_rate(results)
@@ -136,10 +171,39 @@ class CurveTab(Tab):
             self.band.show_chart(charts.band_chart(results, system, self.is_log, others, lines, near_mission=not fits))
         if self._is_new(self.at_mission, *shown):
             self.at_mission.show_chart(charts.mission_membership(results, system, self.is_log))
-        if system.mean_life and self._is_new(self.life, system.mean_life, results.project.time_unit):
+        if system.mean_life and self._is_new(
+            self.life, system.mean_life, results.project.time_unit, self.scale.count()
+        ):
             chart = charts.mttf_membership(results, system)
             self.life.show_chart(chart)
             self.life.setVisible(bool(chart))
+
+    def _offer_quantities(self, has_repair: bool) -> None:
+        """The unavailability is chosen when a project gains repair."""
+        options = _WITH_REPAIR | _WITHOUT_REPAIR if has_repair else _QUANTITIES
+        if len(options) != self.scale.count():
+            with QSignalBlocker(self.scale):
+                set_options(self.scale, options, "u" if has_repair else self.scale.currentData())
+
+    def _show_with_repair(self, results: Results, found: Availability, selected: str | None) -> None:
+        for box in self.overlays.values():
+            box.hide()
+        quantity, others = self.scale.currentData(), tuple(self._others(results, selected))
+        shown = found.mean_unavailability, found.requirement, results.project.analysis, results.grid.key
+        outlined = [(other.label, other.result.with_repair) for other in others]
+        if quantity == "first":
+            note, first = repair_tables.first_outage_note(results, found), found.first_failure
+            if self._is_new(self.band, note, first and first.probability):
+                self.band.show_chart(repair_charts.first_outage_chart(results, first) if first else None, note)
+            self.rate_note.setText(note if first else "")
+            self.rate_note.setVisible(bool(first))
+        elif self._is_new(self.band, quantity, found.curves, *shown, outlined):
+            self.band.show_chart(repair_charts.unavailability_chart(results, found, others, quantity == "a"))
+        if found.mean_unavailability and self._is_new(self.at_mission, *shown):
+            self.at_mission.show_chart(repair_charts.mean_membership(results, found))
+        if found.expected_failures and self._is_new(self.life, found.expected_failures, *shown):
+            self.life.show_chart(repair_charts.failures_membership(results, found))
+            self.life.show()
 
     def _show_rate(self, results: Results) -> None:
         rate = results.system.failure_rate
@@ -159,7 +223,12 @@ class CurveTab(Tab):
 
     def set_stale(self, is_stale: bool) -> None:
         super().set_stale(is_stale)
-        self.life.set_stale(is_stale or not (self.results and self.results.system.mean_life))
+        system = self.results.system if self.results else None
+        if system and system.with_repair and self.scale.currentData() in _WITH_REPAIR:
+            self.at_mission.set_stale(is_stale or not system.with_repair.mean_unavailability)
+            self.life.set_stale(is_stale or not system.with_repair.expected_failures)
+        else:
+            self.life.set_stale(is_stale or not (system and system.mean_life))
 
 
 class TableTab(Tab):
@@ -184,11 +253,12 @@ class TableTab(Tab):
             self.caption.setText("Select a block in the diagram." if results else "")
             self.table.show_table(EMPTY)
         elif self.kind.currentData() == "times":
-            self.caption.setText("R is reliability and Q unreliability.")
+            self.caption.setText(wording.unrepaired("R is reliability and Q unreliability", result) + ".")
             self.table.show_table(wording.time_table(results, result))
         else:
             self.caption.setText(
-                "α = 0 covers all plausible values, α = 1 the most plausible. Inputs follow the results."
+                ("Without repair. " if result.with_repair else "")
+                + "α = 0 covers all plausible values, α = 1 the most plausible. Inputs follow the results."
             )
             names = [name for name in results.inputs if of_system or name.startswith(f"{selected}.")]
             inputs = wording.input_table(results, names[: self._MAX_INPUTS])

@@ -288,6 +288,7 @@ class Menus:
     def _fill_measure_menu(self, menu: QMenu) -> None:
         texts = {block_measures.AUTOMATIC: "&Whichever reads best"}
         texts |= {each.name: f"&{each.name.capitalize()} {each.symbol}" for each in block_measures.MEASURES}
+        texts[block_measures.UNAVAILABILITY.name] = "U&navailability U"  # U is taken by unreliability
         group = QActionGroup(menu)
         for name, text in texts.items():
             action = group.addAction(menu.addAction(text))

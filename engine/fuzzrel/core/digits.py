@@ -15,7 +15,7 @@ def exact(x: float) -> str:
     return repr(float(x)).removesuffix(".0").replace("e-0", "e-").replace("e+", "e")
 
 
-def _scientific(x: float, digits: int) -> str:
+def scientific(x: float, digits: int) -> str:
     mantissa, exponent = f"{x:.{digits - 1}e}".split("e")
     return f"{mantissa}e{int(exponent)}"
 
@@ -33,7 +33,7 @@ def number(x: float, digits: int = 3) -> str:
         return "∞" if x > 0 else "−∞"
     if x == 0:
         return "0"
-    return f"{x:,.{_decimals(x, digits)}f}" if 1e-4 <= abs(x) < 1e9 else _scientific(x, digits)
+    return f"{x:,.{_decimals(x, digits)}f}" if 1e-4 <= abs(x) < 1e9 else scientific(x, digits)
 
 
 def plain(x: float, digits: int = 6) -> str:
@@ -60,7 +60,7 @@ def probability(p: float, complement: float, digits: int = 3, nines: float = _MI
     if complement == 0:
         return "1"
     if complement < nines:
-        return f"1{GAP}−{GAP}{_scientific(complement, digits)}"
+        return f"1{GAP}−{GAP}{scientific(complement, digits)}"
     return _grouped(1 - complement, _decimals(complement, digits))
 
 
@@ -75,7 +75,7 @@ def probabilities(
     tails = [min(pair) for pair in pairs]
     nines = 1e-3 if any(0 < q < _MIN_DECIMAL_COMPLEMENT for q in complements) else _MIN_DECIMAL_COMPLEMENT
     if any(0 < tail < resolution for tail in tails):
-        limit = _scientific(resolution, 1)
+        limit = scientific(resolution, 1)
         texts = []
         for p, q in pairs:
             if 0 < min(p, q) < resolution:

@@ -13,10 +13,12 @@ _MAX_LEVELS = 11
 _MAX_POINTS = 600
 
 
-def nested_areas(x: Array, band: Band, levels: Array, hue: Hue = "accent", label: str = "") -> list[Mark]:
+def nested_areas(
+    x: Array, band: Band, levels: Array, hue: Hue = "accent", label: str = "", max_points: int = _MAX_POINTS
+) -> list[Mark]:
     """One hue, darker with membership, and the peak as a line. The last level is the peak."""
     rows = np.unique(np.linspace(0, len(levels) - 2, _MAX_LEVELS).round().astype(int))
-    columns = np.unique(np.linspace(0, len(x) - 1, _MAX_POINTS).round().astype(int))
+    columns = np.unique(np.linspace(0, len(x) - 1, max_points).round().astype(int))
     x, band = x[columns], band[:, columns]
     if np.array_equal(band.lower[0], band.upper[0]):
         return [Line(x, band.lower[-1], hue, label=label, width=1.8)]

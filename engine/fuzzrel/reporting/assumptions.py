@@ -9,6 +9,7 @@ from fuzzrel.modelling.marks import TextMark, marked_texts
 from fuzzrel.modelling.variables import Process, Random
 from fuzzrel.project.nesting import blocks_by_path
 from fuzzrel.project.schema import Project
+from fuzzrel.reporting.importance_wording import narrowing_of
 from fuzzrel.reporting.wording import is_exact
 
 _MAX_NAMED = 3
@@ -17,7 +18,7 @@ _MAX_NAMED = 3
 def assumptions(results: Results) -> list[str]:
     """The results must be complete."""
     project = results.project
-    return [" ".join(_independence(project)), _repair(results), _vagueness(results), *_of_models(project)]
+    return [" ".join(_independence(project)), *_repair(results), _vagueness(results), *_of_models(project)]
 
 
 def _independence(project: Project) -> Iterator[str]:
@@ -37,21 +38,40 @@ def _independence(project: Project) -> Iterator[str]:
         yield f"{listing(mirrored, most=_MAX_NAMED)} {verb}, drawn in several places."
 
 
-def _repair(results: Results) -> str:
+def _repair(results: Results) -> list[str]:
     used = _used_components(results.project)
     declared = [name for name, spec in results.project.components.items() if name in used and spec.includes_repair()]
-    if restored := dict.fromkeys([*declared, *results.system.restored]):
-        return (
+    restored = dict.fromkeys([*declared, *results.system.restored])
+    if results.system.with_repair:
+        return list(_restoration(results, list(restored)))
+    if restored:
+        return [
             f"The figures for {listing(restored, most=_MAX_NAMED)} include repairs or tests, so the result is the "
             "probability of working at that time, not of never having failed. Nothing else is repaired."
+        ]
+    return ["The reliability allows for no repair: a unit that fails stays failed."]
+
+
+def _restoration(results: Results, given_as_availability: list[str]) -> Iterator[str]:
+    found = results.system.with_repair
+    yield (
+        "Each unit starts new, is as good as new after a repair, has its own repair crew, and ages while the system "
+        "is down. A unit with no repair and no test stays failed."
+    )
+    if found and found.is_tested:
+        yield (
+            "Proof tests take no time and do no harm. A failure that diagnostics miss waits for the next test, and "
+            "one that the test misses too is never found. With no repair time, a unit is restored at once."
         )
-    return "The reliability allows for no repair: a unit that fails stays failed."
+    own = listing(given_as_availability, most=_MAX_NAMED) if given_as_availability else ""
+    exception = f", except that the figures given for {own} already include repairs or tests" if own else ""
+    yield f"Reliability, MTTF and B-life are without repair: in them, a unit that fails stays failed{exception}."
 
 
 def _vagueness(results: Results) -> str:
     fuzzy = [name for name, cuts in results.inputs.items() if cuts.lower[0] < cuts.upper[0]]
     fuzzy += results.computation.fuzzy_data if results.computation else ()
-    shares = results.system.narrowing or {}
+    shares = narrowing_of(results.system) or {}
     fuzzy.sort(key=lambda name: -shares.get(name, 0))  # only the first few are named
     if len(fuzzy) == 1:
         return f"One input is fuzzy: {fuzzy[0]}. It has one true value wherever it is used. Other inputs are exact."

@@ -87,8 +87,10 @@ def band_chart(
         for times, bounds in outlines:
             values += [curve[times <= end] for curve in (bounds.lower[0], bounds.lower[-1], bounds.upper[0])]
         if log:
-            return _log_axis(np.concatenate(values), band[:, result.grid.mission], wording.resolution(result))
-        return _linear_axis(values)
+            axis = _log_axis(np.concatenate(values), band[:, result.grid.mission], wording.resolution(result))
+        else:
+            axis = _linear_axis(values)
+        return axis._replace(label=wording.unrepaired(axis.label, result))
 
     def read_out(t: float, _: float) -> str:
         time_index = int(np.abs(result.grid.evaluation_times - t).argmin())
@@ -142,7 +144,7 @@ def mission_membership(results: Results, result: Result, log: bool = False) -> C
     name, band = ("Unreliability", q) if log or 0 < q.upper[0] < 1e-3 else ("Reliability", r)
     return membership_chart(
         f"{name} at {results.grid.mission_text}",
-        name,
+        wording.unrepaired(name, result),
         band,
         result.grid.levels,
         target_rule(results, result, band is q),
@@ -150,7 +152,7 @@ def mission_membership(results: Results, result: Result, log: bool = False) -> C
 
 
 def mttf_membership(results: Results, result: Result) -> Chart | None:
-    label = in_unit("MTTF", results.project.time_unit)
+    label = in_unit(wording.unrepaired("MTTF", result), results.project.time_unit)
     life = result.mean_life
     return membership_chart("Mean time to failure", label, life, result.grid.levels) if life else None
 

@@ -6,12 +6,13 @@ from typing import NamedTuple
 import numpy as np
 
 from fuzzrel.analysis.measures.closed_forms import ClosedForm, ClosedForms
+from fuzzrel.analysis.measures.requirement import Verdict
 from fuzzrel.analysis.results import Result, Results
 from fuzzrel.core import digits
 from fuzzrel.core.arrays import Array
 from fuzzrel.modelling.display import spread
 from fuzzrel.modelling.tables import Cell, Figure, Table, number_cell, text_of, with_unit
-from fuzzrel.reporting.wording import plus_minus, resolution, unreliabilities
+from fuzzrel.reporting.wording import plus_minus, resolution, unreliabilities, unrepaired
 
 METHOD_NAMES = {"auto": "Automatic", "saddlepoint": "Saddlepoint", "monte_carlo": "Monte Carlo"}
 CURVE_NAMES = {
@@ -55,7 +56,11 @@ MEANINGS = {
 
 def measures(result: Result) -> dict[str, Measure]:
     found = {key: getattr(result, key) for key in MEANINGS}
-    return {key: Measure(*MEANINGS[key], curve.r, curve.q, resolution(result)) for key, curve in found.items() if curve}
+    return {
+        key: Measure(unrepaired(MEANINGS[key][0], result), MEANINGS[key][1], curve.r, curve.q, resolution(result))
+        for key, curve in found.items()
+        if curve
+    }
 
 
 def measure_table(results: Results, result: Result) -> Table:
@@ -75,32 +80,45 @@ def measure_table(results: Results, result: Result) -> Table:
     return Table([heads[i] for i in kept], [[row[i] for i in kept] for row in rows])
 
 
-def verdict(results: Results) -> list[str]:
-    """The verdict, and then its figures. Empty without a requirement."""
-    if not (found := results.system.requirement):
-        return []
-    target = f"The requirement R ≥ {digits.plain(found.target, 15)}"
-    if found.met_for != "some":
-        said = f"is met for {'all' if found.met_for == 'all' else 'none of the'} plausible values"
-    elif found.necessity > 0:
-        level = np.ceil(100 * (1 - found.necessity) - 1e-6) / 100
-        said = f"is met for all values at α = {level:.2f} and above, but not for every plausible value"
-    elif found.possibility < 1:
-        level = np.floor(100 * found.possibility + 1e-6) / 100
-        said = f"is missed at the most plausible values, and can be met only up to α = {level:.2f}"
-    else:
-        said = "is met by some of the most plausible values and missed by others"
-    widest_cut = results.system.curves.q[0]
-    is_crisp = not widest_cut.upper.any() or np.array_equal(widest_cut.lower, widest_cut.upper)
+def outcome(found: Verdict, is_crisp: bool) -> str:
+    """What follows "The requirement …"."""
     if is_crisp:
-        said = "is met" if found.met_for == "all" else "is not met"
-    close = ", though within the sampling error" if found.is_close else ""
-    degrees = (
+        return "is met" if found.met_for == "all" else "is not met"
+    if found.met_for != "some":
+        return f"is met for {'all' if found.met_for == 'all' else 'none of the'} plausible values"
+    if found.necessity > 0:
+        level = np.ceil(100 * (1 - found.necessity) - 1e-6) / 100
+        return f"is met for all values at α = {level:.2f} and above, but not for every plausible value"
+    if found.possibility < 1:
+        level = np.floor(100 * found.possibility + 1e-6) / 100
+        return f"is missed at the most plausible values, and can be met only up to α = {level:.2f}"
+    return "is met by some of the most plausible values and missed by others"
+
+
+def degrees(found: Verdict) -> str:
+    named = (
         ("Possibility", found.possibility, found.possibility_error),
         ("necessity", found.necessity, found.necessity_error),
         ("credibility", found.credibility, 0),
     )
-    figures = ", ".join(f"{name} {_degree(value)}{plus_minus(round(error, 2))}" for name, value, error in degrees)
+    return ", ".join(f"{name} {_degree(value)}{plus_minus(round(error, 2))}" for name, value, error in named)
+
+
+def rounded_down(time: float) -> str:
+    """To three digits, so that a sentence about the longest time stays true."""
+    scale = 10 ** (np.floor(np.log10(time)) - 2)
+    return digits.plain(np.floor(time / scale * (1 + 1e-8)) * scale)
+
+
+def verdict(results: Results) -> list[str]:
+    """The verdict, and then its figures. Empty without a requirement."""
+    if not (found := results.system.requirement):
+        return []
+    target = unrepaired(f"The requirement R ≥ {digits.plain(found.target, 15)}", results.system)
+    widest_cut = results.system.curves.q[0]
+    is_crisp = not widest_cut.upper.any() or np.array_equal(widest_cut.lower, widest_cut.upper)
+    said, figures = outcome(found, is_crisp), degrees(found)
+    close = ", though within the sampling error" if found.is_close else ""
     if is_crisp and not found.is_close:
         allowed = digits.plain(1 - found.target, 4)
         figures = f"The unreliability is {unreliabilities(results.system)[1]}, and {allowed} is allowed"
@@ -108,8 +126,7 @@ def verdict(results: Results) -> list[str]:
     if longest == np.inf:
         figures += ". It is surely met for any mission"
     elif longest > 0:
-        scale = 10 ** (np.floor(np.log10(longest)) - 2)  # rounded down, so that the sentence stays true
-        time = digits.plain(np.floor(longest / scale * (1 + 1e-8)) * scale)
+        time = rounded_down(longest)
         figures += (
             f". It is surely met up to {with_unit(time, unit)}{plus_minus(found.longest_mission_error or 0, unit)}"
         )
@@ -152,7 +169,8 @@ def formula(form: str, fit: ClosedForm) -> str:
 
 def summary_caption(results: Results, found: ClosedForms) -> str:
     span = f"{digits.plain(found.times[0])} to {with_unit(digits.plain(found.times[-1]), results.project.time_unit)}"
-    return f"Closed forms for {'the system' if found.component is None else found.component}, from {span}"
+    whose = unrepaired("the system" if found.component is None else found.component, results.system)
+    return f"Closed forms for {whose}, from {span}"
 
 
 def summary_table(found: ClosedForms) -> Table:

@@ -6,7 +6,7 @@ from fuzzrel.analysis.results import Computation, Results
 from fuzzrel.core.digits import count, counted
 from fuzzrel.core.errors import listing
 from fuzzrel.project.nesting import has_quantities
-from fuzzrel.reporting.wording import is_exact
+from fuzzrel.reporting.wording import is_exact, unrepaired
 from fuzzrel.sampling.sample import REPLICATES
 
 _SAMPLING = {
@@ -45,6 +45,19 @@ def methods(results: Results) -> list[str]:
         paragraphs.append(
             "In a common cause, each unit keeps R^(1−β) of its own, and one event with R^β stops them all."
         )
+    if found := results.system.with_repair:
+        paragraphs.append(
+            "A repaired unit's availability solves the renewal equation, and the diagram combines the units at each "
+            "time. The mean unavailability is the average of the system's curve over the mission, not the diagram "
+            "applied to the units' averages. Expected failures add up each unit's failure frequency times its "
+            "Birnbaum importance."
+        )
+        if found.is_tested:
+            paragraphs.append(
+                "A tested unit is three parts in series: failures that diagnostics detect, that the test finds, and "
+                "that are never found. In a common cause, each unit keeps 1 − β of each rate, and the shared event "
+                "has β of it."
+            )
     if sampling := list(_sampling(results, computation)):
         paragraphs += sampling
         paragraphs.append(
@@ -53,8 +66,8 @@ def methods(results: Results) -> list[str]:
         )
     if any(result.ages and not result.restored for result in (results.system, *results.components.values())):
         paragraphs.append(
-            "The MTTF is the range of the integral of reliability from 0 to infinity, by adaptive quadrature. "
-            "It does not depend on the plotted times."
+            f"The {unrepaired('MTTF', results.system)} is the range of the integral of reliability from 0 to infinity, "
+            "by adaptive quadrature. It does not depend on the plotted times."
         )
     if results.system.ages and results.system.reliable_life_error:
         paragraphs.append("Lives come from a sample that is followed to its failures; ± gives one standard error.")

@@ -5,7 +5,15 @@ from collections.abc import Iterator
 from fuzzrel.analysis.results import Results
 from fuzzrel.core import digits
 from fuzzrel.modelling.tables import Table, text_of
-from fuzzrel.reporting import cut_set_wording, failure_rate, importance_wording, measure_wording, wording
+from fuzzrel.reporting import (
+    cut_set_wording,
+    failure_rate,
+    headline,
+    importance_wording,
+    measure_wording,
+    repair_tables,
+    wording,
+)
 from fuzzrel.reporting.assumptions import assumptions
 from fuzzrel.reporting.repeats import single_cut
 
@@ -19,20 +27,26 @@ def summary(results: Results) -> str:
 def _parts(results: Results) -> Iterator[str]:
     system = results.system
     yield results.project.title
-    figures = [f"{name}: {text}" for name, text in wording.key_figures(results)]
+    figures = [f"{name}: {text}" for name, text in headline.key_figures(results)]
     figures += [f"{m.name}: {m.at(results.grid.mission).text}" for m in measure_wording.measures(system).values()]
-    yield "\n".join([wording.headline(results), *measure_wording.verdict(results), *figures])
-    yield _aligned(single_cut(wording.cut_table(results, system)))
+    verdicts = [line for verdict in headline.verdicts(results) for line in verdict.lines]
+    yield "\n".join([headline.headline(results), *headline.caveats(results), *verdicts, *figures])
+    if repaired := system.with_repair:
+        yield "\n".join(
+            [_aligned(repair_tables.figure_table(results, repaired)), *repair_tables.notes(results, repaired)]
+        )
+    without_repair = "Without repair\n" if repaired else ""
+    yield without_repair + _aligned(single_cut(wording.cut_table(results, system)))
     for name, result in results.components.items():
         for title, table in result.details.tables.items():
             yield f"{title} of {name}\n{_aligned(table)}"
         if result.details.summary:
             yield f"{name}: {result.details.summary}"
-    if system.importance:
+    if importance_wording.importance_of(system):
         yield "\n".join(
             [*importance_wording.advice(system), _aligned(importance_wording.importance_table(system, _SETS_SHOWN))]
         )
-    if system.narrowing:
+    if importance_wording.narrowing_of(system):
         yield _aligned(importance_wording.narrowing_table(system, _SETS_SHOWN))
     if found := results.summaries:
         yield f"{measure_wording.summary_caption(results, found)}\n{_aligned(measure_wording.summary_table(found))}"
@@ -46,7 +60,7 @@ def _parts(results: Results) -> Iterator[str]:
             yield f"{caption}\n{_aligned(cut_set_wording.table(ranked, _SETS_SHOWN))}"
         yield "\n".join(cut_set_wording.notes(results, ranked, _SETS_SHOWN) if ranked.count else [])
     if rate := system.failure_rate:
-        yield _aligned(failure_rate.table(results.grid, rate, rate.band)) if rate.band else ""
+        yield without_repair + _aligned(failure_rate.table(results.grid, rate, rate.band)) if rate.band else ""
         yield failure_rate.note(rate)
     yield "\n".join(["Assumptions", *(f"  {line}" for line in assumptions(results))])
     yield "\n".join(f"Warning: {warning}" for warning in results.warnings)

@@ -7,6 +7,7 @@ from fuzzrel.modelling.details import View
 from fuzzrel.modelling.tables import Table
 from fuzzrel.reporting import charts
 from fuzzrel.reporting import measure_wording as words
+from fuzzrel.reporting.repair_tables import repair_views
 from fuzzrel.reporting.wording import is_exact
 
 
@@ -39,6 +40,7 @@ def system_views(results: Results) -> Iterator[View]:
 
 def all_views(results: Results) -> dict[str, View]:
     found = {f"System: {view.title}": view for view in system_views(results)}
+    found |= {view.title: view for view in repair_views(results)}
     for name in results.components:
         found |= {f"{name}: {view.title}": view for view in component_views(results, name)}
     return found

@@ -34,9 +34,15 @@ def unreliabilities(result: Result, time_index: int | None = None, places: int =
     return digits.probabilities(q, r, places, resolution(result))
 
 
+def unrepaired(name: str, result: Result) -> str:
+    """The name of a figure that ignores repair, marked as such if the project has any."""
+    return f"{name} without repair" if result.with_repair else name
+
+
 def is_exact(result: Result) -> bool:
-    """Whether the band is a single curve."""
-    return all(np.array_equal(band.lower[0], band.upper[0]) for band in (result.curves.r, result.curves.q))
+    """Whether the band is a single curve, with repair as well as without."""
+    bands = [result.curves.r, result.curves.q, *([result.with_repair.curves.q] if result.with_repair else [])]
+    return all(np.array_equal(band.lower[0], band.upper[0]) for band in bands)
 
 
 def between(texts: Sequence[str]) -> str:
@@ -107,9 +113,9 @@ def key_figures(results: Results) -> list[tuple[str, str]]:
     if system.restored:
         figures.append(("MTTF", "none, as a unit is repaired or tested"))
     elif system.mean_life and system.ages:
-        figures.append(("MTTF", durations(system.mean_life, unit, system.mean_life_error)))
+        figures.append((unrepaired("MTTF", system), durations(system.mean_life, unit, system.mean_life_error)))
     if system.ages and (life := system.reliable_life) and np.any(np.isfinite(life.lower) & (life.upper > 0)):
-        name = life_name(results.project.analysis.life_reliability)
+        name = unrepaired(life_name(results.project.analysis.life_reliability), system)
         figures.append((name, durations(life, unit, system.reliable_life_error)))
     if error := system.curves.error.upper[[0, -1], results.grid.mission].max():
         figures.append(("Sampling error", f"±{digits.GAP}{digits.number(error, 2)}"))
@@ -217,14 +223,19 @@ def time_table(results: Results, result: Result, most: int | None = None) -> Tab
     return Table(heads, list(zip(*columns, strict=True)))
 
 
-def component_table(results: Results) -> Table:
-    """Each component's widest range and peak at the mission time."""
+def named_results(results: Results) -> list[tuple[str, Result]]:
+    """Each component's, with one for each use of a subsystem whose uses differ."""
     named: list[tuple[str, Result]] = []
     for name, result in results.components.items():
         uses = [(f"{name}, used as {listing(use.paths, most=3)}", use.result) for use in results.uses.get(name, ())]
         named += uses or [(name, result)]
+    return named
+
+
+def component_table(results: Results) -> Table:
+    """Each component's widest range and peak at the mission time."""
     rows: list[list[Cell]] = []
-    for name, result in named:
+    for name, result in named_results(results):
         values = spread(result.curves.r[:, results.grid.mission])
         life = spread(result.mean_life) if result.mean_life else [np.nan] * 3
         rows.append([name, *map(Figure, values, reliabilities(result)), *map(Figure, life, digits.numbers(life))])
