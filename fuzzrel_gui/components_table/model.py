@@ -158,7 +158,7 @@ class ComponentsModel(QAbstractTableModel):
 
     def _weakest_first(self, name: str) -> float | None:
         result = self.live.results.components.get(name) if self.live.results else None
-        return None if result is None else -float(result.curves.q.lower[-1, result.grid.mission])
+        return None if result is None else -float(as_result(result).curves.q.lower[-1, result.grid.mission])
 
     def _most_plausible(self, editable: EditableValue | None) -> float | None:
         """In the project's unit, so that 500 FIT comes before 1 per year."""

@@ -13,6 +13,8 @@ from fuzzrel.editing.time_unit import change_time_unit
 from fuzzrel.modelling.units import hours_in
 from fuzzrel.modelling.value_text import read_list
 from fuzzrel.project.schema import Analysis, Project
+from fuzzrel.reporting.assumptions import restored_components
+from fuzzrel_gui.results.targets import TARGETS, WITH_REPAIR
 from fuzzrel_gui.widgets.basic import combo_box, set_options
 from fuzzrel_gui.widgets.dialog import FormDialog
 from fuzzrel_gui.widgets.fields import Field, InputError, form_layout, number_field, whole_field
@@ -20,6 +22,17 @@ from fuzzrel_gui.widgets.time_field import TimeField, TimesField
 
 _UNIT_HINT = "That of the results, and of numbers typed without one: h, days, years, cycles…"
 _LEVELS_HINT = "0 takes in all plausible values, 1 only the most plausible."
+
+
+def _repair_targets(project: Project) -> dict[str, Field[float]]:
+    """Only for a project that has a use for them, or has one set."""
+    values = {key: getattr(project.analysis, key) for key in WITH_REPAIR}
+    if not restored_components(project) and all(value is None for value in values.values()):
+        return {}
+    return {
+        key: Field(TARGETS[key].name, TARGETS[key].read, "" if value is None else exact(value), blank=TARGETS[key].hint)
+        for key, value in values.items()
+    }
 
 
 class SettingsDialog(FormDialog[Project]):
@@ -42,6 +55,7 @@ class SettingsDialog(FormDialog[Project]):
         self.fields: dict[str, Field[Any]] = {
             "mission_time": self.times["mission_time"],
             "target_reliability": number_field("Required R", given.target_reliability, "", "none, or such as 0.99"),
+            **_repair_targets(project),
             **self.times,
             "alphas": Field("Levels α", read_list, ", ".join(map(exact, given.alphas)), _LEVELS_HINT),
             "life_reliability": number_field("Life at reliability", given.life_reliability, "0.9 gives the B10 life."),
@@ -49,6 +63,8 @@ class SettingsDialog(FormDialog[Project]):
         }
         self._in_old_unit = {name: getattr(given, name) for name in self.times}
         """The times that were not typed after the unit was changed. These follow the choice of conversion."""
+        if WITH_REPAIR[0] in self.fields:
+            self.fields["target_reliability"].name = "Required R, no repair"
         for field in self.fields.values():
             field.changed.connect(self._check)
         for name, time in self.times.items():

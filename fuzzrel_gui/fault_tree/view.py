@@ -13,6 +13,7 @@ from fuzzrel.analysis.fault_tree import FaultTree
 from fuzzrel.analysis.gate_bands import GateBand, GateBands
 from fuzzrel.core.errors import ProjectError
 from fuzzrel.project.nesting import in_first_use
+from fuzzrel.reporting.assumptions import has_repair
 from fuzzrel.reporting.gate_wording import NO_GATES
 from fuzzrel_gui.fault_tree.canvas import TreeCanvas
 from fuzzrel_gui.session.document import Document
@@ -86,9 +87,8 @@ class FaultTreeView(QWidget):
         if not self._is_current:
             self.canvas.show_tree(answer.tree)
             self._is_current = True
-            text = (
-                f"Q is the probability of each event at {answer.mission}. Click a gate's symbol to fold or unfold it."
-            )
+            when = answer.mission + (", without repair" if has_repair(self.document.project) else "")
+            text = f"Q is the probability of each event at {when}. Click a gate's symbol to fold or unfold it."
             set_message(self.caption, text if answer.tree.events else NO_GATES, "muted")
             self._reveal()
             self._request()

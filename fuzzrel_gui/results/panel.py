@@ -7,30 +7,34 @@ from typing import Any
 from PySide6.QtCore import Qt, QTimer, Signal
 from PySide6.QtWidgets import QSizePolicy, QTabWidget, QWidget
 
+from fuzzrel.analysis.results import Results
 from fuzzrel.core.digits import counted
 from fuzzrel.modelling.typed_units import read_time
 from fuzzrel.modelling.value_text import write_value
 from fuzzrel.modelling.values import ExactTime, WithUnit, without_unit
 from fuzzrel.project.schema import Project
-from fuzzrel.reporting import measure_wording, wording
-from fuzzrel_gui.results.detail_tabs import DetailsTab
+from fuzzrel.reporting import headline
+from fuzzrel_gui.results.detail_tabs import DetailsTab, RepairTab
 from fuzzrel_gui.results.importance_tab import ImportanceTab
 from fuzzrel_gui.results.tabs import CurveTab, SetsTab, Tab, TableTab
+from fuzzrel_gui.results.targets import RELIABILITY, TARGETS, targets_set, with_setting
 from fuzzrel_gui.session.entries import HOW_TO_MEND
 from fuzzrel_gui.session.live import LiveAnalysis
-from fuzzrel_gui.widgets.basic import column, container, label, plain_tooltip, row, set_message
-from fuzzrel_gui.widgets.fields import Field, decimal_mark, read_local_number
+from fuzzrel_gui.widgets.basic import (
+    column,
+    combo_box,
+    container,
+    label,
+    plain_tooltip,
+    row,
+    select_option,
+    set_message,
+)
+from fuzzrel_gui.widgets.fields import Field, decimal_mark
 from fuzzrel_gui.widgets.time_field import TimeField
 
 _STALE_AFTER_MS = 150
 _VERDICTS = {"all": ("✓", "good"), "some": ("!", "warning"), "none": ("✗", "danger")}
-
-
-def _read_target(text: str) -> float:
-    target = read_local_number(text)
-    if not 0 < target < 1:
-        raise ValueError("it must be above 0 and below 1, such as 0.99")
-    return target
 
 
 class ResultsPanel(QWidget):
@@ -53,11 +57,15 @@ class ResultsPanel(QWidget):
         self.mission, self.unit = TimeField("Mission time", None, "", blank="automatic"), label()
         self.mission.reader = self._read_mission
         self.mission.changed.connect(self._show_unit)
-        self.target = Field("Required R", _read_target, blank="none")
-        self.target.setToolTip(
-            plain_tooltip("The reliability that the system must have at the mission time, such as 0.99")
-        )
-        self.settings: dict[str, Field[Any]] = {"mission_time": self.mission, "target_reliability": self.target}
+        self.targets = {key: Field(kind.name, kind.read, blank="none") for key, kind in TARGETS.items()}
+        for key, target in self.targets.items():
+            target.setToolTip(plain_tooltip(TARGETS[key].hint))
+        self.target_name = label(f"   {TARGETS[RELIABILITY].name}")
+        kinds = {key: kind.name for key, kind in TARGETS.items()} | {RELIABILITY: "Required R, no repair"}
+        self.target_kind = combo_box("Kind of requirement", kinds)
+        self.target_kind.currentIndexChanged.connect(self._show_target)
+        self._offered: tuple[object, ...] = ()
+        self.settings: dict[str, Field[Any]] = {"mission_time": self.mission, **self.targets}
         self._shown_settings: dict[str, object] = {}
         for key, field in self.settings.items():
             live.rejected.watch(field, partial(self._show_setting, key))
@@ -67,8 +75,16 @@ class ResultsPanel(QWidget):
         self.curve, self.sets = CurveTab(), SetsTab()
         self.curve.scale.currentIndexChanged.connect(lambda: live.want_failure_rate(self.curve.is_rate))
         self.model_pages = [tab() for tab in model_tabs]
-        self.importance = ImportanceTab()
-        self.pages: list[Tab] = [self.curve, TableTab(), self.sets, self.importance, *self.model_pages, DetailsTab()]
+        self.importance, self.repair = ImportanceTab(), RepairTab()
+        self.pages: list[Tab] = [
+            self.curve,
+            TableTab(),
+            self.sets,
+            self.importance,
+            *self.model_pages,
+            DetailsTab(),
+            self.repair,
+        ]
         self.tabs = QTabWidget(documentMode=True)
         for page in self.pages:
             self.tabs.addTab(page, page.title)
@@ -77,7 +93,14 @@ class ResultsPanel(QWidget):
             page.watch_entries(live.rejected)
         self.tabs.currentChanged.connect(self._show_page)
         self.tabs.currentChanged.connect(self.tab_changed)
-        corner = row(label(self.mission.name), self.mission, self.unit, label(f"   {self.target.name}"), self.target)
+        corner = row(
+            label(self.mission.name),
+            self.mission,
+            self.unit,
+            self.target_name,
+            self.target_kind,
+            *self.targets.values(),
+        )
         corner.setContentsMargins(0, 0, 8, 0)
         self.tabs.setCornerWidget(container(corner))
         head = column(self.headline, self.figures, self.verdict)
@@ -99,6 +122,32 @@ class ResultsPanel(QWidget):
     def page(self) -> Tab:
         return self.pages[self.tabs.currentIndex()]
 
+    @property
+    def target(self) -> Field[float]:
+        """The field of the requirement that is in view."""
+        return self.targets[self.target_kind.currentData()]
+
+    def _offer_targets(self, results: Results | None) -> None:
+        """Only with repair is there a choice. It moves to a requirement that is set, or else to the likeliest."""
+        found = results.system.with_repair if results else None
+        chosen = targets_set(self.document.project.analysis)
+        if (offered := (bool(found), chosen)) == self._offered:
+            return
+        is_new, self._offered = self._offered[:1] != offered[:1], offered
+        has_choice = bool(found) or any(key != RELIABILITY for key in chosen)
+        usual = RELIABILITY if not found else "target_sil" if found.is_tested else "target_availability"
+        if is_new or not has_choice or (chosen and self.target_kind.currentData() not in chosen):
+            select_option(self.target_kind, chosen[0] if chosen else usual)
+        self.target_kind.setVisible(has_choice)
+        self.target_name.setVisible(not has_choice)
+        self._show_target()
+
+    def _show_target(self) -> None:
+        for key, field in self.targets.items():
+            field.setVisible(field is self.target)
+            if field is not self.target and field.fault:
+                self._show_setting(key)  # a rejected entry cannot be mended out of sight
+
     def select_component(self, name: str | None, path: str) -> None:
         """`path` is that of the selected block, since the uses of a subsystem can differ."""
         if (name, path) != (self.selected, self._selected_path):
@@ -109,8 +158,10 @@ class ResultsPanel(QWidget):
         self.curve.set_pin(None)
         for key in ("generalized", "fit"):
             self.curve.overlays[key].hide()
-        for page in self.model_pages:
+        for page in (*self.model_pages, self.repair):
             self.tabs.setTabVisible(self.pages.index(page), False)
+        self._offered = ()
+        self._offer_targets(None)
 
     def _edited(self) -> None:
         if not self._stale_timer.isActive():
@@ -152,7 +203,7 @@ class ResultsPanel(QWidget):
         field, project = self.settings[key], self.document.project
         if not field.fault:
             self.document.edit(
-                field.name.lower(), project.replace(analysis=project.analysis.replace(**{key: field.value()}))
+                field.name.lower(), project.replace(analysis=with_setting(project.analysis, key, field.value()))
             )
 
     def _edit(self, title: str, change: Callable[[Project], Project]) -> None:
@@ -160,6 +211,7 @@ class ResultsPanel(QWidget):
 
     def _show_page(self) -> None:
         if results := self.live.results:
+            self._offer_targets(results)
             for index, page in enumerate(self.pages):
                 self.tabs.setTabVisible(index, page.applies_to(results))
             if self.selected is not None:
@@ -183,10 +235,11 @@ class ResultsPanel(QWidget):
             set_message(self.headline, f"No result: {counted(len(live.problems), 'problem')} to solve", "danger")
             figures = str(live.problems[0])[:300]
         elif results:
-            set_message(self.headline, wording.headline(results) + (" (first estimate)" if results.rough else ""))
+            set_message(self.headline, headline.headline(results) + (" (first estimate)" if results.rough else ""))
             figures = "      ".join(
-                f"{name}  {text}".replace(" ", "\u00a0") for name, text in wording.key_figures(results)
+                f"{name}  {text}".replace(" ", "\u00a0") for name, text in headline.key_figures(results)
             )
+            figures = "\n".join([figures, *headline.caveats(results)])
         else:
             set_message(
                 self.headline,
@@ -194,11 +247,14 @@ class ResultsPanel(QWidget):
                 "muted",
             )
         self.figures.setText(figures or " ")
-        found = results.system.requirement if results and not live.problems else None
-        self.verdict.setVisible(self.document.project.analysis.target_reliability is not None)
-        if results and found:
-            symbol, tone = _VERDICTS[found.met_for]
-            set_message(self.verdict, f"{symbol} {' '.join(measure_wording.verdict(results))}", tone)
+        verdicts = headline.verdicts(results) if results and not live.problems else []
+        self.verdict.setVisible(bool(targets_set(self.document.project.analysis)))
+        if verdicts:
+            worst = max((verdict.met_for for verdict in verdicts), key=list(_VERDICTS).index)
+            lines = [f"{_VERDICTS[verdict.met_for][0]} {' '.join(verdict.lines)}" for verdict in verdicts]
+            set_message(self.verdict, "\n".join(lines), _VERDICTS[worst][1])
+        elif results and results.complete:
+            set_message(self.verdict, "The requirement is not judged, as nothing is repaired or tested.", "muted")
         elif rejected:
             set_message(self.verdict, "The requirement is not judged until then.", "muted")
         else:

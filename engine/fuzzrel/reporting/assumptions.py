@@ -97,6 +97,21 @@ def _of_models(project: Project) -> Iterator[str]:
         yield f"{listing(names, most=_MAX_NAMED)}: {sentence}."
 
 
+def restored_components(project: Project) -> set[str]:
+    """Those with a repair or a proof test."""
+    return {
+        name
+        for name, spec in project.components.items()
+        if getattr(spec, "repair", None) or getattr(spec, "proof_test", None)
+    }
+
+
+def has_repair(project: Project) -> bool:
+    """Whether a component that takes part is repaired or tested. The project must have passed its checks."""
+    restored = restored_components(project)
+    return bool(restored and restored & _used_components(project))
+
+
 def _used_components(project: Project) -> set[str]:
     """Those in the diagram, and those that they name in turn."""
     used: set[str] = set()
