@@ -67,7 +67,7 @@ class PreviewPane(QWidget):
 
         def work() -> Iterator[_Shown]:
             found, compared = list[Result](), dict[str, View]()
-            for results in filter(headline.is_presentable, preview(project, name, cache)):
+            for results in preview(project, name, cache):
                 shown = _shown(results, name)
                 if compare and not found:
                     for result in compare_methods(project, name):

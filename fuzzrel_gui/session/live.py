@@ -1,7 +1,6 @@
 """Keeps results in step with the document: every edit starts an analysis."""
 
 from dataclasses import replace
-from functools import partial
 
 from PySide6.QtCore import QObject, Signal
 
@@ -11,7 +10,6 @@ from fuzzrel.core.cache import Cache
 from fuzzrel.core.errors import Problem, ProjectError
 from fuzzrel.project.digest import without_report_text
 from fuzzrel.project.schema import Project
-from fuzzrel.reporting.headline import is_presentable
 from fuzzrel_gui.session.document import Document
 from fuzzrel_gui.session.entries import RejectedEntries
 from fuzzrel_gui.session.worker import Worker
@@ -58,8 +56,7 @@ class LiveAnalysis(QObject):
     def run(self) -> None:
         project = self._project = self.document.project
         cache, rate = self._cache, self.wants_failure_rate
-        run = partial(stages, project, cache, sets=True, importance=True, drawn=True, failure_rate=rate)
-        self.worker.submit(lambda: filter(is_presentable, run()))
+        self.worker.submit(lambda: stages(project, cache, sets=True, importance=True, drawn=True, failure_rate=rate))
         self.started.emit()
 
     def want_failure_rate(self, is_wanted: bool) -> None:

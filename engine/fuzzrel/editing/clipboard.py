@@ -39,7 +39,9 @@ def needed_by(project: Project, part: Diagram) -> Project:
         components=components,
         diagram=part,
         common_causes={},
-        analysis=project.analysis.replace(summary=None, target_reliability=None),
+        analysis=project.analysis.replace(
+            summary=None, target_reliability=None, target_availability=None, target_pfd=None, target_sil=None
+        ),
     )
 
 

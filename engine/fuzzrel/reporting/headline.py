@@ -4,18 +4,12 @@ from typing import NamedTuple
 
 from fuzzrel.analysis.results import Results
 from fuzzrel.reporting import measure_wording, repair_wording, wording
-from fuzzrel.reporting.assumptions import has_repair
 
 
 class Judgement(NamedTuple):
     met_for: str
     """`all`, `some` or `none` of the plausible values."""
     lines: list[str]
-
-
-def is_presentable(results: Results) -> bool:
-    """False for the early stages of a project with repair, whose R alone would pass for its result."""
-    return results.complete or bool(results.system.with_repair) or not has_repair(results.project)
 
 
 def headline(results: Results) -> str:

@@ -32,9 +32,8 @@ def _parts(results: Results) -> Iterator[str]:
     verdicts = [line for verdict in headline.verdicts(results) for line in verdict.lines]
     yield "\n".join([headline.headline(results), *headline.caveats(results), *verdicts, *figures])
     if repaired := system.with_repair:
-        yield "\n".join(
-            [_aligned(repair_tables.figure_table(results, repaired)), *repair_tables.notes(results, repaired)]
-        )
+        notes = [note for note in repair_tables.notes(results, repaired) if note not in headline.caveats(results)]
+        yield "\n".join([_aligned(repair_tables.figure_table(results, repaired)), *notes])
     without_repair = "Without repair\n" if repaired else ""
     yield without_repair + _aligned(single_cut(wording.cut_table(results, system)))
     for name, result in results.components.items():
