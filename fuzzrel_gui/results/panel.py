@@ -14,9 +14,10 @@ from fuzzrel.modelling.value_text import write_value
 from fuzzrel.modelling.values import ExactTime, WithUnit, without_unit
 from fuzzrel.project.schema import Project
 from fuzzrel.reporting import headline
+from fuzzrel_gui.results.curve_tab import CurveTab
 from fuzzrel_gui.results.detail_tabs import DetailsTab, RepairTab
 from fuzzrel_gui.results.importance_tab import ImportanceTab
-from fuzzrel_gui.results.tabs import CurveTab, SetsTab, Tab, TableTab
+from fuzzrel_gui.results.tabs import SetsTab, Tab, TableTab
 from fuzzrel_gui.results.targets import RELIABILITY, TARGETS, targets_set, with_setting
 from fuzzrel_gui.session.entries import HOW_TO_MEND
 from fuzzrel_gui.session.live import LiveAnalysis
