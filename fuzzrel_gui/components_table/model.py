@@ -87,7 +87,7 @@ class ComponentsModel(QAbstractTableModel):
                     used.add(field)
         self._value_columns = [
             Column(field, in_unit(each.label, unit_text(each.dimension, project.time_unit)))
-            for field, each in first_of.items()
+            for field, each in sorted(first_of.items(), key=lambda item: item[1].is_optional)
         ]
         self.unused_columns = [column for column in self._value_columns if column.key not in used]
         if not have_same_counts(before, project):

@@ -8,6 +8,8 @@ from functools import cached_property, lru_cache
 from fuzzrel.analysis.results import Result, Results
 from fuzzrel.core.errors import Problem
 from fuzzrel.modelling.diagram import Block, Junction, arrows
+from fuzzrel.modelling.stated_units import with_stated_units
+from fuzzrel.modelling.value_text import write_value
 from fuzzrel.project.nesting import (
     Level,
     blocks_by_path,
@@ -180,6 +182,12 @@ class Captions:
             if block.quantity > 1:
                 lines.append(f"Quantity: {block.quantity:,} in series")
             lines += [mark if mark[0] == "β" else sentence(mark) for mark in self.marks(name)]
+            if component and self._block_note(block.component):
+                stated = with_stated_units(component, self.project.time_unit)
+                lines += [sentence(line)[:200] for line in stated.describe().block_tooltip]
+            if block.first_test is not None:
+                first_test = with_stated_units(block, self.project.time_unit).first_test or 0.0
+                lines.append(f"This block's first test: at {write_value(first_test)}")
             if self.results and not self.is_stale and (result := self._result(name, block)):
                 band = wording.between(wording.reliabilities(result))
                 whose = " of each" if block.quantity > 1 else ""

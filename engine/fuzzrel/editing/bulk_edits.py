@@ -41,6 +41,12 @@ def editable_value(component: Component, field: str | None) -> EditableValue | N
     return next((each for each in values if each.field == field or (field is None and each.is_main)), None)
 
 
+def has_value(component: Component | None, field: str) -> bool:
+    """Whether the editable value is given, and is not 0."""
+    editable = editable_value(component, field) if component else None
+    return bool(editable and editable.value)
+
+
 def value_text(editable: EditableValue | None) -> str:
     return "" if editable is None or editable.value is None else write_value(editable.value)
 
@@ -74,7 +80,7 @@ def with_cells(project: Project, cells: Iterable[TypedCell], decimal_mark: str =
                 _check(editable, value)
             except ValueError as error:
                 raise ValueError(f"{name}, {editable.label.lower()}: {error}") from None
-            components[name] = components[name].replace(**{field: value})
+            components[name] = components[name].with_value(field, value)
         elif text.strip():
             raise ValueError(f"{name} has no {field.replace('_', ' ')}; open it to change its model")
     project = project.replace(components=components)
@@ -113,7 +119,7 @@ def with_changes(project: Project, changes: Iterable[ValueChange]) -> Project:
     components = dict(project.components)
     for name, before, after, reason in changes:
         if before and not reason:
-            components[name] = components[name].replace(**{before.field: after})
+            components[name] = components[name].with_value(before.field, after)
     return project.replace(components=components)
 
 
@@ -122,6 +128,8 @@ def _check(editable: EditableValue, value: Value | None) -> None:
     if value is None:
         if not editable.is_optional:
             raise ValueError("a value is needed")
+    elif editable.is_exact and not isinstance(without_unit(value), int | float):
+        raise ValueError("one exact number is needed here, not a fuzzy number or a formula")
     elif points := corners(without_unit(value)):
         if points[-1] == float("inf"):
             raise ValueError("the number overflows")

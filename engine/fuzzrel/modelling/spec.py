@@ -29,6 +29,8 @@ class InputDescription(NamedTuple):
     """A few words for its blocks in the diagram, such as "2 cold spares"."""
     heading: str = ""
     """If given, the lines are too many for one cell, and the report gives them a table under this heading."""
+    block_tooltip: Sequence[str] = ()
+    """Those of the lines that its blocks' tooltips show."""
 
 
 class EditableValue(NamedTuple):
@@ -44,6 +46,8 @@ class EditableValue(NamedTuple):
     """Whether this is the one value that says how reliable the component is, and that takes a spread by default."""
     is_optional: bool = False
     """If so, it may be left empty, and its column is shown only when it is used or asked for."""
+    is_exact: bool = False
+    """If so, it must be one number, and neither fuzzy nor a formula."""
 
 
 class BuildContext(NamedTuple):
@@ -102,6 +106,10 @@ class ComponentSpec(Record):
     def editable_values(self) -> list[EditableValue]:
         """Must be quick, and must work for a half-finished component."""
         return []
+
+    def with_value(self, field: str, value: Value | None) -> Self:
+        """With one of its editable values changed."""
+        return self.replace(**{field: value})
 
     def assumptions(self) -> Sequence[str]:
         """What its model takes for granted: clauses with no capital or full stop, which follow its name in the report.

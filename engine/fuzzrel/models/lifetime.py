@@ -1,6 +1,6 @@
 """The `lifetime` model: a life distribution whose parameters may be fuzzy."""
 
-from typing import ClassVar, Literal
+from typing import ClassVar, Literal, Self
 
 from fuzzrel.core.errors import refusal
 from fuzzrel.modelling.distributions import distribution_for
@@ -9,7 +9,17 @@ from fuzzrel.modelling.model import ComponentModel
 from fuzzrel.modelling.parameters import distribution
 from fuzzrel.modelling.parametric import Parametric
 from fuzzrel.modelling.repair import ProofTest, Repair, Restoration, restoration
+from fuzzrel.modelling.repair_values import (
+    REPAIR_PREFIX,
+    TEST_FIELDS,
+    changed_proof_test,
+    changed_repair,
+    described,
+    proof_test_values,
+    repair_values,
+)
 from fuzzrel.modelling.spec import BuildContext, ComponentSpec, EditableValue, InputDescription
+from fuzzrel.modelling.values import Value
 from fuzzrel.modelling.variables import Distributed
 
 
@@ -37,11 +47,12 @@ class Lifetime(Distributed, ComponentSpec):
 
     def describe(self) -> InputDescription:
         parameters = self.parameters
-        return InputDescription(distribution_title(self.distribution), assignments(parameters), [*parameters.values()])
+        life = InputDescription(distribution_title(self.distribution), assignments(parameters), [*parameters.values()])
+        return described(life, self.repair, self.proof_test)
 
     def editable_values(self) -> list[EditableValue]:
         given = self.parameters
-        return [
+        values = [
             EditableValue(
                 name,
                 parameter_title(name),
@@ -53,3 +64,14 @@ class Lifetime(Distributed, ComponentSpec):
             )
             for name, domain, _, dimension, default in distribution_for(self.distribution, given).parameters
         ]
+        values += repair_values(self.repair)
+        if self.proof_test or self.distribution == "exponential":
+            values += proof_test_values(self.proof_test)
+        return values
+
+    def with_value(self, field: str, value: Value | None) -> Self:
+        if field in TEST_FIELDS:
+            return self.replace(proof_test=changed_proof_test(self.proof_test, field, value))
+        if field.startswith(REPAIR_PREFIX):
+            return self.replace(repair=changed_repair(self.repair, field, value))
+        return super().with_value(field, value)

@@ -128,5 +128,6 @@ def test_an_optional_column_is_shown_when_asked_for(user):
     table = user.window.table
     assert "location" not in dict(table.content.columns)
     table.columns_menu.popup(QPoint())
-    user.press("Down", "Return")
+    unused = [column.key for column in table.content.unused_columns]
+    user.press(*["Down"] * (unused.index("location") + 1), "Return")
     assert dict(table.content.columns)["location"] == "Location (h)"

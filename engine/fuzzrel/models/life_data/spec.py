@@ -1,6 +1,6 @@
 """A `life_data` component as the project file stores it."""
 
-from typing import ClassVar, Literal
+from typing import ClassVar, Literal, Self
 
 from fuzzrel.core.digits import counted, exact
 from fuzzrel.core.errors import refusal
@@ -8,10 +8,11 @@ from fuzzrel.modelling.input_wording import distribution_title
 from fuzzrel.modelling.model import ComponentModel
 from fuzzrel.modelling.record import Number
 from fuzzrel.modelling.repair import Repair, Restoration, restoration
-from fuzzrel.modelling.spec import BuildContext, ComponentSpec, InputDescription
+from fuzzrel.modelling.repair_values import changed_repair, described, repair_values
+from fuzzrel.modelling.spec import BuildContext, ComponentSpec, EditableValue, InputDescription
 from fuzzrel.modelling.tables import Cell, Table, in_unit, plain_cell
 from fuzzrel.modelling.value_text import write_value
-from fuzzrel.modelling.values import ExactTime, WithUnit
+from fuzzrel.modelling.values import ExactTime, Value, WithUnit
 from fuzzrel.models.life_data.fit import Fit, Observations
 from fuzzrel.models.life_data.model import LifeDataModel
 from fuzzrel.models.life_data.rows import FittedName, LifeRow
@@ -48,7 +49,13 @@ class LifeData(ComponentSpec):
             lines.append(f"time unit = {self.time_unit}")
         if self.confidence:
             lines.append(f"confidence = {exact(self.confidence)}")
-        return InputDescription(f"Life data, {distribution_title(self.distribution)}", lines)
+        return described(InputDescription(f"Life data, {distribution_title(self.distribution)}", lines), self.repair)
+
+    def editable_values(self) -> list[EditableValue]:
+        return repair_values(self.repair)
+
+    def with_value(self, field: str, value: Value | None) -> Self:
+        return self.replace(repair=changed_repair(self.repair, field, value))
 
     def data_table(self) -> Table:
         rows: list[list[Cell]] = [
