@@ -63,7 +63,7 @@ class ComponentDialog(FormDialog[Described]):
         self.placing = combo_box(
             "In the diagram", {**(placings if near else {"series": "Add it"}), "": "Do not add it yet"}
         )
-        self._is_faulty = self._is_warned = False
+        self._is_faulty = self._is_warned = self._has_grown = False
         self.forms: dict[str, ModelForm] = {}
         self.stack, self.preview = QStackedWidget(), PreviewPane()
         self.scope = combo_box("Change", self._scopes())
@@ -155,6 +155,9 @@ class ComponentDialog(FormDialog[Described]):
         self._changed()
 
     def _changed(self, compare: bool = False) -> None:
+        if self.form.is_tall and not self._has_grown:
+            self._has_grown = True
+            self.fit(self.width(), max(self.height(), 690))
         self.order_tabs(
             self.name,
             self.scope,

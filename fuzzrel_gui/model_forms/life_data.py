@@ -11,10 +11,12 @@ from fuzzrel.core.errors import Place, Problem
 from fuzzrel.importers.tables.life_table import LifeTable, tally
 from fuzzrel.models.life_data.rows import FittedName
 from fuzzrel.models.life_data.spec import LifeData
+from fuzzrel.models.lifetime import Lifetime
 from fuzzrel.project.schema import Component, Project
 from fuzzrel_gui.dialogs.import_dialog import LIFE_DATA, TABLES, ImportDialog
 from fuzzrel_gui.model_forms.life_data_table import LifeDataTable
 from fuzzrel_gui.model_forms.model_form import ModelForm
+from fuzzrel_gui.model_forms.repair_sections import RepairSection
 from fuzzrel_gui.widgets.basic import STRETCH, button, column, combo_box, label, row
 from fuzzrel_gui.widgets.fields import Field, form_layout, read_local_number
 from fuzzrel_gui.widgets.file_dialogs import paths_to_read
@@ -50,12 +52,13 @@ class LifeDataForm(ModelForm):
             "Paste…", lambda: self._import(QGuiApplication.clipboard().text()), "Cells copied from a spreadsheet"
         )
         buttons = row(self.importer, paster, button("Remove rows", self.table.remove_selected), STRETCH, self.tally)
-        self.setLayout(
-            column(form_layout(("Distribution", self.law), self.confidence), self.table, buttons, grow=self.table)
-        )
+        repair = component.repair if isinstance(component, Lifetime | LifeData) else None
+        self.repair = RepairSection(repair, project.time_unit)
+        head = form_layout(("Distribution", self.law), self.confidence)
+        self.setLayout(column(head, self.table, buttons, self.repair, grow=self.table))
         self.table.pasted.connect(self._import)
         self.table.changed.connect(self._count)
-        for signal in (self.law.currentIndexChanged, self.confidence.changed, self.table.changed):
+        for signal in (self.law.currentIndexChanged, self.confidence.changed, self.table.changed, self.repair.changed):
             signal.connect(self.changed)
         self._count()
 
@@ -88,10 +91,11 @@ class LifeDataForm(ModelForm):
             confidence=self.confidence.value(),
             time_unit=self.time_unit,
             data=self.table.rows(),
+            repair=self.repair.value(),
         )
 
     def fields(self) -> Mapping[Place, Markable]:
-        return {("confidence",): self.confidence}
+        return {("confidence",): self.confidence, **self.repair.fields()}
 
     def mark(self, problems: Sequence[Problem], inside: Place) -> list[Problem]:
         self.table.mark_cells(problems)

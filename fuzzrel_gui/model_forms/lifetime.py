@@ -1,21 +1,20 @@
 """The form of the `lifetime` model."""
 
 from collections.abc import Mapping
-from typing import Any
+
+from PySide6.QtCore import Qt
 
 from fuzzrel.core.errors import Place
-from fuzzrel.modelling.distributions import DISTRIBUTIONS, distribution_for
-from fuzzrel.modelling.typed_units import ProjectUnit
-from fuzzrel.modelling.units import unit_text
+from fuzzrel.models.life_data.spec import LifeData
 from fuzzrel.models.lifetime import Lifetime
 from fuzzrel.project.schema import Component, Project
+from fuzzrel_gui.model_forms.distribution_fields import DistributionFields
 from fuzzrel_gui.model_forms.model_form import ModelForm
-from fuzzrel_gui.widgets.basic import STRETCH, column, combo_box, label
-from fuzzrel_gui.widgets.fields import add_row, form_layout
-from fuzzrel_gui.widgets.fuzzy_field import HOW_TO_TYPE, HOW_TO_TYPE_UNITS, FuzzyField
+from fuzzrel_gui.model_forms.repair_sections import ProofTestSection, RepairSection
+from fuzzrel_gui.widgets.basic import STRETCH, column, label, scroll_area
+from fuzzrel_gui.widgets.fuzzy_field import HOW_TO_TYPE, HOW_TO_TYPE_UNITS
 from fuzzrel_gui.widgets.marking import Markable
 
-# A key is a distribution and its first parameter, since some can be given in two ways.
 _DISTRIBUTION_TITLES = {
     "exponential mean": "Constant failure rate, given as MTBF (exponential)",
     "exponential rate": "Constant failure rate (exponential)",
@@ -52,46 +51,29 @@ class LifetimeForm(ModelForm):
     def __init__(self, project: Project, name: str, component: Component | None) -> None:
         super().__init__(project, name, component)
         given = component if isinstance(component, Lifetime) else None
-        first = distribution_for(given.distribution, given.parameters).parameters[0].name if given else ""
-        start = f"{given.distribution} {first}" if given else None
-        self.law = combo_box("Distribution", _DISTRIBUTION_TITLES, start)
-        form = self.form = form_layout(("Distribution", self.law))
-        # Each way of giving a life keeps its own fields, so that looking at another loses nothing.
-        self.parameters: dict[str, dict[str, FuzzyField]] = {}
-        for distribution, parameterizations in DISTRIBUTIONS.items():
-            for parameterization in parameterizations:
-                key = f"{distribution} {parameterization.parameters[0].name}"
-                self.parameters[key] = {}
-                for parameter, _, _, dimension, default in parameterization.parameters:
-                    title, hint = _PARAMETERS.get(f"{distribution} {parameter}") or _PARAMETERS[parameter]
-                    value = given.parameters.get(parameter) if given and key == start else None
-                    unit = ProjectUnit(project.time_unit, dimension)
-                    field = FuzzyField(
-                        title.format(unit_text(dimension, project.time_unit or "time")), value, hint, unit=unit
-                    )
-                    if default is not None:
-                        field.edit.setPlaceholderText("0")
-                    field.changed.connect(self.changed)
-                    add_row(form, field.name, field)
-                    self.parameters[key][parameter] = field
-        self.law.currentIndexChanged.connect(self._distribution_chosen)
-        self.setLayout(column(form, STRETCH, label(f"{HOW_TO_TYPE} {HOW_TO_TYPE_UNITS}", "muted", wrap=True)))
-        self._distribution_chosen()
+        self.life = DistributionFields(_DISTRIBUTION_TITLES, _PARAMETERS, given, project.time_unit)
+        self.law, self.parameters = self.life.law, self.life.parameters
+        repair = component.repair if isinstance(component, Lifetime | LifeData) else None
+        self.repair = RepairSection(repair, project.time_unit)
+        self.proof_test = ProofTestSection(given.proof_test if given else None, project.time_unit)
+        self.how = label(f"{HOW_TO_TYPE} {HOW_TO_TYPE_UNITS}", "muted", wrap=True)
+        area = scroll_area(column(self.life, self.repair, self.proof_test, STRETCH, self.how))
+        area.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self.setLayout(column(area))
+        for part in (self.life, self.repair, self.proof_test):
+            part.changed.connect(self._changed)
+        self._changed()
 
-    def _distribution_chosen(self) -> None:
-        for key, fields in self.parameters.items():
-            for field in fields.values():
-                self.form.setRowVisible(field, key == self.law.currentData())
+    def _changed(self) -> None:
+        self.proof_test.offer(self.life.distribution == "exponential")
+        self.is_tall = self.repair.is_on or self.proof_test.is_on
+        self.how.setHidden(self.proof_test.is_on)  # its fields need the room
         self.changed.emit()
 
     def component(self) -> Component:
-        values: dict[str, Any] = {
-            name: field.value() for name, field in self.parameters[self.law.currentData()].items()
-        }
-        return Lifetime(distribution=self.law.currentData().split()[0], **values)
+        life = {"distribution": self.life.distribution, **self.life.values()}
+        return Lifetime(**life, repair=self.repair.value(), proof_test=self.proof_test.value())
 
     def fields(self) -> Mapping[Place, Markable]:
-        """An empty form does not yet say which way it is given, so its fields answer to the other way's names too."""
-        key = self.law.currentData()
-        ways = [fields for other, fields in self.parameters.items() if other.split()[0] == key.split()[0]]
-        return {(name,): field for way in ways for name, field in zip(way, self.parameters[key].values(), strict=True)}
+        life: dict[Place, Markable] = {(name,): field for name, field in self.life.fields().items()}
+        return life | self.repair.fields() | self.proof_test.fields()

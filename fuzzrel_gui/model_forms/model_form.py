@@ -22,6 +22,8 @@ class ModelForm(QWidget):
     icon = ""
     """The name of a Material Design icon for lists. With none, they sketch the component's main value."""
     is_wide = False
+    is_tall = False
+    """A form may set this when it unfolds a section."""
     results_tab: ClassVar[type[Tab] | None] = None
     """A page for the results panel, if the model needs more than its views on the Details page."""
 
