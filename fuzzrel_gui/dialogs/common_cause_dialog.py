@@ -6,7 +6,9 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QDialogButtonBox, QListWidget, QListWidgetItem, QWidget
 
 from fuzzrel.core.names import fresh_name
+from fuzzrel.editing.bulk_edits import has_value
 from fuzzrel.editing.edits import with_key_renamed
+from fuzzrel.modelling.repair_values import DIAGNOSTIC_COVERAGE
 from fuzzrel.project.nesting import quantities_of, units_of
 from fuzzrel.project.schema import CommonCause, Project
 from fuzzrel_gui.widgets.basic import button, combo_box
@@ -15,6 +17,7 @@ from fuzzrel_gui.widgets.fields import InputError, form_layout, name_field
 from fuzzrel_gui.widgets.fuzzy_field import FuzzyField
 
 _BETA = "The share of each unit's failure rate that stops all of them at once; often 0.01 to 0.1."
+_BETA_DETECTED = "The same share, among the failures that diagnostics notice at once."
 
 
 class CommonCauseDialog(FormDialog[Project]):
@@ -36,18 +39,24 @@ class CommonCauseDialog(FormDialog[Project]):
             name or fresh_name("Common cause", taken), lambda new: "that name is taken" if new in taken else None
         )
         self.beta = FuzzyField("β", given.beta if given else None, _BETA)
-        self.beta.edit.names = lambda: project.variables
+        self.beta_detected = FuzzyField("β, detected", given.beta_detected if given else None, _BETA_DETECTED, "as β")
+        self.beta.edit.names = self.beta_detected.edit.names = lambda: project.variables
         first = self.component_of.get(next(iter(self.chosen), ""))
         self.component = combo_box("Component", list(dict.fromkeys(self.component_of.values())), first)
         self.units = QListWidget()
+        self.form = form_layout(
+            self.name, self.beta, self.beta_detected, ("Component", self.component), ("Units", self.units)
+        )
         self.component.currentIndexChanged.connect(self._list_units)
         self._list_units()
         if given:
             self.buttons.addButton(button("Remove it", self._remove), QDialogButtonBox.ButtonRole.ActionRole)
-        self.fill(form_layout(self.name, self.beta, ("Component", self.component), ("Units", self.units)), 520, 400)
+        self.fill(self.form, 520, 400)
         self.beta.setFocus()
 
     def _list_units(self) -> None:
+        has_diagnostics = has_value(self.project.components.get(self.component.currentData()), DIAGNOSTIC_COVERAGE)
+        self.form.setRowVisible(self.beta_detected, has_diagnostics or bool(self.beta_detected.edit.text()))
         self.units.clear()
         for unit, component in self.component_of.items():
             if component != self.component.currentData():
@@ -79,4 +88,5 @@ class CommonCauseDialog(FormDialog[Project]):
         if sum(self.quantity_of[unit] for unit in units) < 2:
             raise InputError(self.units, "tick at least two units")
         causes = with_key_renamed(causes, self.original_name or name, name)
-        return self.project.replace(common_causes={**causes, name: CommonCause(units=units, beta=beta)})
+        cause = CommonCause(units=units, beta=beta, beta_detected=self.beta_detected.value())
+        return self.project.replace(common_causes={**causes, name: cause})

@@ -24,9 +24,9 @@ class SafeSetsDialog(FormDialog[tuple[Project, Diagram]]):
         self.project = project
         self.prefix = prefix
         self.known = {name: name for name in project.components}
-        drawn = {block.unit or name: block for name, block in diagram.blocks.items() if isinstance(block, Block)}
-        self.known |= {unit: block.component for unit, block in drawn.items()}
-        self.quantity_of = {unit: block.quantity for unit, block in drawn.items()}
+        blocks = {name: block for name, block in diagram.blocks.items() if isinstance(block, Block)}
+        self.drawn = {block.unit or name: blocks.get(block.unit or name, block) for name, block in blocks.items()}
+        self.known |= {unit: block.component for unit, block in self.drawn.items()}
         self.text = QPlainTextEdit(placeholderText="A, C\nB, D\nA, E, D\nB, E, C", tabChangesFocus=True)
         self.text.setAccessibleName("Minimal safe sets")
         options = {"": "A new component each, to be filled in", **{name: name for name in project.components}}
@@ -56,4 +56,4 @@ class SafeSetsDialog(FormDialog[tuple[Project, Diagram]]):
         component_of = {u: self.known.get(u) or self.component.currentData() or u for units in sets for u in units}
         new = {name: Probability() for name in component_of.values() if name not in self.project.components}
         project = self.project.replace(components={**self.project.components, **new})
-        return project, from_sets(sets, component_of, self.prefix, self.quantity_of)
+        return project, from_sets(sets, component_of, self.prefix, self.drawn)

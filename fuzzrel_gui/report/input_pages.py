@@ -8,7 +8,7 @@ from fuzzrel.modelling.input_wording import variable_text
 from fuzzrel.modelling.stated_units import with_stated_units
 from fuzzrel.modelling.tables import Cell, Figure, Table
 from fuzzrel.project.nesting import blocks_by_path, has_quantities, instances
-from fuzzrel.project.schema import Component
+from fuzzrel.project.schema import CommonCause, Component
 from fuzzrel.reporting.repeats import without_empty_columns
 from fuzzrel.reporting.wording import unrepaired
 from fuzzrel_gui.diagram.block_measures import block_measure
@@ -65,10 +65,14 @@ def add_inputs(layout: PageLayout, results: Results) -> None:
     if several := {path: block for path, block in blocks.items() if block.quantity > 1}:
         rows = [[path, b.component, Figure(b.quantity, f"{b.quantity:,}")] for path, b in several.items()]
         layout.table(Table(["Block", "Component", "Quantity in series"], rows))
+    if staggered := {path: block for path, block in blocks.items() if block.first_test is not None}:
+        staggered = with_stated_units(staggered, project.time_unit)
+        rows = [[path, b.component, variable_text(b.first_test or 0.0)] for path, b in staggered.items()]
+        layout.table(Table(["Block", "Component", "Its own first test"], rows))
     if project.variables:
         layout.table(Table(["Variable", "Value"], [[n, variable_text(v)] for n, v in variables.items()]))
     if causes := project.common_causes:
-        rows = [[name, variable_text(cause.beta), ", ".join(cause.units)] for name, cause in causes.items()]
+        rows = [[name, _betas(cause), ", ".join(cause.units)] for name, cause in causes.items()]
         layout.table(Table(["Common cause", "β", "Units"], rows))
     for name, component in components.items():
         if descriptions[name].heading:
@@ -80,6 +84,11 @@ def add_inputs(layout: PageLayout, results: Results) -> None:
                 name if len(data) <= _MAX_DATA else f"{name}: the first {_MAX_DATA} of {len(data):,} rows"
             )
             layout.table(without_empty_columns(Table(data_heads, data[:_MAX_DATA])))
+
+
+def _betas(cause: CommonCause) -> str:
+    detected = "" if cause.beta_detected is None else f"\ndetected failures: {variable_text(cause.beta_detected)}"
+    return variable_text(cause.beta) + detected
 
 
 def _remarks(component: Component) -> str:

@@ -102,19 +102,17 @@ def rename_block(project: Project, level: Level, old: str, new: str) -> Project:
     return with_paths_moved(renamed, level, {old: new}, project)
 
 
-def with_quantity(project: Project, path: str, quantity: int) -> Project:
-    """Gives the quantity to the block at this path and to its mirrors, which must agree."""
+def with_unit_fields(project: Project, path: str, **fields: object) -> Project:
+    """Gives fields such as the quantity to the block at this path and to its mirrors, which must agree."""
     units = units_by_path(blocks_by_path(project))
     for prefix, level in list(instances(project)):
         diagram = diagram_at(project, level)
         changed = {
-            name: node.replace(quantity=quantity)
+            name: node.replace(**fields)
             for name, node in diagram.blocks.items()
-            if isinstance(node, Block)
-            and node.quantity != quantity
-            and units.get(prefix + name) == units.get(path, path)
+            if isinstance(node, Block) and units.get(prefix + name) == units.get(path, path)
         }
-        if changed:
+        if any(node != diagram.blocks[name] for name, node in changed.items()):
             project = with_diagram(project, level, diagram.replace(blocks={**diagram.blocks, **changed}))
     return project
 

@@ -49,12 +49,16 @@ def from_sets(
     sets: Sequence[Sequence[str]],
     component_of: Mapping[str, str],
     prefix: str = "",
-    quantity_of: Mapping[str, int] | None = None,
+    drawn: Mapping[str, Block] | None = None,
 ) -> Diagram:
-    """Factored, so that few units return. One that does is drawn again as a mirror."""
+    """Factored, so that few units return. One that does is drawn again as a mirror.
+
+    A unit that is already `drawn` keeps its quantity and its first test.
+    """
     units = list(dict.fromkeys(unit for members in sets for unit in members))
     number_of = {unit: number for number, unit in enumerate(units)}
-    originals = {unit: Block(component=component_of[unit], quantity=(quantity_of or {}).get(unit, 1)) for unit in units}
+    kept = {unit: block.replace(unit=None, position=None) for unit, block in (drawn or {}).items()}
+    originals = {unit: kept.get(unit) or Block(component=component_of[unit]) for unit in units}
     drawing = _Drawing(originals, prefix)
     whole = drawing.draw(factored(frozenset(frozenset(number_of[unit] for unit in members) for members in sets)))
     drawing.link([IN], whole.entries)

@@ -10,6 +10,7 @@ from fuzzrel.core.cache import Cache
 from fuzzrel.core.errors import ProjectError
 from fuzzrel.editing import clipboard, grouping
 from fuzzrel.editing.safe_sets import from_sets
+from fuzzrel.modelling.diagram import Block
 
 SPARE = life("exponential", rate=tri(1e-3, 2e-3, 3e-3))
 WEIBULL = life("weibull", scale=tri(800, 1000, 1300), shape=tri(1.5, 2, 3))
@@ -105,7 +106,9 @@ def test_mirrors_are_the_same_units(component, r):
     blocks = {"A": times(component, 3), "M": times(component, 3, unit="A")}
     made = project({"C": fixed(0.9), "Train": TRAIN}, parallel(*blocks), blocks, times=[1])
     assert final_results(made).system.reliability.lower[0, 0] == pytest.approx(r**3)
-    assert final_results(grouping.with_quantity(made, "M", 5)).system.reliability.lower[0, 0] == pytest.approx(r**5)
+    assert final_results(grouping.with_unit_fields(made, "M", quantity=5)).system.reliability.lower[
+        0, 0
+    ] == pytest.approx(r**5)
 
 
 def test_a_repeated_subsystem_as_the_middle_of_a_bridge():
@@ -145,7 +148,9 @@ def test_edits_keep_a_quantity():
     alone = project({"C": fixed(0.9)}, blocks={"A": times("C", 40)}, more=causes)
     assert grouping.without_lost_units(alone, made).common_causes["K"].units == ("A",)
     ring = ["AB", "BD", "DE", "EF", "FA"]  # it cannot be drawn without a mirror
-    rebuilt = from_sets(ring, dict.fromkeys("ABDEF", "C"), quantity_of=dict.fromkeys("ABDEF", 40))
+    rebuilt = from_sets(
+        ring, dict.fromkeys("ABDEF", "C"), drawn=dict.fromkeys("ABDEF", Block(component="C", quantity=40))
+    )
     assert [block.quantity for block in rebuilt.blocks.values()] == [40] * 6
     with pytest.raises(ProjectError, match="cannot be ungrouped"):
-        grouping.ungroup(grouping.with_quantity(grouped, "Board", 2), None, "Board")
+        grouping.ungroup(grouping.with_unit_fields(grouped, "Board", quantity=2), None, "Board")
