@@ -5,7 +5,7 @@ from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
-from fuzzrel.analysis.availability.plan import UNUSED_PREFIX, RepairPlan, repair_plan
+from fuzzrel.analysis.availability.plan import UNUSED_PREFIX, RepairPlan, repair_plan, require_independent_units
 from fuzzrel.analysis.catalogue import Catalogue
 from fuzzrel.analysis.repeated_subsystems import written_out
 from fuzzrel.analysis.system import Plant, System
@@ -61,7 +61,10 @@ def assemble(project: Project, cache: Cache) -> Assembly:
         return Use(paths, system(plant, {name: models[name] for name in plant.component_of.values()}))
 
     subsystems = {name: [use(paths, plant) for paths, plant in plants] for name, plants in inner.items()}
-    return Assembly(system(whole, models), subsystems, repairs)
+    assembly = Assembly(system(whole, models), subsystems, repairs)
+    if repairs:
+        require_independent_units([assembly.system, *(use.system for uses in subsystems.values() for use in uses)])
+    return assembly
 
 
 def _plants(project: Project, cache: Cache) -> tuple[Plant, dict[str, list[tuple[list[str], Plant]]]]:

@@ -69,8 +69,17 @@ def check_settings(settings: Analysis, time_unit: str = "h") -> None:
     require(0 < len(settings.alphas) <= MAX_ALPHAS, "alphas", f"list between 1 and {MAX_ALPHAS} levels")
     require(all(0 <= alpha <= 1 for alpha in settings.alphas), "alphas", "levels must lie between 0 and 1")
     require(0 < settings.life_reliability < 1, "life_reliability", "it must be above 0 and below 1")
-    if (target := settings.target_reliability) is not None:
-        require(0 < target < 1, "target_reliability", "it must be above 0 and below 1")
+    for field in ("target_reliability", "target_availability", "target_pfd"):
+        if (target := getattr(settings, field)) is not None:
+            require(0 < target < 1, field, "it must be above 0 and below 1")
+    pfd, sil = settings.target_pfd, settings.target_sil
+    if sil is not None:
+        require(1 <= sil <= 4, "target_sil", "it must be a whole number from 1 to 4")
+        if pfd is not None and 1 <= sil <= 4:
+            require(pfd <= float(f"1e-{sil}"), "target_pfd", f"it does not meet SIL {sil}, which is also the target")
+    if pfd is not None and settings.target_availability is not None:
+        agree = math.isclose(pfd, 1 - settings.target_availability, rel_tol=1e-6)
+        require(agree, "target_pfd", "it and the target availability set different limits on one figure; give only one")
     if settings.summary:
         is_ordered = 0 <= asked.summary_start < (asked.summary_end if asked.summary_end is not None else np.inf)
         require(

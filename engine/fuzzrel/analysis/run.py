@@ -10,7 +10,7 @@ import numpy as np
 
 from fuzzrel.analysis.assembly import Assembly, assemble
 from fuzzrel.analysis.availability.stage import AvailabilityBands
-from fuzzrel.analysis.availability.times import default_times, mission_remarks
+from fuzzrel.analysis.availability.times import default_times, idle_targets, mission_remarks
 from fuzzrel.analysis.grid import ROUND_TIMES, SCAN, asked_times, check_settings, end_of_decline, grid
 from fuzzrel.analysis.measuring import Measures
 from fuzzrel.analysis.refinement import Solution, accuracy_target, refinements, samples_used, solve
@@ -141,6 +141,9 @@ class _Run:
             if self.drawn:
                 available = self.repairs.plotted(restored, available)
             yield updated(replace(results.system, with_repair=available))
+
+        if not self.repairs:
+            self.notes += idle_targets(self.project.analysis)
 
         if requirement := measures.verdict(results.system):
             yield updated(replace(results.system, requirement=requirement))

@@ -47,9 +47,12 @@ class StructureModel(ComponentModel):
         self.sampled = any(part.sampled for part in self.parts)
 
     def separated(
-        self, unknowns: Collection[FuzzyInput]
+        self, unknowns: Collection[FuzzyInput], kept: Cache | None = None
     ) -> tuple["StructureModel", dict["StructureModel", list[FuzzyInput]]]:
-        """The same model, built of parts that share none of `unknowns`; and each part with its own of those."""
+        """The same model, built of parts that share none of `unknowns`; and each part with its own of those.
+
+        With `kept`, a part that an edit did not touch is the same model as before, so its search is not repeated.
+        """
         wanted, unknowns_of = set(unknowns), {}
         for event, model in self.model_of.items():
             unknowns_of[event] = {u: None for each in with_bases([model]) for u in each.monotonicity if u in wanted}
@@ -60,7 +63,11 @@ class StructureModel(ComponentModel):
             return StructureModel(structure, {event: model_of[event] for event in structure.events.values()})
 
         for part in parts:
-            model_of[part.name] = model = model_for(part.structure)
+            model = model_for(part.structure)
+            if kept:
+                key = (self.structure, "part", *model.model_of.items(), *part.unknowns)
+                model = kept.get(key, partial(model_for, part.structure))
+            model_of[part.name] = model
             own_unknowns[model] = part.unknowns
         return model_for(rest), own_unknowns
 

@@ -56,7 +56,7 @@ class System(StructureModel):
 
     def _plan_search(self) -> None:
         """Leaves in `shared_non_monotone` the unknowns that are searched. The others are enclosed, with a warning."""
-        self.apart, unknowns_of = self.separated(self.shared_non_monotone)
+        self.apart, unknowns_of = self.separated(self.shared_non_monotone, None if self.sampled else self.cache)
         # The extremes of all sampled parts are located in one search, on the system's surrogate.
         sampled = [unknown for part, unknowns in unknowns_of.items() if part.sampled for unknown in unknowns]
         too_many = 0

@@ -1,10 +1,12 @@
 """All that a project says about repairs and tests, checked. What cannot be analysed is refused here."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
 from fuzzrel.analysis.catalogue import Catalogue
-from fuzzrel.core.errors import ProblemCollector, listing
+from fuzzrel.analysis.dependent_units import dependent_units
+from fuzzrel.analysis.system import System
+from fuzzrel.core.errors import ProblemCollector, listing, refusal
 from fuzzrel.modelling.diagram import Block
 from fuzzrel.modelling.quantity import Quantity
 from fuzzrel.modelling.repair import Restoration, checked_time
@@ -36,14 +38,26 @@ def repair_plan(project: Project, catalogue: Catalogue) -> RepairPlan | None:
         detected_betas = catalogue.betas("beta_detected")
         _check_detected_betas(project, detected_betas, tested)
     for name in project.components if restorations else ():
-        if restored := [part for part in catalogue.parts_of(name) if part in restorations]:
+        if restored := [f'"{part}"' for part in catalogue.parts_of(name) if part in restorations]:
             cause = (
-                f"a standby set cannot hold a unit that is repaired or tested, as {listing(restored)} is; "
+                f"a standby set cannot hold units that are repaired or tested ({listing(restored)}); "
                 "remove the repair and the test, or draw the units in parallel"
             )
             problems.add(("components", name, "units"), cause)
     problems.refuse_if_any()
     return RepairPlan(restorations, detected_betas, first_tests) if restorations else None
+
+
+def require_independent_units(systems: Iterable[System]) -> None:
+    """Refuses units that share a random variable."""
+    for system in systems:
+        if dependent := dependent_units(system):
+            names = [f'"{unit}"' for unit in dependent.units]
+            cause = (
+                f"the units {listing(names)} share a random variable, which cannot be analysed with repairs or tests; "
+                "give each component its own variable, or analyse them in a project without repair"
+            )
+            raise refusal(next(iter(dependent.units.values())).place[:2], cause)
 
 
 def _check_detected_betas(project: Project, betas: Mapping[str, Quantity], tested: set[str]) -> None:

@@ -17,7 +17,7 @@ from fuzzrel.analysis.refinement import Solution
 from fuzzrel.analysis.system import System
 from fuzzrel.core.arrays import Array
 from fuzzrel.core.cache import Cache
-from fuzzrel.core.errors import listing, refusal
+from fuzzrel.core.errors import Problem
 from fuzzrel.estimation.extrema import with_extrema_search
 from fuzzrel.modelling.model import ComponentModel
 
@@ -30,13 +30,6 @@ class Units:
 
     def system(self, solved: Solution) -> "RestoredSystem":
         """For the system or the subsystem whose reliability is `solved`."""
-        if solved.joint:
-            sampled = [name for name in solved.estimations if name in solved.system.plant.component_of.values()]
-            cause = (
-                f"some units of {listing(sampled)} share a random variable, "
-                "and the availability cannot be found with such units; analyse them in a project without repair"
-            )
-            raise refusal(("components", sampled[0]), cause)
         events = self.of_events(solved.system)
         kept = self.cache.get(
             (solved.system, "restored", *events.values()), partial(RestoredSystem, solved.system, self, events)
@@ -98,6 +91,13 @@ class RestoredSystem(System):
         used = [units.plan.restorations.get(name) for name in set(given.plant.component_of.values())]
         self.is_tested = any(restoration and restoration.test for restoration in used)
         self.warnings = [*self._own_warnings, *(warning for part in self.parts for warning in part.warnings)]
+        for name in dict.fromkeys(given.plant.component_of.values()):
+            if given.models[name].is_restored:
+                cause = (
+                    "its probability includes repairs but does not say how often it fails, so the system's expected "
+                    "failures count too few of its own; give it a failure rate and a repair instead"
+                )
+                self.warnings.append(Problem(("components", name), cause))
 
     @cached_property
     def whole(self) -> ComponentModel:

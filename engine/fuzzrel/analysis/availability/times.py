@@ -1,4 +1,4 @@
-"""The times of an analysis with repair, where the project leaves them open."""
+"""The times of an analysis with repair, where the project leaves them open, and remarks on its settings."""
 
 from fuzzrel.analysis.availability.plan import RepairPlan
 from fuzzrel.analysis.availability.system import RestoredSystem
@@ -6,6 +6,7 @@ from fuzzrel.analysis.grid import AskedTimes
 from fuzzrel.analysis.system import Plant
 from fuzzrel.core.errors import Problem
 from fuzzrel.modelling.grid import Grid
+from fuzzrel.project.schema import Analysis
 
 _CYCLES = 5
 
@@ -26,3 +27,9 @@ def mission_remarks(system: RestoredSystem, on: Grid) -> list[Problem]:
         return []
     cause = f"none is set, so the unavailability is averaged over the first {on.mission_text}"
     return [Problem(("analysis", "mission_time"), cause)]
+
+
+def idle_targets(settings: Analysis) -> list[Problem]:
+    """For a project in which nothing is repaired or tested."""
+    given = [name for name in ("target_availability", "target_pfd", "target_sil") if getattr(settings, name)]
+    return [Problem(("analysis", name), "it is not judged, because nothing is repaired or tested") for name in given]
