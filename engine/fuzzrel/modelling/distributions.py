@@ -43,6 +43,8 @@ class Distribution:
     mttf: Callable[..., Array] | None = None
     """∫₀^∞ R dt from the parameters, or NaN where it has no closed form."""
     has_constant_hazard: bool = False
+    start: Callable[..., Array] | None = None
+    """From the parameters, the time before which Q is 0, where that need not be time 0."""
 
     def reliability(self, *values: Array) -> Array:
         """R alone, which spares half the work."""
@@ -63,11 +65,12 @@ def _by_cumulative_hazard(
     cumulative_hazard: Callable[..., Array],
     rises_where: Callable[..., Mask] | None = None,
     mttf: Callable[..., Array] | None = None,
+    start: Callable[..., Array] | None = None,
 ) -> Distribution:
     def survival(*values: Array) -> Survival:
         return from_cumulative_hazard(cumulative_hazard(*values))
 
-    return Distribution(parameters, survival, rises_where, cumulative_hazard, mttf=mttf)
+    return Distribution(parameters, survival, rises_where, cumulative_hazard, mttf=mttf, start=start)
 
 
 def _exponential(parameter: Parameter, cumulative_hazard: Callable[..., Array]) -> Distribution:
@@ -144,6 +147,7 @@ DISTRIBUTIONS: Mapping[str, tuple[Distribution, ...]] = {
             _weibull,
             lambda t, scale, location: t < scale + location,
             _weibull_mttf,
+            lambda scale, shape, location: location,
         ),
     ),
     "normal": (Distribution(_MEAN_AND_STD, _normal, lambda t, mean: t > mean, mttf=_normal_mttf),),
@@ -163,7 +167,13 @@ DISTRIBUTIONS: Mapping[str, tuple[Distribution, ...]] = {
         Distribution((Parameter("shape", POSITIVE, 1, PURE_NUMBER), Parameter("scale", POSITIVE, 1, DURATION)), _gamma),
     ),
     "gumbel": (Distribution(_MEAN_AND_STD, _gumbel, lambda t, mean: t > mean),),
-    "uniform": (Distribution((Parameter("low", ANY, 1, DURATION), Parameter("high", ANY, 1, DURATION)), _uniform),),
+    "uniform": (
+        Distribution(
+            (Parameter("low", ANY, 1, DURATION), Parameter("high", ANY, 1, DURATION)),
+            _uniform,
+            start=lambda low, high: low,
+        ),
+    ),
 }
 """Each distribution's parametrisations."""
 

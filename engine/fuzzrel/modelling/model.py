@@ -10,6 +10,7 @@ from fuzzrel.core.arrays import Array, floats
 from fuzzrel.core.errors import Problem
 from fuzzrel.fuzzy.cuts import AlphaCuts, FuzzyInput
 from fuzzrel.modelling.details import NO_DETAILS, ModelDetails
+from fuzzrel.modelling.family import Family
 from fuzzrel.modelling.grid import Grid
 
 Direction: TypeAlias = int
@@ -88,6 +89,11 @@ class ComponentModel(ABC):
     def is_restored(self) -> bool:
         """Whether a component's R is an availability: it rises again, or includes repairs. It has no MTTF."""
         return False
+
+    @property
+    def family(self) -> Family | None:
+        """The distribution behind R, if there is one. Only such a life can start anew after a repair."""
+        return None
 
     @property
     def surrogate(self) -> "ComponentModel":

@@ -13,6 +13,7 @@ from fuzzrel.fuzzy.cuts import AlphaCuts, FuzzyInput
 from fuzzrel.fuzzy.search import MAX_UNKNOWNS
 from fuzzrel.modelling.bound_search import enclosure_warning, searched_bounds
 from fuzzrel.modelling.distributions import Distribution, Parameter
+from fuzzrel.modelling.family import Family
 from fuzzrel.modelling.model import ComponentModel, Survival, combined_monotonicity
 from fuzzrel.modelling.quantity import PROBABILITY, Quantity
 from fuzzrel.modelling.rising import rises_again
@@ -89,6 +90,19 @@ class Parametric(ComponentModel):
     def is_restored(self) -> bool:
         return self.is_repaired or any(
             rises_again(quantity, p.direction) for p, quantity in self._pairs if quantity.timed
+        )
+
+    @property
+    def family(self) -> Family | None:
+        if self.may_rise or not self.ages:
+            return None
+        return Family(
+            [quantity.span for quantity in self.quantities],
+            lambda cuts: [quantity.end(cuts, cuts.upper) for quantity in self.quantities],
+            self.law.survival,
+            self.law.start,
+            self.law.mttf,
+            self.law.has_constant_hazard,
         )
 
     def at_ends(self, of_values: Callable[..., T], end: Callable[[int, Mask], Array], cuts: AlphaCuts, t: Array) -> T:

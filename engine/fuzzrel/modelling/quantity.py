@@ -13,6 +13,7 @@ from fuzzrel.formula.program import TIME, Program
 from fuzzrel.formula.ranges import extreme
 from fuzzrel.formula.remainders import with_bounded_remainders
 from fuzzrel.fuzzy.cuts import AlphaCuts, FuzzyInput
+from fuzzrel.modelling.family import Span
 
 _ROUNDING = 1e-15
 _MAX_CACHED_BOXES = 64
@@ -132,6 +133,13 @@ class Quantity:
         else:
             value = self._search(*self._boxes(cuts, highest, t if self.timed else None)).reshape(len(cuts), -1)
         return np.clip(value, *self.domain[:2])
+
+    @property
+    def span(self) -> Span:
+        """Its range over the supports of its fuzzy inputs. It must not depend on the time."""
+        cuts = AlphaCuts.both_bounds([0.0])
+        low, high = np.broadcast_to(self.end(cuts, cuts.upper), (2, 1))[:, 0].tolist()
+        return Span(low, high, is_factor=low > 0 and self.domain.low >= 0)
 
     def end_over_span(self, cuts: AlphaCuts, highest: Mask, t: Array, sign: int) -> Array:
         """A value that `end` never passes from `cuts.since` · t to t: a lower bound for sign +1, an upper for −1.

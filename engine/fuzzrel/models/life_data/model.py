@@ -9,6 +9,7 @@ from fuzzrel.core.arrays import Array, floats
 from fuzzrel.fuzzy.cuts import AlphaCuts, FuzzyInput
 from fuzzrel.fuzzy.number import trapezoid
 from fuzzrel.modelling.details import ModelDetails
+from fuzzrel.modelling.family import Family, Span
 from fuzzrel.modelling.grid import Grid
 from fuzzrel.modelling.model import ComponentModel, Survival
 from fuzzrel.models.life_data.details import fit_details, probability_plot, ranked_fits
@@ -95,6 +96,22 @@ class LifeDataModel(ComponentModel):
 
     def bounds(self, cuts: AlphaCuts, t: Array) -> Survival:
         return self.fit.likelihood.standard.survival(self._standardised(cuts, t))
+
+    @property
+    def family(self) -> Family:
+        """R = S(b (y − c)): the centre c = a / b stays put as the slope b varies, so their spans are narrow."""
+
+        def values(cuts: AlphaCuts) -> tuple[Array, Array]:
+            a, b = np.moveaxis(self._parameters(cuts)[:, :1], -1, 0)
+            return a / b, b
+
+        def survival(t: Array, centre: Array, slope: Array) -> Survival:
+            z = slope * (self.fit.scaled(t) - centre)
+            return self.fit.likelihood.standard.survival(np.where(t > 0, z, -np.inf) if self.fit.is_log else z)
+
+        a, b = np.vstack([*self._boundaries, self.fit.best]).T
+        spans = Span((a / b).min(), (a / b).max(), is_factor=False), Span(b.min(), b.max(), is_factor=True)
+        return Family(spans, values, survival, is_exponential=not self.fit.likelihood.has_shape)
 
     @cached_property
     def _ranking(self) -> list[FitSummary]:
