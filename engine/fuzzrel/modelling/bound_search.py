@@ -15,6 +15,7 @@ MAX_CORNER_UNKNOWNS = 3
 """Up to this many unknowns, it pays to try the corners of their box before a search."""
 
 _ROUNDING = 1e-11
+_BISECTIONS = 4
 
 # For a costly model: the last step of a search, as a share of the box, and the loss allowed in the log-odds.
 _COSTLY_STEP = 3e-4
@@ -84,6 +85,36 @@ def searched_bounds(model: ComponentModel, unknowns: Sequence[FuzzyInput], cuts:
         best = minimise(objective, *cuts.box(unknowns), shape[1], seeds)
     r, q = _pinned_bounds(model, unknowns, cuts, t, rows, best.reshape(len(rows), -1), columns)
     return Survival(r.reshape(shape), q.reshape(shape))
+
+
+def scanned_bounds(model: ComponentModel, unknown: FuzzyInput, cuts: AlphaCuts, t: Array, count: int) -> Survival:
+    """`searched_bounds` for one unknown and times that all rows share: a scan of `count` values, and then bisection.
+
+    The values crowd towards the ends of the cut, so an extreme that the scan finds at an end needs no closer look.
+    """
+    low, high = cuts.of(unknown)
+
+    def at(rows: Indices, position: Array, columns: Indices | None) -> Survival:
+        share = (1 - np.cos(np.pi * position[:, None] / (count - 1))) / 2
+        return _pinned_bounds(model, [unknown], cuts, t, rows, (1 - share) * low[rows] + share * high[rows], columns)
+
+    sign = np.where(cuts.upper, -1, 1)
+    rows, positions = (index.ravel() for index in np.indices((len(cuts), count)))
+    scan = Survival(*(part.reshape(len(cuts), count, -1) for part in at(rows, floats(positions), None)))
+    best = (sign[..., None] * scan.log_odds()).argmin(axis=1)
+    r, q = (np.take_along_axis(part, best[:, None], axis=1)[:, 0] for part in scan)
+    rows, columns = np.nonzero((best > 0) & (best < count - 1))
+    position = floats(best[rows, columns])
+    for step in 0.5 ** np.arange(1, _BISECTIONS + 1) if len(rows) else ():
+        tried = np.concatenate([position - step, position + step])
+        near = at(np.tile(rows, 2), tried, np.tile(columns, 2))
+        three = Survival(
+            *(np.vstack([old[rows, columns], new.reshape(2, -1)]) for old, new in zip((r, q), near, strict=True))
+        )
+        choice = (sign[rows, 0] * three.log_odds()).argmin(axis=0)
+        r[rows, columns], q[rows, columns] = (np.choose(choice, part) for part in three)
+        position += step * floats([0, -1, 1])[choice]
+    return Survival(r, q)
 
 
 def searched_within(

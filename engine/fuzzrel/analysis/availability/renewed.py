@@ -1,0 +1,103 @@
+"""A repaired unit with any life and any repair time: its band, from the renewal equation."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from fuzzrel.analysis.availability.cycle import Cycle
+from fuzzrel.analysis.availability.renewal_table import ACCURACY, RenewalTable
+from fuzzrel.analysis.availability.unit import RestoredUnit
+from fuzzrel.analysis.measures.mttf import area_under
+from fuzzrel.core.arrays import Array, Indices, floats
+from fuzzrel.core.digits import plain
+from fuzzrel.core.errors import Place, Problem, refusal
+from fuzzrel.core.job import checkpoint
+from fuzzrel.fuzzy.cuts import AlphaCuts, FuzzyInput
+from fuzzrel.fuzzy.search import MAX_UNKNOWNS
+from fuzzrel.modelling.bound_search import scanned_bounds, searched_bounds
+from fuzzrel.modelling.family import Family
+from fuzzrel.modelling.model import ComponentModel, Survival
+
+_UNUSABLE = 0.1
+_INNER_LEVELS = 6
+
+
+class RenewedUnit(RestoredUnit):
+    """U swings before it settles, so no unknown has a direction and all are searched."""
+
+    def __init__(
+        self, life: ComponentModel, cycle: Cycle, unknowns: Sequence[FuzzyInput], horizon: float, place: Place
+    ) -> None:
+        if len(unknowns) > MAX_UNKNOWNS:
+            raise refusal(place, f"the life and the repair hold more than {MAX_UNKNOWNS} unknowns, too many to search")
+        self.life, self.cycle, self.place = life, cycle, place
+        self.monotonicity = dict.fromkeys(unknowns, 0)
+        self.time_varying_extrema = frozenset(unknowns)
+        self.auxiliary_inputs, self.search_seeds = life.auxiliary_inputs, life.search_seeds
+        self._solve(horizon or 1.0)
+
+    def _solve(self, horizon: float) -> None:
+        table = RenewalTable(self.cycle, horizon)
+        error = np.nan_to_num(table.error, nan=np.inf)
+        advice = "a life with a sharp edge or little spread does this, above all with wide fuzzy ranges"
+        if error.max() > _UNUSABLE:
+            raise refusal(self.place, f"the unavailability cannot be found to within {_UNUSABLE:.0%}; {advice}")
+        if error.max() > ACCURACY:
+            start = self.cycle.start(self.cycle.from_box(np.zeros((1, len(self.cycle.varying)))))
+            when = plain(float(f"{start + table.ages[error.argmax()]:.2g}"))
+            cause = f"the unavailability may be off by {100 * error.max():.2g} % of itself near t = {when}; {advice}"
+            self.warnings = [Problem(self.place, cause)]
+        self._table = table
+
+    def _table_for(self, t: Array) -> RenewalTable:
+        if (last := float(t.max(initial=0))) > self._table.horizon * (1 + 1e-9):
+            self._solve(last)
+        return self._table
+
+    def bounds(self, cuts: AlphaCuts, t: Array) -> Survival:
+        checkpoint()
+        table = self._table_for(t)
+        free = [unknown for unknown in self.monotonicity if unknown not in cuts.pinned]
+        if not free or (cuts.alpha > 1).all():
+            return table.availability(self.cycle.values(cuts), t)
+        best = self._searched(free, cuts, t)
+        if self.auxiliary_inputs.isdisjoint(free):
+            return best
+        # Such an input goes round the edge of a region of fits. The edges at higher levels cover its inside.
+        for share in np.arange(1, _INNER_LEVELS + 1) / _INNER_LEVELS:
+            alpha = np.maximum(cuts.alpha, 1 - (1 - cuts.alpha) * (1 - share))
+            inner = self._searched(free, AlphaCuts(alpha, cuts.upper, cuts.pinned), t)
+            is_better = (inner.log_odds() > best.log_odds()) == cuts.upper
+            best = Survival(np.where(is_better, inner.r, best.r), np.where(is_better, inner.q, best.q))
+        return best
+
+    def _searched(self, free: list[FuzzyInput], cuts: AlphaCuts, t: Array) -> Survival:
+        if len(free) > 1 or self.search_seeds or t.ndim > 1:
+            return searched_bounds(self, free, cuts, t)
+        return scanned_bounds(self, free[0], cuts, t, int(np.clip(2 * self._table.size, 17, 257)))
+
+    def frequency(self, cuts: AlphaCuts, t: Array) -> Array:
+        return self._table_for(t).frequency(self.cycle.values(cuts), t)
+
+    def mean_times(self, cuts: AlphaCuts) -> tuple[Array, Array]:
+        values = self.cycle.values(cuts)
+        up = self._mean(self.cycle.life, self.cycle.of_life(values))
+        return up, self._mean(self.cycle.repair, self.cycle.of_repair(values))
+
+    def _mean(self, family: Family, values: list[Array]) -> Array:
+        """∫R dt, (rows, 1)."""
+        with np.errstate(all="ignore"):
+            if family.mean and not np.isnan(mean := family.mean(*values)).any():
+                return mean
+            distinct, inverse = np.unique(np.hstack(values), axis=0, return_inverse=True)
+
+            def reliability(rows: Indices, t: Array) -> Array:
+                return family.survival(t, *distinct[rows].T[..., None])[0]
+
+            return floats(area_under(reliability, len(distinct), self.life)[inverse.ravel(), None])
+
+    def breakpoints(self, end: float) -> Array:
+        """Where a life can first fail, and where the first repairs of a fixed time end, at the middle of the spans."""
+        values = self.cycle.from_box(np.zeros((1, len(self.cycle.varying))))
+        times = self.cycle.start(values) + np.arange(3) * (values[0, -1] if self.cycle.is_fixed else 0)
+        return np.unique(times[(times > 0) & (times <= end)])

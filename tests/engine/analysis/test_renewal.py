@@ -1,0 +1,139 @@
+"""One repaired unit, against series in closed form and an event simulation."""
+
+import numpy as np
+import pytest
+from scipy import stats
+from scipy.special import gammainc
+
+from builders import life, project, tri
+from fuzzrel.analysis.availability.exponential import Share
+from fuzzrel.analysis.availability.repaired import repaired_unit
+from fuzzrel.analysis.catalogue import Catalogue
+from fuzzrel.core.cache import Cache
+from fuzzrel.core.errors import ProjectError
+from fuzzrel.fuzzy.cuts import AlphaCuts
+from fuzzrel.modelling.quantity import Quantity
+
+PEAK = AlphaCuts.at_peak()
+SUPPORT = AlphaCuts.both_bounds([0.0])
+
+
+def unit_of(component, repair, horizon, beta=None):
+    catalogue = Catalogue(project({"A": {**component, "repair": repair}}), Cache())
+    share = beta and Share(Quantity(catalogue.scope.value(beta, ("beta",)), ("beta",)), is_common=True)
+    return repaired_unit(catalogue.model("A"), catalogue.restorations()["A"], horizon, share)
+
+
+def law(distribution, **parameters):
+    return {"distribution": distribution, **parameters}
+
+
+def gamma_series(t, up, down, scale):
+    """U and w where life and repair are gamma with one scale, so that their sums are gamma too."""
+    shapes = up + (up + down) * np.arange(int(30 + 3 * t.max() / scale / (up + down)))[:, None]
+    unavailability = (gammainc(shapes, t / scale) - gammainc(shapes + down, t / scale)).sum(axis=0)
+    return unavailability, stats.gamma.pdf(t, shapes, scale=scale).sum(axis=0)
+
+
+def fixed_series(t, shape, scale, time, delay=0):
+    """U for a gamma life after a delay, and a fixed repair time."""
+    n = np.arange(1, 30 + 2 * t.max() / (shape * scale + time))[:, None]
+    up = (t - n * delay - (n - 1) * time) / scale
+    return (gammainc(n * shape, up.clip(0)) - gammainc(n * shape, (up - time / scale).clip(0))).sum(axis=0)
+
+
+def test_an_exponential_unit_is_exact_at_tiny_probabilities():
+    t = np.array([1e-6, 1, 1e5])
+    unit = unit_of(life("exponential", rate=tri(1e-12, 2e-12, 3e-12)), law("exponential", mean=tri(4, 8, 9)), 1e5)
+    rate, mu = np.array([[3e-12], [1e-12]]), np.array([[1 / 9], [1 / 4]])
+    np.testing.assert_allclose(unit.bounds(SUPPORT, t).q, -rate / (rate + mu) * np.expm1(-(rate + mu) * t), rtol=1e-12)
+
+
+@pytest.mark.parametrize(
+    ("up", "down", "horizon"), [(0.3, 0.5, 50), (0.5, 2, 200), (2, 1e-4, 5), (12, 1, 300), (60, 3, 2000), (2, 150, 900)]
+)
+def test_gamma_laws_from_the_first_moments_to_the_steady_state(up, down, horizon):
+    t = np.concatenate([np.geomspace(1e-7, 1, 150), np.linspace(0.01, 1, 150)]) * horizon
+    unit = unit_of(life("gamma", shape=up, scale=1), law("gamma", shape=down, scale=1), horizon)
+    unavailability, frequency = gamma_series(t, up, down, 1)
+    r, q = unit.bounds(PEAK, t)
+    np.testing.assert_allclose(q[0], unavailability, rtol=1e-3, atol=1e-18)
+    np.testing.assert_allclose(r[0], 1 - unavailability, rtol=3e-3, atol=1e-7)
+    np.testing.assert_allclose(unit.frequency(PEAK, t)[0], frequency, rtol=3e-3, atol=1e-5 / (up + down))
+    np.testing.assert_allclose(np.ravel(unit.mean_times(PEAK)), [up, down], rtol=1e-7)
+
+
+@pytest.mark.parametrize(("shape", "scale", "time"), [(1, 50, 20), (0.5, 300, 8), (3, 200, 30), (2, 1e5, 0.5)])
+def test_a_fixed_repair_time(shape, scale, time):
+    t = np.concatenate([np.geomspace(1e-4, 3000, 300), time * np.array([1, 1.001, 2, 2.01])])
+    unit = unit_of(life("gamma", shape=shape, scale=scale), {"time": time}, 3000)
+    np.testing.assert_allclose(unit.bounds(PEAK, t).q[0], fixed_series(t, shape, scale, time), rtol=1e-3)
+
+
+def test_a_life_that_cannot_fail_at_first():
+    t = np.linspace(0, 2000, 401)
+    unit = unit_of(life("weibull", shape=1, scale=200, location=95), {"time": 12}, 2000)
+    np.testing.assert_allclose(unit.bounds(PEAK, t).q[0], fixed_series(t, 1, 200, 12, delay=95), rtol=1e-3)
+
+
+def test_very_many_cycles_end_in_the_steady_state():
+    unit = unit_of(life("weibull", shape=2, scale=10), law("lognormal", mean=0.1, std=0.2), 1e6)
+    expected = 0.1 / (0.1 + 5 * np.sqrt(np.pi))
+    np.testing.assert_allclose(unit.bounds(PEAK, np.array([500, 1e6, 1e7])).q, expected, rtol=2e-4)
+
+
+@pytest.mark.parametrize("times", [[30], [10, 30, 60], [0, 30, 60]])
+def test_the_band_has_the_extremes_inside_the_cuts(times):
+    t = np.linspace(100, 4000, 14)
+    unit = unit_of(life("gamma", shape=30, scale=tri(21, 30, 39)), {"time": tri(*times) if times[1:] else 30}, 4000)
+    ends = {times[0], times[-1]}
+    curves = np.array([fixed_series(t, 30, scale, time) for scale in np.linspace(21, 39, 241) for time in ends])
+    np.testing.assert_allclose(unit.bounds(SUPPORT, t).q, [curves.max(axis=0), curves.min(axis=0)], rtol=1e-3)
+    assert (curves.max(axis=0) > 1.02 * np.maximum(curves[:2].max(axis=0), curves[-2:].max(axis=0))).any()
+    assert not unit.warnings
+
+
+def test_pinned_unknowns_each_with_their_own_times():
+    unit = unit_of(life("gamma", shape=tri(0.7, 2, 5), scale=10), law("gamma", shape=tri(0.2, 1, 2), scale=10), 400)
+    random = np.random.default_rng(1)
+    values, t = random.uniform([0.7, 0.2], [5, 2], (20, 2)), 400 * random.random((20, 5)) ** 3
+    cuts = AlphaCuts.at_peak(20).pin(list(unit.monotonicity), values)
+    expected = np.array([gamma_series(own, *shapes, 10) for own, shapes in zip(t, values, strict=True)])
+    np.testing.assert_allclose(unit.bounds(cuts, t).q, expected[:, 0], rtol=1e-3)
+    np.testing.assert_allclose(unit.frequency(cuts, t), expected[:, 1], rtol=1e-3)
+
+
+def test_a_share_of_a_weibull_hazard_is_a_longer_scale():
+    t, repair = np.linspace(0, 5000, 21), law("lognormal", mean=20, std=10)
+    shared = unit_of(life("weibull", shape=2, scale=500), repair, 5000, beta=0.25)
+    whole = unit_of(life("weibull", shape=2, scale=1000), repair, 5000)
+    np.testing.assert_allclose(shared.bounds(PEAK, t).q, whole.bounds(PEAK, t).q, rtol=1e-6)
+
+
+@pytest.mark.parametrize(
+    ("component", "up", "repair", "down"),
+    [
+        (
+            life("weibull", shape=0.5, scale=40),
+            stats.weibull_min(0.5, 0, 40),
+            law("uniform", low=5, high=25),
+            stats.uniform(5, 20),
+        ),
+        (life("normal", mean=60, std=50), stats.norm(60, 50), law("normal", mean=15, std=15), stats.norm(15, 15)),
+        (life("uniform", low=20, high=90), stats.uniform(20, 70), law("exponential", mean=10), stats.expon(0, 10)),
+    ],
+)
+def test_against_a_simulation(component, up, repair, down):
+    t, count, random = np.array([3, 25, 60, 95, 140, 300]), 100_000, np.random.default_rng(2)
+    clock, is_down = np.zeros((count, 1)), np.zeros(len(t))
+    while len(clock := clock[clock[:, 0] <= t[-1]]):
+        failure = clock + up.rvs(size=clock.shape, random_state=random).clip(0)
+        clock = failure + down.rvs(size=clock.shape, random_state=random).clip(0)
+        is_down += ((failure <= t) & (t < clock)).sum(axis=0)
+    found = unit_of(component, repair, 300).bounds(PEAK, t.astype(float)).q[0]
+    assert (np.abs(found - is_down / count) <= 4 * np.sqrt(found / count)).all()
+
+
+def test_a_life_too_sharp_to_resolve_is_refused():
+    with pytest.raises(ProjectError, match="cannot be found to within"):
+        unit_of(life("normal", mean=tri(50, 100, 200), std=0.01), {"time": 0.1}, 1e5)
