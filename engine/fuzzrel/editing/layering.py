@@ -9,8 +9,6 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from itertools import chain, pairwise
 
-import networkx as nx
-
 from fuzzrel.modelling.diagram import IN, OUT, Diagram, arrows
 
 _DUMMY_HEIGHT = 40
@@ -122,14 +120,7 @@ class BoxGraph:
 
     def layers(self) -> list[list[Box]]:
         """The boxes of each column, from `in` to `out`. Adds the dummies to the graph."""
-        graph: nx.DiGraph[Box] = nx.DiGraph()
-        graph.add_node(self.source)
-        for box, predecessors in self.predecessors.items():
-            if box is not self.source:
-                # A box that nothing feeds still stands to the right of `in`.
-                for predecessor in predecessors or [self.source]:
-                    graph.add_edge(predecessor, box)
-        layer_of = {box: layer for layer, boxes in enumerate(nx.topological_generations(graph)) for box in boxes}
+        layer_of = self._longest_paths()
         layer_of |= {bridge: max(layer_of[end] for end in ends) for bridge, ends in self.bridges.items()}
         layer_of[self.sink] = 1 + max(layer for box, layer in layer_of.items() if box is not self.sink)
         self._add_dummies(layer_of)
@@ -137,6 +128,20 @@ class BoxGraph:
         for box in sorted(layer_of, key=lambda box: box.index):
             layers[layer_of[box]].append(box)
         return layers
+
+    def _longest_paths(self) -> dict[Box, int]:
+        """The length of the longest path to each box, in Kahn's topological order."""
+        waiting = {box: len(predecessors) for box, predecessors in self.predecessors.items()}
+        ready = [box for box, count in waiting.items() if not count]
+        # A box that nothing feeds still stands to the right of `in`.
+        length = {box: 0 if box is self.source else 1 for box in ready}
+        for box in ready:
+            for successor in self.successors[box]:
+                waiting[successor] -= 1
+                if not waiting[successor]:
+                    length[successor] = 1 + max([length[other] for other in self.predecessors[successor]])
+                    ready.append(successor)
+        return length
 
     def _add_dummies(self, layer_of: dict[Box, int]) -> None:
         """A link gets a dummy in each layer that it crosses. Links from the same box share theirs."""
@@ -166,17 +171,35 @@ def _acyclic_arrows(diagram: Diagram, names: list[str]) -> list[tuple[str, str]]
         if a in targets and b in targets and a != b and b != IN and a != OUT:
             targets[a].append(b)
     pairs = {(a, b) for a in names for b in targets[a]}
-    graph: nx.DiGraph[str] = nx.DiGraph()
-    graph.add_nodes_from(names)
-    found_at: dict[str, int] = {}
     if any((b, a) in pairs for a, b in pairs):
-        search = nx.generic_bfs_edges(graph, IN, neighbors=lambda name: iter(targets[name]))
-        found_at = {b: step for step, (_, b) in enumerate(search, 1)}
-    for a in names:
-        for b in targets[a]:
-            points_back = (b, a) in pairs and found_at.get(a, 0) > found_at.get(b, 0)
-            if not points_back:
-                graph.add_edge(a, b)
+        found_at = _breadth_first_steps(targets)
+        for a, ends in targets.items():
+            targets[a] = [b for b in ends if (b, a) not in pairs or found_at.get(a, 0) <= found_at.get(b, 0)]
     # In a depth-first search, only an arrow that closes a cycle ends at a node that finishes later than its start.
-    finished_at = {name: step for step, name in enumerate(nx.dfs_postorder_nodes(graph))}
-    return [(a, b) if finished_at[a] > finished_at[b] else (b, a) for a, ends in graph.adjacency() for b in ends]
+    finished_at = _depth_first_finishes(targets)
+    return [(a, b) if finished_at[a] > finished_at[b] else (b, a) for a, ends in targets.items() for b in ends]
+
+
+# Building a networkx graph for these two searches would take longer than the searches do.
+def _breadth_first_steps(targets: Mapping[str, list[str]]) -> dict[str, int]:
+    found_at, queue = {IN: 0}, [IN]
+    for name in queue:
+        for target in targets[name]:
+            if target not in found_at:
+                found_at[target] = len(queue)
+                queue.append(target)
+    return found_at
+
+
+def _depth_first_finishes(targets: Mapping[str, list[str]]) -> dict[str, int]:
+    finished_at: dict[str, int] = {}
+    entered = set()
+    stack = list(targets)[::-1]
+    while stack:
+        name = stack[-1]
+        if name in entered:
+            finished_at.setdefault(stack.pop(), len(finished_at))
+        else:
+            entered.add(name)
+            stack += [target for target in reversed(targets[name]) if target not in entered]
+    return finished_at

@@ -1,7 +1,7 @@
 """Where blocks stand: series in rows, parallels in columns, and whatever is neither in layers."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from itertools import pairwise, permutations
 from math import fsum, sqrt
 from statistics import median
@@ -165,9 +165,11 @@ def _vertical_positions(graph: BoxGraph, layers: list[list[Box]]) -> dict[Box, f
     """
     y_of: dict[Box, float] = {}
     for layer in layers:
-        y_of.update(zip(layer, _without_overlap(layer, [0] * len(layer)), strict=True))
+        _stack(layer, dict.fromkeys(layer, 0.0), y_of)
     all_neighbours = {box: graph.predecessors[box] | graph.successors[box] for box in y_of}
     unlinked = {box for box in y_of if not all_neighbours[box] and box not in graph.bridges}
+
+    last_wanted: dict[int, dict[Box, float]] = {}
 
     def sweep(neighbours: Mapping[Box, Mapping[Box, None]], ordered_layers: list[list[Box]]) -> None:
         for layer in ordered_layers:
@@ -184,8 +186,11 @@ def _vertical_positions(graph: BoxGraph, layers: list[list[Box]]) -> dict[Box, f
                 if box in graph.bridges:
                     one_y, other_y = (wanted.get(end, y_of[end]) for end in graph.bridges[box])
                     wanted[box] = (one_y + other_y) / 2
-            layer.sort(key=lambda box: (box in unlinked, round(wanted[box])))
-            y_of.update(zip(layer, _without_overlap(layer, [wanted[box] for box in layer]), strict=True))
+            # A layer that is pulled as it was in the sweep before would end where it is.
+            if wanted != last_wanted.get(id(layer)):
+                last_wanted[id(layer)] = wanted
+                layer.sort(key=lambda box: (box in unlinked, round(wanted[box])))
+                _stack(layer, wanted, y_of)
 
     sweep(graph.predecessors, layers)
     sweep(graph.successors, layers[::-1])
@@ -199,33 +204,28 @@ def _vertical_positions(graph: BoxGraph, layers: list[list[Box]]) -> dict[Box, f
     return y_of
 
 
-def _without_overlap(layer: list[Box], wanted: Sequence[float]) -> list[float]:
-    """The centres y that minimise Σ (yᵢ − wantedᵢ)², with the boxes in their order and not overlapping.
+def _stack(layer: list[Box], wanted: Mapping[Box, float], y_of: dict[Box, float]) -> None:
+    """Sets the centres y that minimise Σ (yᵢ − wantedᵢ)², with the boxes in their order and not overlapping.
 
     Let offsetᵢ be the centre of box i when the boxes are stacked tightly. Then yᵢ − offsetᵢ must not decrease,
     so this is isotonic regression, which the pool-adjacent-violators algorithm solves.
     """
-    if len(layer) == 1:
-        return list(wanted)
-    offsets = []
+    pools: list[tuple[float, int]] = []  # the total and the size of each
     top = 0.0
     for box in layer:
-        offsets.append(top + box.height / 2)
+        total, size = wanted[box] - top - box.height / 2, 1
         top += box.height
-    pools: list[tuple[float, int]] = []  # the total and the size of each
-    for y, offset in zip(wanted, offsets, strict=True):
-        total = y - offset
-        size = 1
-        while pools:
-            previous_total, previous_size = pools[-1]
-            if previous_total / previous_size <= total / size:
-                break
-            pools.pop()
+        while pools and pools[-1][0] / pools[-1][1] > total / size:
+            previous_total, previous_size = pools.pop()
             total += previous_total
             size += previous_size
         pools.append((total, size))
-    shifts = [total / size for total, size in pools for _ in range(size)]
-    return [shift + offset for shift, offset in zip(shifts, offsets, strict=True)]
+    start, top = 0, 0.0
+    for total, size in pools:
+        for box in layer[start : start + size]:
+            y_of[box] = total / size + top + box.height / 2
+            top += box.height
+        start += size
 
 
 def _block_centres(pending: list[tuple[Box, float, float]]) -> Iterator[tuple[str, Position]]:

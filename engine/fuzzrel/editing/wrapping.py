@@ -57,21 +57,23 @@ def _lines_at_gaps(
     weighs as one line more. A terminal never stands alone in a row.
     """
     index_of = {name: index for index, name in enumerate(names)}
-    starting: dict[int, list[Link]] = defaultdict(list)
+    starting: dict[int, list[tuple[int, Link]]] = defaultdict(list)
     for link in diagram.links:
         if link.source in index_of and link.target in index_of:
-            starting[min(index_of[link.source], index_of[link.target])].append(link)
+            first, last = sorted((index_of[link.source], index_of[link.target]))
+            starting[first].append((last, link))
     votes = {name for name, node in diagram.blocks.items() if isinstance(node, Junction) and node.needs > 1}
     lines_at = {}
-    crossing: list[Link] = []
+    begun: list[tuple[int, Link]] = []  # each with the index of its right-hand end
     reach = rights[0]
     for index in range(1, len(names) - 1):
-        crossing += starting[index - 1]
+        begun += starting[index - 1]
         is_gap = index > 1 and reach <= lefts[index] + _ROUNDING
         reach = max(reach, rights[index])
         if not is_gap:
             continue
-        crossing = [link for link in crossing if max(index_of[link.source], index_of[link.target]) >= index]
+        begun = [(last, link) for last, link in begun if last >= index]
+        crossing = [link for _, link in begun]
         if len(crossing) > _MAX_LINKS_CUT or any(both or index_of[a] >= index for a, _, both in crossing):
             continue
         targets = defaultdict(set)
