@@ -11,7 +11,7 @@ from fuzzrel.core.digits import counted
 from fuzzrel.core.errors import Place
 from fuzzrel.core.names import fresh_name
 from fuzzrel.editing.edits import blocks_of, set_component
-from fuzzrel.editing.grouping import without_component
+from fuzzrel.editing.grouping import without_components
 from fuzzrel.project.nesting import levels
 from fuzzrel.project.schema import Component
 from fuzzrel_gui.diagram.editor import DiagramEditor
@@ -88,11 +88,15 @@ class ProjectCommands:
         self.document.edit("duplicate component", set_component(project, copy, project.components[name]))
 
     def delete_component(self, name: str) -> None:
-        project = self.document.project
-        blocks = sum(len(blocks_of(diagram, name)) for diagram in levels(project).values())
-        detail = f"Its {counted(blocks, 'block')} will leave the diagram too."
-        if not blocks or ask(self.window, f"Delete {name}?", detail, ["Delete", "Cancel"]) == "Delete":
-            self.document.edit("delete component", without_component(project, name))
+        self.delete_components([name])
+
+    def delete_components(self, names: list[str]) -> None:
+        project, is_one = self.document.project, len(names) == 1
+        blocks = sum(len(blocks_of(diagram, *names)) for diagram in levels(project).values())
+        question = f"Delete {names[0] if is_one else counted(len(names), 'component')}?"
+        detail = f"{'Its' if is_one else 'Their'} {counted(blocks, 'block')} will leave the diagram too."
+        if not blocks or ask(self.window, question, detail, ["Delete", "Cancel"]) == "Delete":
+            self.document.edit(f"delete component{'' if is_one else 's'}", without_components(project, names))
 
     def common_cause(self, name: str | None = None) -> None:
         """By default that of the selected blocks, or a new one for them."""

@@ -89,7 +89,9 @@ class _Builder:
             for name, node in diagrams[level].blocks.items():
                 if isinstance(node, Junction) and node.gate:
                     self.named[prefix + name] = Event(prefix + node.gate, node.description, path=prefix + name)
-                    self.starts[prefix + name] = prefix + (node.gate_start or IN)
+                    start = prefix + (node.gate_start or IN)
+                    # A subsystem is no node itself, but starts at its own `in`.
+                    self.starts[prefix + name] = start if start in self.net.graph else f"{start}/{IN}"
 
     def tree(self) -> FaultTree:
         readable = ReadableCircuit(self.net, self.starts)

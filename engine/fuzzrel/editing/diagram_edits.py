@@ -7,6 +7,7 @@ from math import ceil
 import networkx as nx
 
 from fuzzrel.core.names import fresh_name
+from fuzzrel.editing import gates
 from fuzzrel.editing.edits import with_key_renamed
 from fuzzrel.editing.layout import GRID, PITCH_X, positions
 from fuzzrel.modelling.diagram import IN, OUT, Block, Diagram, Junction, Link, Node, Position, arrows
@@ -24,7 +25,7 @@ def single(name: str, node: Node) -> Diagram:
 
 def fragment(diagram: Diagram, names: Collection[str], joins_loose_ends: bool = True) -> Diagram:
     """The named blocks. Their links with the rest, and their loose ends, go to the terminals."""
-    blocks = {name: node for name, node in diagram.blocks.items() if name in names}
+    blocks = {name: node for name, node in gates.cut_to(diagram, names).blocks.items() if name in names}
     links = [link for link in diagram.links if link.source in blocks and link.target in blocks]
     pairs = list(arrows(diagram))
     fed = {target for _, target in pairs}
@@ -83,7 +84,11 @@ def splice(
     added: list[tuple[str, str]] = []
     for source, target in arrows(part):
         added += product(stands_for.get(source, []), stands_for.get(target, []))
-    return with_arrows(diagram.replace(blocks=blocks), added)
+    feeders = {
+        new_name[name]: None if own is None else {new for old in own for new in stands_for.get(old, [])}
+        for name, own in gates.feeders_of(part).items()
+    }
+    return gates.with_starts(with_arrows(diagram.replace(blocks=blocks), added), feeders)
 
 
 def one_stretch(diagram: Diagram, links: Sequence[Link]) -> list[Link]:
@@ -173,7 +178,8 @@ def remove(diagram: Diagram, names: Iterable[str]) -> Diagram:
         graph.add_edges_from([(a, b) for a in sources for b in targets if a != b and not (a in feeding and b in fed)])
     gone = {pair for pair in arrows(diagram) if not graph.has_edge(*pair)}
     closing = [pair for pair in graph.edges if pair != (IN, OUT)]
-    return with_arrows(diagram.replace(blocks=blocks), closing, gone)
+    closed = with_arrows(diagram.replace(blocks=blocks), closing, gone)
+    return gates.without_lost_starts(closed, diagram, diagram.blocks.keys() - blocks.keys())
 
 
 def put_in_parallel(diagram: Diagram, names: Sequence[str]) -> Diagram:

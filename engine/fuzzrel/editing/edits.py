@@ -16,8 +16,9 @@ def with_key_renamed(mapping: Mapping[str, T], old: str, new: str) -> dict[str, 
     return {new if key == old else key: value for key, value in mapping.items()}
 
 
-def blocks_of(diagram: Diagram, component: str) -> list[str]:
-    return [name for name, block in diagram.blocks.items() if isinstance(block, Block) and block.component == component]
+def blocks_of(diagram: Diagram, *components: str) -> list[str]:
+    wanted = set(components)
+    return [name for name, node in diagram.blocks.items() if isinstance(node, Block) and node.component in wanted]
 
 
 def rename_variable(project: Project, old: str, new: str) -> Project:

@@ -6,6 +6,7 @@ from fuzzrel.core.errors import refusal
 from fuzzrel.core.names import fresh_name
 from fuzzrel.editing import diagram_edits as edits
 from fuzzrel.editing.edits import blocks_of
+from fuzzrel.editing.gates import without_lost_starts
 from fuzzrel.modelling.diagram import IN, OUT, Block, Diagram, Junction, arrows
 from fuzzrel.models.subsystem import Subsystem
 from fuzzrel.project.nesting import (
@@ -48,6 +49,7 @@ def group(project: Project, level: Level, names: Collection[str], title: str) ->
     targets = edits.targets_of(diagram, names)
     part = edits.single(title, Block(component=title))
     outer = edits.splice(Diagram(blocks=rest, links=links), part, sources, targets)
+    outer = without_lost_starts(outer, diagram, names)
     block = list(outer.blocks)[-1]
     positions = [diagram.blocks[name].position for name in names]
     leftmost = min(filter(None, positions), default=None)
@@ -89,6 +91,7 @@ def ungroup(project: Project, level: Level, name: str) -> Project:
     rest = {other: node for other, node in diagram.blocks.items() if other != name}
     links = tuple(link for link in diagram.links if name not in (link.source, link.target))
     outer = edits.splice(Diagram(blocks=rest, links=links), inner, sources, targets, keeps_units=True)
+    outer = without_lost_starts(outer, diagram, [name])
     new_names = list(outer.blocks)[len(rest) :]
     moves = {f"{name}/{old}": new for old, new in zip(old_names, new_names, strict=False)}
     result = with_paths_moved(with_diagram(project, level, edits.unplaced(outer)), level, moves, project)
@@ -129,11 +132,11 @@ def without_lost_units(project: Project, before: Project) -> Project:
     return project.replace(common_causes=causes) if lost else project
 
 
-def without_component(project: Project, name: str) -> Project:
-    """Its blocks leave every diagram, and the gaps close."""
-    result = project
+def without_components(project: Project, names: Collection[str]) -> Project:
+    """Their blocks leave every diagram, and the gaps close."""
+    result, gone = project, set(names)
     for level, diagram in levels(project).items():
-        if blocks := blocks_of(diagram, name):
+        if blocks := blocks_of(diagram, *gone):
             result = with_diagram(result, level, edits.remove(diagram, blocks))
-    components = {other: component for other, component in result.components.items() if other != name}
+    components = {name: component for name, component in result.components.items() if name not in gone}
     return without_lost_units(result.replace(components=components), project)

@@ -10,6 +10,7 @@ from builders import fixed, life, limit, normal, parallel, project, series, tri,
 from fuzzrel import ProjectError
 from fuzzrel.analysis.fault_tree import fault_tree
 from fuzzrel.analysis.gate_bands import GateBands
+from fuzzrel.editing import diagram_edits, grouping
 from fuzzrel.fuzzy.search import MAX_UNKNOWNS
 from fuzzrel.importers.open_psa.drawing import drawn
 from fuzzrel.importers.open_psa.logic import GateName, NamedCircuit
@@ -139,3 +140,27 @@ def test_unknowns_that_push_units_apart_are_searched_or_else_marked(count, kind)
     band = by_name(GateBands(project(parts, links, variables=variables, mission_time=1)))["G1", True]
     assert band.kind == kind
     assert band.q == pytest.approx((0.16, 0.24, 0.25) if kind == "exact" else (0.06, 0.24, 0.56))
+
+
+def test_a_gates_name_stays_on_its_blocks_through_edits():
+    def named(plant):
+        tree = fault_tree(plant)
+        return [formula(tree, i) for i, event in enumerate(tree.events) if event.name.endswith("Lost")]
+
+    blocks = {name: {"component": name} for name in "XABC"} | {"J": {"needs": 1, "gate": "Lost", "gate_start": "A"}}
+    plant = project({name: fixed(0.9) for name in "XABC"}, series("X", "A", "B", "C", "J"), blocks)
+    diagram, whole = plant.diagram, (1, "A", "B", "C")
+
+    def with_pasted(source, names):
+        return plant.replace(diagram=diagram_edits.append(source, diagram_edits.fragment(source, names)))
+
+    assert named(with_pasted(diagram, [*"ABCJ"])) == [whole, (1, "A 2", "B 2", "C 2")]
+    assert named(with_pasted(diagram, [*"BCJ"])) == [whole]
+    from_in = diagram_edits.set_node(diagram, "J", diagram.blocks["J"].replace(gate_start=""))
+    assert named(with_pasted(from_in, [*"XABCJ"]))[1] == (1, "X 2", "A 2", "B 2", "C 2")
+    assert named(plant.replace(diagram=diagram_edits.remove(diagram, ["A"]))) == [(1, "B", "C")]
+    grouped = grouping.group(plant, None, [*"AB"], "G")
+    assert named(grouped) == [(1, (1, "G/A", "G/B"), "C")]
+    assert named(grouping.ungroup(grouped, None, "G")) == [whole]
+    assert named(grouping.group(plant, None, [*"ABCJ"], "G")) == [(1, "G/A", "G/B", "G/C")]
+    assert named(grouping.group(plant, None, [*"XA"], "G")) == named(grouping.group(plant, None, [*"CJ"], "G")) == []
