@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from fuzzrel.core.digits import counted
 from fuzzrel.editing.bulk_edits import NAME, NOTES, TypedCell
 from fuzzrel.modelling.tables import Cell, Table
-from fuzzrel_gui.components_table.model import MODEL, RESULT, USES, Column, ComponentsModel
+from fuzzrel_gui.components_table.model import GAIN, MODEL, RESULT, RESULT_TITLE, USES, Column, ComponentsModel
 from fuzzrel_gui.widgets.spreadsheet import delimited
 
 
@@ -34,7 +34,7 @@ def read_rows(text: str) -> list[list[str]]:
 def cells_by_name(model: ComponentsModel, rows: list[list[str]]) -> list[TypedCell] | None:
     """None unless the rows are under the table's own headings, and each names a component. Raises ValueError."""
     key_of = {column.title: column.key for column in (*model.columns, *model.unused_columns)}
-    keys = [RESULT if title.startswith("Result") else key_of.get(title.strip(), "") for title in rows[0]]
+    keys = [RESULT if title.startswith(RESULT_TITLE) else key_of.get(title.strip(), "") for title in rows[0]]
     if NAME not in keys or not all(keys) or len(rows) < 2:
         return None
     cells = []
@@ -48,7 +48,7 @@ def cells_by_name(model: ComponentsModel, rows: list[list[str]]) -> list[TypedCe
         for key, advice in ((MODEL, "open it to change that"), (USES, "quantities are set in the diagram")):
             if key in texts and texts[key].replace(",", "") != model.text(name, key).replace(",", ""):
                 raise ValueError(f'{name}, {key}: it is "{model.text(name, key)}", not "{texts[key][:40]}"; {advice}')
-        cells += [TypedCell(name, key, text) for key, text in texts.items() if key not in (MODEL, USES, RESULT)]
+        cells += [TypedCell(name, key, text) for key, text in texts.items() if key not in (MODEL, USES, GAIN, RESULT)]
     return cells
 
 

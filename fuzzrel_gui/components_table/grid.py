@@ -7,7 +7,7 @@ from PySide6.QtCore import QItemSelection, QItemSelectionModel, QModelIndex, Qt,
 from PySide6.QtGui import QKeyEvent, QKeySequence
 from PySide6.QtWidgets import QFrame, QHeaderView, QTableView
 
-from fuzzrel.editing.bulk_edits import NOTES
+from fuzzrel.editing.bulk_edits import NAME, NOTES
 from fuzzrel_gui.components_table.model import Column, ComponentsModel
 
 _MAX_WIDTH = 260
@@ -18,6 +18,7 @@ class Grid(QTableView):
     opened = Signal(str)
     """A component's name, on Enter or a double-click in a cell that cannot be edited."""
     copy_requested = Signal()
+    delete_requested = Signal()
 
     def __init__(self, content: ComponentsModel) -> None:
         super().__init__()
@@ -54,6 +55,8 @@ class Grid(QTableView):
         is_enter = event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter)
         if event.matches(QKeySequence.StandardKey.Copy):
             self.copy_requested.emit()
+        elif event.key() == Qt.Key.Key_Delete and any(column.key == NAME for column in self.selected_columns()):
+            self.delete_requested.emit()
         elif is_enter and self.state() != QTableView.State.EditingState and self.currentIndex().isValid():
             self.opened.emit(self.content.names[self.currentIndex().row()])
         else:

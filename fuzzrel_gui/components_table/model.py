@@ -11,15 +11,17 @@ from typing import Any, NamedTuple
 from PySide6.QtCore import QAbstractTableModel, QModelIndex, QObject, QPersistentModelIndex, Qt, Signal
 from PySide6.QtGui import QColor
 
+from fuzzrel.analysis.results import Results
 from fuzzrel.editing.bulk_edits import NAME, NOTES, TypedCell, value_text
 from fuzzrel.modelling.spec import EditableValue
 from fuzzrel.modelling.tables import in_unit
 from fuzzrel.modelling.typed_units import corners
 from fuzzrel.modelling.units import conversion_factor, unit_text
 from fuzzrel.modelling.values import stated_unit, without_unit
+from fuzzrel.project.nesting import blocks_by_path, in_first_use
 from fuzzrel.project.schema import Component, Project
 from fuzzrel.project.unit_counts import have_same_counts, unit_counts
-from fuzzrel.reporting import wording
+from fuzzrel.reporting import importance_wording, wording
 from fuzzrel.reporting.repair_wording import as_result
 from fuzzrel_gui.session.live import LiveAnalysis
 from fuzzrel_gui.widgets import theme
@@ -28,9 +30,11 @@ from fuzzrel_gui.widgets.basic import plain_tooltip
 _Index = QModelIndex | QPersistentModelIndex
 _TOP = QModelIndex()
 _ROLE = Qt.ItemDataRole
-MODEL, USES, RESULT = "model", "uses", "result"
+MODEL, USES, GAIN, RESULT = "model", "uses", "gain", "result"
+RESULT_TITLE = "One unit"
 _HINTS = {
     USES: "How many units of it the system has, counting quantities and spares, but not mirrors",
+    GAIN: "The share of the system's unreliability, or downtime, that goes if its most important block never fails",
     RESULT: "One unit's unreliability, or with repair its unavailability: most plausible (lowest – highest)",
 }
 
@@ -67,6 +71,8 @@ class ComponentsModel(QAbstractTableModel):
         self._value_columns: list[Column] = []
         self._rows: dict[str, _Row] = {}
         self._uses = Counter[str]()
+        self._gains: dict[str, float] = {}
+        self._gains_from: Results | None = None
 
     def read(self, project: Project) -> None:
         """Takes in the project. `show_rows` must follow."""
@@ -97,10 +103,10 @@ class ComponentsModel(QAbstractTableModel):
         values = [c for c in self._value_columns if c not in self.unused_columns or c.key in self.asked_for]
         results = self.live.results
         measure = "unavailability" if results and results.system.with_repair else "Q"
-        result = f"Result: {measure} at {results.grid.mission_text}" if results else "Result"
+        result = f"{RESULT_TITLE}: {measure} at {results.grid.mission_text}" if results else RESULT_TITLE
         head = [Column(NAME, "Name"), Column(MODEL, "Model")]
         notes = [Column(key, key.capitalize()) for key in NOTES]
-        return [*head, Column(USES, "Uses"), Column(RESULT, result), *values, *notes]
+        return [*head, Column(USES, "Uses"), Column(GAIN, "Gain if perfect"), Column(RESULT, result), *values, *notes]
 
     def show_rows(self, names: list[str]) -> bool:
         """Returns whether the table was reset, which clears the selection."""
@@ -122,6 +128,9 @@ class ComponentsModel(QAbstractTableModel):
             return row.kind
         if key == USES:
             return f"{self._uses[name]:,}"
+        if key == GAIN:
+            gain = self._gain(name)
+            return "" if gain is None else importance_wording.share(gain)
         if key == RESULT:
             return self._result_text(name)
         if key in NOTES:
@@ -134,6 +143,12 @@ class ComponentsModel(QAbstractTableModel):
             return ""
         low, peak, high = wording.unreliabilities(as_result(result))
         return peak if low == high else f"{peak} ({low} – {high})"
+
+    def _gain(self, name: str) -> float | None:
+        if self._gains_from is not self.live.results:
+            self._gains_from = self.live.results
+            self._gains = _gains_by_component(self.live.results) if self.live.results else {}
+        return self._gains.get(name)
 
     def uses(self, name: str) -> int:
         return self._uses[name]
@@ -148,6 +163,8 @@ class ComponentsModel(QAbstractTableModel):
 
     def sort_key(self, key: str) -> Callable[[str], Any]:
         """It gives None for a cell with nothing to sort by."""
+        if key == GAIN:
+            return lambda name: None if (gain := self._gain(name)) is None else -gain
         if key == RESULT:
             return self._weakest_first
         if key == USES:
@@ -182,7 +199,7 @@ class ComponentsModel(QAbstractTableModel):
         if role == _ROLE.TextAlignmentRole:
             return _alignment(key)
         if role == _ROLE.ForegroundRole:
-            if key == RESULT and (not self.live.current or self.live.rejected.messages):
+            if key in (GAIN, RESULT) and (not self.live.current or self.live.rejected.messages):
                 return theme.colours().tint(theme.colours().muted, 0.5)
             return QColor(theme.colours().muted) if key == MODEL else None
         text = self.text(name, key)
@@ -206,7 +223,7 @@ class ComponentsModel(QAbstractTableModel):
             return None
         key, title = self.columns[section]
         if role == _ROLE.TextAlignmentRole:
-            return _alignment(key)
+            return _LEFT  # the mark of a sorted column stands at the right
         return title if role == _ROLE.DisplayRole else _HINTS.get(key) if role == _ROLE.ToolTipRole else None
 
 
@@ -217,8 +234,21 @@ _LEFT = Qt.AlignmentFlag.AlignVCenter | Qt.AlignmentFlag.AlignLeft
 _RIGHT = Qt.AlignmentFlag.AlignVCenter | Qt.AlignmentFlag.AlignRight
 
 
+def _gains_by_component(results: Results) -> dict[str, float]:
+    """The largest among each component's blocks. Unlike a unit's Q, it allows for quantity and redundancy."""
+    by_unit = importance_wording.gains(results.system)
+    blocks = blocks_by_path(results.project) if by_unit else {}
+    # A unit that only mirrors name has no block at its own path.
+    blocks = {block.unit: block for block in blocks.values() if block.unit} | blocks
+    found: dict[str, float] = {}
+    for unit, gain in by_unit.items():
+        if block := blocks.get(unit) or blocks.get(in_first_use(unit)):
+            found[block.component] = max(gain, found.get(block.component, 0))
+    return found
+
+
 def _alignment(key: str) -> Qt.AlignmentFlag:
-    return _RIGHT if key == USES else _LEFT
+    return _RIGHT if key in (USES, GAIN) else _LEFT
 
 
 def _natural(text: str) -> str:

@@ -13,7 +13,7 @@ from fuzzrel.modelling.value_text import marks_as_read
 from fuzzrel_gui.components_table import clipboard
 from fuzzrel_gui.components_table.change_dialog import ChangeDialog, outcome
 from fuzzrel_gui.components_table.grid import Grid
-from fuzzrel_gui.components_table.model import RESULT, ComponentsModel
+from fuzzrel_gui.components_table.model import GAIN, RESULT, ComponentsModel
 from fuzzrel_gui.session.live import LiveAnalysis
 from fuzzrel_gui.widgets.basic import button, column, label, row, sentence, set_message
 from fuzzrel_gui.widgets.fields import decimal_mark
@@ -27,6 +27,7 @@ class ComponentsTable(QWidget):
     """The user selected these components."""
     shown = Signal()
     paste_requested = Signal()
+    delete_requested = Signal(list)
 
     def __init__(self, live: LiveAnalysis) -> None:
         super().__init__()
@@ -58,6 +59,8 @@ class ComponentsTable(QWidget):
         self.grid.addAction("Change values…", self.change_values)
         self.grid.addAction("Copy", self.copy)
         self.grid.addAction("Paste", self.paste_requested.emit)
+        self.grid.addAction("Delete components", self.delete)
+        self.grid.delete_requested.connect(self.delete)
         self.grid.copy_requested.connect(self.copy)
         self.grid.selectionModel().selectionChanged.connect(self._selection_changed)
         self.grid.horizontalHeader().sortIndicatorChanged.connect(self._sort)
@@ -152,7 +155,7 @@ class ComponentsTable(QWidget):
         if not 0 <= section < len(self.content.columns):
             return
         key, results = self.content.columns[section].key, self.live.current
-        self._awaits_results = key == RESULT and not (results and results.complete)
+        self._awaits_results = key in (GAIN, RESULT) and not (results and results.complete)
         sort_key = self.content.sort_key(key)
         keys = {name: value for name in self._order if (value := sort_key(name)) is not None}
         is_reversed = headings.sortIndicatorOrder() == Qt.SortOrder.DescendingOrder
@@ -200,6 +203,10 @@ class ComponentsTable(QWidget):
         names = self.grid.selected_names() or self.content.names
         columns = self.grid.selected_columns() or self.content.columns
         QGuiApplication.clipboard().setText(clipboard.copied(self.content, names, columns))
+
+    def delete(self) -> None:
+        if names := self.grid.selected_names():
+            self.delete_requested.emit(names)
 
     def paste(self, text: str) -> bool:
         """False if the text is not for these cells, and so may be a list of new parts."""

@@ -20,6 +20,7 @@ class TableCommands:
         table.selected.connect(self._select_blocks)
         table.shown.connect(self._follow_diagram)
         table.paste_requested.connect(self.paste)
+        table.delete_requested.connect(commands.delete_components)
         table.grid.opened.connect(commands.edit_component)
         editor.canvas.selection_changed.connect(self._follow_diagram)
 

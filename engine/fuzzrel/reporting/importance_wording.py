@@ -52,7 +52,7 @@ def ranked_units(result: Result, measure: str) -> list[tuple[str, float]]:
     return ranked({unit: getattr(found, measure) for unit, found in (importance_of(result) or {}).items()})
 
 
-def _gains(result: Result) -> dict[str, float]:
+def gains(result: Result) -> dict[str, float]:
     """1 − Q₀/Q, the share of Q that goes with a perfect unit. Criticality equals it only for independent units."""
     return {unit: 1 - 1 / found.rrw for unit, found in (importance_of(result) or {}).items() if found.rrw > 0}
 
@@ -60,7 +60,7 @@ def _gains(result: Result) -> dict[str, float]:
 def leading_measure(result: Result) -> str:
     """The measure that ranks the units by what improving them would gain."""
     found = importance_of(result) or {}
-    differs = any(abs(found[unit].criticality - gain) > 0.01 for unit, gain in _gains(result).items())
+    differs = any(abs(found[unit].criticality - gain) > 0.01 for unit, gain in gains(result).items())
     return "rrw" if differs else "criticality"
 
 
@@ -102,14 +102,21 @@ def narrowing_table(result: Result, most: int | None = None) -> Table:
 def advice(result: Result) -> Iterator[str]:
     """What to do next. Units or unknowns that tie for first are named together."""
     loss = "downtime" if result.with_repair else "unreliability"
-    for found, sentence in (
+    for found, sentence, otherwise in (
         (
-            ranked(_gains(result)),
+            ranked(gains(result)),
             "Improve {} first: if {} never failed, {} of the " + loss + " would go.",
+            f"No one unit decides the result: with any one made perfect, over 99.9 % of the {loss} would stay.",
         ),
-        (ranked(narrowing_of(result) or {}), "Measure {} next: if {} were known exactly, the band would narrow by {}."),
+        (
+            ranked(narrowing_of(result) or {}),
+            "Measure {} next: if {} were known exactly, the band would narrow by {}.",
+            "No one unknown decides the band: with any one known exactly, over 99.9 % of its width would stay.",
+        ),
     ):
-        if len(found) > 1 and found[0][1] > 0:
+        if len(found) > 1 and 0 < found[0][1] < 0.001:
+            yield otherwise
+        elif len(found) > 1 and found[0][1] > 0:
             first = [name for name, value in found if value > 0.999 * found[0][1]]
             yield sentence.format(listing(first, "or", 3), "one" if first[1:] else "it", share(found[0][1]))
     if len(importance_of(result) or ()) > 1 and _is_unresolved(result):

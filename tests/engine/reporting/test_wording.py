@@ -5,7 +5,7 @@ from builders import fixed, life, project
 from fuzzrel import load
 from fuzzrel.analysis.run import final_results
 from fuzzrel.core.digits import probabilities
-from fuzzrel.reporting import wording
+from fuzzrel.reporting import importance_wording, wording
 from fuzzrel.reporting.assumptions import assumptions
 from fuzzrel.reporting.plain_text import summary
 
@@ -55,3 +55,9 @@ def test_the_assumptions_name_every_exception():
     text = assumed(project({"A": {**fixed(0.9), "repaired": True}, "B": fixed({"interval": [0.8, 0.9]})}))
     assert "figures for A include repairs" in text and "no repair" not in text
     assert "One input is fuzzy: B.reliability" in text
+
+
+def test_no_unit_is_recommended_where_the_system_would_fail_anyway():
+    results = final_results(project({"A": fixed(1e-5), "B": fixed(2e-5)}), importance=True)
+    (advice,) = importance_wording.advice(results.system)
+    assert advice.startswith("No one unit decides")

@@ -131,3 +131,18 @@ def test_an_optional_column_is_shown_when_asked_for(user):
     unused = [column.key for column in table.content.unused_columns]
     user.press(*["Down"] * (unused.index("location") + 1), "Return")
     assert dict(table.content.columns)["location"] == "Location (h)"
+
+
+def test_rows_are_deleted_in_one_step(user, table):
+    before = user.project
+    click(table, "Fan", "rate")
+    user.press("Del")
+    assert user.project is before
+    click(table, "Fan", "name")
+    user.press("Shift+Down")
+    questions = user.answering("Delete")
+    user.press("Del")
+    assert "2 components" in questions[0]
+    assert table.content.names == list(user.project.diagram.blocks) == ["Relay 10"]
+    user.press("Ctrl+Z")
+    assert user.project == before
