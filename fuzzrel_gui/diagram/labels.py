@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from functools import lru_cache
 from typing import NamedTuple
 
+from PySide6.QtCore import Qt
 from PySide6.QtGui import QFontMetricsF
 
 from fuzzrel_gui.widgets.theme import font
@@ -17,7 +18,7 @@ _MAX_LINES = 3
 _SIZES_AND_LINES = (13, 1), (12, 1), (12, 2), (SMALLEST_TEXT, 2), (SMALLEST_TEXT, _MAX_LINES)
 _MAX_CHARACTERS = 90
 # After a space or a separator, and before the capital that starts a word in CamelCase.
-_WORD_BREAK = re.compile(r"(?<=[ _\-])(?! )|(?<=\.)(?=[A-Za-z])|(?<=[a-zß-ÿ0-9])(?=[A-ZÀ-Þ])|(?<=[A-Z])(?=[A-Z][a-z])")
+_WORD_BREAK = re.compile(r"(?<=[ _/\-])(?! )|(?<=\.)(?=[A-Za-z])|(?<=[a-zß-ÿ0-9])(?=[A-ZÀ-Þ])|(?<=[A-Z])(?=[A-Z][a-z])")
 
 
 class Label(NamedTuple):
@@ -30,21 +31,39 @@ def metrics(size: int, bold: bool) -> QFontMetricsF:
     return QFontMetricsF(font(size, bold))
 
 
-def _wrapped(text: str, size: int) -> tuple[str, ...]:
+def _wrapped(text: str, size: int, width: float = NAME_WIDTH, bold: bool = True) -> tuple[str, ...]:
     """A word is broken only if it is longer than a line."""
-    width_of = metrics(size, True).horizontalAdvance
+    width_of = metrics(size, bold).horizontalAdvance
     lines = [""]
     for word in _WORD_BREAK.split(text):
-        for piece in [word] if width_of(word.rstrip()) <= NAME_WIDTH else word:
-            if width_of((lines[-1] + piece).rstrip()) > NAME_WIDTH:
+        for piece in [word] if width_of(word.rstrip()) <= width else word:
+            if width_of((lines[-1] + piece).rstrip()) > width:
                 lines.append("")
             lines[-1] += piece
     return tuple(line.strip() for line in lines)
 
 
 @lru_cache(maxsize=4096)
-def _fitted(text: str) -> Label:
+def fitted_lines(text: str, size: int, width: float, max_lines: int, bold: bool = True) -> tuple[str, ...]:
     """What is too long loses its middle, since names often differ at the end."""
+    text = " ".join(text.split())
+    if not text or not max_lines:
+        return ()
+    lines = _wrapped(text[:_MAX_CHARACTERS], size, width, bold)
+    if len(text) <= _MAX_CHARACTERS and len(lines) <= max_lines:
+        return lines
+    if max_lines == 1:
+        return (metrics(size, bold).elidedText(text, Qt.TextElideMode.ElideMiddle, width),)
+    tail = text[-_MAX_CHARACTERS // 3 :]
+    while metrics(size, bold).horizontalAdvance(f"…{tail}") > width:
+        _, *rest = _WORD_BREAK.split(tail, maxsplit=1)
+        tail = rest[0] if rest and len(rest[0]) > 2 else tail[1:]
+    return *lines[: max_lines - 1], f"…{tail}"
+
+
+@lru_cache(maxsize=4096)
+def _fitted(text: str) -> Label:
+    """In the largest size that fits a block."""
     text = " ".join(text.split())
     if len(text) <= _MAX_CHARACTERS:
         words = _WORD_BREAK.split(text)
@@ -52,12 +71,7 @@ def _fitted(text: str) -> Label:
             breaks_a_word = any(metrics(size, True).horizontalAdvance(word.rstrip()) > NAME_WIDTH for word in words)
             if (size == SMALLEST_TEXT or not breaks_a_word) and len(lines := _wrapped(text, size)) <= max_lines:
                 return Label(lines, size)
-    head = _wrapped(text[:_MAX_CHARACTERS], SMALLEST_TEXT)[: _MAX_LINES - 1]
-    tail = text[-_MAX_CHARACTERS // 3 :]
-    while metrics(SMALLEST_TEXT, True).horizontalAdvance(f"…{tail}") > NAME_WIDTH:
-        _, *rest = _WORD_BREAK.split(tail, maxsplit=1)
-        tail = rest[0] if rest and len(rest[0]) > 2 else tail[1:]
-    return Label((*head, f"…{tail}"), SMALLEST_TEXT)
+    return Label(fitted_lines(text, SMALLEST_TEXT, NAME_WIDTH, _MAX_LINES), SMALLEST_TEXT)
 
 
 def _common_start(word_lists: list[list[str]]) -> int:

@@ -38,6 +38,11 @@ class TreeCanvas(QGraphicsView):
         self.unfolded: set[int] = set()
         self.selected: set[int] = set()
         self.current: Spot | None = None
+        self.is_stale = False
+
+    def set_stale(self, is_stale: bool) -> None:
+        self.is_stale = is_stale
+        self.viewport().update()
 
     @property
     def spots(self) -> list[Spot]:
@@ -124,7 +129,7 @@ class TreeCanvas(QGraphicsView):
         colours = theme.colours()
         painter.fillRect(rect, QColor(colours.paper))
         if self.shapes:
-            tree_painter = TreePainter(self.shapes, self.bands, colours, self.selected)
+            tree_painter = TreePainter(self.shapes, self.bands, colours, self.selected, is_stale=self.is_stale)
             tree_painter.paint(painter, QRectF(rect), self.transform().m11())
 
     def mousePressEvent(self, event: QMouseEvent) -> None:

@@ -1,15 +1,15 @@
 """Draws a fault tree with the usual symbols, on the screen and in the report."""
 
-import re
 from collections.abc import Container, Mapping
 from dataclasses import dataclass, field
 
-from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
+from PySide6.QtCore import QLineF, QPointF, QRectF
 from PySide6.QtGui import QColor, QFont, QFontMetricsF, QPainter, QPainterPath, QPen
 
 from fuzzrel.analysis.fault_tree import Event
 from fuzzrel.analysis.gate_bands import GateBand
 from fuzzrel.reporting import gate_wording
+from fuzzrel_gui.diagram.labels import fitted_lines
 from fuzzrel_gui.fault_tree.layout import BOX_WIDTH, Spot, TreeLayout
 from fuzzrel_gui.widgets.theme import Colours, font
 
@@ -18,7 +18,6 @@ _LINE = 13
 _TEXT_LINES = 3
 _TEXT_WIDTH = BOX_WIDTH - 6
 _MIN_ZOOM_FOR_TEXT = 0.3
-_WORD_STARTS = re.compile(r"(?<=[ /_.-])|(?<=[a-z0-9])(?=[A-Z])")
 
 
 @dataclass
@@ -29,6 +28,7 @@ class TreePainter:
     selected: Container[int] = ()
     parts: Mapping[int, int] = field(default_factory=dict)
     """On paper, the number of the part in which each gate's inputs are drawn."""
+    is_stale: bool = False
 
     def paint(self, painter: QPainter, visible: QRectF, zoom: float = 1) -> None:
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
@@ -57,15 +57,17 @@ class TreePainter:
 
     def _paint_caption(self, painter: QPainter, spot: Spot, event: Event) -> None:
         bold, plain = font(TEXT_SIZE, bold=True), font(TEXT_SIZE)
-        lines = [(line, bold) for line in _wrapped(event.name, bold, _TEXT_LINES)]
-        lines += [(line, plain) for line in _wrapped(event.description, plain, _TEXT_LINES - len(lines))]
+        lines = [(line, bold) for line in fitted_lines(event.name, TEXT_SIZE, _TEXT_WIDTH, _TEXT_LINES)]
+        description = fitted_lines(event.description, TEXT_SIZE, _TEXT_WIDTH, _TEXT_LINES - len(lines), bold=False)
+        lines += [(line, plain) for line in description]
         top = spot.y + _LINE * (1 + (_TEXT_LINES - len(lines)) / 2)
         for index, (line, face) in enumerate(lines):
             _draw(painter, spot.x, top + index * _LINE, line, face, self.colours.ink)
         band = gate_wording.short_band(self.bands[spot.event]) if spot.event in self.bands else "…"
         if QFontMetricsF(plain).horizontalAdvance(band) > _TEXT_WIDTH:
             band = band.replace(" – ", "–").replace("\u00a0", "")
-        _draw(painter, spot.x, spot.box.bottom() - 4.5, band, plain, self.colours.accent)
+        colour = self.colours.tint(self.colours.muted, 0.5).name() if self.is_stale else self.colours.accent
+        _draw(painter, spot.x, spot.box.bottom() - 4.5, band, plain, colour)
 
     def _paint_notes(self, painter: QPainter, spot: Spot, event: Event, is_transfer: bool) -> None:
         """In and beside the symbol."""
@@ -90,17 +92,6 @@ def _draw(painter: QPainter, x: float, y: float, text: str, face: QFont, colour:
     painter.setFont(face)
     painter.setPen(QColor(colour))
     painter.drawText(QPointF(x - anchor * QFontMetricsF(face).horizontalAdvance(text), y), text)
-
-
-def _wrapped(text: str, face: QFont, most: int) -> list[str]:
-    """Breaks between words, also in camel case. What is too long loses its middle, since names differ at the end."""
-    metrics, lines = QFontMetricsF(face), list[str]()
-    for word in _WORD_STARTS.split(" ".join(text[:500].split())) if text and most else ():
-        if lines and (len(lines) == most or metrics.horizontalAdvance((lines[-1] + word).strip()) <= _TEXT_WIDTH):
-            lines[-1] += word
-        else:
-            lines.append(word)
-    return [metrics.elidedText(line.strip(), Qt.TextElideMode.ElideMiddle, _TEXT_WIDTH) for line in lines]
 
 
 def _symbol(event: Event, is_transfer: bool) -> QPainterPath:

@@ -16,7 +16,7 @@ from fuzzrel.project.nesting import in_first_use
 from fuzzrel.reporting.assumptions import has_repair
 from fuzzrel.reporting.gate_wording import NO_GATES
 from fuzzrel_gui.fault_tree.canvas import TreeCanvas
-from fuzzrel_gui.session.document import Document
+from fuzzrel_gui.session.live import LiveAnalysis
 from fuzzrel_gui.session.worker import Worker
 from fuzzrel_gui.widgets.basic import button, column, label, row, set_message
 
@@ -44,9 +44,9 @@ class FaultTreeView(QWidget):
     chosen = Signal(str)
     """Carries the path of the block that the user picked, which is empty for an event that has none."""
 
-    def __init__(self, document: Document) -> None:
+    def __init__(self, live: LiveAnalysis) -> None:
         super().__init__()
-        self.document = document
+        self.document = live.document
         self.canvas = TreeCanvas()
         self.caption = label()
         self.caption.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
@@ -60,7 +60,8 @@ class FaultTreeView(QWidget):
         self._paths: set[str] = set()
         self._is_choosing = False
         self._start()
-        document.changed.connect(self._start)
+        self.document.changed.connect(self._start)
+        live.rejected.changed.connect(lambda: self.canvas.set_stale(bool(live.rejected.messages)))
         self.canvas.laid_out.connect(self._request)
         self.canvas.chosen.connect(self._chosen)
         self.worker.answered.connect(self._answered)

@@ -46,7 +46,7 @@ class MainWindow(QMainWindow):
         self.table_commands = TableCommands(self.table, self.editor, self.commands, self.views)
         self.views.add("Diagram", self.editor)
         self.views.add("Components", self.table)
-        self.fault_tree = FaultTreeView(self.document)
+        self.fault_tree = FaultTreeView(self.live)
         self.views.add("Fault tree", self.fault_tree)
         self.start_page = StartPage(self.file_commands)
         self.pages = QStackedWidget()

@@ -66,3 +66,14 @@ def test_the_report_prints_every_event_in_parts_only_if_asked(user, tmp_path):
     printed = text(plant(8, report={"sections": {"fault_tree": True}})).partition("Part 1: System")[2]
     assert all(f"P{i}/{unit}" in printed for i in range(8) for unit in "AB")
     assert "part 2" in printed and "Part 2: " in printed
+
+
+def test_a_rejected_entry_fades_the_bands(user):
+    user.start(plant())
+    user.press("Alt+3")
+    user.settle()
+    canvas = user.window.fault_tree.canvas
+    user.type("-5\n", into=user.window.results.mission)
+    assert canvas.is_stale
+    user.press("Esc")
+    assert not canvas.is_stale
