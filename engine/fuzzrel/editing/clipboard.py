@@ -8,6 +8,7 @@ from fuzzrel.editing.time_unit import change_time_unit
 from fuzzrel.modelling.diagram import Diagram
 from fuzzrel.modelling.marks import TextMark, marked_texts
 from fuzzrel.modelling.units import hours_in, is_same_unit
+from fuzzrel.modelling.values import stated_unit
 from fuzzrel.project.schema import Analysis, Project
 
 
@@ -25,14 +26,7 @@ def needed_by(project: Project, part: Diagram) -> Project:
             wanted.add(name)
             pending += marked_texts(project.components.get(name), TextMark.COMPONENT_NAME)
     components = {name: component for name, component in project.components.items() if name in wanted}
-    used = names_used(components)
-    pending = list(used)
-    while pending:  # a variable's formula may use further variables
-        name = pending.pop()
-        if name in project.variables:
-            further = names_used({name: project.variables[name]}) - used
-            used |= further
-            pending += further
+    used = _with_those_behind(project, names_used(components))
     variables = {name: variable for name, variable in project.variables.items() if name in used}
     return project.replace(
         variables=variables,
@@ -45,12 +39,27 @@ def needed_by(project: Project, part: Diagram) -> Project:
     )
 
 
+def _with_those_behind(project: Project, names: set[str]) -> set[str]:
+    """A variable's formula may use further variables."""
+    used, pending = set(names), list(names)
+    while pending:
+        name = pending.pop()
+        if name in project.variables:
+            further = names_used({name: project.variables[name]}) - used
+            used |= further
+            pending += further
+    return used
+
+
 def pasted(project: Project, copy: Project) -> tuple[Project, Diagram]:
     """The project with what the copy needs, and the fragment to add. A name that means something else here changes.
 
     Raises ProjectError if the copy's times cannot be converted to this project's unit.
     """
-    copy = _in_time_unit(copy.replace(analysis=Analysis()), project.time_unit)
+    original = copy.replace(analysis=Analysis())
+    copy = _in_time_unit(original, project.time_unit)
+    for name in _in_other_unit(project, original, copy):
+        copy = rename_variable(copy, name, fresh_name(f"{name}_2", project.variables.keys() | copy.variables.keys()))
     # Renaming a variable changes the formulas that use it, which may then clash in their turn.
     while clashes := [name for name, value in copy.variables.items() if project.variables.get(name, value) != value]:
         taken = project.variables.keys() | copy.variables.keys()
@@ -62,6 +71,22 @@ def pasted(project: Project, copy: Project) -> tuple[Project, Diagram]:
         variables={**project.variables, **copy.variables}, components={**project.components, **copy.components}
     )
     return merged, copy.diagram
+
+
+def _in_other_unit(project: Project, original: Project, copy: Project) -> list[str]:
+    """The variables that the project has too, but whose bare number may be another time there.
+
+    They state no unit, and a component that had to be converted uses them. If the project has that component in its
+    converted form already, as after an earlier paste, it reads them in the same way.
+    """
+    converted = {
+        name: part
+        for name, part in copy.components.items()
+        if part not in (original.components[name], project.components.get(name))
+    }
+    used = _with_those_behind(copy, names_used(converted))
+    shared = (name for name in copy.variables if name in used and name in project.variables)
+    return [name for name in shared if stated_unit(copy.variables[name]) is None]
 
 
 def _in_time_unit(copy: Project, time_unit: str) -> Project:

@@ -205,6 +205,18 @@ def test_pasting_between_units():
             pasted(cycles, timed)
 
 
+def test_a_bare_number_in_another_time_unit_is_another_variable():
+    def paste(variable, times=1, own=True):
+        copy = one(life("exponential", mean="x"), {"x": variable})
+        merged = project({}).replace(time_unit="year", variables=copy.variables if own else {})
+        for _ in range(times):
+            merged, _ = pasted(merged, copy)
+        return list(merged.variables)
+
+    assert paste(tri(4, 5, 6)) == ["x", "x_2"]
+    assert paste(u(tri(4, 5, 6), "h")) == paste(tri(4, 5, 6), times=2, own=False) == ["x"]
+
+
 def test_inputs_are_printed_with_their_units():
     made = one(life("weibull", scale=u(tri(1, 2, 3), "years"), shape=2, location=5))
     lines = with_stated_units(made.components["A"], "h").describe().lines
