@@ -104,6 +104,8 @@ class Exporter(QObject):
         if chosen := self._ask_for_path("report", self.document.name, filters):
             path, chosen_filter = chosen
             paper = papers[list(filters).index(chosen_filter)]
+            if self.document.project.report.has_failure_rate:
+                self.live.run(with_failure_rate=True)
             self._with_results(lambda results: self._report(results, path, paper))
 
     def _report(self, results: Results, path: Path, paper: str) -> Iterator[float]:

@@ -8,6 +8,7 @@ from fuzzrel.core.digits import counted
 from fuzzrel.reporting import (
     charts,
     cut_set_wording,
+    failure_rate,
     importance_wording,
     repair_charts,
     repair_tables,
@@ -66,6 +67,20 @@ def add_plots(layout: PageLayout, results: Results) -> None:
     if is_over_time:
         layout.subheading("Unreliability on a logarithmic scale")
         add_charts(layout, [charts.band_chart(results, system, log=True, near_mission=True)], 200)
+
+
+def add_failure_rate(layout: PageLayout, results: Results) -> None:
+    if not (rate := results.system.failure_rate):
+        return
+    layout.heading("Failure rate over time")
+    if not rate.band:
+        layout.text(failure_rate.note(rate))
+        return
+    layout.lead(
+        f"The rate −R′/R at which the system fails, given that it has not yet failed. {failure_rate.note(rate)}"
+    )
+    add_charts(layout, [failure_rate.chart(results.grid, rate, rate.band)], 190, keep_with_next=True)
+    layout.table(single_values(failure_rate.table(results.grid, rate, rate.band)))
 
 
 def add_importance(layout: PageLayout, results: Results) -> None:

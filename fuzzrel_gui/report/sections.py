@@ -25,6 +25,7 @@ class Section(NamedTuple):
 SECTIONS = (
     Section("availability", "Availability, if there is repair", result_pages.add_availability),
     Section("plots", "Plots of the result", result_pages.add_plots),
+    Section("failure_rate", "Failure rate over time", result_pages.add_failure_rate, by_default=False),
     Section("importance", "What matters most", result_pages.add_importance),
     Section("diagram", "Block diagram", input_pages.add_diagrams),
     Section("fault_tree", "Fault tree", fault_tree_pages.add_fault_tree, by_default=False),

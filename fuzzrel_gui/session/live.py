@@ -53,9 +53,9 @@ class LiveAnalysis(QObject):
             self.results = replace(self.results, project=after)
         self.updated.emit()
 
-    def run(self) -> None:
+    def run(self, with_failure_rate: bool = False) -> None:
         project = self._project = self.document.project
-        cache, rate = self._cache, self.wants_failure_rate
+        cache, rate = self._cache, self.wants_failure_rate or with_failure_rate
         self.worker.submit(lambda: stages(project, cache, sets=True, importance=True, drawn=True, failure_rate=rate))
         self.started.emit()
 

@@ -58,7 +58,7 @@ def final_results(
 
 
 def analyze_for_report(project: Project) -> Results:
-    return final_results(project, sets=True, importance=True, drawn=True)
+    return final_results(project, sets=True, importance=True, drawn=True, failure_rate=project.report.has_failure_rate)
 
 
 @without_collection()

@@ -20,3 +20,8 @@ class Report(Record):
     """A PNG or JPEG picture, in base64."""
     sections: Mapping[str, StrictBool] = Field(default_factory=dict)
     """Whether to print a section. One that is not named has its default, and an unknown name is kept and ignored."""
+
+    @property
+    def has_failure_rate(self) -> bool:
+        """That section takes a search of its own, which is made only if it is chosen."""
+        return self.sections.get("failure_rate", False)
