@@ -180,7 +180,7 @@ def input_rows(results: Results) -> Table:
     heads = [f"α = {digits.plain(alpha)} {end}" for alpha in results.grid.levels[levels] for end in ("low", "high")]
     rows = [
         [_input_label(results, name), *chain(*zip(*_numbers(cuts[levels]), strict=True))]
-        for name, cuts in results.inputs.items()
+        for name, cuts in sorted(results.inputs.items(), key=lambda pair: pair[0].casefold())
     ]
     return Table(["Unknown", *heads], rows)
 
