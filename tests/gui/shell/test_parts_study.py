@@ -20,9 +20,6 @@ def unreliability(factor):
     *others, bank = (math.exp(-factor * quantity * fit * 1e-9 * FIVE_YEARS) for _, quantity, fit in PARTS)
     return 1 - math.prod(others) * (1 - (1 - bank) ** 2)
 
-    user.settle()
-    user.qtbot.wait(100)
-
 
 def test_from_a_parts_list_to_a_report(user, tmp_path):
     window, table = user.window, user.window.table
