@@ -13,9 +13,9 @@ from fuzzrel.core.job import without_collection
 from fuzzrel.editing.diagram_edits import NO_LINK_YET
 from fuzzrel.editing.layout import is_wide, positions
 from fuzzrel.modelling.diagram import IN, OUT, Block, Diagram, Junction, Link, Position, arrows
-from fuzzrel_gui.diagram.labels import Labels
 from fuzzrel_gui.diagram.obstacles import Box, Route
 from fuzzrel_gui.diagram.routing import Router
+from fuzzrel_gui.widgets.labels import Labels
 
 # Widths and heights.
 BLOCK = (124, 62)

@@ -9,7 +9,7 @@ from PySide6.QtGui import QColor, QPainter, QPen
 from fuzzrel.modelling.diagram import Block, Junction, Link
 from fuzzrel_gui.diagram.captions import Captions
 from fuzzrel_gui.diagram.geometry import Geometry, Wire
-from fuzzrel_gui.diagram.labels import SMALLEST_TEXT, Label, metrics
+from fuzzrel_gui.widgets.labels import SMALLEST_TEXT, Label, metrics
 from fuzzrel_gui.widgets.theme import Colours, font
 
 _CENTRE = Qt.AlignmentFlag.AlignCenter | Qt.TextFlag.TextDontClip

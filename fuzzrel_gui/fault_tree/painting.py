@@ -9,8 +9,8 @@ from PySide6.QtGui import QColor, QFont, QFontMetricsF, QPainter, QPainterPath, 
 from fuzzrel.analysis.fault_tree import Event
 from fuzzrel.analysis.gate_bands import GateBand
 from fuzzrel.reporting import gate_wording
-from fuzzrel_gui.diagram.labels import fitted_lines
 from fuzzrel_gui.fault_tree.layout import BOX_WIDTH, Spot, TreeLayout
+from fuzzrel_gui.widgets.labels import fitted_lines
 from fuzzrel_gui.widgets.theme import Colours, font
 
 TEXT_SIZE = 10

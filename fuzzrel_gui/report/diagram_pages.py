@@ -10,9 +10,9 @@ from PySide6.QtGui import QPainter
 from fuzzrel.editing.diagram_edits import unplaced
 from fuzzrel_gui.diagram.captions import Captions
 from fuzzrel_gui.diagram.geometry import Geometry
-from fuzzrel_gui.diagram.labels import SMALLEST_TEXT
 from fuzzrel_gui.diagram.painting import DiagramPainter, Emphasis
 from fuzzrel_gui.report.page_layout import PageLayout
+from fuzzrel_gui.widgets.labels import SMALLEST_TEXT
 from fuzzrel_gui.widgets.theme import LIGHT
 
 _MAX_SCALE = 0.85

@@ -11,9 +11,9 @@ from fuzzrel import load
 from fuzzrel.editing.diagram_edits import move
 from fuzzrel.modelling.diagram import Block
 from fuzzrel_gui.diagram.captions import Captions
-from fuzzrel_gui.diagram.labels import NAME_WIDTH, Labels, metrics
 from fuzzrel_gui.report.diagram_pages import add_diagram
 from fuzzrel_gui.report.page_layout import PageLayout, draw_text
+from fuzzrel_gui.widgets.labels import NAME_WIDTH, Labels, metrics
 from fuzzrel_gui.widgets.theme import font
 
 LONG = "Main feedwater isolation valve of the steam generator {} on the turbine hall side of the wall"
