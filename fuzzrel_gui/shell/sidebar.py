@@ -159,7 +159,7 @@ class Sidebar(QSplitter):
             found = tuple(problem for problem in found if problem.place != ("diagram",))
         self.problems.show_items(found[:_MAX_PROBLEMS])
         self.problems_title.setText(
-            f"{'ProblemCollector' if self.live.problems else 'Warnings'} ({len(found):,})" if found else "No problems"
+            f"{'Problems' if self.live.problems else 'Warnings'} ({len(found):,})" if found else "No problems"
         )
 
     def _problem(self, problem: Problem) -> Entry:
