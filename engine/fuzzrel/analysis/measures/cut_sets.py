@@ -71,7 +71,7 @@ def most_probable_cut_sets(families: SetFamilies, system: StructureModel, on: Gr
             q = q * q_of(model) ** times_used
         encloses = False
         if system.time_varying_extrema:
-            together, key = _in_parallel(system, units), frozenset(uses.items())
+            together, key = in_parallel(system, units), frozenset(uses.items())
             together.searched = together.shared_non_monotone
             is_affordable = len(searched) < MAX_SEARCHED and not together.sampled and not together.is_costly
             if key not in searched and is_affordable and 0 < len(together.searched) <= MAX_UNKNOWNS:
@@ -121,7 +121,7 @@ def _cut_set(units: tuple[str, ...], q: Array, system_q: float, encloses: bool) 
     return CutSet(units, band, share, float(np.linalg.norm(q[1:, -1] - q[0, -1])), encloses)
 
 
-def _in_parallel(system: StructureModel, units: Sequence[str]) -> StructureModel:
+def in_parallel(system: StructureModel, units: Sequence[str]) -> StructureModel:
     """What fails when all these events have."""
     root = len(units) + 2
     events = dict(enumerate(units, 2))
