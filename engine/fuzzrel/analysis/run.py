@@ -9,8 +9,13 @@ from typing import Any
 import numpy as np
 
 from fuzzrel.analysis.assembly import Assembly, assemble
+from fuzzrel.analysis.availability.figures import Figures
+from fuzzrel.analysis.availability.mission import allowed_unavailability
+from fuzzrel.analysis.availability.results import Availability
 from fuzzrel.analysis.availability.stage import AvailabilityBands
+from fuzzrel.analysis.availability.system import RestoredSystem
 from fuzzrel.analysis.availability.times import default_times, idle_targets, mission_remarks
+from fuzzrel.analysis.availability.unit import RestoredUnit
 from fuzzrel.analysis.grid import ROUND_TIMES, SCAN, asked_times, check_settings, end_of_decline, grid
 from fuzzrel.analysis.measuring import Measures
 from fuzzrel.analysis.refinement import Solution, accuracy_target, refinements, samples_used, solve
@@ -135,14 +140,23 @@ class _Run:
             results = replace(results, system=system, notes=notes, **changes)
             return results
 
+        def with_repair(add: Callable[[Availability], Availability]) -> Results:
+            found = results.system.with_repair
+            return updated(replace(results.system, with_repair=found and add(found)))
+
+        figures, allowed = None, allowed_unavailability(self.project.analysis)
         if self.repairs and (available := results.system.with_repair):
             restored = self.repairs.units.system(solved)
             self.notes += [*restored.warnings, *mission_remarks(restored, self.grid)]
             if self.drawn:
                 available = self.repairs.plotted(restored, available)
             yield updated(replace(results.system, with_repair=available))
-
-        if not self.repairs:
+            progress("Averaging the unavailability", 0.3)
+            figures = Figures(restored, self.grid, self.cache, self.notes)
+            yield with_repair(partial(figures.with_mean, allowed=allowed))
+            yield with_repair(figures.with_frequencies)
+            yield with_repair(figures.with_longest_interval)
+        else:
             self.notes += idle_targets(self.project.analysis)
 
         if requirement := measures.verdict(results.system):
@@ -161,11 +175,13 @@ class _Run:
 
         if importance:
             progress("Finding what matters most", 0.55)
+            if figures:
+                yield with_repair(figures.with_importance)
             yield updated(measures.with_importance(results.system))
 
         if sets:
             progress("Finding the minimal sets", 0.6)
-            yield updated(self.with_sets(results.system, measures))
+            yield updated(self.with_sets(results.system, measures, figures))
 
         measures.measure_alike_components()
         components = {}
@@ -231,10 +247,20 @@ class _Run:
         own = Measures(self.project, system, self.subsystem_solutions[system], self.grid, self.cache)
         result = own.of_subsystem(name, self.subsystem_band(name, system))
         self.notes += own.notes
-        if self.repairs and self.drawn and result.with_repair:
-            restored = self.repairs.units.system(self.subsystem_solutions[system])
-            result = replace(result, with_repair=self.repairs.plotted(restored, result.with_repair))
+        if self.repairs:
+            result = self.with_figures(name, self.repairs.units.system(self.subsystem_solutions[system]), result)
         return result
+
+    def with_figures(self, name: str, model: RestoredSystem | RestoredUnit, result: Result) -> Result:
+        """A component's or a subsystem's result with the plot and the figures of its availability."""
+        if not self.repairs or not (found := result.with_repair):
+            return result
+        if self.drawn:
+            found = self.repairs.plotted(model, found)
+        if name in self.subsystems or name in self.repairs.units.plan.restorations:
+            figures = Figures(model, self.grid, self.cache, self.notes, ("components", name))
+            found = figures.with_frequencies(figures.with_mean(found))
+        return replace(result, with_repair=found)
 
     def unlike_uses(
         self, components: Mapping[str, Result], result_of: Callable[[str, System], Result]
@@ -252,9 +278,9 @@ class _Run:
         if name in self.subsystems:
             return self.completed_subsystem(name, self.subsystems[name][0].system)
         result = measures.of_component(name, result)
-        if self.repairs and self.drawn and result.with_repair:
+        if self.repairs:
             unit = self.repairs.units.of_component(name, measures.solved.system.models[name])
-            result = replace(result, with_repair=self.repairs.plotted(unit, result.with_repair))
+            result = self.with_figures(name, unit, result)
         details = self.details(name, measures.solved, is_complete=True)
         measures.notes += details.warnings
         return result if details is result.details else replace(result, details=details)
@@ -299,7 +325,7 @@ class _Run:
             return DeferredCurves(model, cuts, t)
         return self.cache.get((model, "curves", self.key), compute)
 
-    def with_sets(self, result: Result, measures: Measures) -> Result:
+    def with_sets(self, result: Result, measures: Measures, figures: Figures | None) -> Result:
         structure = self.system.plant.structure
         try:
             safe = self.cache.get((structure, "safe sets"), partial(minimal_sets, structure, safe=True))
@@ -308,6 +334,8 @@ class _Run:
             self.notes.append(Problem(("diagram",), "its minimal sets are too many to count within the memory limit"))
             return result
         cut, ranked = self.cache.get((structure, "cut sets"), families.smallest), measures.cut_sets(families, result)
+        if figures and result.with_repair:
+            result = replace(result, with_repair=figures.with_cut_sets(result.with_repair, families))
         return replace(result, minimal_safe_sets=safe, minimal_cut_sets=cut, most_probable_cut_sets=ranked)
 
 

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from fuzzrel.analysis.availability.results import Availability
 from fuzzrel.analysis.measures.cut_sets import RankedCutSets
 from fuzzrel.analysis.measures.failure_rate import LEVELS, FailureRate
 from fuzzrel.analysis.results import Result, Results, no_mttf_reason
@@ -82,6 +83,7 @@ def _result(result: Result) -> dict[str, Any]:
         data["unavailability"] = _band(result.listed(available.curves.q))
         if available.curves.is_noisy:
             data["availability_standard_error"] = _band(result.listed(available.curves.error))
+        data |= _availability_figures(result, available)
     if result.restored:
         data["mttf_reason"] = no_mttf_reason(result.restored)
     if result.mttf and result.mean_life_error:
@@ -103,6 +105,35 @@ def _result(result: Result) -> dict[str, Any]:
     if rate := result.failure_rate:
         data["failure_rate"] = _failure_rate(rate)
     return data
+
+
+def _availability_figures(result: Result, found: Availability) -> Any:
+    def listed(band: Band | None) -> Band | None:
+        return band and result.listed(band)
+
+    steady = found.steady_state
+    data: dict[str, Any] = {
+        "mean_unavailability": listed(found.mean_unavailability),
+        "expected_failures": listed(found.expected_failures),
+        "sil": found.sil and {end: list(map(int, sils)) for end, sils in _band(result.listed(found.sil)).items()},
+        "steady_state": steady and {name: listed(band) for name, band in steady._asdict().items()},
+        "searched_locally": found.searched_locally,
+    }
+    if found.mean_unavailability_error:
+        data["mean_unavailability_standard_error"] = listed(found.mean_unavailability_error)
+    if verdict := found.requirement:
+        data["availability_requirement"] = {
+            "allowed_unavailability": verdict.target,
+            **{key: getattr(verdict, key) for key in ("met_for", "possibility", "necessity", "credibility")},
+            "within_sampling_error": verdict.is_close,
+            "longest_test_interval": found.longest_interval and found.longest_interval._asdict(),
+        }
+    if found.importance is not None:
+        data["unavailability_importance"] = {unit: each._asdict() for unit, each in found.importance.items()}
+        data["unavailability_narrowing"] = found.narrowing
+    if found.most_probable_cut_sets:
+        data["unavailability_cut_sets"] = _ranked_cut_sets(result, found.most_probable_cut_sets)
+    return _plain_data(data)
 
 
 def _ranked_cut_sets(result: Result, ranked: RankedCutSets) -> Any:

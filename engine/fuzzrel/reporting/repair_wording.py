@@ -129,7 +129,7 @@ def _target(results: Results, allowed: float) -> str:
     settings = results.project.analysis
     if settings.target_availability is not None:
         return f"mean availability ≥ {digits.plain(100 * (1 - allowed), 12)}{digits.GAP}%"
-    if settings.target_sil is not None:
+    if settings.target_sil is not None and allowed == 10.0**-settings.target_sil:
         return f"SIL {settings.target_sil} (PFDavg < {digits.plain(allowed)})"
     return f"PFDavg ≤ {digits.plain(allowed)}"
 

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from fuzzrel.analysis.measures.cut_sets import RankedCutSets
 from fuzzrel.analysis.measures.importance import Importance
 from fuzzrel.analysis.measures.requirement import Verdict
 from fuzzrel.core.arrays import Array
@@ -54,6 +55,8 @@ class Availability:
     is_tested: bool = False
     mean_unavailability: Band | None = None
     """Over the mission. For a safety function this is PFDavg."""
+    mean_unavailability_error: Band | None = None
+    """Only if a unit is sampled."""
     expected_failures: Band | None = None
     sil: Band | None = None
     steady_state: SteadyState | None = None
@@ -66,3 +69,7 @@ class Availability:
     importance: Mapping[str, Importance] | None = None
     """By unit, on the mean unavailability. The criticality is its share of the downtime."""
     narrowing: Mapping[str, float] | None = None
+    most_probable_cut_sets: RankedCutSets | None = None
+    """By the mean, over the mission, of the probability that all of a set's units are down."""
+    searched_locally: tuple[str, ...] = ()
+    """The fields with so many unknowns that those were moved one at a time. The true range may be wider."""
