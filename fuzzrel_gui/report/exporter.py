@@ -73,8 +73,8 @@ def tables_of(results: Results) -> dict[str, Callable[[], Table]]:
     for name, sets in (("Minimal safe sets", system.minimal_safe_sets), ("Minimal cut sets", system.minimal_cut_sets)):
         if sets:
             found[name] = partial(wording.sets_table, sets)
-    if (ranked := system.most_probable_cut_sets) and ranked.sets:
-        found["Most probable cut sets"] = partial(cut_set_wording.table, ranked)
+    if (ranked := cut_set_wording.ranked_sets(results)) and ranked.sets:
+        found["Most probable cut sets"] = partial(cut_set_wording.table, results, ranked)
     return found | {name: partial(Table, *view.table) for name, view in all_views(results).items() if view.table}
 
 

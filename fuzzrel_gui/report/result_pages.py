@@ -172,13 +172,13 @@ def add_sets(layout: PageLayout, results: Results) -> None:
 
 def _add_ranked_cut_sets(layout: PageLayout, results: Results, meaning: str) -> bool:
     """Whether any could be listed. The list ends before the first that is too long to read."""
-    if not (ranked := results.system.most_probable_cut_sets):
+    if not (ranked := cut_set_wording.ranked_sets(results)):
         return False
     shown = len(list(takewhile(lambda each: len(each.units) <= _MAX_SET_SIZE, ranked.sets[: _MAX_SETS["cut"]])))
     if shown:
         layout.subheading(cut_set_wording.caption(results, ranked, shown))
         layout.lead(" ".join([meaning, *cut_set_wording.notes(results, ranked, shown)]))
-        layout.table(cut_set_wording.table(ranked, shown))
+        layout.table(cut_set_wording.table(results, ranked, shown))
     elif ranked.reason:
         layout.lead(" ".join(cut_set_wording.notes(results, ranked)))
     return bool(shown)

@@ -168,10 +168,12 @@ class CurveTab(Tab):
             self.rate_note.setVisible(bool(first))
         elif self._is_new(self.band, quantity, found.curves, *shown, outlined):
             self.band.show_chart(repair_charts.unavailability_chart(results, found, others, quantity == "a"))
-        if found.mean_unavailability and self._is_new(self.at_mission, *shown):
-            self.at_mission.show_chart(repair_charts.mean_membership(results, found))
-        if found.expected_failures and self._is_new(self.life, found.expected_failures, *shown):
-            self.life.show_chart(repair_charts.failures_membership(results, found))
+        # Until a figure arrives, the last one stays in view, faded.
+        is_due = results.complete or not self.at_mission.chart
+        if (found.mean_unavailability or is_due) and self._is_new(self.at_mission, *shown):
+            self.at_mission.show_chart(repair_charts.mean_membership(results, found), "Mean unavailability")
+        if (found.expected_failures or is_due) and self._is_new(self.life, found.expected_failures, *shown):
+            self.life.show_chart(repair_charts.failures_membership(results, found), "Expected failures")
             self.life.show()
 
     def _show_rate(self, results: Results) -> None:

@@ -255,7 +255,8 @@ class ResultsPanel(QWidget):
             lines = [f"{_VERDICTS[verdict.met_for][0]} {' '.join(verdict.lines)}" for verdict in verdicts]
             set_message(self.verdict, "\n".join(lines), _VERDICTS[worst][1])
         elif results and results.complete:
-            set_message(self.verdict, "The requirement is not judged, as nothing is repaired or tested.", "muted")
+            cause = "see the warnings" if results.system.with_repair else "nothing is repaired or tested"
+            set_message(self.verdict, f"The requirement is not judged: {cause}.", "muted")
         elif rejected:
             set_message(self.verdict, "The requirement is not judged until then.", "muted")
         else:

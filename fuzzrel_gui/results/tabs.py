@@ -121,7 +121,7 @@ class SetsTab(Tab):
             self.chosen.emit(self._listed[kind][index.row()], kind == "cut")
 
     def show_results(self, results: Results | None, selected: str | None) -> None:
-        ranked = results.system.most_probable_cut_sets if results else None
+        ranked = cut_set_wording.ranked_sets(results) if results else None
         is_ranked = bool(ranked and ranked.sets) and self.order.currentData() == "probable"
         self.order.setVisible(not ranked or bool(ranked.sets))
         notes = cut_set_wording.notes(results, ranked) if results and ranked and (is_ranked or ranked.reason) else []
@@ -131,7 +131,7 @@ class SetsTab(Tab):
             self.captions["cut"].setText(cut_set_wording.caption(results, ranked))
             if ranked is not self.sets["cut"]:
                 self.sets["cut"], self._listed["cut"] = ranked, [each.units for each in ranked.sets]
-                self.tables["cut"].show_table(cut_set_wording.table(ranked))
+                self.tables["cut"].show_table(cut_set_wording.table(results, ranked))
         for kind in ["safe"] if is_ranked else self.sets:
             sets = getattr(results.system, f"minimal_{kind}_sets") if results else None
             waiting = f"Minimal {kind} sets" + (" are being found…" if results and not results.complete else "")

@@ -31,7 +31,11 @@ def key_figures(results: Results) -> list[tuple[str, str]]:
 
 def caveats(results: Results) -> list[str]:
     """What must stand beside the headline."""
-    return [repair_wording.SIL_CAVEAT] if repair_wording.is_safety_function(results) else []
+    found = results.system.with_repair
+    lines = [repair_wording.SIL_CAVEAT] if repair_wording.is_safety_function(results) else []
+    if found and "mean_unavailability" in found.searched_locally:
+        lines.append("The range was searched one unknown at a time, so the true one may be wider.")
+    return lines
 
 
 def verdicts(results: Results) -> list[Judgement]:

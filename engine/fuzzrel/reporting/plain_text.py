@@ -53,10 +53,10 @@ def _parts(results: Results) -> Iterator[str]:
         if sets:
             lines = [f"  {text_of(row[1])}" for row in wording.sets_table(sets, _SETS_SHOWN).rows]
             yield "\n".join([wording.sets_caption(sets, kind, len(lines)), *lines])
-    if ranked := system.most_probable_cut_sets:
+    if ranked := cut_set_wording.ranked_sets(results):
         if ranked.sets:
             caption = cut_set_wording.caption(results, ranked, _SETS_SHOWN)
-            yield f"{caption}\n{_aligned(cut_set_wording.table(ranked, _SETS_SHOWN))}"
+            yield f"{caption}\n{_aligned(cut_set_wording.table(results, ranked, _SETS_SHOWN))}"
         yield "\n".join(cut_set_wording.notes(results, ranked, _SETS_SHOWN) if ranked.count else [])
     if rate := system.failure_rate:
         yield without_repair + _aligned(failure_rate.table(results.grid, rate, rate.band)) if rate.band else ""

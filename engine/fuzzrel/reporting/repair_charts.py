@@ -14,6 +14,7 @@ from fuzzrel.reporting import repair_wording, wording
 from fuzzrel.reporting.charts import Other, membership_chart
 
 _SILS = (1, 2, 3, 4)
+_LABEL_MARGIN = 1.08
 
 
 def _plotted(results: Results, found: Availability) -> tuple[Array, Band]:
@@ -35,12 +36,12 @@ def _average(results: Results, mean: Band, label: str) -> list[Mark]:
     return [Line(x, peak, "second", "dash", label), *(edges if low[0] < high[0] else [])]
 
 
-def _sil_zones(end: float) -> list[Mark]:
+def _sil_zones(end: float, labels_at: float) -> list[Mark]:
     marks: list[Mark] = []
     for sil in _SILS:
         low, high = np.full(2, 10.0 ** -(sil + 1)), np.full(2, 10.0**-sil)
         marks.append(Area(floats([0, end]), low, high, 0.13 if sil % 2 else 0.05, "muted"))
-        marks.append(Text(0, 10.0 ** -(sil + 0.3), f"SIL {sil}"))
+        marks.append(Text(labels_at, 10.0 ** -(sil + 0.55), f"SIL {sil}"))
     return marks
 
 
@@ -55,7 +56,7 @@ def _log_axis(label: str, q: Band, others: list[float]) -> Axis:
     """Each tooth starts from almost 0, so the axis ends a decade below the lowest average."""
     high = max(float(q.upper[0].max()), *others, 0) or 1
     low = min((x for x in (float(q.lower[0].mean()), *others) if x > 0), default=high)
-    return Axis(label, 10 ** np.floor(np.log10(max(low / 5, 1e-300))), min(3 * high, 1.3), log=True)
+    return Axis(label, 10 ** np.floor(np.log10(max(low / 5, 1e-300))), min(4 * high, 1.3), log=True)
 
 
 def unavailability_chart(
@@ -68,7 +69,11 @@ def unavailability_chart(
         return Band(1 - band.upper, 1 - band.lower) if as_availability else band
 
     has_zones = repair_wording.is_safety_function(results) and not as_availability
-    marks = _sil_zones(x[-1]) if has_zones else []
+    opening, whole = _time_axes(results, x)
+    marks: list[Mark] = []
+    if has_zones:  # their labels get a margin, clear of the teeth
+        marks = _sil_zones(_LABEL_MARGIN * whole.high, opening.high)
+        opening, whole = (axis._replace(high=_LABEL_MARGIN * axis.high) for axis in (opening, whole))
     marks += nested_areas(x, shown(q), results.grid.levels, max_points=len(x))
     in_view = [rule.at for rule in _target(found)]
     if mean := found.mean_unavailability:
@@ -96,7 +101,6 @@ def unavailability_chart(
         unavailability = wording.between(repair_wording.small_numbers(spread(q[:, i])))
         return f"At {when}\nAvailable  {repair_wording.availability_text(q[:, i])}\nUnavailability  {unavailability}"
 
-    opening, whole = _time_axes(results, x)
     return Chart(opening, y_axis(opening.high), marks, read_out=read_out, whole=(whole, y_axis(whole.high)))
 
 

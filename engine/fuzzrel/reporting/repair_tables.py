@@ -7,6 +7,7 @@ import numpy as np
 from fuzzrel.analysis.availability.results import Availability
 from fuzzrel.analysis.results import Results
 from fuzzrel.core import digits
+from fuzzrel.core.errors import listing
 from fuzzrel.modelling.bands import Band
 from fuzzrel.modelling.details import View
 from fuzzrel.modelling.display import spread
@@ -63,6 +64,9 @@ def notes(results: Results, found: Availability) -> Iterator[str]:
         yield words.SIL_CAVEAT
     if results.complete and not found.steady_state:
         yield "There is no steady state, as a unit is proof-tested or never restored."
+    if found.searched_locally:
+        names = listing([field.replace("_", " ") for field in found.searched_locally])
+        yield f"The range of the {names} was searched one unknown at a time, so the true one may be wider."
     if found.first_failure:
         yield first_outage_note(results, found)
 

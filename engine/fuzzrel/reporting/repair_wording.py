@@ -116,6 +116,8 @@ def key_figures(results: Results, found: Availability) -> Iterator[tuple[str, st
         yield "PFH", f"{_slashed(pfh)} per hour"
     elif found.expected_failures:
         yield "Expected failures", _slashed(found.expected_failures)
+    if (error := found.mean_unavailability_error) and max(spread(error)) > 0:
+        yield "Sampling error of the average", f"±{digits.GAP}{digits.number(max(spread(error)), 2)}"
     if found.steady_state:
         yield "Mean down time", wording.durations(found.steady_state.mean_down_time, unit)
     yield "Reliability without repair", " / ".join(_distinct(wording.reliabilities(results.system)))

@@ -118,7 +118,7 @@ def key_figures(results: Results) -> list[tuple[str, str]]:
         name = unrepaired(life_name(results.project.analysis.life_reliability), system)
         figures.append((name, durations(life, unit, system.reliable_life_error)))
     if error := system.curves.error.upper[[0, -1], results.grid.mission].max():
-        figures.append(("Sampling error", f"±{digits.GAP}{digits.number(error, 2)}"))
+        figures.append((unrepaired("Sampling error", system), f"±{digits.GAP}{digits.number(error, 2)}"))
     return figures
 
 
