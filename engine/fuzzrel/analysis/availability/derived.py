@@ -54,7 +54,7 @@ class UnitsInSeries(_Derived):
 
     def __init__(self, unit: RestoredUnit, quantity: int) -> None:
         super().__init__(InSeries(unit, quantity))
-        self.unit, self.quantity = unit, quantity
+        self.unit, self.quantity, self.searched = unit, quantity, unit.searched
 
     @cached_property
     def _others(self) -> InSeries:

@@ -78,14 +78,15 @@ class HiddenFailure:
         if self.repair is None:
             return Survival(stays, fails)
         outcome, lags = self._outcome(rate, cuts), self._lags(starts)
-        up, found = self._at_tests(rate, starts, lags, outcome)
+        up, found, column = self._at_tests(rate, starts, lags, outcome)
         rows = np.arange(len(rate))[:, None]
-        a, u = up[rows, last] * stays, up[rows, last] * fails
+        a, u = up[rows, column[last]] * stays, up[rows, column[last]] * fails
         for lag in range(lags):
             checkpoint()
             test = np.maximum(last - lag, 0)
             lasting, back = _change(outcome, starts[last] - starts[test], since, stays, lag)
-            a, u = a + found[rows, test] * back, u + found[rows, test] * (lasting - back)
+            began = found[rows, column[test]]
+            a, u = a + began * back, u + began * (lasting - back)
         return Survival(np.clip(a, 0, 1), np.clip(u, 0, 1))
 
     def _lags(self, starts: Array) -> int:
@@ -97,9 +98,9 @@ class HiddenFailure:
             raise refusal((*self.place, "repair"), cause)
         return lags
 
-    def _at_tests(self, rate: Array, starts: Array, lags: int, outcome: _Outcome) -> tuple[Array, Array]:
-        """Aₖ and pₖ, each (rows, tests + 1), from time 0 on. Once the cycle has settled, it is repeated."""
-        up, found = np.ones((len(rate), len(starts))), np.zeros((len(rate), len(starts)))
+    def _at_tests(self, rate: Array, starts: Array, lags: int, outcome: _Outcome) -> tuple[Array, Array, Indices]:
+        """Aₖ and pₖ by row, from time 0 until the cycle has settled; and the column that holds each k."""
+        up, found, column = [np.ones(len(rate))], [np.zeros(len(rate))], np.arange(len(starts))
         all_begun = int(np.searchsorted(starts, max(self.firsts))) + 1
         cycle = len(np.unique(np.round(np.mod(floats(self.firsts) / self.interval, 1), 9) % 1))
         steps: dict[bytes, tuple[Array, ...]] = {}
@@ -116,19 +117,19 @@ class HiddenFailure:
                 back = is_back - was_back * stays
                 steps[key] = stays[:, 0], fails[:, 0], back, np.maximum(lasted - lasts - back, 0), lasts
             stays, fails, back, failed_again, lasts = steps[key]
-            began = found[:, earlier]
-            a = up[:, k - 1] * stays + (began * back).sum(axis=1)
-            p = up[:, k - 1] * fails + (began * failed_again).sum(axis=1)
+            began = np.stack(found[earlier], axis=1)
+            a = up[-1] * stays + (began * back).sum(axis=1)
+            p = up[-1] * fails + (began * failed_again).sum(axis=1)
             total = a + p + (began * lasts).sum(axis=1)  # 1, but for the tail of the longest repairs
-            up[:, k], found[:, k] = a / total, p / total
+            up.append(a / total)
+            found.append(p / total)
             if k > all_begun + cycle:
-                is_same = np.abs(found[:, k] - found[:, k - cycle]) <= 1e-13 * found[:, k]
+                is_same = np.abs(found[k] - found[k - cycle]) <= 1e-13 * found[k]
                 unchanged = unchanged + 1 if is_same.all() else 0
                 if unchanged > lags + cycle:
-                    repeated = k + 1 - cycle + np.arange(len(starts) - k - 1) % cycle
-                    up[:, k + 1 :], found[:, k + 1 :] = up[:, repeated], found[:, repeated]
+                    column[k + 1 :] = k + 1 - cycle + np.arange(len(starts) - k - 1) % cycle
                     break
-        return up, found
+        return np.stack(up, axis=1), np.stack(found, axis=1), column
 
     def _outcome(self, rate: Array, cuts: AlphaCuts) -> _Outcome:
         """K(x) = ∫₀ˣ e^(−a(x − y)) dG(y), where G = 1 − S."""

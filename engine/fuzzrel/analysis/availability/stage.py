@@ -6,6 +6,7 @@ from functools import partial
 import numpy as np
 
 from fuzzrel.analysis.availability.plan import RepairPlan
+from fuzzrel.analysis.availability.plotting import corner_bounds, tooth_times
 from fuzzrel.analysis.availability.results import Availability, Plotted
 from fuzzrel.analysis.availability.system import RestoredSystem, Units
 from fuzzrel.analysis.availability.unit import RestoredUnit
@@ -13,12 +14,12 @@ from fuzzrel.analysis.refinement import Solution
 from fuzzrel.analysis.structure_model import request_key
 from fuzzrel.core.arrays import Array
 from fuzzrel.core.cache import Cache
-from fuzzrel.modelling.bands import Curves, curves
+from fuzzrel.modelling.bands import Band, Curves, curves
 from fuzzrel.modelling.grid import Grid
 from fuzzrel.modelling.model import ComponentModel, standard_error
 
-_PLOTTED_TIMES = 1500
-"""About how many are spread over the teeth of the test cycles. No tooth has fewer than its two ends."""
+_DRAWING_ERROR = 0.005
+"""A share of the unavailability that is too small to see."""
 
 
 class AvailabilityBands:
@@ -42,8 +43,19 @@ class AvailabilityBands:
         t, band = self.grid.evaluation_times, found.curves.q
         if found.is_tested:
             t = tooth_times(t, model.breakpoints(float(t[-1])))
-            band = self._curves(model, t).q
+            band = self._drawn_band(model, t, band)
         return replace(found, plotted=Plotted(t, band))
+
+    def _drawn_band(self, model: RestoredSystem | RestoredUnit, t: Array, exact: Band) -> Band:
+        """From the corners of the cuts, if those give the band that the search found at the evaluation times."""
+        if not model.sampled:
+            parts = model.apart if isinstance(model, RestoredSystem) and model.apart else model
+            bounds = corner_bounds(parts, self.grid.cuts, t, self.cache)
+            band = curves(bounds, standard_error(model, self.grid.cuts, t), may_rise=True).q
+            checked = band[:, np.searchsorted(t, self.grid.evaluation_times)]
+            if np.allclose([checked.lower, checked.upper], [exact.lower, exact.upper], rtol=_DRAWING_ERROR, atol=0):
+                return band
+        return self._curves(model, t).q
 
     def _curves(self, model: ComponentModel, t: Array, enclosing: bool = False) -> Curves:
         cuts = self.grid.cuts
@@ -60,14 +72,3 @@ class AvailabilityBands:
             return curves(bounds, standard_error(model, cuts, t), may_rise=True)
 
         return self.cache.get((model, "availability", enclosing, key), compute)
-
-
-def tooth_times(times: Array, breakpoints: Array) -> Array:
-    """`times`, with each breakpoint, the moment before it, and some after it that crowd where repairs end."""
-    if not len(breakpoints):
-        return times
-    gaps = np.diff(breakpoints, append=times[-1])
-    each = int(np.clip(_PLOTTED_TIMES // len(breakpoints) - 2, 0, 12))
-    shares = np.linspace(0, 1, each + 2)[1:-1] ** 4
-    within = breakpoints[:, None] + gaps[:, None] * shares
-    return np.unique(np.concatenate([times, breakpoints * (1 - 1e-10), breakpoints, within.ravel()]))

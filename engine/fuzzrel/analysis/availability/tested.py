@@ -55,33 +55,43 @@ class TestedUnit(RestoredUnit):
         assert restoration.test
         self.life, self.test, self.repair, self.shares = life, restoration.test, restoration.repair, shares
         self.hidden = HiddenFailure(restoration, firsts, horizon)
-        support = AlphaCuts.both_bounds([0.0])
-        self._highest_rate = float(constant_rate(life, support).max())
         self.monotonicity, _ = combined_monotonicity(self._directions())
-        self._searched = [unknown for unknown, direction in self.monotonicity.items() if not direction]
-        if len(self._searched) > MAX_UNKNOWNS:
+        self.searched = [unknown for unknown, direction in self.monotonicity.items() if not direction]
+        if len(self.searched) > MAX_UNKNOWNS:
             raise refusal(restoration.place, f"it holds more than {MAX_UNKNOWNS} unknowns to search, which is too many")
-        self.time_varying_extrema = frozenset(self._searched)
+        self.time_varying_extrema = frozenset(self.searched)
         sources = [self.test.coverage, self.test.diagnostic_coverage, *(share.beta for share in shares or ())]
         given: list[Quantity | ComponentModel] = [life, *sources, *([self.repair] if self.repair else [])]
         self.search_seeds = [seed for each in given for seed in each.search_seeds]
         self.warnings = [warning for each in given for warning in each.warnings]
 
-        # The detected part is a repaired unit of its own, whose rate is given to it as a pinned unknown.
-        self._detected: RestoredUnit | None = None
-        if self.repair and self._highest_rate and self.test.diagnostic_coverage.end(support, support.upper).any():
-            peak = (self._highest_rate / 2, 1.0)
-            number = FuzzyNumber(((0.0, 0.0), peak), ((self._highest_rate, 0.0), peak))
-            self._detected_rate = FuzzyInput((*restoration.place, "proof_test"), number)
-            rate = Quantity(Program((Step(None, leaf=self._detected_rate),)), restoration.place)
-            part = Parametric(DISTRIBUTIONS["exponential"][0], [rate], restoration.place)
-            self._detected = repaired_unit(part, restoration, horizon)
+        self._detected = self._detected_part(restoration, horizon) if self.repair else None
+        if self._detected:
             self.is_costly = self._detected.is_costly
+            self.warnings += self._detected.warnings
+
+    def _detected_part(self, restoration: Restoration, horizon: float) -> RestoredUnit | None:
+        """A repaired unit of its own, whose rate is given to it as a pinned unknown. None if nothing is detected."""
+        support = AlphaCuts.both_bounds([0.0])
+        rates = constant_rate(self.life, support) * self.test.diagnostic_coverage.end(support, support.lower)
+        if self.shares:
+            rates = rates * self.shares.detected.at(support)
+        low, high = float(rates.min()), float(rates.max())
+        if not high:
+            return None
+        peak = (low / 2 + high / 2, 1.0)
+        number = FuzzyNumber(((low, 0.0), peak), ((high, 0.0), peak))
+        self._detected_rate = FuzzyInput((*restoration.place, "proof_test"), number)
+        rate = Quantity(Program((Step(None, leaf=self._detected_rate if low < high else high),)), restoration.place)
+        return repaired_unit(
+            Parametric(DISTRIBUTIONS["exponential"][0], [rate], restoration.place), restoration, horizon
+        )
 
     def _directions(self) -> list[dict[FuzzyInput, Direction]]:
         """A unit that comes back later has had less time to fail again, so the repair's unknowns are searched."""
         cycle = max(self.test.interval, min(self.hidden.firsts)) + self.hidden.longest_repair
-        by_rate = int(self.repair is None or self._highest_rate * cycle < _FEW_FAILURES)
+        highest_rate = constant_rate(self.life, AlphaCuts.both_bounds([0.0])).max()
+        by_rate = int(self.repair is None or highest_rate * cycle < _FEW_FAILURES)
         rates = [self.life.monotonicity, *(share.monotonicity for share in self.shares or ())]
         of_repair = self.repair.directions if isinstance(self.repair, Quantity) else {}
         if isinstance(self.repair, ComponentModel):
@@ -107,7 +117,7 @@ class TestedUnit(RestoredUnit):
         return _Rates(detected, undetected * c, undetected * (1 - c))
 
     def bounds(self, cuts: AlphaCuts, t: Array) -> Survival:
-        if to_search := [unknown for unknown in self._searched if unknown not in cuts.pinned]:
+        if to_search := [unknown for unknown in self.searched if unknown not in cuts.pinned]:
             return searched_bounds(self, to_search, cuts, t)
         rates = self._rates(cuts)
         a, u = self.hidden.availability(rates.found, cuts, t)

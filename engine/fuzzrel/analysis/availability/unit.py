@@ -1,11 +1,12 @@
 """What the analysis of availability needs to know of a unit that is repaired or tested."""
 
 from abc import abstractmethod
+from collections.abc import Sequence
 
 import numpy as np
 
 from fuzzrel.core.arrays import Array
-from fuzzrel.fuzzy.cuts import AlphaCuts
+from fuzzrel.fuzzy.cuts import AlphaCuts, FuzzyInput
 from fuzzrel.modelling.model import ComponentModel
 
 
@@ -16,6 +17,9 @@ class RestoredUnit(ComponentModel):
     """
 
     may_rise = True
+
+    searched: Sequence[FuzzyInput] = ()
+    """The unknowns that `bounds` searches, if it is known that the extremes are mostly at the ends of their cuts."""
 
     @abstractmethod
     def frequency(self, cuts: AlphaCuts, t: Array) -> Array:
