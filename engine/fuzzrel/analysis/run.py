@@ -201,47 +201,45 @@ class _Run:
         )
 
     def bands(self, solved: Solution) -> Iterator[Results]:
-        """The bands of the system and its components. If unknowns must be searched, a wider band comes first."""
-        components = {}
-        for name in self.project.components:
-            if name not in self.subsystems:
-                components[name] = self.component_band(name, solved)
-            elif solved.is_final:
-                components[name] = self.subsystem_band(name, self.subsystems[name][0].system)
-        uses = self.unlike_uses(components, self.subsystem_band)
-
-        def results(band: Curves, rough: bool, enclosing: bool = False) -> Results:
-            available = self.repairs and self.repairs.of_system(solved, enclosing)
-            system, notes = Result(self.grid, band, with_repair=available), tuple(self.notes)
-            return Results(self.project, self.grid, system, components, notes, uses=uses, rough=rough)
-
+        """The bands of the system and its components. If unknowns must be searched, a rough band comes first."""
         system = solved.system
         if not solved.whole.sampled:
             enclosing = self.cache.get((system, "enclosing", self.key), partial(self.enclosing, system))
-            searches = bool(
-                system.shared_non_monotone or (self.repairs and self.repairs.units.system(solved).shared_non_monotone)
-            )
-            yield results(enclosing, rough=searches or not solved.is_final, enclosing=True)
+            searches = bool(system.shared_non_monotone or (self.repairs and self.repairs.is_slow(solved)))
+            yield self.with_bands(solved, enclosing, before_search=searches)
             if not searches:
                 return
             progress("Searching the shared unknowns", 0.2)
-        yield results(self.curves(solved.whole), rough=not solved.is_final)
+        yield self.with_bands(solved, self.curves(solved.whole), before_search=False)
 
-    def component_band(self, name: str, solved: Solution) -> Result:
+    def with_bands(self, solved: Solution, band: Curves, before_search: bool) -> Results:
+        components, of_subsystem = {}, partial(self.subsystem_band, rough=before_search)
+        for name in self.project.components:
+            if name not in self.subsystems:
+                components[name] = self.component_band(name, solved, before_search)
+            elif solved.is_final:
+                components[name] = of_subsystem(name, self.subsystems[name][0].system)
+        uses, rough = self.unlike_uses(components, of_subsystem), before_search or not solved.is_final
+        system = Result(self.grid, band, with_repair=self.repairs and self.repairs.of_system(solved, before_search))
+        return Results(self.project, self.grid, system, components, tuple(self.notes), uses=uses, rough=rough)
+
+    def component_band(self, name: str, solved: Solution, rough: bool) -> Result:
         band = self.curves(solved.system.models[name])
         details = self.details(name, solved, is_complete=False)
-        available = self.repairs and self.repairs.of_component(name, solved.system.models[name], band)
+        available = self.repairs and self.repairs.of_component(name, solved.system.models[name], band, rough)
         result = Result(self.grid, band, details, with_repair=available)
         if estimation := solved.estimations.get(name):
             return replace(result, method=estimation.method, samples=samples_used(estimation))
         return result
 
-    def subsystem_band(self, name: str, system: System) -> Result:
+    def subsystem_band(self, name: str, system: System, rough: bool = False) -> Result:
         if system not in self.subsystem_solutions:
             accuracy, seed = accuracy_target(self.grid), self.project.analysis.seed
             self.subsystem_solutions[system] = solve(system, accuracy, seed, self.cache)
         solved = self.subsystem_solutions[system]
-        return Result(self.grid, self.curves(solved.whole), with_repair=self.repairs and self.repairs.of_system(solved))
+        return Result(
+            self.grid, self.curves(solved.whole), with_repair=self.repairs and self.repairs.of_system(solved, rough)
+        )
 
     def completed_subsystem(self, name: str, system: System) -> Result:
         own = Measures(self.project, system, self.subsystem_solutions[system], self.grid, self.cache)

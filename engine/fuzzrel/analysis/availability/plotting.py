@@ -1,4 +1,4 @@
-"""The band of a tested system at enough times to draw every tooth. A full search at each of them would be slow."""
+"""A quick band for drawing: before the search is done, and at the many times that show every tooth of the tests."""
 
 from functools import partial
 
@@ -30,7 +30,11 @@ def corner_bounds(model: ComponentModel, cuts: AlphaCuts, t: Array, kept: Cache)
     """The bounds, with the unknowns that a structure or a tested unit would search tried only at their cuts' ends."""
     if cuts.pinned:
         return _corner_bounds(model, cuts, t, kept)
-    return kept.get((model, "corners", request_key(cuts, t)), partial(_corner_bounds, model, cuts, t, kept))
+    is_exact = isinstance(model, RestoredUnit) and not model.searched
+    key = request_key(cuts, t)
+    return kept.get(
+        (model, key) if is_exact else (model, "corners", key), partial(_corner_bounds, model, cuts, t, kept)
+    )
 
 
 def _corner_bounds(model: ComponentModel, cuts: AlphaCuts, t: Array, kept: Cache) -> Survival:
