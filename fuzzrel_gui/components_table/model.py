@@ -22,7 +22,7 @@ from fuzzrel.project.nesting import blocks_by_path, in_first_use
 from fuzzrel.project.schema import Component, Project
 from fuzzrel.project.unit_counts import have_same_counts, unit_counts
 from fuzzrel.reporting import importance_wording, wording
-from fuzzrel.reporting.repair_wording import as_result
+from fuzzrel.reporting.repair_wording import as_result, is_tested, mean_figures
 from fuzzrel_gui.session.live import LiveAnalysis
 from fuzzrel_gui.widgets import theme
 from fuzzrel_gui.widgets.basic import plain_tooltip
@@ -37,6 +37,12 @@ _HINTS = {
     GAIN: "The share of the system's unreliability, or downtime, that goes if its most important block never fails",
     RESULT: "One unit's unreliability, or with repair its unavailability: most plausible (lowest – highest)",
 }
+
+
+def _measure(results: Results) -> str:
+    if is_tested(results):
+        return "mean U over"
+    return "unavailability at" if results.system.with_repair else "Q at"
 
 
 class Column(NamedTuple):
@@ -138,10 +144,12 @@ class ComponentsModel(QAbstractTableModel):
         return value_text(row.values.get(key))
 
     def _result_text(self, name: str) -> str:
-        result = self.live.results.components.get(name) if self.live.results else None
-        if result is None:
+        if not (results := self.live.results) or not (result := results.components.get(name)):
             return ""
-        low, peak, high = wording.unreliabilities(as_result(result))
+        figures = mean_figures(result) if is_tested(results) else wording.unreliabilities(as_result(result))
+        if not figures:
+            return "…"
+        low, peak, high = figures
         return peak if low == high else f"{peak} ({low} – {high})"
 
     def _gain(self, name: str) -> float | None:
@@ -174,8 +182,12 @@ class ComponentsModel(QAbstractTableModel):
         return lambda name: self._most_plausible(self._rows[name].values.get(key))
 
     def _weakest_first(self, name: str) -> float | None:
-        result = self.live.results.components.get(name) if self.live.results else None
-        return None if result is None else -float(as_result(result).curves.q.lower[-1, result.grid.mission])
+        if not (results := self.live.results) or not (result := results.components.get(name)):
+            return None
+        if is_tested(results) and result.with_repair:
+            mean = result.with_repair.mean_unavailability
+            return -float(mean.lower[-1]) if mean else None
+        return -float(as_result(result).curves.q.lower[-1, result.grid.mission])
 
     def _most_plausible(self, editable: EditableValue | None) -> float | None:
         """In the project's unit, so that 500 FIT comes before 1 per year."""

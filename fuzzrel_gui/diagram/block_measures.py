@@ -8,7 +8,7 @@ from PySide6.QtCore import QSettings
 
 from fuzzrel.analysis.results import Result, Results
 from fuzzrel.reporting import wording
-from fuzzrel.reporting.repair_wording import as_result
+from fuzzrel.reporting.repair_wording import as_result, is_tested, mean_figures
 
 AUTOMATIC = "automatic"
 _RARE = 1e-3
@@ -18,21 +18,22 @@ class BlockMeasure(NamedTuple):
     name: str
     symbol: str
     figures: Callable[[Result], Sequence[str]]
-    """The lowest, peak and highest value at the mission time."""
+    """The lowest, peak and highest value. Empty until it is known."""
     with_repair: bool = False
 
     def text(self, result: Result) -> str:
-        if self.with_repair and not result.with_repair:
+        if not (figures := self.figures(result)):
             return "…"
-        low, _, high = self.figures(as_result(result) if self.with_repair else result)
+        low, _, high = figures
         return f"{self.symbol} {low}" if low == high else f"{self.symbol} {low} – {high}"
 
 
 RELIABILITY = BlockMeasure("reliability", "R", wording.reliabilities)
 UNRELIABILITY = BlockMeasure("unreliability", "Q", partial(wording.unreliabilities, places=2))
-AVAILABILITY = BlockMeasure("availability", "A", RELIABILITY.figures, with_repair=True)
-UNAVAILABILITY = BlockMeasure("unavailability", "U", UNRELIABILITY.figures, with_repair=True)
-MEASURES = (RELIABILITY, UNRELIABILITY, AVAILABILITY, UNAVAILABILITY)
+AVAILABILITY = BlockMeasure("availability", "A", lambda result: RELIABILITY.figures(as_result(result)), True)
+UNAVAILABILITY = BlockMeasure("unavailability", "U", lambda result: UNRELIABILITY.figures(as_result(result)), True)
+MEAN_UNAVAILABILITY = BlockMeasure("mean unavailability", "Ū", partial(mean_figures, places=2), True)
+MEASURES = (RELIABILITY, UNRELIABILITY, AVAILABILITY, UNAVAILABILITY, MEAN_UNAVAILABILITY)
 """A measure that is listed here is in the View menu, the diagram and the report."""
 
 
@@ -47,12 +48,15 @@ def choose(name: str) -> None:
 
 
 def block_measure(results: Results) -> BlockMeasure:
-    """The chosen one. Left to itself it is R, unless some component's R would be a row of nines; with repair, U."""
+    """The chosen one. Left to itself it is R, unless some component's R would be a row of nines.
+
+    With repair it is U, and with proof tests the average of U.
+    """
     name, has_repair = choice(), bool(results.system.with_repair)
     for measure in MEASURES:
         if measure.name == name and (has_repair or not measure.with_repair):
             return measure
     if has_repair:
-        return UNAVAILABILITY
+        return MEAN_UNAVAILABILITY if is_tested(results) else UNAVAILABILITY
     lowest = (result.curves.q.lower[0, result.grid.mission] for result in results.components.values())
     return UNRELIABILITY if any(0 < q < _RARE for q in lowest) else RELIABILITY

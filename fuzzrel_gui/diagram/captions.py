@@ -22,7 +22,7 @@ from fuzzrel.project.nesting import (
 )
 from fuzzrel.project.schema import Project
 from fuzzrel.reporting import wording
-from fuzzrel.reporting.repair_wording import availability_text
+from fuzzrel.reporting.repair_wording import availability_text, mean_figures
 from fuzzrel_gui.diagram.block_measures import block_measure
 from fuzzrel_gui.widgets.basic import sentence
 
@@ -192,6 +192,8 @@ class Captions:
                 band = wording.between(wording.reliabilities(result))
                 whose = " of each" if block.quantity > 1 else ""
                 when = self.results.grid.mission_text
+                if mean := mean_figures(result):
+                    lines.append(f"Over {when}: mean unavailability Ū{whose} {wording.between(mean)}")
                 if result.with_repair:
                     available = availability_text(result.with_repair.curves.q[:, result.grid.mission])
                     lines.append(f"At {when}: availability{whose} {available}")

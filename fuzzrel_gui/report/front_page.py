@@ -2,9 +2,10 @@
 
 from fuzzrel.analysis.results import Results
 from fuzzrel.core.digits import counted
-from fuzzrel.reporting import headline, importance_wording, wording
+from fuzzrel.reporting import headline, importance_wording, repair_tables, wording
 from fuzzrel.reporting.assumptions import assumptions
 from fuzzrel_gui.report.page_layout import PageLayout
+from fuzzrel_gui.results.targets import targets_set
 from fuzzrel_gui.widgets.basic import sentence
 from fuzzrel_gui.widgets.theme import LIGHT
 
@@ -38,8 +39,11 @@ def _add_result(layout: PageLayout, results: Results) -> None:
     remarks = []
     if not wording.is_exact(system):
         remarks.append("Figures are lowest / most plausible / highest. In plots, darker is more plausible.")
+    if system.with_repair:
+        remarks += repair_tables.search_note(system.with_repair)
     if not verdicts:
-        remarks.append("No requirement was set.")
+        is_set = targets_set(results.project.analysis)
+        remarks.append("The requirement could not be judged." if is_set else "No requirement was set.")
     if not results.notes:
         remarks.append("Warnings: none.")
     if remarks:

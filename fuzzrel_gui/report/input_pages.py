@@ -11,7 +11,7 @@ from fuzzrel.project.nesting import blocks_by_path, has_quantities, instances
 from fuzzrel.project.schema import CommonCause, Component
 from fuzzrel.reporting.repeats import without_empty_columns
 from fuzzrel.reporting.wording import unrepaired
-from fuzzrel_gui.diagram.block_measures import block_measure
+from fuzzrel_gui.diagram.block_measures import MEAN_UNAVAILABILITY, block_measure
 from fuzzrel_gui.diagram.captions import Captions
 from fuzzrel_gui.report.diagram_pages import add_diagram
 from fuzzrel_gui.report.page_layout import PageLayout
@@ -23,10 +23,11 @@ def add_diagrams(layout: PageLayout, results: Results) -> None:
     layout.heading("Block diagram")
     measure = block_measure(results)
     name = measure.name if measure.with_repair else unrepaired(measure.name, results.system)
+    when = f"{'over' if measure is MEAN_UNAVAILABILITY else 'at'} {results.grid.mission_text}"
     of_one = " A block marked × n shows that of one of its n units." if has_quantities(results.project) else ""
     layout.lead(
         "The system works while flow can pass from in to out. Each block shows the range of its "
-        f"{name} {measure.symbol} at {results.grid.mission_text}.{of_one}"
+        f"{name} {measure.symbol} {when}.{of_one}"
     )
     add_diagram(layout, Captions(results.project, results))
     paths_of: dict[str, list[str]] = {}

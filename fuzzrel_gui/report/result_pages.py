@@ -35,7 +35,7 @@ def add_availability(layout: PageLayout, results: Results) -> None:
         return
     if repair_wording.is_safety_function(results):
         layout.heading("Probability of failure on demand")
-        layout.lead("The SIL zones apply to the average, PFDavg, and not to the curve at any one time.")
+        layout.lead(f"The SIL zones apply to the average, PFDavg, and not to the teeth. {repair_wording.SIL_CAVEAT}")
     else:
         layout.heading("Availability")
     add_charts(layout, [repair_charts.unavailability_chart(results, found)], 230)

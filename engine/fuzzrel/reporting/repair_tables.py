@@ -11,7 +11,7 @@ from fuzzrel.core.errors import listing
 from fuzzrel.modelling.bands import Band
 from fuzzrel.modelling.details import View
 from fuzzrel.modelling.display import spread
-from fuzzrel.modelling.tables import Cell, Figure, Table, in_unit, plain_cell
+from fuzzrel.modelling.tables import Cell, Figure, Table, in_unit, plain_cell, text_of
 from fuzzrel.modelling.units import hours_in
 from fuzzrel.reporting import repair_wording as words
 from fuzzrel.reporting import wording
@@ -55,7 +55,9 @@ def figure_table(results: Results, found: Availability) -> Table:
     rows: list[list[Cell]] = []
     for name, band in _bands(results, found):
         rows.append([name, *(map(plain_cell, spread(band)) if band is found.sil else _cells(spread(band)))])
-    return single_values(Table(["Figure", *(f"Value {end}" for end in _ENDS)], rows))
+    if all(text_of(row[1]) == text_of(row[3]) for row in rows):
+        return Table(["Figure", "Value"], [[row[0], row[2]] for row in rows])
+    return Table(["Figure", "Lowest", "Most plausible", "Highest"], rows)
 
 
 def notes(results: Results, found: Availability) -> Iterator[str]:
@@ -64,11 +66,15 @@ def notes(results: Results, found: Availability) -> Iterator[str]:
         yield words.SIL_CAVEAT
     if results.complete and not found.steady_state:
         yield "There is no steady state, as a unit is proof-tested or never restored."
+    yield from search_note(found)
+    if found.first_failure:
+        yield first_outage_note(results, found)
+
+
+def search_note(found: Availability) -> Iterator[str]:
     if found.searched_locally:
         names = listing([field.replace("_", " ") for field in found.searched_locally])
         yield f"The range of the {names} was searched one unknown at a time, so the true one may be wider."
-    if found.first_failure:
-        yield first_outage_note(results, found)
 
 
 def first_outage_note(results: Results, found: Availability) -> str:
@@ -124,6 +130,6 @@ def repair_views(results: Results, brief: bool = False) -> Iterator[View]:
     yield View("Unavailability by level α", text, table=cut_table(results, found))
     text = "A is availability and U unavailability."
     if found.is_tested:
-        text += " These times miss the peaks before the tests, which the plot shows."
+        text += " At the time of a test, that test is already done. The plot shows the teeth between these times."
     yield View("Availability by time", text, table=time_table(results, _MAX_TIMES if brief else None))
     yield View("Unavailability of the components", f"For one unit. {at_end}.", table=component_table(results))

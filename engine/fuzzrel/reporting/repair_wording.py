@@ -24,6 +24,17 @@ def as_result(result: Result) -> Result:
     return Result(result.grid, result.with_repair.curves) if result.with_repair else result
 
 
+def mean_figures(result: Result, places: int = 3) -> list[str]:
+    """The lowest, peak and highest mean unavailability. Empty until it is known."""
+    mean = result.with_repair and result.with_repair.mean_unavailability
+    return digits.probabilities(spread(mean), [1 - q for q in spread(mean)], places) if mean else []
+
+
+def is_tested(results: Results) -> bool:
+    """A unit's unavailability is then a sawtooth, and only its average says how good the unit is."""
+    return bool(results.system.with_repair and results.system.with_repair.is_tested)
+
+
 def is_safety_function(results: Results) -> bool:
     """Whether to speak of PFDavg and SIL. The kind of target decides, and without one a proof test does."""
     settings, found = results.project.analysis, results.system.with_repair
@@ -44,12 +55,12 @@ def small_numbers(values: list[float], places: int = 3) -> list[str]:
 
 
 def _percentages(unavailability: Band) -> list[str]:
-    """The lowest, peak and highest availability in percent, with two digits of the most plausible shortfall."""
+    """The lowest, peak and highest availability in percent, with two digits of the greatest shortfall."""
     shortfalls = [100 * q for q in reversed(spread(unavailability))]
     if not any(shortfalls):
         return ["100"] * 3
     smallest = min(x for x in shortfalls if x > 0)
-    decimals = max(1, 1 - int(np.floor(np.log10(shortfalls[1] or smallest))), -int(np.floor(np.log10(smallest))))
+    decimals = max(1, 1 - int(np.floor(np.log10(max(shortfalls)))), -int(np.floor(np.log10(smallest))))
     if decimals > 9:
         return [f"100{digits.GAP}−{digits.GAP}{digits.number(x, 2)}" if x else "100" for x in shortfalls]
     return [f"{100 - x:.{decimals}f}" for x in shortfalls]
@@ -81,6 +92,8 @@ def sil_text(sil: Band) -> str:
 def headline(results: Results, found: Availability) -> str:
     """The average over the mission, or the value at its end while the average is still being found."""
     when, mean = results.grid.mission_text, found.mean_unavailability
+    if not mean and found.is_tested and not results.complete:
+        return f"Over {when}: computing the average…"  # one point of a sawtooth would mislead
     if not mean:
         q = found.curves.q[:, results.grid.mission]
         if is_safety_function(results):
@@ -143,7 +156,7 @@ def verdict(results: Results, found: Availability) -> list[str]:
     mean = found.mean_unavailability
     is_crisp = bool(mean and mean.lower[0] == mean.upper[0])
     said = f"The requirement {_target(results, judged.target)} {outcome(judged, is_crisp)}."
-    figures = [] if is_crisp else [f"{degrees(judged)}."]
+    figures = [f"{degrees(judged)}."] if judged.met_for == "some" else []
     if found.longest_interval:
         figures.append(_longest_interval(found.longest_interval, results.project.time_unit))
     return [said, " ".join(figures)] if figures else [said]
