@@ -108,8 +108,7 @@ class ComponentsModel(QAbstractTableModel):
     def wanted_columns(self) -> list[Column]:
         values = [c for c in self._value_columns if c not in self.unused_columns or c.key in self.asked_for]
         results = self.live.results
-        measure = "unavailability" if results and results.system.with_repair else "Q"
-        result = f"{RESULT_TITLE}: {measure} at {results.grid.mission_text}" if results else RESULT_TITLE
+        result = f"{RESULT_TITLE}: {_measure(results)} {results.grid.mission_text}" if results else RESULT_TITLE
         head = [Column(NAME, "Name"), Column(MODEL, "Model")]
         notes = [Column(key, key.capitalize()) for key in NOTES]
         return [*head, Column(USES, "Uses"), Column(GAIN, "Gain if perfect"), Column(RESULT, result), *values, *notes]

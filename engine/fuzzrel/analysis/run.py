@@ -26,7 +26,7 @@ from fuzzrel.core.cache import Cache
 from fuzzrel.core.errors import Problem, ProblemCollector, ProjectError
 from fuzzrel.core.job import checkpoint, progress, without_collection
 from fuzzrel.estimation.sampled_details import HasSampledDetails, SampledRun
-from fuzzrel.fuzzy.cuts import AlphaCuts
+from fuzzrel.fuzzy.cuts import AlphaCuts, FuzzyInput
 from fuzzrel.modelling.bands import Band, Curves, DeferredCurves, curves, nested
 from fuzzrel.modelling.details import ModelDetails
 from fuzzrel.modelling.grid import Grid
@@ -163,7 +163,7 @@ class _Run:
             yield updated(replace(results.system, requirement=requirement))
 
         progress("Computing the MTTF", 0.4)
-        units = {unknown.name: unknown.unit for unknown in solved.whole.monotonicity}
+        units = {unknown.name: unknown.unit for unknown in self.unknowns(solved)}
         yield updated(measures.with_lives(results.system), inputs=self.input_cuts(solved), input_units=units)
 
         if failure_rate:
@@ -255,9 +255,12 @@ class _Run:
             return result
         if self.drawn:
             found = self.repairs.plotted(model, found)
-        if name in self.subsystems or name in self.repairs.units.plan.restorations:
-            figures = Figures(model, self.grid, self.cache, self.notes, ("components", name))
+        restorations = self.repairs.units.plan.restorations
+        figures = Figures(model, self.grid, self.cache, self.notes, ("components", name))
+        if name in self.subsystems or name in restorations:
             found = figures.with_frequencies(figures.with_mean(found))
+        elif self.drawn and any(each.test for each in restorations.values()):
+            found = figures.with_mean(found)  # with tests, every block shows its average
         return replace(result, with_repair=found)
 
     def unlike_uses(
@@ -296,11 +299,16 @@ class _Run:
     def scope(self) -> Scope:
         return Scope(self.project.variables, time_unit=self.project.time_unit)
 
+    def unknowns(self, solved: Solution) -> list[FuzzyInput]:
+        """Those of the lives, and then those of the repairs and tests."""
+        restored = self.repairs.units.system(solved).whole.monotonicity if self.repairs else {}
+        return list(dict.fromkeys([*solved.whole.monotonicity, *restored]))
+
     def input_cuts(self, solved: Solution) -> dict[str, Band]:
         """The α-cuts of each unknown that the user gave."""
         auxiliary = {unknown for model in self.system.models.values() for unknown in model.auxiliary_inputs}
         cuts = {}
-        for unknown in solved.whole.monotonicity:
+        for unknown in self.unknowns(solved):
             checkpoint()
             if unknown not in auxiliary:
                 cuts[unknown.name] = Band(*unknown.number.cut(self.grid.levels))

@@ -25,7 +25,9 @@ class FuzzyInput(NamedTuple):
     def name(self) -> str:
         """`base_rate`, `Pump.rate` or `Gear.power.mean`. Places alternate between section and name."""
         last = len(self.place) - 1
-        return ".".join(str(step) for i, step in enumerate(self.place) if i % 2 or i == last)
+        # `Pump.repair.mean` keeps its section, or it would be taken for the mean life.
+        kept = [step for i, step in enumerate(self.place) if i % 2 or i == last or (i, step) == (2, "repair")]
+        return ".".join(map(str, kept))
 
 
 @dataclass(frozen=True)

@@ -59,6 +59,18 @@ def test_a_safety_function_takes_a_sil_or_a_pfd(user):
     assert user.project.analysis.target_sil is None and "none of the plausible" in panel.verdict.text()
 
 
+def test_fuzzy_repairs_count_among_the_inputs_and_every_block_has_an_average():
+    units = {
+        "A": life("exponential", mean=tri(1e5, 2e5, 3e5), repair={"distribution": "exponential", "mean": tri(4, 8, 9)}),
+        "B": life("exponential", rate=1e-6, proof_test={"interval": 100}),
+        "C": life("exponential", rate=1e-6),
+    }
+    results = analyze_for_report(project(units, mission_time=1000))
+    assert set(results.inputs) == set(results.system.with_repair.narrowing) == {"A.mean", "A.repair.mean"}
+    assert "2 inputs are fuzzy" in summary(results)
+    assert results.components["C"].with_repair.mean_unavailability.lower[0] == pytest.approx(5e-4, rel=1e-3)
+
+
 def test_every_tooth_is_plotted():
     chart = charts_of(analyze_for_report(proof_tested(interval=219)))["Unavailability band"]
     peak = next(mark for mark in chart.marks if isinstance(mark, Line)).y
