@@ -17,7 +17,7 @@ Objective: TypeAlias = Callable[[Indices, Array, Indices | None], Array]
 MAX_UNKNOWNS = 12
 """Past this a search is too large to trust, and callers give an enclosing range instead."""
 
-_TOLERANCE = 1e-7
+TOLERANCE = 1e-7
 _MIN_GAIN = 1e-10
 _REVIEW_ROUNDS = 150
 _MAX_ROUNDS = 20 * _REVIEW_ROUNDS
@@ -33,7 +33,7 @@ def minimise(
     high: Array,
     columns: int,
     search_seeds: Sequence[Array] = (),
-    tolerance: float = _TOLERANCE,
+    tolerance: float = TOLERANCE,
     coarse: bool = False,
 ) -> Array:
     """The point of each box at which each column of the objective is least, (rows, columns, coordinates).

@@ -64,11 +64,11 @@ class SparseGrid:
 
     def weights(self, x: Array) -> Array:
         """(points, surpluses), for x of the shape (points, d)."""
-        weights = np.ones((len(x), len(self._positions)))
+        weights = np.ones((len(self._positions), len(x)))
         for axis, top in enumerate(self._tops):
-            by_node = chebvander(x[:, axis], _added(top).stop - 1) @ _basis(top)
-            weights *= by_node[:, self._positions[:, axis]]
-        return weights
+            by_node = _basis(top).T @ chebvander(x[:, axis], _added(top).stop - 1).T
+            weights *= by_node[self._positions[:, axis]]
+        return weights.T
 
     def _is_last(self, levels: Levels) -> bool:
         return not any(finer in self._errors for finer in _finer(levels))

@@ -8,7 +8,7 @@ from fuzzrel.core.arrays import Array, Indices, Mask, evenly, floats
 from fuzzrel.core.errors import Problem
 from fuzzrel.fuzzy.continuation import minimum_by_continuation
 from fuzzrel.fuzzy.cuts import AlphaCuts, FuzzyInput
-from fuzzrel.fuzzy.search import Objective, minimise
+from fuzzrel.fuzzy.search import TOLERANCE, Objective, minimise
 from fuzzrel.modelling.model import ComponentModel, Survival
 
 MAX_CORNER_UNKNOWNS = 3
@@ -64,7 +64,9 @@ def search_objective(model: ComponentModel, unknowns: Sequence[FuzzyInput], cuts
     return objective
 
 
-def searched_bounds(model: ComponentModel, unknowns: Sequence[FuzzyInput], cuts: AlphaCuts, t: Array) -> Survival:
+def searched_bounds(
+    model: ComponentModel, unknowns: Sequence[FuzzyInput], cuts: AlphaCuts, t: Array, last_step: float = TOLERANCE
+) -> Survival:
     """The bounds of R, (rows, times), by a search over `unknowns`.
 
     With those fixed, `model.bounds` must need no search for the other fuzzy inputs.
@@ -82,7 +84,7 @@ def searched_bounds(model: ComponentModel, unknowns: Sequence[FuzzyInput], cuts:
         found = minimise(at_searched_columns, *box, len(searched_columns), seeds, _COSTLY_STEP, coarse=True)
         best = minimum_by_continuation(objective, box, t, searched_columns, found, seeds, _COSTLY_STEP, _is_as_good)
     else:
-        best = minimise(objective, *cuts.box(unknowns), shape[1], seeds)
+        best = minimise(objective, *cuts.box(unknowns), shape[1], seeds, last_step)
     r, q = _pinned_bounds(model, unknowns, cuts, t, rows, best.reshape(len(rows), -1), columns)
     return Survival(r.reshape(shape), q.reshape(shape))
 
@@ -90,6 +92,7 @@ def searched_bounds(model: ComponentModel, unknowns: Sequence[FuzzyInput], cuts:
 def scanned_bounds(model: ComponentModel, unknown: FuzzyInput, cuts: AlphaCuts, t: Array, count: int) -> Survival:
     """`searched_bounds` for one unknown and times that all rows share: a scan of `count` values, and then bisection.
 
+    With the unknown pinned, R must not depend on which bound a row asks for.
     The values crowd towards the ends of the cut, so an extreme that the scan finds at an end needs no closer look.
     """
     low, high = cuts.of(unknown)
@@ -99,10 +102,14 @@ def scanned_bounds(model: ComponentModel, unknown: FuzzyInput, cuts: AlphaCuts, 
         return _pinned_bounds(model, [unknown], cuts, t, rows, (1 - share) * low[rows] + share * high[rows], columns)
 
     sign = np.where(cuts.upper, -1, 1)
-    rows, positions = (index.ravel() for index in np.indices((len(cuts), count)))
-    scan = Survival(*(part.reshape(len(cuts), count, -1) for part in at(rows, floats(positions), None)))
-    best = (sign[..., None] * scan.log_odds()).argmin(axis=1)
-    r, q = (np.take_along_axis(part, best[:, None], axis=1)[:, 0] for part in scan)
+    # The lower and the upper bound at one level share their scan.
+    levels = np.hstack([cuts.alpha, *cuts.pinned.values()])
+    _, distinct, level = np.unique(levels, axis=0, return_index=True, return_inverse=True)
+    scan = at(np.repeat(distinct, count), np.tile(floats(np.arange(count)), len(distinct)), None)
+    scan = Survival(*(part.reshape(len(distinct), count, -1) for part in scan))
+    log_odds, level = scan.log_odds(), level.ravel()
+    best = np.where(cuts.upper, log_odds.argmax(axis=1)[level], log_odds.argmin(axis=1)[level])
+    r, q = (part[level[:, None], best, np.arange(len(t))] for part in scan)
     rows, columns = np.nonzero((best > 0) & (best < count - 1))
     position = floats(best[rows, columns])
     for step in 0.5 ** np.arange(1, _BISECTIONS + 1) if len(rows) else ():

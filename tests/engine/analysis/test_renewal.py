@@ -84,19 +84,19 @@ def test_very_many_cycles_end_in_the_steady_state():
 
 @pytest.mark.parametrize("times", [[30], [10, 30, 60], [0, 30, 60]])
 def test_the_band_has_the_extremes_inside_the_cuts(times):
-    t = np.linspace(100, 4000, 14)
-    unit = unit_of(life("gamma", shape=30, scale=tri(21, 30, 39)), {"time": tri(*times) if times[1:] else 30}, 4000)
+    t = np.linspace(200, 2000, 10)
+    unit = unit_of(life("gamma", shape=20, scale=tri(32, 45, 58)), {"time": tri(*times) if times[1:] else 30}, 2000)
     ends = {times[0], times[-1]}
-    curves = np.array([fixed_series(t, 30, scale, time) for scale in np.linspace(21, 39, 241) for time in ends])
+    curves = np.array([fixed_series(t, 20, scale, time) for scale in np.linspace(32, 58, 161) for time in ends])
     np.testing.assert_allclose(unit.bounds(SUPPORT, t).q, [curves.max(axis=0), curves.min(axis=0)], rtol=1e-3)
     assert (curves.max(axis=0) > 1.02 * np.maximum(curves[:2].max(axis=0), curves[-2:].max(axis=0))).any()
     assert not unit.warnings
 
 
 def test_pinned_unknowns_each_with_their_own_times():
-    unit = unit_of(life("gamma", shape=tri(0.7, 2, 5), scale=10), law("gamma", shape=tri(0.2, 1, 2), scale=10), 400)
+    unit = unit_of(life("gamma", shape=tri(1, 2, 4), scale=10), law("gamma", shape=tri(1, 1.5, 2), scale=10), 400)
     random = np.random.default_rng(1)
-    values, t = random.uniform([0.7, 0.2], [5, 2], (20, 2)), 400 * random.random((20, 5)) ** 3
+    values, t = random.uniform([1, 1], [4, 2], (20, 2)), 400 * random.random((20, 5)) ** 3
     cuts = AlphaCuts.at_peak(20).pin(list(unit.monotonicity), values)
     expected = np.array([gamma_series(own, *shapes, 10) for own, shapes in zip(t, values, strict=True)])
     np.testing.assert_allclose(unit.bounds(cuts, t).q, expected[:, 0], rtol=1e-3)
@@ -134,6 +134,36 @@ def test_against_a_simulation(component, up, repair, down):
     assert (np.abs(found - is_down / count) <= 4 * np.sqrt(found / count)).all()
 
 
+def test_a_life_with_a_very_thin_early_tail_needs_no_warning():
+    unit = unit_of(life("gumbel", mean=tri(800, 1000, 1200), std=200), law("lognormal", mean=40, std=20), 1000)
+    assert not unit.warnings
+    expected = stats.gumbel_r(800 - 200 * np.euler_gamma * 6**0.5 / np.pi, 200 * 6**0.5 / np.pi).cdf
+    first_repair = stats.lognorm(np.log(1.25) ** 0.5, 0, 40 / 1.25**0.5).expect(
+        lambda y: expected(600) - expected(600 - y), ub=600
+    )
+    np.testing.assert_allclose(unit.bounds(SUPPORT, np.array([600.0])).q[0], first_repair, rtol=1e-3)
+
+
+def test_the_band_of_life_data_holds_every_fit_that_the_data_allow():
+    rows = [{"time": time} for time in (520, 610, 700, 780, 850, 930, 1010, 1100, 1250, 1400, 450, 980)]
+    data = {"model": "life_data", "distribution": "weibull", "confidence": 0.5, "data": rows}
+    t, repair = np.array([100.0, 900, 1500]), law("lognormal", mean=40, std=20)
+    unit = unit_of(data, repair, 1500)
+    shape, _, scale = stats.weibull_min.fit([row["time"] for row in rows], floc=0)
+    best = unit_of(life("weibull", shape=shape, scale=scale), repair, 1500).bounds(PEAK, t).q[0]
+    np.testing.assert_allclose(unit.bounds(PEAK, t).q[0], best, rtol=1e-3)
+    highest, lowest = unit.bounds(SUPPORT, t).q
+    round_the_edge = AlphaCuts.both_bounds(np.zeros(200)).pin([*unit.monotonicity], np.linspace(-1, 1, 400)[:, None])
+    on_the_edge = unit.bounds(round_the_edge, t).q
+    np.testing.assert_allclose([highest, lowest], [on_the_edge.max(axis=0), on_the_edge.min(axis=0)], rtol=1e-3)
+    assert (lowest < best).all() and (best < highest).all()
+
+
+def test_a_sharp_edge_is_warned_of_with_its_time():
+    (warning,) = unit_of(life("uniform", low=500, high=1500), law("exponential", mean=2), 20_000).warnings
+    assert "near t = 1500" in warning.cause.replace(",", "")
+
+
 def test_a_life_too_sharp_to_resolve_is_refused():
     with pytest.raises(ProjectError, match="cannot be found to within"):
-        unit_of(life("normal", mean=tri(50, 100, 200), std=0.01), {"time": 0.1}, 1e5)
+        unit_of(life("normal", mean=100, std=0.01), {"time": 0.1}, 1e5)

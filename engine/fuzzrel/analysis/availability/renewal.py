@@ -9,6 +9,7 @@ term. Early times have lattices of their own, each an eighth as long as the next
 """
 
 from collections.abc import Sequence
+from itertools import groupby
 from typing import NamedTuple
 
 import numpy as np
@@ -111,18 +112,27 @@ def solve(cycle: Cycle, values: Array, lattices: Sequence[Lattice], count: int) 
     mesh, start = _Mesh(lattices), cycle.start(values)
     of_life = mesh.integrals(cycle.first_life(values, mesh.ages))
     of_repair = None if cycle.is_fixed else mesh.integrals(cycle.one_repair(values, mesh.ages))
-    found: list[list[Solution]] = [[] for _ in range(count)]
-    for lattice in lattices:
-        checkpoint()
+
+    def times_on(lattice: Lattice) -> list[_Steps]:
         repair = _fixed_steps(values[:, -1], lattice) if of_repair is None else mesh.steps(of_repair, lattice)
-        times = [mesh.steps(of_life, lattice), repair, *([_fixed_steps(start, lattice)] if start.any() else [])]
+        delays = [_fixed_steps(np.broadcast_to(start, (len(values), 1)), lattice)] if start.any() else []
+        return [mesh.steps(of_life, lattice), repair, *delays]
+
+    found: list[list[Solution]] = [[] for _ in range(count)]
+    # Neighbours with as many steps are solved together, as further rows.
+    for _, group in groupby(lattices, key=lambda lattice: lattice.steps):
+        checkpoint()
+        alike = list(group)
+        lengths = np.repeat([lattice.length for lattice in alike], len(values))[:, None]
+        times = [_Steps(*map(np.vstack, zip(*each, strict=True))) for each in zip(*map(times_on, alike), strict=True)]
         for i, solutions in enumerate(found):
             times = [each.halved() for each in times] if i else times
-            solutions.append(_on_lattice(lattice.length, *times))
+            parts = _on_lattice(lengths, *times)
+            solutions.append(Solution(*(np.hstack(part.reshape(len(alike), len(values), -1)) for part in parts)))
     return [Solution(*map(np.hstack, zip(*solutions, strict=True))) for solutions in found]
 
 
-def _on_lattice(length: float, life: _Steps, repair: _Steps, delay: _Steps | None = None) -> Solution:
+def _on_lattice(length: Array, life: _Steps, repair: _Steps, delay: _Steps | None = None) -> Solution:
     """Convolutions are products of transforms, so W = F / (1 − F G). Damping keeps late times from wrapping round.
 
     `delay` is the time at the start of each life in which it cannot fail.
@@ -132,7 +142,7 @@ def _on_lattice(length: float, life: _Steps, repair: _Steps, delay: _Steps | Non
     damping = _DAMPING ** (np.arange(steps) / size)
     failures, down = life.masses() + 1e-280, repair.lasting()
     series = [failures, repair.masses(), down, life.lasting(), *([delay.masses(), delay.lasting()] if delay else [])]
-    f, g, still_down, still_up, *delayed = scipy.fft.rfft(np.stack(np.broadcast_arrays(*series)) * damping, size)
+    f, g, still_down, still_up, *delayed = scipy.fft.rfft(np.stack(series) * damping, size)
     whole_cycle = f * g
     if delayed:
         whole_cycle *= delayed[0]
@@ -143,6 +153,7 @@ def _on_lattice(length: float, life: _Steps, repair: _Steps, delay: _Steps | Non
     results = scipy.fft.irfft(products, size)[..., :steps] / damping
     results[results < _FFT_NOISE * results.max(axis=2, keepdims=True)] = 0
     failed = np.cumsum(failures, axis=1) - failures / 2
+    results[1:3, failed < 1e-9] = 0  # two failures are then negligible beside one, and rounding would swamp them
     # Where a failure is far less likely than at the end, only a plain sum keeps the digits.
     unlikely = (failed < 1e-7 * failed[:, -1:]).sum(axis=1)
     for row in np.flatnonzero(unlikely > used.start):
@@ -150,6 +161,8 @@ def _on_lattice(length: float, life: _Steps, repair: _Steps, delay: _Steps | Non
         lasting = down[row, : max(1, min(count, np.count_nonzero(down[row] > 1e-40)))]
         results[0, row, :count] = np.convolve(failures[row, :count], lasting)[:count]
     first_down, later_down, later_failures = results[:3, :, used] / failed[:, used]
+    # Where F underflows, it rises so steeply that the last step holds nearly all failures.
+    first_down = np.where(failed[:, used] < 1e-250, 2 * down[:, :1], first_down)
     return Solution(failed[:, used], first_down, later_down, later_failures * (steps / length), results[3, :, used])
 
 

@@ -75,19 +75,23 @@ class RenewalTable:
     def _look_up(self, part: int, values: Array, age: Array) -> Array:
         age = np.maximum(age, self.ages[0])
         surpluses, x = self._surpluses[part], self.cycle.in_box(values)
-        first, cubic = cubic_weights(self._knots, np.log(age))
         if age.ndim == 1 or len(age) == 1:
-            by_time = sum(surpluses[first.ravel() + i] * cubic[i].reshape(-1, 1) for i in range(4))
-            y = self._grid.weights(x) @ np.transpose(by_time)
+            y = self._grid.weights(x) @ self._at_ages(surpluses, age.ravel()).T
         else:
-            y = np.zeros(age.shape)
-            count = max(1, 16 * _NUMBERS_AT_ONCE // (self.size * age.shape[1]))
+            y = np.empty(age.shape)
+            count = max(1, 4 * _NUMBERS_AT_ONCE // (self.size * age.shape[1]))
+            # A search asks for the same few ages in many rows, so those go together.
+            order = np.argsort(age[:, 0], kind="stable")
             for begin in range(0, len(age), count):
-                rows = slice(begin, begin + count)
-                weights = self._grid.weights(x[rows])
-                for i in range(4):
-                    y[rows] += cubic[i][rows] * np.einsum("rtp,rp->rt", surpluses[first[rows] + i], weights)
+                rows = order[begin : begin + count]
+                distinct, inverse = np.unique(age[rows], return_inverse=True)
+                by_age = self._at_ages(surpluses, distinct)[inverse.reshape(len(rows), -1)]
+                y[rows] = np.einsum("rtp,rp->rt", by_age, self._grid.weights(x[rows]))
         return floats(self._floor(part, values, age) * np.expm1(np.clip(y, 0, 700)))
+
+    def _at_ages(self, surpluses: Array, ages: Array) -> Array:
+        first, cubic = cubic_weights(self._knots, np.log(ages))
+        return floats(sum(surpluses[first + i] * cubic[i][:, None] for i in range(4)))
 
     def _floor(self, part: int, values: Array, age: Array) -> Array:
         time = values[:, -1:] if self.cycle.is_fixed else self._repair_time

@@ -19,7 +19,9 @@ from fuzzrel.modelling.family import Family
 from fuzzrel.modelling.model import ComponentModel, Survival
 
 _UNUSABLE = 0.1
+_MOMENT = 0.01  # as a share of the time
 _INNER_LEVELS = 6
+_LAST_STEP = 5e-4  # of a search, as a share of the cut
 
 
 class RenewedUnit(RestoredUnit):
@@ -40,7 +42,9 @@ class RenewedUnit(RestoredUnit):
         table = RenewalTable(self.cycle, horizon)
         error = np.nan_to_num(table.error, nan=np.inf)
         advice = "a life with a sharp edge or little spread does this, above all with wide fuzzy ranges"
-        if error.max() > _UNUSABLE:
+        # No lattice resolves a jump, so a large error in a moment of time is only warned of.
+        widths = np.gradient(np.log(table.ages))
+        if widths[error > _UNUSABLE].sum() > _MOMENT:
             raise refusal(self.place, f"the unavailability cannot be found to within {_UNUSABLE:.0%}; {advice}")
         if error.max() > ACCURACY:
             start = self.cycle.start(self.cycle.from_box(np.zeros((1, len(self.cycle.varying)))))
@@ -73,7 +77,7 @@ class RenewedUnit(RestoredUnit):
 
     def _searched(self, free: list[FuzzyInput], cuts: AlphaCuts, t: Array) -> Survival:
         if len(free) > 1 or self.search_seeds or t.ndim > 1:
-            return searched_bounds(self, free, cuts, t)
+            return searched_bounds(self, free, cuts, t, _LAST_STEP)
         return scanned_bounds(self, free[0], cuts, t, int(np.clip(2 * self._table.size, 17, 257)))
 
     def frequency(self, cuts: AlphaCuts, t: Array) -> Array:
