@@ -6,8 +6,11 @@ import numpy as np
 from defusedxml import ElementTree
 
 from builders import life, project, tri
+from fuzzrel.modelling.repair import RandomRepair
+from fuzzrel.project.schema import Analysis
 
 TIMES = np.linspace(0, 200, 200)
+REPAIR_TIMES = np.linspace(0, 20_000, 201)
 
 
 def bridges(count, joined=True):
@@ -38,6 +41,18 @@ def bridge_project(count, joined=True, shared_shape=False):
     components = {n: life("weibull", scale=tri(0.8 * s, s, 1.3 * s), shape=shapes[n]) for n, s in scales.items()}
     blocks = {name: {"component": name} for name in components} | {name: {"needs": 1} for name in junctions}
     return project(components, links, blocks, variables, times=TIMES.tolist(), mission_time=100)
+
+
+def repaired_project(count):
+    """The bridges, with a lognormal repair for each block."""
+    whole = bridge_project(count)
+    repairs = np.random.default_rng(1).uniform(8, 48, 5 * count).tolist()
+    components = {
+        name: part.replace(repair=RandomRepair(distribution="lognormal", mean=mean, std=mean / 2))
+        for (name, part), mean in zip(whole.components.items(), repairs, strict=True)
+    }
+    analysis = Analysis(times=tuple(REPAIR_TIMES.tolist()), mission_time=REPAIR_TIMES[-1])
+    return whole.replace(components=components, analysis=analysis)
 
 
 def shuffled_tree(path, folder, seed=0):

@@ -19,6 +19,7 @@ sys.path.insert(0, str(Path(__file__).parents[1]))
 import numpy as np
 from memory import peak_memory
 from plants import TIMES, bridge_project, bridges, shuffled_tree
+from repair import repair
 from standby import standby
 
 import fuzzrel
@@ -198,7 +199,7 @@ def window(options):
 
 
 if __name__ == "__main__":
-    listed = (plant, scaling, measures, aralia, networks, gear, drive, data, standby, cancel, tangle, window)
+    listed = (plant, repair, scaling, measures, aralia, networks, gear, drive, data, standby, cancel, tangle, window)
     benchmarks = {f.__name__: f for f in listed}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("names", nargs="*", metavar="NAME", help=", ".join(benchmarks))

@@ -14,7 +14,7 @@ scratch = tempfile.TemporaryDirectory()
 os.environ |= {"XDG_CONFIG_HOME": scratch.name, "FUZZREL_DATA_FOLDER": scratch.name}
 
 import numpy as np  # noqa: E402
-from plants import bridge_project  # noqa: E402
+from plants import bridge_project, repaired_project  # noqa: E402
 from PySide6.QtCore import QEventLoop, QPoint, Qt, QTimer  # noqa: E402
 from PySide6.QtTest import QTest  # noqa: E402
 
@@ -53,6 +53,21 @@ def wait(until):
     timer.start()
     loop.exec()
     return np.diff(turns).tolist()
+
+
+def repaired_edits(window):
+    document, live, plot = window.document, window.live, window.results.curve.band
+    document.start(repaired_project(20))
+    wait(lambda: live.current and plot.is_drawn)
+    times = []
+    for index in range(10):
+        part = document.project.components[f"A{index}"]
+        start = time.perf_counter()
+        document.edit("edit", set_component(document.project, f"A{index}", part.replace(shape=1.5 + index / 10)))
+        wait(lambda: live.current and plot.is_drawn)
+        times.append(time.perf_counter() - start)
+        wait(lambda start=start: time.perf_counter() > start + 1)  # the slow measures are under way at the next edit
+    print(f"100 repaired blocks: availability band on screen {milliseconds(times)}")
 
 
 def edits(window, bridges):
@@ -153,6 +168,7 @@ main.resize(1366, 730)
 main.show()
 for count in (10, 200):
     edits(main, count)
+repaired_edits(main)
 table(main, 10_000)
 main.document.history.setClean()
 main.close()
