@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from fuzzrel.analysis.assembly import Assembly, assemble
-from fuzzrel.analysis.availability.figures import Figures
+from fuzzrel.analysis.availability.figures import MAX_COMPONENTS, Figures
 from fuzzrel.analysis.availability.mission import allowed_unavailability
 from fuzzrel.analysis.availability.results import Availability
 from fuzzrel.analysis.availability.stage import AvailabilityBands
@@ -154,7 +154,6 @@ class _Run:
             progress("Averaging the unavailability", 0.3)
             figures = Figures(restored, self.grid, self.cache, self.notes)
             yield with_repair(partial(figures.with_mean, allowed=allowed))
-            yield with_repair(figures.with_frequencies)
             yield with_repair(figures.with_longest_interval)
         else:
             self.notes += idle_targets(self.project.analysis)
@@ -182,6 +181,10 @@ class _Run:
         if sets:
             progress("Finding the minimal sets", 0.6)
             yield updated(self.with_sets(results.system, measures, figures))
+
+        if figures:
+            progress("Finding how often the system fails", 0.65)
+            yield with_repair(figures.with_frequencies)
 
         measures.measure_alike_components()
         components = {}
@@ -257,9 +260,9 @@ class _Run:
             found = self.repairs.plotted(model, found)
         restorations = self.repairs.units.plan.restorations
         figures = Figures(model, self.grid, self.cache, self.notes, ("components", name))
-        if name in self.subsystems or name in restorations:
+        if name in self.subsystems or (name in restorations and len(restorations) <= MAX_COMPONENTS):
             found = figures.with_frequencies(figures.with_mean(found))
-        elif self.drawn and any(each.test for each in restorations.values()):
+        elif name in restorations or (self.drawn and any(each.test for each in restorations.values())):
             found = figures.with_mean(found)  # with tests, every block shows its average
         return replace(result, with_repair=found)
 

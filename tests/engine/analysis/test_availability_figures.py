@@ -184,3 +184,27 @@ def test_what_causes_the_downtime():
 def test_a_target_out_of_range_is_refused(target):
     with pytest.raises(fuzzrel.ProjectError, match=next(iter(target))):
         fuzzrel.analyze(project({"A": repaired(1e-3, 8)}, mission_time=100, **target))
+
+
+@pytest.mark.parametrize("searched_together", [0, 6])
+def test_life_data_give_a_range_at_every_level(monkeypatch, searched_together):
+    monkeypatch.setattr(extremes, "MAX_GLOBAL", searched_together)
+    data = [{"time": t} for t in (310, 520, 700, 880, 1150, 1400)]
+    fitted = {"model": "life_data", "distribution": "weibull", "data": data, "confidence": 0.9, "repair": {"time": 10}}
+    found = system(project({"A": fitted}, mission_time=2000, alphas=[0, 0.5, 1]))
+    for level in range(3):
+        mttf = np.array(ends(found["mttf"], level))
+        assert ends(found["steady_state"]["unavailability"], level) == pytest.approx(10 / (10 + mttf[::-1]), rel=2e-3)
+    least, greatest = ends(found["mean_unavailability"])
+    assert least < 0.8 * found["mean_unavailability"]["lower"][2] < 0.7 * greatest
+
+
+def test_a_wearing_unit_against_its_own_curve():
+    def model(scale, **analysis):
+        repair = {"distribution": "lognormal", "mean": 40, "std": 20}
+        return project({"A": life("weibull", shape=4, scale=scale, repair=repair)}, alphas=[0], **analysis)
+
+    t = np.linspace(0, 3000, 601)
+    curves = [fuzzrel.system_band(model(scale, times=t.tolist()), "availability").lower[0] for scale in (1200, 800)]
+    means = [np.trapezoid(1 - curve, t) / 3000 for curve in curves]
+    assert mean_unavailability(model(tri(800, 1000, 1200), mission_time=3000)) == pytest.approx(means, rel=1e-3)

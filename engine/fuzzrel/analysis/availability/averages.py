@@ -1,6 +1,7 @@
 """The system's availability, unavailability and failure frequency, averaged over time, for given unknowns.
 
-A "point" is one value of each unknown, in the order of `Averages.unknowns`.
+A "point" is one value of each unknown, in the order of `Averages.unknowns`, and then the level α. The level matters
+to life data alone, whose one unknown goes round the edge of the fits that the level allows.
 """
 
 from collections import Counter
@@ -12,11 +13,11 @@ from typing import NamedTuple, cast
 import numpy as np
 
 from fuzzrel.analysis.availability.unit import RestoredUnit
-from fuzzrel.analysis.powers import with_bases
 from fuzzrel.analysis.structure_model import StructureModel
 from fuzzrel.core.arrays import Array, Indices, floats
 from fuzzrel.core.job import checkpoint
 from fuzzrel.fuzzy.cuts import AlphaCuts, FuzzyInput
+from fuzzrel.fuzzy.number import CORE_MIDPOINT
 from fuzzrel.structure.birnbaum import birnbaum
 
 UP, DOWN, FREQUENCY = range(3)
@@ -54,7 +55,7 @@ class Averages:
         """The places in a point of the unknowns that each unit depends on."""
         place = {unknown: column for column, unknown in enumerate(self.unknowns)}
         return {
-            unit: np.array(sorted({place[u] for each in with_bases([unit]) for u in each.monotonicity}), dtype=int)
+            unit: np.array([place[unknown] for unknown in unit.monotonicity], dtype=int)
             for unit in dict.fromkeys(self.unit_of.values())
         }
 
@@ -93,17 +94,21 @@ class Averages:
 
     def event_states(self, points: Array, rule: Rule | None) -> dict[str, Array]:
         """Each (3, points, times)."""
-        of_unit = {unit: self.unit_state(unit, points[:, own], rule) for unit, own in self.columns_of.items()}
+        of_unit = {
+            unit: self.unit_state(unit, points[:, own], points[:, -1], rule) for unit, own in self.columns_of.items()
+        }
         return {event: of_unit[unit] for event, unit in self.unit_of.items()}
 
-    def unit_state(self, unit: RestoredUnit, values: Array, rule: Rule | None) -> Array:
+    def unit_state(self, unit: RestoredUnit, values: Array, alpha: Array, rule: Rule | None) -> Array:
         """(3, rows, times), for `values` of its own unknowns. In the steady state, (up, down, 1) / (up + down)."""
         checkpoint()
+        values = np.column_stack([values, alpha if unit.auxiliary_inputs else np.full(len(values), CORE_MIDPOINT)])
         row_of: dict[bytes, int] = {}
         rows = [row_of.setdefault(row.tobytes(), len(row_of)) for row in values]
         distinct = np.empty((len(row_of), values.shape[1]))
         distinct[rows] = values
-        cuts = AlphaCuts.at_peak(len(distinct)).pin([self.unknowns[i] for i in self.columns_of[unit]], distinct)
+        cuts = AlphaCuts(distinct[:, -1:], np.zeros((len(distinct), 1), dtype=bool))
+        cuts = cuts.pin([self.unknowns[i] for i in self.columns_of[unit]], distinct)
         state = np.zeros((3, len(distinct), len(rule.times) if rule else 1))
         if rule:
             state[UP], state[DOWN] = unit.bounds(cuts, rule.times)
@@ -133,12 +138,12 @@ class Averages:
         for event, own in birnbaum(self.system.structure, pairs).items():
             importance[self.unit_of[event]] = importance[self.unit_of[event]] + own[0] * self.weights
         before = {self.unit_of[event]: state for event, state in states.items()}
-        found = np.zeros((3, *trials.shape)) + self.at(point[None])[:, :, None]
+        found = np.zeros((3, len(trials), len(self.unknowns))) + self.at(point[None])[:, :, None]
         for unit, own in self.columns_of.items():
             if not len(own):
                 continue
             values = np.where(np.eye(len(own), dtype=bool), trials[:, None, own], point[own]).reshape(-1, len(own))
-            change = self.unit_state(unit, values, self.rule) - before[unit]
+            change = self.unit_state(unit, values, np.full(len(values), point[-1]), self.rule) - before[unit]
             slope, cross = importance[unit].real, importance[unit].imag / _COMPLEX_STEP
             down = change[DOWN] @ slope
             frequency = change[FREQUENCY] @ slope + change[DOWN] @ cross

@@ -25,7 +25,7 @@ _WIDEST = AlphaCuts.both_bounds([0.0])
 
 
 def _peak(mission: Mission) -> Array:
-    return floats([[unknown.number.peak for unknown in mission.unknowns]])
+    return points_at(mission.unknowns, AlphaCuts.at_peak(), np.zeros(1))
 
 
 def importance(mission: Mission, units: Iterable[str]) -> dict[str, Importance]:
@@ -69,7 +69,7 @@ def narrowing(mission: Mission, mean: Range) -> dict[str, float]:
             found = extremes(mission.search_averages, itemgetter(DOWN), cuts, mission.rises)
             moved = points_at(unknowns, cuts, found.positions)
         ends[:, column] = averages.at(moved)[DOWN]
-    shares = np.clip(1 - (ends[1] - ends[0]) / (greatest - least), 0, 1) if greatest > least else 0 * peak[0]
+    shares = np.clip(1 - (ends[1] - ends[0]) / (greatest - least), 0, 1) if greatest > least else 0 * ends[0]
     return {unknown.name: share for unknown, share in zip(unknowns, shares.tolist(), strict=True)}
 
 

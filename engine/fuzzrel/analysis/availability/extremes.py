@@ -4,6 +4,7 @@ A "position" gives each unknown's place in its cut, from 0 at the low end to 1 a
 """
 
 from collections.abc import Callable, Sequence
+from functools import partial
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
@@ -20,9 +21,9 @@ MAX_GLOBAL = 6
 MAX_GLOBAL_IF_COSTLY = 2
 """The most unknowns that are searched together. More are moved one at a time."""
 
-_STEP = 1e-3
+_LAST_STEP = 1e-4
 _MIN_GAIN = 1e-9
-_MAX_ROUNDS = 12
+_MAX_ROUNDS = 20
 
 
 class Extremes(NamedTuple):
@@ -33,10 +34,13 @@ class Extremes(NamedTuple):
 
 
 def points_at(unknowns: Sequence[FuzzyInput], cuts: AlphaCuts, positions: Array) -> Array:
-    if not unknowns:
-        return np.zeros((len(cuts), 0))
-    low, high = cuts.box(unknowns)
-    return floats(np.clip((1 - positions) * low + positions * high, low, high))
+    """The points for `Averages`, (rows, unknowns + 1)."""
+    return _within(*cuts.box(unknowns), cuts.alpha, positions) if unknowns else cuts.alpha
+
+
+def _within(low: Array, high: Array, alpha: Array, positions: Array) -> Array:
+    values = np.clip((1 - positions) * low + positions * high, low, high)
+    return np.hstack([values, np.broadcast_to(alpha, (len(values), 1))])
 
 
 def extremes(averages: Averages, figure: Figure, cuts: AlphaCuts, rises: Array | None = None) -> Extremes:
@@ -74,7 +78,7 @@ def _global_search(averages: Averages, figure: Figure, cuts: AlphaCuts, position
 
     low = np.zeros((len(cuts), is_free.sum()))
     found = positions.copy()
-    found[:, is_free] = minimise(objective, low, low + 1, 1, tolerance=_STEP / 10, coarse=True)[:, 0]
+    found[:, is_free] = minimise(objective, low, low + 1, 1, tolerance=_LAST_STEP, coarse=True)[:, 0]
     return found
 
 
@@ -96,11 +100,7 @@ def _local_search(averages: Averages, figure: Figure, cuts: AlphaCuts, start: Ar
 def _coordinate_descent(averages: Averages, figure: Figure, cut: AlphaCuts, position: Array, is_free: Mask) -> Array:
     """Each unknown tries its ends, its middle and a step each way. Those that gain move together, if that gains too."""
     unknowns, upper = averages.unknowns, cut.upper[0]
-    low, high = cut.box(unknowns)
-
-    def values(positions: Array) -> Array:
-        return floats(np.clip((1 - positions) * low + positions * high, low, high))
-
+    values = partial(_within, *cut.box(unknowns), cut.alpha)
     step, everyone = 0.25, np.arange(len(unknowns))
     for _ in range(_MAX_ROUNDS):
         trials = np.vstack([position, np.outer([0, 1, 0.5], np.ones(len(unknowns))), position - step, position + step])

@@ -24,6 +24,9 @@ from fuzzrel.structure.sets import SetFamilies
 
 T = TypeVar("T")
 
+MAX_COMPONENTS = 50
+"""With more repaired or tested components than this, each gets its mean alone: the other searches take too long."""
+
 _ONE_UNIT = Structure({2: "unit"}, {}, 2)
 
 
