@@ -20,6 +20,7 @@ import numpy as np
 from memory import peak_memory
 from plants import TIMES, bridge_project, bridges, shuffled_tree
 from repair import repair
+from proof_tests import proof_tests
 from standby import standby
 
 import fuzzrel
@@ -199,7 +200,22 @@ def window(options):
 
 
 if __name__ == "__main__":
-    listed = (plant, repair, scaling, measures, aralia, networks, gear, drive, data, standby, cancel, tangle, window)
+    listed = (
+        plant,
+        repair,
+        scaling,
+        measures,
+        aralia,
+        networks,
+        gear,
+        drive,
+        data,
+        standby,
+        proof_tests,
+        cancel,
+        tangle,
+        window,
+    )
     benchmarks = {f.__name__: f for f in listed}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("names", nargs="*", metavar="NAME", help=", ".join(benchmarks))
