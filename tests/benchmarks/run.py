@@ -19,8 +19,8 @@ sys.path.insert(0, str(Path(__file__).parents[1]))
 import numpy as np
 from memory import peak_memory
 from plants import TIMES, bridge_project, bridges, shuffled_tree
-from repair import repair
 from proof_tests import proof_tests
+from repair import repair
 from standby import standby
 
 import fuzzrel
