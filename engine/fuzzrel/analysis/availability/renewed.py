@@ -41,7 +41,7 @@ class RenewedUnit(RestoredUnit):
     def _solve(self, horizon: float) -> None:
         table = RenewalTable(self.cycle, horizon)
         error = np.nan_to_num(table.error, nan=np.inf)
-        advice = "a life with a sharp edge or little spread does this, above all with wide fuzzy ranges"
+        advice = "the usual cause is a life with a sharp edge, little spread or a shape below 1, or wide fuzzy ranges"
         # No lattice resolves a jump, so a large error in a moment of time is only warned of.
         widths = np.gradient(np.log(table.ages))
         if widths[error > _UNUSABLE].sum() > _MOMENT:
@@ -49,7 +49,8 @@ class RenewedUnit(RestoredUnit):
         if error.max() > ACCURACY:
             start = self.cycle.start(self.cycle.from_box(np.zeros((1, len(self.cycle.varying)))))
             when = plain(float(f"{start + table.ages[error.argmax()]:.2g}"))
-            cause = f"the unavailability may be off by {100 * error.max():.2g} % of itself near t = {when}; {advice}"
+            percent = plain(float(f"{100 * error.max():.1g}"))
+            cause = f"the unavailability may be off by about {percent} % of itself near t = {when}; {advice}"
             self.warnings = [Problem(self.place, cause)]
         self._table = table
 
