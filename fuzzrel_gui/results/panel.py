@@ -13,7 +13,7 @@ from fuzzrel.modelling.typed_units import read_time
 from fuzzrel.modelling.value_text import write_value
 from fuzzrel.modelling.values import ExactTime, WithUnit, without_unit
 from fuzzrel.project.schema import Project
-from fuzzrel.reporting import headline
+from fuzzrel.reporting import headline, wording
 from fuzzrel_gui.results.curve_tab import CurveTab
 from fuzzrel_gui.results.detail_tabs import DetailsTab, RepairTab
 from fuzzrel_gui.results.importance_tab import ImportanceTab
@@ -237,9 +237,11 @@ class ResultsPanel(QWidget):
             figures = str(live.problems[0])[:300]
         elif results:
             set_message(self.headline, headline.headline(results) + (" (first estimate)" if results.rough else ""))
-            figures = "      ".join(
-                f"{name}  {text}".replace(" ", "\u00a0") for name, text in headline.key_figures(results)
-            )
+            shown = headline.key_figures(results)
+            if results.system.with_repair:  # the B-life stays in the Table tab, which leaves the plot more room
+                b_life = wording.life_name(results.project.analysis.life_reliability)
+                shown = [figure for figure in shown if not figure[0].startswith(b_life)]
+            figures = "      ".join(f"{name}  {text}".replace(" ", "\u00a0") for name, text in shown)
             figures = "\n".join([figures, *headline.caveats(results)])
         else:
             set_message(

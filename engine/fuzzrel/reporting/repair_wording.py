@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from fuzzrel.analysis.availability.longest_interval import MAX_TESTS
 from fuzzrel.analysis.availability.results import Availability, LongestInterval
 from fuzzrel.analysis.results import Result, Results
 from fuzzrel.core import digits
@@ -81,12 +82,11 @@ def _yearly_downtime(q: float) -> str:
 
 
 def sil_text(sil: Band) -> str:
-    """`SIL 2`, or `SIL 2 to 3, most plausibly 3`."""
-    low, peak, high = map(int, spread(sil))
+    """`SIL 2`, or `SIL 2 to 3`."""
+    low, _, high = map(int, spread(sil))
     if low == high:
         return f"SIL {low}" if low else "below SIL 1"
-    span = f"SIL {low} to {high}" if low else f"from no SIL to SIL {high}"
-    return f"{span}, most plausibly {peak or 'none'}"
+    return f"SIL {low} to {high}" if low else f"from no SIL to SIL {high}"
 
 
 def headline(results: Results, found: Availability) -> str:
@@ -131,7 +131,7 @@ def key_figures(results: Results, found: Availability) -> Iterator[tuple[str, st
         yield "Expected failures", _slashed(found.expected_failures)
     if (error := found.mean_unavailability_error) and max(spread(error)) > 0:
         yield "Sampling error of the average", f"±{digits.GAP}{digits.number(max(spread(error)), 2)}"
-    if found.steady_state:
+    if found.steady_state and np.isfinite(found.steady_state.mean_down_time.lower).any():
         yield "Mean down time", wording.durations(found.steady_state.mean_down_time, unit)
     yield "Reliability without repair", " / ".join(_distinct(wording.reliabilities(results.system)))
 
@@ -155,7 +155,8 @@ def verdict(results: Results, found: Availability) -> list[str]:
         return []
     mean = found.mean_unavailability
     is_crisp = bool(mean and mean.lower[0] == mean.upper[0])
-    said = f"The requirement {_target(results, judged.target)} {outcome(judged, is_crisp)}."
+    close = ", though within the sampling error" if judged.is_close else ""
+    said = f"The requirement {_target(results, judged.target)} {outcome(judged, is_crisp)}{close}."
     figures = [f"{degrees(judged)}."] if judged.met_for == "some" else []
     if found.longest_interval:
         figures.append(_longest_interval(found.longest_interval, results.project.time_unit))
@@ -164,7 +165,7 @@ def verdict(results: Results, found: Availability) -> list[str]:
 
 def _longest_interval(longest: LongestInterval, unit: str) -> str:
     if longest.factor == 0:
-        return "No test interval meets it for all plausible values."
+        return f"No test interval meets it for all plausible values, with up to {MAX_TESTS:,} tests in the mission."
     if longest.factor == np.inf:
         return "It is met for all plausible values even with no test during the mission."
     lead = "The longest test interval that meets it for all plausible values is"
