@@ -13,7 +13,7 @@ from fuzzrel.analysis.separation import separate
 from fuzzrel.core.arrays import Array, Indices, floats
 from fuzzrel.core.cache import Cache
 from fuzzrel.fuzzy.cuts import AlphaCuts, FuzzyInput
-from fuzzrel.modelling.bound_search import searched_bounds, searched_within
+from fuzzrel.modelling.bound_search import searched_bounds, searched_from_corners, searched_within
 from fuzzrel.modelling.model import ComponentModel, Survival, combined_monotonicity, replicated
 from fuzzrel.structure.bdd import Pair
 from fuzzrel.structure.function import Structure
@@ -45,6 +45,9 @@ class StructureModel(ComponentModel):
         self.search_seeds = [seed for part in self.parts for seed in part.search_seeds]
         self.is_costly = any(part.is_costly for part in self.parts)
         self.sampled = any(part.sampled for part in self.parts)
+        self.favours_corners = any(part.favours_corners for part in self.parts) and all(
+            part.favours_corners or all(part.monotonicity.values()) for part in self.parts
+        )
 
     def separated(
         self, unknowns: Collection[FuzzyInput], kept: Cache | None = None
@@ -85,6 +88,8 @@ class StructureModel(ComponentModel):
             return self.enclosing_bounds(cuts, t)
         if self.is_costly or self.sampled:
             return searched_bounds(self, to_search, cuts, t)
+        if self.favours_corners:
+            return searched_from_corners(self, to_search, cuts, t)
         return searched_within(self.enclosing_bounds(cuts, t), self, to_search, cuts, t)
 
     @cached_property

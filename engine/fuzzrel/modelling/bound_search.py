@@ -1,6 +1,7 @@
 """Finds a model's bounds by search, for the fuzzy inputs in which R is not monotone."""
 
 from collections.abc import Sequence
+from itertools import product
 
 import numpy as np
 
@@ -8,13 +9,16 @@ from fuzzrel.core.arrays import Array, Indices, Mask, evenly, floats
 from fuzzrel.core.errors import Problem
 from fuzzrel.fuzzy.continuation import minimum_by_continuation
 from fuzzrel.fuzzy.cuts import AlphaCuts, FuzzyInput
-from fuzzrel.fuzzy.search import TOLERANCE, Objective, minimise
+from fuzzrel.fuzzy.search import TOLERANCE, Objective, minimise, start_points
 from fuzzrel.modelling.model import ComponentModel, Survival
 
 MAX_CORNER_UNKNOWNS = 3
 """Up to this many unknowns, it pays to try the corners of their box before a search."""
 
 _ROUNDING = 1e-11
+_MAX_PROBED_UNKNOWNS = 6
+_PROBE = 1e-4
+"""A step inwards from a corner, as a share of the box."""
 _BISECTIONS = 4
 
 # For a costly model: the last step of a search, as a share of the box, and the loss allowed in the log-odds.
@@ -121,6 +125,43 @@ def scanned_bounds(model: ComponentModel, unknown: FuzzyInput, cuts: AlphaCuts, 
         choice = (sign[rows, 0] * three.log_odds()).argmin(axis=0)
         r[rows, columns], q[rows, columns] = (np.choose(choice, part) for part in three)
         position += step * floats([0, -1, 1])[choice]
+    return Survival(r, q)
+
+
+def searched_from_corners(model: ComponentModel, unknowns: Sequence[FuzzyInput], cuts: AlphaCuts, t: Array) -> Survival:
+    """`searched_bounds` for a model that `favours_corners`.
+
+    The best corner of the box stands, unless a small step inwards or one of a spread of inner points beats it.
+    Only there is a search made.
+    """
+    size, shape = len(unknowns), (len(cuts), t.shape[-1])
+    if size > _MAX_PROBED_UNKNOWNS or t.ndim > 1 or seeds_among(model, unknowns):
+        return searched_bounds(model, unknowns, cuts, t)
+    low, high = cuts.box(unknowns)
+    sign = np.where(cuts.upper, -1, 1)
+
+    def at(position: Array) -> Survival:
+        r, q = model.bounds(cuts.pin(unknowns, np.clip((1 - position) * low + position * high, low, high)), t)
+        return Survival(np.broadcast_to(r, shape), np.broadcast_to(q, shape))
+
+    corners = floats(list(product((0, 1), repeat=size)))
+    r, q, least, best = np.zeros(shape), np.zeros(shape), np.full(shape, np.inf), np.zeros(shape, dtype=int)
+    for index, corner in enumerate(corners):
+        found = at(corner)
+        is_better = (score := sign * found.log_odds()) < least - _ROUNDING
+        r[is_better], q[is_better], least[is_better] = found.r[is_better], found.q[is_better], score[is_better]
+        best[is_better] = index
+    steps = [np.abs(corners[index] - step) for index in np.unique(best) for step in _PROBE * np.eye(size)]
+    inner = [point for point in start_points(size, coarse=True) if not np.isin(point, (0, 1)).all()]
+    is_open = np.zeros(shape, dtype=bool)
+    for position in (*steps, *inner):
+        is_open |= sign * at(position).log_odds() < least - 10 * _ROUNDING
+    if is_open.any():
+        rows, columns = np.nonzero(is_open)
+        found = searched_bounds(model, unknowns, cuts.take(rows), t[columns, None])
+        is_better = (sign[rows] * found.log_odds())[:, 0] < least[rows, columns]
+        cells = rows[is_better], columns[is_better]
+        r[cells], q[cells] = found.r[is_better, 0], found.q[is_better, 0]
     return Survival(r, q)
 
 

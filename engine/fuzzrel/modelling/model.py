@@ -60,6 +60,9 @@ class ComponentModel(ABC):
     is_costly = False
     """Whether each value of the inputs costs so much that searches must be coarse."""
 
+    favours_corners = False
+    """Whether R, though not provably monotone, has at most one turn in each input, and seldom any."""
+
     non_monotone: Sequence[FuzzyInput] = ()
     """The inputs of a sampled model whose extremes are located on its `surrogate`."""
 

@@ -83,7 +83,7 @@ def test_a_tested_unit_agrees_with_its_markov_chain(rate):
     assert fuzzrel.system_band(model, measure="availability").lower[0] == pytest.approx(exact[:, 0], rel=1e-9, abs=0)
 
 
-@pytest.mark.parametrize("rate", [1e-12, 1e-4, 0.02])
+@pytest.mark.parametrize("rate", [1e-12, 1e-5, 1e-4, 0.02])
 def test_any_repair_law_gives_what_the_exponential_does(rate):
     same = {"distribution": "weibull", "shape": 1, "scale": 30}
     general, exact = (unavailability(project({"V": valve(rate, law)}, times=TIMES)) for law in (same, mean_repair(30)))
@@ -107,6 +107,19 @@ def test_the_band_holds_the_extremes_over_all_values(rates):
     assert np.all(band.upper[0] >= q.max(axis=0) * (1 - 1e-6))
     assert band.lower[0] == pytest.approx(q.min(axis=0), rel=0.03)
     assert band.upper[0] == pytest.approx(q.max(axis=0), rel=0.03)
+
+
+def test_the_best_share_of_a_common_cause_can_lie_inside_its_cut():
+    blocks = {**units("V", "abc"), "vote": {"needs": 2}}
+    links = [link for name in "abc" for link in (["in", name], [name, "vote"])] + [["vote", "out"]]
+    causes = {"common_causes": {"Dirt": {"units": list("abc"), "beta": {"interval": [0, 1]}}}}
+    band = unavailability(project({"V": valve(0.008)}, links, blocks, more=causes, times=[20, 90], alphas=[0]))
+    beta, hazard = np.linspace(0, 1, 100_001)[:, None], 0.008 * np.array([20, 90])
+    own = np.exp(-(1 - beta) * hazard)
+    exact = 1 - np.exp(-beta * hazard) * (3 * own**2 - 2 * own**3)
+    assert 0 < exact[:, 1].argmin() < 100_000 or 0 < exact[:, 1].argmax() < 100_000
+    assert band.lower[0] == pytest.approx(exact.min(axis=0), rel=1e-9)
+    assert band.upper[0] == pytest.approx(exact.max(axis=0), rel=1e-9)
 
 
 def test_subsystems_mirrors_common_causes_and_standby_sets_together():

@@ -25,6 +25,7 @@ class _Derived(RestoredUnit):
         self.search_seeds = [seed for part in parts for seed in part.search_seeds]
         self.non_monotone = [unknown for part in parts for unknown in part.non_monotone]
         self.is_costly = any(part.is_costly for part in parts)
+        self.favours_corners = any(part.favours_corners for part in parts)
         self.may_rise, self.sampled = model.may_rise, model.sampled
 
     def bounds(self, cuts: AlphaCuts, t: Array) -> Survival:

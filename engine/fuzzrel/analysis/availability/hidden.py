@@ -20,7 +20,7 @@ from fuzzrel.modelling.repair import Restoration
 MAX_TESTS = 20_000
 MAX_TESTS_IN_A_REPAIR = 200
 
-_KNOTS = 257
+_MIN_KNOTS, _MAX_KNOTS = 16, 320
 _ALL_DURATIONS = np.geomspace(1e-12, 1e15, 1200)
 _SAME_MOMENT = 1e-13
 """A time this close to a test, relatively, is at that test."""
@@ -32,11 +32,14 @@ _Outcome: TypeAlias = Callable[[Array], tuple[Array, Array]]
 class HiddenFailure:
     """The tests are at each of `firsts` and at every interval after it. At a test, the test is already done."""
 
-    def __init__(self, restoration: Restoration, firsts: tuple[float, ...], horizon: float) -> None:
+    def __init__(
+        self, restoration: Restoration, firsts: tuple[float, ...], horizon: float, highest_rate: float
+    ) -> None:
         assert restoration.test
         self.repair, self.interval, self.firsts = restoration.repair, restoration.test.interval, firsts
         self.place = restoration.place
         self.shortest_repair, self.longest_repair = self._repair_range()
+        self.failures_in_a_cycle = highest_rate * (max(self.interval, min(firsts)) + self.longest_repair)
         self.tests(horizon)
 
     def tests(self, end: float) -> Array:
@@ -154,8 +157,12 @@ class HiddenFailure:
         return exponential
 
     def _any_outcome(self, repair: Parametric, rate: Array, cuts: AlphaCuts) -> _Outcome:
-        """G is taken as straight between knots, and each piece of the integral is then exact."""
-        knots = np.append(0, np.geomspace(self.shortest_repair, self.longest_repair, _KNOTS))
+        """G is taken as straight between knots, and each piece of the integral is then exact.
+
+        That misplaces the end of a repair, which matters only as far as the unit may fail again in the same cycle.
+        """
+        count = int(np.clip(_MAX_KNOTS * np.sqrt(self.failures_in_a_cycle), _MIN_KNOTS, _MAX_KNOTS))
+        knots = np.append(0, np.geomspace(self.shortest_repair, self.longest_repair, count))
         lasting = np.broadcast_to(repair.bounds(cuts, knots).r, (len(rate), len(knots)))
         pieces = np.maximum(-np.diff(lasting, prepend=1), 0) * scipy.special.exprel(-rate * np.diff(knots, prepend=0))
         with np.errstate(divide="ignore"):

@@ -14,7 +14,7 @@ from fuzzrel.formula.program import Program, Step
 from fuzzrel.fuzzy.cuts import AlphaCuts, FuzzyInput
 from fuzzrel.fuzzy.number import FuzzyNumber
 from fuzzrel.fuzzy.search import MAX_UNKNOWNS
-from fuzzrel.modelling.bound_search import searched_bounds
+from fuzzrel.modelling.bound_search import searched_bounds, searched_from_corners
 from fuzzrel.modelling.distributions import DISTRIBUTIONS, from_cumulative_hazard
 from fuzzrel.modelling.model import ComponentModel, Direction, Survival, combined_monotonicity
 from fuzzrel.modelling.parametric import Parametric
@@ -54,7 +54,9 @@ class TestedUnit(RestoredUnit):
     ) -> None:
         assert restoration.test
         self.life, self.test, self.repair, self.shares = life, restoration.test, restoration.repair, shares
-        self.hidden = HiddenFailure(restoration, firsts, horizon)
+        highest_rate = float(constant_rate(life, AlphaCuts.both_bounds([0.0])).max())
+        self.hidden = HiddenFailure(restoration, firsts, horizon, highest_rate)
+        self.favours_corners = self.repair is None or self.hidden.failures_in_a_cycle < _FEW_FAILURES
         self.monotonicity, _ = combined_monotonicity(self._directions())
         self.searched = [unknown for unknown, direction in self.monotonicity.items() if not direction]
         if len(self.searched) > MAX_UNKNOWNS:
@@ -89,9 +91,7 @@ class TestedUnit(RestoredUnit):
 
     def _directions(self) -> list[dict[FuzzyInput, Direction]]:
         """A unit that comes back later has had less time to fail again, so the repair's unknowns are searched."""
-        cycle = max(self.test.interval, min(self.hidden.firsts)) + self.hidden.longest_repair
-        highest_rate = constant_rate(self.life, AlphaCuts.both_bounds([0.0])).max()
-        by_rate = int(self.repair is None or highest_rate * cycle < _FEW_FAILURES)
+        by_rate = int(self.favours_corners)
         rates = [self.life.monotonicity, *(share.monotonicity for share in self.shares or ())]
         of_repair = self.repair.directions if isinstance(self.repair, Quantity) else {}
         if isinstance(self.repair, ComponentModel):
@@ -118,7 +118,8 @@ class TestedUnit(RestoredUnit):
 
     def bounds(self, cuts: AlphaCuts, t: Array) -> Survival:
         if to_search := [unknown for unknown in self.searched if unknown not in cuts.pinned]:
-            return searched_bounds(self, to_search, cuts, t)
+            search = searched_from_corners if self.favours_corners else searched_bounds
+            return search(self, to_search, cuts, t)
         rates = self._rates(cuts)
         a, u = self.hidden.availability(rates.found, cuts, t)
         others = [from_cumulative_hazard(rates.never_found * t)] if rates.never_found.any() else []
