@@ -26,6 +26,7 @@ from fuzzrel.core.cache import Cache
 from fuzzrel.core.errors import Problem, ProblemCollector, ProjectError
 from fuzzrel.core.job import checkpoint, progress, without_collection
 from fuzzrel.estimation.sampled_details import HasSampledDetails, SampledRun
+from fuzzrel.estimation.sampled_model import SampledModel
 from fuzzrel.fuzzy.cuts import AlphaCuts, FuzzyInput
 from fuzzrel.modelling.bands import Band, Curves, DeferredCurves, curves, nested
 from fuzzrel.modelling.details import ModelDetails
@@ -112,6 +113,10 @@ def prepare(project: Project, cache: Cache, drawn: bool) -> tuple[Assembly, Grid
         has_mission_time=settings.mission_time is not None,
         timeless=no_time_asked and not any(model.ages for model in system.models.values()),
     )
+    if assembly.repairs and any(isinstance(model, SampledModel) for model in system.models.values()):
+        # A sampled unit is known only at these times, and the averages need it all through the mission.
+        through_mission = on.mission_time * np.union1d(np.linspace(0, 1, 101), np.geomspace(1e-4, 0.1, 25))
+        on = replace(on, evaluation_times=np.union1d(on.evaluation_times, through_mission))
     system.check(np.append(on.times, on.mission_time))
     return assembly, on
 

@@ -25,8 +25,8 @@ _MAX_CACHED_NUMBERS = 1 << 22
 class Estimator(ComponentModel):
     """A model whose R and Q are estimated from one fixed sample.
 
-    Each distinct set of values of the unknowns is estimated once, at all of `times`, and cached. If `times` is None,
-    any time may be asked for, and is estimated on demand.
+    Each distinct set of values of the unknowns is estimated once, at all of `times`, and cached; between those
+    it is interpolated. If `times` is None, any time may be asked for, and is estimated on demand.
     """
 
     sampled = True
@@ -81,7 +81,7 @@ class Estimator(ComponentModel):
             else:
                 table_times = self.times
                 table = tables[key]
-            result[:, rows] = table[parts][:, np.searchsorted(table_times, times[rows])]
+            result[:, rows] = _interpolated(table[parts], table_times, times[rows])
         return result
 
     @cached_property
@@ -97,6 +97,14 @@ class Estimator(ComponentModel):
         """
         q = reduce(np.maximum, failed)
         return Survival(((1 - q) @ weight).T, (q @ weight).T)
+
+
+def _interpolated(table: Array, table_times: Array, t: Array) -> Array:
+    """`table`, (parts, table_times), at the times `t`: linear between its times, and level beyond them."""
+    after = np.minimum(np.searchsorted(table_times, t), len(table_times) - 1)
+    if np.array_equal(table_times[after], t):
+        return table[:, after]
+    return np.array([np.interp(t, table_times, part) for part in table])
 
 
 class MonteCarloEstimator(Estimator):

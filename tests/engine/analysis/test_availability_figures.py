@@ -6,9 +6,10 @@ import numpy as np
 import pytest
 from scipy.integrate import quad
 from scipy.optimize import brentq
+from scipy.special import ndtr
 
 import fuzzrel
-from builders import life, parallel, project, series, tri, units
+from builders import life, limit, normal, parallel, project, series, tri, units
 from fuzzrel.analysis.availability import extremes
 from fuzzrel.analysis.availability.mission import sil
 from fuzzrel.analysis.mean_unavailability import mean_unavailability
@@ -208,3 +209,12 @@ def test_a_wearing_unit_against_its_own_curve():
     curves = [fuzzrel.system_band(model(scale, times=t.tolist()), "availability").lower[0] for scale in (1200, 800)]
     means = [np.trapezoid(1 - curve, t) / 3000 for curve in curves]
     assert mean_unavailability(model(tri(800, 1000, 1200), mission_time=3000)) == pytest.approx(means, rel=1e-3)
+
+
+def test_a_sampled_unit_is_averaged_over_the_whole_mission():
+    parts = {"A": repaired(1e-12, 1), "L": limit("x > 0.002 * t", {"x": normal(3)})}
+    found = system(project(parts, mission_time=1000, times=[1000], alphas=[1]))
+    mean, error = found["mean_unavailability"]["lower"][0], found["mean_unavailability_standard_error"]["lower"][0]
+    assert 0 < error < 0.02 * mean
+    assert mean == pytest.approx(quad(lambda u: ndtr(2 * u - 3), 0, 1)[0], abs=4 * error + 1e-3 * mean)
+    assert found["expected_failures"]["lower"][0] == pytest.approx(ndtr(-1) - ndtr(-3), rel=0.02)

@@ -40,7 +40,7 @@ class Unrepaired(_Derived):
 
     def frequency(self, cuts: AlphaCuts, t: Array) -> Array:
         """The density dQ/dt, by a central difference. A sampled Q rises in small steps, and needs a wide one."""
-        step = 0.05 if self.sampled else 1e-3 if self.is_costly else 1e-5
+        step = 0.005 if self.sampled else 1e-3 if self.is_costly else 1e-5
         t = np.maximum(t, _EARLIEST)
         before, after = self.bounds(cuts, t * (1 - step)), self.bounds(cuts, t * (1 + step))
         rise = np.where(after.q < 0.5, after.q - before.q, before.r - after.r)
