@@ -135,8 +135,8 @@ class Averages:
             step = 1j * _COMPLEX_STEP * frequency
             pairs[event] = up - step, down + step
         importance = dict.fromkeys(self.columns_of, floats(0))
-        for event, own in birnbaum(self.system.structure, pairs).items():
-            importance[self.unit_of[event]] = importance[self.unit_of[event]] + own[0] * self.weights
+        for event, by_time in birnbaum(self.system.structure, pairs).items():
+            importance[self.unit_of[event]] = importance[self.unit_of[event]] + by_time[0] * self.weights
         before = {self.unit_of[event]: state for event, state in states.items()}
         found = np.zeros((3, len(trials), len(self.unknowns))) + self.at(point[None])[:, :, None]
         for unit, own in self.columns_of.items():

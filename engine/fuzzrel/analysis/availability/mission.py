@@ -13,7 +13,7 @@ from fuzzrel.analysis.availability.extremes import Extremes, extremes, points_at
 from fuzzrel.analysis.availability.mission_rule import adapted
 from fuzzrel.analysis.measures.requirement import Verdict
 from fuzzrel.analysis.structure_model import StructureModel
-from fuzzrel.core.arrays import Array, floats
+from fuzzrel.core.arrays import Array, Mask, floats
 from fuzzrel.fuzzy.cuts import AlphaCuts
 from fuzzrel.modelling.bands import Band, nested
 from fuzzrel.project.schema import Analysis
@@ -98,7 +98,7 @@ class Mission:
         band, count = mean.band, np.count_nonzero(levels <= 1)
         least, greatest = np.split(mean.extremes.positions, 2)
 
-        def last_level(holds: Array, positions: Array, is_upper: bool) -> float:
+        def last_level(holds: Mask, positions: Array, is_upper: bool) -> float:
             """Between two levels, the extreme is taken to stay at the position that it has at one of them."""
             below = np.count_nonzero(holds[:count])
             if below in (0, count):
