@@ -11,6 +11,7 @@ import numpy as np
 from fuzzrel.analysis.assembly import Assembly, assemble
 from fuzzrel.analysis.availability.figures import MAX_COMPONENTS, Figures
 from fuzzrel.analysis.availability.mission import allowed_unavailability
+from fuzzrel.analysis.availability.outage.first_failure import first_failure
 from fuzzrel.analysis.availability.results import Availability
 from fuzzrel.analysis.availability.stage import AvailabilityBands
 from fuzzrel.analysis.availability.system import RestoredSystem
@@ -199,6 +200,13 @@ class _Run:
         uses = self.unlike_uses(components, self.completed_subsystem)
         summaries = measures.summaries(results.system, components)
         computation = _computation(solved)
+        if figures:
+            yield updated(results.system, components=components, uses=uses, summaries=summaries)
+            progress("Finding the first outage", 0.99)
+            seed = self.project.analysis.seed
+            key = (restored, "first failure", self.grid.key, seed)
+            outage = self.cache.get(key, partial(first_failure, restored, self.grid, seed))
+            with_repair(lambda found: replace(found, first_failure=outage))
         yield updated(
             results.system,
             components=components,

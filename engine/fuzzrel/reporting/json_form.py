@@ -84,6 +84,13 @@ def _result(result: Result) -> dict[str, Any]:
         if available.curves.is_noisy:
             data["availability_standard_error"] = _band(result.listed(available.curves.error))
         data |= _availability_figures(result, available)
+        if outage := available.first_failure:
+            data["first_failure"] = {
+                "probability": _band(result.listed(outage.probability)),
+                "standard_error": _band(result.listed(outage.standard_error)),
+                "mean_time": _band(result.listed(outage.mean_time)),
+                "method": outage.method,
+            }
     if result.restored:
         data["mttf_reason"] = no_mttf_reason(result.restored)
     if result.mttf and result.mean_life_error:
