@@ -129,7 +129,7 @@ class _Run:
         self.subsystem_solutions: dict[System, Solution] = {}
         self.key = request_key(on.cuts, on.evaluation_times)
         self.notes = list(self.system.warnings)
-        self.repairs = assembly.repairs and AvailabilityBands(assembly.repairs, on, cache)
+        self.repairs = AvailabilityBands(assembly.repairs, on, cache) if assembly.repairs else None
 
     def stages(self, sets: bool, importance: bool, failure_rate: bool) -> Iterator[Results]:
         progress("Computing the band", 0.1)
@@ -236,13 +236,15 @@ class _Run:
             elif solved.is_final:
                 components[name] = of_subsystem(name, self.subsystems[name][0].system)
         uses, rough = self.unlike_uses(components, of_subsystem), before_search or not solved.is_final
-        system = Result(self.grid, band, with_repair=self.repairs and self.repairs.of_system(solved, before_search))
+        system = Result(
+            self.grid, band, with_repair=self.repairs.of_system(solved, before_search) if self.repairs else None
+        )
         return Results(self.project, self.grid, system, components, tuple(self.notes), uses=uses, rough=rough)
 
     def component_band(self, name: str, solved: Solution, rough: bool) -> Result:
         band = self.curves(solved.system.models[name])
         details = self.details(name, solved, is_complete=False)
-        available = self.repairs and self.repairs.of_component(name, solved.system.models[name], band, rough)
+        available = self.repairs.of_component(name, solved.system.models[name], band, rough) if self.repairs else None
         result = Result(self.grid, band, details, with_repair=available)
         if estimation := solved.estimations.get(name):
             return replace(result, method=estimation.method, samples=samples_used(estimation))
@@ -254,7 +256,9 @@ class _Run:
             self.subsystem_solutions[system] = solve(system, accuracy, seed, self.cache)
         solved = self.subsystem_solutions[system]
         return Result(
-            self.grid, self.curves(solved.whole), with_repair=self.repairs and self.repairs.of_system(solved, rough)
+            self.grid,
+            self.curves(solved.whole),
+            with_repair=self.repairs.of_system(solved, rough) if self.repairs else None,
         )
 
     def completed_subsystem(self, name: str, system: System) -> Result:

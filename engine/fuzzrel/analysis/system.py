@@ -10,7 +10,7 @@ from fuzzrel.core.arrays import Array
 from fuzzrel.core.cache import Cache
 from fuzzrel.core.errors import Problem, ProblemCollector
 from fuzzrel.estimation.extrema import with_extrema_search
-from fuzzrel.fuzzy.cuts import AlphaCuts
+from fuzzrel.fuzzy.cuts import AlphaCuts, FuzzyInput
 from fuzzrel.fuzzy.search import MAX_UNKNOWNS
 from fuzzrel.modelling.bound_search import enclosure_warning
 from fuzzrel.modelling.model import ComponentModel, Survival
@@ -57,6 +57,7 @@ class System(StructureModel):
     def _plan_search(self) -> None:
         """Leaves in `shared_non_monotone` the unknowns that are searched. The others are enclosed, with a warning."""
         self.apart, unknowns_of = self.separated(self.shared_non_monotone, None if self.sampled else self.cache)
+        unknowns_of = {part: self._searched_together(part, shared) for part, shared in unknowns_of.items()}
         # The extremes of all sampled parts are located in one search, on the system's surrogate.
         sampled = [unknown for part, unknowns in unknowns_of.items() if part.sampled for unknown in unknowns]
         too_many = 0
@@ -73,6 +74,9 @@ class System(StructureModel):
         self.shared_non_monotone = [unknown for unknown in self.shared_non_monotone if unknown in searched]
         if 0 < len(sampled) <= MAX_UNKNOWNS:
             self.non_monotone = list(dict.fromkeys([*sampled, *(u for part in self.parts for u in part.non_monotone)]))
+
+    def _searched_together(self, part: StructureModel, shared: list[FuzzyInput]) -> list[FuzzyInput]:
+        return shared
 
     @property
     def simplest(self) -> ComponentModel:

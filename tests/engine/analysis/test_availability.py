@@ -152,6 +152,14 @@ def test_a_limit_state_is_a_unit_that_is_never_repaired():
     assert band.lower[0] == pytest.approx(exact, rel=0.02)
 
 
+def test_an_unknown_that_helps_a_limit_state_and_harms_a_tested_unit_has_one_value():
+    components = {"Beam": limit("x < 2 * k", {"x": normal()}), "V": valve("k * 4e-4", mean_repair(tri(4, 8, 24)))}
+    band = unavailability(project(components, variables={"k": tri(1, 1.5, 2)}, times=[90], alphas=[0]))
+    k = np.linspace(1, 2, 1001)
+    exact = 1 - stats.norm.cdf(2 * k) * np.exp(-k * 4e-4 * 90)
+    assert [band.lower[0, 0], band.upper[0, 0]] == pytest.approx([exact.min(), exact.max()], rel=0.02)
+
+
 def test_failure_frequencies_of_an_unrepaired_unit_and_of_a_quantity():
     components = {
         "Case": life("weibull", scale=1e7, shape=2),

@@ -61,7 +61,7 @@ class HiddenFailure:
             return float(ends.min()), float(ends.max())
         lasts = np.broadcast_to(self.repair.bounds(cuts, _ALL_DURATIONS).r, (2, len(_ALL_DURATIONS)))
         tail = 1e-13 if self.repair.has_constant_hazard else 1e-9
-        first, last = np.count_nonzero(lasts[0] > lasts[0, 0] - 1e-4) - 1, np.count_nonzero(lasts[1] > tail)
+        first, last = int(np.sum(lasts[0] > lasts[0, 0] - 1e-4)) - 1, int(np.sum(lasts[1] > tail))
         last = min(max(last, 1), len(_ALL_DURATIONS) - 1)
         return float(_ALL_DURATIONS[min(first, last - 1)]), float(_ALL_DURATIONS[last])
 
@@ -142,7 +142,7 @@ class HiddenFailure:
 
             def fixed(x: Array) -> tuple[Array, Array]:
                 is_over = x >= duration
-                return 1.0 * ~is_over, is_over * np.exp(-rate * np.maximum(x - duration, 0))
+                return floats(~is_over), floats(is_over * np.exp(-rate * np.maximum(x - duration, 0)))
 
             return fixed
         assert repair

@@ -14,12 +14,15 @@ from fuzzrel.analysis.availability.tested import Shares, TestedUnit
 from fuzzrel.analysis.availability.unit import RestoredUnit
 from fuzzrel.analysis.powers import BetaFactorPart
 from fuzzrel.analysis.refinement import Solution
+from fuzzrel.analysis.structure_model import StructureModel
 from fuzzrel.analysis.system import System
 from fuzzrel.core.arrays import Array
 from fuzzrel.core.cache import Cache
-from fuzzrel.core.errors import Problem
 from fuzzrel.estimation.extrema import with_extrema_search
+from fuzzrel.fuzzy.cuts import FuzzyInput
 from fuzzrel.modelling.model import ComponentModel
+
+_MAX_TOGETHER = 6
 
 
 class Units:
@@ -91,13 +94,12 @@ class RestoredSystem(System):
         used = [units.plan.restorations.get(name) for name in set(given.plant.component_of.values())]
         self.is_tested = any(restoration and restoration.test for restoration in used)
         self.warnings = [*self._own_warnings, *(warning for part in self.parts for warning in part.warnings)]
-        for name in dict.fromkeys(given.plant.component_of.values()):
-            if given.models[name].is_restored:
-                cause = (
-                    "its probability includes repairs but does not say how often it fails, so the system's expected "
-                    "failures count too few of its own; give it a failure rate and a repair instead"
-                )
-                self.warnings.append(Problem(("components", name), cause))
+
+    def _searched_together(self, part: StructureModel, shared: list[FuzzyInput]) -> list[FuzzyInput]:
+        """With those that its units would search, since one search inside another is very slow."""
+        units = [unit for unit in part.parts if isinstance(unit, RestoredUnit)]
+        together = list(dict.fromkeys([*shared, *(unknown for unit in units for unknown in unit.searched)]))
+        return together if len(together) <= _MAX_TOGETHER else shared
 
     @cached_property
     def whole(self) -> ComponentModel:
