@@ -81,7 +81,7 @@ class Chain:
             following[np.arange(len(source)), group] += 1
             as_bytes = following.view(f"V{following.itemsize * len(self.groups)}")[:, 0]
             _, first, which = np.unique(as_bytes, return_index=True, return_inverse=True)
-            works = self._works(following[first])
+            works = self._works(following[first].astype(np.intp))
             number = np.where(works, count + np.cumsum(works) - 1, -1)
             moves.append((source + count - len(newest), group, number[which]))
             newest = following[first[works]]

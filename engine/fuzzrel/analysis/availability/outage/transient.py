@@ -86,25 +86,25 @@ def by_uniformisation(
     between_checks = math.ceil(uniform_rate * relaxation) + 8
 
     # Column c holds a distribution that lies in class c, and `weights` combine the columns into p(0) Jⁿ.
-    columns = np.zeros((size, classes))
+    columns: Array = np.zeros((size, classes))
     columns[np.unique(class_of, return_index=True)[1], np.arange(classes)] = 1
-    weights, absorbed, by_class = start[:-1], float(start[-1]), []
+    weights, absorbed, by_class = start[:-1], float(start[-1]), list[Array]()
     before, settled_at = np.full((classes, classes + 1), np.inf), math.inf
     while len(by_class) < settled_at + 9 * math.sqrt(settled_at) + 40:
         checkpoint()
         if len(by_class) > max_steps:
             return None
         p = columns @ weights
-        by_class.append(np.append(total_by_class @ p, absorbed))
+        by_class.append(np.append(floats(total_by_class @ p), absorbed))
         absorbed += float(exits @ p) / uniform_rate
-        columns = jump @ columns
+        columns = floats(jump @ columns)
         if settled_at == math.inf and len(by_class) % between_checks == 0:
-            totals = total_by_class @ columns
+            totals = floats(total_by_class @ columns)
             if totals.diagonal().min() < 1e-6:
                 return None
             columns = scipy.linalg.solve_triangular(totals.T, columns.T).T
             weights = totals @ weights
-            between = np.triu((flow @ columns - total_by_class @ (exits[:, None] * columns)).T, 1)
+            between = np.triu(floats(flow @ columns - total_by_class @ (exits[:, None] * columns)).T, 1)
             reduced = np.column_stack([between, exits @ columns])
             if _has_settled(reduced, before):
                 settled_at = len(by_class)
