@@ -192,6 +192,8 @@ def _estimated(
         if found:
             hazard[row], error[row] = found
         methods.add(
-            "simulation" if found else "the approximation 1 − exp(−∫w/A dt) where outages are too rare to simulate"
+            "simulation"
+            if found
+            else "the approximation 1 − exp(−∫w/A dt) where outages are too rare, or too slow, to simulate"
         )
     return hazard[which.ravel()], error[which.ravel()], sorted(methods)
