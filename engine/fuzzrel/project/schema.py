@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Annotated, ClassVar, TypeAlias
 
 from pydantic import Discriminator, Field, StrictStr, WithJsonSchema
 
+from fuzzrel.modelling.correlations import Correlation
 from fuzzrel.modelling.diagram import (
     Diagram,
 )
@@ -82,6 +83,7 @@ class Project(Record):
     notes: StrictStr = ""
     time_unit: StrictStr = "h"
     variables: Mapping[str, Variable] = Field(default_factory=dict)
+    correlations: tuple[Correlation, ...] = ()
     components: Mapping[str, Component] = Field(default_factory=dict)
     diagram: Diagram = Field(default_factory=Diagram)
     common_causes: Mapping[str, CommonCause] = Field(default_factory=dict)

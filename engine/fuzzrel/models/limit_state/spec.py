@@ -13,6 +13,7 @@ from fuzzrel.estimation.estimate import Method
 from fuzzrel.estimation.margins import Margin
 from fuzzrel.estimation.sampled_details import SampledRun
 from fuzzrel.estimation.sampled_model import MAX_SAMPLES, MIN_SAMPLES, Criterion, SampledModel
+from fuzzrel.modelling.correlations import Correlation
 from fuzzrel.modelling.details import ModelDetails
 from fuzzrel.modelling.input_wording import variable_line
 from fuzzrel.modelling.marks import Formula
@@ -41,6 +42,7 @@ class LimitState(ComponentSpec):
 
     model: Literal["limit_state"] = "limit_state"
     variables: Mapping[str, Variable] = Field(default_factory=dict)
+    correlations: tuple[Correlation, ...] = ()
     criteria: Mapping[str, CriterionSpec] = Field(default_factory=dict)
     states: Mapping[str, Formula] = Field(default_factory=dict)
     observed: Formula | None = None
