@@ -12,8 +12,8 @@ from fuzzrel.analysis.fault_tree import fault_tree
 from fuzzrel.analysis.gate_bands import GateBands
 from fuzzrel.editing import diagram_edits, grouping
 from fuzzrel.fuzzy.search import MAX_UNKNOWNS
-from fuzzrel.importers.open_psa.drawing import drawn
-from fuzzrel.importers.open_psa.logic import GateName, NamedCircuit
+from fuzzrel.importers.gates.drawing import drawn
+from fuzzrel.importers.gates.named_circuit import GateName, NamedCircuit
 
 
 def occurring(tree, failed):

@@ -4,8 +4,8 @@ from collections.abc import Iterator, Mapping
 
 from fuzzrel.analysis.grid import check_settings
 from fuzzrel.core.errors import listing, refusal, suggestion
+from fuzzrel.importers.gates.drawing import drawn
 from fuzzrel.importers.open_psa.definitions import Definition, Definitions
-from fuzzrel.importers.open_psa.drawing import drawn
 from fuzzrel.importers.open_psa.expressions import Expressions
 from fuzzrel.importers.open_psa.logic import Logic
 from fuzzrel.modelling.diagram import Block

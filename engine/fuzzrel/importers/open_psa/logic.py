@@ -3,18 +3,18 @@
 from collections.abc import Iterator, Mapping
 from itertools import combinations
 from math import comb
-from typing import NamedTuple
 from xml.etree.ElementTree import Element
 
 from fuzzrel.core.errors import refusal
 from fuzzrel.core.job import checkpoint
+from fuzzrel.importers.gates.named_circuit import GateName, NamedCircuit
+from fuzzrel.importers.gates.names import unused_name
 from fuzzrel.importers.open_psa.common_causes import common_cause_fractions
 from fuzzrel.importers.open_psa.definitions import EVENTS, Definition, Definitions
 from fuzzrel.importers.open_psa.expressions import Expressions, bracketed
-from fuzzrel.importers.open_psa.names import unused_name
 from fuzzrel.models.probability import Probability
 from fuzzrel.project.schema import Component
-from fuzzrel.structure.circuit import ALWAYS, NEVER, Circuit, Gate
+from fuzzrel.structure.circuit import ALWAYS, NEVER
 from fuzzrel.structure.modules import post_order
 
 _MAX_COMBINATIONS = 5000
@@ -22,30 +22,6 @@ _ARITY = {"not": 1, "null": 1, "imply": 2, "iff": 2}
 
 Literal = tuple[Definition, bool]
 """An event, and whether it stands negated."""
-
-
-class GateName(NamedTuple):
-    name: str
-    description: str
-
-
-class NamedCircuit(Circuit):
-    """A circuit with a node of its own for each gate of the tree."""
-
-    def __init__(self) -> None:
-        super().__init__()
-        self.names: dict[int, GateName] = {}
-
-    def named(self, node: int, name: GateName) -> int:
-        """A gate that only repeats an event or another gate gets a node with that one input."""
-        if node in (NEVER, ALWAYS):
-            return node
-        if node in self.names or node not in self.gates:
-            self.gates[self._size] = Gate(1, (node,))
-            node = self._size
-            self._size += 1
-        self.names[node] = name
-        return node
 
 
 class Logic:

@@ -4,8 +4,8 @@ from collections import Counter
 from collections.abc import Mapping
 from typing import NamedTuple
 
-from fuzzrel.importers.open_psa.logic import GateName, NamedCircuit
-from fuzzrel.importers.open_psa.names import unused_name
+from fuzzrel.importers.gates.named_circuit import GateName, NamedCircuit
+from fuzzrel.importers.gates.names import unused_name
 from fuzzrel.modelling.diagram import IN, OUT, Block, Diagram, Junction, Link, Node
 from fuzzrel.structure.modules import post_order
 

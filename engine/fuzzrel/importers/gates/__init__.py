@@ -1,0 +1,1 @@
+"""What the fault-tree formats share: named gates, and their drawing as a block diagram."""
