@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from functools import cache, partial
 from pathlib import Path
 
-from PySide6.QtWidgets import QWidget
+from PySide6.QtWidgets import QCheckBox, QWidget
 
 from fuzzrel.core.digits import counted
 from fuzzrel.core.errors import ProjectError
@@ -27,22 +27,28 @@ class FaultTreeDialog(FormDialog[Project]):
         self.project: Project | None = None
         self.top = combo_box("Top gate", [])
         self.time = TimeField("Mission time", DEFAULT_MISSION_TIME, "h", "In hours, or such as 5 years.")
+        self.repair = QCheckBox("Make &repaired and tested components of GLM and periodic-test events")
         self.summary = label(bold=True, wrap=True)
         self.notes = label(wrap=True)
         notes = scroll_area(column(self.notes, STRETCH))
-        self.fill(column(form_layout(("Top gate", self.top), self.time), self.summary, notes, grow=notes), 600, 430)
+        self.fill(
+            column(form_layout(("Top gate", self.top), self.time, self.repair), self.summary, notes, grow=notes),
+            640,
+            450,
+        )
         self.worker = Worker(self)
         self.worker.answered.connect(self._show)
         self.worker.refused.connect(self._refused)
         self.finished.connect(self.worker.close)
         self.top.activated.connect(self._start)
         self.time.changed.connect(self._start)
+        self.repair.toggled.connect(self._start)
         self._start()
 
     def _start(self) -> None:
         self.project = None
         definitions = self.definitions
-        top = self.top.currentData()
+        top, repair = self.top.currentData(), self.repair.isChecked()
         time = None if self.time.fault else self.time.value()
         if time is None:
             self.worker.cancel()
@@ -51,7 +57,7 @@ class FaultTreeDialog(FormDialog[Project]):
         def work() -> Iterator[object]:
             names = [gate.name for gate in top_gates(definitions())]
             yield names
-            yield imported(definitions(), time, top or names[0])
+            yield imported(definitions(), time, top or names[0], repair)
 
         set_message(self.summary, "Reading…")
         self.worker.submit(work)

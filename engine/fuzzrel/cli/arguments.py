@@ -75,6 +75,7 @@ def _parser() -> argparse.ArgumentParser:
         "--mission-time", type=float, default=DEFAULT_MISSION_TIME, metavar="T", help="8760 by default"
     )
     command.add_argument("--top", metavar="GATE", help="the top gate, if there are several")
+    command.add_argument("--repair", action="store_true", help="make GLM and periodic-test events repaired and tested")
     command.set_defaults(run=commands.import_tree)
 
     subcommands.add_parser("schema", help="print the JSON Schema of a project file").set_defaults(run=commands.schema)

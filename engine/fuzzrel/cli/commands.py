@@ -65,7 +65,7 @@ def parts(options: Namespace) -> str:
 
 
 def import_tree(options: Namespace) -> str:
-    project = imported(read_files(options.trees), options.mission_time, options.top)
+    project = imported(read_files(options.trees), options.mission_time, options.top, options.repair)
     _write(project, options.output, options.trees)
     return project.notes
 

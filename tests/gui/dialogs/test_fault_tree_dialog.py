@@ -24,3 +24,17 @@ def test_notes_and_labels_reach_the_window(user, tmp_path):
     assert "No flow" in user.canvas.captions.tooltip("G1")
     assert "Pump stops" in user.canvas.captions.tooltip("BE1")
     assert "a probability is needed" in user.canvas.captions.tooltip("Valve").lower()
+
+
+def test_a_tick_makes_repaired_components(user, tmp_path):
+    law = '<GLM><float value="0"/><float value="0.001"/><float value="0.1"/><system-mission-time/></GLM>'
+    (tree := tmp_path / "t.xml").write_text(TREE.replace('<float value="0.1"/>', law))
+    user.start(Project())
+    user.answering(tree)
+    user.window.menus.actions["fault_tree"].trigger()
+    user.settle()
+    user.click(user.dialog.repair)
+    user.settle()
+    assert "Repaired or tested: BE1" in user.dialog.notes.text()
+    user.press("Return")
+    assert user.project.components["BE1"].repair.rate == 0.1

@@ -15,6 +15,7 @@ from fuzzrel.formula.parser import MAX_FORMULA_LENGTH, RESERVED
 from fuzzrel.formula.program import TIME
 from fuzzrel.importers.open_psa.definitions import Definition, Definitions
 from fuzzrel.importers.open_psa.periodic_test import unavailability
+from fuzzrel.importers.open_psa.repairs import LAWS, DoesNotFitError, repaired_component
 from fuzzrel.importers.open_psa.templates import (
     TEMPLATES,
     VARIADIC,
@@ -50,9 +51,14 @@ def bracketed(text: str) -> str:
 class Expressions:
     """Translates expressions, and collects the variables that they need and the names of those that it simplified."""
 
-    def __init__(self, definitions: Definitions, mission_time: float, *, converts_units: bool = True) -> None:
+    def __init__(
+        self, definitions: Definitions, mission_time: float, *, converts_units: bool = True, repair: bool = False
+    ) -> None:
         self.definitions = definitions
         self.mission_time = mission_time
+        self.repair = repair
+        self.not_repaired: dict[str, str] = {}
+        """By name, why a law of repair or testing stayed a probability."""
         self.variables: dict[str, Value] = {}
         self.at_their_mean: dict[str, None] = {}
         self.at_mission_only: dict[str, None] = {}
@@ -93,6 +99,11 @@ class Expressions:
         body = event.body()
         if body is None:
             return Probability()
+        if self.repair and (body.tag, len(body)) in LAWS:
+            try:
+                return self._repaired(body, event)
+            except DoesNotFitError as reason:
+                self.not_repaired[event.name] = str(reason)
         text = self.formula(body, event)
         if (body.tag, len(body)) in (("exponential", 2), ("Weibull", 4)):
             *parameters, time = (self.formula(part, event) for part in body)
@@ -103,6 +114,13 @@ class Expressions:
         unreliability = self.probability(text, event)
         repaired = any(self._has_repair(element, event) for element in body.iter())
         return Probability(unreliability=unreliability, repaired=repaired)
+
+    def _repaired(self, law: Element, event: Definition) -> Lifetime:
+        self._check_units(law, event)
+        *arguments, time = (self.formula(part, event) for part in law)
+        if time != TIME or any(map(self._depends_on_time, arguments)):
+            raise DoesNotFitError("its time is not the mission time, or its arguments change with time")
+        return repaired_component(law.tag, list(map(as_value, arguments)), lambda value: self.number(str(value), event))
 
     def _has_repair(self, element: Element, event: Definition) -> bool:
         """A GLM's third argument is its repair rate. A periodic test of more than four arguments has one too."""
@@ -209,6 +227,8 @@ class Expressions:
 
     def _apply(self, tag: str, given: list[str], user: Definition) -> str:
         parts = list(map(bracketed, given))
+        if self.repair and (tag, len(parts)) in LAWS:
+            self.not_repaired.setdefault(user.name, "the law is not the whole of one basic event")
         if template := TEMPLATES.get((tag, len(parts))):
             return given[0] if template == "{0}" else template.format(*parts)
         if tag in VARIADIC and parts:

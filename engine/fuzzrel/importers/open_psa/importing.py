@@ -10,6 +10,7 @@ from fuzzrel.importers.open_psa.expressions import Expressions
 from fuzzrel.importers.open_psa.logic import Logic
 from fuzzrel.modelling.diagram import Block
 from fuzzrel.modelling.values import ExactTime, exact_time
+from fuzzrel.models.lifetime import Lifetime
 from fuzzrel.models.probability import Probability
 from fuzzrel.project.schema import Analysis, Component, Project
 from fuzzrel.structure.circuit import ALWAYS, NEVER
@@ -28,9 +29,12 @@ def top_gates(definitions: Definitions) -> list[Definition]:
 
 
 def imported(
-    definitions: Definitions, mission_time: ExactTime = DEFAULT_MISSION_TIME, top: str | None = None
+    definitions: Definitions,
+    mission_time: ExactTime = DEFAULT_MISSION_TIME,
+    top: str | None = None,
+    repair: bool = False,
 ) -> Project:
-    """Its notes say what was assumed."""
+    """Its notes say what was assumed. With `repair`, laws of repair and testing become those of components."""
     analysis = Analysis().replace(times=(mission_time,), mission_time=mission_time)
     check_settings(analysis)
     gates = {gate.name: gate for gate in (top_gates(definitions) if top is None else definitions.gates())}
@@ -39,9 +43,9 @@ def imported(
     if top is not None and top not in gates:
         raise refusal((), f'there is no gate "{top}"{suggestion(top, gates)}')
     gate = gates[top or next(iter(gates))]
-    logic, root = _coherent_logic(definitions, gate, exact_time(mission_time, "h"))
+    logic, root = _coherent_logic(definitions, gate, exact_time(mission_time, "h"), repair)
     title = gate.scope[0] if gate.scope else gate.name
-    notes = [f'Imported from a fault tree: the unreliability is the probability of the gate "{gate.name}".']
+    notes = []
     for name, description in ((title, definitions.tree_descriptions.get(title)), (gate.name, gate.description)):
         if description:
             notes.append(f"{name}: {description}")
@@ -54,6 +58,15 @@ def imported(
     diagram = drawn(logic.circuit, root, logic.component_of)
     used = {node.component for node in diagram.blocks.values() if isinstance(node, Block)}
     components = {name: component for name, component in logic.components.items() if name in used}
+    restored = [
+        name for name, each in components.items() if isinstance(each, Lifetime) and (each.repair or each.proof_test)
+    ]
+    measure = "unavailability" if restored else "unreliability"
+    notes.insert(0, f'Imported from a fault tree: the {measure} is the probability of the gate "{gate.name}".')
+    if restored:
+        notes.append(f"Repaired or tested: {listing(restored)}. The reliability and the MTTF leave their repairs out.")
+    elif repair:
+        notes.append("No event became a repaired or tested component.")
     notes += _assumptions(logic, components)
     return Project().replace(
         title=title,
@@ -65,14 +78,14 @@ def imported(
     )
 
 
-def _coherent_logic(definitions: Definitions, top: Definition, mission_time: float) -> tuple[Logic, int]:
+def _coherent_logic(definitions: Definitions, top: Definition, mission_time: float, repair: bool) -> tuple[Logic, int]:
     """The circuit and its root. Events of probability 0 or 1 become constants only if coherence needs it.
 
     The negated ones are tried first, and then the rest, which may switch off a branch that holds a negation.
     """
     settled: dict[Definition, bool] = {}
     while True:
-        logic = Logic(definitions, Expressions(definitions, mission_time), settled)
+        logic = Logic(definitions, Expressions(definitions, mission_time, repair=repair), settled)
         root = logic.node(top)
         negated = logic.negated_events(root)
         if not negated:
@@ -114,6 +127,9 @@ def _assumptions(logic: Logic, components: Mapping[str, Component]) -> Iterator[
     ):
         if names:
             yield note.format(listing(names))
+    for reason in dict.fromkeys(expressions.not_repaired.values()):
+        kept = [name for name, why in expressions.not_repaired.items() if why == reason]
+        yield f"Kept as a probability, with no repair or test of its own, because {reason}: {listing(kept)}."
     if len(undeclared) <= _MAX_HINTS:
         # A few undeclared names are likely to be misspelt, and many to be a missing file.
         for name in undeclared:
