@@ -26,6 +26,10 @@ ROLES = {
     "factor": "Factor on the rate",
     "mode": "Failure mode",
     "share": "Share of the mode",
+    "repair-time": "Repair time (MTTR)",
+    "test-interval": "Test interval",
+    "coverage": "Test coverage",
+    "diagnostic-coverage": "Diagnostic coverage",
     "description": "Description",
     "source": "Source",
 }
@@ -60,6 +64,12 @@ _CLAUSE = r"(?<!per )(?<!in )(section|sect?|clause|paragraph|para|chapter|refere
 _UNREADABLE = r"shape|beta|β|weibull|(hours|h|days|cycles|operations) (per |a )?(year|day|week|hour)|level"
 SPREAD = r"uncertainty|error factor|ef|sd|std|deviation|plusminus"
 ASSEMBLY = r"(sub ?)?(assembly|system)|board|card|module|location|baugruppe"
+REPAIR_HEADINGS = {
+    "repair-time": r"mttr|mdt|mrt|(repair|restoration) (time|duration)|time to (repair|restor\w+)|mean down ?time",
+    "test-interval": r"(proof|test) (interval|period)|pti",
+    "diagnostic-coverage": r"diag\w* coverage|dc",
+    "coverage": r"coverage|ptc|cpt",
+}
 VOCABULARY = {
     "low": rf"(.* )?({_LOW})( .*)?",
     "high": rf"(.* )?({_HIGH})( .*)?",
@@ -106,6 +116,7 @@ def parts_columns(table: Table) -> PartsColumns:
     _give_name(given)
     for role in ("description", "source"):
         given.give(role, [c for c in texts if c in given.free and table.role_of(heads[c]) == role][:1])
+    _give_repairs(given, [c for c in numeric if c not in possible_factors])
     for column in [c for c in numeric if c in given.free and _could_matter(given, c)]:
         roles = ["factor"] if column in possible_factors else ["count", "factor", *VALUES]
         roles = [role for role in roles if role == "factor" or given.is_open(role)]
@@ -179,6 +190,17 @@ def _give_values(given: Assignment, values: Sequence[int]) -> None:
         columns = [c for c in values if _bound(table.heads[c]) == role]
         given.give(role, columns)
         given.free = [c for c in given.free if c not in columns]
+
+
+def _give_repairs(given: Assignment, numeric: Sequence[int]) -> None:
+    """From the columns that the rates leave over. A coverage means something only beside a test interval."""
+    table = given.table
+    for role, heading in REPAIR_HEADINGS.items():
+        columns = [c for c in numeric if c in given.free and says(heading, table.heads[c])]
+        if role == "repair-time" and len(columns) > 1:
+            continue  # no question, since the rates can be read without it; the notes list them as not used
+        if "coverage" not in role or "test-interval" in given.roles:
+            given.give(role, columns)
 
 
 def _drop_derived(given: Assignment, values: Sequence[int], factors: Sequence[int]) -> list[int]:

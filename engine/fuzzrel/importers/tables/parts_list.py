@@ -17,6 +17,7 @@ from fuzzrel.importers.tables.parts_columns import (
     number_in,
     parts_columns,
 )
+from fuzzrel.importers.tables.parts_repairs import with_repairs
 from fuzzrel.importers.tables.parts_rows import leave_out_headings, quantity_of, rows_by_part
 from fuzzrel.importers.tables.parts_units import Measure, PartsUnits
 from fuzzrel.importers.tables.reading import Choices, OpenQuestionError, Question, Reading
@@ -98,6 +99,8 @@ def _read(table: Table, reading: Reading[PartsList]) -> None:
     if _is_rate_of_line(table, roles, counts):
         parts = {name: value.with_rate_times(1 / counts[name]) for name, value in parts.items()}
     components = {name: _component(table, groups[name][0], roles, value) for name, value in parts.items()}
+    components, warnings = with_repairs(table, roles, groups, components)
+    reading.warnings += warnings
     _sum_up(table, reading, parts, counts)
     has_quantities = "count" in roles or max(counts.values()) > 1
     reading.result = PartsList(components, counts if has_quantities else {})

@@ -5,8 +5,12 @@ from itertools import pairwise
 
 from fuzzrel.core.errors import refusal
 from fuzzrel.core.names import fresh_name
+from fuzzrel.editing.bulk_edits import editable_value
 from fuzzrel.editing.diagram_edits import append
 from fuzzrel.modelling.diagram import IN, OUT, Block, Diagram, Link
+from fuzzrel.modelling.repair import RandomRepair
+from fuzzrel.modelling.repair_values import REPAIR_TIME
+from fuzzrel.models.life_data.spec import LifeData
 from fuzzrel.models.lifetime import Lifetime
 from fuzzrel.models.subsystem import Subsystem
 from fuzzrel.project.nesting import Level, diagram_at, levels
@@ -55,8 +59,16 @@ def _updated(old: Component, new: Lifetime) -> Lifetime:
     """What the list says nothing about stays."""
     texts = {"description": new.description or old.description, "source": new.source or old.source}
     if not isinstance(old, Lifetime):
-        return new.replace(**texts)
-    return old.replace(distribution=new.distribution, **(dict.fromkeys(old.parameters) | new.parameters), **texts)
+        return new.replace(**texts, repair=new.repair or (old.repair if isinstance(old, LifeData) else None))
+    part = old.replace(distribution=new.distribution, **(dict.fromkeys(old.parameters) | new.parameters), **texts)
+    if isinstance(new.repair, RandomRepair) and editable_value(old, REPAIR_TIME):
+        part = part.with_value(REPAIR_TIME, new.repair.mean)  # its distribution stays
+    elif new.repair:
+        part = part.replace(repair=new.repair)
+    if test := new.proof_test:
+        listed = {field: getattr(test, field) for field in test.model_fields_set}
+        part = part.replace(proof_test=(old.proof_test or test).replace(**listed))
+    return part
 
 
 def _with_quantities(project: Project, quantities: Mapping[str, int]) -> Project:
