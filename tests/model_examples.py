@@ -29,6 +29,18 @@ EXAMPLES = {
     "subsystem": {"model": "subsystem", "diagram": {"blocks": units("Part", "ab"), "links": parallel("a", "b")}},
 }
 
+# A model's optional parts are taken through the same tests.
+EXAMPLES["lifetime, repaired"] = EXAMPLES["lifetime"] | {
+    "repair": {"distribution": "lognormal", "mean": "20 * wear", "std": 5}
+}
+EXAMPLES["lifetime, tested"] = PART | {
+    "repair": {"time": tri(4, 8, 12)},
+    "proof_test": {"interval": 300, "first": 100, "coverage": "0.7 * wear", "diagnostic_coverage": tri(0.2, 0.3, 0.5)},
+}
+EXAMPLES["life_data, repaired"] = EXAMPLES["life_data"] | {
+    "repair": {"distribution": "exponential", "rate": "0.1 / wear"}
+}
+
 
 def example_project(model):
     """One block of the component "Example"."""

@@ -18,10 +18,10 @@ from fuzzrel.models import SPECS
 from fuzzrel.project.file import dumps, json_schema, loads
 from fuzzrel.project.schema import MODELS, Project
 from fuzzrel.reporting.plain_text import summary
-from model_examples import example_project
+from model_examples import EXAMPLES, example_project
 
 
-@pytest.fixture(params=MODELS)
+@pytest.fixture(params=EXAMPLES)
 def example(request):
     return example_project(request.param)
 
@@ -29,6 +29,10 @@ def example(request):
 def assert_same_band(one, other):
     one, other = system_band(one), system_band(other)
     np.testing.assert_allclose([one.lower, one.upper], [other.lower, other.upper], rtol=1e-9)
+
+
+def test_every_model_has_an_example():
+    assert set(MODELS) <= set(EXAMPLES)
 
 
 def test_it_is_saved_whole_and_fits_the_schema(example):

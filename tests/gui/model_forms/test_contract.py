@@ -7,14 +7,14 @@ import pytest
 from fuzzrel.project.schema import MODELS
 from fuzzrel_gui.model_forms import FORMS
 from fuzzrel_gui.report.exports import write_report
-from model_examples import example_project
+from model_examples import EXAMPLES, example_project
 
 
 def test_every_model_has_a_form():
     assert set(FORMS) == set(MODELS)
 
 
-@pytest.mark.parametrize("model", MODELS)
+@pytest.mark.parametrize("model", EXAMPLES)
 def test_it_passes_through_its_form_unchanged_and_reaches_the_report(user, tmp_path, model):
     example = example_project(model)
     user.start(example)
@@ -23,7 +23,7 @@ def test_it_passes_through_its_form_unchanged_and_reaches_the_report(user, tmp_p
     user.click_row(user.window.sidebar.components, 0)
     user.press("Return")
     user.settle()
-    assert type(user.dialog.form) is FORMS[model]
+    assert type(user.dialog.form) is FORMS[example.components["Example"].model]
     assert {*titles, "Reliability over time"} <= set(user.dialog.preview.pane.views)
     assert user.dialog.value().project == example
 
