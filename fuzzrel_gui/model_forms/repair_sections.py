@@ -51,7 +51,8 @@ class _Section(QWidget):
     changed = Signal()
 
     def fill(self, title: str, purpose: str, body: QWidget, is_on: bool) -> None:
-        self.tick = QCheckBox(title, checked=is_on)
+        self.tick = QCheckBox(title)
+        self.tick.setChecked(is_on)
         self.tick.setFont(label(bold=True).font())
         self.purpose = label(purpose, "muted", scale=0.92)
         self.setLayout(column(row(self.tick, self.purpose, STRETCH), body))
@@ -108,7 +109,7 @@ class ProofTestSection(_Section):
             self.first.set_value(given.first)
             self.coverage.set_value(None if given.coverage == 1 else given.coverage)
             self.diagnostic_coverage.set_value(given.diagnostic_coverage or None)
-        rows = self.interval, self.first, self.coverage, self.diagnostic_coverage
+        rows: list[TimeField | FuzzyField] = [self.interval, self.first, self.coverage, self.diagnostic_coverage]
         self._fields = dict(zip(("interval", "first", "coverage", "diagnostic_coverage"), rows, strict=True))
         for field in rows:
             field.changed.connect(self.changed)
