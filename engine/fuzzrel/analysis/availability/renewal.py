@@ -128,7 +128,7 @@ def solve(cycle: Cycle, values: Array, lattices: Sequence[Lattice], count: int) 
         for i, solutions in enumerate(found):
             times = [each.halved() for each in times] if i else times
             parts = _on_lattice(lengths, *times)
-            solutions.append(Solution(*(np.hstack(part.reshape(len(alike), len(values), -1)) for part in parts)))
+            solutions.append(Solution(*(np.hstack(np.split(part, len(alike))) for part in parts)))
     return [Solution(*map(np.hstack, zip(*solutions, strict=True))) for solutions in found]
 
 
