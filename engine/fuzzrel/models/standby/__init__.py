@@ -1,1 +1,1 @@
-"""Cold standby: lives that add up."""
+"""Standby sets: units that run, and spares that wait, cold or warm."""

@@ -1,4 +1,4 @@
-"""The `standby` model: spares do not age, and a failed changeover ends the set's life."""
+"""A cold set with one running unit: spares do not age, and a failed changeover ends the set's life."""
 
 from collections.abc import Sequence
 
@@ -16,7 +16,7 @@ from fuzzrel.modelling.quantity import Quantity
 from fuzzrel.models.standby.convolution import Life, convolve
 from fuzzrel.models.standby.interpolation import from_tables, tabulate
 from fuzzrel.models.standby.lattice_search import MAX_LATTICE_UNKNOWNS, lattice_bounds
-from fuzzrel.models.standby.markov import exponential_set
+from fuzzrel.models.standby.markov import exponential_set, failure_rates
 from fuzzrel.models.standby.smooth_sums import SmoothSums, distinct_rows
 from fuzzrel.models.standby.uniform_sums import uniform_set
 
@@ -24,8 +24,6 @@ MAX_UNITS = 50
 
 _ROWS_AT_ONCE = 256
 _MAX_TABLES = 5000
-_INSTANT = 1e-150
-"""A time so short that Q = λt."""
 
 
 class StandbyModel(ComponentModel):
@@ -84,8 +82,7 @@ class StandbyModel(ComponentModel):
     def _by_markov_chain(self, cuts: AlphaCuts, times: Array) -> Array:
         _, first, inverse = distinct_rows(cuts, list(self.monotonicity))
         distinct = cuts.take(first)
-        at_instant = [unit.bounds(distinct, floats([_INSTANT])).q for unit in self.units]
-        rates = np.hstack([np.broadcast_to(q, (len(first), 1)) for q in at_instant]) / _INSTANT
+        rates = failure_rates(self.units, distinct)
         found = np.empty((2, *times.shape))
         for i, p in enumerate(self._switch_works(distinct)[:, 0]):
             own = inverse == i
