@@ -1,4 +1,4 @@
-"""Imports an Open-PSA fault tree, with a choice of top gate and mission time."""
+"""Imports a fault tree, with a choice of top gate and mission time."""
 
 from collections.abc import Iterator, Sequence
 from functools import cache, partial
@@ -8,8 +8,8 @@ from PySide6.QtWidgets import QCheckBox, QWidget
 
 from fuzzrel.core.digits import counted
 from fuzzrel.core.errors import ProjectError
-from fuzzrel.importers.open_psa.definitions import read_files
-from fuzzrel.importers.open_psa.importing import DEFAULT_MISSION_TIME, imported, top_gates
+from fuzzrel.importers.fault_trees import is_galileo, read_fault_tree
+from fuzzrel.importers.open_psa.importing import DEFAULT_MISSION_TIME
 from fuzzrel.modelling.diagram import Block
 from fuzzrel.project.schema import Project
 from fuzzrel_gui.dialogs.import_dialog import without_flags
@@ -23,7 +23,7 @@ from fuzzrel_gui.widgets.time_field import TimeField
 class FaultTreeDialog(FormDialog[Project]):
     def __init__(self, parent: QWidget, paths: Sequence[Path]) -> None:
         super().__init__(parent, "Import a fault tree")
-        self.definitions = cache(partial(read_files, paths))
+        self.tree = cache(partial(read_fault_tree, paths))
         self.project: Project | None = None
         self.top = combo_box("Top gate", [])
         self.time = TimeField("Mission time", DEFAULT_MISSION_TIME, "h", "In hours, or such as 5 years.")
@@ -36,6 +36,8 @@ class FaultTreeDialog(FormDialog[Project]):
             640,
             450,
         )
+        if is_galileo(paths):
+            self.repair.hide()
         self.worker = Worker(self)
         self.worker.answered.connect(self._show)
         self.worker.refused.connect(self._refused)
@@ -47,7 +49,7 @@ class FaultTreeDialog(FormDialog[Project]):
 
     def _start(self) -> None:
         self.project = None
-        definitions = self.definitions
+        tree = self.tree
         top, repair = self.top.currentData(), self.repair.isChecked()
         time = None if self.time.fault else self.time.value()
         if time is None:
@@ -55,9 +57,9 @@ class FaultTreeDialog(FormDialog[Project]):
             return
 
         def work() -> Iterator[object]:
-            names = [gate.name for gate in top_gates(definitions())]
+            names = tree().top_gates()
             yield names
-            yield imported(definitions(), time, top or names[0], repair)
+            yield tree().imported(time, top or names[0], repair)
 
         set_message(self.summary, "Reading…")
         self.worker.submit(work)

@@ -47,7 +47,8 @@ class FileCommands:
             self.open(path)
 
     def import_fault_tree(self) -> None:
-        paths = paths_to_read(self.window, "Choose all the files of one model", "Open-PSA (*.xml)", several=True)
+        formats = "Open-PSA or Galileo (*.xml *.dft)"
+        paths = paths_to_read(self.window, "Choose all the files of one model", formats, several=True)
         if paths:
             FaultTreeDialog(self.window, paths).on_accept(self._start_imported)
 

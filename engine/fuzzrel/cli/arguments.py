@@ -68,8 +68,10 @@ def _parser() -> argparse.ArgumentParser:
     parts.add_flags(command)
     command.set_defaults(run=commands.parts)
 
-    command = subcommands.add_parser("import", help="make a project from an Open-PSA fault tree")
-    command.add_argument("trees", nargs="+", type=Path, metavar="TREE.xml", help="the files of one model")
+    command = subcommands.add_parser("import", help="make a project from an Open-PSA or a Galileo fault tree")
+    command.add_argument(
+        "trees", nargs="+", type=Path, metavar="TREE", help="the .xml files of one model, or a .dft file"
+    )
     command.add_argument("-o", "--output", required=True, type=Path, metavar="FILE", help="the project to write")
     command.add_argument(
         "--mission-time", type=float, default=DEFAULT_MISSION_TIME, metavar="T", help="8760 by default"

@@ -12,8 +12,7 @@ from fuzzrel.cli.table_flags import choices_of, chosen_sheet, life_answers
 from fuzzrel.core import digits
 from fuzzrel.core.errors import ProjectError, refusal
 from fuzzrel.core.files import reason
-from fuzzrel.importers.open_psa.definitions import read_files
-from fuzzrel.importers.open_psa.importing import imported
+from fuzzrel.importers.fault_trees import read_fault_tree
 from fuzzrel.importers.tables import life_table
 from fuzzrel.modelling.scope import Scope
 from fuzzrel.models.life_data.fit import Fit, Observations
@@ -65,7 +64,7 @@ def parts(options: Namespace) -> str:
 
 
 def import_tree(options: Namespace) -> str:
-    project = imported(read_files(options.trees), options.mission_time, options.top, options.repair)
+    project = read_fault_tree(options.trees).imported(options.mission_time, options.top, options.repair)
     _write(project, options.output, options.trees)
     return project.notes
 

@@ -38,3 +38,23 @@ def test_a_tick_makes_repaired_components(user, tmp_path):
     assert "Repaired or tested: BE1" in user.dialog.notes.text()
     user.press("Return")
     assert user.project.components["BE1"].repair.rate == 0.1
+
+
+def test_a_galileo_tree_is_imported_or_refused_with_its_line(user, tmp_path):
+    text = 'toplevel "Pumps";\n"Pumps" pand "A" "B";\n"A" lambda=1e-4;\n"B" lambda=1e-4 dorm=0.2;'
+    (tree := tmp_path / "t.dft").write_text(text)
+    user.start(Project())
+    user.answering(tree)
+    user.window.menus.actions["fault_tree"].trigger()
+    user.settle()
+    assert 'line 2: "Pumps" is a priority-and gate' in user.dialog.notes.text()
+    user.press("Escape")
+    tree.write_text(text.replace("pand", "wsp"))
+    user.answering(tree)
+    user.window.menus.actions["fault_tree"].trigger()
+    user.settle()
+    assert user.dialog.summary.text() == "3 components in 1 block."
+    assert not user.dialog.repair.isVisible()
+    user.press("Return")
+    user.settle()
+    assert user.project.components["Pumps"].dormancy == 0.2
