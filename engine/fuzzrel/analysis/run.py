@@ -54,7 +54,7 @@ def stages(
     """
     progress("Building the model", 0)
     assembly, on = prepare(project, cache, drawn)
-    return _Run(project, cache, assembly, on, drawn).stages(sets, importance, failure_rate)
+    return _Run(project, cache, assembly, on, drawn, importance).stages(sets, failure_rate)
 
 
 def final_results(
@@ -123,15 +123,18 @@ def prepare(project: Project, cache: Cache, drawn: bool) -> tuple[Assembly, Grid
 
 
 class _Run:
-    def __init__(self, project: Project, cache: Cache, assembly: Assembly, on: Grid, drawn: bool) -> None:
+    def __init__(
+        self, project: Project, cache: Cache, assembly: Assembly, on: Grid, drawn: bool, importance: bool
+    ) -> None:
         self.project, self.cache, self.grid, self.drawn = project, cache, on, drawn
+        self.importance = importance
         self.system, self.subsystems = assembly.system, assembly.subsystems
         self.subsystem_solutions: dict[System, Solution] = {}
         self.key = request_key(on.cuts, on.evaluation_times)
         self.notes = list(self.system.warnings)
         self.repairs = AvailabilityBands(assembly.repairs, on, cache) if assembly.repairs else None
 
-    def stages(self, sets: bool, importance: bool, failure_rate: bool) -> Iterator[Results]:
+    def stages(self, sets: bool, failure_rate: bool) -> Iterator[Results]:
         progress("Computing the band", 0.1)
         for solved in refinements(self.system, accuracy_target(self.grid), self.project.analysis.seed, self.cache):
             self.notes += solved.notes
@@ -178,7 +181,7 @@ class _Run:
         progress("Computing the chance and generalized reliability", 0.5)
         yield updated(measures.of_system(results.system))
 
-        if importance:
+        if self.importance:
             progress("Finding what matters most", 0.55)
             if figures:
                 yield with_repair(figures.with_importance)
@@ -311,7 +314,19 @@ class _Run:
         if name in solved.estimations and isinstance(model, HasSampledDetails):
             spec, seed = self.project.components[name], self.project.analysis.seed
             estimation = solved.estimations[name]
-            run = SampledRun(self.grid, estimation, spec, self.scope, seed, self.cache, self.drawn, is_complete)
+            band = self.curves(solved.system.models[name])
+            run = SampledRun(
+                self.grid,
+                estimation,
+                spec,
+                self.scope,
+                seed,
+                self.cache,
+                self.drawn,
+                is_complete,
+                band,
+                self.importance,
+            )
             return model.sampled_details(run)
         return self.cache.get((model, "details", self.grid.key), partial(model.details, self.grid))
 

@@ -4,6 +4,7 @@ from typing import NamedTuple, Protocol, runtime_checkable
 
 from fuzzrel.core.cache import Cache
 from fuzzrel.estimation.methods import Estimation
+from fuzzrel.modelling.bands import Curves
 from fuzzrel.modelling.details import ModelDetails
 from fuzzrel.modelling.grid import Grid
 from fuzzrel.modelling.scope import Scope
@@ -22,6 +23,9 @@ class SampledRun(NamedTuple):
     """Whether pictures are wanted."""
     is_complete: bool
     """False while the band is still being refined, when only what is quick is wanted."""
+    curves: Curves
+    """The component's own band."""
+    wants_importance: bool
 
 
 @runtime_checkable

@@ -37,7 +37,7 @@ def test_a_limit_state_from_pasted_variables_to_its_states(user):
     user.type("\tstrength >= stres\n")
     assert criterion.condition.edit.text() == "strength >= stress"
     user.settle()
-    assert list(user.dialog.preview.pane.views)[:2] == ["Margin", "Criterion yield"]
+    assert list(user.dialog.preview.pane.views)[:3] == ["Reliability index and shares", "Margin", "Criterion yield"]
 
     turn_to(user, form.tabs, 1)
     user.click(form.state_maker)

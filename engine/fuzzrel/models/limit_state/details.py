@@ -15,10 +15,15 @@ from fuzzrel.modelling.display import listed
 from fuzzrel.modelling.grid import Grid
 from fuzzrel.modelling.scope import Scope
 from fuzzrel.modelling.tables import Table
-from fuzzrel.modelling.variables import Variable
+from fuzzrel.modelling.variables import Process, Random, Variable
 from fuzzrel.models.limit_state import views
 from fuzzrel.models.limit_state.diagnostics import margin_cdf, saddlepoint_diagnostics
+from fuzzrel.models.limit_state.reliability_index import index_sentence, reliability_index
+from fuzzrel.models.limit_state.sensitivity import Sensitivity, sensitivity
 from fuzzrel.models.limit_state.states import Observed, State, observed, state
+
+_INDEX = "Reliability index and shares"
+_SHARES = "The shares say whose scatter causes the failures, with the most plausible values."
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,8 +45,10 @@ def limit_state_details(
     grid, estimation = run.grid, run.estimation
     key = estimation.model, grid.key
     shown = run.cache.get((*key, "margins"), lambda: list(_margin_views(model, run))) if run.is_drawn else []
+    is_random = bool(model.forever.draws)
+    index_text = index_sentence(run.curves, grid) if is_random else ""
     if not run.is_complete:
-        return LimitStateDetails(shown)
+        return LimitStateDetails([View(_INDEX, index_text), *shown] if shown and is_random else shown)
 
     shown = list(shown)
     tables: dict[str, Table] = {}
@@ -51,6 +58,20 @@ def limit_state_details(
     }
     warnings: list[Problem] = [warning for found in states.values() for warning in found.warnings]
     json: dict[str, Any] = {"states": {name: _state_json(grid, found) for name, found in states.items()}}
+    json["reliability_index"] = listed(grid, reliability_index(run.curves))
+    if run.wants_importance or run.is_drawn:
+        found = _sensitivity(model, variables, run)
+        json |= {"sensitivity": found.shares, "sensitivity_standard_error": found.errors}
+        if found.reason:
+            json["sensitivity_reason"] = found.reason
+            index_text = index_text and f"{index_text} The variables have no shares, because {found.reason}."
+            view = View(_INDEX, index_text)
+        else:
+            tables["Shares of the random variables"] = table = views.share_table(found)
+            view = View(_INDEX, f"{index_text} {_SHARES}", views.share_chart(found), table)
+        if is_random:
+            shown.insert(0, view)
+
     if states:
         tables["States"] = views.state_table(grid, states)
         text = f"The table gives the probability P and the chance of being in each state at {grid.mission_text}."
@@ -76,7 +97,20 @@ def limit_state_details(
             json["chance_distribution"] = {"formula": formula, "x": distribution.x, "chance": distribution.chance}
             text = f"The chance that {formula} is at most each value, over the band of that probability."
             shown.append(View("Chance distribution", text, views.observed_chart(grid, distribution)))
-    return LimitStateDetails(shown, json, tables=tables, warnings=warnings, states=states, observed=distribution)
+    return LimitStateDetails(shown, json, index_text, tables, warnings=warnings, states=states, observed=distribution)
+
+
+def _sensitivity(model: SampledModel, variables: Mapping[str, Variable], run: SampledRun) -> Sensitivity:
+    """A random variable of the component that no criterion uses has the share 0."""
+    time = run.grid.mission_time
+    found = run.cache.get(
+        (model, "sensitivity", time, run.seed), lambda: sensitivity(model.forever.until(time), run.seed)
+    )
+    if found.reason:
+        return found
+    random = [name for name, variable in variables.items() if isinstance(variable, Random | Process)]
+    unused = {name: 0.0 for name in random if name not in found.shares}
+    return Sensitivity(found.shares | unused, found.errors | unused)
 
 
 def _margin_views(model: SampledModel, run: SampledRun) -> Iterator[View]:

@@ -1,4 +1,4 @@
-"""A limit state's charts and tables: its margins, its criteria, its states and the steps of the saddlepoint method."""
+"""A limit state's charts and tables: its margins, criteria, states and shares, and the saddlepoint's steps."""
 
 from collections.abc import Mapping
 from itertools import cycle
@@ -6,8 +6,9 @@ from itertools import cycle
 import numpy as np
 
 from fuzzrel.core import digits
+from fuzzrel.core.arrays import floats
 from fuzzrel.estimation.satisfaction import Overlap
-from fuzzrel.modelling.charts import Area, Axis, Chart, Line, Mark, Rule
+from fuzzrel.modelling.charts import Area, Axis, Chart, Line, Mark, Rule, Text
 from fuzzrel.modelling.display import (
     LINE_STYLES,
     MEMBERSHIP,
@@ -21,7 +22,37 @@ from fuzzrel.modelling.display import (
 from fuzzrel.modelling.grid import Grid
 from fuzzrel.modelling.tables import Cell, Figure, Table, number_cell
 from fuzzrel.models.limit_state.diagnostics import MarginCdf, SaddlepointDiagnostics
+from fuzzrel.models.limit_state.sensitivity import Sensitivity
 from fuzzrel.models.limit_state.states import Observed, State
+
+_MAX_BARS = 8
+
+
+def _percent(share: float, decimals: int = 0) -> str:
+    return f"{100 * share:.{decimals}f}{digits.GAP}%"
+
+
+def share_chart(sensitivity: Sensitivity) -> Chart:
+    """A bar for each of the largest shares, and one for all the others."""
+    bars = list(sensitivity.shares.items())
+    if len(bars) > _MAX_BARS:
+        bars, others = bars[: _MAX_BARS - 1], bars[_MAX_BARS - 1 :]
+        bars.append((f"{len(others)} others", sum(share for _, share in others)))
+    marks: list[Mark] = []
+    for row, (_, share) in enumerate(bars):
+        marks.append(Area(floats([0, share]), np.full(2, -row - 0.3), np.full(2, -row + 0.3), 0.7))
+        marks.append(Text(share, -row, _percent(share)))
+    names = [(float(-row), name if len(name) <= 24 else f"{name[:23]}…") for row, (name, _) in enumerate(bars)]
+    x = Axis("Share", 0, 1.14, ticks=[(quarter / 4, _percent(quarter / 4)) for quarter in range(5)])
+    return Chart(x, Axis("", 0.4 - max(len(bars), 3), 0.6, ticks=names), marks)
+
+
+def share_table(sensitivity: Sensitivity) -> Table:
+    rows: list[list[Cell]] = []
+    for name, share in sensitivity.shares.items():
+        error = sensitivity.errors[name]
+        rows.append([name, Figure(share, _percent(share, 1)), Figure(error, _percent(error, 2))])
+    return Table(["Random variable", "Share", "Standard error"], rows)
 
 
 def margin_chart(grid: Grid, margin_cdf: MarginCdf) -> Chart:
