@@ -22,6 +22,7 @@ MAX_TESTS_IN_A_REPAIR = 200
 
 _MIN_KNOTS, _MAX_KNOTS = 16, 320
 _ALL_DURATIONS = np.geomspace(1e-12, 1e15, 1200)
+_LARGEST_EXPONENT = 600
 _SAME_MOMENT = 1e-13
 """A time this close to a test, relatively, is at that test."""
 
@@ -163,11 +164,19 @@ class HiddenFailure:
         """
         count = int(np.clip(_MAX_KNOTS * np.sqrt(self.failures_in_a_cycle), _MIN_KNOTS, _MAX_KNOTS))
         knots = np.append(0, np.geomspace(self.shortest_repair, self.longest_repair, count))
-        lasting = np.broadcast_to(repair.bounds(cuts, knots).r, (len(rate), len(knots)))
-        pieces = np.maximum(-np.diff(lasting, prepend=1), 0) * scipy.special.exprel(-rate * np.diff(knots, prepend=0))
-        with np.errstate(divide="ignore"):
-            at_knots = np.exp(np.logaddexp.accumulate(np.log(pieces) + rate * knots, axis=1) - rate * knots)
-        rows = np.arange(len(rate))[:, None]
+        # A search asks for the same values in many rows, each with a time of its own.
+        values = np.hstack([rate, *(cuts.pinned[unknown] for unknown in repair.monotonicity)])
+        _, first, which = np.unique(values, axis=0, return_index=True, return_inverse=True)
+        lasting = np.broadcast_to(repair.bounds(cuts.take(first), knots).r, (len(first), len(knots)))
+        hazards = rate[first] * knots
+        pieces = np.maximum(-np.diff(lasting, prepend=1), 0) * scipy.special.exprel(-np.diff(hazards, prepend=0))
+        if hazards.max() < _LARGEST_EXPONENT:
+            growth = np.exp(hazards)
+            at_knots = np.cumsum(pieces * growth, axis=1) / growth
+        else:
+            with np.errstate(divide="ignore"):
+                at_knots = np.exp(np.logaddexp.accumulate(np.log(pieces) + hazards, axis=1) - hazards)
+        rows = which.reshape(-1, 1)
 
         def outcome(x: Array) -> tuple[Array, Array]:
             knot = np.searchsorted(knots, x, side="right") - 1
