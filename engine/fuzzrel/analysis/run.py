@@ -1,5 +1,6 @@
 """An analysis from start to end, in stages: a rough band, the final band, then the slower measures."""
 
+import warnings
 from collections import deque
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
@@ -11,7 +12,6 @@ import numpy as np
 from fuzzrel.analysis.assembly import Assembly, assemble
 from fuzzrel.analysis.availability.figures import MAX_COMPONENTS, Figures
 from fuzzrel.analysis.availability.mission import allowed_unavailability
-from fuzzrel.analysis.availability.outage.first_failure import first_failure
 from fuzzrel.analysis.availability.results import Availability
 from fuzzrel.analysis.availability.stage import AvailabilityBands
 from fuzzrel.analysis.availability.system import RestoredSystem
@@ -79,7 +79,11 @@ def system_band(project: Project, measure: str = "reliability") -> Band:
     solved = solve(assembly.system, accuracy_target(on), project.analysis.seed, Cache())
     whole = solved.whole
     if measure == "availability" and assembly.repairs:
-        whole = AvailabilityBands(assembly.repairs, on, cache).units.system(solved).whole
+        restored = AvailabilityBands(assembly.repairs, on, cache).units.system(solved)
+        whole = restored.whole
+        for problem in dict.fromkeys(restored.warnings):
+            if problem not in solved.system.warnings:
+                warnings.warn(str(problem), RuntimeWarning, stacklevel=3)
     levels, level_of_alpha = np.unique(on.alphas, return_inverse=True)
     r = whole.reliability(AlphaCuts.both_bounds(levels), on.evaluation_times)
     r = np.broadcast_to(r, (2 * len(levels), len(on.evaluation_times)))
@@ -206,10 +210,7 @@ class _Run:
         if figures:
             yield updated(results.system, components=components, uses=uses, summaries=summaries)
             progress("Finding the first outage", 0.99)
-            seed = self.project.analysis.seed
-            key = (restored, "first failure", self.grid.key, seed)
-            outage = self.cache.get(key, partial(first_failure, restored, self.grid, seed))
-            with_repair(lambda found: replace(found, first_failure=outage))
+            with_repair(partial(figures.with_first_failure, seed=self.project.analysis.seed))
         yield updated(
             results.system,
             components=components,

@@ -46,9 +46,10 @@ def _bands(results: Results, found: Availability) -> Iterator[tuple[str, Band]]:
         yield in_unit("Steady state: mean up time", unit), steady.mean_up_time
         yield in_unit("Steady state: mean down time", unit), steady.mean_down_time
     if first := found.first_failure:
-        yield f"Probability of an outage within {when}", first.probability[:, grid.mission]
+        mark = " (approximate)" if first.is_approximate else ""
+        yield f"Probability of an outage within {when}{mark}", first.probability[:, grid.mission]
         if not np.isnan(first.mean_time.lower).all():
-            yield in_unit("Mean time to the first outage", unit), first.mean_time
+            yield in_unit("Mean time to the first outage", unit) + mark, first.mean_time
 
 
 def figure_table(results: Results, found: Availability) -> Table:

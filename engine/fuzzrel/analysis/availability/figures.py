@@ -10,6 +10,7 @@ import numpy as np
 from fuzzrel.analysis.availability import downtime
 from fuzzrel.analysis.availability.longest_interval import longest_interval
 from fuzzrel.analysis.availability.mission import Mission, Range, sil
+from fuzzrel.analysis.availability.outage.first_failure import first_failure
 from fuzzrel.analysis.availability.results import Availability
 from fuzzrel.analysis.availability.steady_state import steady_state
 from fuzzrel.analysis.availability.system import RestoredSystem
@@ -86,6 +87,12 @@ class Figures:
             found = replace(found, expected_failures=failures.band)
             found = _noting_search(found, "expected_failures", failures.extremes.is_local)
         return found
+
+    def with_first_failure(self, found: Availability, seed: int) -> Availability:
+        if not isinstance(self.model, RestoredSystem):
+            return found
+        find = partial(first_failure, self.model, self.grid, seed)
+        return replace(found, first_failure=self._unless_refused("first outage", find, self.grid.key, seed))
 
     def with_longest_interval(self, found: Availability) -> Availability:
         if not found.requirement or not isinstance(self.model, RestoredSystem):

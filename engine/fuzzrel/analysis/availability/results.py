@@ -28,6 +28,8 @@ class FirstFailure(NamedTuple):
     standard_error: Band
     mean_time: Band
     method: str
+    is_approximate: bool = False
+    """Whether some of it comes from an approximation, whose error is not in `standard_error`."""
 
 
 class Plotted(NamedTuple):

@@ -46,9 +46,13 @@ def is_markovian(unit: Unit) -> bool:
     """Whether it has constant rates. An unrepaired one may instead have a fixed probability of having failed."""
     life, part = with_bases([unit.life])[-1], unit.parts[0]
     if not unit.is_restored:
-        return life.has_constant_hazard or not (life.ages or life.sampled)
+        return _has_rate(life) or not (life.ages or life.sampled)
     has_repair_rate = isinstance(part.repair, Parametric) and part.repair.has_constant_hazard
-    return life.has_constant_hazard and has_repair_rate and not part.first_tests
+    return _has_rate(life) and has_repair_rate and not part.first_tests
+
+
+def _has_rate(life: ComponentModel) -> bool:
+    return life.has_constant_hazard or bool(life.family and life.family.is_exponential)
 
 
 class Chain:
@@ -161,7 +165,7 @@ def _values(unit: Unit, cuts: AlphaCuts) -> Array:
         values[:, :1] = _rate(unit.life, cuts)
         # The best case has the quickest repairs, which are the lower bound of their R.
         values[:, 1:2] = np.minimum(_rate(repair, AlphaCuts(cuts.alpha, cuts.lower, cuts.pinned)), _FASTEST)
-    elif with_bases([unit.life])[-1].has_constant_hazard:
+    elif _has_rate(with_bases([unit.life])[-1]):
         values[:, :1] = unit.quantity * _rate(unit.life, cuts)
     else:
         values[:, 2:] = -np.expm1(-unit.quantity * cumulative_hazard(*unit.life.bounds(cuts, np.zeros(1))))
