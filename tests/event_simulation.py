@@ -1,11 +1,31 @@
 """A plain simulation of failures, tests and repairs, which shares no code with the engine.
 
 A history is a function from times to whether something is up in each run, as an array (runs, times).
+The times are one list for all runs, or an array with a row for each.
 """
 
 import numpy as np
 
 RUNS = 100_000
+
+
+class History:
+    def __init__(self, is_up, changes):
+        """`changes` has, by run, every time at which a part fails."""
+        self.is_up, self.changes = is_up, changes
+
+    def __call__(self, t):
+        return self.is_up(t)
+
+    def outages(self, end):
+        """By run, the times up to `end` at which it goes down, filled up with infinity."""
+        t = np.sort(np.where(self.changes <= end, self.changes, np.inf), axis=1)
+        t[:, 1:][t[:, 1:] == t[:, :-1]] = np.inf  # a part that is used twice fails once
+        t = np.sort(t, axis=1)[:, : np.isfinite(t).sum(axis=1).max()]
+        return np.where(self(np.nextafter(t, -1)) & ~self(t), t, np.inf)
+
+    def first_outage(self, end):
+        return self.outages(end).min(axis=1)
 
 
 class Simulation:
@@ -33,7 +53,10 @@ class Simulation:
             began = failed if tests is None else np.append(tests, np.inf)[np.searchsorted(tests, failed)]
             now = began + (repair() if repair else np.inf)
             outages.append((failed[:, None], now[:, None]))
-        return lambda t: ~np.any([(failed <= t) & (t < back) for failed, back in outages], axis=0)
+        return History(
+            lambda t: ~np.any([(failed <= t) & (t < back) for failed, back in outages], axis=0),
+            np.hstack([failed for failed, _ in outages]),
+        )
 
     def tested(self, rate, interval, firsts, repair=None, coverage=1, diagnostics=0, share=1, detected_share=None):
         """Three parts in series. The shares are those of a common cause."""
@@ -49,7 +72,10 @@ class Simulation:
 
 
 def at_least(needed, *histories):
-    return lambda t: np.sum([history(t) for history in histories], axis=0) >= needed
+    return History(
+        lambda t: np.sum([history(t) for history in histories], axis=0) >= needed,
+        np.hstack([history.changes for history in dict.fromkeys(histories)]),
+    )
 
 
 def assert_agrees(unavailability, history, times):
