@@ -36,7 +36,7 @@ class _Checked(NamedTuple):
 class Catalogue:
     def __init__(self, project: Project, cache: Cache) -> None:
         self.project, self.cache = project, cache
-        self.scope = Scope(project.variables, time_unit=project.time_unit)
+        self.scope = Scope(project.variables, time_unit=project.time_unit, correlations=project.correlations)
         self._being_built: set[str] = set()
 
     def all_models(self) -> dict[str, ComponentModel]:

@@ -333,7 +333,7 @@ class _Run:
 
     @cached_property
     def scope(self) -> Scope:
-        return Scope(self.project.variables, time_unit=self.project.time_unit)
+        return Scope(self.project.variables, time_unit=self.project.time_unit, correlations=self.project.correlations)
 
     def unknowns(self, solved: Solution) -> list[FuzzyInput]:
         """Those of the lives, and then those of the repairs and tests."""

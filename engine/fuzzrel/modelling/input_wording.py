@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 
+from fuzzrel.modelling.correlations import Correlation
 from fuzzrel.modelling.value_text import write_value
 from fuzzrel.modelling.values import Value
 from fuzzrel.modelling.variables import Process, Random, Variable
@@ -29,6 +30,10 @@ def variable_text(variable: Variable) -> str:
         kind = distribution_title(variable.distribution) if isinstance(variable, Random) else "Gamma wear"
         return f"{kind} ({', '.join(assignments(variable.parameters))})"
     return write_value(variable)
+
+
+def correlation_line(correlation: Correlation) -> str:
+    return f"Correlation of {' and '.join(correlation.between)} = {write_value(correlation.coefficient)}"
 
 
 def variable_line(name: str, variable: Variable) -> str:

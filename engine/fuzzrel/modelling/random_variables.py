@@ -1,6 +1,8 @@
 """Random variables as formulas of one standard normal draw u, so that a fixed u is a fixed quantile."""
 
 from collections.abc import Callable, Mapping
+from functools import cache
+from typing import NamedTuple
 
 import numpy as np
 import scipy
@@ -14,6 +16,7 @@ from fuzzrel.modelling.parameters import Compile
 from fuzzrel.modelling.quantity import NOT_NEGATIVE, POSITIVE, Quantity
 from fuzzrel.modelling.variables import Process
 from fuzzrel.sampling.gamma import QUANTILE, RISING, WEAR
+from fuzzrel.sampling.nataf import Quantile
 
 
 def _rising(f: Callable[[Array], Array]) -> Operator:
@@ -41,7 +44,7 @@ def random_variable(distribution: str, given: Mapping[str, Program], place: Plac
         case "lognormal" if "mu" in given:
             return combine("exp", shifted(given["mu"], given["sigma"], u))
         case "lognormal":
-            variance = combine("log1p", combine("^", combine("/", given["std"], given["mean"]), 2))
+            variance = _log_variance(given)
             exponent = shifted(combine("/", variance, -2), combine("sqrt", variance), u)
             return combine("*", given["mean"], combine("exp", exponent))
         case "exponential":
@@ -59,6 +62,43 @@ def random_variable(distribution: str, given: Mapping[str, Program], place: Plac
         case "gamma":
             return combine("*", given["scale"], combine(QUANTILE, given["shape"], u))
     return shifted(given["low"], combine("-", given["high"], given["low"]), combine(_NORMAL_CDF, u))
+
+
+def _log_variance(given: Mapping[str, Program]) -> Program:
+    """σ² = log(1 + (std / mean)²) of a lognormal variable."""
+    return combine("log1p", combine("^", combine("/", given["std"], given["mean"]), 2))
+
+
+class Marginal(NamedTuple):
+    """What a correlation needs to know of a random variable. Its location and scale play no part."""
+
+    distribution: str
+    given: Mapping[str, Program]
+    draw: Draw
+
+    @property
+    def name(self) -> str:
+        return str(self.draw.place[-1])
+
+    @property
+    def shape(self) -> Program:
+        """The shape parameter, σ for a lognormal variable, or 1 where there is none."""
+        if self.distribution == "lognormal":
+            return self.given.get("sigma") or combine("sqrt", _log_variance(self.given))
+        return self.given.get("shape", single(1.0))
+
+    @property
+    def quantile(self) -> Quantile:
+        return _standard_quantile(self.distribution)
+
+
+@cache
+def _standard_quantile(distribution: str) -> Quantile:
+    given = dict.fromkeys(("mean", "mu", "location", "low"), single(0.0))
+    given |= dict.fromkeys(("std", "scale", "rate", "slope", "high"), single(1.0))
+    given |= dict.fromkeys(("shape", "sigma"), single("shape"))
+    program = random_variable(distribution, given, ())
+    return lambda shape, u: program({"shape": shape, Draw(()): u})
 
 
 def wear_process(process: Process, place: Place, compiled: Compile) -> Program:

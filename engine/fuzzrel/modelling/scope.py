@@ -1,18 +1,20 @@
 """Compiles variables, values and formulas into programs, looking up the names that they use."""
 
 import math
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable, Mapping, Sequence
 
 import networkx as nx
 
 from fuzzrel.core.errors import Place, Problem, ProjectError, listing, refusal, suggestion
 from fuzzrel.core.job import checkpoint
 from fuzzrel.formula.parser import RESERVED, Formula, FormulaError, is_name, parse
-from fuzzrel.formula.program import TIME, Builder, Program, combine, single
+from fuzzrel.formula.program import TIME, Builder, Draw, Program, combine, single
 from fuzzrel.fuzzy.cuts import FuzzyInput
+from fuzzrel.modelling.correlations import Correlation
+from fuzzrel.modelling.joint_law import Pair, correlated_scores
 from fuzzrel.modelling.parameters import distribution
-from fuzzrel.modelling.quantity import Quantity
-from fuzzrel.modelling.random_variables import random_variable, wear_process
+from fuzzrel.modelling.quantity import Domain, Quantity
+from fuzzrel.modelling.random_variables import Marginal, random_variable, wear_process
 from fuzzrel.modelling.units import (
     DIMENSION_NAMES,
     DURATION,
@@ -28,6 +30,7 @@ from fuzzrel.modelling.variables import Process, Random, Variable
 MAX_STEPS = 20_000
 MAX_COPIED_STEPS = 1_000_000
 """A variable holds a copy of each one that it uses, so a long chain of them grows as its length squared."""
+_COEFFICIENT = Domain(-1, 1, "between -1 and 1")
 
 
 def variable_name_fault(name: str) -> str | None:
@@ -62,6 +65,7 @@ class Scope:
         inside: Place = (),
         *,
         time_unit: str = "h",
+        correlations: Sequence[Correlation] = (),
     ) -> None:
         self.outer = outer
         self.time_unit: str = outer.time_unit if outer else time_unit
@@ -69,6 +73,7 @@ class Scope:
         """Of each variable that states a unit. None for a formula of such variables."""
         self.programs: dict[str, Program] = {}
         self.faults: dict[str, tuple[Problem, ...]] = {}
+        self.marginals: dict[str, Marginal] = {}
         self.used: dict[str, Hashable] = {}
         self.timed: list[Quantity] = list(outer.timed) if outer else []
         """Parameters of random variables that change with time, and so can be checked only against the times."""
@@ -101,6 +106,54 @@ class Scope:
                 self._note_dimension(names[0], variables[names[0]])
             except ProjectError as error:
                 self.faults.update(dict.fromkeys(names, error.problems))
+        if correlations:
+            self._correlate(correlations, variables, (*inside, "correlations"))
+
+    def _correlate(self, correlations: Sequence[Correlation], variables: Mapping[str, Variable], place: Place) -> None:
+        """Puts correlated scores in the place of the draws. With a faulty correlation, all that is random is faulty."""
+        try:
+            pairs: dict[frozenset[str], Pair] = {}
+            for correlation in correlations:
+                if (names := frozenset(correlation.between)) in pairs:
+                    raise refusal(place, f"the correlation of {listing(correlation.between)} is given twice")
+                pairs[names] = self._pair(correlation, variables, place)
+            scores = correlated_scores(list(pairs.values()), place)
+        except ProjectError as error:
+            self.faults["⟨correlations⟩"] = error.problems
+            for name in [name for name, program in self.programs.items() if program.draws]:
+                del self.programs[name]
+                self.faults[name] = error.problems
+            return
+        for name, program in self.programs.items():
+            checkpoint()
+            if not scores.keys().isdisjoint(program.draws):
+                self.programs[name] = program.substituted(scores)
+
+    def _pair(self, correlation: Correlation, variables: Mapping[str, Variable], place: Place) -> Pair:
+        first, second = sorted(correlation.between)
+        for name in first, second:
+            if name in self.faults:
+                raise ProjectError(*self.faults[name])
+            if name not in self.names:
+                raise refusal(place, f'there is no variable "{name}"{suggestion(name, self.names)}')
+            if name not in variables:
+                cause = f"\"{name}\" is the project's; make both variables the project's, and correlate them there"
+                raise refusal(place, cause)
+            if isinstance(variables[name], Process):
+                raise refusal(place, f'"{name}" is a wear process, which cannot be correlated')
+            if name not in self.marginals:
+                raise refusal(place, f'"{name}" has no distribution of its own, so it cannot be correlated')
+        if first == second:
+            raise refusal(place, f'"{first}" cannot be correlated with itself')
+        at = (*place, f"correlation({first}, {second})")  # which is its name among the fuzzy inputs
+        try:
+            coefficient = Quantity(self.value(correlation.coefficient, at), at, _COEFFICIENT).program
+        except ProjectError as error:
+            problem = error.problems[0]
+            if problem.place != at:
+                raise
+            raise refusal(place, f'the coefficient of "{first}" and "{second}": {problem.cause}') from None
+        return Pair(self.marginals[first], self.marginals[second], coefficient)
 
     def _variable(self, variable: Variable, place: Place) -> Program:
         if isinstance(variable, Process):
@@ -115,6 +168,7 @@ class Scope:
         parametrisation, quantities = distribution(variable, place, parameter, timed=True)
         self.timed += [quantity for quantity in quantities if quantity.timed]
         parameters = {p.name: q.program for p, q in zip(parametrisation.parameters, quantities, strict=True)}
+        self.marginals[str(place[-1])] = Marginal(variable.distribution, parameters, Draw(place))
         return random_variable(variable.distribution, parameters, place)
 
     def _note_dimension(self, name: str, variable: Variable) -> None:

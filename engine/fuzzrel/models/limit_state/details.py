@@ -1,6 +1,6 @@
 """A limit state's own results, put together for the window, the report and the command line."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
@@ -10,6 +10,7 @@ from fuzzrel.core.errors import Problem, ProjectError
 from fuzzrel.estimation.margins import Margin
 from fuzzrel.estimation.sampled_details import SampledRun
 from fuzzrel.estimation.sampled_model import SampledModel
+from fuzzrel.modelling.correlations import Correlation
 from fuzzrel.modelling.details import ModelDetails, View
 from fuzzrel.modelling.display import listed
 from fuzzrel.modelling.grid import Grid
@@ -38,6 +39,7 @@ def limit_state_details(
     model: SampledModel,
     state_margins: Mapping[str, Margin],
     variables: Mapping[str, Variable],
+    correlations: Sequence[Correlation],
     formula: str | None,
     run: SampledRun,
 ) -> LimitStateDetails:
@@ -88,7 +90,7 @@ def limit_state_details(
     distribution = None
     if formula:
         # The model's own scope may be older than a project variable that only this formula uses.
-        scope = Scope(variables, run.project_scope, model.place)
+        scope = Scope(variables, run.project_scope, model.place, correlations=correlations)
         try:
             distribution = observed(scope, formula, (*model.place, "observed"), grid, run.seed)
         except ProjectError as error:

@@ -15,7 +15,7 @@ from fuzzrel.estimation.sampled_details import SampledRun
 from fuzzrel.estimation.sampled_model import MAX_SAMPLES, MIN_SAMPLES, Criterion, SampledModel
 from fuzzrel.modelling.correlations import Correlation
 from fuzzrel.modelling.details import ModelDetails
-from fuzzrel.modelling.input_wording import variable_line
+from fuzzrel.modelling.input_wording import correlation_line, variable_line
 from fuzzrel.modelling.marks import Formula
 from fuzzrel.modelling.model import ComponentModel
 from fuzzrel.modelling.record import Number, Record, Whole, tag
@@ -51,7 +51,7 @@ class LimitState(ComponentSpec):
 
     def build(self, context: BuildContext) -> ComponentModel:
         place = context.place
-        scope = Scope(self.variables, context.scope, place)
+        scope = Scope(self.variables, context.scope, place, correlations=self.correlations)
         problems = ProblemCollector()
         problems.problems += scope.problems
         criteria, states = [], {}
@@ -78,18 +78,22 @@ class LimitState(ComponentSpec):
         return model
 
     def assumptions(self) -> list[str]:
+        dependence = "have the correlations listed, by Nataf's model" if self.correlations else "are independent"
         return [
-            "a unit fails when a criterion is first broken; its random variables are independent of each other, "
+            f"a unit fails when a criterion is first broken; its own random variables {dependence}, "
             "and each, except gamma wear, keeps one value for the unit's whole life"
         ]
 
     def describe(self) -> InputDescription:
         lines = [
             *(variable_line(name, variable) for name, variable in self.variables.items()),
+            *map(correlation_line, self.correlations),
             *(f"Criterion {name}: safe when {_criterion_text(given)}" for name, given in self.criteria.items()),
             *(f"State {name}: {condition}" for name, condition in self.states.items()),
         ]
-        return InputDescription("Limit state", lines, heading="Variables and criteria")
+        correlated = [correlation_line(correlation) for correlation in self.correlations]
+        note = "correlated" if correlated else ""
+        return InputDescription("Limit state", lines, (), note, "Variables and criteria", correlated)
 
     def without_display_options(self) -> Self:
         return super().without_display_options().replace(observed=None)
@@ -102,7 +106,7 @@ class LimitStateModel(SampledModel):
 
     def sampled_details(self, run: SampledRun) -> ModelDetails:
         assert isinstance(run.spec, LimitState)
-        return limit_state_details(self, self.states, run.spec.variables, run.spec.observed, run)
+        return limit_state_details(self, self.states, run.spec.variables, run.spec.correlations, run.spec.observed, run)
 
 
 def _criterion_text(given: CriterionSpec) -> str:
