@@ -7,7 +7,9 @@ from functools import cached_property, lru_cache
 
 from fuzzrel.analysis.results import Result, Results
 from fuzzrel.core.errors import Problem
+from fuzzrel.editing.edits import correlations_felt
 from fuzzrel.modelling.diagram import Block, Junction, arrows
+from fuzzrel.modelling.input_wording import correlation_line
 from fuzzrel.modelling.stated_units import with_stated_units
 from fuzzrel.modelling.value_text import write_value
 from fuzzrel.project.nesting import (
@@ -155,6 +157,8 @@ class Captions:
         if component not in self._block_notes:
             spec = self.project.components.get(component)
             self._block_notes[component] = spec.describe().block_note if spec else ""
+            if spec and correlations_felt(self.project, spec):
+                self._block_notes[component] = self._block_notes[component] or "correlated"
         return self._block_notes[component]
 
     def remark(self, name: str) -> tuple[Problem, bool] | None:
@@ -185,6 +189,7 @@ class Captions:
             if component and self._block_note(block.component):
                 stated = with_stated_units(component, self.project.time_unit)
                 lines += [sentence(line)[:200] for line in stated.describe().block_tooltip]
+                lines += [correlation_line(pair)[:200] for pair in correlations_felt(self.project, component)]
             if block.first_test is not None:
                 first_test = with_stated_units(block, self.project.time_unit).first_test or 0.0
                 lines.append(f"This block's first test: at {write_value(first_test)}")

@@ -72,6 +72,9 @@ def add_inputs(layout: PageLayout, results: Results) -> None:
         layout.table(Table(["Block", "Component", "Its own first test"], rows))
     if project.variables:
         layout.table(Table(["Variable", "Value"], [[n, variable_text(v)] for n, v in variables.items()]))
+    if project.correlations:
+        rows = [[" and ".join(c.between), variable_text(c.coefficient)] for c in project.correlations]
+        layout.table(Table(["Correlated variables", "Pearson's coefficient"], rows))
     if causes := project.common_causes:
         rows = [[name, _betas(cause), ", ".join(cause.units)] for name, cause in causes.items()]
         layout.table(Table(["Common cause", "β", "Units"], rows))

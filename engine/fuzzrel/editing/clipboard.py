@@ -3,7 +3,7 @@
 from fuzzrel.core.errors import refusal
 from fuzzrel.core.names import fresh_name
 from fuzzrel.editing.diagram_edits import fragment
-from fuzzrel.editing.edits import names_used, rename_variable, set_component
+from fuzzrel.editing.edits import names_used, rename_variable, set_component, with_those_behind
 from fuzzrel.editing.time_unit import change_time_unit
 from fuzzrel.modelling.diagram import Diagram
 from fuzzrel.modelling.marks import TextMark, marked_texts
@@ -26,10 +26,13 @@ def needed_by(project: Project, part: Diagram) -> Project:
             wanted.add(name)
             pending += marked_texts(project.components.get(name), TextMark.COMPONENT_NAME)
     components = {name: component for name, component in project.components.items() if name in wanted}
-    used = _with_those_behind(project, names_used(components))
+    used = with_those_behind(project, names_used(components))
+    correlations = tuple(correlation for correlation in project.correlations if used.issuperset(correlation.between))
+    used = with_those_behind(project, used | names_used(correlations))
     variables = {name: variable for name, variable in project.variables.items() if name in used}
     return project.replace(
         variables=variables,
+        correlations=correlations,
         components=components,
         diagram=part,
         common_causes={},
@@ -37,18 +40,6 @@ def needed_by(project: Project, part: Diagram) -> Project:
             summary=None, target_reliability=None, target_availability=None, target_pfd=None, target_sil=None
         ),
     )
-
-
-def _with_those_behind(project: Project, names: set[str]) -> set[str]:
-    """A variable's formula may use further variables."""
-    used, pending = set(names), list(names)
-    while pending:
-        name = pending.pop()
-        if name in project.variables:
-            further = names_used({name: project.variables[name]}) - used
-            used |= further
-            pending += further
-    return used
 
 
 def pasted(project: Project, copy: Project) -> tuple[Project, Diagram]:
@@ -61,16 +52,28 @@ def pasted(project: Project, copy: Project) -> tuple[Project, Diagram]:
     for name in _in_other_unit(project, original, copy):
         copy = rename_variable(copy, name, fresh_name(f"{name}_2", project.variables.keys() | copy.variables.keys()))
     # Renaming a variable changes the formulas that use it, which may then clash in their turn.
-    while clashes := [name for name, value in copy.variables.items() if project.variables.get(name, value) != value]:
+    while clashes := _clashing_variables(project, copy):
         taken = project.variables.keys() | copy.variables.keys()
         copy = rename_variable(copy, clashes[0], fresh_name(f"{clashes[0]}_2", taken))
     while clashes := [name for name, part in copy.components.items() if project.components.get(name, part) != part]:
         new = fresh_name(clashes[0], project.components.keys() | copy.components.keys())
         copy = set_component(copy, new, copy.components[clashes[0]], was=clashes[0])
+    added = [correlation for correlation in copy.correlations if set(correlation.between) - project.variables.keys()]
     merged = project.replace(
-        variables={**project.variables, **copy.variables}, components={**project.components, **copy.components}
+        variables={**project.variables, **copy.variables},
+        correlations=(*project.correlations, *added),
+        components={**project.components, **copy.components},
     )
     return merged, copy.diagram
+
+
+def _clashing_variables(project: Project, copy: Project) -> list[str]:
+    """Those that both have, but with another definition, or with another correlation between two of them."""
+    common = project.variables.keys() & copy.variables.keys()
+    here, there = ({frozenset(c.between): c.coefficient for c in side.correlations} for side in (project, copy))
+    redefined = [name for name, value in copy.variables.items() if project.variables.get(name, value) != value]
+    pairs = [pair for pair in {**here, **there} if pair <= common and here.get(pair, 0) != there.get(pair, 0)]
+    return [*redefined, *(max(pair) for pair in pairs)]
 
 
 def _in_other_unit(project: Project, original: Project, copy: Project) -> list[str]:
@@ -84,7 +87,7 @@ def _in_other_unit(project: Project, original: Project, copy: Project) -> list[s
         for name, part in copy.components.items()
         if part not in (original.components[name], project.components.get(name))
     }
-    used = _with_those_behind(copy, names_used(converted))
+    used = with_those_behind(copy, names_used(converted))
     shared = (name for name in copy.variables if name in used and name in project.variables)
     return [name for name in shared if stated_unit(copy.variables[name]) is None]
 

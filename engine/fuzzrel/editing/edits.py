@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from typing import TypeVar
 
 from fuzzrel.formula.parser import renamed, tokens
+from fuzzrel.modelling.correlations import Correlation
 from fuzzrel.modelling.diagram import Block, Diagram
 from fuzzrel.modelling.marks import TextMark, marked_texts, rewritten
 from fuzzrel.modelling.variables import Variable
@@ -34,8 +35,13 @@ def set_component(project: Project, name: str, component: Component, was: str | 
 
 
 def with_variables(project: Project, variables: Mapping[str, Variable], renames: Mapping[str, str]) -> Project:
-    """Replaces the variables. Every formula follows `renames`, from old name to new."""
-    return in_formulas(project.replace(variables=variables), renames)
+    """Replaces the variables. Every formula follows `renames`, from old name to new.
+
+    A variable that is deleted takes its correlations with it.
+    """
+    deleted = project.variables.keys() - variables.keys() - renames.keys()
+    kept = tuple(correlation for correlation in project.correlations if deleted.isdisjoint(correlation.between))
+    return in_formulas(project.replace(variables=variables, correlations=kept), renames)
 
 
 def in_formulas(value: T, renames: Mapping[str, str]) -> T:
@@ -49,3 +55,21 @@ def names_used(value: object) -> set[str]:
     """Every word in the formulas of some components or variables."""
     formulas = marked_texts(value, TextMark.FORMULA)
     return {token.text for formula in formulas for token in tokens(formula) if token.kind == "word"}
+
+
+def with_those_behind(project: Project, names: set[str]) -> set[str]:
+    """A variable's formula may use further variables."""
+    used, pending = set(names), list(names)
+    while pending:
+        name = pending.pop()
+        if name in project.variables:
+            further = names_used({name: project.variables[name]}) - used
+            used |= further
+            pending += further
+    return used
+
+
+def correlations_felt(project: Project, component: Component) -> list[Correlation]:
+    """Those of the project's correlations that involve a variable which the component uses."""
+    used = with_those_behind(project, names_used(component)) if project.correlations else set()
+    return [correlation for correlation in project.correlations if used.intersection(correlation.between)]

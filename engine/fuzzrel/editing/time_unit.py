@@ -13,6 +13,7 @@ from fuzzrel.core.errors import Place, refusal
 from fuzzrel.formula.parser import FormulaError, parse, renamed
 from fuzzrel.formula.program import TIME
 from fuzzrel.formula.scaling import degree
+from fuzzrel.modelling.correlations import Correlation
 from fuzzrel.modelling.marks import TextMark, fields_to_visit
 from fuzzrel.modelling.record import Record
 from fuzzrel.modelling.scope import Scope, names_in
@@ -61,6 +62,8 @@ class _Conversion(NamedTuple):
         if "variables" in fields:
             inner = inner._replace(degrees=dict(self.degrees))
             changes["variables"] = inner.variables(fields["variables"], (*place, "variables"))
+        if isinstance(record, Correlation):
+            changes["between"] = record.between  # names, which must not gain a factor
         for field, holds_formulas in fields_to_visit(type(record), TextMark.FORMULA).items():
             if field not in changes:
                 changes[field] = inner.part(fields[field], (*place, field), record.dimension(field), holds_formulas)

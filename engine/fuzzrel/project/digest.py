@@ -23,6 +23,9 @@ def input_digest(project: Project) -> str:
     for owner in (inputs, *inputs["components"].values()):
         for field in ("description", "source"):
             owner.pop(field, None)
+        for correlation in owner.get("correlations", []):
+            correlation["between"].sort()
+        owner.get("correlations", []).sort(key=lambda correlation: correlation["between"])
         if diagram := owner.get("diagram"):
             diagram["links"].sort()
             for node in diagram["blocks"].values():

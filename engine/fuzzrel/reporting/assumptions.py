@@ -33,6 +33,11 @@ def _independence(project: Project) -> Iterator[str]:
         yield f"Units fail independently, except through {' and through '.join(exceptions)}."
     else:
         yield "Units fail independently: no common cause is modelled."
+    if correlated := dict.fromkeys(name for correlation in project.correlations for name in correlation.between):
+        yield (
+            f"The variables {listing(correlated, most=_MAX_NAMED)} have the correlations listed, by Nataf's model, "
+            "so the units that use them depend on each other too."
+        )
     if mirrored := dict.fromkeys(block.unit for block in blocks_by_path(project).values() if block.unit):
         verb = "is one unit" if len(mirrored) == 1 else "are each one unit"
         yield f"{listing(mirrored, most=_MAX_NAMED)} {verb}, drawn in several places."
