@@ -17,6 +17,7 @@ from tempfile import TemporaryDirectory
 sys.path.insert(0, str(Path(__file__).parents[1]))
 
 import numpy as np
+from correlations import correlations
 from memory import peak_memory
 from plants import TIMES, bridge_project, bridges, shuffled_tree
 from proof_tests import proof_tests
@@ -211,6 +212,7 @@ if __name__ == "__main__":
         drive,
         data,
         standby,
+        correlations,
         proof_tests,
         cancel,
         tangle,
