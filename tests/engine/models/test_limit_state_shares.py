@@ -2,16 +2,14 @@
 
 import numpy as np
 import pytest
+from scipy.linalg import sqrtm
 from scipy.stats import gamma, norm
 
+from builders import normal
 from fuzzrel.analysis.run import final_results
 from fuzzrel.project.schema import Project
 from fuzzrel.reporting.json_form import json_form
 from fuzzrel.reporting.plain_text import summary
-
-
-def normal(mean=0, std=1):
-    return {"distribution": "normal", "mean": mean, "std": std}
 
 
 def analysed(variables, *criteria, time=0, importance=True, **more):
@@ -76,3 +74,19 @@ def test_what_cannot_fail_is_told_from_what_no_sample_showed():
     assert "infinite (it cannot fail)" in text
     _, text = analysed({"x": normal()}, "x < 6", method="monte_carlo")
     assert "unknown (no sample failed)" in text
+
+
+@pytest.mark.parametrize("coefficient", [-0.6, 0.8, 1])
+def test_correlated_variables_divide_what_they_cause_together(coefficient):
+    correlations = [{"between": ["live", "dead"], "coefficient": coefficient}]
+    found, _ = analysed(tie(400), "dead + live < strength", correlations=correlations)
+    squares = np.append(sqrtm([[1, coefficient], [coefficient, 1 + 1e-9]]) @ [30, 10], 20) ** 2
+    shares = [found["sensitivity"][name] for name in ("live", "dead", "strength")]
+    assert shares == pytest.approx(squares / squares.sum(), abs=0.01)
+
+
+def test_a_variable_outside_the_criteria_has_no_share_though_it_is_correlated():
+    correlations = [{"between": ["idle", "live"], "coefficient": {"triangular": [0.5, 0.7, 0.8]}}]
+    found, _ = analysed(tie(330), "dead + live < strength", correlations=correlations)
+    expected = {"live": 9 / 14, "strength": 4 / 14, "dead": 1 / 14, "idle": 0}
+    assert found["sensitivity"] == pytest.approx(expected, abs=0.01)

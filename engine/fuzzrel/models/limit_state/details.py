@@ -25,6 +25,7 @@ from fuzzrel.models.limit_state.states import Observed, State, observed, state
 
 _INDEX = "Reliability index and shares"
 _SHARES = "The shares say whose scatter causes the failures, with the most plausible values."
+_CORRELATED = "What correlated variables cause together is divided between them."
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,7 +71,8 @@ def limit_state_details(
             view = View(_INDEX, index_text)
         else:
             tables["Shares of the random variables"] = table = views.share_table(found)
-            view = View(_INDEX, f"{index_text} {_SHARES}", views.share_chart(found), table)
+            text = f"{index_text} {_SHARES} {_CORRELATED}" if found.is_correlated else f"{index_text} {_SHARES}"
+            view = View(_INDEX, text, views.share_chart(found), table)
         if is_random:
             shown.insert(0, view)
 
@@ -112,7 +114,7 @@ def _sensitivity(model: SampledModel, variables: Mapping[str, Variable], run: Sa
         return found
     random = [name for name, variable in variables.items() if isinstance(variable, Random | Process)]
     unused = {name: 0.0 for name in random if name not in found.shares}
-    return Sensitivity(found.shares | unused, found.errors | unused)
+    return found._replace(shares=found.shares | unused, errors=found.errors | unused)
 
 
 def _margin_views(model: SampledModel, run: SampledRun) -> Iterator[View]:

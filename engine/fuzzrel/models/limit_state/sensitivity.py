@@ -5,6 +5,7 @@ mean m and variance v, and its share goes with m² + |v − 1|. For a linear mar
 proportional to FORM's α². A variable that fails on both sides may have m = 0, but then its v is large.
 """
 
+from collections.abc import Hashable
 from typing import NamedTuple
 
 import numpy as np
@@ -12,7 +13,8 @@ import numpy as np
 from fuzzrel.core.arrays import Array, floats
 from fuzzrel.estimation.margins import InputChunk, MarginSet
 from fuzzrel.estimation.proposals import defensive_mixture, failure_regions
-from fuzzrel.formula.program import combine
+from fuzzrel.formula.program import TIME, Draw, combine
+from fuzzrel.modelling.joint_law import SCORE
 from fuzzrel.sampling.gamma import normal_score
 from fuzzrel.sampling.sample import REPLICATES, Sample, jackknife_error, with_one_left_out
 
@@ -28,6 +30,7 @@ class Sensitivity(NamedTuple):
     shares: dict[str, float]
     errors: dict[str, float]
     reason: str = ""
+    is_correlated: bool = False
 
 
 def sensitivity(margin_set: MarginSet, seed: int) -> Sensitivity:
@@ -43,13 +46,17 @@ def sensitivity(margin_set: MarginSet, seed: int) -> Sensitivity:
     of_survivors = bool(_has_failed(margin_set, next(margin_set.input_chunks(pilot))).mean() > 0.5)
     sample = _aimed_sample(margin_set, seed, of_survivors)
 
-    # By replicate and draw: the sums of w, w u and w u² over the chosen samples.
-    sums = np.zeros((3, REPLICATES, len(margin_set.draws)))
+    draws, rotation = _own_axes(margin_set)
+
+    # By replicate and variable: the sums of w, w u and w u² over the chosen samples.
+    sums = np.zeros((3, REPLICATES, len(draws)))
     squared_weight = 0.0
     for drawn in margin_set.input_chunks(sample):
         weight = drawn.chunk.weight * (_has_failed(margin_set, drawn) != of_survivors)
         by_replicate = (drawn.chunk.replicate == np.arange(REPLICATES)[:, None]) * weight
         u = _normal_scores(margin_set, drawn)
+        if rotation is not None:
+            u = rotation @ u
         for power in range(3):
             sums[power] += by_replicate @ (u**power).T
         squared_weight += float(weight @ weight)
@@ -62,11 +69,41 @@ def sensitivity(margin_set: MarginSet, seed: int) -> Sensitivity:
     shift = mean**2 + np.abs(variance - 1)
     shares = shift / shift.sum(axis=1, keepdims=True)
     errors = jackknife_error(shares)
-    names = {int(axis): str(margin_set.draws[axis].place[-1]) for axis in np.argsort(-shares[0], kind="stable")}
+    names = {int(axis): str(draws[axis].place[-1]) for axis in np.argsort(-shares[0], kind="stable")}
     return Sensitivity(
         {name: float(shares[0, axis]) for axis, name in names.items()},
         {name: float(errors[axis]) for axis, name in names.items()},
+        is_correlated=rotation is not None,
     )
+
+
+def _own_axes(margin_set: MarginSet) -> tuple[list[Draw], Array | None]:
+    """The variables that the margins use and, if some are correlated, the rotation of the draws to one axis for each.
+
+    Correlated scores are z = L u, where L depends on the variables' order. The independent scores nearest to z do not:
+    they are (L Lᵀ)^−½ z = U Vᵀ u, for the singular value decomposition L = U S Vᵀ.
+    """
+    programs = [margin.program for margin in margin_set.margins]
+    if not any(step.operator is SCORE for program in programs for step in program.steps):
+        return margin_set.draws, None
+    # A score is linear in the draws, so its values at the unit vectors are its row of L.
+    unit_vectors = dict(zip(margin_set.draws, np.eye(len(margin_set.draws)), strict=True))
+    inputs: dict[Hashable, Array] = {unknown: floats(unknown.number.peak) for unknown in margin_set.monotonicity}
+    inputs |= {TIME: floats(0), **unit_vectors}
+    rows: dict[Draw, Array] = {}
+    for program in programs:
+        scores = {i: step for i, step in enumerate(program.steps) if step.operator is SCORE}
+        values = program.values(inputs, scores)
+        for i, step in scores.items():
+            draw = program.steps[step.operands[1]].leaf
+            assert isinstance(draw, Draw)
+            rows[draw] = values[i]
+        without_scores = program.rewritten(
+            lambda new, i, step: new.leaf(("score", i)) if step.operator is SCORE else None
+        )
+        rows |= {draw: unit_vectors[draw] for draw in without_scores.draws}
+    left, _, right = np.linalg.svd(floats(list(rows.values())), full_matrices=False)
+    return list(rows), floats(left @ right)
 
 
 def _has_failed(margin_set: MarginSet, drawn: InputChunk) -> Array:
