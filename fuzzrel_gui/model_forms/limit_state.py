@@ -1,4 +1,4 @@
-"""The form of the `limit_state` model: variables, criteria, states and method."""
+"""The form of the `limit_state` model: variables, correlations, criteria, states and method."""
 
 from collections.abc import Mapping
 
@@ -25,6 +25,7 @@ from fuzzrel_gui.widgets.basic import (
     sentence,
     show_message,
 )
+from fuzzrel_gui.widgets.correlation_matrix import CorrelationMatrix
 from fuzzrel_gui.widgets.fields import InputError, form_layout, number_field, whole_field
 from fuzzrel_gui.widgets.formula_field import formula_field
 from fuzzrel_gui.widgets.marking import Markable
@@ -89,6 +90,8 @@ class LimitStateForm(ModelForm):
         super().__init__(project, name, component)
         given = self.given = component if isinstance(component, LimitState) else LimitState()
         self.variables = VariablesTable(given.variables, project.time_unit)
+        self.correlations = CorrelationMatrix(self.variables, given.correlations)
+        self.correlations.changed.connect(self.changed)
         self.criteria = RowList[CriterionSpec]("criteria", "criterion", CriterionRow, given.criteria)
         self.states = RowList[str]("states", "state", StateRow, given.states)
         self.state_maker = button(
@@ -111,7 +114,8 @@ class LimitStateForm(ModelForm):
             self.tabs.addTab(container(column(page, margin=6)), title)
         parts = QSplitter(Qt.Orientation.Vertical, childrenCollapsible=False, handleWidth=8)
         parts.setObjectName("quiet")
-        parts.addWidget(container(column(label("Variables", bold=True), self.variables)))
+        variables = column(label("Variables", bold=True), self.variables, self.correlations, grow=self.variables)
+        parts.addWidget(container(variables))
         parts.addWidget(self.tabs)
         parts.setSizes([3500, 1600])
         self.setLayout(column(parts))
@@ -133,6 +137,7 @@ class LimitStateForm(ModelForm):
     def component(self) -> Component:
         made = self.given.replace(
             variables=self.variables.contents(),
+            correlations=self.correlations.contents(),
             criteria=self.criteria.contents(),
             states=self.states.contents(),
             method=self.method.currentData(),
@@ -143,4 +148,5 @@ class LimitStateForm(ModelForm):
         return in_formulas(made, renames)
 
     def fields(self) -> Mapping[Place, Markable]:
-        return {**self.variables.fields(), **self.criteria.fields(), **self.states.fields(), ("samples",): self.samples}
+        rows = {**self.variables.fields(), **self.criteria.fields(), **self.states.fields()}
+        return {**rows, **self.correlations.fields(), ("samples",): self.samples}

@@ -132,7 +132,7 @@ class ProjectCommands:
                 self.common_cause(name)
             case ("components", str(name), *_) if name in self.document.project.components:
                 self.edit_component(name, place)
-            case ("variables", *_):
+            case ("variables" | "correlations", *_):
                 self.variables(place)
             case ("analysis", "summary"):
                 self.summaries()

@@ -92,6 +92,11 @@ class VariableRow(NamedRow[Variable]):
             slot.picture.setVisible(len(parameters) < 3 or index == 0)
         self.changed.emit()
 
+    @property
+    def is_random(self) -> bool:
+        """Whether it has a distribution of its own, as a value and wear have not."""
+        return self.kind.currentData() not in ("value", "wear")
+
     def content(self) -> Variable:
         key = self.kind.currentData()
         if key == "value":
