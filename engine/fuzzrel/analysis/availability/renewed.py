@@ -36,6 +36,8 @@ class RenewedUnit(RestoredUnit):
         self.monotonicity = dict.fromkeys(unknowns, 0)
         self.time_varying_extrema = frozenset(unknowns)
         self.auxiliary_inputs, self.search_seeds = life.auxiliary_inputs, life.search_seeds
+        self._life_means: dict[tuple[float, ...], float] = {}
+        self._repair_means: dict[tuple[float, ...], float] = {}
         self._solve(horizon or 1.0)
 
     def _solve(self, horizon: float) -> None:
@@ -86,20 +88,22 @@ class RenewedUnit(RestoredUnit):
 
     def mean_times(self, cuts: AlphaCuts) -> tuple[Array, Array]:
         values = self.cycle.values(cuts)
-        up = self._mean(self.cycle.life, self.cycle.of_life(values))
-        return up, self._mean(self.cycle.repair, self.cycle.of_repair(values))
+        up = self._mean(self.cycle.life, self.cycle.of_life(values), self._life_means)
+        return up, self._mean(self.cycle.repair, self.cycle.of_repair(values), self._repair_means)
 
-    def _mean(self, family: Family, values: list[Array]) -> Array:
-        """∫R dt, (rows, 1)."""
+    def _mean(self, family: Family, values: list[Array], known: dict[tuple[float, ...], float]) -> Array:
+        """∫R dt, (rows, 1). A search asks for the same values many times, so each integral is kept in `known`."""
         with np.errstate(all="ignore"):
             if family.mean and not np.isnan(mean := family.mean(*values)).any():
                 return mean
-            distinct, inverse = np.unique(np.hstack(values), axis=0, return_inverse=True)
+            wanted = list(map(tuple, np.hstack(values).tolist()))
+            if new := [row for row in dict.fromkeys(wanted) if row not in known]:
 
-            def reliability(rows: Indices, t: Array) -> Array:
-                return family.survival(t, *distinct[rows].T[..., None])[0]
+                def reliability(rows: Indices, t: Array) -> Array:
+                    return family.survival(t, *floats(new)[rows].T[..., None])[0]
 
-            return floats(area_under(reliability, len(distinct), self.life)[inverse.ravel(), None])
+                known.update(zip(new, area_under(reliability, len(new), self.life).tolist(), strict=True))
+            return floats([known[row] for row in wanted])[:, None]
 
     def breakpoints(self, end: float) -> Array:
         """Where a life can first fail, and where the first repairs of a fixed time end, at the middle of the spans."""
