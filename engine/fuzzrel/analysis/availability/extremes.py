@@ -22,6 +22,8 @@ MAX_GLOBAL_IF_COSTLY = 2
 """The most unknowns that are searched together. More are moved one at a time."""
 
 _LAST_STEP = 1e-4
+_LAST_STEP_IF_SAMPLED = 0.02
+"""Each value tried costs a pass over the sample, and finer steps would only follow its noise."""
 _MIN_GAIN = 1e-9
 _MAX_ROUNDS = 20
 
@@ -78,7 +80,8 @@ def _global_search(averages: Averages, figure: Figure, cuts: AlphaCuts, position
 
     low = np.zeros((len(cuts), is_free.sum()))
     found = positions.copy()
-    found[:, is_free] = minimise(objective, low, low + 1, 1, tolerance=_LAST_STEP, coarse=True)[:, 0]
+    last_step = _LAST_STEP_IF_SAMPLED if averages.system.sampled else _LAST_STEP
+    found[:, is_free] = minimise(objective, low, low + 1, 1, tolerance=last_step, coarse=True)[:, 0]
     return found
 
 

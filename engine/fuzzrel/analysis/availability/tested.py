@@ -21,6 +21,7 @@ from fuzzrel.modelling.parametric import Parametric
 from fuzzrel.modelling.quantity import Quantity
 from fuzzrel.modelling.repair import Restoration
 
+_LAST_STEP = 1e-4  # of a search, as a share of the cut
 _FEW_FAILURES = 0.5
 """With fewer failures than this in a test cycle and its repair, a higher rate lowers A at all times."""
 
@@ -118,8 +119,9 @@ class TestedUnit(RestoredUnit):
 
     def bounds(self, cuts: AlphaCuts, t: Array) -> Survival:
         if to_search := [unknown for unknown in self.searched if unknown not in cuts.pinned]:
-            search = searched_from_corners if self.favours_corners else searched_bounds
-            return search(self, to_search, cuts, t)
+            if self.favours_corners:
+                return searched_from_corners(self, to_search, cuts, t)
+            return searched_bounds(self, to_search, cuts, t, _LAST_STEP)
         rates = self._rates(cuts)
         a, u = self.hidden.availability(rates.found, cuts, t)
         others = [from_cumulative_hazard(rates.never_found * t)] if rates.never_found.any() else []
