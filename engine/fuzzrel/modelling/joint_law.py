@@ -28,6 +28,7 @@ MAX_CORRELATED = 50
 MAX_FUZZILY_CORRELATED = 20
 
 _MAX_CORNER_UNKNOWNS = 10
+_MAX_ROUNDS = 30
 _SERIES_ERROR = 1e-4
 _ROUNDING = 1e-11
 _SHRINKAGE = 1 - 10 * _ROUNDING
@@ -180,7 +181,7 @@ def _check_matrix(entries: Mapping[tuple[int, int], Program], names: Sequence[st
 def _at_worst(programs: Sequence[Program], room: Callable[..., Array]) -> list[Array]:
     """The programs' values, each (1,), where `room` of them is least over the supports of their unknowns.
 
-    The corners are tried, with some points between, and the worst is improved one unknown at a time. The least
+    The corners are tried, with some points between, and the worst is improved along the axes. The least
     eigenvalue is concave in the entries, so with plain fuzzy coefficients its minimum is at a corner.
     """
     unknowns = list(dict.fromkeys(unknown for program in programs for unknown in program.unknowns))
@@ -200,9 +201,14 @@ def _at_worst(programs: Sequence[Program], room: Callable[..., Array]) -> list[A
     inside = np.random.default_rng(0).random((1 << min(5 + count, _MAX_CORNER_UNKNOWNS), count))
     corners = floats(list(product((0, 1), repeat=count))) if count <= _MAX_CORNER_UNKNOWNS else inside.round()
     worst = worst_of(np.vstack([corners, inside]))
-    for _ in range(4 * count):
-        moves = [np.where(axis, share, worst) for axis in np.eye(count) for share in np.linspace(0, 1, 5)]
-        before, worst = worst, worst_of(floats([worst, *moves]))
+    steps = np.linspace(0, 1, 5)
+    for _ in range(_MAX_ROUNDS):
+        if room(*values(worst[None])) < -_SERIES_ERROR:
+            break  # impossible already
+        moves = floats([np.where(axis, share, worst) for axis in np.eye(count) for share in steps])
+        rooms = room(*values(moves))
+        all_at_once = steps[rooms.reshape(count, -1).argmin(axis=1)]
+        before, worst = worst, worst_of(floats([worst, moves[rooms.argmin()], all_at_once]))
         if np.array_equal(before, worst):
             break
     return values(worst[None])
