@@ -3,6 +3,7 @@
 from fuzzrel_gui.model_forms.life_data import LifeDataForm
 from fuzzrel_gui.model_forms.lifetime import LifetimeForm
 from fuzzrel_gui.model_forms.limit_state import LimitStateForm
+from fuzzrel_gui.model_forms.load_sharing import LoadSharingForm
 from fuzzrel_gui.model_forms.model_form import ModelForm
 from fuzzrel_gui.model_forms.probability import ProbabilityForm
 from fuzzrel_gui.model_forms.standby import StandbyForm
@@ -17,6 +18,7 @@ _LISTED: tuple[type[ModelForm], ...] = (
     LimitStateForm,
     StressStrengthForm,
     StandbyForm,
+    LoadSharingForm,
     SubsystemForm,
 )
 FORMS = {form.spec.model_name(): form for form in _LISTED}

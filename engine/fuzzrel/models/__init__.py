@@ -4,6 +4,7 @@ from fuzzrel.modelling.spec import ComponentSpec
 from fuzzrel.models.life_data.spec import LifeData
 from fuzzrel.models.lifetime import Lifetime
 from fuzzrel.models.limit_state.spec import LimitState
+from fuzzrel.models.load_sharing.spec import LoadSharing
 from fuzzrel.models.probability import Probability
 from fuzzrel.models.standby.spec import Standby
 from fuzzrel.models.stress_strength.spec import StressStrength
@@ -16,5 +17,6 @@ SPECS: tuple[type[ComponentSpec], ...] = (
     LimitState,
     StressStrength,
     Standby,
+    LoadSharing,
     Subsystem,
 )

@@ -1,0 +1,1 @@
+"""Load sharing: like units that age faster as their neighbours fail."""
