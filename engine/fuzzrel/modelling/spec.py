@@ -5,6 +5,7 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import ClassVar, NamedTuple, Self
 
 from fuzzrel.core.errors import Place, refusal
+from fuzzrel.modelling.marks import TextMark, marked_texts
 from fuzzrel.modelling.model import ComponentModel
 from fuzzrel.modelling.quantity import Domain, Quantity
 from fuzzrel.modelling.record import Record
@@ -117,6 +118,10 @@ class ComponentSpec(Record):
         Components with the same clause are named together, so a clause should hold no value of its own.
         """
         return ()
+
+    def units_held(self) -> list[str]:
+        """The component of each unit in a set, for counting units. By default, one for each time that it is named."""
+        return list(marked_texts(self, TextMark.COMPONENT_NAME))
 
     def includes_repair(self) -> bool:
         """Whether the user says that its R allows for repairs, even if it does not change with time."""

@@ -8,7 +8,7 @@ from fuzzrel.project.schema import Project
 
 
 def unit_counts(project: Project) -> Counter[str]:
-    """Quantities multiply through subsystems, a mirror is no further unit, and each unit of a standby set is one."""
+    """Quantities multiply through subsystems, a mirror is no further unit, and each unit of a set is one."""
     blocks = blocks_by_path(project)
     counts = Counter[str]()
     count_at: dict[str, int] = {}
@@ -23,7 +23,7 @@ def unit_counts(project: Project) -> Counter[str]:
     subsystems = levels(project)
     for name, count in list(counts.items()):
         if name in project.components and name not in subsystems:
-            for inner in marked_texts(project.components[name], TextMark.COMPONENT_NAME):
+            for inner in project.components[name].units_held():
                 counts[inner] += count
     return counts
 

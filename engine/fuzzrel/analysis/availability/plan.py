@@ -8,6 +8,7 @@ from fuzzrel.analysis.dependent_units import dependent_units
 from fuzzrel.analysis.system import System
 from fuzzrel.core.errors import ProblemCollector, listing, refusal
 from fuzzrel.modelling.diagram import Block
+from fuzzrel.modelling.marks import TextMark, fields_to_visit
 from fuzzrel.modelling.quantity import Quantity
 from fuzzrel.modelling.repair import Restoration, checked_time
 from fuzzrel.project.nesting import blocks_by_path, instances, levels, place_of, units_by_path
@@ -40,10 +41,14 @@ def repair_plan(project: Project, catalogue: Catalogue) -> RepairPlan | None:
     for name in project.components if restorations else ():
         if restored := [f'"{part}"' for part in catalogue.parts_of(name) if part in restorations]:
             cause = (
-                f"a standby set cannot hold units that are repaired or tested ({listing(restored)}); "
+                f"this set cannot hold units that are repaired or tested ({listing(restored)}); "
                 "remove the repair and the test, or draw the units in parallel"
             )
-            problems.add(("components", name, "units"), cause)
+            spec = project.components[name]
+            field = next(
+                key for key, is_name in fields_to_visit(type(spec), TextMark.COMPONENT_NAME).items() if is_name
+            )
+            problems.add(("components", name, field), cause)
     problems.refuse_if_any()
     return RepairPlan(restorations, detected_betas, first_tests) if restorations else None
 

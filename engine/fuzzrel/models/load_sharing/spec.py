@@ -47,6 +47,9 @@ class LoadSharing(ComponentSpec):
             raise refusal((*context.place, "needs"), cause)
         return LoadSharingModel(unit, family, self.count, self.needs, exponent, context.place)
 
+    def units_held(self) -> list[str]:
+        return [self.component] * min(self.count, MAX_UNITS) if self.component else []
+
     def assumptions(self) -> list[str]:
         return [
             "like units share the load equally and are not repaired; with j of n left, each keeps its age "
