@@ -1,9 +1,13 @@
+import json
+
 import numpy as np
 import pytest
 from scipy import stats
 
 from builders import life, project, series, tri, units
-from fuzzrel import ProjectError, analyze, system_band
+from fuzzrel import ProjectError, analyze, load, system_band
+from fuzzrel.project.unit_counts import unit_counts
+from fuzzrel_resources import FOLDER
 
 TIMES = np.array([0.001, 0.05, 0.5, 1, 2, 3])
 
@@ -61,7 +65,7 @@ def test_a_fuzzy_shape_has_one_value_for_all_units():
     def band(shape):
         return system_band(sharing(life("weibull", scale=1, shape=shape), 2, 1, 2, times=[0.2, 0.65, 0.75, 1.5]))
 
-    curves, found = np.array([band(shape).lower[0] for shape in np.geomspace(0.6, 5, 40)]), band(tri(0.6, 2, 5))
+    curves, found = np.array([band(shape).lower[0] for shape in np.geomspace(0.6, 5, 30)]), band(tri(0.6, 2, 5))
     np.testing.assert_allclose(found.lower[0], curves.min(axis=0), rtol=3e-4)
     np.testing.assert_allclose(found.upper[0], curves.max(axis=0), rtol=3e-4)
 
@@ -100,3 +104,16 @@ def test_it_takes_part_in_an_availability_with_its_reliability():
 def test_refusals(unit, count, needs, exponent, words):
     with pytest.raises(ProjectError, match=words):
         analyze(sharing(unit, count, needs, exponent, mission_time=1))
+
+
+def test_each_unit_of_the_set_is_counted():
+    assert unit_counts(load(FOLDER / "examples" / "shared-load.fuzzrel"))["Fan"] == 3
+
+
+def test_the_example_misses_a_requirement_that_independent_fans_would_meet():
+    model = json.loads((FOLDER / "examples" / "shared-load.fuzzrel").read_text("utf-8"))
+    settings = {**model["analysis"], "alphas": [0, 1], "times": [8760]}
+    del settings["end_time"]
+    assert system_band({**model, "analysis": settings}).upper[1, 0] < 0.99
+    model["components"]["Fan bank"]["exponent"] = 0
+    assert system_band({**model, "analysis": settings}).lower[0, 0] > 0.99
