@@ -18,6 +18,7 @@ sys.path.insert(0, str(Path(__file__).parents[1]))
 
 import numpy as np
 from correlations import correlations
+from load_sharing import load_sharing
 from memory import peak_memory
 from plants import TIMES, bridge_project, bridges, shuffled_tree
 from proof_tests import proof_tests
@@ -212,6 +213,7 @@ if __name__ == "__main__":
         drive,
         data,
         standby,
+        load_sharing,
         correlations,
         proof_tests,
         cancel,
