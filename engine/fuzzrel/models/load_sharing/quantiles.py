@@ -31,7 +31,7 @@ def log_ages(hazard_at: Callable[[Array], Array], start: Array, at_zero: Array) 
         step /= 2
         found += np.where(hazard_at(start + np.exp(found)) - at_zero < gained, step, -step)
     is_clear = (np.exp(found) > _RESOLUTION * start) & (gained > _RESOLUTION * at_zero)
-    is_clear &= (np.abs(found) < _LOG_AGE_LIMIT - 1) & (np.gradient(found, axis=1) > _RESOLUTION)
+    is_clear &= (np.abs(found) < _LOG_AGE_LIMIT - 1) & (floats(np.gradient(found, axis=1)) > _RESOLUTION)
     is_clear &= gained + at_zero < 700
     return np.where(is_clear, found - found[:, [np.abs(LOG_HAZARDS).argmin()]], np.nan)
 

@@ -52,7 +52,7 @@ class LoadSharing(ComponentSpec):
 
     def assumptions(self) -> list[str]:
         return [
-            "like units share the load equally and are not repaired; with j of n left, each keeps its age "
+            "its units depend on each other: they share the load equally, and with j of n left, each keeps its age "
             "and ages (n/j)^exponent times as fast"
         ]
 

@@ -1,6 +1,6 @@
 """Keeps the `SetHazard` tables of one set. They depend on the exponent and on the shape of the life alone.
 
-A search tries very many shapes. Where one parameter gives the shape, the tables at a few of its values are interpolated.
+A search tries very many shapes. Where one parameter gives the shape, tables at a few of its values are interpolated.
 """
 
 from functools import cached_property
