@@ -27,7 +27,7 @@ from fuzzrel_gui.widgets.variables_table import VariableRow, VariablesTable
 
 _MAX_SHOWN = 12
 _MAX_HEIGHT = 150
-_HINT = "Pearson's coefficient, from −1 to 1, such as 0.5 or 0.3 .. 0.5 .. 0.6. An empty cell is 0."
+_HINT = "Pearson's coefficient, from −1 to 1, such as 0.5 or 0.3 .. 0.5 .. 0.6."
 
 _Pair: TypeAlias = tuple[VariableRow, VariableRow]
 
@@ -58,7 +58,8 @@ class CorrelationMatrix(QWidget):
         self._cells: dict[_Pair, FuzzyField] = {}
         self._shown: list[tuple[VariableRow, str]] | None = None
 
-        self.tick = QCheckBox("Some are correlated", checked=bool(given))
+        self.tick = QCheckBox("Some are correlated")
+        self.tick.setChecked(bool(given))
         table.buttons.addWidget(self.tick)
         self.grid = QGridLayout()
         self.grid.setSpacing(4)

@@ -90,3 +90,9 @@ def test_a_variable_outside_the_criteria_has_no_share_though_it_is_correlated():
     found, _ = analysed(tie(330), "dead + live < strength", correlations=correlations)
     expected = {"live": 9 / 14, "strength": 4 / 14, "dead": 1 / 14, "idle": 0}
     assert found["sensitivity"] == pytest.approx(expected, abs=0.01)
+
+
+def test_the_noise_of_many_small_variables_does_not_add_up():
+    small = {f"x{i}": normal() for i in range(60)}
+    found, _ = analysed({"large": normal(0, 60**0.5), **small}, f"large + {' + '.join(small)} < 44")
+    assert found["sensitivity"]["large"] == pytest.approx(0.5, abs=0.02)

@@ -101,7 +101,8 @@ def limit_state_details(
             json["chance_distribution"] = {"formula": formula, "x": distribution.x, "chance": distribution.chance}
             text = f"The chance that {formula} is at most each value, over the band of that probability."
             shown.append(View("Chance distribution", text, views.observed_chart(grid, distribution)))
-    return LimitStateDetails(shown, json, index_text, tables, warnings=warnings, states=states, observed=distribution)
+    summary = index_text.replace(digits.GAP, " ")
+    return LimitStateDetails(shown, json, summary, tables, warnings=warnings, states=states, observed=distribution)
 
 
 def _sensitivity(model: SampledModel, variables: Mapping[str, Variable], run: SampledRun) -> Sensitivity:

@@ -5,8 +5,7 @@ mean m and variance v, and its share goes with m² + |v − 1|. For a linear mar
 proportional to FORM's α². A variable that fails on both sides may have m = 0, but then its v is large.
 """
 
-from collections.abc import Hashable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -66,7 +65,9 @@ def sensitivity(margin_set: MarginSet, seed: int) -> Sensitivity:
 
     mean = first / total
     variance = second / total - mean**2
-    shift = mean**2 + np.abs(variance - 1)
+    # Noise in |v − 1| is always positive, and would add up over many small variables.
+    is_significant = np.abs(variance[0] - 1) > 3 * jackknife_error(variance)
+    shift = mean**2 + np.abs(variance - 1) * is_significant
     shares = shift / shift.sum(axis=1, keepdims=True)
     errors = jackknife_error(shares)
     names = {int(axis): str(draws[axis].place[-1]) for axis in np.argsort(-shares[0], kind="stable")}
@@ -88,8 +89,10 @@ def _own_axes(margin_set: MarginSet) -> tuple[list[Draw], Array | None]:
         return margin_set.draws, None
     # A score is linear in the draws, so its values at the unit vectors are its row of L.
     unit_vectors = dict(zip(margin_set.draws, np.eye(len(margin_set.draws)), strict=True))
-    inputs: dict[Hashable, Array] = {unknown: floats(unknown.number.peak) for unknown in margin_set.monotonicity}
-    inputs |= {TIME: floats(0), **unit_vectors}
+    peaks = {unknown: floats(unknown.number.peak) for unknown in margin_set.monotonicity}
+    inputs: dict[Any, Array] = {TIME: floats(0)}
+    inputs |= unit_vectors
+    inputs |= peaks
     rows: dict[Draw, Array] = {}
     for program in programs:
         scores = {i: step for i, step in enumerate(program.steps) if step.operator is SCORE}

@@ -52,7 +52,7 @@ def share_table(sensitivity: Sensitivity) -> Table:
     for name, share in sensitivity.shares.items():
         error = sensitivity.errors[name]
         rows.append([name, Figure(share, _percent(share, 1)), Figure(error, _percent(error, 2))])
-    return Table(["Random variable", "Share", "Standard error"], rows)
+    return Table(["Variable", "Share", "Standard error"], rows)
 
 
 def margin_chart(grid: Grid, margin_cdf: MarginCdf) -> Chart:
