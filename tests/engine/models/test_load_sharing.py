@@ -1,5 +1,3 @@
-import json
-
 import numpy as np
 import pytest
 from scipy import stats
@@ -111,9 +109,8 @@ def test_each_unit_of_the_set_is_counted():
 
 
 def test_the_example_misses_a_requirement_that_independent_fans_would_meet():
-    model = json.loads((FOLDER / "examples" / "shared-load.fuzzrel").read_text("utf-8"))
-    settings = {**model["analysis"], "alphas": [0, 1], "times": [8760]}
-    del settings["end_time"]
-    assert system_band({**model, "analysis": settings}).upper[1, 0] < 0.99
-    model["components"]["Fan bank"]["exponent"] = 0
-    assert system_band({**model, "analysis": settings}).lower[0, 0] > 0.99
+    model = load(FOLDER / "examples" / "shared-load.fuzzrel")
+    model = model.replace(analysis=model.analysis.replace(alphas=(0, 1), times=(8760,), end_time=None))
+    assert system_band(model).upper[1, 0] < 0.99
+    independent = {**model.components, "Fan bank": model.components["Fan bank"].replace(exponent=0.0)}
+    assert system_band(model.replace(components=independent)).lower[0, 0] > 0.99

@@ -13,8 +13,10 @@ import scipy
 
 from fuzzrel.core.arrays import Array, floats
 
-_GAUSS_NODES = {2: (96,), 3: (32, 32), 4: (12, 16, 20)}
-MAX_EXACT_FAILURES = max(_GAUSS_NODES)
+# By the number of failures: the power of the substitution, and the nodes on each axis.
+_RULES = {2: (8, [256]), 3: (3, [32, 32]), 4: (3, [12, 16, 20])}
+_FINE_RULES = {2: (8, [256]), 3: (7, [56, 72]), 4: (5, [24, 32, 40])}
+MAX_EXACT_FAILURES = max(_RULES)
 
 _REPLICATES = 8
 _POWERS = (0.5, 1.0, 1.0, 1.0, 1.5, 2.2, 3.3, 5.0)
@@ -33,10 +35,10 @@ class Directions(NamedTuple):
 
 
 @lru_cache(maxsize=32)
-def directions(count: int, needs: int) -> Directions:
+def directions(count: int, needs: int, *, fine: bool = False) -> Directions:
     failures = count - needs + 1
     if failures <= MAX_EXACT_FAILURES:
-        ratios, volumes = _gauss_rule(failures)
+        ratios, volumes = _gauss_rule(*(_FINE_RULES if fine else _RULES)[failures])
         weights = (volumes * np.exp(_log_density(ratios, needs)))[None]
     else:
         ratios, density = _sample(count, needs)
@@ -49,14 +51,14 @@ def _log_density(ratios: Array, needs: int) -> Array:
     return floats(-len(ratios) * np.log(ratios[:-1].sum(axis=0) + needs))
 
 
-def _gauss_rule(failures: int) -> tuple[Array, Array]:
-    """A product rule in s, where vᵢ / vᵢ₊₁ = sᵢ³. The cube smooths the start of the life."""
+def _gauss_rule(power: int, sizes: list[int]) -> tuple[Array, Array]:
+    """A product rule in s, where vᵢ / vᵢ₊₁ is a power of sᵢ. That reaches the ratios of rare, early failures."""
     ratios, volumes = np.ones((1, 1)), np.ones(1)
-    for size in reversed(_GAUSS_NODES[failures]):
+    for size in reversed(sizes):
         nodes, weights = np.polynomial.legendre.leggauss(size)
         s = (nodes + 1) / 2
-        volumes = np.outer(volumes * ratios[0], s**2 * weights).ravel()
-        ratios = np.vstack([np.outer(ratios[0], s**3).ravel(), np.repeat(ratios, size, axis=1)])
+        volumes = np.outer(volumes * ratios[0], s ** (power - 1) * weights).ravel()
+        ratios = np.vstack([np.outer(ratios[0], s**power).ravel(), np.repeat(ratios, size, axis=1)])
     return ratios, volumes
 
 

@@ -34,8 +34,11 @@ class SetHazard:
     """A spline of the set's log H in the unit's, whose nodes are added until it predicts those between them."""
 
     def __init__(self, count: int, needs: int, exponent: float, ages: Array, at_zero: float) -> None:
-        self._directions, self._quantiles, self._at_zero = directions(count, needs), Quantiles(ages), at_zero
+        self._quantiles, self._at_zero = Quantiles(ages), at_zero
         self._shares = -np.diff(1 / paces(count, needs, exponent), append=0)
+        # If the life is narrow and the last gap counts little, a rare failure of the set starts with a far rarer one.
+        is_narrow = at_zero > 0 or self._quantiles(floats([-15]))[0].item() > -4
+        self._directions = directions(count, needs, fine=bool(is_narrow and self._shares[-1] < 0.2))
         tolerance = _TOLERANCE if len(self._directions.weights) == 1 else _SAMPLED_TOLERANCE
 
         first, last = max(self._quantiles.first, -500 / len(self._shares)), self._quantiles.last
