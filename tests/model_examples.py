@@ -25,7 +25,13 @@ EXAMPLES = {
         "strength": [0.05, 0.2, 0.4],
         "fuzziness": 0.1,
     },
-    "standby": {"model": "standby", "units": ["Part", "Part"], "switch": tri(0.9, 0.95, 0.99)},
+    "standby": {
+        "model": "standby",
+        "units": ["Part"] * 3,
+        "switch": tri(0.9, 0.95, 0.99),
+        "needs": 2,
+        "dormancy": tri(0.05, 0.2, 0.5),
+    },
     "load_sharing": {"model": "load_sharing", "component": "Part", "count": 3, "needs": 2, "exponent": tri(1, 1.5, 3)},
     "subsystem": {"model": "subsystem", "diagram": {"blocks": units("Part", "ab"), "links": parallel("a", "b")}},
 }

@@ -1,4 +1,4 @@
-"""Times a whole analysis of cold standby sets, at 11 levels and 200 times."""
+"""Times a whole analysis of standby sets, at 11 levels and 200 times, and warm bands beside RePyability."""
 
 import time
 
@@ -41,7 +41,32 @@ def standby_sets():
     return sets
 
 
+def warm_beside_peer():
+    """One of the peer's 21 curves is timed."""
+    from repyability import StandbyModel
+    from surpyval import Weibull
+
+    unit = life("weibull", scale=tri(900, 1000, 1200), shape=tri(1.2, 2, 3))
+    times = np.linspace(0, 4000, 200)
+    for count, needs in ((2, 1), (5, 1), (5, 2)):
+        spares = {"model": "standby", "units": ["A"] * count, "needs": needs, "dormancy": 0.2}
+        model = project({"A": unit, "Set": spares}, blocks=units("Set", "s"), times=times.tolist())
+        start = time.perf_counter()
+        band = fuzzrel.system_band(model)
+        middle = time.perf_counter()
+        if needs > 1:
+            print(f"Warm standby, {needs} of {count}: {middle - start:.1f} s; RePyability's model has no curve for it")
+            continue
+        curve = StandbyModel([Weibull.from_params([1000, 2])] * count, needs, dormancy_factor=0.2).sf(times)
+        each = time.perf_counter() - middle
+        print(
+            f"Warm standby, {needs} of {count}: {middle - start:.1f} s; RePyability {21 * each:.1f} s for 21 curves. "
+            f"At α = 1 they differ by at most {np.abs(band.lower[-1] - curve).max():.1e}"
+        )
+
+
 def standby(options):
+    warm_beside_peer()
     for name, model in standby_sets().items():
         start = time.perf_counter()
         fuzzrel.analyze(model)

@@ -17,6 +17,7 @@ from fuzzrel.modelling.value_text import write_value
 from fuzzrel.modelling.values import Value
 from fuzzrel.models.standby.model import MAX_UNITS, StandbyModel
 from fuzzrel.models.standby.one_spare import OneSpareSet
+from fuzzrel.models.standby.sampled import SampledSet
 from fuzzrel.models.standby.warm import Arrangement
 from fuzzrel.models.standby.warm_markov import MarkovSet, transitions_of
 
@@ -113,4 +114,4 @@ def _model_of(arrangement: Arrangement, place: Place) -> ComponentModel:
         return MarkovSet(arrangement, transitions, place)
     if len(arrangement.spares) <= 1:
         return OneSpareSet(arrangement, place)
-    raise refusal(place, "a warm or k-of-n set can have only one spare, unless it is a few exponential units")
+    return SampledSet(arrangement, place)

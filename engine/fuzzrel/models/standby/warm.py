@@ -60,6 +60,9 @@ class WarmSet(ComponentModel):
     """Works out the monotonicity, and searches the rest. Each subclass solves the set for given values."""
 
     max_searched = 8
+    """More inputs than this are not searched, and the band is an enclosure."""
+    max_unproved = 8
+    """More inputs that `unproved` lists are refused, since they have no enclosure."""
 
     def __init__(self, arrangement: Arrangement, place: Place) -> None:
         self.arrangement = arrangement
@@ -79,11 +82,11 @@ class WarmSet(ComponentModel):
         self.auxiliary_inputs = frozenset().union(*(part.auxiliary_inputs for part in parts))
         self.warnings = [warning for each in quantities for warning in each.warnings]
         self._searched = sorted(self.time_varying_extrema, key=lambda unknown: str(unknown.place))
-        if len(unproved) > WarmSet.max_searched:
+        if len(unproved) > self.max_unproved:
             raise refusal(
                 place,
                 f"with a changeover that can fail, the {len(unproved)} unknowns of its warm spares must be searched "
-                f"together, and the limit is {WarmSet.max_searched}; make some exact, or let them share a variable",
+                f"together, and the limit is {self.max_unproved}; make some exact, or let them share a variable",
             )
         if len(self._searched) > max(self.max_searched, len(unproved)):
             # Each unit's own bound is a life that is worse, or better, than any that it can have.
