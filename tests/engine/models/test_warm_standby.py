@@ -57,7 +57,7 @@ def test_sets_agree_with_a_simulation(names, needs, dormancy, switch):
     found = solved(names, needs=needs, dormancy=dormancy, switch=switch)
     lives = simulated(names, needs, dormancy, switch)
     np.testing.assert_allclose(found.reliability.lower[0], (lives[:, None] > TIMES).mean(axis=0), atol=0.007)
-    assert found.mttf.lower[0] == pytest.approx(lives.mean(), rel=0.01)
+    assert found.mean_life.lower[0] == pytest.approx(lives.mean(), rel=0.01)
 
 
 def test_exponential_units_keep_a_tiny_probability():
