@@ -93,6 +93,7 @@ class SampledSet(WarmSet):
         for i, (nodes, *values) in enumerate(table[: 1 + lines] for table in tables):
             own = inverse == i
             found[:, own] = [np.interp(log_t[own], nodes, line) for line in values]
+            found[0, own] = np.where(log_t[own] > nodes[-1], -np.inf, found[0, own])  # every history has ended
         # Before the first history ends, Q falls as that of the first unit to fail, which is the slowest it can.
         start = floats([table[0, :1] for table in tables])[inverse]
         if (is_early := log_t < start).any():
