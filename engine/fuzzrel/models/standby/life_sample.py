@@ -18,8 +18,8 @@ from fuzzrel.sampling.sample import REPLICATES
 LOG_TIME_LIMIT = 92.0
 """A life of exp(−limit) stands for 0, and one of exp(limit) for never."""
 
-_EARLY_DEPTHS = 1.7 * np.arange(1, 49)
-_LATE_DEPTHS = 2.5 * np.arange(1, 9)
+_EARLY_DEPTHS = floats(1.7 * np.arange(1, 49))
+_LATE_DEPTHS = floats(2.5 * np.arange(1, 9))
 """By component of the mixture: −log of the probability that enough lives are so short, or so long."""
 _PLAIN_SHARE, _EARLY_SHARE, _LATE_SHARE = 0.35, 0.6, 0.05
 _LEVELS = np.sinh(np.linspace(-5.2, 4.2, 48))

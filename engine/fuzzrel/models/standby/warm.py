@@ -78,7 +78,7 @@ class WarmSet(ComponentModel):
             *(part.time_varying_extrema for part in parts)
         )
         self.search_seeds = [seed for each in quantities for seed in each.search_seeds]
-        self.search_seeds += [seed for part in parts for seed in part.search_seeds]
+        self.search_seeds += [dict(seed) for part in parts for seed in part.search_seeds]
         self.auxiliary_inputs = frozenset().union(*(part.auxiliary_inputs for part in parts))
         self.warnings = [warning for each in quantities for warning in each.warnings]
         self._searched = sorted(self.time_varying_extrema, key=lambda unknown: str(unknown.place))
