@@ -11,13 +11,13 @@ from fuzzrel.modelling.details import ModelDetails
 from fuzzrel.modelling.distributions import from_cumulative_hazard
 from fuzzrel.modelling.family import Family
 from fuzzrel.modelling.grid import Grid
+from fuzzrel.modelling.lattice_search import MAX_LATTICE_UNKNOWNS, lattice_bounds
+from fuzzrel.modelling.markov import exponential_set
 from fuzzrel.modelling.model import ComponentModel, Survival, combined_monotonicity
 from fuzzrel.modelling.quantity import Quantity
 from fuzzrel.models.load_sharing.directions import MAX_EXACT_FAILURES
 from fuzzrel.models.load_sharing.set_hazard import paces
 from fuzzrel.models.load_sharing.tables import Tables, cumulative_hazard
-from fuzzrel.models.standby.lattice_search import MAX_LATTICE_UNKNOWNS, lattice_bounds
-from fuzzrel.models.standby.markov import exponential_set
 
 
 class LoadSharingModel(ComponentModel):

@@ -11,12 +11,12 @@ from fuzzrel.fuzzy.search import MAX_UNKNOWNS
 from fuzzrel.modelling.bound_search import enclosure_warning, searched_bounds
 from fuzzrel.modelling.details import ModelDetails
 from fuzzrel.modelling.grid import Grid
+from fuzzrel.modelling.lattice_search import MAX_LATTICE_UNKNOWNS, lattice_bounds
+from fuzzrel.modelling.markov import exponential_set, failure_rates
 from fuzzrel.modelling.model import ComponentModel, Survival, combined_monotonicity
 from fuzzrel.modelling.quantity import Quantity
 from fuzzrel.models.standby.convolution import Life, convolve
 from fuzzrel.models.standby.interpolation import from_tables, tabulate
-from fuzzrel.models.standby.lattice_search import MAX_LATTICE_UNKNOWNS, lattice_bounds
-from fuzzrel.models.standby.markov import exponential_set, failure_rates
 from fuzzrel.models.standby.smooth_sums import SmoothSums, distinct_rows
 from fuzzrel.models.standby.uniform_sums import uniform_set
 

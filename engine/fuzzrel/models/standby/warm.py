@@ -15,9 +15,9 @@ from fuzzrel.core.arrays import Array
 from fuzzrel.core.errors import Place, refusal
 from fuzzrel.fuzzy.cuts import AlphaCuts, FuzzyInput
 from fuzzrel.modelling.bound_search import enclosure_warning
+from fuzzrel.modelling.lattice_search import lattice_bounds
 from fuzzrel.modelling.model import ComponentModel, Survival, combined_monotonicity
 from fuzzrel.modelling.quantity import Quantity
-from fuzzrel.models.standby.lattice_search import lattice_bounds
 
 
 class Arrangement(NamedTuple):

@@ -10,7 +10,7 @@ from fuzzrel.core.job import checkpoint
 from fuzzrel.fuzzy.cuts import AlphaCuts
 from fuzzrel.modelling.details import ModelDetails
 from fuzzrel.modelling.grid import Grid
-from fuzzrel.models.standby.markov import failure_rates, survival_of_chain
+from fuzzrel.modelling.markov import failure_rates, survival_of_chain
 from fuzzrel.models.standby.smooth_sums import distinct_rows
 from fuzzrel.models.standby.warm import Arrangement, WarmSet
 
