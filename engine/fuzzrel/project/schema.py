@@ -18,6 +18,7 @@ from fuzzrel.modelling.units import DURATION
 from fuzzrel.modelling.values import ExactTime, Value
 from fuzzrel.modelling.variables import Variable
 from fuzzrel.models import SPECS
+from fuzzrel.project.design import Design
 from fuzzrel.project.report import Report
 
 # Raising this needs an entry in upgrades.UPGRADES.
@@ -88,4 +89,5 @@ class Project(Record):
     diagram: Diagram = Field(default_factory=Diagram)
     common_causes: Mapping[str, CommonCause] = Field(default_factory=dict)
     analysis: Analysis = Field(default_factory=Analysis)
+    design: Design | None = None
     report: Report = Field(default_factory=Report)
