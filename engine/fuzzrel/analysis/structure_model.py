@@ -121,7 +121,7 @@ class StructureModel(ComponentModel):
         """
         key = request_key(cuts, t) if kept else None
         direct_bounds = (lambda model: model.bounds(cuts, t)) if kept else self._batches.bounds(cuts, t)
-        distinct = cache(partial(_distinct_rows, cuts, t))
+        distinct = cache(partial(distinct_rows, cuts, t))
 
         def bounds_of(model: ComponentModel) -> Survival:
             if isinstance(model, Power):
@@ -142,7 +142,7 @@ class StructureModel(ComponentModel):
         return Survival(np.minimum(r, 1), np.minimum(q, 1))
 
 
-def _distinct_rows(cuts: AlphaCuts, t: Array, unknowns: tuple[FuzzyInput, ...]) -> tuple[Indices, Indices]:
+def distinct_rows(cuts: AlphaCuts, t: Array, unknowns: tuple[FuzzyInput, ...]) -> tuple[Indices, Indices]:
     """The index of each distinct row, and for every row its position among those."""
     columns = [cuts.alpha, cuts.upper, *(cuts.pinned[unknown] for unknown in unknowns)]
     if t.ndim > 1:

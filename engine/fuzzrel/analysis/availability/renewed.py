@@ -1,6 +1,7 @@
 """A repaired unit with any life and any repair time: its band, from the renewal equation."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -8,6 +9,7 @@ from fuzzrel.analysis.availability.cycle import Cycle
 from fuzzrel.analysis.availability.renewal_table import ACCURACY, RenewalTable
 from fuzzrel.analysis.availability.unit import RestoredUnit
 from fuzzrel.analysis.measures.mttf import area_under
+from fuzzrel.analysis.structure_model import distinct_rows
 from fuzzrel.core.arrays import Array, Indices, floats
 from fuzzrel.core.digits import plain
 from fuzzrel.core.errors import Place, Problem, refusal
@@ -67,16 +69,19 @@ class RenewedUnit(RestoredUnit):
         free = [unknown for unknown in self.monotonicity if unknown not in cuts.pinned]
         if not free or (cuts.alpha > 1).all():
             return table.availability(self.cycle.values(cuts), t)
-        best = self._searched(free, cuts, t)
         if self.auxiliary_inputs.isdisjoint(free):
-            return best
+            return self._searched(free, cuts, t)
         # Such an input goes round the edge of a region of fits. The edges at higher levels cover its inside.
-        for share in np.arange(1, _INNER_LEVELS + 1) / _INNER_LEVELS:
-            alpha = np.maximum(cuts.alpha, 1 - (1 - cuts.alpha) * (1 - share))
-            inner = self._searched(free, AlphaCuts(alpha, cuts.upper, cuts.pinned), t)
-            is_better = (inner.log_odds() > best.log_odds()) == cuts.upper
-            best = Survival(np.where(is_better, inner.r, best.r), np.where(is_better, inner.q, best.q))
-        return best
+        levels = np.linspace(0, 1, _INNER_LEVELS + 1)
+        rows = np.tile(np.arange(len(cuts)), len(levels))
+        edges = cuts.take(rows)
+        edges = replace(edges, alpha=np.maximum(edges.alpha, np.repeat(levels, len(cuts))[:, None]))
+        times = t[rows] if t.ndim > 1 else t
+        first, inverse = distinct_rows(edges, times, tuple(cuts.pinned))
+        found = self._searched(free, edges.take(first), times[first] if t.ndim > 1 else t)
+        by_level = Survival(*(part[inverse].reshape(len(levels), len(cuts), -1) for part in found))
+        best = (np.where(cuts.upper, 1, -1) * by_level.log_odds()).argmax(axis=0)[None]
+        return Survival(*(np.take_along_axis(part, best, axis=0)[0] for part in by_level))
 
     def _searched(self, free: list[FuzzyInput], cuts: AlphaCuts, t: Array) -> Survival:
         if len(free) > 1 or self.search_seeds or t.ndim > 1:
