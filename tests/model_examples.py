@@ -42,10 +42,11 @@ EXAMPLES["lifetime, repaired"] = EXAMPLES["lifetime"] | {
 }
 EXAMPLES["lifetime, tested"] = PART | {
     "repair": {"time": tri(4, 8, 12)},
-    "proof_test": {"interval": 300, "first": 100, "coverage": "0.7 * wear", "diagnostic_coverage": tri(0.2, 0.3, 0.5)},
+    "proof_test": {"interval": 300, "first": 100, "coverage": "0.45 * wear", "diagnostic_coverage": tri(0.2, 0.3, 0.5)},
 }
 EXAMPLES["life_data, repaired"] = EXAMPLES["life_data"] | {
-    "repair": {"distribution": "exponential", "rate": "0.1 / wear"}
+    "distribution": "exponential",  # a Weibull fit to so few rows takes half a minute with a fuzzy repair
+    "repair": {"distribution": "exponential", "rate": "0.1 / wear"},
 }
 
 

@@ -4,6 +4,7 @@ import subprocess
 
 import pytest
 
+from fuzzrel.modelling.stated_units import with_stated_units
 from fuzzrel.project.schema import MODELS
 from fuzzrel_gui.model_forms import FORMS
 from fuzzrel_gui.report.exports import write_report
@@ -24,12 +25,16 @@ def test_it_passes_through_its_form_unchanged_and_reaches_the_report(user, tmp_p
     user.press("Return")
     user.settle()
     assert type(user.dialog.form) is FORMS[example.components["Example"].model]
-    assert {*titles, "Reliability over time"} <= set(user.dialog.preview.pane.views)
+    curves = ["Reliability over time"]
+    if results.system.with_repair:
+        curves = ["Unavailability over time", "Reliability over time without repair"]
+    assert {*titles, *curves} <= set(user.dialog.preview.pane.views)
     assert user.dialog.value().project == example
 
     list(write_report(results, "contract", tmp_path / "report.pdf", "A4"))
     text = subprocess.run(["pdftotext", "-raw", tmp_path / "report.pdf", "-"], capture_output=True, text=True).stdout
     text = "".join(text.split())
-    description, details = example.components["Example"].describe(), results.components["Example"].details
+    description = with_stated_units(example.components["Example"], example.time_unit).describe()
+    details = results.components["Example"].details
     for words in (description.kind, *description.lines, details.method, *(view.text for view in details.views)):
         assert "".join(words.split()) in text
