@@ -3,8 +3,11 @@
 from typing import Any
 
 from fuzzrel.analysis import run
+from fuzzrel.analysis.comparison import run as comparison
+from fuzzrel.analysis.comparison.results import Comparison
 from fuzzrel.analysis.results import Results
 from fuzzrel.project.schema import Project
+from fuzzrel.reporting.comparison import comparison_json
 from fuzzrel.reporting.json_form import json_form
 
 
@@ -12,6 +15,17 @@ class AnalysisResults(Results):
     def to_dict(self) -> dict[str, Any]:
         """What `fuzzrel analyze --json` prints."""
         return json_form(self)
+
+
+class ComparisonResults(Comparison):
+    def to_dict(self) -> dict[str, Any]:
+        """What `fuzzrel compare --json` prints."""
+        return comparison_json(self)
+
+
+def compare(a: Project, b: Project) -> ComparisonResults:
+    """The range of Q_B − Q_A at A's mission time, with shared unknowns as one. Raises ProjectError like `analyze`."""
+    return ComparisonResults(**vars(comparison.compare(a, b)))
 
 
 def analyze(

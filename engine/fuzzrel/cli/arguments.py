@@ -57,6 +57,12 @@ def _parser() -> argparse.ArgumentParser:
     )
     command.set_defaults(run=commands.analyze)
 
+    command = subcommands.add_parser("compare", help="say which of two designs is better")
+    command.add_argument("a", type=Path, metavar="A", help="a project, whose mission time counts")
+    command.add_argument("b", type=Path, metavar="B", help="the project to compare with it")
+    command.add_argument("--json", action="store_true", help="print the comparison as JSON")
+    command.set_defaults(run=commands.compare)
+
     command = subcommands.add_parser("fit", help="fit a distribution to life data in a table")
     command.add_argument("--distribution", required=True, type=str.lower, choices=get_args(FittedName))
     command.add_argument("--json", action="store_true", help="print the fit as JSON")

@@ -6,7 +6,9 @@ import sys
 from argparse import Namespace
 from pathlib import Path
 
+from fuzzrel.analysis.comparison.run import in_design
 from fuzzrel.api import analyze as analyzed
+from fuzzrel.api import compare as compared
 from fuzzrel.cli.parts import project_from
 from fuzzrel.cli.table_flags import choices_of, chosen_sheet, life_answers
 from fuzzrel.core import digits
@@ -18,6 +20,7 @@ from fuzzrel.modelling.scope import Scope
 from fuzzrel.models.life_data.fit import Fit, Observations
 from fuzzrel.project.file import json_schema, load, save
 from fuzzrel.project.schema import Project, Summary
+from fuzzrel.reporting.comparison import comparison_text
 from fuzzrel.reporting.plain_text import summary
 
 
@@ -36,6 +39,15 @@ def analyze(options: Namespace) -> str:
         project = project.replace(analysis=project.analysis.replace(summary=Summary(component=options.summary or None)))
     results = analyzed(project, sets=options.sets, importance=options.importance, failure_rate=options.failure_rate)
     return _json(results.to_dict()) if options.json else summary(results)
+
+
+def compare(options: Namespace) -> str:
+    with in_design(f"A ({options.a})"):
+        a = load(options.a)
+    with in_design(f"B ({options.b})"):
+        b = load(options.b)
+    found = compared(a, b)
+    return _json(found.to_dict()) if options.json else f"A: {options.a}\nB: {options.b}\n\n{comparison_text(found)}"
 
 
 def fit(options: Namespace) -> str:

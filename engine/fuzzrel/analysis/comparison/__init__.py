@@ -1,0 +1,1 @@
+"""Which of two designs is better, when the unknowns that they share have one value in both."""
