@@ -1,4 +1,4 @@
-"""The public `analyze`, whose results can also give themselves as JSON data."""
+"""The public functions, whose results can also give themselves as JSON data."""
 
 from typing import Any
 

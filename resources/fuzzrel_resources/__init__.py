@@ -15,6 +15,7 @@ _PAGES = (
     "report",
     "models",
     "repair",
+    "decisions",
     "tables",
     "fault-trees",
     "methods",
