@@ -219,7 +219,10 @@ LOADED = {"V": valve(1e-3), "Beam": limit("load < 3")}
 @pytest.mark.parametrize(
     ("model", "words"),
     [
-        (project({"V": valve(1e-3), "S": {"model": "standby", "units": ["V", "V"]}}, series("S")), '"S".*standby.*"V"'),
+        (
+            project({"V": valve(1e-3), "S": {"model": "standby", "units": ["V", "V"]}}, series("S")),
+            '"S".*cannot hold.*repaired.*"V"',
+        ),
         (project({"V": PLAIN}, series("a"), {"a": {"component": "V", "first_test": 5}}), '"V" has no proof test'),
         (project({"V": valve(1e-3)}, PAIR, MIRRORED), "different first test"),
         (project({"V": PLAIN}, PAIR, units("V", "ab"), more=DETECTED), '"V" has no proof test'),
