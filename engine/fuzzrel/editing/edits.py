@@ -31,6 +31,8 @@ def set_component(project: Project, name: str, component: Component, was: str | 
     if was is not None and was != name:
         project = project.replace(components=with_key_renamed(project.components, was, name))
         project = rewritten(project, TextMark.COMPONENT_NAME, lambda used: name if used == was else used)
+        if design := project.design:
+            project = project.replace(design=design.replace(costs=with_key_renamed(design.costs, was, name)))
     return project.replace(components={**project.components, name: component})
 
 

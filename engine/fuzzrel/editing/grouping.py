@@ -95,6 +95,9 @@ def ungroup(project: Project, level: Level, name: str) -> Project:
     new_names = list(outer.blocks)[len(rest) :]
     moves = {f"{name}/{old}": new for old, new in zip(old_names, new_names, strict=False)}
     result = with_paths_moved(with_diagram(project, level, edits.unplaced(outer)), level, moves, project)
+    if design := result.design:
+        slots = {path: slot for path, slot in design.slots.items() if path in blocks_by_path(result)}
+        result = result.replace(design=design.replace(slots=slots))
     if any(blocks_of(each, block.component) for each in levels(result).values()):
         return result
     return result.replace(components={key: part for key, part in result.components.items() if key != block.component})
@@ -121,7 +124,14 @@ def with_unit_fields(project: Project, path: str, **fields: object) -> Project:
 
 
 def without_lost_units(project: Project, before: Project) -> Project:
-    """A unit that an edit removed leaves its common cause, and a cause that is left with fewer than two goes."""
+    """A unit that an edit removed leaves its common cause, and a cause that is left with fewer than two goes.
+
+    A slot goes with its block.
+    """
+    if (design := project.design) and design.slots:
+        gone = blocks_by_path(before).keys() - blocks_by_path(project).keys()
+        slots = {path: slot for path, slot in design.slots.items() if path not in gone}
+        project = project.replace(design=design.replace(slots=slots))
     lost = units_of(before).keys() - units_of(project).keys() if project.common_causes else set()
     quantity_of = quantities_of(project) if lost else {}
     causes = {}
@@ -139,4 +149,11 @@ def without_components(project: Project, names: Collection[str]) -> Project:
         if blocks := blocks_of(diagram, *gone):
             result = with_diagram(result, level, edits.remove(diagram, blocks))
     components = {name: component for name, component in result.components.items() if name not in gone}
+    if design := result.design:
+        slots = {
+            path: slot.replace(choices=tuple(name for name in slot.choices if name not in gone))
+            for path, slot in design.slots.items()
+        }
+        costs = {name: cost for name, cost in design.costs.items() if name not in gone}
+        result = result.replace(design=design.replace(slots=slots, costs=costs))
     return without_lost_units(result.replace(components=components), project)

@@ -1,6 +1,6 @@
 """Edits that add redundancy: like units in parallel, and k-of-n groups."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from fuzzrel.editing import diagram_edits as edits
 from fuzzrel.modelling.diagram import Block, Diagram, Junction
@@ -23,12 +23,16 @@ def with_like_units(project: Project, level: Level, prefix: str, name: str, coun
         for other, node in diagram.blocks.items()
         if other != name and isinstance(node, Block) and (node.unit or prefix + other) == unit
     ]
-    diagram, added = _widened(diagram, name, [block.replace(unit=None)] * (count - 1), needs)
+    diagram, added = widened(diagram, name, [block.replace(unit=None)] * (count - 1), needs)
     for mirror in mirrors:
-        diagram, _ = _widened(diagram, mirror, [block.replace(unit=prefix + new) for new in added], needs)
-    # Like units that escaped the common cause would make the redundancy look better than it is.
+        diagram, _ = widened(diagram, mirror, [block.replace(unit=prefix + new) for new in added], needs)
     uses = [use for use, own in instances(project) if own == level]
     like = {block.unit or use + name: [use + new for new in added] for use in uses}
+    return with_diagram(with_causes_joined(project, like), level, diagram)
+
+
+def with_causes_joined(project: Project, like: Mapping[str, Sequence[str]]) -> Project:
+    """New units join the common cause of the unit they are `like`, or the redundancy would look better than it is."""
     causes = {}
     for title, cause in project.common_causes.items():
         joining = [
@@ -39,10 +43,10 @@ def with_like_units(project: Project, level: Level, prefix: str, name: str, coun
             for new in copies
         ]
         causes[title] = cause.replace(units=(*cause.units, *joining))
-    return with_diagram(project.replace(common_causes=causes), level, diagram)
+    return project.replace(common_causes=causes)
 
 
-def _widened(diagram: Diagram, name: str, blocks: Sequence[Block], needs: int | None) -> tuple[Diagram, list[str]]:
+def widened(diagram: Diagram, name: str, blocks: Sequence[Block], needs: int | None) -> tuple[Diagram, list[str]]:
     """With the blocks beside the named one, and their names."""
     if needs is None and any(edits.is_voting(diagram, target) for target in edits.targets_of(diagram, [name])):
         needs = 1  # the junction that follows must still get one link where it got one

@@ -144,7 +144,7 @@ def in_first_use(path: str) -> str:
 
 
 def with_paths_moved(project: Project, level: Level, moves: Mapping[str, str], before: Project) -> Project:
-    """Mirrors and common causes follow blocks whose paths changed inside one level."""
+    """Mirrors, common causes and slots follow blocks whose paths changed inside one level."""
     new_path = {}
     for prefix, instance_level in instances(before):
         if instance_level == level:
@@ -166,4 +166,7 @@ def with_paths_moved(project: Project, level: Level, moves: Mapping[str, str], b
     causes = {
         name: cause.replace(units=tuple(map(moved, cause.units))) for name, cause in project.common_causes.items()
     }
+    if design := project.design:
+        slots = {moved(path): slot for path, slot in design.slots.items()}
+        project = project.replace(design=design.replace(slots=slots))
     return project.replace(common_causes=causes)
