@@ -22,7 +22,8 @@ def _span(low: float, high: float) -> str:
 def verdict(found: Comparison, a: str = "Design A", b: str = "Design B") -> str:
     """Which is better and by how much, with the designs called `a` and `b`."""
     least, greatest = found.plausible
-    if not found.is_settled and any(found.plausible_error):
+    is_close = any(abs(end) < 2 * error for end, error in zip(found.plausible, found.plausible_error, strict=True))
+    if not found.is_settled and is_close:
         ends = f"{digits.number(least, 2)} to {digits.number(greatest, 2)}"
         return f"The samples do not settle which is better for all plausible values: {b} less {a} is {ends}."
     values = "all plausible values" if found.is_settled else "all the values tried"

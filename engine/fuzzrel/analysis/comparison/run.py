@@ -8,6 +8,7 @@ import numpy as np
 from fuzzrel.analysis.catalogue import Catalogue
 from fuzzrel.analysis.comparison.designs import Design, Repaired, Unrepaired
 from fuzzrel.analysis.comparison.difference import Difference
+from fuzzrel.analysis.comparison.dominance import have_same_units, works_whenever
 from fuzzrel.analysis.comparison.results import Comparison
 from fuzzrel.analysis.comparison.search import Search
 from fuzzrel.analysis.comparison.threshold import find_threshold
@@ -73,14 +74,20 @@ def compare(a: Project, b: Project, cache: Cache | None = None, names: tuple[str
     error = Band(*np.split(difference.standard_error(cuts, found.points, _same_samples(a, b, models_a, models_b)), 2))
     peak = difference.at(AlphaCuts.at_peak(), floats([[u.number.peak for u in difference.unknowns]])).item()
 
-    least, greatest = min(float(band.lower[0]), peak), max(float(band.upper[0]), peak)
-    band.lower[0], band.upper[0] = least, greatest
+    band = Band(np.minimum(band.lower, peak), np.maximum(band.upper, peak))
+    least, greatest = float(band.lower[0]), float(band.upper[0])
     low_margin, high_margin = 2 * float(error.lower[0]), 2 * float(error.upper[0])
     (least_a, greatest_a), (least_b, greatest_b) = own_ranges
     sign_is_sure = found.sign_is_sure or greatest_b < least_a or greatest_a < least_b
+    if not sign_is_sure and not least < 0 < greatest and have_same_units(a, b, assembly_a, assembly_b):
+        plant_a, plant_b = assembly_a.system.plant, assembly_b.system.plant
+        # A design that was never seen to lose must be shown never to.
+        b_is_shown = greatest > 0 or works_whenever(plant_b, plant_a)
+        a_is_shown = least < 0 or works_whenever(plant_a, plant_b)
+        sign_is_sure = a_is_shown and b_is_shown
     always = sign_is_sure and greatest + high_margin < 0
     never = sign_is_sure and least - low_margin >= 0
-    sometimes = least + low_margin < 0 <= greatest - high_margin
+    sometimes = least + low_margin < 0 <= greatest - high_margin and (greatest > 0 or sign_is_sure)
     auxiliary = {u for model in (*models_a.values(), *models_b.values()) for u in model.auxiliary_inputs}
     listed = np.searchsorted(levels, on.alphas)
     return Comparison(

@@ -78,7 +78,7 @@ class Search:
 
     def _best(self, rows: Indices, candidates: list[Array], rough: bool = True) -> Array:
         scores = self._score(np.tile(rows, len(candidates)), np.vstack(candidates), rough)
-        return np.stack(candidates)[scores.reshape(len(candidates), -1).argmin(axis=0), np.arange(len(rows))]
+        return floats(np.stack(candidates)[scores.reshape(len(candidates), -1).argmin(axis=0), np.arange(len(rows))])
 
     def _together(self, columns: Indices, start: Array) -> Array:
         """A global search over `columns`, with the other unknowns as in `start`."""
