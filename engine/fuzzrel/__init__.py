@@ -4,9 +4,9 @@ The names below are the public surface. Every submodule is internal and may chan
 """
 
 from fuzzrel.analysis.run import system_band
-from fuzzrel.api import analyze, compare
+from fuzzrel.api import analyze, compare, optimize
 from fuzzrel.core.errors import ProjectError
 from fuzzrel.project.file import load, save
 from fuzzrel.version import __version__
 
-__all__ = ["ProjectError", "__version__", "analyze", "compare", "load", "save", "system_band"]
+__all__ = ["ProjectError", "__version__", "analyze", "compare", "load", "optimize", "save", "system_band"]

@@ -63,6 +63,11 @@ def _parser() -> argparse.ArgumentParser:
     command.add_argument("--json", action="store_true", help="print the comparison as JSON")
     command.set_defaults(run=commands.compare)
 
+    command = subcommands.add_parser("optimize", help="find the best redundancy for a budget or a target")
+    command.add_argument("file", type=Path, metavar="FILE", help="a .fuzzrel project with a design")
+    command.add_argument("--json", action="store_true", help="print the result as JSON")
+    command.set_defaults(run=commands.optimize)
+
     command = subcommands.add_parser("fit", help="fit a distribution to life data in a table")
     command.add_argument("--distribution", required=True, type=str.lower, choices=get_args(FittedName))
     command.add_argument("--json", action="store_true", help="print the fit as JSON")

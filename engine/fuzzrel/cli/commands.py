@@ -9,6 +9,7 @@ from pathlib import Path
 from fuzzrel.analysis.comparison.run import in_design
 from fuzzrel.api import analyze as analyzed
 from fuzzrel.api import compare as compared
+from fuzzrel.api import optimize as optimized
 from fuzzrel.cli.parts import project_from
 from fuzzrel.cli.table_flags import choices_of, chosen_sheet, life_answers
 from fuzzrel.core import digits
@@ -20,6 +21,7 @@ from fuzzrel.modelling.scope import Scope
 from fuzzrel.models.life_data.fit import Fit, Observations
 from fuzzrel.project.file import json_schema, load, save
 from fuzzrel.project.schema import Project, Summary
+from fuzzrel.reporting.allocation_wording import allocation_text
 from fuzzrel.reporting.comparison import comparison_text
 from fuzzrel.reporting.plain_text import summary
 
@@ -48,6 +50,12 @@ def compare(options: Namespace) -> str:
         b = load(options.b)
     found = compared(a, b)
     return _json(found.to_dict()) if options.json else f"A: {options.a}\nB: {options.b}\n\n{comparison_text(found)}"
+
+
+def optimize(options: Namespace) -> str:
+    project = load(options.file)
+    found = optimized(project)
+    return _json(found.to_dict()) if options.json else allocation_text(found)
 
 
 def fit(options: Namespace) -> str:

@@ -72,7 +72,9 @@ def _candidate(system: SlotSystem, rows: Sequence[int]) -> Candidate:
     r, q = system.plants.bounds(counts, AlphaCuts.both_bounds(levels))
     asked, (greatest, least) = levels.index(system.plants.design.alpha), q.reshape(2, -1).tolist()
     totals = system.resources.totals(counts)
-    return Candidate(counts, totals, float(r[asked]), greatest[asked], (least[0], greatest[0]), (least[-1], greatest[-1]))
+    return Candidate(
+        counts, totals, float(r[asked]), greatest[asked], (least[0], greatest[0]), (least[-1], greatest[-1])
+    )
 
 
 def _with_other_level(found: Allocation, system: SlotSystem) -> Allocation:
@@ -100,7 +102,7 @@ def _front_limits(system: SlotSystem, best: Sequence[int]) -> list[int]:
     most = system.most_steps
     if system.plants.design.target is not None or system.resources.main not in system.plants.design.budget:
         most = min(most, steps + max(steps - fewest, fewest) // 2 + 1)
-    return np.unique(np.linspace(fewest, most, FRONT_POINTS).round().astype(int)).tolist()  # type: ignore[no-any-return]
+    return sorted({round(limit) for limit in np.linspace(fewest, most, FRONT_POINTS)})
 
 
 def _front(best: Candidate, others: list[Candidate], resource: str) -> tuple[Candidate, ...]:
@@ -114,9 +116,11 @@ def _front(best: Candidate, others: list[Candidate], resource: str) -> tuple[Can
 
 def _no_design(system: SlotSystem) -> ProjectError:
     design, resources = system.plants.design, system.resources
-    least = sum(slot.amounts.min(axis=0) for slot in system.options) + np.zeros_like(resources.limits)
+    least = np.sum([slot.amounts.min(axis=0) for slot in system.options], axis=0)
     short = [
-        Problem(("design", "budget", name), f"it is too small: every design needs at least {digits.plain(n * step, 12)}")
+        Problem(
+            ("design", "budget", name), f"it is too small: every design needs at least {digits.plain(n * step, 12)}"
+        )
         for name, n, step, limit in zip(resources.names, least, resources.steps, resources.limits, strict=True)
         if n > limit
     ]

@@ -88,7 +88,9 @@ class Search:
                 size = max(1, _BATCH // slots[depth + 1].q.size)
                 for start in reversed(range(0, len(order), size)):
                     part = order[start : start + size]
-                    pending.append(_Branches(rows[part], room[part], bound[part], parents.share * len(part) / len(order)))
+                    pending.append(
+                        _Branches(rows[part], room[part], bound[part], parents.share * len(part) / len(order))
+                    )
                 continue
             for leaf in order:
                 if bound[leaf] >= keep * self.failure:
