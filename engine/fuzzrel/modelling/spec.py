@@ -123,6 +123,11 @@ class ComponentSpec(Record):
         """The component of each unit in a set, for counting units. By default, one for each time that it is named."""
         return list(marked_texts(self, TextMark.COMPONENT_NAME))
 
+    @property
+    def has_dependent_units(self) -> bool:
+        """Whether it is a set in which the failure of one unit changes how the others age."""
+        return False
+
     def includes_repair(self) -> bool:
         """Whether the user says that its R allows for repairs, even if it does not change with time."""
         return False

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from fuzzrel.analysis.results import Results
 from fuzzrel.core.digits import counted
 from fuzzrel.core.errors import listing
+from fuzzrel.editing.edits import names_used, with_those_behind
 from fuzzrel.modelling.marks import TextMark, marked_texts
 from fuzzrel.modelling.variables import Process, Random
 from fuzzrel.project.nesting import blocks_by_path
@@ -25,15 +26,25 @@ def _independence(project: Project) -> Iterator[str]:
     exceptions = []
     if project.common_causes:
         noun = "cause" if len(project.common_causes) == 1 else "causes"
-        exceptions.append(f"the common {noun} {listing(project.common_causes, most=_MAX_NAMED)}")
-    if random := [name for name, variable in project.variables.items() if isinstance(variable, Random | Process)]:
-        exceptions.append(f"the random {listing(random, most=_MAX_NAMED)}, shared by all units whose formulas use it")
+        exceptions.append(f"through the common {noun} {listing(project.common_causes, most=_MAX_NAMED)}")
+    used = _used_components(project)
+    components = {name: spec for name, spec in project.components.items() if name in used}
+    variables = with_those_behind(project, names_used(components))
+    random = [name for name, variable in project.variables.items() if isinstance(variable, Random | Process)]
+    if random := [name for name in random if name in variables]:
+        named = listing(random, most=_MAX_NAMED)
+        exceptions.append(f"through the random {named}, shared by all units whose formulas use it")
+    if sets := [name for name, spec in components.items() if spec.has_dependent_units]:
+        exceptions.append(f"within the {'set' if len(sets) == 1 else 'sets'} {listing(sets, most=_MAX_NAMED)}")
     yield "A unit either works or has failed, and links never fail."
     if exceptions:
-        yield f"Units fail independently, except through {' and through '.join(exceptions)}."
+        yield f"Units fail independently, except {', and '.join(exceptions)}."
+        if not project.common_causes:
+            yield "No common cause is modelled."
     else:
         yield "Units fail independently: no common cause is modelled."
-    if correlated := dict.fromkeys(name for correlation in project.correlations for name in correlation.between):
+    felt = [correlation for correlation in project.correlations if variables.issuperset(correlation.between)]
+    if correlated := dict.fromkeys(name for correlation in felt for name in correlation.between):
         yield (
             f"The variables {listing(correlated, most=_MAX_NAMED)} have the correlations listed, by Nataf's model, "
             "so the units that use them depend on each other too."

@@ -1,7 +1,7 @@
 import pytest
 
 import fuzzrel_resources
-from builders import fixed, life, project
+from builders import fixed, life, limit, normal, project, units
 from fuzzrel import load
 from fuzzrel.analysis.run import final_results
 from fuzzrel.core.digits import probabilities
@@ -36,6 +36,23 @@ def test_the_assumptions_of_an_exact_model_are_on_the_command_line():
     text = summary(final_results(project({"A": life("exponential", mean=9), "B": life("exponential", mean=8)})))
     for part in ("no common cause", "no repair", "No input is a fuzzy number", "A and B: the failure rate is constant"):
         assert part in text
+
+
+@pytest.mark.parametrize(
+    "fields", [{"model": "standby", "units": ["A", "A"]}, {"model": "load_sharing", "component": "A", "exponent": 1}]
+)
+def test_the_units_of_a_set_are_not_called_independent(fields):
+    parts = {"A": life("exponential", mean=9), "Pair": fields}
+    assert "independently, except within the set Pair." in assumed(project(parts, blocks=units("Pair", "p")))
+    assert "Units fail independently: no common" in assumed(project(parts, blocks=units("A", "a")))
+
+
+def test_only_random_variables_that_take_part_are_called_shared():
+    variables = {"load": normal(), "stress": "2 * load", "wind": normal()}
+    parts = {"Beam": limit("stress < 3"), "Mast": limit("wind < 3")}
+    text = assumed(project(parts, blocks=units("Beam", "b"), variables=variables, times=[1], alphas=[1]))
+    assert "through the random load, shared" in text
+    assert "wind" not in text
 
 
 @pytest.mark.parametrize(

@@ -50,6 +50,10 @@ class LoadSharing(ComponentSpec):
     def units_held(self) -> list[str]:
         return [self.component] * min(self.count, MAX_UNITS) if self.component else []
 
+    @property
+    def has_dependent_units(self) -> bool:
+        return self.needs < self.count
+
     def assumptions(self) -> list[str]:
         return [
             "its units depend on each other: they share the load equally, and with j of n left, each keeps its age "
