@@ -53,6 +53,17 @@ def test_both_tails_where_the_life_is_the_mean_of_gamma_lives(count, rtol):
     np.testing.assert_allclose(found.reliability.lower[0], mean.sf(TIMES), rtol=rtol)
 
 
+def test_a_tail_that_is_not_accurate_is_warned_of():
+    """With the exponent 1, the life is the mean of the units' lives. A narrow gamma life has a closed form for it."""
+    times = np.geomspace(0.05, 1, 12)
+    found = analyze(sharing(life("gamma", shape=25, scale=0.04), 3, 1, 1, times))
+    exact = stats.gamma(75, scale=1 / 75).cdf(times)
+    np.testing.assert_allclose(found.system.unreliability.lower[0, exact > 1e-60], exact[exact > 1e-60], rtol=0.01)
+    assert not found.warnings
+    narrow = life("normal", mean=1, std=0.1)
+    assert "may be off by more than 1 %" in analyze(sharing(narrow, 3, 1, 3, [0.01, 0.05, 0.1, 1])).warnings[0]
+
+
 def test_a_tiny_q_of_exponential_units():
     found = analyze(sharing(life("exponential", rate=tri(1e-12, 2e-12, 3e-12)), 3, 1, tri(1, 2, 3))).system
     for q, rate, exponent in ((found.unreliability.lower[0], 1e-12, 1), (found.unreliability.upper[0], 3e-12, 3)):

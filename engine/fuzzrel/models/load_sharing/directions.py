@@ -6,7 +6,7 @@ to L⁻ᵐ, with L = v₁ + … + vₘ₋₁ + k, and along it L zₘ has the ga
 """
 
 from functools import lru_cache
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 import scipy
@@ -14,9 +14,12 @@ import scipy
 from fuzzrel.core.arrays import Array, floats
 
 # By the number of failures: the power of the substitution, and the nodes on each axis.
-_RULES = {2: (8, [256]), 3: (3, [32, 32]), 4: (3, [12, 16, 20])}
-_FINE_RULES = {2: (8, [256]), 3: (7, [56, 72]), 4: (5, [24, 32, 40])}
-MAX_EXACT_FAILURES = max(_RULES)
+_RULES = {
+    "plain": {2: (8, [256]), 3: (3, [32, 32]), 4: (3, [12, 16, 20])},
+    "fine": {2: (8, [256]), 3: (7, [56, 72]), 4: (5, [24, 32, 40])},
+    "check": {2: (16, [600]), 3: (12, [110, 140]), 4: (8, [36, 48, 60])},
+}
+MAX_EXACT_FAILURES = max(_RULES["plain"])
 
 _REPLICATES = 8
 _POWERS = (0.5, 1.0, 1.0, 1.0, 1.5, 2.2, 3.3, 5.0)
@@ -35,10 +38,10 @@ class Directions(NamedTuple):
 
 
 @lru_cache(maxsize=32)
-def directions(count: int, needs: int, *, fine: bool = False) -> Directions:
+def directions(count: int, needs: int, rule: Literal["plain", "fine", "check"] = "plain") -> Directions:
     failures = count - needs + 1
     if failures <= MAX_EXACT_FAILURES:
-        ratios, volumes = _gauss_rule(*(_FINE_RULES if fine else _RULES)[failures])
+        ratios, volumes = _gauss_rule(*_RULES[rule][failures])
         weights = (volumes * np.exp(_log_density(ratios, needs)))[None]
     else:
         ratios, density = _sample(count, needs)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from fuzzrel.core.arrays import Array, floats
-from fuzzrel.core.errors import Place, refusal
+from fuzzrel.core.errors import Place, Problem, refusal
 from fuzzrel.fuzzy.cuts import AlphaCuts, FuzzyInput
 from fuzzrel.fuzzy.search import MAX_UNKNOWNS
 from fuzzrel.modelling.bound_search import searched_bounds
@@ -27,7 +27,7 @@ class LoadSharingModel(ComponentModel):
         self, unit: ComponentModel, family: Family, count: int, needs: int, exponent: Quantity, place: Place
     ) -> None:
         self.unit, self.count, self.needs, self.exponent = unit, count, needs, exponent
-        self._family = family
+        self._family, self._place = family, place
         by_exponent = {unknown: -direction for unknown, direction in exponent.directions.items()}
         self.monotonicity, shared_non_monotone = combined_monotonicity([by_exponent, unit.monotonicity])
         self.time_varying_extrema = unit.time_varying_extrema.union(shared_non_monotone)
@@ -49,6 +49,27 @@ class LoadSharingModel(ComponentModel):
             f"It is exact for exponential units, integrated for up to {MAX_EXACT_FAILURES} failures of other units, "
             "and sampled for more."
         )
+
+    def check(self, times: Array) -> None:
+        """Warns if Q is not accurate at some of these times, for either bound at either end of the searched inputs."""
+        if not self._is_tabulated:
+            return
+        cuts = AlphaCuts.both_bounds([0.0]) if self.monotonicity else AlphaCuts.at_peak()
+        corners = (
+            [cuts.pin(self._searched, corner) for corner in cuts.box(self._searched)] if self._searched else [cuts]
+        )
+        limit = 0.0
+        for at in corners:
+            rows = zip(self._exponents(at)[:, 0], self._parameters(at), self._unit_hazard(at, times), strict=True)
+            for exponent, parameters, hazard in rows:
+                limit = max(limit, self._tables.accurate_from(exponent, parameters[None], hazard))
+        self.warnings = list(self.exponent.warnings)
+        if limit:
+            cause = (
+                f"where its unreliability is below {limit:.0e}, that may be off by more than 1 %, and for the rarest "
+                "failures far too low: the unit's life is narrow, or may be negative"
+            )
+            self.warnings.append(Problem(self._place, cause))
 
     def bounds(self, cuts: AlphaCuts, t: Array) -> Survival:
         if self.needs == self.count:  # the first failure ends it, before any load has moved
@@ -99,5 +120,7 @@ class LoadSharingModel(ComponentModel):
 
     def _set_hazards(self, cuts: AlphaCuts, t: Array) -> Array:
         """The set's cumulative hazard, (estimates, rows, times)."""
-        parameters = np.hstack([np.broadcast_to(value, (len(cuts), 1)) for value in self._family.values(cuts)])
-        return self._tables.set_hazards(self._exponents(cuts), parameters, self._unit_hazard(cuts, t))
+        return self._tables.set_hazards(self._exponents(cuts), self._parameters(cuts), self._unit_hazard(cuts, t))
+
+    def _parameters(self, cuts: AlphaCuts) -> Array:
+        return np.hstack([np.broadcast_to(value, (len(cuts), 1)) for value in self._family.values(cuts)])

@@ -11,7 +11,7 @@ import scipy
 
 from fuzzrel.core.arrays import Array, floats
 from fuzzrel.core.job import checkpoint
-from fuzzrel.models.load_sharing.directions import directions
+from fuzzrel.models.load_sharing.directions import Directions, directions
 from fuzzrel.models.load_sharing.quantiles import Quantiles
 
 _FIRST_NODES = floats([-45, -28, -18, -12, -8, -5.5, -4, -3, -2, -1, 0, 1, 2, 3.5, 5])
@@ -30,24 +30,29 @@ def paces(count: int, needs: int, exponent: float) -> Array:
     return floats((count / np.arange(count, needs - 1, -1)) ** exponent)
 
 
+def is_narrow(quantiles: Quantiles, at_zero: float) -> bool:
+    """Whether the life may be negative, or its rare failures are not much earlier than its usual ones."""
+    return at_zero > 0 or quantiles(floats([-15]))[0].item() > -4
+
+
 class SetHazard:
     """A spline of the set's log H in the unit's, whose nodes are added until it predicts those between them."""
 
     def __init__(self, count: int, needs: int, exponent: float, ages: Array, at_zero: float) -> None:
-        self._quantiles, self._at_zero = Quantiles(ages), at_zero
-        self._shares = -np.diff(1 / paces(count, needs, exponent), append=0)
+        quantiles, self._at_zero, self._failures = Quantiles(ages), at_zero, count - needs + 1
         # If the life is narrow and the last gap counts little, a rare failure of the set starts with a far rarer one.
-        is_narrow = at_zero > 0 or self._quantiles(floats([-15]))[0].item() > -4
-        self._directions = directions(count, needs, fine=bool(is_narrow and self._shares[-1] < 0.2))
-        tolerance = _TOLERANCE if len(self._directions.weights) == 1 else _SAMPLED_TOLERANCE
+        is_fine = is_narrow(quantiles, at_zero) and paces(count, needs, exponent)[-1] > 5
+        rule = directions(count, needs, "fine" if is_fine else "plain")
+        integrate = SetIntegral(paces(count, needs, exponent), quantiles, at_zero, rule)
+        tolerance = _TOLERANCE if len(rule.weights) == 1 else _SAMPLED_TOLERANCE
 
-        first, last = max(self._quantiles.first, -500 / len(self._shares)), self._quantiles.last
+        first, last = max(quantiles.first, -500 / self._failures), quantiles.last
         nodes = np.union1d([first, last], [node for node in _FIRST_NODES if first + 0.2 < node < last - 0.2])
-        values = self._integrate(nodes)
+        values = integrate(nodes)
         left, right = nodes[:-1], nodes[1:]
         for _ in range(_REFINEMENTS):
             middle = (left + right) / 2
-            spline, found = scipy.interpolate.CubicSpline(nodes, values), self._integrate(middle)
+            spline, found = scipy.interpolate.CubicSpline(nodes, values), integrate(middle)
             is_rough = np.abs(spline(middle) - found)[:, 0] * (1 + np.exp(found[:, 0]) / 4) > tolerance
             is_rough &= spline(left)[:, 0] < _NEGLIGIBLE_HAZARD
             nodes, order = np.unique(np.append(nodes, middle), return_index=True)
@@ -57,7 +62,6 @@ class SetHazard:
                 break
         self._spline = scipy.interpolate.CubicSpline(nodes, values)
         self._ends = first, last
-        del self._quantiles  # many of these are kept, and its table is large
 
     def __call__(self, gained: Array) -> Array:
         """The set's H, (estimates, times), from the H that a unit has gained since time 0."""
@@ -65,12 +69,20 @@ class SetHazard:
             log_hazard = np.log(gained)
             inside = np.clip(log_hazard, *self._ends)
             # Below the table Q is proportional to Hᵐ, unless the set may be failed from the start.
-            slope = np.where(log_hazard > inside, 1, len(self._shares))
+            slope = np.where(log_hazard > inside, 1, self._failures)
             beyond = slope * (log_hazard - inside)
             beyond = np.maximum(beyond, 0) if self._at_zero > np.exp(self._ends[0]) else beyond
             return floats(np.exp(self._spline(inside).T + beyond))
 
-    def _integrate(self, log_hazards: Array) -> Array:
+
+class SetIntegral:
+    """The mean over the directions, at given values of the log H that a unit has gained."""
+
+    def __init__(self, paces: Array, quantiles: Quantiles, at_zero: float, rule: Directions) -> None:
+        self._shares = -np.diff(1 / paces, append=0)
+        self._quantiles, self._at_zero, self._directions = quantiles, at_zero, rule
+
+    def __call__(self, log_hazards: Array) -> Array:
         """The set's log H, (nodes, estimates)."""
         failures, (_, rates, weights) = len(self._shares), self._directions
         series, found = 1 / scipy.special.factorial(np.arange(failures)[::-1]), []

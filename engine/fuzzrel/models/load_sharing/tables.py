@@ -10,9 +10,9 @@ from numpy.polynomial import chebyshev
 
 from fuzzrel.core.arrays import Array, floats
 from fuzzrel.modelling.family import Family
-from fuzzrel.models.load_sharing.directions import directions
-from fuzzrel.models.load_sharing.quantiles import log_ages
-from fuzzrel.models.load_sharing.set_hazard import SetHazard
+from fuzzrel.models.load_sharing.directions import MAX_EXACT_FAILURES, directions
+from fuzzrel.models.load_sharing.quantiles import Quantiles, log_ages
+from fuzzrel.models.load_sharing.set_hazard import SetHazard, SetIntegral, is_narrow, paces
 
 _MAX_TABLES = 5000
 _NODES = chebyshev.chebpts2(9)
@@ -21,6 +21,10 @@ _MAX_RATIO = 4
 """Of the ends of one panel of shapes."""
 _CERTAIN = 1e4
 """A cumulative hazard at which R is 0."""
+_CHECKED_HAZARDS = floats([1e-60, 1e-40, 1e-30, 1e-24, 1e-20, 1e-16, 1e-12, 1e-9, 1e-6, 1e-4, 1e-2])
+_CHECK_TOLERANCE = 0.01
+_RAREST_SAMPLED = 1e-9
+"""Below this, the sample of a narrow life may miss the failures that matter, and then so does its standard error."""
 
 
 def cumulative_hazard(r: Array, q: Array) -> Array:
@@ -61,6 +65,31 @@ class Tables:
             at_node = np.clip(self._look_up(exponents, standard, hazard), 1e-320, 1e300)
             log_hazard = log_hazard + weight[:, None] * np.log(at_node)
         return np.where(log_hazard > -700, np.exp(log_hazard), 0)
+
+    def accurate_from(self, exponent: float, parameters: Array, hazard: Array) -> float:
+        """The set's H from which on a finer rule agrees, or 0 if it does at all the unit's `hazard`, (times,).
+
+        `parameters` has the shape (1, parameters). Only a narrow life needs this check.
+        """
+        ages, at_zero = self._log_ages(parameters)[0], self._hazard(parameters, np.zeros(1)).item()
+        if np.isfinite(ages).sum() < 4 or not is_narrow(quantiles := Quantiles(ages), at_zero):
+            return 0
+        hazard = np.unique(hazard[(hazard > 0) & (hazard < _CERTAIN)])
+        if not len(hazard):
+            return 0
+        found = self.set_hazards(floats([[exponent]]), parameters, hazard[None])[0, 0]
+        if self.count - self.needs + 1 > MAX_EXACT_FAILURES:
+            return _RAREST_SAMPLED if found.min() < _RAREST_SAMPLED else 0
+        rule = directions(self.count, self.needs, "check")
+        integrate = SetIntegral(paces(self.count, self.needs, exponent), quantiles, at_zero, rule)
+        checked = np.unique(np.minimum(np.searchsorted(found, [0, *_CHECKED_HAZARDS]), len(found) - 1))
+        for i in checked[::-1]:
+            finer = np.exp(integrate(np.log([max(hazard[i] - at_zero, 1e-300)]))).item()
+            if finer < _CHECKED_HAZARDS[0]:
+                break
+            if abs(found[i] / finer - 1) > _CHECK_TOLERANCE:
+                return float(_CHECKED_HAZARDS[finer < _CHECKED_HAZARDS].min(initial=1))
+        return 0
 
     @cached_property
     def _shaping(self) -> list[int] | None:
