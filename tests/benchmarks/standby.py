@@ -33,6 +33,9 @@ def standby_sets():
     sets["5 like uniform units"] = standby_set({"A": uniform}, ["A"] * 5)
     weibulls = {f"U{i}": life("weibull", scale=800 + 200 * i, shape="k") for i in range(5)}
     sets["5 unlike Weibull units, one shape"] = standby_set(weibulls, variables={"k": tri(1.2, 2, 3)})
+    shapes = {f"U{i}": life("weibull", scale=800 + 200 * i, shape=tri(1.2, 2, 3)) for i in range(4)}
+    sets["4 unlike Weibull units, each with its own shape"] = standby_set(shapes)
+    sets["4 unlike families"] = standby_set({**laws, "gamma": life("gamma", shape=tri(1.5, 2, 3), scale=500)})
     rates = {f"U{i}": life("exponential", rate=tri(*(np.array([0.8, 1, 1.3]) / (500 + 20 * i)))) for i in range(50)}
     sets["50 like exponential units"] = standby_set({"U0": rates["U0"]}, ["U0"] * 50)
     sets["50 unlike exponential units"] = standby_set(rates)

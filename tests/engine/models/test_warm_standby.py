@@ -5,7 +5,7 @@ import pytest
 from scipy import special, stats
 
 from builders import life, project, tri, units
-from fuzzrel import analyze
+from fuzzrel import analyze, system_band
 from fuzzrel.core.errors import ProjectError
 
 TIMES = np.array([0.5, 1, 2, 4])
@@ -82,6 +82,30 @@ def test_a_failure_too_rare_to_be_sampled_is_no_confident_zero():
     assert found.unreliability.upper[0, 0] < 1e-100
     assert found.standard_error.upper[0, 1] == pytest.approx(found.unreliability.upper[0, 1], rel=1e-6, abs=0)
     assert found.unreliability.upper[0, 1] > 0
+
+
+def test_a_sampled_set_takes_part_in_an_availability_with_its_reliability():
+    parts = {
+        "w": LIVES["w"][0],
+        "Set": {"model": "standby", "units": ["w"] * 3, "dormancy": 1},
+        "Motor": life("exponential", rate=1, repair={"distribution": "exponential", "mean": 0.25}),
+    }
+    blocks = {**units("Set", "s"), **units("Motor", "m")}
+    model = project(parts, blocks=blocks, times=TIMES.tolist(), alphas=[1], mission_time=2)
+    expected = (1 - LIVES["w"][1].cdf(TIMES) ** 3) * (0.8 + 0.2 * np.exp(-5 * TIMES))
+    np.testing.assert_allclose(system_band(model, measure="availability").lower[0], expected, atol=0.004)
+
+
+def test_a_cold_set_with_many_fuzzy_shapes_is_sampled_within_its_errors():
+    """Normal lives add their variances, so the extremes have all the spreads at one end."""
+    parts = {name: life("normal", mean=10, std=tri(1, 1.5, 2)) for name in "abc"} | {"d": life("normal", mean=9, std=1)}
+    times = np.array([25, 32, 38, 42, 47])
+    found = solved("abcd", times, parts)
+    exact = stats.norm.cdf(times, 39, np.sqrt([[4], [13]]))
+    q, errors = found.unreliability, found.standard_error
+    assert (np.abs(q.lower[0] - exact.min(axis=0)) < 4 * np.maximum(errors.lower[0], errors.upper[0])).all()
+    np.testing.assert_allclose([q.lower[0], q.upper[0]], np.sort(exact, axis=0), atol=0.02)
+    np.testing.assert_allclose(q.upper[0], exact.max(axis=0), rtol=0.25)
 
 
 def test_a_poor_spare_does_less_harm_if_it_fails_while_it_waits():

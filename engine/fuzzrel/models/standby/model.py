@@ -44,6 +44,9 @@ class StandbyModel(ComponentModel):
         if len(self._searched) > MAX_UNKNOWNS:
             self.warnings, self._searched = [enclosure_warning(place, "its band", len(self._searched))], []
         self.is_costly = bool(self._searched) or (len(units) > 2 and bool(self.monotonicity))
+        # Each point of the search needs its own convolutions, and the points multiply with the unknowns.
+        searched_parts = [part for part in parts if part.time_varying_extrema]
+        self.takes_minutes = len(parts) >= 4 and len(searched_parts) >= 3 and len(self._searched) >= 3
         self._tables: dict[bytes, Array] = {}
         self._smooth_sums = SmoothSums(units, self._searched)
 

@@ -18,7 +18,7 @@ from fuzzrel.models.standby.smooth_sums import distinct_rows
 from fuzzrel.models.standby.warm import Arrangement, WarmSet
 from fuzzrel.sampling.sample import REPLICATES, UNIT_DEVIATIONS
 
-_SIZE, _SURROGATE_SIZE = 2048, 128
+_SIZE, _COLD_SIZE, _SURROGATE_SIZE = 2048, 512, 128
 """Points in each replicate."""
 _NODES = 256
 _MAX_TABLES = 2500
@@ -37,6 +37,7 @@ class SampledSet(WarmSet):
         self.is_costly = bool(self.monotonicity)
         self._place, self._size = place, size
         self._tables: dict[bytes, Array] = {}
+        self._curves: dict[tuple[ComponentModel, bytes], Array] = {}
 
     def details(self, grid: Grid) -> ModelDetails:
         count = f"{REPLICATES * self._size:,}"
@@ -108,16 +109,26 @@ class SampledSet(WarmSet):
     def _tables_of(self, keys: list[bytes], cuts: AlphaCuts) -> list[Array]:
         if len(self._tables) > _MAX_TABLES:
             self._tables.clear()
+        if len(self._curves) > _MAX_TABLES:
+            self._curves.clear()
         missing = [row for row, key in enumerate(keys) if key not in self._tables]
         for begin in range(0, len(missing), _ROWS_AT_ONCE):
             rows = missing[begin : begin + _ROWS_AT_ONCE]
             some, units = cuts.take(np.array(rows)), self.arrangement.units
-            curves = {unit: life_curves(unit, some) for unit in dict.fromkeys(units)}
+            curves = {unit: self._curves_of(unit, some) for unit in dict.fromkeys(units)}
             for i, values in enumerate(zip(self._dormancies(some), self._switch_works(some), strict=True)):
                 checkpoint()
-                lives = [self._sample.lives(j, curves[unit][0][i], curves[unit][1][i]) for j, unit in enumerate(units)]
+                lives = [self._sample.lives(j, *curves[unit][i]) for j, unit in enumerate(units)]
                 self._tables[keys[rows[i]]] = _table(*self._endings(lives, *values), self._sample.replicate)
         return [self._tables[key] for key in keys]
+
+    def _curves_of(self, unit: ComponentModel, cuts: AlphaCuts) -> list[Array]:
+        """Its `life_curves` by row. They are kept, since most points of a search differ only in other units' inputs."""
+        keys, first, inverse = distinct_rows(cuts, list(unit.monotonicity))
+        if missing := [row for row, key in enumerate(keys) if (unit, key) not in self._curves]:
+            found = np.stack(life_curves(unit, cuts.take(first[missing])), axis=1)
+            self._curves.update(zip(((unit, keys[row]) for row in missing), found, strict=True))
+        return [self._curves[unit, keys[row]] for row in inverse]
 
     def _endings(self, lives: list[Array], dormancies: Array, switch: float) -> tuple[Array, Array]:
         """The times at which each history may end, and their weights, each (endings, points).
@@ -139,6 +150,15 @@ class SampledSet(WarmSet):
             for i in range(needs - 1):
                 latest[i], latest[i + 1] = np.minimum(latest[i], latest[i + 1]), np.maximum(latest[i], latest[i + 1])
         return floats([*times, latest[0]]), floats([*masses, going_on * weights[-1]])
+
+
+class SampledColdSet(SampledSet):
+    """Stands in where a convolution for each value of the shapes would take minutes. Fewer histories buy a search."""
+
+    max_searched = 4
+
+    def __init__(self, arrangement: Arrangement, place: Place) -> None:
+        super().__init__(arrangement, place, _COLD_SIZE)
 
 
 def _table(times: Array, masses: Array, replicate: Indices) -> Array:

@@ -17,7 +17,7 @@ from fuzzrel.modelling.value_text import write_value
 from fuzzrel.modelling.values import Value
 from fuzzrel.models.standby.model import MAX_UNITS, StandbyModel
 from fuzzrel.models.standby.one_spare import OneSpareSet
-from fuzzrel.models.standby.sampled import SampledSet
+from fuzzrel.models.standby.sampled import SampledColdSet, SampledSet
 from fuzzrel.models.standby.warm import Arrangement
 from fuzzrel.models.standby.warm_markov import MarkovSet, transitions_of
 
@@ -73,6 +73,10 @@ class Standby(ComponentSpec):
             return "cold"
         return "hot" if all(value == 1 for value in of_spares) else "warm"
 
+    @property
+    def has_dependent_units(self) -> bool:
+        return self.needs < len(self.units)
+
     def assumptions(self) -> list[str]:
         switching = "a changeover never fails" if self.switch == 1 else "one failed changeover ends the set's life"
         if self._warmth == "cold":
@@ -109,7 +113,8 @@ class Standby(ComponentSpec):
 def _model_of(arrangement: Arrangement, place: Place) -> ComponentModel:
     """The first method that can solve the set."""
     if arrangement.needs == 1 and arrangement.is_cold:
-        return StandbyModel(arrangement.units, arrangement.switch, place)
+        convolved = StandbyModel(arrangement.units, arrangement.switch, place)
+        return SampledColdSet(arrangement, place) if convolved.takes_minutes else convolved
     if arrangement.is_exponential and (transitions := transitions_of(arrangement)):
         return MarkovSet(arrangement, transitions, place)
     if len(arrangement.spares) <= 1:
