@@ -17,7 +17,7 @@ from fuzzrel.core.arrays import Array, floats
 from fuzzrel.core.errors import Problem, listing
 from fuzzrel.estimation.estimate import Estimate
 from fuzzrel.modelling.bands import Band, Curves
-from fuzzrel.modelling.details import NO_DETAILS, ModelDetails
+from fuzzrel.modelling.details import NO_DETAILS, ModelDetails, View
 from fuzzrel.modelling.display import listed
 from fuzzrel.modelling.grid import Grid
 from fuzzrel.modelling.model import Survival
@@ -142,6 +142,8 @@ class Results:
     uses: Mapping[str, Sequence[UseResult]] = field(default_factory=dict)
     """For each subsystem whose uses differ. The first is the result in `components`."""
     summaries: ClosedForms | None = None
+    design_views: Sequence[View] = ()
+    """The saved designs side by side, once they have been compared for a report."""
     rough: bool = False
     """Whether the system's band is still only a first approximation."""
     complete: bool = False

@@ -36,6 +36,7 @@ def needed_by(project: Project, part: Diagram) -> Project:
         components=components,
         diagram=part,
         common_causes={},
+        saved_designs={},
         analysis=project.analysis.replace(
             summary=None, target_reliability=None, target_availability=None, target_pfd=None, target_sil=None
         ),

@@ -8,7 +8,7 @@ from fuzzrel.modelling.correlations import Correlation
 from fuzzrel.modelling.diagram import Block, Diagram
 from fuzzrel.modelling.marks import TextMark, marked_texts, rewritten
 from fuzzrel.modelling.variables import Variable
-from fuzzrel.project.schema import Component, Project
+from fuzzrel.project.schema import Component, Project, SavedDesign
 
 T = TypeVar("T")
 
@@ -28,6 +28,9 @@ def rename_variable(project: Project, old: str, new: str) -> Project:
 
 def set_component(project: Project, name: str, component: Component, was: str | None = None) -> Project:
     """Adds or replaces a component. With `was`, its former name, everything that names it follows to the new one."""
+    if was is not None and was != name and project.saved_designs:
+        saved = {key: _component_renamed(each, was, name) for key, each in project.saved_designs.items()}
+        return set_component(project.replace(saved_designs={}), name, component, was).replace(saved_designs=saved)
     if was is not None and was != name:
         project = project.replace(components=with_key_renamed(project.components, was, name))
         project = rewritten(project, TextMark.COMPONENT_NAME, lambda used: name if used == was else used)
@@ -41,9 +44,29 @@ def with_variables(project: Project, variables: Mapping[str, Variable], renames:
 
     A variable that is deleted takes its correlations with it.
     """
+    if renames and project.saved_designs:
+        saved = {key: _variables_renamed(each, renames) for key, each in project.saved_designs.items()}
+        return with_variables(project.replace(saved_designs={}), variables, renames).replace(saved_designs=saved)
     deleted = project.variables.keys() - variables.keys() - renames.keys()
     kept = tuple(correlation for correlation in project.correlations if deleted.isdisjoint(correlation.between))
     return in_formulas(project.replace(variables=variables, correlations=kept), renames)
+
+
+def _component_renamed(design: SavedDesign, old: str, new: str) -> SavedDesign:
+    """A saved design follows a rename, so that its unknowns stay shared, unless it has its own use for the new name."""
+    if old not in design.components or new in design.components:
+        return design
+    return SavedDesign.of(set_component(design.as_project(), new, design.components[old], old))
+
+
+def _variables_renamed(design: SavedDesign, renames: Mapping[str, str]) -> SavedDesign:
+    """Like `_component_renamed`."""
+    own = {old: new for old, new in renames.items() if old in design.variables}
+    taken = (design.variables.keys() | names_used(design)) - own.keys()
+    if not taken.isdisjoint(own.values()):
+        return design
+    variables = {own.get(name, name): variable for name, variable in design.variables.items()}
+    return SavedDesign.of(in_formulas(design.as_project().replace(variables=variables), own))
 
 
 def in_formulas(value: T, renames: Mapping[str, str]) -> T:

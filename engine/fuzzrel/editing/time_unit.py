@@ -29,6 +29,8 @@ R = TypeVar("R", bound=Record)
 
 def change_time_unit(project: Project, new_unit: str) -> Project:
     """Raises ProjectError if either unit is only a label, such as `cycles`, or if a formula cannot be read."""
+    if saved := project.saved_designs:  # each keeps its own unit, and is converted when it is opened
+        return change_time_unit(project.replace(saved_designs={}), new_unit).replace(saved_designs=saved)
     old_unit = project.time_unit
     if is_same_unit(old_unit, new_unit):
         return project.replace(time_unit=new_unit)

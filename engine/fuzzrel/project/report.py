@@ -22,6 +22,10 @@ class Report(Record):
     """Whether to print a section. One that is not named has its default, and an unknown name is kept and ignored."""
 
     @property
+    def has_designs(self) -> bool:
+        return self.sections.get("designs", True)
+
+    @property
     def has_failure_rate(self) -> bool:
         """That section takes a search of its own, which is made only if it is chosen."""
         return self.sections.get("failure_rate", False)

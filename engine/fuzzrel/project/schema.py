@@ -78,6 +78,25 @@ class Analysis(Record):
     seed: Whole = 0
 
 
+class SavedDesign(Record):
+    """The fields of a project that make up one design. It keeps the time unit in which it was saved."""
+
+    time_unit: StrictStr = "h"
+    variables: Mapping[str, Variable] = Field(default_factory=dict)
+    correlations: tuple[Correlation, ...] = ()
+    components: Mapping[str, Component] = Field(default_factory=dict)
+    diagram: Diagram = Field(default_factory=Diagram)
+    common_causes: Mapping[str, CommonCause] = Field(default_factory=dict)
+    design: Design | None = None
+
+    @classmethod
+    def of(cls, project: "Project") -> "SavedDesign":
+        return cls(**{field: getattr(project, field) for field in cls.model_fields})
+
+    def as_project(self) -> "Project":
+        return Project(**vars(self))
+
+
 class Project(Record):
     fuzzrel: _PresentVersion = FORMAT_VERSION
     title: StrictStr = ""
@@ -91,3 +110,4 @@ class Project(Record):
     analysis: Analysis = Field(default_factory=Analysis)
     design: Design | None = None
     report: Report = Field(default_factory=Report)
+    saved_designs: Mapping[str, SavedDesign] = Field(default_factory=dict)
