@@ -11,11 +11,14 @@ from PySide6.QtCore import QObject, Qt, QTimer, Signal
 from PySide6.QtWidgets import QProgressDialog, QWidget
 
 from fuzzrel.analysis.results import Results
+from fuzzrel.core.cache import Cache
 from fuzzrel.core.files import reason
 from fuzzrel.modelling.charts import Chart
+from fuzzrel.modelling.details import View
 from fuzzrel.modelling.tables import Table
 from fuzzrel.project.nesting import Level
 from fuzzrel.reporting import charts, cut_set_wording, failure_rate, importance_wording, repair_charts, wording
+from fuzzrel.reporting.saved_designs import design_views
 from fuzzrel.reporting.views import all_views
 from fuzzrel_gui.diagram.captions import Captions
 from fuzzrel_gui.dialogs.chooser import Chooser
@@ -24,6 +27,7 @@ from fuzzrel_gui.report.report_dialog import ReportDialog
 from fuzzrel_gui.results.importance_tab import narrowing_bars, unit_bars
 from fuzzrel_gui.session.entries import HOW_TO_MEND
 from fuzzrel_gui.session.live import LiveAnalysis
+from fuzzrel_gui.session.worker import Worker
 from fuzzrel_gui.widgets.basic import show_message
 from fuzzrel_gui.widgets.file_dialogs import path_to_write
 
@@ -112,8 +116,22 @@ class Exporter(QObject):
         file_name = self.document.path.name if self.document.path else ""
         if file_name and not self.document.is_saved:
             file_name += ", with unsaved changes"
+        if results.project.saved_designs and results.project.report.has_designs:
+            results = yield from self._with_designs(results)
         yield from exports.write_report(results, self.document.name, path, paper, file_name)
         self.written.emit(path)
+
+    def _with_designs(self, results: Results) -> Generator[float, None, Results]:
+        views: list[View] = []
+        worker = Worker()
+        worker.answered.connect(lambda view: views.append(view))
+        worker.submit(lambda: design_views(results.project, Cache()))
+        try:
+            while worker.busy:
+                yield _WAITING
+        finally:
+            worker.close()
+        return replace(results, design_views=views)
 
     def diagram(self, level: Level, prefix: str) -> None:
         captions = Captions(self.document.project, self.live.current, self.live.problems, level, prefix)

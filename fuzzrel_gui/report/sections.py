@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from fuzzrel.analysis.results import Results
 from fuzzrel.project.report import Report
-from fuzzrel_gui.report import fault_tree_pages, input_pages, result_pages
+from fuzzrel_gui.report import design_pages, fault_tree_pages, input_pages, result_pages
 from fuzzrel_gui.report.page_layout import PageLayout
 
 
@@ -27,6 +27,7 @@ SECTIONS = (
     Section("plots", "Plots of the result", result_pages.add_plots),
     Section("failure_rate", "Failure rate over time", result_pages.add_failure_rate, by_default=False),
     Section("importance", "What matters most", result_pages.add_importance),
+    Section("designs", "Designs compared, if any are saved", design_pages.add_designs),
     Section("diagram", "Block diagram", input_pages.add_diagrams),
     Section("fault_tree", "Fault tree", fault_tree_pages.add_fault_tree, by_default=False),
     Section("inputs", "Inputs", input_pages.add_inputs),

@@ -2,11 +2,11 @@
 
 from collections.abc import Iterable
 
-from PySide6.QtCore import QSignalBlocker
+from PySide6.QtCore import QSignalBlocker, Signal
 from PySide6.QtWidgets import QCheckBox, QComboBox
 
 from fuzzrel.analysis.availability.results import Availability
-from fuzzrel.analysis.results import Result, Results
+from fuzzrel.analysis.results import Results
 from fuzzrel.reporting import (
     charts,
     failure_rate,
@@ -40,16 +40,16 @@ _WITHOUT_REPAIR = {
 
 class CurveTab(Tab):
     title = "Curve"
+    save_requested = Signal()
 
     def __init__(self) -> None:
         super().__init__()
         self.results: Results | None = None
         self._shown: dict[PlotView, tuple[object, ...]] = {}
-        self.pinned: Result | None = None
         self.scale = combo_box("Quantity", _QUANTITIES)
         self.scale.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToContents)
         self.scale.currentIndexChanged.connect(self.changed)
-        self.pin = button("Pin", self.toggle_pin, "Keep this result on the plot, to compare later edits with")
+        self.save = button("Save design…", self.save_requested.emit, "Keep this design, to compare later edits with")
         self.band, self.at_mission, self.life = map(
             PlotView, ("Reliability over time", "Reliability at the mission time", "Mean time to failure")
         )
@@ -64,7 +64,7 @@ class CurveTab(Tab):
             )
             box.toggled.connect(self.changed)
         self.overlays["fit"].setChecked(True)
-        self.controls = row(self.scale, self.pin, *self.overlays.values(), STRETCH)
+        self.controls = row(self.scale, self.save, *self.overlays.values(), STRETCH)
         self.rate_note = label("", "muted", wrap=True)
         self.rate_note.hide()
         layout = row(
@@ -88,19 +88,9 @@ class CurveTab(Tab):
         opposites = {"u": "a", "a": "u", "first": "u", "q": "r"}
         select_option(self.scale, opposites.get(self.scale.currentData(), "q"))
 
-    def toggle_pin(self) -> None:
-        self.set_pin(None if self.pinned or not self.results else self.results.system)
-
-    def set_pin(self, result: Result | None) -> None:
-        self.pinned = result
-        self.pin.setText("Unpin" if result else "Pin")
-        self.changed.emit()
-
     def _others(self, results: Results, selected: str | None) -> Iterable[charts.Other]:
         if selected is not None and selected in results.components:
             yield charts.Other(selected, results.components[selected], "fourth", "dash")
-        if self.pinned:
-            yield charts.Other("Pinned", self.pinned, "ink", "dot")
 
     def show_results(self, results: Results | None, selected: str | None) -> None:
         self.results = results
@@ -108,7 +98,7 @@ class CurveTab(Tab):
             self._offer_quantities(bool(results.system.with_repair))
         has_note = self.is_rate or self.scale.currentData() == "first"
         self.rate_note.setVisible(has_note and bool(results and self.rate_note.text()))
-        for control in (self.pin, *self.overlays.values()):
+        for control in self.overlays.values():
             control.setEnabled(not has_note)
         if not results:
             self._shown = {}

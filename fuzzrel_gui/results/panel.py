@@ -15,6 +15,7 @@ from fuzzrel.modelling.values import ExactTime, WithUnit, without_unit
 from fuzzrel.project.schema import Project
 from fuzzrel.reporting import headline, wording
 from fuzzrel_gui.results.curve_tab import CurveTab
+from fuzzrel_gui.results.designs_tab import DesignsTab
 from fuzzrel_gui.results.detail_tabs import DetailsTab, RepairTab
 from fuzzrel_gui.results.importance_tab import ImportanceTab
 from fuzzrel_gui.results.tabs import SetsTab, Tab, TableTab
@@ -77,6 +78,7 @@ class ResultsPanel(QWidget):
         self.curve.scale.currentIndexChanged.connect(lambda: live.want_failure_rate(self.curve.is_rate))
         self.model_pages = [tab() for tab in model_tabs]
         self.importance, self.repair = ImportanceTab(), RepairTab()
+        self.designs = DesignsTab(live)
         self.pages: list[Tab] = [
             self.curve,
             TableTab(),
@@ -85,6 +87,7 @@ class ResultsPanel(QWidget):
             *self.model_pages,
             DetailsTab(),
             self.repair,
+            self.designs,
         ]
         self.tabs = QTabWidget(documentMode=True)
         for page in self.pages:
@@ -156,15 +159,23 @@ class ResultsPanel(QWidget):
             self._show_page()
 
     def _start(self) -> None:
-        self.curve.set_pin(None)
         for key in ("generalized", "fit"):
             self.curve.overlays[key].hide()
         for page in (*self.model_pages, self.repair):
             self.tabs.setTabVisible(self.pages.index(page), False)
         self._offered = ()
         self._offer_targets(None)
+        self._offer_designs()
+
+    def _offer_designs(self) -> None:
+        """Their page is there even while the present design has no results."""
+        has_designs = bool(self.document.project.saved_designs)
+        if self.page is self.designs and not has_designs:
+            self.tabs.setCurrentWidget(self.curve)
+        self.tabs.setTabVisible(self.pages.index(self.designs), has_designs)
 
     def _edited(self) -> None:
+        self._offer_designs()
         if not self._stale_timer.isActive():
             self._stale_timer.start()
         self.mission.time_unit = self.document.project.time_unit
@@ -211,6 +222,7 @@ class ResultsPanel(QWidget):
         self.document.edit(title, change(self.document.project))
 
     def _show_page(self) -> None:
+        self._offer_designs()
         if results := self.live.results:
             self._offer_targets(results)
             for index, page in enumerate(self.pages):

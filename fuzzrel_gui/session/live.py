@@ -43,7 +43,7 @@ class LiveAnalysis(QObject):
         return self.results if self.results and self.results.project is self.document.project else None
 
     def follow_edit(self) -> None:
-        """An edit of the title, the notes or the title block keeps the results, and any analysis under way."""
+        """An edit of the title, the notes, the title block or the saved designs keeps the results, and any analysis under way."""
         before, after = self._project, self.document.project
         if before is None or without_report_text(before) != without_report_text(after):
             self.run()
@@ -54,7 +54,8 @@ class LiveAnalysis(QObject):
         self.updated.emit()
 
     def run(self, with_failure_rate: bool = False) -> None:
-        project = self._project = self.document.project
+        self._project = self.document.project
+        project = self._project.replace(saved_designs={})
         cache, rate = self._cache, self.wants_failure_rate or with_failure_rate
         self.worker.submit(lambda: stages(project, cache, sets=True, importance=True, drawn=True, failure_rate=rate))
         self.started.emit()

@@ -1,5 +1,6 @@
 """The main window: it places the parts and connects them."""
 
+from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import QByteArray, QSettings, Qt, QTimer
@@ -17,6 +18,7 @@ from fuzzrel_gui.session.document import Document
 from fuzzrel_gui.session.live import LiveAnalysis
 from fuzzrel_gui.session.recovery import Recovery
 from fuzzrel_gui.shell.crashes import CrashReporter
+from fuzzrel_gui.shell.design_commands import ask_to_rename_design, ask_to_save_design
 from fuzzrel_gui.shell.file_commands import FileCommands
 from fuzzrel_gui.shell.menus import Menus, WindowParts
 from fuzzrel_gui.shell.project_commands import ProjectCommands
@@ -144,6 +146,9 @@ class MainWindow(QMainWindow):
         sidebar.variables.opened.connect(lambda name: commands.variables(("variables", name)))
         sidebar.problems.opened.connect(lambda problem: self._go_to(problem.place))
         self.results.sets.chosen.connect(self._highlight_units)
+        for page in (self.results.curve, self.results.designs):
+            page.save_requested.connect(partial(ask_to_save_design, self, document))
+        self.results.designs.rename_requested.connect(partial(ask_to_rename_design, self, document))
         self.exporter.written.connect(self._exported)
         QGuiApplication.styleHints().colorSchemeChanged.connect(self._apply_theme)
 
@@ -224,6 +229,7 @@ class MainWindow(QMainWindow):
         self.exporter.stop()
         self.live.worker.close()
         self.fault_tree.worker.close()
+        self.results.designs.worker.close()
         self.recovery.close()
         self.document.history.blockSignals(True)
         settings = QSettings()
