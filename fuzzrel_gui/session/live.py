@@ -43,7 +43,7 @@ class LiveAnalysis(QObject):
         return self.results if self.results and self.results.project is self.document.project else None
 
     def follow_edit(self) -> None:
-        """An edit of the title, the notes, the title block or the saved designs keeps the results, and any analysis under way."""
+        """An edit of the report's texts or of the saved designs keeps the results, and any analysis under way."""
         before, after = self._project, self.document.project
         if before is None or without_report_text(before) != without_report_text(after):
             self.run()

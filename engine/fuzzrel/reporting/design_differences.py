@@ -21,8 +21,10 @@ def differences(a: Project, b: Project, names: tuple[str, str]) -> Table:
         only_left, only_right = [x for x in left if x not in right], [x for x in right if x not in left]
         if only_left or only_right:
             rows.append([key, "; ".join(only_left) or _ABSENT, "; ".join(only_right) or _ABSENT])
-        elif (name := key.removeprefix("Component ")) in a.components and _digest(a, name) != _digest(b, name):
-            if not any(row[0].endswith(f" in {name}") for row in rows):
+        elif key.startswith("Component "):  # equal words may hide different data
+            name = key.removeprefix("Component ")
+            is_listed = any(row[0].endswith(f" in {name}") for row in rows)
+            if not is_listed and _digest(a, name) != _digest(b, name):
                 rows.append([key, "its data or settings differ", "its data or settings differ"])
     if len(rows) > _MAX_ROWS:
         rows[_MAX_ROWS:] = [[f"and {len(rows) - _MAX_ROWS} more", "", ""]]
