@@ -105,6 +105,9 @@ class AlphaCuts:
         pinned = {unknown: values[rows] for unknown, values in self.pinned.items()}
         return AlphaCuts(self.alpha[rows], self.upper[rows], pinned, self.since)
 
+    def unpinned(self, unknowns: Sequence[FuzzyInput]) -> list[FuzzyInput]:
+        return [unknown for unknown in unknowns if unknown not in self.pinned]
+
     def pin(self, unknowns: Sequence[FuzzyInput], values: Array) -> "AlphaCuts":
         """The same rows with the fuzzy inputs fixed at `values`, (rows, inputs)."""
         fixed = {unknown: values[:, i, None] for i, unknown in enumerate(unknowns)}

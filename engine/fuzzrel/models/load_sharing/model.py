@@ -4,7 +4,7 @@ import numpy as np
 
 from fuzzrel.core.arrays import Array, floats
 from fuzzrel.core.errors import Place, Problem, refusal
-from fuzzrel.fuzzy.cuts import AlphaCuts, FuzzyInput
+from fuzzrel.fuzzy.cuts import AlphaCuts
 from fuzzrel.fuzzy.search import MAX_UNKNOWNS
 from fuzzrel.modelling.bound_search import searched_bounds
 from fuzzrel.modelling.details import ModelDetails
@@ -74,7 +74,7 @@ class LoadSharingModel(ComponentModel):
     def bounds(self, cuts: AlphaCuts, t: Array) -> Survival:
         if self.needs == self.count:  # the first failure ends it, before any load has moved
             return from_cumulative_hazard(self.count * self._unit_hazard(cuts, t))
-        if to_search := self._unpinned(cuts):
+        if to_search := cuts.unpinned(self._searched):
             if len(to_search) <= MAX_LATTICE_UNKNOWNS and not self.search_seeds:
                 return lattice_bounds(self, to_search, cuts, t)
             return searched_bounds(self, to_search, cuts, t)
@@ -86,7 +86,7 @@ class LoadSharingModel(ComponentModel):
         """Those of a searched bound have the relative size of those at the nearer of two opposite corners."""
         if not self.sampled:
             return None
-        if to_search := self._unpinned(cuts):
+        if to_search := cuts.unpinned(self._searched):
             bound = cumulative_hazard(*self.bounds(cuts, t))
             low, high = (self._set_hazards(cuts.pin(to_search, corner), t) for corner in cuts.box(to_search))
             with np.errstate(all="ignore"):
@@ -97,9 +97,6 @@ class LoadSharingModel(ComponentModel):
         r, q = from_cumulative_hazard(hazards)
         replicates = len(hazards) - 1
         return floats(np.where(q[0] < 0.5, q[1:] - q[0], r[0] - r[1:]) / np.sqrt(replicates * (replicates - 1)))
-
-    def _unpinned(self, cuts: AlphaCuts) -> list[FuzzyInput]:
-        return [unknown for unknown in self._searched if unknown not in cuts.pinned]
 
     def _unit_hazard(self, cuts: AlphaCuts, t: Array) -> Array:
         return np.broadcast_to(cumulative_hazard(*self.unit.bounds(cuts, t)), (len(cuts), t.shape[-1]))

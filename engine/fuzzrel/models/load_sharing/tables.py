@@ -84,7 +84,7 @@ class Tables:
         integrate = SetIntegral(paces(self.count, self.needs, exponent), quantiles, at_zero, rule)
         checked = np.unique(np.minimum(np.searchsorted(found, [0, *_CHECKED_HAZARDS]), len(found) - 1))
         for i in checked[::-1]:
-            finer = np.exp(integrate(np.log([max(hazard[i] - at_zero, 1e-300)]))).item()
+            finer = np.exp(integrate(np.log(np.maximum(hazard[[i]] - at_zero, 1e-300)))).item()
             if finer < _CHECKED_HAZARDS[0]:
                 break
             if abs(found[i] / finer - 1) > _CHECK_TOLERANCE:

@@ -56,7 +56,7 @@ class StandbyModel(ComponentModel):
     def bounds(self, cuts: AlphaCuts, t: Array) -> Survival:
         if len(self.units) == 1:
             return self.units[0].bounds(cuts, t)
-        if to_search := [unknown for unknown in self._searched if unknown not in cuts.pinned]:
+        if to_search := cuts.unpinned(self._searched):
             is_smooth = self._smooth_sums.grid and not self.search_seeds
             if is_smooth and len(to_search) <= MAX_LATTICE_UNKNOWNS:
                 return lattice_bounds(self, to_search, cuts, t)

@@ -68,7 +68,7 @@ class SampledSet(WarmSet):
         A fine search would only follow the noise. The best point of a lattice is taken, and improved by a parabola
         along each axis.
         """
-        if not (unknowns := self._to_search(cuts)):
+        if not (unknowns := cuts.unpinned(self._searched)):
             return self._interpolated(cuts, t, lines)
         count = 5 if len(unknowns) == 1 else 3
         low, high = cuts.box(unknowns)

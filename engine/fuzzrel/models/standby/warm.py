@@ -98,11 +98,8 @@ class WarmSet(ComponentModel):
     def _solve(self, cuts: AlphaCuts, t: Array) -> Array:
         """R and Q, (2, rows, times), with the searched inputs pinned. `t` has the shape (rows, times)."""
 
-    def _to_search(self, cuts: AlphaCuts) -> list[FuzzyInput]:
-        return [unknown for unknown in self._searched if unknown not in cuts.pinned]
-
     def bounds(self, cuts: AlphaCuts, t: Array) -> Survival:
-        if to_search := self._to_search(cuts):
+        if to_search := cuts.unpinned(self._searched):
             return lattice_bounds(self, to_search, cuts, t)
         return Survival(*self._solve(cuts, np.broadcast_to(t, (len(cuts), t.shape[-1]))))
 
