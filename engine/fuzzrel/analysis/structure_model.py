@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Callable, Collection, Mapping, Sequence
+from dataclasses import replace
 from functools import cache, cached_property, partial
 from typing import TypeVar
 
@@ -129,8 +130,9 @@ class StructureModel(ComponentModel):
             if len(cuts) < _FEW_ROWS or all(unknown in model.monotonicity for unknown in cuts.pinned):
                 return direct_bounds(model)
             # A search repeats each row many times, and most components do not depend on what it varies.
-            first, inverse = distinct(tuple(unknown for unknown in cuts.pinned if unknown in model.monotonicity))
-            r, q = model.bounds(cuts.take(first), t[first] if t.ndim > 1 else t)
+            own = {unknown: cuts.pinned[unknown] for unknown in model.monotonicity if unknown in cuts.pinned}
+            first, inverse = distinct(tuple(own))
+            r, q = model.bounds(replace(cuts, pinned=own).take(first), t[first] if t.ndim > 1 else t)
             return Survival(*(p[inverse] if p.ndim > 1 and len(p) > 1 else p for p in (r, q)))
 
         def cached_bounds(model: ComponentModel) -> Survival:
