@@ -76,18 +76,15 @@ def compare(a: Project, b: Project, cache: Cache | None = None, names: tuple[str
 
     band = Band(np.minimum(band.lower, peak), np.maximum(band.upper, peak))
     least, greatest = float(band.lower[0]), float(band.upper[0])
-    low_margin, high_margin = 2 * float(error.lower[0]), 2 * float(error.upper[0])
+    errors = float(error.lower[0]), float(error.upper[0])
     (least_a, greatest_a), (least_b, greatest_b) = own_ranges
     sign_is_sure = found.sign_is_sure or greatest_b < least_a or greatest_a < least_b
-    if not sign_is_sure and not least < 0 < greatest and have_same_units(a, b, assembly_a, assembly_b):
-        plant_a, plant_b = assembly_a.system.plant, assembly_b.system.plant
+    is_settled = _is_settled(least, greatest, errors, sign_is_sure)
+    if not is_settled and not least < 0 < greatest and have_same_units(a, b, assembly_a, assembly_b):
         # A design that was never seen to lose must be shown never to.
+        plant_a, plant_b = assembly_a.system.plant, assembly_b.system.plant
         b_is_shown = greatest > 0 or works_whenever(plant_b, plant_a)
-        a_is_shown = least < 0 or works_whenever(plant_a, plant_b)
-        sign_is_sure = a_is_shown and b_is_shown
-    always = sign_is_sure and greatest + high_margin < 0
-    never = sign_is_sure and least - low_margin >= 0
-    sometimes = least + low_margin < 0 <= greatest - high_margin and (greatest > 0 or sign_is_sure)
+        is_settled = b_is_shown and (least < 0 or works_whenever(plant_a, plant_b))
     auxiliary = {u for model in (*models_a.values(), *models_b.values()) for u in model.auxiliary_inputs}
     listed = np.searchsorted(levels, on.alphas)
     return Comparison(
@@ -99,18 +96,26 @@ def compare(a: Project, b: Project, cache: Cache | None = None, names: tuple[str
         difference=band[listed],
         standard_error=error[listed],
         plausible=(least, greatest),
-        plausible_error=(low_margin / 2, high_margin / 2),
+        plausible_error=errors,
         peak=peak,
         a=own_ranges[0],
         b=own_ranges[1],
-        better_for="all" if always else "none" if least >= 0 else "some",
-        is_settled=always or never or sometimes,
+        better_for="all" if greatest < 0 and is_settled else "none" if least >= 0 else "some",
+        is_settled=is_settled,
         searched_locally=found.is_local,
         shared=[unknown.name for unknown in shared.values()],
         unshared=unshared,
-        threshold=find_threshold(difference, auxiliary) if sometimes and greatest > 0 else None,
+        threshold=find_threshold(difference, auxiliary) if is_settled and least < 0 < greatest else None,
         warnings=warnings,
     )
+
+
+def _is_settled(least: float, greatest: float, errors: tuple[float, float], sign_is_sure: bool) -> bool:
+    """Each end must be two standard errors from 0. That both designs can win needs no more than the values found."""
+    low, high = 2 * errors[0], 2 * errors[1]
+    if least < 0 < greatest:
+        return least + low < 0 < greatest - high
+    return sign_is_sure and (greatest + high <= 0 or least - low >= 0)
 
 
 def _design(project: Project, has_repair: bool, cache: Cache) -> tuple[Design, list[Problem]]:
