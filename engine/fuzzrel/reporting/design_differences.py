@@ -8,7 +8,6 @@ from fuzzrel.modelling.value_text import write_value
 from fuzzrel.project.digest import input_digest
 from fuzzrel.project.schema import Project, SavedDesign
 
-_ABSENT = "–"
 _MAX_ROWS = 60
 
 
@@ -20,7 +19,7 @@ def differences(a: Project, b: Project, names: tuple[str, str]) -> Table:
         left, right = of_a.get(key, []), of_b.get(key, [])
         only_left, only_right = [x for x in left if x not in right], [x for x in right if x not in left]
         if only_left or only_right:
-            rows.append([key, "; ".join(only_left) or _ABSENT, "; ".join(only_right) or _ABSENT])
+            rows.append([key, _cell(only_left, key in of_a), _cell(only_right, key in of_b)])
         elif key.startswith("Component "):  # equal words may hide different data
             name = key.removeprefix("Component ")
             is_listed = any(row[0].endswith(f" in {name}") for row in rows)
@@ -29,6 +28,10 @@ def differences(a: Project, b: Project, names: tuple[str, str]) -> Table:
     if len(rows) > _MAX_ROWS:
         rows[_MAX_ROWS:] = [[f"and {len(rows) - _MAX_ROWS} more", "", ""]]
     return Table(["What differs", *names], rows)
+
+
+def _cell(lines: list[str], is_in_design: bool) -> str:
+    return "; ".join(lines) or ("–" if is_in_design else "not in this design")
 
 
 def _digest(project: Project, name: str) -> str:
@@ -60,7 +63,7 @@ def _diagram_entries(diagram: Diagram, where: str) -> dict[str, list[str]]:
             lines = [node.component, f"× {node.quantity}" if node.quantity > 1 else ""]
             lines.append(f"unit {node.unit}" if node.unit else "")
             lines.append("" if node.first_test is None else f"first test at {write_value(node.first_test)}")
-            entries[f"Block {name}{where}"] = [line for line in lines if line]
+            entries[f"Block {name}{where}"] = [", ".join(filter(None, lines))]
         else:
             entries[f"Junction {name}{where}"] = [f"needs {node.needs}"]
     entries[f"Links{where}"] = [f"{link.source} {'↔' if link.both else '→'} {link.target}" for link in diagram.links]
