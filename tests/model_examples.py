@@ -48,6 +48,9 @@ EXAMPLES["life_data, repaired"] = EXAMPLES["life_data"] | {
     "distribution": "exponential",  # a Weibull fit to so few rows takes half a minute with a fuzzy repair
     "repair": {"distribution": "exponential", "rate": "0.1 / wear"},
 }
+EXAMPLES["lifetime, replaced"] = life("weibull", scale="1000 / wear", shape=2.5) | {
+    "replacement": {"planned_cost": 1, "failure_cost": "6 * wear"}
+}
 
 
 def example_project(model):

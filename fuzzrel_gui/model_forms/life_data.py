@@ -17,6 +17,7 @@ from fuzzrel_gui.dialogs.import_dialog import LIFE_DATA, TABLES, ImportDialog
 from fuzzrel_gui.model_forms.life_data_table import LifeDataTable
 from fuzzrel_gui.model_forms.model_form import ModelForm
 from fuzzrel_gui.model_forms.repair_sections import RepairSection
+from fuzzrel_gui.model_forms.replacement_section import ReplacementSection
 from fuzzrel_gui.widgets.basic import STRETCH, button, column, combo_box, label, row
 from fuzzrel_gui.widgets.fields import Field, form_layout, read_local_number
 from fuzzrel_gui.widgets.file_dialogs import paths_to_read
@@ -54,12 +55,14 @@ class LifeDataForm(ModelForm):
         buttons = row(self.importer, paster, button("Remove rows", self.table.remove_selected), STRETCH, self.tally)
         repair = component.repair if isinstance(component, Lifetime | LifeData) else None
         self.repair = RepairSection(repair, project.time_unit)
+        self.replacement = ReplacementSection(component.replacement_costs if component else None)
         head = form_layout(("Distribution", self.law), self.confidence)
-        self.setLayout(column(head, self.table, buttons, self.repair, grow=self.table))
+        self.setLayout(column(head, self.table, buttons, self.repair, self.replacement, grow=self.table))
         self.table.pasted.connect(self._import)
         self.table.changed.connect(self._count)
         for signal in (self.law.currentIndexChanged, self.confidence.changed, self.table.changed, self.repair.changed):
             signal.connect(self.changed)
+        self.replacement.changed.connect(self.changed)
         self._count()
 
     def _count(self) -> None:
@@ -92,10 +95,11 @@ class LifeDataForm(ModelForm):
             time_unit=self.time_unit,
             data=self.table.rows(),
             repair=self.repair.value(),
+            replacement=self.replacement.value(),
         )
 
     def fields(self) -> Mapping[Place, Markable]:
-        return {("confidence",): self.confidence, **self.repair.fields()}
+        return {("confidence",): self.confidence, **self.repair.fields(), **self.replacement.fields()}
 
     def mark(self, problems: Sequence[Problem], inside: Place) -> list[Problem]:
         self.table.mark_cells(problems)

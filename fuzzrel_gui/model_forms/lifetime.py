@@ -11,6 +11,7 @@ from fuzzrel.project.schema import Component, Project
 from fuzzrel_gui.model_forms.distribution_fields import DistributionFields
 from fuzzrel_gui.model_forms.model_form import ModelForm
 from fuzzrel_gui.model_forms.repair_sections import ProofTestSection, RepairSection
+from fuzzrel_gui.model_forms.replacement_section import ReplacementSection
 from fuzzrel_gui.widgets.basic import STRETCH, column, label, scroll_area
 from fuzzrel_gui.widgets.fuzzy_field import HOW_TO_TYPE, HOW_TO_TYPE_UNITS
 from fuzzrel_gui.widgets.marking import Markable
@@ -56,24 +57,27 @@ class LifetimeForm(ModelForm):
         repair = component.repair if isinstance(component, Lifetime | LifeData) else None
         self.repair = RepairSection(repair, project.time_unit)
         self.proof_test = ProofTestSection(given.proof_test if given else None, project.time_unit)
+        self.replacement = ReplacementSection(component.replacement_costs if component else None)
         self.how = label(f"{HOW_TO_TYPE} {HOW_TO_TYPE_UNITS}", "muted", wrap=True)
-        area = scroll_area(column(self.life, self.repair, self.proof_test, STRETCH, self.how))
+        area = scroll_area(column(self.life, self.repair, self.proof_test, self.replacement, STRETCH, self.how))
         area.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.setLayout(column(area))
-        for part in (self.life, self.repair, self.proof_test):
+        for part in (self.life, self.repair, self.proof_test, self.replacement):
             part.changed.connect(self._changed)
         self._changed()
 
     def _changed(self) -> None:
         self.proof_test.offer(self.life.distribution == "exponential")
-        self.is_tall = self.repair.is_on or self.proof_test.is_on
+        self.is_tall = self.repair.is_on or self.proof_test.is_on or self.replacement.is_on
         self.how.setHidden(self.proof_test.is_on)  # its fields need the room
         self.changed.emit()
 
     def component(self) -> Component:
         life = {"distribution": self.life.distribution, **self.life.values()}
-        return Lifetime(**life, repair=self.repair.value(), proof_test=self.proof_test.value())
+        return Lifetime(
+            **life, repair=self.repair.value(), proof_test=self.proof_test.value(), replacement=self.replacement.value()
+        )
 
     def fields(self) -> Mapping[Place, Markable]:
         life: dict[Place, Markable] = {(name,): field for name, field in self.life.fields().items()}
-        return life | self.repair.fields() | self.proof_test.fields()
+        return life | self.repair.fields() | self.proof_test.fields() | self.replacement.fields()

@@ -45,7 +45,7 @@ _REPAIR_PARAMETERS = {
 }
 
 
-class _Section(QWidget):
+class Section(QWidget):
     """Unticking keeps what was typed, so that ticking again loses nothing."""
 
     changed = Signal()
@@ -65,7 +65,7 @@ class _Section(QWidget):
         return self.tick.isChecked()
 
 
-class RepairSection(_Section):
+class RepairSection(Section):
     def __init__(self, given: Repair | None, time_unit: str) -> None:
         super().__init__()
         random = given if isinstance(given, RandomRepair) else None
@@ -93,7 +93,7 @@ class RepairSection(_Section):
         return by_place | {("repair",): next(iter(fields.values()))}
 
 
-class ProofTestSection(_Section):
+class ProofTestSection(Section):
     _PURPOSE = "gives PFDavg and the SIL"
 
     def __init__(self, given: ProofTest | None, time_unit: str) -> None:

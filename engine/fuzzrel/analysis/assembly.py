@@ -14,6 +14,7 @@ from fuzzrel.core.cache import Cache
 from fuzzrel.core.errors import ProblemCollector, ProjectError, listing, suggestion
 from fuzzrel.modelling.diagram import Junction
 from fuzzrel.modelling.model import ComponentModel
+from fuzzrel.modelling.replacement import Costs
 from fuzzrel.project.nesting import MAX_BLOCKS, Level, levels, subsystem_of
 from fuzzrel.project.schema import Project
 from fuzzrel.structure.circuit import Circuit
@@ -35,6 +36,7 @@ class Assembly(NamedTuple):
     """Each starts with its first use, and has more only where mirrors or common causes make uses differ."""
     repairs: RepairPlan | None
     """None if nothing is repaired or tested."""
+    replacement_costs: Mapping[str, Costs]
 
 
 def assemble(project: Project, cache: Cache) -> Assembly:
@@ -45,6 +47,8 @@ def assemble(project: Project, cache: Cache) -> Assembly:
         betas = catalogue.betas()
     with collector:
         catalogue.restorations()
+    with collector:
+        costs = catalogue.replacement_costs()
     with collector:
         project = written_out(project)
         whole, inner = _plants(project, cache)
@@ -61,7 +65,7 @@ def assemble(project: Project, cache: Cache) -> Assembly:
         return Use(paths, system(plant, {name: models[name] for name in plant.component_of.values()}))
 
     subsystems = {name: [use(paths, plant) for paths, plant in plants] for name, plants in inner.items()}
-    assembly = Assembly(system(whole, models), subsystems, repairs)
+    assembly = Assembly(system(whole, models), subsystems, repairs, costs)
     if repairs:
         require_independent_units([assembly.system, *(use.system for uses in subsystems.values() for use in uses)])
     return assembly

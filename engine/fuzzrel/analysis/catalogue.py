@@ -10,6 +10,7 @@ from fuzzrel.core.job import checkpoint
 from fuzzrel.modelling.model import ComponentModel
 from fuzzrel.modelling.quantity import PROBABILITY, Quantity
 from fuzzrel.modelling.repair import Restoration
+from fuzzrel.modelling.replacement import Costs, checked_costs
 from fuzzrel.modelling.scope import Scope
 from fuzzrel.modelling.spec import BuildContext, ComponentSpec
 from fuzzrel.models.subsystem import Subsystem
@@ -78,6 +79,17 @@ class Catalogue:
 
         return self.cache.get(("restoration", name, self.project.time_unit), build, is_current).restoration
 
+    def replacement_costs(self) -> dict[str, Costs]:
+        """By name, for every component that has them."""
+        problems, found = ProblemCollector(), {}
+        self.scope.used = {}  # no life depends on the variables that only costs use
+        for name, spec in self.project.components.items():
+            if given := spec.replacement_costs:
+                with problems:
+                    found[name] = checked_costs(given, ("components", name), self.scope)
+        problems.refuse_if_any()
+        return found
+
     def parts_of(self, name: str) -> list[str]:
         """The components from which one that is already built was made, such as the units of a standby set."""
         built = self.cache.peek(("model", name, self.project.time_unit))
@@ -138,4 +150,4 @@ class Catalogue:
 
 
 def _life_fields(spec: ComponentSpec) -> ComponentSpec:
-    return spec.without_display_options().without_restoration()
+    return spec.without_display_options().without_maintenance()

@@ -20,6 +20,7 @@ from fuzzrel.analysis.availability.unit import RestoredUnit
 from fuzzrel.analysis.grid import ROUND_TIMES, SCAN, asked_times, check_settings, end_of_decline, grid
 from fuzzrel.analysis.measuring import Measures
 from fuzzrel.analysis.refinement import Solution, accuracy_target, refinements, samples_used, solve
+from fuzzrel.analysis.replacement.details import replacement_details, with_replacement
 from fuzzrel.analysis.results import Computation, Result, Results, UseResult
 from fuzzrel.analysis.structure_model import request_key
 from fuzzrel.analysis.system import System
@@ -133,6 +134,7 @@ class _Run:
         self.project, self.cache, self.grid, self.drawn = project, cache, on, drawn
         self.importance = importance
         self.system, self.subsystems = assembly.system, assembly.subsystems
+        self.replacement_costs = assembly.replacement_costs
         self.subsystem_solutions: dict[System, Solution] = {}
         self.key = request_key(on.cuts, on.evaluation_times)
         self.notes = list(self.system.warnings)
@@ -307,6 +309,11 @@ class _Run:
             unit = self.repairs.units.of_component(name, measures.solved.system.models[name])
             result = self.with_figures(name, unit, result)
         details = self.details(name, measures.solved, is_complete=True)
+        if costs := self.replacement_costs.get(name):
+            life = self.system.models[name]
+            key = (life, "replacement", costs.planned.program, costs.failure.program, self.grid.key, self.drawn)
+            find = partial(replacement_details, life, costs, self.grid, self.drawn)
+            details = with_replacement(details, self.cache.get(key, find))
         measures.notes += details.warnings
         return result if details is result.details else replace(result, details=details)
 

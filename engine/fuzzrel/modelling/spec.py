@@ -10,6 +10,7 @@ from fuzzrel.modelling.model import ComponentModel
 from fuzzrel.modelling.quantity import Domain, Quantity
 from fuzzrel.modelling.record import Record
 from fuzzrel.modelling.repair import Restoration
+from fuzzrel.modelling.replacement import Replacement
 from fuzzrel.modelling.scope import Scope
 from fuzzrel.modelling.tables import Table
 from fuzzrel.modelling.values import Value
@@ -145,9 +146,14 @@ class ComponentSpec(Record):
         """Whether it is repaired or tested."""
         return any(vars(self).get(field) is not None for field in _RESTORATION_FIELDS)
 
-    def without_restoration(self) -> Self:
-        """Without its repair and its proof test, which play no part in what `build` makes."""
-        return self.replace(**{field: None for field in _RESTORATION_FIELDS if field in vars(self)})
+    @property
+    def replacement_costs(self) -> Replacement | None:
+        """Those of its `replacement` field. A model that has this field must have a `family`."""
+        return vars(self).get("replacement")
+
+    def without_maintenance(self) -> Self:
+        """Without its repair, proof test and replacement costs, which play no part in what `build` makes."""
+        return self.replace(**{field: None for field in (*_RESTORATION_FIELDS, "replacement") if field in vars(self)})
 
     def without_display_options(self) -> Self:
         """Without the fields that only describe it or choose a picture, so that editing them repeats no analysis."""

@@ -18,6 +18,7 @@ from fuzzrel.modelling.repair_values import (
     proof_test_values,
     repair_values,
 )
+from fuzzrel.modelling.replacement import Replacement, cost_lines, replacement_assumptions
 from fuzzrel.modelling.spec import BuildContext, ComponentSpec, EditableValue, InputDescription
 from fuzzrel.modelling.values import Value
 from fuzzrel.modelling.variables import Distributed
@@ -30,6 +31,7 @@ class Lifetime(Distributed, ComponentSpec):
     model: Literal["lifetime"] = "lifetime"
     repair: Repair | None = None
     proof_test: ProofTest | None = None
+    replacement: Replacement | None = None
 
     def build(self, context: BuildContext) -> ComponentModel:
         law, quantities = distribution(self, context.place, context.scope.value)
@@ -37,8 +39,10 @@ class Lifetime(Distributed, ComponentSpec):
 
     def assumptions(self) -> list[str]:
         if self.distribution == "exponential":
-            return ["the failure rate is constant, with no wear-out and no early failures"]
-        return ["new at time 0, with a life that follows the stated distribution"]
+            life = "the failure rate is constant, with no wear-out and no early failures"
+        else:
+            life = "new at time 0, with a life that follows the stated distribution"
+        return [life, *replacement_assumptions(self.replacement)]
 
     def restoration(self, context: BuildContext) -> Restoration | None:
         if self.proof_test and self.distribution != "exponential":
@@ -47,7 +51,8 @@ class Lifetime(Distributed, ComponentSpec):
 
     def describe(self) -> InputDescription:
         parameters = self.parameters
-        life = InputDescription(distribution_title(self.distribution), assignments(parameters), [*parameters.values()])
+        lines = [*assignments(parameters), *cost_lines(self.replacement)]
+        life = InputDescription(distribution_title(self.distribution), lines, [*parameters.values()])
         return described(life, self.repair, self.proof_test)
 
     def editable_values(self) -> list[EditableValue]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from fuzzrel.analysis.replacement.details import METHOD as REPLACEMENT_METHOD
 from fuzzrel.analysis.results import Computation, Results
 from fuzzrel.core.digits import count, counted
 from fuzzrel.core.errors import listing
@@ -36,6 +37,8 @@ def methods(results: Results) -> list[str]:
         names = listing(computation.searched)
         paragraphs.append(f"Components share {names}, which may help one and harm another; that range was searched.")
     paragraphs += dict.fromkeys(filter(None, (result.details.method for result in results.components.values())))
+    if any(component.replacement_costs for component in results.project.components.values()):
+        paragraphs.append(REPLACEMENT_METHOD)
     if has_quantities(results.project):
         paragraphs.append(
             "A block marked × n is n like units in series. They are solved as one unit with R to the power n, unless "

@@ -9,6 +9,7 @@ from fuzzrel.modelling.model import ComponentModel
 from fuzzrel.modelling.record import Number
 from fuzzrel.modelling.repair import Repair, Restoration, restoration
 from fuzzrel.modelling.repair_values import changed_repair, described, repair_values
+from fuzzrel.modelling.replacement import Replacement, cost_lines, replacement_assumptions
 from fuzzrel.modelling.spec import BuildContext, ComponentSpec, EditableValue, InputDescription
 from fuzzrel.modelling.tables import Cell, Table, in_unit, plain_cell
 from fuzzrel.modelling.value_text import write_value
@@ -29,6 +30,7 @@ class LifeData(ComponentSpec):
     """That of the rows' times, where it is not the project's."""
     data: tuple[LifeRow, ...] = ()
     repair: Repair | None = None
+    replacement: Replacement | None = None
 
     def build(self, context: BuildContext) -> ComponentModel:
         if self.confidence is not None and not 0 <= self.confidence < 1:
@@ -38,7 +40,8 @@ class LifeData(ComponentSpec):
 
     def assumptions(self) -> list[str]:
         scatter = "covers the fit's confidence region" if self.confidence else "leaves out the fit's statistical error"
-        return [f"the recorded lives represent the units in service and follow the fitted law; the band {scatter}"]
+        life = f"the recorded lives represent the units in service and follow the fitted law; the band {scatter}"
+        return [life, *replacement_assumptions(self.replacement)]
 
     def restoration(self, context: BuildContext) -> Restoration | None:
         return restoration(self.repair, None, context.place, context.scope)
@@ -49,6 +52,7 @@ class LifeData(ComponentSpec):
             lines.append(f"time unit = {self.time_unit}")
         if self.confidence:
             lines.append(f"confidence = {exact(self.confidence)}")
+        lines += cost_lines(self.replacement)
         return described(InputDescription(f"Life data, {distribution_title(self.distribution)}", lines), self.repair)
 
     def editable_values(self) -> list[EditableValue]:
