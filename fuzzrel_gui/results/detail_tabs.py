@@ -23,6 +23,14 @@ class RepairTab(Tab):
         self.pane.show_views({view.title: view for view in repair_views(results)} if results else {})
 
 
+def _with_details(results: Results) -> list[str]:
+    """The view of replacement comes last of all, and its component must stay chosen until then."""
+    specs = results.project.components
+    return [
+        name for name, result in results.components.items() if result.details.views or specs[name].replacement_costs
+    ]
+
+
 class DetailsTab(Tab):
     title = "Details"
 
@@ -37,7 +45,7 @@ class DetailsTab(Tab):
         self.setLayout(column(self.pane, margin=6))
 
     def show_results(self, results: Results | None, selected: str | None) -> None:
-        names = [name for name, result in results.components.items() if result.details.views] if results else []
+        names = _with_details(results) if results else []
         is_new, self._selected = selected != self._selected and selected in names, selected
         options = {"": "The system", **{f"/{name}": name for name in names}}
         set_options(self.whose, options, f"/{selected}" if is_new else self.whose.currentData())

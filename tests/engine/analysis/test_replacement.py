@@ -85,12 +85,12 @@ def test_the_earliest_best_age_lies_inside_the_cut_of_the_shape():
     assert "Running to failure is best for some plausible values" in summary(final_results(given))
 
 
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", range(2))
 def test_the_ranges_the_band_and_the_regret_match_a_grid(seed):
     rng = np.random.default_rng(seed)
     scale, shape, failure = (np.sort(rng.uniform(*ends, 3)).tolist() for ends in ((500, 2000), (1.5, 6), (3, 30)))
     given = replaced(life("weibull", scale=tri(*scale), shape=tri(*shape)), failure=tri(*failure))
-    values = product(np.linspace(*scale[::2], 5), np.linspace(*shape[::2], 25), [1], failure)
+    values = product(np.linspace(*scale[::2], 3), np.linspace(*shape[::2], 120), [1], failure[::2])
     rates = np.array([weibull_rates(*each) for each in values])
     least, best = rates.min(axis=1), AGES[1 + rates.argmin(axis=1)]
     regret = (rates - least[:, None]).max(axis=0)

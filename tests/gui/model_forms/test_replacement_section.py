@@ -14,5 +14,8 @@ def test_costs_are_typed_and_the_preview_says_when_to_replace(user, qtbot):
     qtbot.waitUntil(lambda: "between 298" in pane.text.text(), timeout=20000)
     user.type("\n")
     assert user.project.components["Belt"].replacement.planned_cost == 1
+    user.settle()
     user.click_on("Belt")
-    assert "between 298" in user.tab("Details").pane.text.text()
+    details = user.tab("Details")
+    assert details.whose.currentText() == "Belt"
+    qtbot.waitUntil(lambda: "between 298" in details.pane.text.text(), timeout=20000)

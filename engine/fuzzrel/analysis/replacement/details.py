@@ -11,7 +11,7 @@ from fuzzrel.core.errors import Problem, ProjectError
 from fuzzrel.fuzzy.number import CORE_MIDPOINT
 from fuzzrel.modelling.charts import Axis, Chart, Line, Rule
 from fuzzrel.modelling.details import ModelDetails, View
-from fuzzrel.modelling.display import listed, nested_areas, spread
+from fuzzrel.modelling.display import nested_areas, spread
 from fuzzrel.modelling.grid import Grid
 from fuzzrel.modelling.model import ComponentModel
 from fuzzrel.modelling.replacement import Costs
@@ -39,9 +39,11 @@ def with_replacement(own: ModelDetails, replacement: ModelDetails) -> ModelDetai
 
 
 def replacement_details(life: ComponentModel, costs: Costs, grid: Grid, drawn: bool) -> ModelDetails:
+    levels = np.union1d(grid.alphas, [0, CORE_MIDPOINT])
+    listed = np.searchsorted(levels, grid.alphas)
     try:
         policy = AgeReplacement(life, costs)
-        ranges = policy.ranges(grid.levels)
+        ranges = policy.ranges(levels)
         regret = policy.least_regret(ranges.best_age)
         chart = _chart(policy, ranges, regret, grid.time_unit) if drawn else None
     except ProjectError as refused:
@@ -49,13 +51,14 @@ def replacement_details(life: ComponentModel, costs: Costs, grid: Grid, drawn: b
         return ModelDetails(warnings=[Problem(costs.planned.place[:-1], cause)])
     advice, table = _advice(ranges, regret, grid.time_unit), _table(ranges, grid.time_unit)
     data = {
-        "best_age": listed(grid, ranges.best_age),
-        "cost_rate": listed(grid, ranges.cost_rate),
-        "run_to_failure_cost_rate": listed(grid, ranges.run_to_failure),
+        "best_age": ranges.best_age[listed],
+        "cost_rate": ranges.cost_rate[listed],
+        "run_to_failure_cost_rate": ranges.run_to_failure[listed],
         "least_regret_age": regret.age,
         "worst_regret": regret.regret,
     }
-    return ModelDetails([View(TITLE, advice, chart, table)], {"replacement": data}, advice, {"Replacement": table})
+    plain = advice.replace(digits.GAP, " ")
+    return ModelDetails([View(TITLE, advice, chart, table)], {"replacement": data}, plain, {"Replacement": table})
 
 
 def _advice(ranges: Ranges, regret: LeastRegret, unit: str) -> str:
@@ -85,9 +88,12 @@ def _cost_label(name: str, unit: str) -> str:
 def _table(ranges: Ranges, unit: str) -> Table:
     ages = [Figure(age, "at failure") if math.isinf(age) else number_cell(age, 3) for age in spread(ranges.best_age)]
     rows: list[list[Cell]] = [[in_unit("Best age", unit), *ages]]
-    for name, band in (("Least cost", ranges.cost_rate), ("Run-to-failure cost", ranges.run_to_failure)):
-        rows.append([_cost_label(name, unit), *(number_cell(cost, 3) for cost in spread(band))])
-    return Table(["Figure", "Lowest", "Most plausible", "Highest"], rows)
+    for name, band in (
+        (_cost_label("Least cost", unit), ranges.cost_rate),
+        ("If run to failure", ranges.run_to_failure),
+    ):
+        rows.append([name, *(number_cell(cost, 3) for cost in spread(band))])
+    return Table(["", "Low", "Likely", "High"], rows)
 
 
 def _chart(policy: AgeReplacement, ranges: Ranges, regret: LeastRegret, unit: str) -> Chart | None:
@@ -108,7 +114,7 @@ def _chart(policy: AgeReplacement, ranges: Ranges, regret: LeastRegret, unit: st
     marks.append(Line(floats([0, end]), floats([likely_cost] * 2), "muted", "dash", "Run to failure", 1.2))
     if earliest < latest:
         marks.append(
-            Line(floats([earliest, min(latest, end)]), floats([top / 40] * 2), "second", "solid", "Best ages", 5)
+            Line(floats([earliest, min(latest, end)]), floats([0.96 * top] * 2), "second", "solid", "Best ages", 5)
         )
     if math.isfinite(regret.age):
         name = "least regret" if earliest < latest else "best"

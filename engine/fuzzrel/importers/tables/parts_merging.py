@@ -59,7 +59,8 @@ def _updated(old: Component, new: Lifetime) -> Lifetime:
     """What the list says nothing about stays."""
     texts = {"description": new.description or old.description, "source": new.source or old.source}
     if not isinstance(old, Lifetime):
-        return new.replace(**texts, repair=new.repair or (old.repair if isinstance(old, LifeData) else None))
+        repair = new.repair or (old.repair if isinstance(old, LifeData) else None)
+        return new.replace(**texts, repair=repair, replacement=old.replacement_costs)
     part = old.replace(distribution=new.distribution, **(dict.fromkeys(old.parameters) | new.parameters), **texts)
     if isinstance(new.repair, RandomRepair) and editable_value(old, REPAIR_TIME):
         part = part.with_value(REPAIR_TIME, new.repair.mean)  # its distribution stays
