@@ -38,17 +38,19 @@ def _check_blocks(project: Project, design: Design, problems: ProblemCollector) 
     blocks, level_at = blocks_by_path(project), dict(instances(project))
     units, uses = units_by_path(blocks), Counter(level_at.values())
     cause_of = {unit: name for name, cause in project.common_causes.items() for unit in cause.units}
+    slot_of: dict[str, str] = {}
     for name in design.slots:
         place = ("design", "slots", name)
         if name not in blocks:
             problems.add(place, f'there is no block "{name}"{suggestion(name, blocks)}')
             continue
-        if units[name] != name:
-            problems.add(place, f'this block mirrors "{units[name]}"; make that one the slot')
-        if name in cause_of:
-            cause = f'it is in the common cause "{cause_of[name]}", and it is unclear which new units would share that'
+        unit = units[name]
+        if slot_of.setdefault(unit, name) != name:
+            problems.add(place, f'it is the same unit as the slot "{slot_of[unit]}"; keep one of them')
+        if unit in cause_of:
+            cause = f'it is in the common cause "{cause_of[unit]}", and it is unclear which new units would share that'
             problems.add(place, cause)
-        for path in (path for path in blocks if units[path] == name):
+        for path in (path for path in blocks if units[path] == unit):
             block, outer = blocks[path], [path[:end] for end, letter in enumerate(path) if letter == "/"]
             level = level_at[path[: path.rfind("/") + 1]]
             if subsystem_of(project, block):

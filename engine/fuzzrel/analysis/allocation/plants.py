@@ -16,6 +16,7 @@ from fuzzrel.core.cache import Cache
 from fuzzrel.core.errors import listing, refusal
 from fuzzrel.fuzzy.cuts import AlphaCuts
 from fuzzrel.project.design import Counts, Design
+from fuzzrel.project.nesting import blocks_by_path, units_by_path
 from fuzzrel.project.schema import Project
 from fuzzrel.structure.circuit import ALWAYS, NEVER, Circuit
 from fuzzrel.structure.function import structure
@@ -38,7 +39,10 @@ class Plants:
         horizon = float(self.grid.evaluation_times[-1])
         self.units = Units(assembly.repairs, horizon, self.cache) if assembly.repairs else None
         self.structure = self.drawn.plant.structure
-        self.fixed = [event for event in self.structure.events.values() if event not in design.slots]
+        unit_at = units_by_path(blocks_by_path(project))
+        self.slot_of = {unit_at[slot]: slot for slot in design.slots}
+        """By the unit that the slot's block is, or mirrors."""
+        self.fixed = [event for event in self.structure.events.values() if event not in self.slot_of]
         solved = solve(self._every_unit(), accuracy_target(self.grid), self.seed, self.cache)
         self.every_unit: System = self.units.system(solved) if self.units else solved.system
 
@@ -61,7 +65,7 @@ class Plants:
 
     def _system(self, circuit: Circuit, root: int, new: _ComponentOf) -> System:
         given = self.drawn.plant
-        kept = {unit: name for unit, name in given.component_of.items() if unit not in self.design.slots}
+        kept = {unit: name for unit, name in given.component_of.items() if unit not in self.slot_of}
         plant = given._replace(structure=structure(circuit, root), component_of=kept | new, circuit=circuit, root=root)
         system = System(plant, self.drawn.models, self.drawn.betas, self.cache)
         system.check(self.time)
@@ -71,9 +75,9 @@ class Plants:
         given, circuit, new = self.drawn.plant, Circuit(), _ComponentOf()
         node_of = {NEVER: NEVER, ALWAYS: ALWAYS}
         for event, node in given.circuit.events.items():
-            if event in counts:
-                units = {unit_name(name, i, event): name for name, n in counts[event].items() for i in range(n)}
-                node_of[node] = circuit.at_least(self.design.slots[event].needs, map(circuit.event, units))
+            if (slot := self.slot_of.get(event)) is not None:
+                units = {unit_name(name, i, event): name for name, n in counts[slot].items() for i in range(n)}
+                node_of[node] = circuit.at_least(self.design.slots[slot].needs, map(circuit.event, units))
                 new |= units
             else:
                 node_of[node] = circuit.event(event)

@@ -92,13 +92,13 @@ class SlotSystem:
 
     def _are_in_series(self) -> bool:
         """Whether each slot stops the system even if all else works."""
-        alone = dict(zip(self.slots, np.eye(len(self.slots)), strict=True))
+        alone = dict(zip(self.plants.slot_of, np.eye(len(self.slots)), strict=True))
         works = self.plants.structure.reliability(lambda event: 1 - alone.get(event, np.zeros(len(alone))))
         return not works.any()
 
     def failure(self, slot_q: Sequence[Array]) -> Array:
         """max over the sets of values of Σ weight(t) · Q(t), for each row of the slots' Q."""
-        q_of = self._fixed | dict(zip(self.slots, slot_q, strict=True))
+        q_of = self._fixed | dict(zip(self.plants.slot_of, slot_q, strict=True))
         q = self.plants.structure.probability(lambda event: (1 - q_of[event], q_of[event]))[1]
         by_time = np.broadcast_to(q, slot_q[0].shape).reshape(len(slot_q[0]), len(self.cuts), -1)
         return floats((by_time @ self.rule.weights).max(axis=1))
