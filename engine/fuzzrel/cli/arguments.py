@@ -66,6 +66,7 @@ def _parser() -> argparse.ArgumentParser:
     command = subcommands.add_parser("optimize", help="find the best redundancy for a budget or a target")
     command.add_argument("file", type=Path, metavar="FILE", help="a .fuzzrel project with a design")
     command.add_argument("--json", action="store_true", help="print the result as JSON")
+    command.add_argument("-o", "--output", type=Path, metavar="OUT", help="write the project with the design drawn in")
     command.set_defaults(run=commands.optimize)
 
     command = subcommands.add_parser("fit", help="fit a distribution to life data in a table")

@@ -15,6 +15,7 @@ from fuzzrel.cli.table_flags import choices_of, chosen_sheet, life_answers
 from fuzzrel.core import digits
 from fuzzrel.core.errors import ProjectError, refusal
 from fuzzrel.core.files import reason
+from fuzzrel.editing.slots import with_design_drawn
 from fuzzrel.importers.fault_trees import read_fault_tree
 from fuzzrel.importers.tables import life_table
 from fuzzrel.modelling.scope import Scope
@@ -55,6 +56,8 @@ def compare(options: Namespace) -> str:
 def optimize(options: Namespace) -> str:
     project = load(options.file)
     found = optimized(project)
+    if options.output:
+        _write(with_design_drawn(project, found.best.design), options.output, [options.file])
     return _json(found.to_dict()) if options.json else allocation_text(found)
 
 

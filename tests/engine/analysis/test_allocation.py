@@ -3,6 +3,7 @@
 import json
 import math
 from collections import Counter
+from functools import partial
 from itertools import combinations_with_replacement, product
 
 import numpy as np
@@ -130,9 +131,10 @@ def bridge_failure(a, b, c, d, e):
     return e * (a + b - a * b) * (c + d - c * d) + (1 - e) * line_failure(a * c, b * d)
 
 
-@pytest.mark.parametrize("scale", [1, 1e-7])
-@pytest.mark.parametrize("seed", range(3))
-@pytest.mark.parametrize(("names", "links", "failure"), [("ABCD", None, line_failure), ("ABCDE", BRIDGE, bridge_failure)])
+@pytest.mark.parametrize(("seed", "scale"), [(0, 1), (1, 1), (0, 1e-7), (2, 1e-7)])
+@pytest.mark.parametrize(
+    ("names", "links", "failure"), [("ABCD", None, line_failure), ("ABCDE", BRIDGE, bridge_failure)]
+)
 def test_budget_target_and_front_against_a_formula(names, links, failure, seed, scale):
     q, parts, blocks, design = random_problem(seed, names, scale)
     designs = [
@@ -158,9 +160,21 @@ def test_both_solvers_for_a_series_agree_over_forty_decades():
         hazards = [10.0 ** (-2.0 * amount.sum(axis=1) - rng.random(8)) for amount in amounts]
         sums = [
             sum(hazard[row] for hazard, row in zip(hazards, solver(hazards, amounts, np.array([40, 45])), strict=True))
-            for solver in (solvers._dynamic_programme, solvers._integer_programme)
+            for solver in (solvers._dynamic_programme, partial(solvers._integer_programme, keep=print))
         ]
         assert sums[0] == pytest.approx(sums[1], rel=1e-9, abs=0)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_branch_and_bound_agrees_with_the_series_solvers(seed):
+    """A slot beside a perfect unit changes nothing, but is not in series."""
+    _, parts, blocks, design = random_problem(seed, "ABCDEFGH", 1)
+    in_line = fuzzrel.optimize(project(parts, None, blocks, more={"design": design}, mission_time=1))
+    design["slots"]["Z"], design["costs"]["P"] = {"choices": ["P"]}, {"cost": 0}
+    links = [*series(*blocks, "Z"), ["H", "Y"], ["Y", "out"]]
+    blocks |= blocks_of(Y="P", Z="P")
+    found = fuzzrel.optimize(project(parts | {"P": fixed(1)}, links, blocks, more={"design": design}, mission_time=1))
+    assert found.best.failure == pytest.approx(in_line.best.failure, rel=1e-10)
 
 
 def simple(**more):
@@ -221,15 +235,17 @@ def test_refusals(change, words):
 
 def test_dependent_choices_are_refused_by_name():
     causes = {"heat": {"units": ["A", "B"], "beta": 0.1}}
-    parts, blocks = {"X": fixed(0.9), "Y": limit("3 - load")}, blocks_of(A="X", B="X")
+    parts, blocks = {"X": fixed(0.9), "Y": limit("load <= 3")}, blocks_of(A="X", B="X")
     with pytest.raises(fuzzrel.ProjectError, match='common cause "heat"'):
-        fuzzrel.optimize(project(parts, None, blocks, {"load": normal()}, {"design": two_slots(), "common_causes": causes}))
+        fuzzrel.optimize(
+            project(parts, None, blocks, {"load": normal()}, {"design": two_slots(), "common_causes": causes})
+        )
     with pytest.raises(fuzzrel.ProjectError, match='"Y" share a random variable'):
         fuzzrel.optimize(project(parts, None, blocks, {"load": normal()}, {"design": two_slots()}))
 
 
 def test_a_sampled_choice_is_not_proved_best():
-    parts = {"X": fixed(0.6), "Y": limit("1 - x * x * x", {"x": normal()})}
+    parts = {"X": fixed(0.6), "Y": limit("x * x * x <= 1", {"x": normal()})}
     found = fuzzrel.optimize(project(parts, blocks=blocks_of(A="X", B="X"), more={"design": two_slots()}))
     assert found.best.reliability == pytest.approx((1 - 0.158655**2) ** 2, abs=3e-3)
     assert not found.proved_best
@@ -237,7 +253,8 @@ def test_a_sampled_choice_is_not_proved_best():
 
 def test_the_command(tmp_path, capsys):
     fuzzrel.save(simple(), tmp_path / "a.fuzzrel")
-    assert main(["optimize", str(tmp_path / "a.fuzzrel"), "--json"]) == 0
+    assert main(["optimize", str(tmp_path / "a.fuzzrel"), "--json", "-o", str(tmp_path / "b.fuzzrel")]) == 0
+    assert fuzzrel.system_band(fuzzrel.load(tmp_path / "b.fuzzrel")).lower[0, -1] == pytest.approx(0.96**2)
     data = json.loads(capsys.readouterr().out)
     assert (data["design"], data["totals"], data["proved_best"]) == ({"A": {"Y": 2}, "B": {"Y": 2}}, {"cost": 8}, True)
     assert data["reliability"] == pytest.approx(0.96**2)

@@ -26,6 +26,11 @@ class Options(NamedTuple):
         return Options(self.counts[rows], self.amounts[rows], self.q[rows])
 
 
+def hazard(q: Array) -> Array:
+    """−ln R, which adds up over slots in series. It stays finite where R is 0."""
+    return np.asarray(-np.log1p(-np.minimum(q, 1 - 1e-16)))
+
+
 def count_of_fillings(slot: Slot) -> int:
     kinds = len(slot.choices)
     if not slot.mix:

@@ -7,7 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fuzzrel.analysis.allocation.options import Options
+from fuzzrel.analysis.allocation.bounds import OpenSlots
+from fuzzrel.analysis.allocation.options import hazard
 from fuzzrel.analysis.allocation.series import best_in_series
 from fuzzrel.analysis.allocation.slots import SlotSystem
 from fuzzrel.core.arrays import Array, Indices
@@ -44,7 +45,7 @@ class Search:
         system = self.system
         progress(self.step, 0)
         if system.is_series:
-            if (rows := best_in_series(system.options, self.limits)) is not None:
+            if (rows := best_in_series(system.options, self.limits, self._keep)) is not None:
                 self.rows, self.failure = rows, system.failure_of(rows)
         elif system.is_exact:
             self._branch(enough, None)
@@ -61,13 +62,17 @@ class Search:
         self.bound = self.failure
         return self
 
+    def _keep(self, rows: list[int], gap: float) -> None:
+        """A design for slots in series, whose −ln R is at most `gap` above the least."""
+        self.rows, self.failure = rows, self.system.failure_of(rows)
+        self.bound = -math.expm1(-max(0, float(hazard(np.array(self.failure))) - gap))
+
     def _branch(self, enough: float | None, analyse: Callable[[list[int]], float] | None) -> None:
-        """Depth first. No diagram gets worse by a better slot, so giving each open slot the best that it could
-        afford alone bounds every design in the branch."""
+        """Depth first. No diagram gets worse by a better slot, so the open slots at their best bound a branch."""
         slots, keep = self.system.options, 1 - self.system.tolerance
         room = self.limits - sum(slot.amounts.min(axis=0) for slot in slots)
         extras = [slot.amounts - slot.amounts.min(axis=0) for slot in slots]
-        affordable = [_Affordable(slot, extra) for slot, extra in zip(slots, extras, strict=True)]
+        open_slots = OpenSlots(slots, extras, room, self.system.in_series)
         pending = [_Branches(np.zeros((1, 0), dtype=np.intp), room[None], np.zeros(1), 1)]
         ceiling = math.inf if enough is None else enough
         while pending and (enough is None or self.failure > enough):
@@ -81,7 +86,7 @@ class Search:
                 continue
             rows, room = np.column_stack([parents.rows[parent], option]), parents.room[parent] - extras[depth][option]
             filled = [slot.q[column] for slot, column in zip(slots, rows.T, strict=False)]
-            bound = self.system.failure([*filled, *(slot.least_q(room) for slot in affordable[depth + 1 :])])
+            bound = self.system.failure([*filled, *open_slots.least_q(depth + 1, room)])
             order = np.flatnonzero((bound < keep * self.failure) & (bound <= ceiling))
             order = order[np.argsort(bound[order], kind="stable")]
             if depth + 1 < len(slots):
@@ -98,17 +103,3 @@ class Search:
                 failure = analyse(rows[leaf].tolist()) if analyse else float(bound[leaf])
                 if failure < self.failure:
                     self.rows, self.failure = rows[leaf].tolist(), failure
-
-
-class _Affordable:
-    """For each resource, the least Q of a slot's options up to each amount."""
-
-    def __init__(self, slot: Options, extras: Indices) -> None:
-        self.tables = [(np.sort(extra), np.minimum.accumulate(slot.q[np.argsort(extra)])) for extra in extras.T]
-
-    def least_q(self, room: Indices) -> Array:
-        by_resource = [
-            least[np.searchsorted(amounts, left, side="right") - 1]
-            for (amounts, least), left in zip(self.tables, room.T, strict=True)
-        ]
-        return np.asarray(np.max(by_resource, axis=0))

@@ -1,13 +1,14 @@
 """Slots in series: the least Σ −ln R over one option from each slot, within limits on the resources."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from typing import TypeAlias
 
 import numpy as np
 import scipy
 
-from fuzzrel.analysis.allocation.options import Options
-from fuzzrel.core.arrays import Array, Indices, floats
+from fuzzrel.analysis.allocation import options
+from fuzzrel.core.arrays import Array, Indices, Mask, floats
 from fuzzrel.core.job import checkpoint
 
 _MAX_CELLS = 2_000_000
@@ -16,25 +17,24 @@ _SCALE = 1e6
 _FIRST_SECONDS = 2.0
 
 
-def _hazard(options: Options) -> Array:
-    return floats(-np.log1p(-np.minimum(options.q[:, 0], 1 - 1e-16)))
+_Keep: TypeAlias = Callable[[list[int], float], object]
 
 
-def best_in_series(slots: Sequence[Options], limits: Indices) -> list[int] | None:
-    """The row to take in each slot, or None if nothing fits."""
+def best_in_series(slots: Sequence[options.Options], limits: Indices, keep: _Keep) -> list[int] | None:
+    """The row to take in each slot, or None if nothing fits. A long search gives `keep` its best so far and gap."""
     extras = [slot.amounts - slot.amounts.min(axis=0) for slot in slots]
     room = limits - sum(slot.amounts.min(axis=0) for slot in slots)
     if (room < 0).any():
         return None
     is_binding = room < sum(extra.max(axis=0) for extra in extras)
-    hazards = [_hazard(slot) for slot in slots]
+    hazards = [options.hazard(slot.q[:, 0]) for slot in slots]
     if not is_binding.any():
         return [int(hazard.argmin()) for hazard in hazards]
     extras, room = [extra[:, is_binding] for extra in extras], room[is_binding]
     cells = math.prod(int(steps) + 1 for steps in room)
     if cells <= _MAX_CELLS and cells * sum(map(len, hazards)) <= _MAX_UPDATES:
         return _dynamic_programme(hazards, extras, room)
-    return _integer_programme(hazards, extras, room)
+    return _integer_programme(hazards, extras, room, keep)
 
 
 def _dynamic_programme(hazards: Sequence[Array], amounts: Sequence[Indices], room: Indices) -> list[int] | None:
@@ -59,7 +59,9 @@ def _dynamic_programme(hazards: Sequence[Array], amounts: Sequence[Indices], roo
     return rows[::-1]
 
 
-def _integer_programme(hazards: Sequence[Array], amounts: Sequence[Indices], room: Indices) -> list[int] | None:
+def _integer_programme(
+    hazards: Sequence[Array], amounts: Sequence[Indices], room: Indices, keep: _Keep
+) -> list[int] | None:
     """The same by HiGHS, whose tolerances are absolute.
 
     So it is solved again, scaled by the last sum, until that sum is large beside them. A design that passes a limit
@@ -85,6 +87,8 @@ def _integer_programme(hazards: Sequence[Array], amounts: Sequence[Indices], roo
         )
         if found.status == 1:  # HiGHS cannot be cancelled, so it runs for a limited time at once
             seconds *= 3
+            if found.x is not None and (amount[found.x > 0.5].sum(axis=0) <= room).all():
+                keep(_rows(found.x > 0.5, sizes), (found.fun - found.mip_dual_bound + 1) * ceiling / _SCALE)
             continue
         if found.status == 2:
             return None
@@ -97,4 +101,8 @@ def _integer_programme(hazards: Sequence[Array], amounts: Sequence[Indices], roo
         elif 0 < total < ceiling / 100:
             ceiling = total
         else:
-            return [int(row) for row in np.flatnonzero(is_taken) - np.cumsum([0, *sizes[:-1]])]
+            return _rows(is_taken, sizes)
+
+
+def _rows(is_taken: Mask, sizes: list[int]) -> list[int]:
+    return [int(row) for row in np.flatnonzero(is_taken) - np.cumsum([0, *sizes[:-1]])]

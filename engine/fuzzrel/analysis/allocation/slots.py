@@ -38,7 +38,8 @@ class SlotSystem:
         self._fixed = {event: self._unit_q(event, self.cuts).ravel() for event in plants.fixed}
         self._analysed: dict[tuple[int, ...], float] = {}
         self.options = [self._options(name, slot) for name, slot in self.slots.items()]
-        self.is_series = self.is_exact and not plants.units and self._are_in_series()
+        self.in_series = self._in_series()
+        self.is_series = self.is_exact and not plants.units and len(self.in_series) == len(self.slots)
 
     def _searched(self) -> list[FuzzyInput]:
         """Those that pull units apart, and with repair those whose worst value may change with time."""
@@ -90,11 +91,11 @@ class SlotSystem:
             return options  # one that is worse at every set of values may be better between them
         return undominated(options)
 
-    def _are_in_series(self) -> bool:
-        """Whether each slot stops the system even if all else works."""
+    def _in_series(self) -> list[int]:
+        """The slots that stop the system even if all else works."""
         alone = dict(zip(self.plants.slot_of, np.eye(len(self.slots)), strict=True))
         works = self.plants.structure.reliability(lambda event: 1 - alone.get(event, np.zeros(len(alone))))
-        return not works.any()
+        return [index for index, r in enumerate(np.broadcast_to(works.ravel(), len(alone))) if r == 0]
 
     def failure(self, slot_q: Sequence[Array]) -> Array:
         """max over the sets of values of Σ weight(t) · Q(t), for each row of the slots' Q."""
