@@ -25,11 +25,10 @@ class Power(ComponentModel):
         """s, for each row's bound."""
 
     def of(self, whole: Survival, cuts: AlphaCuts) -> Survival:
-        """R^s = exp(−s H) with H = −ln R, in the shape of `whole`. A small H comes from Q, and so keeps its digits."""
+        """R^s = exp(−s H) with H = −ln R, in the shape of `whole`."""
         exponent = self.exponent(cuts)
         with np.errstate(all="ignore"):
-            cumulative_hazard = np.where(whole.q < 0.5, -np.log1p(-whole.q), -np.log(np.maximum(whole.r, 0)))
-            return from_cumulative_hazard(np.where(exponent > 0, exponent * cumulative_hazard, 0))
+            return from_cumulative_hazard(np.where(exponent > 0, exponent * Survival(*whole).cumulative_hazard(), 0))
 
     def bounds(self, cuts: AlphaCuts, t: Array) -> Survival:
         return self.of(self.base.bounds(cuts, t), cuts)

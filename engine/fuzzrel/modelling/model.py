@@ -23,6 +23,11 @@ class Survival(NamedTuple):
     r: Array
     q: Array
 
+    def cumulative_hazard(self) -> Array:
+        """H = −ln R. A small one comes from Q, and so keeps its digits."""
+        with np.errstate(all="ignore"):
+            return np.where(self.q < 0.5, -np.log1p(-self.q), -np.log(np.maximum(self.r, 0)))
+
     def log_odds(self) -> Array:
         """log(R / Q): rises with R, and keeps the digits of both tails."""
         return floats(np.log(np.maximum(self.r, 1e-320)) - np.log(np.maximum(self.q, 1e-320)))

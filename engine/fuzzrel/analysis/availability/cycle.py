@@ -24,8 +24,7 @@ def with_share(life: Family, share: Share) -> Family:
         low, high = 1 - high, 1 - low
 
     def survival(t: Array, *values: Array) -> Survival:
-        r, q = life.survival(t, *values[:-1])
-        hazard = np.where(q < 0.5, -np.log1p(-q), -np.log(r))
+        hazard = Survival(*life.survival(t, *values[:-1])).cumulative_hazard()
         return from_cumulative_hazard(np.where(values[-1] > 0, values[-1] * hazard, 0))
 
     start: Callable[..., Array] | None = life.start

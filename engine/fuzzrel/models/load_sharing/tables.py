@@ -10,6 +10,7 @@ from numpy.polynomial import chebyshev
 
 from fuzzrel.core.arrays import Array, floats
 from fuzzrel.modelling.family import Family
+from fuzzrel.modelling.model import Survival
 from fuzzrel.models.load_sharing.directions import MAX_EXACT_FAILURES, directions
 from fuzzrel.models.load_sharing.quantiles import Quantiles, log_ages
 from fuzzrel.models.load_sharing.set_hazard import SetHazard, SetIntegral, is_narrow, paces
@@ -28,9 +29,8 @@ _RAREST_SAMPLED = 1e-9
 
 
 def cumulative_hazard(r: Array, q: Array) -> Array:
-    """H = −log R, from whichever of R and Q has the digits."""
-    with np.errstate(divide="ignore"):
-        return floats(np.minimum(np.where(q < 0.5, -np.log1p(-q), -np.log(r)), _CERTAIN))
+    """−ln R, kept finite."""
+    return floats(np.minimum(Survival(r, q).cumulative_hazard(), _CERTAIN))
 
 
 class Tables:

@@ -12,6 +12,7 @@ import scipy
 
 from fuzzrel.core.arrays import Array, Indices, floats
 from fuzzrel.core.job import checkpoint
+from fuzzrel.modelling.model import Survival
 
 Sparse: TypeAlias = "scipy.sparse.csr_array[np.float64]"
 
@@ -23,9 +24,8 @@ _SETTLED = 1e-10
 
 
 def cumulative_hazard(r: Array, q: Array) -> Array:
-    """−ln R. A small one comes from Q, and so keeps its digits."""
-    with np.errstate(all="ignore"):
-        return np.clip(np.where(q < 0.5, -np.log1p(-q), -np.log(np.maximum(r, 0))), 0, MAX_HAZARD)
+    """−ln R, kept finite."""
+    return np.clip(Survival(r, q).cumulative_hazard(), 0, MAX_HAZARD)
 
 
 def by_squaring(rates: Array, exits: Array, start: Array, t: Array) -> Array:
