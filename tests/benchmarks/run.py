@@ -17,6 +17,7 @@ from tempfile import TemporaryDirectory
 sys.path.insert(0, str(Path(__file__).parents[1]))
 
 import numpy as np
+from allocation import allocation
 from correlations import correlations
 from load_sharing import load_sharing
 from memory import peak_memory
@@ -216,6 +217,7 @@ if __name__ == "__main__":
         load_sharing,
         correlations,
         proof_tests,
+        allocation,
         cancel,
         tangle,
         window,
@@ -225,6 +227,7 @@ if __name__ == "__main__":
     parser.add_argument("names", nargs="*", metavar="NAME", help=", ".join(benchmarks))
     parser.add_argument("--aralia", type=Path, metavar="FOLDER", help="the Aralia trees, as Open-PSA files")
     parser.add_argument("--networks", type=Path, metavar="FOLDER", help="projects to time one by one")
+    parser.add_argument("--allocation", type=Path, metavar="FOLDER", help="projects with a design to optimize")
     options = parser.parse_args()
     check_sobol()  # loads SciPy before any clock starts, as the peers' libraries are
     for name in options.names or benchmarks:
