@@ -1,6 +1,9 @@
 """Times the allocation of redundancy for each project in a folder, beside RePyability for slots in series."""
 
 import time
+from functools import partial
+from statistics import median
+from timeit import repeat
 
 import fuzzrel
 
@@ -25,11 +28,10 @@ def peer(project):
 def allocation(options):
     for path in sorted(options.allocation.glob("*.fuzzrel")) if options.allocation else ():
         project = fuzzrel.load(path)
-        start = time.perf_counter()
         found = fuzzrel.optimize(project)
-        seconds = time.perf_counter() - start
+        seconds = median(repeat(partial(fuzzrel.optimize, project), number=1, repeat=3))
         line = f"{path.stem}: {found.best.reliability:.6f} in {seconds:.3f} s, proved best: {found.proved_best}"
         if len(project.diagram.links) == len(project.design.slots) + 1:
-            theirs, reliability = peer(project)
+            theirs, reliability = sorted(peer(project) for _ in range(3))[1]
             line += f"; RePyability {reliability:.6f} in {theirs:.2f} s, {theirs / seconds:.0f} times as long"
         print(line)

@@ -13,9 +13,8 @@ def measure(found: Allocation) -> str:
 
 
 def level_words(alpha: float) -> str:
-    return {0: "in the worst plausible case", 1: "in the most plausible case"}.get(
-        alpha, f"in the worst case at α = {digits.plain(alpha)}"
-    )
+    named = {0.0: "in the worst plausible case", 1.0: "in the most plausible case"}
+    return named.get(alpha, f"in the worst case at α = {digits.plain(alpha)}")
 
 
 def units_words(counts: Mapping[str, int]) -> str:

@@ -15,6 +15,7 @@ from fuzzrel.analysis.allocation import series as solvers
 from fuzzrel.analysis.mean_unavailability import mean_unavailability
 from fuzzrel.cli.arguments import main
 from fuzzrel.core.job import Cancelled, Job, running
+from fuzzrel.editing.slots import with_design_drawn
 from fuzzrel.reporting.allocation_wording import allocation_text
 
 BRIDGE = [*series("A", "B"), *series("C", "D"), ["A", "E"], ["C", "E"], ["E", "B"], ["E", "D"]]
@@ -110,6 +111,29 @@ def test_against_every_design_drawn(case):
     )
     assert found.proved_best
     assert found.best.failure == pytest.approx(least, rel=1e-6)
+
+
+@pytest.mark.parametrize("target", [0.85, 0.9, 0.95])
+def test_a_target_with_an_unknown_that_pulls_both_ways(target):
+    parts, links, blocks, design, _, variables = an_unknown_that_pulls_both_ways()
+    design |= {"target": target, "minimize": "cost", "budget": {}}
+    found = fuzzrel.optimize(project(parts, links, blocks, variables, {"design": design}))
+    assert found.best.totals["cost"] == min(
+        totals["cost"]
+        for held, totals in every_design(design)
+        if drawn_failure(parts, links, blocks, design, held, 0, {}, variables) <= 1 - target
+    )
+
+
+def test_a_slot_in_a_subsystem_and_one_that_is_a_mirror():
+    inner = {"model": "subsystem", "diagram": {"blocks": blocks_of(A="X"), "links": series("A")}}
+    blocks = blocks_of(S="Inner") | {name: {"component": "X", "unit": "pump"} for name in "BC"}
+    design = two_slots()
+    design["slots"]["S/A"] = design["slots"].pop("A")
+    model = project({"X": fixed(0.5), "Y": fixed(0.8), "Inner": inner}, None, blocks, more={"design": design})
+    best = fuzzrel.optimize(model).best
+    assert best.reliability == pytest.approx(0.96**2)
+    assert fuzzrel.system_band(with_design_drawn(model, best.design)).lower[0, -1] == pytest.approx(0.96**2)
 
 
 def random_problem(seed, names, scale):

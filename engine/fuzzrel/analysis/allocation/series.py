@@ -81,9 +81,9 @@ def _integer_programme(
         found = scipy.optimize.milp(
             np.where(is_open, hazard, 0) / ceiling * _SCALE,
             constraints=constraints,
-            integrality=np.ones(len(hazard)),
+            integrality=np.ones(len(hazard), dtype=int),
             bounds=scipy.optimize.Bounds(0, floats(is_open)),
-            options={"mip_rel_gap": 0, "time_limit": seconds},
+            options={"mip_rel_gap": 0, "time_limit": seconds, "presolve": False},  # presolving takes far longer
         )
         if found.status == 1:  # HiGHS cannot be cancelled, so it runs for a limited time at once
             seconds *= 3

@@ -79,7 +79,7 @@ class SlotSystem:
     def _options(self, name: str, slot: Slot) -> Options:
         counts = fillings(slot)
         amounts = self.resources.amounts(slot.choices, counts)
-        fits = (amounts <= self.resources.limits).all(axis=1)
+        fits = np.asarray((amounts <= self.resources.limits).all(axis=1))
         fits[amounts.argmin(axis=0)] = True  # so that a budget that is too small can be told what it lacks
         unit_q = [self._unit_q(unit_name(choice), self.cuts).ravel() for choice in slot.choices]
         if fits.sum() * len(unit_q[0]) * slot.needs > _MAX_CELLS:
