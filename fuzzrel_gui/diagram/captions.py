@@ -148,6 +148,8 @@ class Captions:
         unit, block, marks = self.unit(name), self.diagram.blocks[name], []
         if self._blocks_per_unit[unit] > 1:
             marks.append("mirrored" if unit == self.prefix + name else f"mirror of {unit.removeprefix(self.prefix)}")
+        if self.project.design and unit in self.project.design.slots:
+            marks.append(f"slot, up to {self.project.design.slots[unit].most}")
         marks += [f"β {cause}" for cause in self._causes_at.get(name, ())]
         if isinstance(block, Block) and (note := self._block_note(block.component)):
             marks.append(note)

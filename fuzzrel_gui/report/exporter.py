@@ -26,6 +26,7 @@ from fuzzrel_gui.report import exports
 from fuzzrel_gui.report.report_dialog import ReportDialog
 from fuzzrel_gui.results.importance_tab import narrowing_bars, unit_bars
 from fuzzrel_gui.session.entries import HOW_TO_MEND
+from fuzzrel_gui.session.last_search import LastSearch
 from fuzzrel_gui.session.live import LiveAnalysis
 from fuzzrel_gui.session.worker import Worker
 from fuzzrel_gui.widgets.basic import show_message
@@ -91,6 +92,7 @@ class Exporter(QObject):
         self.window = window
         self.live = live
         self.document = live.document
+        self.last_search = LastSearch(self.document)
         self._steps: Generator[float, None, None] | None = None
         self._progress: QProgressDialog | None = None
         self._timer = QTimer(self, interval=5)
@@ -118,7 +120,7 @@ class Exporter(QObject):
             file_name += ", with unsaved changes"
         if results.project.saved_designs and results.project.report.has_designs:
             results = yield from self._with_designs(results)
-        yield from exports.write_report(results, self.document.name, path, paper, file_name)
+        yield from exports.write_report(results, self.document.name, path, paper, file_name, self.last_search)
         self.written.emit(path)
 
     def _with_designs(self, results: Results) -> Generator[float, None, Results]:

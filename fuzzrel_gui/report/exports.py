@@ -20,6 +20,7 @@ from fuzzrel_gui.report.diagram_pages import paint_diagram
 from fuzzrel_gui.report.navigation import with_bookmarks
 from fuzzrel_gui.report.page_layout import SMALL, PageLayout, Paint, draw_rule, draw_text
 from fuzzrel_gui.results.plot import paint_chart
+from fuzzrel_gui.session.last_search import LastSearch
 from fuzzrel_gui.widgets.spreadsheet import delimited
 from fuzzrel_gui.widgets.theme import LIGHT, font
 
@@ -40,7 +41,9 @@ def _buffer() -> QBuffer:
     return buffer
 
 
-def write_report(results: Results, name: str, path: Path, paper: str, file_name: str = "") -> Iterator[float]:
+def write_report(
+    results: Results, name: str, path: Path, paper: str, file_name: str = "", search: LastSearch | None = None
+) -> Iterator[float]:
     """Works in small steps, and yields the share done after each. Raises OSError."""
     title = results.project.title or name
     buffer = _buffer()
@@ -54,7 +57,7 @@ def write_report(results: Results, name: str, path: Path, paper: str, file_name:
     writer.setCreator(f"FuzzRel {__version__}")
     body = QRectF(0, 0, writer.width(), writer.height()).marginsRemoved(_MARGINS)
     layout = PageLayout(body.width(), body.height())
-    for _ in compose(layout, results, title, file_name or "Not saved"):
+    for _ in compose(layout, results, title, file_name or "Not saved", search):
         yield 0
     pages = layout.pages()
     footer = QRectF(body.left(), body.bottom() + 20, body.width(), 22)

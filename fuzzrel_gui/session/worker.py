@@ -56,6 +56,10 @@ class Worker(QObject):
             self._cancel_request()
             self.finished.emit(False)
 
+    def stop_early(self) -> None:
+        """Cancels the work, but still takes the answer that it may give."""
+        self._job.cancel.set()
+
     def close(self) -> None:
         """Waits briefly. A thread that is deep in a library call ends by itself, and posts nothing more."""
         self._cancel_request()
@@ -77,10 +81,12 @@ class Worker(QObject):
                 with running(job):
                     checkpoint()
                     for answer in work():
-                        checkpoint()
+                        job.give_way()
                         self._post(request_id, "answered", answer)
+                        checkpoint()
                         time.sleep(_PAUSE_AFTER_ANSWER)
             except Cancelled:
+                self._post(request_id, "finished", False)
                 continue
             except ProjectError as error:
                 self._post(request_id, "refused", error)

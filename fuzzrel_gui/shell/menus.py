@@ -9,6 +9,7 @@ from PySide6.QtGui import QActionGroup
 from PySide6.QtWidgets import QMainWindow, QMenu, QToolBar, QToolButton
 
 import fuzzrel_resources
+from fuzzrel_gui.allocation.commands import allocate_redundancy, toggle_slots
 from fuzzrel_gui.diagram import block_measures
 from fuzzrel_gui.diagram.editor import DiagramEditor
 from fuzzrel_gui.diagram.view import DiagramView
@@ -33,7 +34,7 @@ from fuzzrel_gui.widgets.basic import escape_mnemonics
 _TOOLBAR = "open save | undo redo | new_component series parallel junction group | tidy fit | settings report"
 _CONTEXT_MENU = (
     "open_block block assign | series parallel double junction mirror link | in_series in_parallel two_way reverse | "
-    "group ungroup cause | cut copy paste delete | tidy fit"
+    "group ungroup cause slot | cut copy paste delete | tidy fit"
 )
 # The toolbar's other buttons show their icon alone.
 _TOOLBAR_LABELS = {
@@ -202,11 +203,22 @@ class Menus:
         menu.addSeparator()
         add("variables", "&Variables…", commands.variables, "Ctrl+Shift+V", "variable")
         add("causes", "Common c&auses…", commands.common_causes)
+        add("allocate", "Allocate &redundancy…", self._allocate_redundancy, "Ctrl+R")
         add("summaries", "Closed &forms…", commands.summaries)
         add("settings", "Se&ttings…", commands.settings, "Ctrl+,", "tune-variant")
         menu.addSeparator()
         add("compute", "&Compute again", self._parts.live.run, "F5")
         add("stop", "St&op computing", self._parts.live.worker.cancel, "Shift+F5")
+
+    def _allocate_redundancy(self) -> None:
+        allocate_redundancy(self._window, self._parts.exporter.last_search, self._selected_paths())
+
+    def _toggle_slots(self) -> None:
+        toggle_slots(self._parts.exporter.last_search, self._selected_paths())
+
+    def _selected_paths(self) -> list[str]:
+        editor = self._parts.editor
+        return [editor.breadcrumb.prefix + name for name in editor.canvas.selected_blocks]
 
     def _fill_diagram_menu(self, menu: QMenu) -> None:
         editor = self._parts.editor
@@ -246,6 +258,7 @@ class Menus:
         add("ungroup", "&Ungroup", editor.ungroup, "Ctrl+Shift+G", "ungroup", when=editor.can_ungroup)
         add("up", "Leave the subsyste&m", editor.go_up, "Alt+Up", when=lambda: editor.breadcrumb.crumbs)
         add("cause", "&Common cause…", self._parts.project_commands.common_cause, "C", when=any_blocks)
+        add("slot", "Mark or u&nmark as a slot", self._toggle_slots, "A", when=blocks.selected_units)
         menu.addSeparator()
         add("open_block", "&Open the block…", editor.open_selected, when=lambda: editor.selected_block)
         add("assign", "C&hange component…", blocks.change_component, "Shift+C", when=blocks.selected_units)

@@ -1,0 +1,1 @@
+"""Allocating redundancy: the slots and their costs, the search, and its designs."""
