@@ -52,6 +52,11 @@ def tutorial(user):
         user.double_click_on(component)
         picture(name)
         user.press("Escape")
+    user.example("dosing-line")
+    user.press("Ctrl+R")
+    user.click(user.dialog.search)
+    picture("allocation")
+    user.press("Escape")
     user.example("gas-plant")
     picture("window")
 

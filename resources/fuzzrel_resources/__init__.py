@@ -41,6 +41,7 @@ _EXAMPLES = (
     ("pumping-station", "Pumping station", "Repairs, availability and hours down a year."),
     ("trip-function", "High-pressure trip", "Proof tests, and a PFD that straddles two SILs."),
     ("shared-load", "Fans that share a load", "A requirement that independent fans would have met."),
+    ("dosing-line", "Dosing line", "The cheapest redundancy that surely meets a requirement."),
     ("bridge", "Bridge", "The smallest system that is neither series nor parallel."),
     ("three-units-series", "Three units in series", "Fuzzy failure rates that rise with time."),
     ("three-units-parallel", "Three units in parallel", "The same units, backing each other up."),
