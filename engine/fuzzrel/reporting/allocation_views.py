@@ -9,7 +9,7 @@ from fuzzrel.analysis.allocation.results import Allocation, Candidate
 from fuzzrel.core import digits
 from fuzzrel.core.arrays import Array, floats
 from fuzzrel.modelling.charts import Axis, Chart, Dots, Hue, Line, Mark, Rule, spanning
-from fuzzrel.modelling.tables import Table, plain_cell
+from fuzzrel.modelling.tables import Cell, Table, plain_cell
 from fuzzrel.reporting.allocation_wording import level_words, measure, other_level, proof, totals_words, units_words
 
 _LEAST_PLOTTED = 1e-30
@@ -115,7 +115,7 @@ def front_table(found: Allocation) -> Table:
     alpha = found.asked.alpha
     level = f"Least at α = {digits.plain(alpha)}" if alpha else "Worst case"
     heads = ["", *resources, level, "Plausible range", "Units"]
-    rows = [
+    rows: list[list[Cell]] = [
         [
             remark(each),
             *(plain_cell(each.totals[name]) for name in resources),
@@ -129,7 +129,7 @@ def front_table(found: Allocation) -> Table:
 
 
 def slots_table(found: Allocation) -> Table:
-    rows = [
+    rows: list[list[Cell]] = [
         [
             name,
             units_words(found.best.design[name]),
@@ -147,5 +147,7 @@ def costs_table(found: Allocation) -> Table:
     choices = dict.fromkeys(name for slot in asked.slots.values() for name in slot.choices)
     amounts = [(name, asked.costs.get(name, {})) for name in choices]
     amounts += [("Budget, for all slots", asked.budget)] if asked.budget else []
-    rows = [[name, *(plain_cell(given.get(resource)) for resource in resources)] for name, given in amounts]
+    rows: list[list[Cell]] = [
+        [name, *(plain_cell(given.get(resource)) for resource in resources)] for name, given in amounts
+    ]
     return Table(["One unit of", *resources], rows)
