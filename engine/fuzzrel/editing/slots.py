@@ -57,7 +57,7 @@ def _with_slot_filled(project: Project, path: str, components: list[str], needs:
     paths = sorted((each for each in blocks if units[each] == unit), key=lambda each: each != unit)
     level_at = dict(instances(project))
     new_units: list[str] = []
-    done = set()
+    done: set[tuple[str | None, str]] = set()
     for each in paths:
         name = each.rpartition("/")[2]
         prefix = each.removesuffix(name)
