@@ -129,9 +129,11 @@ def table(window, rows):
     def frame(step):
         return timed(lambda: (step(), view.grid.repaint()))
 
+    def section(key):
+        return [column.key for column in view.content.columns].index(key)
+
     def sort_by(key):
-        section = [column.key for column in view.content.columns].index(key)
-        view.grid.horizontalHeader().setSortIndicator(section, Qt.SortOrder.AscendingOrder)
+        view.grid.horizontalHeader().setSortIndicator(section(key), Qt.SortOrder.AscendingOrder)
 
     def report(what, step):
         print(f"  {what} {1000 * frame(step):.0f} ms")
@@ -146,7 +148,7 @@ def table(window, rows):
     report("sorting by result", lambda: sort_by("result"))
     report("filtering", lambda: view.filter.setText("part 12"))
     view.filter.clear()
-    cell = view.content.index(view.content.names.index("Part 5"), 4)
+    cell = view.content.index(view.content.names.index("Part 5"), section("rate"))
     report("editing a cell", lambda: view.content.setData(cell, "120 FIT"))
     assert document.project.components["Part 5"].rate.unit == "FIT"
     report("selecting all", view.grid.selectAll)
