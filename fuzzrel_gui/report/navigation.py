@@ -4,8 +4,6 @@ import io
 from functools import partial
 from itertools import zip_longest
 
-from pypdf import PdfWriter
-from pypdf.generic import Fit
 from PySide6.QtCore import QLineF, QRectF, Qt
 from PySide6.QtGui import QFontMetricsF, QPainter
 
@@ -49,6 +47,10 @@ def insert_contents(layout: PageLayout, index: int) -> None:
 
 def with_bookmarks(pdf: bytes, pages: list[Page], top_margin: float) -> bytes:
     """A bookmark for each heading. Qt cannot write them."""
+    # Imported here, because it would add a tenth of a second to every start.
+    from pypdf import PdfWriter
+    from pypdf.generic import Fit
+
     writer = PdfWriter(clone_from=io.BytesIO(pdf))
     for number, page in enumerate(pages):
         page_height = float(writer.pages[number].mediabox.height)
