@@ -3,13 +3,14 @@
 from abc import abstractmethod
 from collections.abc import Iterable
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
 from fuzzrel.core.arrays import Array, floats
-from fuzzrel.fuzzy.cuts import AlphaCuts
+from fuzzrel.fuzzy.cuts import AlphaCuts, FuzzyInput
 from fuzzrel.modelling.distributions import from_cumulative_hazard
-from fuzzrel.modelling.model import ComponentModel, Survival, replicated
+from fuzzrel.modelling.model import ComponentModel, Direction, Survival, replicated
 from fuzzrel.modelling.quantity import Quantity
 
 
@@ -59,27 +60,40 @@ class InSeries(Power):
         return InSeries(self.base.infinite_horizon, self.quantity)
 
 
+class Share(NamedTuple):
+    """A part of a unit's hazard under a common cause: β for the shared event, and 1 − β for the unit's own."""
+
+    beta: Quantity
+    is_common: bool
+
+    def at(self, cuts: AlphaCuts) -> Array:
+        """The share by row: the least for an upper bound of R or A, and the greatest for a lower."""
+        beta = self.beta.end(cuts, cuts.upper != self.is_common)
+        return beta if self.is_common else 1 - beta
+
+    @property
+    def monotonicity(self) -> dict[FuzzyInput, Direction]:
+        return {unknown: -way if self.is_common else way for unknown, way in self.beta.directions.items()}
+
+
 class BetaFactorPart(Power):
     """The β-factor model: each unit of a group keeps R^(1−β) of its own, and one event with R^β stops them all."""
 
     def __init__(self, base: ComponentModel, beta: Quantity, is_common: bool) -> None:
         super().__init__(base)
-        self.beta, self.is_common, self.search_seeds = beta, is_common, beta.search_seeds
-        self.monotonicity = {
-            unknown: -direction if is_common else direction for unknown, direction in beta.directions.items()
-        }
+        self.share = Share(beta, is_common)
+        self.monotonicity, self.search_seeds = self.share.monotonicity, beta.search_seeds
 
     def exponent(self, cuts: AlphaCuts) -> Array:
-        beta = self.beta.end(cuts, cuts.upper != self.is_common)
-        return beta if self.is_common else 1 - beta
+        return self.share.at(cuts)
 
     @cached_property
     def surrogate(self) -> ComponentModel:
-        return BetaFactorPart(self.base.surrogate, self.beta, self.is_common)
+        return BetaFactorPart(self.base.surrogate, *self.share)
 
     @cached_property
     def infinite_horizon(self) -> ComponentModel:
-        return BetaFactorPart(self.base.infinite_horizon, self.beta, self.is_common)
+        return BetaFactorPart(self.base.infinite_horizon, *self.share)
 
 
 def with_bases(models: Iterable[ComponentModel]) -> list[ComponentModel]:

@@ -6,9 +6,9 @@ from scipy import stats
 from scipy.special import gammainc
 
 from builders import life, project, tri
-from fuzzrel.analysis.availability.exponential import Share
 from fuzzrel.analysis.availability.repaired import repaired_unit
 from fuzzrel.analysis.catalogue import Catalogue
+from fuzzrel.analysis.powers import Share
 from fuzzrel.core.cache import Cache
 from fuzzrel.core.errors import ProjectError
 from fuzzrel.fuzzy.cuts import AlphaCuts

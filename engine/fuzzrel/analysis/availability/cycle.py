@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from fuzzrel.analysis.availability.exponential import Share
+from fuzzrel.analysis.powers import Share
 from fuzzrel.core.arrays import Array, Indices, floats
 from fuzzrel.fuzzy.cuts import AlphaCuts
 from fuzzrel.modelling.distributions import from_cumulative_hazard

@@ -1,33 +1,15 @@
 """A repaired unit whose life and repair time are both exponential, in closed form."""
 
-from typing import NamedTuple
-
 import numpy as np
 
 from fuzzrel.analysis.availability.unit import RestoredUnit
+from fuzzrel.analysis.powers import Share
 from fuzzrel.core.arrays import Array, floats
-from fuzzrel.fuzzy.cuts import AlphaCuts, FuzzyInput
+from fuzzrel.fuzzy.cuts import AlphaCuts
 from fuzzrel.modelling.bound_search import searched_bounds
-from fuzzrel.modelling.model import ComponentModel, Direction, Survival, combined_monotonicity
-from fuzzrel.modelling.quantity import Quantity
+from fuzzrel.modelling.model import ComponentModel, Survival, combined_monotonicity
 
 _INSTANT = 1e-40
-
-
-class Share(NamedTuple):
-    """A part of a unit's hazard under a common cause: β for the shared event, and 1 − β for the unit's own."""
-
-    beta: Quantity
-    is_common: bool
-
-    def at(self, cuts: AlphaCuts) -> Array:
-        """The share by row: the least for an upper bound of the availability, and the greatest for a lower."""
-        beta = self.beta.end(cuts, cuts.upper != self.is_common)
-        return beta if self.is_common else 1 - beta
-
-    @property
-    def monotonicity(self) -> dict[FuzzyInput, Direction]:
-        return {unknown: -way if self.is_common else way for unknown, way in self.beta.directions.items()}
 
 
 def constant_rate(model: ComponentModel, cuts: AlphaCuts) -> Array:

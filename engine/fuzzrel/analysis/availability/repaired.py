@@ -1,9 +1,10 @@
 """Chooses the mathematics for a unit whose repair starts as soon as it fails."""
 
 from fuzzrel.analysis.availability.cycle import Cycle, fixed_time, with_share
-from fuzzrel.analysis.availability.exponential import ExponentialUnit, Share
+from fuzzrel.analysis.availability.exponential import ExponentialUnit
 from fuzzrel.analysis.availability.renewed import RenewedUnit
 from fuzzrel.analysis.availability.unit import RestoredUnit
+from fuzzrel.analysis.powers import Share
 from fuzzrel.core.errors import refusal
 from fuzzrel.modelling.model import ComponentModel
 from fuzzrel.modelling.quantity import Quantity

@@ -7,12 +7,11 @@ from functools import cached_property, partial
 import numpy as np
 
 from fuzzrel.analysis.availability.derived import UnitsInSeries, Unrepaired
-from fuzzrel.analysis.availability.exponential import Share
 from fuzzrel.analysis.availability.plan import RepairPlan
 from fuzzrel.analysis.availability.repaired import repaired_unit
 from fuzzrel.analysis.availability.tested import Shares, TestedUnit
 from fuzzrel.analysis.availability.unit import RestoredUnit
-from fuzzrel.analysis.powers import BetaFactorPart
+from fuzzrel.analysis.powers import BetaFactorPart, Share
 from fuzzrel.analysis.refinement import Solution
 from fuzzrel.analysis.structure_model import StructureModel
 from fuzzrel.analysis.system import System

@@ -4,10 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fuzzrel.analysis.availability.exponential import Share, constant_rate
+from fuzzrel.analysis.availability.exponential import constant_rate
 from fuzzrel.analysis.availability.hidden import HiddenFailure
 from fuzzrel.analysis.availability.repaired import repaired_unit
 from fuzzrel.analysis.availability.unit import RestoredUnit
+from fuzzrel.analysis.powers import Share
 from fuzzrel.core.arrays import Array, floats
 from fuzzrel.core.errors import refusal
 from fuzzrel.formula.program import Program, Step
