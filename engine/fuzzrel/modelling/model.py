@@ -90,7 +90,10 @@ class ComponentModel(ABC):
         """Raises ProjectError if the model is not defined at these times."""
 
     def deviations(self, cuts: AlphaCuts, t: Array) -> Array | None:
-        """Of a sampled Q, with the shape (replicates, rows, times). Their squares sum to its variance."""
+        """Of a sampled Q, with the shape (replicates, rows, times). Their squares sum to its variance.
+
+        Every model has `REPLICATES` of them, since those of all units are carried through the diagram together.
+        """
         return None
 
     @property

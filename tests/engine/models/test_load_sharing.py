@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from builders import life, project, series, tri, units
+from builders import life, limit, normal, project, series, tri, units
 from fuzzrel import ProjectError, analyze, load, system_band
 from fuzzrel.project.unit_counts import unit_counts
 from fuzzrel_resources import FOLDER
@@ -51,6 +51,22 @@ def test_both_tails_where_the_life_is_the_mean_of_gamma_lives(count, rtol):
     mean = stats.gamma(3 * count, scale=1 / (3 * count))
     np.testing.assert_allclose(found.unreliability.lower[0], mean.cdf(TIMES), rtol=rtol)
     np.testing.assert_allclose(found.reliability.lower[0], mean.sf(TIMES), rtol=rtol)
+
+
+def test_a_sampled_set_beside_other_sampled_models():
+    """With the exponent 1, the life is the mean of the units' lives. With hot spares, it is the longest."""
+    components = {
+        "U": life("gamma", shape=3, scale=1 / 3),
+        "Shared": {"model": "load_sharing", "component": "U", "count": 6, "exponent": 1},
+        "Hot": {"model": "standby", "units": ["U"] * 3, "dormancy": 1},
+        "Bolt": limit("x < 2", {"x": normal()}),
+    }
+    blocks = {**units("Shared", "s"), **units("Hot", "h"), **units("Bolt", "b")}
+    t = np.array([0.7, 1, 1.5])
+    found = analyze(project(components, blocks=blocks, times=t.tolist(), alphas=[1])).system
+    expected = stats.gamma(18, scale=1 / 18).sf(t) * (1 - stats.gamma(3, scale=1 / 3).cdf(t) ** 3) * stats.norm.cdf(2)
+    assert (np.abs(found.reliability.lower[0] - expected) < 4 * found.standard_error.lower[0]).all()
+    assert (found.standard_error.lower < 0.01).all()
 
 
 def test_a_tail_that_is_not_accurate_is_warned_of():

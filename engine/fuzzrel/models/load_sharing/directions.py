@@ -12,6 +12,7 @@ import numpy as np
 import scipy
 
 from fuzzrel.core.arrays import Array, floats
+from fuzzrel.sampling.sample import REPLICATES
 
 # By the number of failures: the power of the substitution, and the nodes on each axis.
 _RULES = {
@@ -21,10 +22,9 @@ _RULES = {
 }
 MAX_EXACT_FAILURES = max(_RULES["plain"])
 
-_REPLICATES = 8
 _POWERS = (0.5, 1.0, 1.0, 1.0, 1.5, 2.2, 3.3, 5.0)
 """A sample's directions are raised to these powers, since a rare early failure has its first failures far apart."""
-_POINTS = 256
+_POINTS = 128
 """In each replicate."""
 
 
@@ -45,7 +45,7 @@ def directions(count: int, needs: int, rule: Literal["plain", "fine", "check"] =
         weights = (volumes * np.exp(_log_density(ratios, needs)))[None]
     else:
         ratios, density = _sample(count, needs)
-        own = np.repeat(np.eye(_REPLICATES), _POINTS, axis=1)
+        own = np.repeat(np.eye(REPLICATES), _POINTS, axis=1)
         weights = np.vstack([np.ones(len(density)), own]) * density
     return Directions(ratios, ratios[:-1].sum(axis=0) + needs, weights / weights.sum(axis=1, keepdims=True))
 
@@ -67,10 +67,10 @@ def _gauss_rule(power: int, sizes: list[int]) -> tuple[Array, Array]:
 
 def _sample(count: int, needs: int) -> tuple[Array, Array]:
     """Scrambled Sobol' points from a mixture of the powers, and their importance weights."""
-    failures, seeds = count - needs + 1, np.random.default_rng(0).spawn(_REPLICATES)
+    failures, seeds = count - needs + 1, np.random.default_rng(0).spawn(REPLICATES)
     uniform = np.vstack([scipy.stats.qmc.Sobol(failures, seed=seed).random(_POINTS) for seed in seeds])
     hazards = np.cumsum(-np.log(np.maximum(uniform, 1e-12)) / (count - np.arange(failures)), axis=1).T
-    powers = np.tile(np.repeat(_POWERS, _POINTS // len(_POWERS)), _REPLICATES)
+    powers = np.tile(np.repeat(_POWERS, _POINTS // len(_POWERS)), REPLICATES)
     ratios = (hazards / hazards[-1]) ** powers
     log_product = np.log(ratios).sum(axis=0)
     proposals = [
