@@ -1,6 +1,6 @@
 """Builds a project's components into models, reusing those that an edit did not touch."""
 
-from collections.abc import Hashable
+from collections.abc import Callable, Hashable
 from functools import partial
 from typing import NamedTuple
 
@@ -24,6 +24,7 @@ class _Built(NamedTuple):
     spec: ComponentSpec
     variables: dict[str, Hashable]
     parts: dict[str, ComponentModel]
+    seed: int
 
 
 class _Checked(NamedTuple):
@@ -68,8 +69,7 @@ class Catalogue:
         def build() -> _Checked:
             variables: dict[str, Hashable] = {}
             self.scope.used = variables
-            context = BuildContext(("components", name), self.scope, self.project.components, self.model)
-            restoration = spec.restoration(context)
+            restoration = spec.restoration(self._context(name, self.model))
             self.scope.used = {}
             return _Checked(restoration, spec, variables)
 
@@ -131,8 +131,12 @@ class Catalogue:
             return parts[part]
 
         self.scope.used = variables
-        model = spec.build(BuildContext(("components", name), self.scope, self.project.components, model_of))
-        return _Built(model, spec, variables, parts)
+        model = spec.build(self._context(name, model_of))
+        return _Built(model, spec, variables, parts, self.project.analysis.seed)
+
+    def _context(self, name: str, model_of: Callable[[str], ComponentModel]) -> BuildContext:
+        project = self.project
+        return BuildContext(("components", name), self.scope, project.components, model_of, project.analysis.seed)
 
     def _are_unchanged(self, variables: dict[str, Hashable]) -> bool:
         return all(self.scope.meaning(variable) == used for variable, used in variables.items())
@@ -140,6 +144,8 @@ class Catalogue:
     def _is_current(self, name: str, built: _Built) -> bool:
         spec = self.project.components[name]
         if built.spec is not spec and _life_fields(built.spec) != _life_fields(spec):
+            return False
+        if built.model.sampled and built.seed != self.project.analysis.seed:
             return False
         if not self._are_unchanged(built.variables):
             return False

@@ -62,6 +62,8 @@ class BuildContext(NamedTuple):
     components: Mapping[str, "ComponentSpec"]
     model_of: Callable[[str], ComponentModel]
     """The model of another component, by name."""
+    seed: int
+    """For a model that draws a sample of its own."""
 
     def quantity(
         self,

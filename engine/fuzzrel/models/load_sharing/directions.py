@@ -38,13 +38,13 @@ class Directions(NamedTuple):
 
 
 @lru_cache(maxsize=32)
-def directions(count: int, needs: int, rule: Literal["plain", "fine", "check"] = "plain") -> Directions:
+def directions(count: int, needs: int, seed: int, rule: Literal["plain", "fine", "check"] = "plain") -> Directions:
     failures = count - needs + 1
     if failures <= MAX_EXACT_FAILURES:
         ratios, volumes = _gauss_rule(*_RULES[rule][failures])
         weights = (volumes * np.exp(_log_density(ratios, needs)))[None]
     else:
-        ratios, density = _sample(count, needs)
+        ratios, density = _sample(count, needs, seed)
         own = np.repeat(np.eye(REPLICATES), _POINTS, axis=1)
         weights = np.vstack([np.ones(len(density)), own]) * density
     return Directions(ratios, ratios[:-1].sum(axis=0) + needs, weights / weights.sum(axis=1, keepdims=True))
@@ -65,10 +65,10 @@ def _gauss_rule(power: int, sizes: list[int]) -> tuple[Array, Array]:
     return ratios, volumes
 
 
-def _sample(count: int, needs: int) -> tuple[Array, Array]:
+def _sample(count: int, needs: int, seed: int) -> tuple[Array, Array]:
     """Scrambled Sobol' points from a mixture of the powers, and their importance weights."""
-    failures, seeds = count - needs + 1, np.random.default_rng(0).spawn(REPLICATES)
-    uniform = np.vstack([scipy.stats.qmc.Sobol(failures, seed=seed).random(_POINTS) for seed in seeds])
+    failures, seeds = count - needs + 1, np.random.default_rng(seed).spawn(REPLICATES)
+    uniform = np.vstack([scipy.stats.qmc.Sobol(failures, seed=each).random(_POINTS) for each in seeds])
     hazards = np.cumsum(-np.log(np.maximum(uniform, 1e-12)) / (count - np.arange(failures)), axis=1).T
     powers = np.tile(np.repeat(_POWERS, _POINTS // len(_POWERS)), REPLICATES)
     ratios = (hazards / hazards[-1]) ** powers

@@ -24,7 +24,7 @@ class LoadSharingModel(ComponentModel):
     """The set's life is a weighted mean of its units' lives in order, so it grows with each of them."""
 
     def __init__(
-        self, unit: ComponentModel, family: Family, count: int, needs: int, exponent: Quantity, place: Place
+        self, unit: ComponentModel, family: Family, count: int, needs: int, exponent: Quantity, place: Place, seed: int
     ) -> None:
         self.unit, self.count, self.needs, self.exponent = unit, count, needs, exponent
         self._family, self._place = family, place
@@ -41,7 +41,7 @@ class LoadSharingModel(ComponentModel):
         self._is_tabulated = needs < count and not family.is_exponential
         self.sampled = self._is_tabulated and count - needs + 1 > MAX_EXACT_FAILURES
         self.is_costly = self._is_tabulated and bool(self.monotonicity)
-        self._tables = Tables(family, count, needs)
+        self._tables = Tables(family, count, needs, seed)
 
     def details(self, grid: Grid) -> ModelDetails:
         return ModelDetails(

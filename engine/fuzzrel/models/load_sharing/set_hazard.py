@@ -38,11 +38,11 @@ def is_narrow(quantiles: Quantiles, at_zero: float) -> bool:
 class SetHazard:
     """A spline of the set's log H in the unit's, whose nodes are added until it predicts those between them."""
 
-    def __init__(self, count: int, needs: int, exponent: float, ages: Array, at_zero: float) -> None:
+    def __init__(self, count: int, needs: int, exponent: float, ages: Array, at_zero: float, seed: int) -> None:
         quantiles, self._at_zero, self._failures = Quantiles(ages), at_zero, count - needs + 1
         # If the life is narrow and the last gap counts little, a rare failure of the set starts with a far rarer one.
         is_fine = is_narrow(quantiles, at_zero) and paces(count, needs, exponent)[-1] > 5
-        rule = directions(count, needs, "fine" if is_fine else "plain")
+        rule = directions(count, needs, seed, "fine" if is_fine else "plain")
         integrate = SetIntegral(paces(count, needs, exponent), quantiles, at_zero, rule)
         tolerance = _TOLERANCE if len(rule.weights) == 1 else _SAMPLED_TOLERANCE
 

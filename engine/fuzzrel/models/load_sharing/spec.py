@@ -45,7 +45,7 @@ class LoadSharing(ComponentSpec):
         if not family.is_exponential and self.count - self.needs >= MAX_SAMPLED_FAILURES:
             cause = f"at most {MAX_SAMPLED_FAILURES - 1} units may be spare, unless their life is exponential"
             raise refusal((*context.place, "needs"), cause)
-        return LoadSharingModel(unit, family, self.count, self.needs, exponent, context.place)
+        return LoadSharingModel(unit, family, self.count, self.needs, exponent, context.place, context.seed)
 
     def units_held(self) -> list[str]:
         return [self.component] * min(self.count, MAX_UNITS) if self.component else []

@@ -34,8 +34,8 @@ def cumulative_hazard(r: Array, q: Array) -> Array:
 
 
 class Tables:
-    def __init__(self, family: Family, count: int, needs: int) -> None:
-        self.family, self.count, self.needs = family, count, needs
+    def __init__(self, family: Family, count: int, needs: int, seed: int) -> None:
+        self.family, self.count, self.needs, self.seed = family, count, needs, seed
         self._middle = floats([(span.low + span.high) / 2 for span in family.spans])
         self._by_values: dict[bytes, SetHazard | None] = {}
         self._by_shape: dict[bytes, SetHazard] = {}
@@ -80,7 +80,7 @@ class Tables:
         found = self.set_hazards(floats([[exponent]]), parameters, hazard[None])[0, 0]
         if self.count - self.needs + 1 > MAX_EXACT_FAILURES:
             return _RAREST_SAMPLED if found.min() < _RAREST_SAMPLED else 0
-        rule = directions(self.count, self.needs, "check")
+        rule = directions(self.count, self.needs, self.seed, "check")
         integrate = SetIntegral(paces(self.count, self.needs, exponent), quantiles, at_zero, rule)
         checked = np.unique(np.minimum(np.searchsorted(found, [0, *_CHECKED_HAZARDS]), len(found) - 1))
         for i in checked[::-1]:
@@ -120,7 +120,7 @@ class Tables:
         distinct, inverse = np.unique(np.hstack([exponents, parameters]), axis=0, return_inverse=True)
         if new := [row for row in distinct if row.tobytes() not in self._by_values]:
             self._tabulate(floats(new))
-        found = np.empty((len(directions(self.count, self.needs).weights), *gained.shape))
+        found = np.empty((len(directions(self.count, self.needs, self.seed).weights), *gained.shape))
         for index, values in enumerate(distinct):
             rows = np.flatnonzero(inverse == index)
             if table := self._by_values[values.tobytes()]:
@@ -136,5 +136,5 @@ class Tables:
         for row, ages, at_zero in zip(rows, all_ages, at_zeros, strict=True):
             shape = np.append([row[0], at_zero], ages.round(6) + 0.0).tobytes()
             if shape not in self._by_shape and np.isfinite(ages).sum() > 3:
-                self._by_shape[shape] = SetHazard(self.count, self.needs, row[0], ages, at_zero)
+                self._by_shape[shape] = SetHazard(self.count, self.needs, row[0], ages, at_zero, self.seed)
             self._by_values[row.tobytes()] = self._by_shape.get(shape)

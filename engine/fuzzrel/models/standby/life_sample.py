@@ -44,7 +44,7 @@ def life_curves(unit: ComponentModel, cuts: AlphaCuts) -> tuple[Array, Array]:
 class LifeSample:
     """`weights`, (units, points): line i is the likelihood ratio of the lives of the units up to i."""
 
-    def __init__(self, units: Sequence[ComponentModel], needs: int, size: int) -> None:
+    def __init__(self, units: Sequence[ComponentModel], needs: int, size: int, seed: int) -> None:
         count = len(units)
         peak = {unit: life_curves(unit, AlphaCuts.at_peak()) for unit in dict.fromkeys(units)}
         log_t = np.unique([curve[0] for curve in peak.values()])
@@ -61,7 +61,8 @@ class LifeSample:
             [_PLAIN_SHARE, _EARLY_SHARE * by_depth / by_depth.sum(), [_LATE_SHARE / sizes[2]] * sizes[2]]
         )
 
-        points = np.vstack([scipy.stats.qmc.Sobol(count + 1, seed=i).random(size) for i in range(REPLICATES)]).T
+        seeds = range(seed * REPLICATES, (seed + 1) * REPLICATES)
+        points = np.vstack([scipy.stats.qmc.Sobol(count + 1, seed=each).random(size) for each in seeds]).T
         points = np.clip(points, 1e-10, 1 - 1e-10)
         self.replicate = np.repeat(np.arange(REPLICATES), size)
         chosen = np.searchsorted(shares.cumsum()[:-1], points[0])

@@ -32,10 +32,10 @@ class SampledSet(WarmSet):
     max_searched = 2
     max_unproved = 4
 
-    def __init__(self, arrangement: Arrangement, place: Place, size: int = _SIZE) -> None:
+    def __init__(self, arrangement: Arrangement, place: Place, seed: int, size: int = _SIZE) -> None:
         super().__init__(arrangement, place)
         self.is_costly = bool(self.monotonicity)
-        self._place, self._size = place, size
+        self._place, self._seed, self._size = place, seed, size
         self._tables: dict[bytes, Array] = {}
         self._curves: dict[tuple[ComponentModel, bytes], Array] = {}
 
@@ -45,11 +45,11 @@ class SampledSet(WarmSet):
 
     @cached_property
     def surrogate(self) -> ComponentModel:
-        return SampledSet(self.arrangement, self._place, _SURROGATE_SIZE)
+        return SampledSet(self.arrangement, self._place, self._seed, _SURROGATE_SIZE)
 
     @cached_property
     def _sample(self) -> LifeSample:
-        return LifeSample(self.arrangement.units, self.arrangement.needs, self._size)
+        return LifeSample(self.arrangement.units, self.arrangement.needs, self._size, self._seed)
 
     def bounds(self, cuts: AlphaCuts, t: Array) -> Survival:
         return Survival(*self._solve(cuts, np.broadcast_to(t, (len(cuts), t.shape[-1]))))
@@ -157,8 +157,8 @@ class SampledColdSet(SampledSet):
 
     max_searched = 4
 
-    def __init__(self, arrangement: Arrangement, place: Place) -> None:
-        super().__init__(arrangement, place, _COLD_SIZE)
+    def __init__(self, arrangement: Arrangement, place: Place, seed: int) -> None:
+        super().__init__(arrangement, place, seed, _COLD_SIZE)
 
 
 def _table(times: Array, masses: Array, replicate: Indices) -> Array:

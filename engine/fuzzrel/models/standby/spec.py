@@ -51,7 +51,8 @@ class Standby(ComponentSpec):
             raise refusal((*context.place, "needs"), cause)
         models = {unit: context.model_of(unit) for unit in self.units}
         units, switch = [models[unit] for unit in self.units], context.quantity("switch", self.switch, PROBABILITY)
-        return _model_of(Arrangement(units, self.needs, self._dormancies(context)[self.needs :], switch), context.place)
+        arrangement = Arrangement(units, self.needs, self._dormancies(context)[self.needs :], switch)
+        return _model_of(arrangement, context.place, context.seed)
 
     def _dormancies(self, context: BuildContext) -> list[Quantity]:
         """One for each unit. A single fuzzy number is one unknown for them all."""
@@ -110,13 +111,13 @@ class Standby(ComponentSpec):
         return super().with_value(field, 0.0 if field == "dormancy" and value is None else value)
 
 
-def _model_of(arrangement: Arrangement, place: Place) -> ComponentModel:
+def _model_of(arrangement: Arrangement, place: Place, seed: int) -> ComponentModel:
     """The first method that can solve the set."""
     if arrangement.needs == 1 and arrangement.is_cold:
         convolved = StandbyModel(arrangement.units, arrangement.switch, place)
-        return SampledColdSet(arrangement, place) if convolved.takes_minutes else convolved
+        return SampledColdSet(arrangement, place, seed) if convolved.takes_minutes else convolved
     if arrangement.is_exponential and (transitions := transitions_of(arrangement)):
         return MarkovSet(arrangement, transitions, place)
     if len(arrangement.spares) <= 1:
         return OneSpareSet(arrangement, place)
-    return SampledSet(arrangement, place)
+    return SampledSet(arrangement, place, seed)
