@@ -20,7 +20,7 @@ from fuzzrel.core.job import checkpoint
 from fuzzrel.formula import intervals as iv
 from fuzzrel.formula.intervals import Interval
 from fuzzrel.formula.operators import Operator
-from fuzzrel.formula.program import TIME, Builder, Draw, Program, combine
+from fuzzrel.formula.program import TIME, Builder, Draw, Program, Step, combine, single
 from fuzzrel.modelling.random_variables import Marginal
 from fuzzrel.sampling.nataf import attainable, hermite_coefficients, score_correlation_operator
 
@@ -85,6 +85,19 @@ def correlated_scores(pairs: Sequence[Pair], place: Place) -> dict[Draw, Program
         _check_matrix(entries, order, place)
         scores |= _scores(entries, [marginals[name].draw for name in order])
     return scores
+
+
+def with_peak_correlations(program: Program) -> Program:
+    """With the scores' joint law at its most plausible, so that fixing the draws fixes each variable's quantile."""
+
+    def at_peak(new: Builder, _: int, step: Step) -> int | None:
+        if step.operator is not SCORE:
+            return None
+        score, draw = new.program(step.operands[0]), step.operands[1]
+        peaks = {unknown: single(float(unknown.number.peak)) for unknown in score.unknowns}
+        return new.apply(SCORE, new.include(score.substituted(peaks)), draw)
+
+    return program.rewritten(at_peak)
 
 
 def _scores(entries: Mapping[tuple[int, int], Program], draws: Sequence[Draw]) -> dict[Draw, Program]:

@@ -179,3 +179,20 @@ def test_the_digest_and_the_assumptions_tell_of_correlations():
     swapped = model.replace(correlations=(model.correlations[0].replace(between=("b", "a")),))
     assert input_digest(model) == input_digest(swapped) != input_digest(twins(0.6))
     assert "a and b have the correlations listed" in assumptions(analyze(model))[0]
+
+
+@pytest.mark.parametrize("names", ["ab", "ba"])
+@pytest.mark.parametrize("shift", [0, 1])
+def test_the_generalized_reliability_holds_each_quantile_whatever_the_names(names, shift):
+    """The margin is m − s for a normal s and a uniformly fuzzy m, so a degree is the share of m's cut above s."""
+    first, second = names
+    variables = {first: normal(), second: normal(0, 3), "m": {"interval": [5 - shift, 5 + shift]} if shift else 5}
+    found = analyze(tie("a + b < m", variables, pairs(ab=tri(-0.9, -0.5, 0.9))))
+    expected = tail((5 + shift * np.linspace(-0.999, 0.999, 1000)) / np.sqrt(10 - 3)).mean()
+    assert 1 - found.to_dict()["system"]["generalized_reliability"][0] == pytest.approx(expected, rel=0.02)
+
+
+def test_the_generalized_reliability_of_units_with_a_fuzzy_correlation():
+    both = stats.multivariate_normal(cov=[[1, 0.4], [0.4, 1]]).cdf([-1, -1])
+    model = twins(tri(0.3, 0.4, 0.95), {"a": normal(3), "b": normal(3)})
+    assert 1 - analyze(model).to_dict()["system"]["generalized_reliability"][0] == pytest.approx(both, rel=0.02)

@@ -16,6 +16,7 @@ from fuzzrel.estimation.monte_carlo import MonteCarloEstimator, weighted_histogr
 from fuzzrel.estimation.sampled_model import Criterion, SampledModel
 from fuzzrel.estimation.satisfaction import FuzzyMargin, levels_and_weights
 from fuzzrel.fuzzy.cuts import AlphaCuts
+from fuzzrel.modelling.joint_law import with_peak_correlations
 from fuzzrel.modelling.model import ComponentModel, Survival, replicated
 from fuzzrel.sampling.sample import REPLICATES, Chunk, with_one_left_out
 
@@ -28,6 +29,7 @@ def _degrees(
 ) -> Iterator[tuple[Chunk, list[Array]]]:
     """For each chunk of a sample sized to the work: each criterion's degrees, by time and sample."""
     margin_set = estimator.margin_set
+    criteria = [c._replace(margin=with_peak_correlations(c.margin)) for c in criteria]
     levels, weights = levels_and_weights(
         (12 if margin_set.draws else 200) if any(c.margin.unknowns for c in criteria) else 1
     )
