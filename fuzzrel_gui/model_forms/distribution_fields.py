@@ -15,13 +15,32 @@ from fuzzrel_gui.widgets.fields import add_row, form_layout
 from fuzzrel_gui.widgets.fuzzy_field import FuzzyField
 
 
+def distribution_titles(event: str, by_mean: str) -> dict[str, str]:
+    """For the time to a "failure" or of a "repair". `by_mean` names the exponential law that is given by its mean.
+
+    A key is a distribution and its first parameter, since some can be given in two ways.
+    """
+    return {
+        "exponential mean": f"{by_mean} (exponential)",
+        "exponential rate": f"Constant {event} rate (exponential)",
+        "linear_hazard slope": f"Linearly rising {event} rate",
+        "weibull scale": "Weibull",
+        "normal mean": "Normal",
+        "lognormal mean": "Lognormal, by mean and deviation",
+        "lognormal mu": "Lognormal, by μ and σ",
+        "gamma shape": "Gamma",
+        "gumbel mean": "Gumbel (largest value)",
+        "uniform low": "Uniform",
+    }
+
+
 class DistributionFields(QWidget):
     changed = Signal()
 
     def __init__(
         self, titles: dict[str, str], wording: Mapping[str, tuple[str, str]], given: Distributed | None, time_unit: str
     ) -> None:
-        """A key of `titles` is a distribution and its first parameter, since some can be given in two ways.
+        """`titles` are those of `distribution_titles`, and of any other way that the caller adds.
 
         `wording` has the title and the hint of each parameter, by its name or by its distribution and its name.
         """

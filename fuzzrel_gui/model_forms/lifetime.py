@@ -8,7 +8,7 @@ from fuzzrel.core.errors import Place
 from fuzzrel.models.life_data.spec import LifeData
 from fuzzrel.models.lifetime import Lifetime
 from fuzzrel.project.schema import Component, Project
-from fuzzrel_gui.model_forms.distribution_fields import DistributionFields
+from fuzzrel_gui.model_forms.distribution_fields import DistributionFields, distribution_titles
 from fuzzrel_gui.model_forms.model_form import ModelForm
 from fuzzrel_gui.model_forms.repair_sections import ProofTestSection, RepairSection
 from fuzzrel_gui.model_forms.replacement_section import ReplacementSection
@@ -16,18 +16,7 @@ from fuzzrel_gui.widgets.basic import STRETCH, column, label, scroll_area
 from fuzzrel_gui.widgets.fuzzy_field import HOW_TO_TYPE, HOW_TO_TYPE_UNITS
 from fuzzrel_gui.widgets.marking import Markable
 
-_DISTRIBUTION_TITLES = {
-    "exponential mean": "Constant failure rate, given as MTBF (exponential)",
-    "exponential rate": "Constant failure rate (exponential)",
-    "linear_hazard slope": "Linearly rising failure rate",
-    "weibull scale": "Weibull",
-    "normal mean": "Normal",
-    "lognormal mean": "Lognormal, by mean and deviation",
-    "lognormal mu": "Lognormal, by μ and σ",
-    "gamma shape": "Gamma",
-    "gumbel mean": "Gumbel (largest value)",
-    "uniform low": "Uniform",
-}
+_DISTRIBUTION_TITLES = distribution_titles("failure", "Constant failure rate, given as MTBF")
 _PARAMETERS = {
     "rate": ("Rate ({})", "Failures per unit of time: one over the mean life."),
     "slope": ("Slope ({})", "The failure rate at time t is slope × t."),

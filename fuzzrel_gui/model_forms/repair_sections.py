@@ -7,7 +7,7 @@ from fuzzrel.core.errors import Place
 from fuzzrel.modelling.repair import FixedRepair, ProofTest, RandomRepair, Repair
 from fuzzrel.modelling.typed_units import ProjectUnit
 from fuzzrel.modelling.units import DURATION
-from fuzzrel_gui.model_forms.distribution_fields import DistributionFields
+from fuzzrel_gui.model_forms.distribution_fields import DistributionFields, distribution_titles
 from fuzzrel_gui.widgets.basic import STRETCH, column, container, label, row, select_option
 from fuzzrel_gui.widgets.fields import form_layout
 from fuzzrel_gui.widgets.fuzzy_field import FuzzyField
@@ -15,19 +15,9 @@ from fuzzrel_gui.widgets.marking import Markable
 from fuzzrel_gui.widgets.time_field import TimeField
 
 _FIXED = "fixed time"
-_REPAIR_TITLES = {
-    "exponential mean": "Given as MTTR (exponential)",
-    _FIXED: "Always the same time",
-    "lognormal mean": "Lognormal, by mean and deviation",
-    "lognormal mu": "Lognormal, by μ and σ",
-    "exponential rate": "Constant repair rate (exponential)",
-    "linear_hazard slope": "Linearly rising repair rate",
-    "weibull scale": "Weibull",
-    "normal mean": "Normal",
-    "gamma shape": "Gamma",
-    "gumbel mean": "Gumbel (largest value)",
-    "uniform low": "Uniform",
-}
+_TITLES = {_FIXED: "Always the same time", **distribution_titles("repair", "Given as MTTR")}
+_USUAL_FIRST = "exponential mean", _FIXED, "lognormal mean", "lognormal mu"
+_REPAIR_TITLES = {key: _TITLES[key] for key in (*_USUAL_FIRST, *_TITLES)}
 _REPAIR_PARAMETERS = {
     "mean": ("MTTR ({})", "The mean time to restore it, with any wait for a crew or parts."),
     "rate": ("Rate ({})", "One over the mean time to repair."),
