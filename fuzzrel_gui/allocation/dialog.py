@@ -2,7 +2,7 @@
 
 from textwrap import shorten
 
-from PySide6.QtWidgets import QProgressBar, QPushButton, QWidget
+from PySide6.QtWidgets import QPushButton, QWidget
 
 from fuzzrel.analysis.allocation.results import Allocation, Candidate
 from fuzzrel.analysis.allocation.run import allocate
@@ -16,7 +16,18 @@ from fuzzrel_gui.allocation.form import DesignForm
 from fuzzrel_gui.allocation.front_plot import FrontPlot
 from fuzzrel_gui.session.last_search import LastSearch
 from fuzzrel_gui.session.worker import Worker
-from fuzzrel_gui.widgets.basic import STRETCH, button, column, label, reveal, row, scroll_area, sentence, set_message
+from fuzzrel_gui.widgets.basic import (
+    STRETCH,
+    button,
+    column,
+    label,
+    progress_bar,
+    reveal,
+    row,
+    scroll_area,
+    sentence,
+    set_message,
+)
 from fuzzrel_gui.widgets.dialog import FormDialog
 from fuzzrel_gui.widgets.fields import InputError
 from fuzzrel_gui.widgets.table_view import TableView
@@ -35,9 +46,7 @@ class AllocationDialog(FormDialog[Project]):
         self.search = button("&Search", self._search)
         self.stop = button("S&top", self.worker.stop_early, "Keeps the best design so far.")
         self.draw = button("&Draw the design", self._draw_selected, "The selected row takes the place of the slots.")
-        self.bar = QProgressBar(textVisible=False)
-        self.bar.setAccessibleName("Progress")
-        self.bar.setFixedSize(120, 12)
+        self.bar = progress_bar(120)
         self.headline = label(wrap=True, bold=True)
         self.remarks = label(wrap=True)
         self.plot = FrontPlot()

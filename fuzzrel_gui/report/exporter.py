@@ -11,14 +11,11 @@ from PySide6.QtCore import QObject, Qt, QTimer, Signal
 from PySide6.QtWidgets import QProgressDialog, QWidget
 
 from fuzzrel.analysis.results import Results
-from fuzzrel.core.cache import Cache
 from fuzzrel.core.files import reason
 from fuzzrel.modelling.charts import Chart
-from fuzzrel.modelling.details import View
 from fuzzrel.modelling.tables import Table
 from fuzzrel.project.nesting import Level
 from fuzzrel.reporting import charts, cut_set_wording, failure_rate, importance_wording, repair_charts, wording
-from fuzzrel.reporting.saved_designs import design_views
 from fuzzrel.reporting.views import all_views
 from fuzzrel_gui.diagram.captions import Captions
 from fuzzrel_gui.dialogs.chooser import Chooser
@@ -28,8 +25,7 @@ from fuzzrel_gui.results.importance_tab import narrowing_bars, unit_bars
 from fuzzrel_gui.session.entries import HOW_TO_MEND
 from fuzzrel_gui.session.last_search import LastSearch
 from fuzzrel_gui.session.live import LiveAnalysis
-from fuzzrel_gui.session.worker import Worker
-from fuzzrel_gui.widgets.basic import show_message
+from fuzzrel_gui.widgets.basic import label, show_message
 from fuzzrel_gui.widgets.file_dialogs import path_to_write
 
 _PICTURES = {"SVG drawing (*.svg)": ".svg", "PNG picture (*.png)": ".png"}
@@ -95,6 +91,7 @@ class Exporter(QObject):
         self.last_search = LastSearch(self.document)
         self._steps: Generator[float, None, None] | None = None
         self._progress: QProgressDialog | None = None
+        self._step = ""
         self._timer = QTimer(self, interval=5)
         self._timer.timeout.connect(self._advance)
 
@@ -119,21 +116,28 @@ class Exporter(QObject):
         if file_name and not self.document.is_saved:
             file_name += ", with unsaved changes"
         if results.project.saved_designs and results.project.report.has_designs:
-            results = yield from self._with_designs(results)
+            yield from self._compare_designs()
+            if not self.live.comparison.is_complete:
+                return
+            results = replace(results, design_views=self.live.comparison.views)
         yield from exports.write_report(results, self.document.name, path, paper, file_name, self.last_search)
         self.written.emit(path)
 
-    def _with_designs(self, results: Results) -> Generator[float, None, Results]:
-        views: list[View] = []
-        worker = Worker()
-        worker.answered.connect(lambda view: views.append(view))
-        worker.submit(lambda: design_views(results.project, Cache()))
+    def _compare_designs(self) -> Iterator[float]:
+        comparison = self.live.comparison
+        comparison.turn_to(self.document.project)
+        comparison.start()
         try:
-            while worker.busy:
+            while comparison.worker.busy:
+                self._show_step(f"{comparison.step} {comparison.share:.0%}")
                 yield _WAITING
         finally:
-            worker.close()
-        return replace(results, design_views=views)
+            comparison.worker.cancel()
+
+    def _show_step(self, step: str) -> None:
+        if self._progress and step != self._step:
+            self._progress.setLabelText(step)
+        self._step = step
 
     def diagram(self, level: Level, prefix: str) -> None:
         captions = Captions(self.document.project, self.live.current, self.live.problems, level, prefix)
@@ -207,12 +211,15 @@ class Exporter(QObject):
 
         self.stop()
         self._steps = steps()
+        self._step = "Finishing the analysis…"
         self._advance()
         if self._steps:
-            self._progress = QProgressDialog("Finishing the analysis…", "Cancel", 0, 0, self.window)
+            self._progress = QProgressDialog("", "Cancel", 0, 0, self.window)
+            self._progress.setLabel(label(self._step))  # a design's name is no markup
             self._progress.setWindowTitle("Export")
             self._progress.setWindowModality(Qt.WindowModality.WindowModal)
             self._progress.canceled.connect(self.stop)
+            self._progress.setMinimumWidth(440)
             self._progress.show()
             self._timer.start()
 
@@ -223,8 +230,8 @@ class Exporter(QObject):
             return
         try:
             for progress in steps:
-                if progress != _WAITING and self._progress:
-                    self._progress.setLabelText(f"Writing the report… {progress:.0%}")
+                if progress != _WAITING:
+                    self._show_step(f"Writing the report… {progress:.0%}")
                 if progress == _WAITING or time.monotonic() > deadline:
                     return
         except OSError as error:

@@ -5,17 +5,24 @@ from PySide6.QtGui import QHideEvent, QShowEvent
 from PySide6.QtWidgets import QHeaderView, QSizePolicy, QTabWidget
 
 from fuzzrel.analysis.results import Results
-from fuzzrel.core.cache import Cache
 from fuzzrel.core.errors import ProjectError
 from fuzzrel.editing.saved_designs import delete_design, present_name, switch_design
 from fuzzrel.modelling.details import View
-from fuzzrel.project.schema import Project
-from fuzzrel.reporting.saved_designs import design_views
 from fuzzrel_gui.results.plot import PlotView
 from fuzzrel_gui.results.tabs import EMPTY, Tab
 from fuzzrel_gui.session.live import LiveAnalysis
-from fuzzrel_gui.session.worker import Worker
-from fuzzrel_gui.widgets.basic import STRETCH, button, column, combo_box, label, row, set_options, show_message
+from fuzzrel_gui.widgets.basic import (
+    STRETCH,
+    button,
+    column,
+    combo_box,
+    container,
+    label,
+    progress_bar,
+    row,
+    set_options,
+    show_message,
+)
 from fuzzrel_gui.widgets.table_view import TableView
 
 
@@ -27,11 +34,7 @@ class DesignsTab(Tab):
     def __init__(self, live: LiveAnalysis) -> None:
         super().__init__()
         self.live, self.document = live, live.document
-        self.worker = Worker(self)
-        self.views: list[View] = []
-        self._cache = Cache()
-        self._project: Project | None = None
-        """The one that `views` hold for, or will."""
+        self.comparison = live.comparison
         self._present: str | None = None
         self.list = combo_box("Saved design", [])
         self.list.setFixedWidth(220)
@@ -50,12 +53,18 @@ class DesignsTab(Tab):
         self.details.addTab(self.differences, "What differs")
         self.details.addTab(self.figures, "Figures")
         self.details.addTab(self.remarks, "Basis of the verdict")
-        body = row(self.plot, column(self.verdict, self.details, grow=self.details))
+        self.step, self.bar = label("", "muted"), progress_bar(120)
+        self.step.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+        self.stop = button("Stop", self.comparison.worker.cancel)
+        self.again = button("Compare again", self.comparison.start)
+        self.activity = container(row(self.step, self.bar, self.stop, self.again, grow=self.step))
+        body = row(self.plot, column(self.verdict, self.activity, self.details, grow=self.details))
         body.setStretch(0, 4)
         body.setStretch(1, 6)
         controls = row(label("Compare with"), self.list, self.switch, self.rename, self.delete, STRETCH, self.save)
         self.setLayout(column(controls, body, grow=body, margin=6))
-        self.worker.answered.connect(self._answered)
+        self.comparison.updated.connect(self._show_views)
+        self.comparison.progressed.connect(self._show_progress)
         self.document.changed.connect(self._follow)
         live.worker.finished.connect(self._follow)
 
@@ -72,40 +81,51 @@ class DesignsTab(Tab):
         self.verdict.setEnabled(not is_rejected)
 
     def showEvent(self, event: QShowEvent) -> None:
-        self._follow()
+        if not event.spontaneous():
+            self._follow()
 
     def hideEvent(self, event: QHideEvent) -> None:
-        if self.worker.busy:
-            self.worker.cancel()
-            self._project = None
+        if not event.spontaneous():  # it goes on while the window is minimised
+            self.comparison.worker.cancel()
 
     def _follow(self) -> None:
-        project, cache = self.document.project, self._cache
-        if project is self._project or not self.isVisible():
+        project = self.document.project
+        if not self.isVisible():
             return
-        self.worker.cancel()
-        self.views, self._project = [], None
         self._present = present_name(project)
         names = {name: f"{name} (present)" if name == self._present else name for name in project.saved_designs}
         others = [name for name in names if name != self._present]
         chosen = self.list.currentData()
-        set_options(self.list, names, chosen if chosen in others or not others else others[-1])
-        if names and not self.live.worker.busy:
-            self._project = project
-            self.worker.submit(lambda: design_views(project, cache))
+        # The first is compared first.
+        set_options(self.list, names, chosen if chosen in others or not others else others[0])
+        self.comparison.turn_to(project)
+        if not self.live.worker.busy:
+            self.comparison.start()
         self._show_views()
 
-    def _answered(self, view: View) -> None:
-        self.views.append(view)
-        self._show_views()
+    def _show_progress(self) -> None:
+        self.step.setText(self.comparison.step)
+        self.bar.setValue(round(100 * self.comparison.share))
+
+    def _show_activity(self) -> None:
+        is_busy = self.comparison.worker.busy
+        is_waiting = not is_busy and self.live.worker.busy
+        if not is_busy:
+            self.step.setText("Waiting for the present design…" if is_waiting else "The comparison was stopped.")
+        self.activity.setHidden(self.comparison.is_complete)
+        self.bar.setVisible(is_busy)
+        self.stop.setVisible(is_busy)
+        self.again.setVisible(not is_busy and not is_waiting)
 
     def _show_views(self) -> None:
-        name = self.list.currentData()
-        overview = self.views[0] if self.views else View("")
+        self._show_activity()
+        name, views = self.list.currentData(), self.comparison.views
+        overview = views[0] if views else View("")
         waiting = "This is the present design. Edit it, or choose another, to compare." if name == self._present else ""
-        view = next((each for each in self.views[1:] if each.title == name), View("", waiting or "Comparing…"))
+        view = next((each for each in views[1:] if each.title == name), View("", waiting))
         verdict, _, remarks = view.text.partition("\n")
         self.verdict.setText(verdict)
+        self.verdict.setVisible(bool(verdict))
         self.remarks.setText("\n".join(filter(None, [remarks, overview.text])))
         self.switch.setEnabled(name != self._present)
         self.plot.show_chart(overview.chart)

@@ -10,6 +10,7 @@ from fuzzrel.core.cache import Cache
 from fuzzrel.core.errors import Problem, ProjectError
 from fuzzrel.project.digest import without_report_text
 from fuzzrel.project.schema import Project
+from fuzzrel_gui.session.comparison import DesignComparison
 from fuzzrel_gui.session.document import Document
 from fuzzrel_gui.session.entries import RejectedEntries
 from fuzzrel_gui.session.worker import Worker
@@ -29,6 +30,7 @@ class LiveAnalysis(QObject):
         self.wants_failure_rate = False
         """It takes a search of its own, so it is computed only while it is chosen."""
         self.worker = Worker(self)
+        self.comparison = DesignComparison(self)
         self._cache = Cache()
         self._project: Project | None = None
         """The one that the worker's answers hold for."""

@@ -39,6 +39,7 @@ class Worker(QObject):
         self._requests: SimpleQueue[tuple[int, Job, Work] | None] = SimpleQueue()
         self._thread: threading.Thread | None = None
         self._last_progress = 0.0
+        self._last_step = 0, ""
         self._posted.connect(self._deliver, Qt.ConnectionType.QueuedConnection)
 
     def submit(self, work: Work) -> None:
@@ -96,8 +97,9 @@ class Worker(QObject):
             self._post(request_id, "finished", True)
 
     def _progress(self, request_id: int, step: str, share: float) -> None:
-        if time.monotonic() - self._last_progress > _PROGRESS_INTERVAL:
-            self._last_progress = time.monotonic()
+        """A new step is always told, since it may be a long one that says no more."""
+        if (request_id, step) != self._last_step or time.monotonic() - self._last_progress > _PROGRESS_INTERVAL:
+            self._last_progress, self._last_step = time.monotonic(), (request_id, step)
             self._post(request_id, "progressed", (step, share))
 
     def _post(self, request_id: int, kind: str, content: object) -> None:

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from PySide6.QtCore import QByteArray, QSettings, Qt, QTimer
 from PySide6.QtGui import QCloseEvent, QGuiApplication
-from PySide6.QtWidgets import QMainWindow, QProgressBar, QSplitter, QStackedWidget, QToolButton
+from PySide6.QtWidgets import QMainWindow, QSplitter, QStackedWidget, QToolButton
 
 from fuzzrel.core.errors import Place
 from fuzzrel_gui.components_table.view import ComponentsTable
@@ -27,7 +27,7 @@ from fuzzrel_gui.shell.start_page import StartPage
 from fuzzrel_gui.shell.table_commands import TableCommands
 from fuzzrel_gui.shell.views import Views
 from fuzzrel_gui.widgets import theme
-from fuzzrel_gui.widgets.basic import button, container, label, row
+from fuzzrel_gui.widgets.basic import button, container, label, progress_bar, row
 
 _PROGRESS_DELAY = 300  # milliseconds: a quicker analysis shows no progress bar
 
@@ -104,9 +104,7 @@ class MainWindow(QMainWindow):
 
     def _make_status_bar(self) -> None:
         self.step = label()
-        self.bar = QProgressBar(textVisible=False)
-        self.bar.setAccessibleName("Progress")
-        self.bar.setFixedSize(160, 12)
+        self.bar = progress_bar(160)
         self.cancel = button("Cancel", self.live.worker.cancel)
         self.cancel.setFixedHeight(self.fontMetrics().height() + 4)
         self.activity = container(row(self.step, self.bar, self.cancel))
@@ -229,7 +227,7 @@ class MainWindow(QMainWindow):
         self.exporter.stop()
         self.live.worker.close()
         self.fault_tree.worker.close()
-        self.results.designs.worker.close()
+        self.live.comparison.worker.close()
         self.recovery.close()
         self.document.history.blockSignals(True)
         settings = QSettings()

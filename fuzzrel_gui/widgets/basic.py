@@ -13,6 +13,7 @@ from PySide6.QtWidgets import (
     QLabel,
     QLayout,
     QMessageBox,
+    QProgressBar,
     QPushButton,
     QScrollArea,
     QSplitter,
@@ -84,6 +85,13 @@ def icon_button(icon: str, name: str, on_click: Callable[[], object]) -> QToolBu
     widget.setToolTip(plain_tooltip(name))
     widget.setAccessibleName(name)
     widget.clicked.connect(lambda: on_click())
+    return widget
+
+
+def progress_bar(width: int) -> QProgressBar:
+    widget = QProgressBar(textVisible=False)
+    widget.setAccessibleName("Progress")
+    widget.setFixedSize(width, 12)
     return widget
 
 

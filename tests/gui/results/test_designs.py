@@ -1,15 +1,18 @@
 import subprocess
+import threading
 
 import pytest
 
 from builders import life, project, tri
 from fuzzrel import analyze
+from fuzzrel.core.job import progress
 from fuzzrel.editing.edits import rename_variable, set_component
 from fuzzrel.editing.saved_designs import opened_design, present_name, save_design
 from fuzzrel.editing.time_unit import change_time_unit
 from fuzzrel.project.digest import input_digest
 from fuzzrel.project.file import dumps, loads
 from fuzzrel.project.report import Report
+from fuzzrel.reporting import saved_designs
 
 
 def plant():
@@ -80,3 +83,52 @@ def test_a_design_can_be_switched_to_while_the_present_one_has_no_results(user):
     assert page.verdict.text().startswith("Present design cannot be analysed")
     user.click(page.switch)
     assert "reliability 0.670" in user.figures
+
+
+@pytest.fixture
+def held_comparison(monkeypatch):
+    """The comparisons that were begun, and the event that each waits for when it is half done."""
+    begun, may_go_on, compare = [], threading.Event(), saved_designs.compare
+
+    def held(*arguments):
+        begun.append(arguments[-1])
+        while not may_go_on.wait(0.01):
+            progress("Comparing the designs", 0.5)
+        return compare(*arguments)
+
+    monkeypatch.setattr(saved_designs, "compare", held)
+    return begun, may_go_on
+
+
+def three_designs():
+    designs = plant()
+    for name, rate in (("First", 1e-4), ("Second", 5e-5)):
+        designs = set_component(save_design(designs, name), "Valve", life("exponential", rate=rate))
+    return designs
+
+
+def test_a_slow_comparison_shows_its_progress_and_can_be_stopped_and_started_again(user, held_comparison):
+    _, may_go_on = held_comparison
+    user.start(three_designs())
+    page = user.tab("Designs")
+    user.qtbot.waitUntil(lambda: page.bar.value() == 70)  # three analyses and half a comparison, of five
+    assert page.step.text() == "Comparing with First…"
+    user.click(page.stop)
+    assert page.step.text() == "The comparison was stopped." and not page.verdict.text()
+    may_go_on.set()
+    user.click(page.again)
+    user.settle()
+    assert page.verdict.text().startswith("Present design is better") and not page.activity.isVisible()
+
+
+def test_the_report_shows_the_progress_of_a_comparison_and_repeats_none(user, held_comparison, tmp_path):
+    begun, may_go_on = held_comparison
+    user.start(three_designs())
+    user.answering(tmp_path / "designs.pdf")
+    with user.qtbot.waitSignal(user.window.exporter.written, timeout=30_000):
+        user.window.exporter.report()
+        user.qtbot.waitUntil(lambda: user.dialog.labelText() == "Comparing with First… 70%")
+        may_go_on.set()
+    user.window.document.edit("title block", user.project.replace(report=Report(author="A. Author")))
+    assert user.tab("Designs").verdict.text().startswith("Present design is better")
+    assert len(begun) == 2

@@ -7,6 +7,7 @@ import numpy as np
 from fuzzrel.analysis.comparison.designs import Unrepaired
 from fuzzrel.analysis.comparison.difference import Difference
 from fuzzrel.core.arrays import Array, Indices, Mask, floats
+from fuzzrel.core.job import progress
 from fuzzrel.fuzzy.cuts import AlphaCuts
 from fuzzrel.fuzzy.search import MAX_UNKNOWNS, minimise
 from fuzzrel.modelling.model import Survival
@@ -17,6 +18,7 @@ _NUMBERS_AT_ONCE = 1 << 22
 _MAX_ROUNDS = 40
 _MIN_GAIN = 1e-7
 _PROBES = 4
+_USUAL_STEPS = 12
 
 
 class Extremes(NamedTuple):
@@ -39,6 +41,7 @@ class Search:
         self.most = MAX_UNKNOWNS if self.is_formula else _MAX_UNKNOWNS_WITH_REPAIR
         if difference.is_slow:
             self.most = _MAX_UNKNOWNS_IF_SLOW
+        self._steps = 0
 
     def extremes(self) -> Extremes:
         searched, improves = self.difference.searched, self.difference.improves
@@ -72,6 +75,9 @@ class Search:
 
     def _score(self, rows: Indices, points: Array, rough: bool = True) -> Array:
         """To be minimised. It is ± log |D|, so that a tiny difference is searched as well as a large one."""
+        # How many steps it takes is not known beforehand, so the share only nears its end.
+        progress("Comparing the designs", 0.1 + 0.8 * self._steps / (self._steps + _USUAL_STEPS))
+        self._steps += 1
         cuts = self.cuts.take(rows)
         signed = np.where(cuts.upper[:, 0], -1, 1) * self.difference.at(cuts, points, rough)
         return floats(np.sign(signed) * np.log1p(np.abs(signed) * 1e300))
