@@ -1,21 +1,24 @@
 """Changes a value of many components at once, and shows beforehand what each becomes."""
 
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from typing import NamedTuple
 
 from PySide6.QtWidgets import QCheckBox, QLineEdit, QWidget
 
 from fuzzrel.core.digits import counted
-from fuzzrel.editing.bulk_edits import ValueChange, planned_changes, read_for, value_text
+from fuzzrel.editing.bulk_edits import ValueChange, planned_changes, read_for, value_text, with_changes
 from fuzzrel.editing.value_changes import NotApplicableError, multiplied, with_factor, with_spread
 from fuzzrel.modelling.spec import EditableValue
 from fuzzrel.modelling.tables import Cell, Table
 from fuzzrel.modelling.value_text import write_value
 from fuzzrel.modelling.values import Value
 from fuzzrel.project.schema import Project
+from fuzzrel_gui.components_table.model import ComponentsModel
+from fuzzrel_gui.session.worker import Worker
 from fuzzrel_gui.widgets.basic import column, combo_box, label, row, sentence, set_message
 from fuzzrel_gui.widgets.dialog import FormDialog
-from fuzzrel_gui.widgets.fields import InputError, decimal_mark, form_layout, read_local_number
+from fuzzrel_gui.widgets.fields import decimal_mark, form_layout, read_local_number
 from fuzzrel_gui.widgets.table_view import TableView
 
 _HOW = {
@@ -28,12 +31,19 @@ _USUAL_AMOUNT = {"spread": "30 %", "factor": "3", "multiply": "2", "set": ""}
 _MAX_PREVIEW = 200
 
 
-class ChangeDialog(FormDialog[list[ValueChange]]):
-    def __init__(self, parent: QWidget, project: Project, names: Sequence[str], field: str | None) -> None:
+class Changed(NamedTuple):
+    project: Project
+    changes: list[ValueChange]
+
+
+class ChangeDialog(FormDialog[Changed]):
+    def __init__(self, parent: QWidget, content: ComponentsModel, names: Sequence[str], field: str | None) -> None:
         """`field` is the value that is offered first; by default each component's main one."""
         super().__init__(parent, f"Change {counted(len(names), 'component')}")
-        self.project, self.names = project, names
-        values = [each for name in names for each in project.components[name].editable_values()]
+        self.content, self.project, self.names = content, content.project, names
+        self._changed = Changed(self.project, [])
+        self.worker = Worker(self)
+        values = [each for name in names for each in content.values(name)]
         self._main_labels = list(dict.fromkeys(each.label for each in values if each.is_main))
         counts = Counter((each.field, each.label) for each in values)
         choices = {key: f"{title} ({counted(count, 'component')})" for (key, title), count in counts.items()}
@@ -55,6 +65,8 @@ class ChangeDialog(FormDialog[list[ValueChange]]):
         self.how.currentIndexChanged.connect(self._how_chosen)
         for signal in (self.field.currentIndexChanged, self.amount.textChanged, self.replace_fuzzy.toggled):
             signal.connect(self._show_preview)
+        self.worker.answered.connect(self._answered)
+        self.finished.connect(self.worker.close)
         self._how_chosen()
         self.amount.setFocus()
 
@@ -75,7 +87,8 @@ class ChangeDialog(FormDialog[list[ValueChange]]):
         if how == "set":
             if not text:
                 raise ValueError("type a value, such as 120 FIT ± 30%")
-            return lambda each: read_for(each, text, self.project, decimal_mark())
+            mark = decimal_mark()
+            return lambda each: read_for(each, text, self.project, mark)
         if how == "spread":
             percent = read_local_number(text.removeprefix("±").removeprefix("+-").removesuffix("%"))
             if percent <= 0:
@@ -88,16 +101,14 @@ class ChangeDialog(FormDialog[list[ValueChange]]):
             return lambda each: with_factor(_given(each), factor, replace_fuzzy)
         return lambda each: multiplied(_given(each), factor)
 
-    def _planned(self, names: Sequence[str]) -> list[ValueChange]:
-        return planned_changes(self.project, names, self.field.currentData() or None, self._change())
-
     def _show_preview(self) -> None:
-        changes = []
+        self.worker.cancel()
+        changes, field = [], self.field.currentData() or None
         try:
-            changes = self._planned(self.names[:_MAX_PREVIEW])
+            changes = planned_changes(self.project, self.names[:_MAX_PREVIEW], field, self._change())
             set_message(self.status, "")
         except ValueError as error:
-            set_message(self.status, sentence(str(error)), "danger")
+            self._refuse(error)
         rows: list[list[Cell]] = [
             [
                 name,
@@ -111,11 +122,40 @@ class ChangeDialog(FormDialog[list[ValueChange]]):
         is_cut_short = len(self.names) > _MAX_PREVIEW
         self.note.setText(f"The first {_MAX_PREVIEW} are shown." if is_cut_short else outcome(changes, "will change"))
 
-    def value(self) -> list[ValueChange]:
+    def _refuse(self, error: ValueError) -> None:
+        set_message(self.status, sentence(str(error)), "danger")
+
+    def accept(self) -> None:
+        """Thousands of rows take a second, so a worker changes them, and the dialog closes when it has."""
         try:
-            return self._planned(self.names)
+            change, field = self._change(), self.field.currentData() or None
         except ValueError as error:
-            raise InputError(self.amount, str(error)) from None
+            self._answered(error)
+            return
+
+        def work() -> Iterator[Changed | ValueError]:
+            try:
+                changes = planned_changes(self.project, self.names, field, change)
+            except ValueError as error:
+                yield error
+                return
+            project = with_changes(self.project, changes)
+            self.content.prepare(project)
+            yield Changed(project, changes)
+
+        set_message(self.status, "Changing…", "muted")
+        self.worker.submit(work)
+
+    def _answered(self, answer: Changed | ValueError) -> None:
+        if isinstance(answer, ValueError):
+            self._refuse(answer)
+            self.amount.setFocus()
+        else:
+            self._changed = answer
+            super().accept()
+
+    def value(self) -> Changed:
+        return self._changed
 
 
 def outcome(changes: Sequence[ValueChange], verb: str) -> str:

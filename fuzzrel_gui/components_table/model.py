@@ -3,7 +3,7 @@
 import math
 import re
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from contextlib import suppress
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -76,23 +76,34 @@ class ComponentsModel(QAbstractTableModel):
         self.asked_for: set[str] = set()
         self._value_columns: list[Column] = []
         self._rows: dict[str, _Row] = {}
+        self._other_rows: dict[str, _Row] = {}
+        """Of the project before, for an undo, or of the one that `prepare` was given."""
         self._uses = Counter[str]()
         self._gains: dict[str, float] = {}
         self._gains_from: Results | None = None
+
+    def _rows_of(self, project: Project) -> dict[str, _Row]:
+        rows = {}
+        for name, component in project.components.items():
+            row = self._rows.get(name)
+            if row is None or row.component is not component:
+                row = self._other_rows.get(name)
+            rows[name] = row if row and row.component is component else _Row(component)
+        return rows
+
+    def prepare(self, project: Project) -> None:
+        """Does the slow part of `read` beforehand. It shows nothing, so a worker may call it."""
+        self._other_rows = self._rows_of(project)
 
     def read(self, project: Project) -> None:
         """Takes in the project. `show_rows` must follow."""
         if project is self.project:
             return
         before, self.project = self.project, project
-        known, self._rows = self._rows, {}
+        self._other_rows, self._rows = self._rows, self._rows_of(project)
         first_of: dict[str, EditableValue] = {}
         used = set()
-        for name, component in project.components.items():
-            row = known.get(name)
-            if row is None or row.component is not component:
-                row = _Row(component)
-            self._rows[name] = row
+        for row in self._rows.values():
             for field, each in row.values.items():
                 first_of.setdefault(field, each)
                 if each.value is not None or not each.is_optional:
@@ -159,6 +170,9 @@ class ComponentsModel(QAbstractTableModel):
 
     def uses(self, name: str) -> int:
         return self._uses[name]
+
+    def values(self, name: str) -> Collection[EditableValue]:
+        return self._rows[name].values.values()
 
     def is_editable(self, name: str, key: str) -> bool:
         return key == NAME or key in NOTES or key in self._rows[name].values

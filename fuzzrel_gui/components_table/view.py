@@ -8,10 +8,10 @@ from PySide6.QtGui import QGuiApplication, QShowEvent
 from PySide6.QtWidgets import QLineEdit, QMenu, QWidget
 
 from fuzzrel.core.digits import counted
-from fuzzrel.editing.bulk_edits import NAME, NOTES, TypedCell, ValueChange, with_cells, with_changes
+from fuzzrel.editing.bulk_edits import NAME, NOTES, TypedCell, with_cells
 from fuzzrel.modelling.value_text import marks_as_read
 from fuzzrel_gui.components_table import clipboard
-from fuzzrel_gui.components_table.change_dialog import ChangeDialog, outcome
+from fuzzrel_gui.components_table.change_dialog import Changed, ChangeDialog, outcome
 from fuzzrel_gui.components_table.grid import Grid
 from fuzzrel_gui.components_table.model import GAIN, RESULT, ComponentsModel
 from fuzzrel_gui.session.live import LiveAnalysis
@@ -230,14 +230,15 @@ class ComponentsTable(QWidget):
         """Of the selected rows, or else of all that are shown."""
         columns = self.grid.selected_columns()
         names = self.grid.selected_names() or self.content.names
-        if not any(self.document.project.components[name].editable_values() for name in names):
+        if not any(self.content.values(name) for name in names):
             set_message(self.message, "These components have no values that the table can change.", "warning")
             return
-        dialog = ChangeDialog(self, self.document.project, names, columns[0].key if len(columns) == 1 else None)
+        dialog = ChangeDialog(self, self.content, names, columns[0].key if len(columns) == 1 else None)
         dialog.on_accept(self._apply)
 
     @workers_paused()
-    def _apply(self, changes: list[ValueChange]) -> None:
-        self.document.edit("change values", with_changes(self.document.project, changes))
+    def _apply(self, changed: Changed) -> None:
+        project, changes = changed
+        self.document.edit("change values", project)
         is_partial = any(change.reason for change in changes)
         set_message(self.message, outcome(changes, "changed"), "warning" if is_partial else "muted")

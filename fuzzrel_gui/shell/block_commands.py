@@ -46,6 +46,11 @@ class BlockCommands:
         """The selected blocks, without junctions."""
         return [name for name in self.canvas.selected_blocks if isinstance(self.editor.diagram.blocks[name], Block)]
 
+    def has_selected_unit(self) -> bool:
+        """Asked after every edit, when thousands may be selected."""
+        blocks = self.editor.diagram.blocks
+        return any(isinstance(item, str) and isinstance(blocks[item], Block) for item in self.canvas.selection)
+
     def change_component(self) -> None:
         paths = [self.breadcrumb.prefix + name for name in self.selected_units()]
         self._choose_component(

@@ -154,7 +154,9 @@ def table(window, rows):
     report("selecting all", view.grid.selectAll)
     print(f"  scroll frame, all selected {milliseconds([frame(lambda i=i: bar.setValue(89 * i)) for i in range(40)])}")
     report("opening Change values", view.change_values)
-    report("giving all ± 30 %", application.activeModalWidget().accept)
+    application.activeModalWidget().accept()
+    gaps = wait(lambda: not application.activeModalWidget())
+    print(f"  giving all ± 30 % {1000 * sum(gaps):.0f} ms, with a longest stall of {1000 * max(gaps):.0f} ms")
 
 
 def in_series(names):

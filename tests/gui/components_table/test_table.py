@@ -74,6 +74,7 @@ def test_sorting_filtering_and_selection(user, table):
     user.press("Ctrl+M")
     user.choose(user.dialog.how, "factor")
     user.press("Return")
+    user.settle()
     assert rates(user) == ["40 .. 120 .. 360 FIT", "9000 FIT", "15 .. 45 .. 135 FIT"]
 
 
@@ -146,3 +147,12 @@ def test_rows_are_deleted_in_one_step(user, table):
     assert table.content.names == list(user.project.diagram.blocks) == ["Relay 10"]
     user.press("Ctrl+Z")
     assert user.project == before
+
+
+def test_a_change_that_one_row_refuses_keeps_the_dialog_open(user, table):
+    before = user.project
+    user.press("Ctrl+M")
+    user.choose(user.dialog.how, "set")
+    user.type("-1\n", user.dialog.amount)
+    user.settle()
+    assert "it must be" in user.dialog.status.text() and user.project is before
