@@ -70,7 +70,7 @@ def compare(a: Project, b: Project, cache: Cache | None = None, names: tuple[str
     levels = np.union1d(on.alphas, [0])
     cuts = AlphaCuts.both_bounds(levels)
     found = Search(difference, cuts).extremes()
-    progress("Comparing the designs", 0.9)
+    progress("Comparing the designs", 0.5)
     band = nested(difference.at(cuts, found.points))
     error = Band(*np.split(difference.standard_error(cuts, found.points, _same_samples(a, b, models_a, models_b)), 2))
     peak = difference.at(AlphaCuts.at_peak(), floats([[u.number.peak for u in difference.unknowns]])).item()

@@ -76,7 +76,7 @@ class Search:
     def _score(self, rows: Indices, points: Array, rough: bool = True) -> Array:
         """To be minimised. It is ± log |D|, so that a tiny difference is searched as well as a large one."""
         # How many steps it takes is not known beforehand, so the share only nears its end.
-        progress("Comparing the designs", 0.1 + 0.8 * self._steps / (self._steps + _USUAL_STEPS))
+        progress("Comparing the designs", 0.1 + 0.4 * self._steps / (self._steps + _USUAL_STEPS))
         self._steps += 1
         cuts = self.cuts.take(rows)
         signed = np.where(cuts.upper[:, 0], -1, 1) * self.difference.at(cuts, points, rough)

@@ -7,6 +7,7 @@ import numpy as np
 from fuzzrel.analysis.comparison.difference import Difference
 from fuzzrel.analysis.comparison.results import Threshold
 from fuzzrel.core.arrays import Array, Indices, floats
+from fuzzrel.core.job import progress
 from fuzzrel.fuzzy.cuts import AlphaCuts, FuzzyInput
 
 _SCANNED = 6
@@ -37,6 +38,7 @@ def find_threshold(difference: Difference, auxiliary: Collection[FuzzyInput]) ->
         kept = np.argsort(-stake(moved(columns, np.column_stack([low, peak[columns], high]))))[:_SCANNED]
         columns, low, high = columns[kept], low[kept], high[kept]
     values = np.linspace(low, high, 9 if difference.is_slow else 65, axis=1)
+    progress("Finding the unknown that decides", 0.6)
     found = moved(columns, values)
     best = int(stake(found).argmax())
     if stake(found)[best] <= 0:
@@ -46,7 +48,9 @@ def find_threshold(difference: Difference, auxiliary: Collection[FuzzyInput]) ->
     x, signs = values[best, ~is_tie], np.sign(found[best, ~is_tie])
     turns = np.flatnonzero(np.diff(signs))
     below, above = x[turns], x[turns + 1]
-    for _ in range(12 if difference.is_slow else 36):
+    halvings = 12 if difference.is_slow else 36
+    for done in range(halvings):
+        progress("Finding the unknown that decides", 0.9 + 0.1 * done / halvings)
         middle = (below + above) / 2
         is_below = np.sign(moved(np.array([column]), middle[None])[0]) == signs[turns]
         below, above = np.where(is_below, middle, below), np.where(is_below, above, middle)
