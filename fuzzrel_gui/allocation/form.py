@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QCheckBox, QGridLayout, QInputDialog, QMenu, QPush
 from fuzzrel.project.design import Design, Slot
 from fuzzrel.project.nesting import levels
 from fuzzrel.project.schema import Project
+from fuzzrel_gui.allocation.target_field import TargetField
 from fuzzrel_gui.widgets.basic import (
     STRETCH,
     button,
@@ -78,12 +79,12 @@ class DesignForm(QWidget):
         self.amounts: dict[tuple[str | None, str], Field[float]] = {}
         """By component and resource. A field outlasts its row, so that a choice that returns has its costs."""
         self._costs = QGridLayout()
+        self._costs.setHorizontalSpacing(10)
         self.add_resource = button("Add a resource…", self._ask_for_resource, "Such as weight or volume.")
         self.goal = combo_box("Goal", [])
-        required = project.analysis.target_availability or project.analysis.target_reliability
-        self.target = number_field("Target", design.target or required, "With repair, the mean availability.")
+        self.target = TargetField(project)
         self.alpha = number_field("Level α", design.alpha, "0 is the worst plausible case, 1 the most plausible.")
-        has_target = design.target is not None or bool(required and not design.budget)
+        has_target = design.target is not None or bool(self.target.edit.text() and not design.budget)
         self._list_goals((design.minimize or self.resources[0]) if has_target else "")
         self._show_costs()
         goal = form_layout(("Find", self.goal), self.target, self.alpha)
@@ -124,7 +125,7 @@ class DesignForm(QWidget):
         self.target.setEnabled(bool(self.goal.currentData()))
 
     def _list_goals(self, minimize: str) -> None:
-        goals = {"": "The most reliable design within the budget"}
+        goals = {"": "The best design within the budget"}
         goals |= {name: f"The least {name} that reaches the target" for name in self.resources}
         set_options(self.goal, goals, minimize)
 
@@ -186,7 +187,7 @@ class DesignForm(QWidget):
             costs={name: cost for name, cost in costs.items() if cost},
             budget=self._amounts_of(_BUDGET),
             alpha=self.alpha.required(),
-            target=self.target.required() if minimize else None,
+            target=self.target.to_reach() if minimize else None,
             minimize=minimize,
         )
 

@@ -25,7 +25,7 @@ class FrontPlot(PlotView):
 
     def show_allocation(self, found: Allocation | None) -> None:
         self._found = found
-        self.show_chart(front_chart(found) if found else None, "Search, to see reliability against cost.")
+        self.show_chart(front_chart(found) if found else None, "The search shows here what each cost buys.")
 
     def place_of(self, candidate: Candidate) -> QPointF:
         assert self._found

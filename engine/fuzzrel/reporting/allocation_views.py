@@ -10,7 +10,15 @@ from fuzzrel.core import digits
 from fuzzrel.core.arrays import Array, floats
 from fuzzrel.modelling.charts import Axis, Chart, Dots, Hue, Line, Mark, Rule, spanning
 from fuzzrel.modelling.tables import Cell, Table, plain_cell
-from fuzzrel.reporting.allocation_wording import level_words, measure, other_level, proof, totals_words, units_words
+from fuzzrel.reporting.allocation_wording import (
+    level_words,
+    measure,
+    other_level,
+    proof,
+    slot_words,
+    totals_words,
+    units_words,
+)
 
 _LEAST_PLOTTED = 1e-30
 
@@ -19,7 +27,10 @@ def remarks(found: Allocation) -> list[str]:
     """What follows the headline."""
     is_cut_short = found.stopped and found.least_failure is None and found.least_total is None
     rest = "The search for other designs was stopped." if is_cut_short else ""
-    return list(filter(None, [proof(found), other_level(found), rest, *(f"Note: {note}" for note in found.notes)]))
+    notes = [f"Note: {note}" for note in found.notes]
+    if any(sum(units.values()) > 1 for units in found.best.design.values()):
+        notes.append("The units in a slot are taken to fail independently: no common cause is added.")
+    return list(filter(None, [proof(found), other_level(found), rest, *notes]))
 
 
 def shown_designs(found: Allocation) -> list[Candidate]:
@@ -55,11 +66,11 @@ def _band(candidate: Candidate) -> str:
 
 
 def design_words(candidate: Candidate) -> str:
-    return "; ".join(f"{slot}: {units_words(units)}" for slot, units in candidate.design.items())
+    return "; ".join(slot_words(slot, units) for slot, units in candidate.design.items())
 
 
 def design_lines(found: Allocation, candidate: Candidate) -> list[str]:
-    slots = [f"{slot}: {units_words(units)}" for slot, units in candidate.design.items()]
+    slots = [slot_words(slot, units) for slot, units in candidate.design.items()]
     return [*slots, totals_words(candidate), f"{measure(found).capitalize()} {_band(candidate)}"]
 
 
@@ -114,12 +125,14 @@ def front_table(found: Allocation) -> Table:
     resources = list(found.best.totals)
     alpha = found.asked.alpha
     level = f"Least at α = {digits.plain(alpha)}" if alpha else "Worst case"
-    heads = ["", *resources, level, "Plausible range", "Units"]
+    failure = ["Unavailability"] if found.with_repair else []
+    heads = ["", *resources, level, *failure, "Plausible range", "Units"]
     rows: list[list[Cell]] = [
         [
             remark(each),
             *(plain_cell(each.totals[name]) for name in resources),
             _success(each.failure),
+            *(digits.scientific(each.failure, 3) for _ in failure),
             _band(each),
             design_words(each),
         ]

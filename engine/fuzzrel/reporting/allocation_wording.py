@@ -21,6 +21,11 @@ def units_words(counts: Mapping[str, int]) -> str:
     return listing(f"{count} × {name}" for name, count in counts.items())
 
 
+def slot_words(slot: str, counts: Mapping[str, int]) -> str:
+    """A slot that is named after its only component is not named twice."""
+    return units_words(counts) if list(counts) == [slot] else f"{slot}: {units_words(counts)}"
+
+
 def totals_words(candidate: Candidate) -> str:
     return ", ".join(f"{name} {digits.plain(total, 12)}" for name, total in candidate.totals.items())
 
@@ -32,6 +37,8 @@ def _success(failure: float) -> str:
 def headline(found: Allocation) -> str:
     best, asked = found.best, found.asked
     reached = digits.probability(best.reliability, best.failure)
+    if found.with_repair:
+        reached += f" (unavailability or PFDavg {digits.scientific(best.failure, 3)})"
     when = ""
     if found.mission_time is not None:
         when = f" {'over' if found.with_repair else 'at'} {digits.plain(found.mission_time)} {found.time_unit}"
@@ -62,9 +69,7 @@ def other_level(found: Allocation) -> str:
         return f"No design reaches the target {case}."
     if other is None:
         return "" if best.plausible_failure[0] == best.plausible_failure[1] else f"It is also the best {case}."
-    changes = "; ".join(
-        f"{slot}: {units_words(units)}" for slot, units in other.design.items() if units != best.design[slot]
-    )
+    changes = "; ".join(slot_words(slot, units) for slot, units in other.design.items() if units != best.design[slot])
     own, others = ((c.most_plausible_failure if found.other_alpha else c.plausible_failure)[1] for c in (best, other))
     totals = f", with {totals_words(other)}" if other.totals else ""
     return (

@@ -7,6 +7,7 @@ from pypdf import PdfReader
 from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
 
+from builders import life, project
 from fuzzrel.analysis.allocation import search
 from fuzzrel.core import job
 from fuzzrel.modelling.diagram import Link
@@ -129,3 +130,32 @@ def test_the_report_has_the_search_until_an_input_changes(user, tmp_path):
     assert "is about this design" in report_text("drawn.pdf")
     user.type("2000\n", user.window.results.mission)
     assert "Allocation of redundancy" not in report_text("changed.pdf")
+
+
+def allocating(user, component, **settings):
+    user.start(project({"Valve": component}, mission_time=10_000, **settings))
+    user.click_on("Valve")
+    user.press("Ctrl+R")
+    return user.dialog.form
+
+
+def test_a_tested_unit_is_doubled_to_reach_the_required_sil(user):
+    form = allocating(user, life("exponential", rate=1e-5, proof_test={"interval": 1000}), target_sil=3)
+    diagram = user.project.diagram
+    assert (form.target.name, form.target.value()) == ("Allowed PFDavg", 1e-3)
+    user.type("5", form.amounts["Valve", "cost"])
+    dialog = searched(user)
+    # The mean of (1 − exp(−λt))² over one interval, with λT = 0.01
+    pfd = 1 + 2 * math.expm1(-0.01) / 0.01 - math.expm1(-0.02) / 0.02
+    assert dialog.found.best.failure == pytest.approx(pfd) and "PFDavg 3.31e-5" in dialog.headline.text()
+    assert user.project.design.target == 0.999
+    user.click(dialog.draw)
+    assert "PFDavg 3.31e-5" in user.figures
+    user.press("Ctrl+Z", "Ctrl+R")
+    assert user.project.diagram == diagram and user.dialog.form.target.value() == 1e-3
+
+
+def test_a_required_reliability_does_not_become_the_target_availability(user):
+    repaired = life("exponential", rate=1e-5, repair={"time": 8})
+    form = allocating(user, repaired, target_reliability=0.99)
+    assert (form.target.name, form.target.value()) == ("Required availability", None)
