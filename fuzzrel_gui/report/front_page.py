@@ -16,7 +16,7 @@ def add_front_page(layout: PageLayout, results: Results) -> None:
     layout.bullets(assumptions(results))
     if results.warnings:
         layout.heading("Warnings")
-        layout.bullets([sentence(warning) for warning in results.warnings])
+        layout.bullets([f"{sentence(warning).rstrip('.')}." for warning in results.warnings])
     if results.project.notes.strip():
         layout.heading("Notes")
         layout.text(results.project.notes, 11)

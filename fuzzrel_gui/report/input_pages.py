@@ -38,7 +38,8 @@ def add_diagrams(layout: PageLayout, results: Results) -> None:
         layout.subheading(f"Subsystem {level}")
         for paths in [use.paths for use in results.uses.get(level, ())] or [every_path]:
             first = f"; marks are those of {paths[0]}" if len(paths) > 1 else ""
-            layout.lead(f"Used as {listing(paths, most=6)}{first}.")
+            if every_path != [level]:
+                layout.lead(f"Used as {listing(paths, most=6)}{first}.")
             add_diagram(layout, Captions(results.project, results, (), level, f"{paths[0]}/"))
 
 

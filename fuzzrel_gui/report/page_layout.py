@@ -1,5 +1,6 @@
 """Lays the report's parts out on pages. All text is plain, and lengths are pixels at 96 to the inch."""
 
+import re
 from collections.abc import Callable, Sequence
 from functools import partial
 from typing import NamedTuple, TypeAlias
@@ -18,6 +19,8 @@ _PAD = 6
 _LONGEST_CELL = 1500
 _TABLE_SIZES = (11, 10, 9)  # the least is 6.75 pt
 _MIN_FILL = 0.25  # of a page
+# A space, but not one inside `1 .. 2 .. 3`, `α = 0.5` or `per h`, nor before a short last word, such as a unit.
+_GOOD_BREAK = re.compile(r"(?<! \.\.)(?<!α)(?<!α =)(?<! per) (?!\.\. |per \S+$|\S{1,3}$)")
 
 
 class PageItem(NamedTuple):
@@ -36,11 +39,21 @@ Page: TypeAlias = list[tuple[float, PageItem]]
 """A page's items, with their distance from its top."""
 
 
+def _with_values_whole(paragraph: str, metrics: QFontMetricsF, width: float) -> str:
+    """What is wider than a line keeps its spaces, or it would break in the middle of a number."""
+    runs = _GOOD_BREAK.split(paragraph)
+    return " ".join(
+        run.replace(" ", "\u00a0") if " " in run and metrics.horizontalAdvance(run) < width - 1 else run for run in runs
+    )
+
+
 def wrapped(text: str, face: QFont, width: float) -> list[str]:
     lines = []
     option = QTextOption()
     option.setWrapMode(QTextOption.WrapMode.WrapAtWordBoundaryOrAnywhere)
-    for paragraph in text.expandtabs(4).splitlines() or [""]:
+    metrics = QFontMetricsF(face)
+    for given in text.expandtabs(4).splitlines() or [""]:
+        paragraph = _with_values_whole(given, metrics, width)
         layout = QTextLayout(paragraph, face)
         utf16 = paragraph.encode("utf-16-le")
         layout.setTextOption(option)
@@ -236,26 +249,40 @@ def _column_widths(
         for column, head in enumerate(heads):
             lines = [line for row in rows for line in row[column].splitlines()]
             widest_line = max(map(plain.horizontalAdvance, lines), default=0)
-            widest_head_word = min(90, max(map(bold.horizontalAdvance, head.split() or [""])))
+            narrowest_head = min(90, _width_on_two_lines(head, bold))
             preferred.append(2 * _PAD + min(max(widest_line, bold.horizontalAdvance(head)), page_width))
-            minimum.append(2 * _PAD + max(widest_head_word, widest_line if numeric[column] else min(widest_line, 110)))
+            minimum.append(2 * _PAD + max(narrowest_head, widest_line if numeric[column] else min(widest_line, 110)))
         if sum(minimum) <= page_width:
             break
 
-    available = page_width - sum(minimum)
-    requested = sum(preferred) - sum(minimum)
-    if requested > available:
-        # Every column gets the same fraction of what it would like beyond its minimum.
-        pairs = zip(minimum, preferred, strict=True)
-        return size, [low + (high - low) * max(available, 0) / (requested or 1) for low, high in pairs]
+    if sum(preferred) <= page_width:
+        return size, _with_surplus(preferred, numeric, page_width)
+    if all(numeric):  # then all long headings wrap, and not just one
+        return size, _with_surplus(minimum, numeric, page_width)
+    # The columns that ask for least get it, and the others share the rest.
+    widths, available = list(minimum), max(page_width - sum(minimum), 0)
+    by_request = sorted(range(len(heads)), key=lambda column: preferred[column] - minimum[column])
+    for served, column in enumerate(by_request):
+        extra = min(preferred[column] - minimum[column], available / (len(heads) - served))
+        widths[column] += extra
+        available -= extra
+    return size, widths
 
-    # The surplus goes to the text columns or, if there are none, to all but the first.
-    if all(numeric):
-        stretching = list(range(1, len(numeric))) or [0]
+
+def _width_on_two_lines(text: str, metrics: QFontMetricsF) -> float:
+    words = text.split(" ")
+    halves = ((" ".join(words[:at]), " ".join(words[at:])) for at in range(len(words)))
+    return min(max(map(metrics.horizontalAdvance, pair)) for pair in halves)
+
+
+def _with_surplus(widths: Sequence[float], numeric: Sequence[bool], page_width: float) -> list[float]:
+    """Text at the end of a row takes the spare room. Otherwise all share it, so that a name stays near its numbers."""
+    if numeric[-1]:
+        stretching = list(range(numeric[0], len(numeric))) or [0]
     else:
         stretching = [column for column, is_number in enumerate(numeric) if not is_number]
-    extra = (available - requested) / len(stretching)
-    return size, [width + extra if column in stretching else width for column, width in enumerate(preferred)]
+    extra = max(page_width - sum(widths), 0) / len(stretching)
+    return [width + extra if column in stretching else width for column, width in enumerate(widths)]
 
 
 def _clipped(text: str) -> str:

@@ -28,6 +28,7 @@ _MAX_SET_SIZE = 10
 _MAX_TIMES = 12
 _MAX_RANKED = 10
 _MAX_SIDE_BY_SIDE = 3
+_MAX_KEPT_PARAGRAPHS = 12
 
 
 def add_availability(layout: PageLayout, results: Results) -> None:
@@ -191,6 +192,7 @@ def _is_one_unit(results: Results) -> bool:
 
 def add_method(layout: PageLayout, results: Results) -> None:
     layout.heading("How it was computed")
-    for paragraph in methods(results):
-        layout.text(paragraph)
+    paragraphs = list(methods(results))
+    for paragraph in paragraphs:
+        layout.text(paragraph, keep_with_next=len(paragraphs) <= _MAX_KEPT_PARAGRAPHS)
     layout.text(f"FuzzRel {__version__}, seed {results.project.analysis.seed}.")

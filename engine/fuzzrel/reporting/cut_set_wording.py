@@ -21,14 +21,16 @@ def caption(results: Results, ranked: RankedCutSets, most: int | None = None) ->
         when = f" on average over {results.grid.mission_text}"
     if shown < ranked.count:
         return f"{total}; the {shown:,} most probable{when} are listed"
-    return f"{total}, the most probable{when} first"
+    return f"{total}{when}" if ranked.count == 1 else f"{total}, the most probable{when} first"
 
 
 def notes(results: Results, ranked: RankedCutSets, most: int | None = None) -> list[str]:
     if ranked.reason:
         return [f"The cut sets' probabilities are not given: {ranked.reason}."]
     whole = "downtime" if results.system.with_repair else "Q"
-    found = [f"Shares are of the system's {whole}. Sets overlap, so they may add up to over 100{digits.GAP}%."]
+    found = [f"Shares are of the system's {whole}."]
+    if ranked.count > 1:
+        found[0] += f" Sets overlap, so they may add up to over 100{digits.GAP}%."
     if results.system.with_repair:
         found.insert(0, "U is the share of the mission in which all of a set's units are down.")
     if any(each.encloses for each in ranked.sets[:most]):

@@ -16,7 +16,8 @@ from fuzzrel.project.digest import input_digest
 from fuzzrel.project.report import MAX_LOGO_BYTES, Report
 from fuzzrel_gui.report.exports import write_report
 from fuzzrel_gui.report.logo import logo_from_file, logo_image
-from fuzzrel_gui.report.page_layout import PageLayout
+from fuzzrel_gui.report.page_layout import PageLayout, wrapped
+from fuzzrel_gui.widgets.theme import font
 
 
 def pages_of(pdf):
@@ -115,3 +116,9 @@ def test_a_table_too_wide_for_small_print_is_cut_in_two(qapp):
     layout = PageLayout(660, 990)
     layout.table(Table(["Time", *"ABCDEFGHIJ"], [[Figure(1, "0.999 999 999 123")] * 11]))
     assert sum(item.repeated_header is not None for item in layout.items) > 1
+
+
+@pytest.mark.parametrize("width", range(150, 260, 10))
+def test_a_fuzzy_number_and_its_unit_stay_on_one_line(qapp, width):
+    lines = wrapped("repair: Lognormal, mean = 72 .. 96 .. 140 per h", font(11), width)
+    assert any("72 .. 96 .. 140 per h" in line.replace("\u00a0", " ") for line in lines)
