@@ -20,6 +20,12 @@ _MAX_BARS = 8
 _MAX_NAME_LENGTH = 32
 
 
+def _per_cent_ticks(highest: float) -> list[tuple[float, str]]:
+    """Three at most, since long names leave the bars little room."""
+    step = next(step for step in (1, 2, 5, 10, 20, 25, 50) if 3 * step > 100 * highest)
+    return [(each / 100, f"{each}{digits.GAP}%") for each in range(0, int(100 * highest) + 1, step)]
+
+
 def _bars(
     ranked: Sequence[tuple[str, float]], title: str, hue: Hue, text: Callable[[float], str], log: bool
 ) -> Chart | None:
@@ -39,6 +45,8 @@ def _bars(
         ]
         ticks.append((-index, name if len(name) <= _MAX_NAME_LENGTH else f"{name[:12]}…{name[-19:]}"))
     axis = Axis(title, 1, top**1.25, True) if log else Axis(title, 0, 1.25 * top)
+    if text is words.share:
+        axis = axis._replace(ticks=_per_cent_ticks(min(axis.high, 1)))
     return Chart(axis, Axis("", 0.4 - max(len(ranked), 3), 0.6, ticks=ticks), marks)
 
 

@@ -21,6 +21,7 @@ _STROKES = {
     "dashdot": Qt.PenStyle.DashDotLine,
 }
 _FONT_SIZE = 11
+_LEAST_FONT_SIZE = 9
 _LEGEND_LINE_HEIGHT = 17
 
 
@@ -29,7 +30,7 @@ def _pen(colour: str | QColor, width: float = 1, stroke: str = "solid") -> QPen:
 
 
 class _Axis(pg.AxisItem):  # type: ignore[misc]
-    styled_for: tuple[str, Colours] | None = None
+    styled_for: tuple[str, int, Colours] | None = None
 
     def boundingRect(self) -> QRectF:
         """Wider than the library's, which drops the labels at the ends."""
@@ -89,14 +90,17 @@ class Plot(pg.PlotItem):  # type: ignore[misc]
         x_ticks = ticks(chart.x, size.width() - left - 20, metrics.horizontalAdvance("0"), is_horizontal=True)
         overhang = metrics.horizontalAdvance(x_ticks[-1][1]) / 2 if x_ticks else 0
         self.layout.setContentsMargins(2, top, max(14, overhang + 4), 2)
-        for side, axis, marks in (("left", chart.y, y_ticks), ("bottom", chart.x, x_ticks)):
+        sides = ("left", chart.y, y_ticks, size.height() - top - 44), ("bottom", chart.x, x_ticks, size.width())
+        for side, axis, marks, length in sides:
             item = self.getAxis(side)
-            if item.styled_for != (axis.label, colours):
-                item.styled_for = axis.label, colours
+            fitting = int(_FONT_SIZE * length / max(metrics.horizontalAdvance(axis.label), 1))
+            label_size = min(max(fitting, _LEAST_FONT_SIZE), _FONT_SIZE)
+            if item.styled_for != (axis.label, label_size, colours):
+                item.styled_for = axis.label, label_size, colours
                 item.setStyle(tickFont=theme.font(_FONT_SIZE), tickLength=3, hideOverlappingLabels=False)
                 item.setPen(_pen(colours.muted))
                 item.setTextPen(_pen(colours.muted))
-                item.label.setFont(theme.font(_FONT_SIZE))
+                item.label.setFont(theme.font(label_size))
                 item.setLabel(escape(axis.label), color=colours.ink)
             item.setTicks([marks])
         self.getAxis("left").setWidth(left)
@@ -138,17 +142,24 @@ class Plot(pg.PlotItem):  # type: ignore[misc]
         def path(x: Array, y: Array) -> QPainterPath:
             return self._to_pixels(pg.arrayToQPath(to_unit(chart.x, x), to_unit(chart.y, y), connect="finite"))
 
+        def shown(y: Array) -> slice:
+            """On a logarithmic scale a line from 0 would be upright, as if nothing failed before the second time."""
+            return slice(int(chart.y.log and len(y) > 2 and y[0] == 0), None)
+
         if isinstance(mark, Area):
-            outline = path(np.append(mark.x, mark.x[::-1]), np.append(mark.low, mark.high[::-1]))
+            x, low, high = (each[shown(mark.high)] for each in (mark.x, mark.low, mark.high))
+            outline = path(np.append(x, x[::-1]), np.append(low, high[::-1]))
             painter.fillPath(outline, self.colours.tint(colour, mark.depth))
         elif isinstance(mark, Line):
-            painter.strokePath(path(mark.x, mark.y), _pen(colour, mark.width, mark.stroke))
+            painter.strokePath(
+                path(mark.x[shown(mark.y)], mark.y[shown(mark.y)]), _pen(colour, mark.width, mark.stroke)
+            )
         elif isinstance(mark, Dots):
             dots = QPainterPath()
             (width, height) = self.vb.size().toTuple()
             dots.setFillRule(Qt.FillRule.WindingFill)
-            for x, y in zip(to_unit(chart.x, mark.x), to_unit(chart.y, mark.y), strict=True):
-                dots.addEllipse(QPointF(x, y), 2.6 / max(width, 1), 2.6 / max(height, 1))
+            for across, up in zip(to_unit(chart.x, mark.x), to_unit(chart.y, mark.y), strict=True):
+                dots.addEllipse(QPointF(across, up), 2.6 / max(width, 1), 2.6 / max(height, 1))
             painter.fillPath(self._to_pixels(dots), QColor(colour))
         else:
             at = float(to_unit(chart.x if mark.upright else chart.y, mark.at))
@@ -217,7 +228,10 @@ class Plot(pg.PlotItem):  # type: ignore[misc]
                     area.top() + 12 if rule.hue == "danger" and not chart.title else area.bottom() - 5,
                 )
             else:
-                position = QPointF(area.right() - width - 4, y - 4 if share < 0.85 else y + 13)
+                has_texts = any(isinstance(mark, Text) for mark in chart.marks)  # such as SIL zones, at the right
+                position = QPointF(
+                    area.left() + 6 if has_texts else area.right() - width - 4, y - 4 if share < 0.85 else y + 13
+                )
             background = QColor(colours.paper)
             background.setAlphaF(0.75)
             painter.fillRect(QRectF(position.x() - 2, position.y() - 10, width + 4, 13), background)
