@@ -41,6 +41,10 @@ def lives(text, **choices):
         ("Stress (MPa),Cycles to failure,Runout|300,50000,no|250,10⁶,yes", "50000f1 1e+06r1"),
         ("Failure no.,Hours|1,100|2,300|3,320", "100f1 300f1 320f1"),
         ("Hours,Failed|100,T|200,F", "100f1 200r1"),
+        ("Hours,Failures|<100,2|100-200,5|200 to 300,9|>300,8", "0<100f2 100<200f5 200<300f9 300r8"),
+        ("Unit,Time (h)|A,130|B,100 – 200|C,1-2 days", "130f1 100<200f1 24<48f1"),
+        ("Hours,Failed,Suspended|0-100,2,0|100-200,3,4", "0<100f2 100<200f3 200r4"),
+        ('Hours,Count|"500-1,000",2|"1,000-2,000",3', "500<1000f2 1000<2000f3"),
         ("Hours|100|200+|>350", "100f1 200r1 350r1"),
         ("Serial,Life,Unit,State|1001,3,days,F|1002,50,h,S", "72f1 50r1"),
         ("Time,State|3 d,F|50 h,S|36:30,F", "72f1 50r1 36.5f1"),
@@ -127,3 +131,9 @@ def test_the_fit_names_the_row_of_the_file(tmp_path, capsys):
     assert "Row 5, time" in capsys.readouterr().err
     assert main([*command, "--skip-row", "5"]) == 0
     assert "2 failures and 1 survivor" in capsys.readouterr().out
+
+
+@pytest.mark.parametrize(("row", "cause"), [("300-200,F", "must rise"), ("200-300,S", "needs one time")])
+def test_a_bad_range_is_named(row, cause):
+    with pytest.raises(ProjectError, match=f"Row 3.*{cause}"):
+        lives(f"Hours,State|100,F|{row}")

@@ -158,3 +158,9 @@ def test_no_part_number_is_invented():
     taken = {"PN-1000", "PN-1000 (2)", "R1", "Pump", "Pump 2", "Valve 12"}
     names = [fresh_name(name, taken) for name in ("PN-1000", "PN-1000 (2)", "R1", "Pump", "Pump 2", "Valve 12")]
     assert names == ["PN-1000 (3)", "PN-1000 (3)", "R1 (2)", "Pump 3", "Pump 3", "Valve 12 (2)"]
+
+
+@pytest.mark.parametrize("cell", ["1E-6 - 3E-6", "1e-6-3e-6", "1000 to 3000 FIT", "1×10⁻⁶ – 3×10⁻⁶"])
+def test_a_range_is_an_interval(parts, cell):
+    mttf = analyze(parts(f"Part,Failure rate (1/h)|A,{cell}|B,1e-6")[0]).to_dict()["system"]["mttf"]
+    assert (mttf["lower"][0], mttf["upper"][0]) == pytest.approx((1 / 4e-6, 1 / 2e-6), rel=1e-6)

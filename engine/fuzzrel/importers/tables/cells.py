@@ -10,6 +10,7 @@ from fuzzrel.importers.tables.sheets import Cell
 
 _NUMBER = r"[-+]?[.,]?[0-9](?:[0-9.,' ]*[0-9.,])?(?:[eE][-+]?[0-9]+)?"
 _AMOUNT = re.compile(rf"({_NUMBER}) ?((?:[^\W\d]|[/%]).{{0,30}})?")
+_RANGE = re.compile(r"(\d.*?)(?<![eE^])(?: ?[-–—] ?| (?:to|bis|à) )(\d[^-–—]*(?:(?<=[eE^])-\d[^-]*)?)")
 _CLOCK = re.compile(r"([0-9]{1,9}):([0-5][0-9])(?::([0-5][0-9](?:\.[0-9]+)?))?")
 _SUPERSCRIPTS = re.compile("[⁻⁺]?[⁰¹²³⁴-⁹]+")
 _NOTHING = {"", "*", "-", "--", "–", "—", ".", "na", "n/a", "n.a.", "nan", "null", "none", "<na>"}
@@ -50,6 +51,15 @@ def amount(cell: str) -> tuple[str, str] | None:
         return f"{round(seconds * 1000)}e-3", "clock"
     found = _AMOUNT.fullmatch(text) if len(text) < 400 else None
     return (found[1], found[2] or "") if found else None
+
+
+def ends(cell: Cell) -> tuple[str, str] | None:
+    """The two amounts of a range such as `100-200 h` or `1E-6 to 3E-6`. The unit of the second holds for both."""
+    found = _RANGE.fullmatch(tidy(cell)) if isinstance(cell, str) and len(cell) < 100 else None
+    if not found or is_date(cell):
+        return None
+    low, high = amount(found[1]), amount(found[2])
+    return (f"{found[1]} {'' if low[1] else high[1]}".strip(), found[2]) if low and high else None
 
 
 def is_number(cell: Cell) -> bool:

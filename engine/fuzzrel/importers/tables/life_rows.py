@@ -3,14 +3,14 @@
 import re
 
 from fuzzrel.core.errors import refusal
-from fuzzrel.importers.tables.cells import is_nothing, says, text_of
+from fuzzrel.importers.tables.cells import ends, is_nothing, says, text_of
 from fuzzrel.importers.tables.life_columns import TIMES
 from fuzzrel.importers.tables.life_log import Log
 from fuzzrel.importers.tables.life_states import States
 from fuzzrel.importers.tables.life_times import Times
 from fuzzrel.importers.tables.reading import OpenQuestionError, Question
 from fuzzrel.importers.tables.roles import Roles
-from fuzzrel.importers.tables.sheets import Row
+from fuzzrel.importers.tables.sheets import Cell, Row
 from fuzzrel.importers.tables.table import Table
 from fuzzrel.modelling.value_text import from_points, read_value
 from fuzzrel.modelling.values import Value
@@ -18,6 +18,12 @@ from fuzzrel.models.life_data.rows import LifeRow
 
 FOUND = {"at": "At that time", "since": "Since the inspection before"}
 BOUNDS = {"interval": "It failed between the two", "readings": "Its life is their difference"}
+
+
+def _range(cell: Cell) -> tuple[str, str] | None:
+    """`100-200`, or `<100` for a failure before the first inspection."""
+    before = re.fullmatch(r"[<≤] ?(\d.*)", text_of(cell))
+    return ("0", before[1]) if before else ends(cell)
 
 
 class RowReader:
@@ -31,6 +37,8 @@ class RowReader:
         self.is_inspected = {"time", "failed-count"} <= roles.keys() and "lower" not in roles
         self.is_inspected = self.is_inspected and says(r"inspect\w*|read ?outs?|check\w*", table.heads[roles["time"]])
         self._last_inspection = 0.0
+        self.has_ranges = "time" in roles and not roles.keys() & {"lower", "upper", "width"}
+        self.has_ranges = self.has_ranges and any(map(_range, table.distinct(roles["time"])))
         self.bounds = table.choices.answers.get("bounds") or self._meaning_of_bounds()
 
     def _meaning_of_bounds(self) -> str:
@@ -57,7 +65,7 @@ class RowReader:
         if {"failed-count", "running-count"} & self.roles.keys():
             counts = {"failed": self._count(row, "failed-count"), "running": self._count(row, "running-count")}
             if state == "running":
-                if counts["failed"] and "time" in self.roles:
+                if counts["failed"] and "time" in self.roles and not self.has_ranges:
                     raise self._wrong(row, "failed-count", "the row is marked as running")
                 # Those that "fail" after the last bound have survived it.
                 counts = {"running": sum(counts.values())}
@@ -105,6 +113,8 @@ class RowReader:
         lower, upper = self._time_in(row, "lower"), self._time_in(row, "upper")
         if "time" not in self.roles:
             return self._between(row, lower, upper, stated)
+        if self.has_ranges and (found := _range(self.table.cell(row, self.roles["time"]))):
+            return self._within(row, found, stated)
         time, is_beyond = self._time(row)
         if is_beyond and stated not in (None, "running"):
             raise self._wrong(row, "time", "it marks a survivor, but the unit failed")
@@ -117,9 +127,18 @@ class RowReader:
                 raise self._wrong(row, "time", "it must lie between its bounds, and those must be 0 or more")
             time = from_points([spread[0], time, spread[1]])
         after = lower if "upper" not in self.roles and lower != time and state != "running" else None
-        if self.is_inspected and isinstance(time, float):
+        if self.is_inspected and not (self.has_ranges and is_beyond) and isinstance(time, float):
             after = self._inspection_before(row, time)
         return time, state, (after or 0.0) if state == "left" else after
+
+    def _within(self, row: Row, bounds: tuple[str, str], state: str | None) -> tuple[float, str, float]:
+        lower, upper = (self.times.read(row, self.roles["time"], end) or 0.0 for end in bounds)
+        if lower >= upper:
+            raise self._wrong(row, "time", "a range must rise, as 100-200 does")
+        if state == "running":
+            raise self._wrong(row, "time", "a survivor needs one time, not a range")
+        self._last_inspection = upper
+        return upper, "failed", lower
 
     def _inspection_before(self, row: Row, time: float) -> float | None:
         if not (found := self.table.choices.answers.get("found")):

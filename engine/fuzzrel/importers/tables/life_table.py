@@ -198,8 +198,8 @@ def _notes(table: Table, roles: Roles, reader: RowReader) -> list[str]:
         notes.append("The bounds are those of a fuzzy time.")
     elif "lower" in roles and reader.bounds == "readings":
         notes.append("Each life is the difference of its two readings.")
-    elif "lower" in roles:
-        notes.append("Each failure lies between its two bounds.")
+    elif "lower" in roles or reader.has_ranges:
+        notes.append(f"Each failure lies {'within its range' if reader.has_ranges else 'between its two bounds'}.")
         if "running-count" in roles:
             notes.append("Suspended units ran to the end of their interval.")
     return notes

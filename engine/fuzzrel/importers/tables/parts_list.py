@@ -7,7 +7,7 @@ from typing import NamedTuple
 from fuzzrel.core import digits
 from fuzzrel.core.errors import ProblemCollector, listing, refusal
 from fuzzrel.core.job import checkpoint
-from fuzzrel.importers.tables.cells import is_nothing, says, text_of
+from fuzzrel.importers.tables.cells import ends, is_nothing, says, text_of
 from fuzzrel.importers.tables.other_rows import leave_out_notes
 from fuzzrel.importers.tables.parts_columns import (
     SPREAD,
@@ -109,7 +109,12 @@ def _read(table: Table, reading: Reading[PartsList]) -> None:
 def _value(table: Table, row: Row, columns: PartsColumns, units: PartsUnits) -> _Value:
     roles = columns.roles
     filled = [role for role in VALUES if not is_nothing(table.cell(row, roles.get(role)))]
-    given = {role: units.value(row, roles[role]) for role in filled}
+    if filled == ["likely"] and (bounds := ends(table.cell(row, roles["likely"]))):
+        given = {
+            role: units.value(row, roles["likely"], end) for role, end in zip(("low", "high"), bounds, strict=True)
+        }
+    else:
+        given = {role: units.value(row, roles[role], table.cell(row, roles[role])) for role in filled}
     place = table.place(row, roles["likely" if "likely" in roles else "low"])
     if ("low" in given) != ("high" in given) or not given:
         has_bounds = "low" in roles or "high" in roles

@@ -9,7 +9,7 @@ from fuzzrel.importers.tables.cells import is_nothing, says, text_of, tidy, word
 from fuzzrel.importers.tables.parts_columns import LIFE, RATE, VALUES
 from fuzzrel.importers.tables.reading import OpenQuestionError, Question
 from fuzzrel.importers.tables.roles import Roles
-from fuzzrel.importers.tables.sheets import Row
+from fuzzrel.importers.tables.sheets import Cell, Row
 from fuzzrel.importers.tables.table import Table
 from fuzzrel.importers.tables.written_units import unit_in
 from fuzzrel.modelling.units import parse_unit
@@ -66,9 +66,10 @@ class PartsUnits:
         plain = {measure: key for key, measure in QUANTITIES.items()}
         return {column: measure.unit or plain[measure] for column, measure in self._of_column.items()}
 
-    def value(self, row: Row, column: int) -> tuple[float, Measure]:
+    def value(self, row: Row, column: int, cell: Cell) -> tuple[float, Measure]:
+        """`cell` is the row's own, or one end of its range."""
         table = self.table
-        number, written = table.amount(row, column, table.cell(row, column))
+        number, written = table.amount(row, column, cell)
         if written == "%" and self.is_rate:
             return number if "%" in table.heads[column] else number / 100, self._column(column)
         source = column

@@ -7,7 +7,7 @@ from collections.abc import Mapping, Sequence
 from fuzzrel.core.digits import counted
 from fuzzrel.core.errors import Place, ProblemCollector, ProjectError, refusal, suggestion
 from fuzzrel.core.job import checkpoint
-from fuzzrel.importers.tables.cells import amount, has_figures, is_error, is_nothing, text_of, words
+from fuzzrel.importers.tables.cells import amount, ends, has_figures, is_error, is_nothing, text_of, words
 from fuzzrel.importers.tables.layout import layout
 from fuzzrel.importers.tables.reading import Choices, OpenQuestionError, Question
 from fuzzrel.importers.tables.sheets import Cell, Row, Sheet
@@ -24,6 +24,7 @@ _WRITTEN = {
     )
     for point, group in (".,", ",.")
 }
+_BOUND = re.compile(r"^[<>≤≥] ?| ?\+$")
 _MAX_PROBLEMS = 20
 
 
@@ -96,6 +97,9 @@ class Table:
     def _point(self, column: int) -> str | None:
         """The decimal mark, if the numbers of this column or of those like it settle it."""
         cells = [cell for c in (self.alike if column in self.alike else [column]) for cell in self.distinct(c)]
+        cells = [
+            end for cell in cells for end in ends(cell) or [_BOUND.sub("", cell) if isinstance(cell, str) else cell]
+        ]
         texts = {found[0] for cell in cells if isinstance(cell, str) and (found := amount(cell))}
         shown = {
             mark
