@@ -79,3 +79,49 @@ def test_the_only_sheet_with_a_table_is_chosen():
     assert '"Cover"' in " ".join(read_life_data(only_table([cover, data], read_life_data)).notes)
     for other in ("Hours,State|100,F|2x0,S|300,F", "Foo,Bar|100,70|250,30"):
         assert only_table([cover, data, sheet(other, "More")], read_life_data) is None
+
+
+@pytest.mark.parametrize(
+    ("text", "asked"),
+    [
+        ("Nr;Laufzeit [h];Bemerkung|1;812;Lagerschaden|2;1130;|3;1475;läuft|4;1688;Riss", "Bemerkung"),
+        ("Durée (h);Observations|520;fuite|745;usure|910;essai arrêté|1120;rupture", "Observations"),
+        ("Probe;Zyklen;Befund|P1;1200;Riss|P2;1800;Bruch|P3;2500;Durchläufer|P4;2100;Fresser", "Befund"),
+        ("Hours,Notes|812,Lagerschaden|1130,Riss|1475,vorsorglich getauscht|1688,Bruch", "Notes"),
+        ("Hours,Notes|812,seized|1130,|2000,reached target|1688,cracked|2000,reached target", "Notes"),
+        ("Hours,Failure mode|812,fuite|1130,usure|1500,aucun|1688,rupture", "Failure mode"),
+        ("Laufzeit [h];Status;Menge [Stk]|450;F;1|460;S;4|1150;F;2", "Menge"),
+        ("Durée (h);État;Effectif|450;F;25|900;F;40|2000;S;900", "Effectif"),
+        ("Letzte Prüfung;Betriebsstunden;Status|500;1000;F|1000;1500;F|2000;2000;S", "Letzte Prüfung"),
+        ("Anlage;Reparaturzeit [h]|A;4,5|B;2|C;8", "Reparaturzeit"),
+        ("Asset,Reported date,Duration (h)|P-1,2021-03-14,4.5|P-2,2021-06-20,2|P-1,2021-11-17,8", "Duration"),
+        ("Failure no.,Cumulative hours|1,120|2,410|3,530", "Cumulative hours"),
+        ("Vehicle,Odometer (km)|T1,52000|T2,61000|T1,118000|T2,133000", "Odometer"),
+    ],
+)
+def test_what_is_not_understood_is_not_passed_over(text, asked):
+    assert asked in read_life_data(sheet(text)).questions[0].text
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Hours,Notes|100,seized|250,|420,seal leak",
+        "Prüfling;Laufzeit [h];Auftrag|P1;100;400213|P2;250;400377|P3;420;400290",
+        "Pumpe;Lebensdauer [h];Drehmoment [Nm]|Nord;100;12|Süd;250;14|Ost;420;12",
+        "Event,Time between failures (h),Repair time (h)|1,100,4.5|2,250,2|3,420,8",
+        "Vehicle,Odometer (km)|T1,100|T2,250|T3,420",
+        "C1,C2-T,C3|Hours,Censor,Freq|100,F,1|250,F,2",
+    ],
+)
+def test_three_failures_need_no_question(text):
+    assert read_life_data(sheet(text)).counts == "3 failures and 0 survivors."
+
+
+def test_a_doubted_time_is_read_when_told():
+    table = sheet("Unit,Cumulative hours|A,120|B,410|C,530")
+    assert read_life_data(table, Choices(roles={1: "time"})).counts == "3 failures and 0 survivors."
+
+
+def test_unread_remarks_are_warned_of():
+    assert '"Notes"' in read_life_data(sheet("Hours,Notes|100,seized|250,sold")).warnings[0]

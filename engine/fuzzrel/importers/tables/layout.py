@@ -16,6 +16,8 @@ SUMMARY = (
 )
 """The words that label a summary of other rows."""
 
+_KINDS = "count|number|units|items|pieces|date"
+"""What a row of units may say of a column that has none."""
 _SEARCHED = 60
 
 
@@ -47,7 +49,7 @@ def layout(sheet: Sheet, role_of: Callable[[Cell], str | None], wanted: Mapping[
             reason = "the headings again"
         elif _is_comment(cells):
             reason = "a comment"
-        elif head and not rows and _is_units(cells):
+        elif head and not rows and _is_units(cells, role_of):
             reason = "the units"
             units = ["" if is_nothing(cell) else text_of(cell).strip("()[]") for cell in cells]
             heads = [f"{h} ({unit})".strip() if unit else h for h, unit in zip_longest(heads, units, fillvalue="")]
@@ -88,12 +90,14 @@ def _is_comment(cells: Sequence[Cell]) -> bool:
     return bool(re.match(r"#(?!\s?\d+$)(\s|[^A-Z0-9])", first)) and not is_error(first)
 
 
-def _is_units(cells: Sequence[Cell]) -> bool:
+def _is_units(cells: Sequence[Cell], role_of: Callable[[Cell], str | None]) -> bool:
     texts = [text_of(cell) for cell in cells if not is_nothing(cell)]
     if cells and all(cell in ("", "-", "–") for cell in cells):
         return True  # no column has a unit
     marked = [text for text in texts if is_unit(text) or re.fullmatch(r"[(\[].*[^\d\s].*[)\]]", text)]
     others = [text for text in texts if text not in marked]
+    if any(len(text) > 3 and role_of(text) and not re.fullmatch(_KINDS, words(text)) for text in others):
+        return False  # in "Hours, Censor, Freq" the unit is a heading too
     is_brief = all(len(text) < 8 and not has_figures(text) for text in others)
     return bool(marked) and is_brief and not any(re.match(r"[\d.,]+ ?[a-df-zA-DF-Z]", text) for text in marked)
 
@@ -104,7 +108,7 @@ def _first_data_row(rows: Sequence[Sequence[Cell]], role_of: Callable[[Cell], st
     usual = len(rows[(first + len(rows)) // 2]) if rows else 0
     scores = {}
     for index, row in enumerate(rows[:_SEARCHED]):
-        is_below_heads = index - 1 in scores and len(rows[index - 1]) >= len(row) and _is_units(row)
+        is_below_heads = index - 1 in scores and len(rows[index - 1]) >= len(row) and _is_units(row, role_of)
         if any(map(has_figures, row)) or is_below_heads or (_is_comment(row) and len(row) < max(usual, 2)):
             continue
         score = len({role_of(cell) for cell in row} - {None})

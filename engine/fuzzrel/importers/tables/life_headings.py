@@ -12,6 +12,13 @@ LIFE = r"operating|run\w*|service|age|life\w*|ttf|tsi|fail\w*"
 OTHER_TIME = (
     r"repair\w*|m?ttr|down\w*|outage|labou?r|man|wait\w*|lead|delay|dwell|warranty|rated|design|planned|per|mt[bt]f"
 )
+VAGUE_TIME = (
+    r"(?!(lauf|betriebs|lebens|stand|einsatz|nutzungs|pruf|test|versuchs|ausfall|uber)\w)\w{3,}(zeit|dauer|stunden)"
+    r"|(temps|duree|tiempo) de? (?!vie|vida|fonct|bon fonct|service|essai|marche)\w+"
+)
+"""A time of something that is not known to be the life."""
+DURATION = r"duration|duree(?! de)|(ausfall)?dauer|ausfallzeit"
+"""Beside the date of an event, this is how long it took."""
 COUNTING = r"n|no|nr|num|number|counts?|qty|quantity|freq|frequency|weights?|anzahl|units|items|pieces|pcs"
 COUNTED = r"of|in|state|group|units?|items?|parts?|pieces|specimens?|samples?|devices?|obs\w*|cases|occurrences"
 REMOVED = rf"{RUNNING}|cens\w*|removed|removals?|withdrawn|withdrawals?"
@@ -21,7 +28,7 @@ LABEL = (
     r"|operator|technician|customer|region|description|component|machine|vehicle|rig|station|shift|wo"
 )
 """Words for a column that tells units apart, and says nothing of their lives."""
-CONDITION = r"temp\w*|load|stress|volt\w*|pressure|speed|rpm|humidity|cost|price|size|diameter|priority"
+CONDITION = r"temp(?!s\b)\w*|load|stress|volt\w*|pressure|speed|rpm|humidity|cost|price|size|diameter|priority"
 HISTORY = r"starts|stops|repairs|overhauls|trips|landings|visits|alarms"
 """What is counted in one unit's life, and so is no count of units."""
 DUTY = r"(per|a|h|hrs?|hours|km|miles|cycles) (day|d|week|month|year|yr)|daily|usage|duty|utili[sz]ation"

@@ -12,6 +12,7 @@ from fuzzrel.core.job import checkpoint
 from fuzzrel.importers.tables.cells import is_nothing, says, text_of, words
 from fuzzrel.importers.tables.life_columns import DATES, ROLES, SAMPLE, holds_dates, suggested_role
 from fuzzrel.importers.tables.life_headings import DUTY, VOCABULARY
+from fuzzrel.importers.tables.life_remarks import REMARKS
 from fuzzrel.importers.tables.life_roles import life_roles
 from fuzzrel.importers.tables.life_rows import RowReader
 from fuzzrel.importers.tables.life_states import RUNNING, named_state
@@ -70,6 +71,8 @@ def _read(table: Table, reading: Reading[LifeTable]) -> None:
         reading.warnings += _leave_out_missing(table, roles)
     read = _life_table(table, roles, reader)
     _ask_about_survivors_in_notes(table, read)
+    if all(row.state == "failed" for row in read.rows) and not roles.keys() & {"state", "failure-date"}:
+        reading.warnings += _unread_remarks(table)
     if not table.questions:
         reading.result, reading.counts, reading.notes = read, tally(read.rows), _notes(table, roles, reader)
 
@@ -91,6 +94,14 @@ def _unused_duty(table: Table, roles: Roles) -> list[str]:
         f"The lives are calendar time, not operating time: {table.title(column)} was not applied."
         for column, head in enumerate(table.heads)
         if column not in roles.values() and says(DUTY, head) and table.filled(column)
+    ]
+
+
+def _unread_remarks(table: Table) -> list[str]:
+    return [
+        f"Every unit is taken as failed. Check that no remark in {table.title(column)} marks a survivor."
+        for column, head in enumerate(table.heads)
+        if column not in table.choices.roles and says(REMARKS, head) and table.filled(column)
     ]
 
 

@@ -14,7 +14,7 @@ from fuzzrel.importers.tables.reading import UNUSED, Question
 from fuzzrel.importers.tables.roles import Assignment, Roles
 from fuzzrel.importers.tables.sheets import Row
 from fuzzrel.importers.tables.table import Table
-from fuzzrel.importers.tables.written_units import is_unit, unit_in
+from fuzzrel.importers.tables.written_units import has_other_unit, is_unit, unit_in
 
 ROLES = {
     "name": "Name",
@@ -291,6 +291,5 @@ def _could_matter(given: Assignment, column: int) -> bool:
     is_numbering = len(numbers) > 2 and numbers == [numbers[0] + i for i in range(len(numbers))]
     if is_numbering and (column == 0 or words(head) in ("no", "nr", "number")):
         return False
-    has_other_unit = bool(re.search(r"[(\[]\s*(°.?|[kmµun]?[VAWFgΩ]|[kMG]?Hz|mm|bar|[$€£]|USD|EUR)\s*[)\]]", head))
     is_plain = any(is_number(cell) or text_of(cell).endswith("%") for cell in table.filled(column)[:500])
-    return is_plain and not has_other_unit and not says(f"{_UNRELATED}|{_CLAUSE}", head)
+    return is_plain and not has_other_unit(head) and not says(f"{_UNRELATED}|{_CLAUSE}", head)

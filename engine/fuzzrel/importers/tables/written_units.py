@@ -28,6 +28,7 @@ _SYNONYMS = {
     r"mio|millions": "million",
     r"k|thousands": "thousand",
 }
+_OTHER = r"°.?|[kMGmcµμunp]?([VAWFNJKgΩ]|Hz|Pa|Nm|bar)|C|[mcµμu]?m(/s)?|rpm|[kp]si|lb[fs]?|dB|[$€£]|USD|EUR"
 _POWERS = {"hundred": 2, "thousand": 3, "million": 6, "billion": 9}
 # Words that may stand in a unit's brackets and leave it as it is.
 _FILLER = (
@@ -97,6 +98,11 @@ def _without_scale(text: str) -> tuple[str, int | None]:
     if len({abs(power) for power in powers}) > 1:
         return plain, None
     return plain, max(powers, default=0)
+
+
+def has_other_unit(heading: str) -> bool:
+    """Whether it names a physical unit or a currency, so that its numbers are neither times nor counts."""
+    return bool(re.search(rf"[(\[]\s*({_OTHER})\s*[)\]]", heading))
 
 
 def is_unit(text: str) -> bool:
