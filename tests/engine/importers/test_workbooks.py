@@ -5,6 +5,7 @@ import zipfile
 import pytest
 
 from fuzzrel.core.errors import ProjectError
+from fuzzrel.importers.tables.parts_list import read_parts
 from fuzzrel.importers.tables.sheets import sheets_in
 
 LINKS = "http://schemas.openxmlformats.org/officeDocument/2006/relationships"
@@ -19,12 +20,12 @@ def zipped(files):
 
 
 def xlsx(cells, merged=""):
-    """A chart sheet, then a sheet of `cells` by address. A pair is a number and its style: 1 duration, 2 date."""
+    """A chart sheet, then a sheet of `cells` by address. A pair has a style: 1 duration, 2 date, 3 indent."""
     rows = {}
     for at, value in cells.items():
-        number, style = value if isinstance(value, tuple) else (value, 0)
-        inside = f't="inlineStr"><is><t>{value}</t></is>' if isinstance(value, str) else f's="{style}"><v>{number}</v>'
-        rows[at[1:]] = rows.get(at[1:], "") + f'<c r="{at}" {inside}</c>'
+        own, style = value if isinstance(value, tuple) else (value, 0)
+        inside = f' t="inlineStr"><is><t>{own}</t></is>' if isinstance(own, str) else f"><v>{own}</v>"
+        rows[at[1:]] = rows.get(at[1:], "") + f'<c r="{at}" s="{style}"{inside}</c>'
     data = "".join(f'<row r="{number}">{row}</row>' for number, row in rows.items())
     ranges = "".join(f'<mergeCell ref="{each}"/>' for each in merged.split())
     return zipped(
@@ -37,7 +38,7 @@ def xlsx(cells, merged=""):
             f'Type="{LINKS}/worksheet"/><Relationship Id="c" Target="chartsheets/c.xml" Type="{LINKS}/chartsheet"/>'
             "</Relationships>",
             "xl/styles.xml": '<styleSheet><cellXfs><xf numFmtId="0"/><xf numFmtId="46"/><xf numFmtId="22"/>'
-            "</cellXfs></styleSheet>",
+            '<xf numFmtId="0"><alignment indent="1"/></xf></cellXfs></styleSheet>',
             "xl/chartsheets/c.xml": "<chartsheet/>",
             "xl/worksheets/a.xml": f"<worksheet><sheetData>{data}</sheetData><mergeCells>{ranges}</mergeCells>"
             "</worksheet>",
@@ -133,3 +134,9 @@ def test_rows_of_text_keep_the_number_of_their_line():
 def test_an_open_quotation_mark_does_not_swallow_named_rows():
     with pytest.raises(ProjectError, match=r"Row 2.*quotation mark"):
         sheets_in(b'Name,MTBF,Remark\nPump,10,"big\nValve,20,small\nFan,30,old\n')
+
+
+def test_an_indented_cell_is_in_the_assembly_above():
+    cells = {"A1": "Part", "B1": "Qty", "C1": "FIT", "A2": "Card", "B2": 2, "A3": ("Relay", 3), "B3": 3, "C3": 10}
+    (sheet,) = sheets_in(xlsx(cells | {"A4": "Fan", "B4": 1, "C4": 40}))
+    assert read_parts(sheet).settled().quantities == {"Relay": 6, "Fan": 1}

@@ -8,7 +8,7 @@ from xml.etree.ElementTree import Element
 
 from fuzzrel.core.job import checkpoint
 from fuzzrel.importers.tables.rows import MAX_COLUMNS, MAX_ROWS, Merged, check_size
-from fuzzrel.importers.tables.workbook_errors import UNSAVED
+from fuzzrel.importers.tables.xlsx_cells import UNSAVED
 
 _TABLE = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
 _OFFICE = "{urn:oasis:names:tc:opendocument:xmlns:office:1.0}"

@@ -10,6 +10,7 @@ from typing import NamedTuple
 from fuzzrel.core.errors import ProjectError, listing
 from fuzzrel.importers.tables.cells import has_figures, is_nothing, is_number, says, text_of, words
 from fuzzrel.importers.tables.other_rows import leave_out_summaries
+from fuzzrel.importers.tables.parts_outline import by_item_number, by_level, by_parent
 from fuzzrel.importers.tables.reading import UNUSED, Question
 from fuzzrel.importers.tables.roles import Assignment, Roles
 from fuzzrel.importers.tables.sheets import Row
@@ -22,6 +23,8 @@ ROLES = {
     "likely": "Rate or MTBF",
     "high": "High",
     "count": "Quantity",
+    "total-count": "Quantity in the whole system",
+    "level": "Level or parent",
     "unit-column": "Unit",
     "factor": "Factor on the rate",
     "mode": "Failure mode",
@@ -62,6 +65,8 @@ _UNRELATED = (
 _CLAUSE = r"(?<!per )(?<!in )(section|sect?|clause|paragraph|para|chapter|reference)( (no|nr|number))?$"
 # These could change the answer, but no role stands for them.
 _UNREADABLE = r"shape|beta|β|weibull|(hours|h|days|cycles|operations) (per |a )?(year|day|week|hour)|level"
+_LEVEL = r"((bom|indenture|indent|assembly|explosion|structure) )?(level|lvl|lev)|indenture|\w*stufe|ebene|niveau"
+_PARENT = r"parent|assy|nha|next higher|used (on|in)"
 SPREAD = r"uncertainty|error factor|ef|sd|std|deviation|plusminus"
 ASSEMBLY = r"(sub ?)?(assembly|system)|board|card|module|location|baugruppe"
 REPAIR_HEADINGS = {
@@ -92,6 +97,9 @@ def parts_columns(table: Table) -> PartsColumns:
     """Also leaves out the totals, which would hide how the columns are related."""
     given, heads = Assignment(table, ROLES, FLAGS), table.heads
     given.roles.pop("factor", None)
+    if "total-count" in given.roles:
+        total = given.roles.pop("total-count")
+        given.roles |= {"count": total, "total-count": total}
     factors = [c for c, role in table.choices.roles.items() if role == "factor" and c < len(heads)]
     numeric = [c for c in given.free if table.holds_numbers(c)]
     texts = [c for c in given.free if c not in numeric]
@@ -113,6 +121,7 @@ def parts_columns(table: Table) -> PartsColumns:
         factors += _drop_derived(given, values, possible_factors)
     _give_values(given, [c for c in values if c in given.free])
     given.give("unit-column", [c for c in texts if _holds_units(table, c)])
+    _give_level(given)
     _give_name(given)
     for role in ("description", "source"):
         given.give(role, [c for c in texts if c in given.free and table.role_of(heads[c]) == role][:1])
@@ -121,6 +130,8 @@ def parts_columns(table: Table) -> PartsColumns:
         roles = ["factor"] if column in possible_factors else ["count", "factor", *VALUES]
         roles = [role for role in roles if role == "factor" or given.is_open(role)]
         text = f"{table.title(column)} holds numbers that could change the rates; say what it holds"
+        if given.is_open("level") and column not in possible_factors and by_level(table, column):
+            roles.append("level")
         if says(_UNREADABLE, heads[column]):
             roles, text = [], f"{table.title(column)} could change the answer, but is not read; confirm that"
         flags = listing([*(FLAGS[role] for role in roles), "--ignore"], "or")
@@ -253,6 +264,27 @@ def _holds_units(table: Table, column: int) -> bool:
     if table.role_of(table.heads[column]) == "unit" or says("units?", table.heads[column]):
         return understood > 0 or any(says("per", cell) or "/" in cell[:2] for cell in cells)
     return 2 * understood > len(cells)
+
+
+def _give_level(given: Assignment) -> None:
+    """The column that says which assembly a row is in. Where several do, they are taken to agree."""
+    table = given.table
+    for column in list(given.free) if given.is_open("level") else []:
+        head = table.heads[column]
+        is_dotted = any(re.fullmatch(r"\.\.+\d+", text_of(cell)) for cell in table.distinct(column))
+        if re.fullmatch(_LEVEL, _label(head)) or is_dotted:
+            is_level = by_level(table, column) is not None or bool(by_item_number(table, column))
+        else:
+            is_measure = says(f"{_FACTOR}|{_CLAUSE}|rev|revision|version|price|cost|value", head) or re.search(
+                r"[(\[]", head
+            )
+            is_level = not is_measure and bool(by_item_number(table, column))
+        if is_level or (says(f"{_PARENT}|{ASSEMBLY}", head) and by_parent(table, column)):
+            given.give("level", [column])
+            given.free = [c for c in given.free if c != column]
+    for column in [c for c in given.free if not table.holds_numbers(c)] if given.is_open("level") else []:
+        if len(table.distinct(column)) < len(table.filled(column)) and by_parent(table, column):
+            given.doubt(column, "names other rows, which may be assemblies", ["level"])
 
 
 def _give_name(given: Assignment) -> None:

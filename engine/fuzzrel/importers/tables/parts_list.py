@@ -9,6 +9,7 @@ from fuzzrel.core.errors import ProblemCollector, listing, refusal
 from fuzzrel.core.job import checkpoint
 from fuzzrel.importers.tables.cells import ends, is_nothing, says, text_of
 from fuzzrel.importers.tables.other_rows import leave_out_notes
+from fuzzrel.importers.tables.parts_assemblies import Assemblies
 from fuzzrel.importers.tables.parts_columns import (
     SPREAD,
     VALUES,
@@ -25,6 +26,7 @@ from fuzzrel.importers.tables.roles import Roles, asking, reading_of, show_roles
 from fuzzrel.importers.tables.sheets import Row, Sheet
 from fuzzrel.importers.tables.table import Table, refuse_first
 from fuzzrel.importers.tables.written_units import unit_in
+from fuzzrel.modelling.diagram import MAX_QUANTITY
 from fuzzrel.modelling.units import parse_unit
 from fuzzrel.modelling.value_text import from_points
 from fuzzrel.modelling.values import WithUnit
@@ -73,11 +75,12 @@ def _read(table: Table, reading: Reading[PartsList]) -> None:
         return
     if "name" not in roles or ("likely" not in roles and not {"low", "high"} <= roles.keys()):
         raise refusal((), "say which columns hold the name and the failure rate or MTBF (--name, --likely)")
-    reading.warnings += leave_out_headings(table, roles)
+    assemblies = Assemblies(table, columns)
+    reading.warnings += leave_out_headings(table, roles, assemblies)
     table.alike = [roles[role] for role in VALUES if role in roles]
     findings, units = ProblemCollector(), PartsUnits(table, roles)
     table.require_whole_rows(findings)
-    groups = rows_by_part(table, roles, findings)
+    groups = rows_by_part(table, roles, assemblies, findings)
     values: dict[str, list[_Value]] = {}
     counts: dict[str, int] = {}
     for name, rows in groups.items():
@@ -98,6 +101,9 @@ def _read(table: Table, reading: Reading[PartsList]) -> None:
     parts = {name: _sum(found) if adds else _once(table, groups[name], roles, found) for name, found in values.items()}
     if _is_rate_of_line(table, roles, counts):
         parts = {name: value.with_rate_times(1 / counts[name]) for name, value in parts.items()}
+    counts = {name: count * assemblies.copies(groups[name][0]) for name, count in counts.items()}
+    if counts[most := max(counts, key=counts.__getitem__)] > MAX_QUANTITY:
+        raise refusal((f"row {groups[most][0].number}",), f"the system has more than {MAX_QUANTITY:,} of this part")
     components = {name: _component(table, groups[name][0], roles, value) for name, value in parts.items()}
     components, warnings = with_repairs(table, roles, groups, components)
     reading.warnings += warnings

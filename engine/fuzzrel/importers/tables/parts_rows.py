@@ -8,6 +8,7 @@ from itertools import accumulate
 from fuzzrel.core.errors import ProblemCollector, listing, refusal
 from fuzzrel.core.job import checkpoint
 from fuzzrel.importers.tables.cells import says, text_of, words
+from fuzzrel.importers.tables.parts_assemblies import Assemblies
 from fuzzrel.importers.tables.parts_columns import ASSEMBLY, filled_down, number_in
 from fuzzrel.importers.tables.reading import Question
 from fuzzrel.importers.tables.roles import Roles
@@ -17,10 +18,11 @@ from fuzzrel.importers.tables.text_files import WESTERN, looks_garbled
 from fuzzrel.modelling.diagram import MAX_QUANTITY
 
 _NOT_FITTED = r"dn[pfi]|do not (populate|fit|place|install)|not (fitted|populated|installed|mounted)|no ?fit"
+_SEVERAL = r"x ?\d+|\d+ ?(x|off|pcs|units|stk|stuck)|(qty|quantity) \d+"
 _MAX_MEMBERS = 200
 
 
-def leave_out_headings(table: Table, roles: Roles) -> list[str]:
+def leave_out_headings(table: Table, roles: Roles, assemblies: Assemblies) -> list[str]:
     """A name that stands alone heads a section, or is a part whose figures were forgotten. Returns the warning."""
     names = {}
     for row in table.sheet.rows:
@@ -31,6 +33,16 @@ def leave_out_headings(table: Table, roles: Roles) -> list[str]:
         alone = [row.number for row in table.rows if row.number in names]
         table.leave_out({number: f'only the text "{names[number][:30]}"' for number in alone})
     last = table.rows[-1].number if table.rows else 0
+    for number, name in names.items():
+        if (
+            number < last
+            and table.left_out.get(number, "").startswith("only")
+            and says(_SEVERAL, name.replace("×", " x"))
+        ):
+            text = f'Row {number}, "{name[:40]}", may multiply the rows below it; give it a quantity and indent them'
+            flags = f"or go on without that: --skip-row {number}"
+            table.ask(Question("row", text, {"skip": "Go on without that"}, flags, row=number))
+    names = {number: name for number, name in names.items() if number not in assemblies.members}
     dropped = [
         f'"{name[:30]}" (row {number})'
         for number, name in names.items()
@@ -39,17 +51,21 @@ def leave_out_headings(table: Table, roles: Roles) -> list[str]:
     return [f"No rate is given for {listing(dropped, most=5)}. If that is a part, it is missing."] if dropped else []
 
 
-def _told_apart(table: Table, roles: Roles, names: list[str]) -> list[str]:
-    """A name that is in several assemblies gets that of its own: `Fuse (PSU)`."""
+def _told_apart(table: Table, roles: Roles, names: list[str], lines: Sequence[Sequence[Row]]) -> list[str]:
+    """A name that is in several assemblies gets that of its own: `Fuse (PSU)`. `lines` are each row's assemblies."""
     columns = [c for c, head in enumerate(table.heads) if says(ASSEMBLY, head) and c not in roles.values()]
     columns = [c for c in columns if not table.holds_numbers(c)]
-    if not columns:
+    if any(lines):
+        paths = [" / ".join(text_of(table.cell(row, roles["name"])) for row in line[::-1]) for line in lines]
+    elif columns:
+        paths = filled_down(table, columns[0])
+    else:
         return names
-    pairs = list(zip(names, filled_down(table, columns[0]), strict=True))
+    pairs = list(zip(names, paths, strict=True))
     homes: dict[str, set[str]] = {}
     for name, assembly in pairs:
         homes.setdefault(name, set()).add(assembly)
-    return [f"{name} ({assembly})" if name and len(homes[name]) > 1 else name for name, assembly in pairs]
+    return [f"{name} ({assembly})" if name and assembly and len(homes[name]) > 1 else name for name, assembly in pairs]
 
 
 def _ask_about_assemblies(table: Table, roles: Roles, names: Sequence[str]) -> None:
@@ -70,7 +86,9 @@ def _ask_about_assemblies(table: Table, roles: Roles, names: Sequence[str]) -> N
             table.ask(Question("row", text, {"skip": "Leave it out", "keep": "It is a part"}, flags, row=row.number))
 
 
-def rows_by_part(table: Table, roles: Roles, findings: ProblemCollector) -> dict[str, list[Row]]:
+def rows_by_part(
+    table: Table, roles: Roles, assemblies: Assemblies, findings: ProblemCollector
+) -> dict[str, list[Row]]:
     """A part has one row, or one for each of its failure modes."""
     column, mode = roles["name"], roles.get("mode")
     own_names = [text_of(table.cell(row, column)) for row in table.rows]
@@ -79,8 +97,14 @@ def rows_by_part(table: Table, roles: Roles, findings: ProblemCollector) -> dict
         if WESTERN in table.sheet.notes and looks_garbled(name):
             cause = "the file is not Unicode, and this name looks garbled; say which encoding it has (--encoding)"
             findings.add(table.place(row, column), cause)
-    names = _told_apart(table, roles, names)
-    _ask_about_assemblies(table, roles, names)
+    lines: list[list[Row]] = []
+    for name, row in zip(own_names, table.rows, strict=True):
+        # A further failure mode is in the assembly of its part.
+        is_further = lines and mode is not None and not name
+        lines.append(lines[-1] if is_further else assemblies.above(row))
+    names = _told_apart(table, roles, names, lines)
+    if not assemblies.members:
+        _ask_about_assemblies(table, roles, names)
     absent = {
         name for name, row in zip(names, table.rows, strict=True) if number_in(table, row, roles.get("count")) == 0
     }
@@ -88,15 +112,17 @@ def rows_by_part(table: Table, roles: Roles, findings: ProblemCollector) -> dict
     crosses = [c for c, head in enumerate(table.heads) if says(f"{_NOT_FITTED}|excluded?", head)]
     groups: dict[str, list[Row]] = {}
     unused = {}
-    for name, row in zip(names, table.rows, strict=True):
+    for name, row, line in zip(names, table.rows, lines, strict=True):
         checkpoint()
-        count = number_in(table, row, roles.get("count"))
-        if count == 0 or (name in absent and math.isnan(count) and mode is not None):
+        count, *outer = (number_in(table, own, roles.get("count")) for own in (row, *line))
+        if 0 in (count, *outer) or (name in absent and math.isnan(count) and mode is not None):
             unused[row.number] = "a quantity of 0"
             continue
-        is_marked = any(isinstance(cell, str) and says(_NOT_FITTED, cell) for cell in row.cells)
-        is_marked |= any(words(table.cell(row, c)) in ("no", "n", "false") for c in ticks if c not in crosses)
-        is_marked |= any(words(table.cell(row, c)) in ("yes", "y", "x", "true", "1") for c in crosses)
+        is_marked = False
+        for own in (row, *line):
+            is_marked |= any(isinstance(cell, str) and says(_NOT_FITTED, cell) for cell in own.cells)
+            is_marked |= any(words(table.cell(own, c)) in ("no", "n", "false") for c in ticks if c not in crosses)
+            is_marked |= any(words(table.cell(own, c)) in ("yes", "y", "x", "true", "1") for c in crosses)
         if is_marked and row.number not in table.choices.rows:
             text = f"Row {row.number} is marked as not fitted; say whether it counts"
             flags = f"--skip-row {row.number} or --keep-row {row.number}"

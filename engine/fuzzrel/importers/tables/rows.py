@@ -1,6 +1,8 @@
 """The rows of cells that text files and workbooks are both read into."""
 
 import re
+from collections.abc import Mapping
+from types import MappingProxyType
 from typing import NamedTuple, TypeAlias
 
 from fuzzrel.core.errors import refusal
@@ -23,6 +25,8 @@ class Sheet(NamedTuple):
     rows: list[Row]
     separator: str | None = None
     notes: tuple[str, ...] = ()
+    indents: Mapping[tuple[int, int], int] = MappingProxyType({})
+    """In spaces, by the row's number and the column from 0."""
 
 
 class Merged(NamedTuple):
@@ -36,6 +40,12 @@ class Merged(NamedTuple):
 
 def trimmed(text: str) -> str:
     return re.sub("[\ufeff\u200b\x1a]", "", text).strip()
+
+
+def indent_of(text: str) -> int:
+    """One space is a slip, or follows a separator."""
+    spaces = len(text) - len(text.lstrip())
+    return spaces if 1 < spaces < len(text) else 0
 
 
 def kept(rows: list[Row]) -> list[Row]:

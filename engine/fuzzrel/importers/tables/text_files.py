@@ -5,10 +5,11 @@ import io
 import json
 import re
 from collections import Counter
+from contextlib import suppress
 
 from fuzzrel.core.errors import refusal
 from fuzzrel.core.job import checkpoint
-from fuzzrel.importers.tables.rows import Cell, Row, Sheet, check_size, kept, trimmed
+from fuzzrel.importers.tables.rows import Cell, Row, Sheet, check_size, indent_of, kept, trimmed
 
 SEPARATORS = {"tab": "\t", "semicolon": ";", "bar": "|", "comma": ",", "space": " ", "none": "\x1f"}
 WESTERN = "The text is not Unicode and was read as Windows-1252."
@@ -41,7 +42,19 @@ def from_text(text: str, separator: str | None = None) -> Sheet:
     separator = separator or _separator(text)
     if not (rows := kept(_split(text, separator))):
         raise refusal((), "the table is empty")
-    return Sheet("", rows, separator)
+    return Sheet("", rows, separator, indents=_indents(text, separator))
+
+
+def _indents(text: str, separator: str) -> dict[tuple[int, int], int]:
+    if separator == " " or not re.search(rf'(?m)(^|\r|{re.escape(separator)})"?[ \xa0]{{2}}', text):
+        return {}
+    reader, indents, line = csv.reader(io.StringIO(text, newline=None), delimiter=separator), {}, 1
+    with suppress(csv.Error):
+        for cells in reader:
+            checkpoint()
+            indents |= {(line, column): indent for column, cell in enumerate(cells) if (indent := indent_of(cell))}
+            line = reader.line_num + 1
+    return indents
 
 
 def _split(text: str, separator: str, is_strict: bool = True) -> list[Row]:

@@ -10,9 +10,9 @@ from typing import TYPE_CHECKING
 from fuzzrel.core.errors import ProjectError, refusal
 from fuzzrel.core.job import checkpoint
 from fuzzrel.importers.tables.ods_cells import ods_cells
-from fuzzrel.importers.tables.rows import Cell, Merged, Row, Sheet, kept, trimmed
-from fuzzrel.importers.tables.workbook_errors import error_cells
+from fuzzrel.importers.tables.rows import Cell, Merged, Row, Sheet, indent_of, kept, trimmed
 from fuzzrel.importers.tables.xls_cells import xls_errors, xls_is_encrypted
+from fuzzrel.importers.tables.xlsx_cells import error_cells, indented_cells
 
 if TYPE_CHECKING:
     from python_calamine import CalamineSheet
@@ -33,7 +33,7 @@ def workbook_sheets(content: bytes) -> list[Sheet]:
         book, sheets = CalamineWorkbook.from_filelike(io.BytesIO(content)), []
         for index, about in enumerate(book.sheets_metadata):
             if about.typ == SheetTypeEnum.WorkSheet and about.visible == SheetVisibleEnum.Visible:
-                sheets.append(Sheet(about.name, _rows(book.get_sheet_by_name(about.name), index, content, archive)))
+                sheets.append(_sheet(book.get_sheet_by_name(about.name), index, content, archive))
     except (ProjectError, KeyboardInterrupt):
         raise
     except PasswordError:
@@ -50,11 +50,13 @@ def _is_encrypted(content: bytes, archive: zipfile.ZipFile | None) -> bool:
     return manifest in archive.namelist() and b"encryption-data" in archive.read(manifest)
 
 
-def _rows(sheet: "CalamineSheet", index: int, content: bytes, archive: zipfile.ZipFile | None) -> list[Row]:
+def _sheet(sheet: "CalamineSheet", index: int, content: bytes, archive: zipfile.ZipFile | None) -> Sheet:
     top, left = sheet.start or (0, 0)
-    rows: dict[int, list[Cell]] = {
-        number: [*[""] * left, *map(_cell, row)] for number, row in enumerate(sheet.to_python(), top + 1)
-    }
+    rows: dict[int, list[Cell]] = {}
+    indents = indented_cells(archive, sheet.name) if archive else {}
+    for number, row in enumerate(sheet.to_python(), top + 1):
+        rows[number] = [*[""] * left, *map(_cell, row)]
+        indents |= {(number, c): n for c, x in enumerate(row, left) if isinstance(x, str) and (n := indent_of(x))}
     merged = [Merged(*(place + 1 for place in first + last)) for first, last in sheet.merged_cell_ranges or ()]
     if archive is None:
         errors = xls_errors(content, index)
@@ -66,7 +68,7 @@ def _rows(sheet: "CalamineSheet", index: int, content: bytes, archive: zipfile.Z
         _put(rows.setdefault(number, []), column, text)
     filled = kept([Row(number, rows[number]) for number in sorted(rows)])
     _spread(filled, merged)
-    return filled
+    return Sheet(sheet.name, filled, indents=indents)
 
 
 def _spread(rows: list[Row], merged: list[Merged]) -> None:
