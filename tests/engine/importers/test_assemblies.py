@@ -21,6 +21,7 @@ def pieces(text, **choices):
         "Level,Part,Qty,FIT|1,Rack,2,|2,Card,3,|3,Relay,5,10|2,Fan,1,40|1,Cable,4,2",
         "Level,Part,Qty,FIT|1,Rack,2,190|2,Card,3,50|3,Relay,5,10|2,Fan,1,40|1,Cable,4,2",
         "Level,Part,Qty,MTBF (h)|1,Rack,2,250|2,Card,3,1000|3,Relay,5,5000|2,Fan,1,1000|1,Cable,4,9000",
+        "Level,Part,Qty,FIT|1.0,Rack,2,|2.0,Card,3,|3.0,Relay,5,10|2.0,Fan,1,40|1.0,Cable,4,2",
         "Auflösung;Bauteil;Menge;FIT|.1;Rack;2;|..2;Card;3;|...3;Relay;5;10|..2;Fan;1;40|.1;Cable;4;2",
         "Item,Name,Qty,FIT|1,Rack,2,0|1.1,Card,3,0|1.1.1,Relay,5,10|1.2,Fan,1,40|2,Cable,4,2",
         "Part,Parent,Qty,FIT|Relay,Card,5,10|Card,Rack,3,|Rack,Plant,2,|Fan,Rack,1,40|Cable,Plant,4,2",

@@ -35,6 +35,8 @@ def total_fit(project):
         ("Part,FIT,Used|A,2,x2|B,4,x3", 16),
         ("Part,MTBF,Failure rate|A,20000,5e-5|B,40000,2.5e-5", 75_000),
         ("Relay,30 FIT", 30),
+        ("Bauteil;Qté;MTTFd [a]|A;2;10", 2e9 / 87600),
+        ("Material;Name;FIT;Umgebung (°C)|4711001;A;1;20|4711052;B;2;30|4711013;C;3;20", 6),
         ("Part,Qty,FIT,Total FIT|R,4,2,8|C,3,5,15|Total,7,,23", 23),
         ("Item,Part number,Description,Qty,λ (×10⁻⁶/h),Unit price|1,PN-1,Pump,2,3,99|2,PN-2,Fan,1,4,12.5", 10_000),
         ("Part,Min temp,Max temp,FIT|A,0,125,15|B,0,85,60", 75),
@@ -86,6 +88,17 @@ def test_an_ordinary_list_needs_no_question(parts, text, fit):
         ("Part,Qty,FIT|Power board,1,10|Cap,2,3|Res,4,1", "row 2 is the sum", ["--skip-row", "2"], 10),
         ("Part,FIT|2 x Relay,3|Fuse (x4),1", "for one or for all", ["--rate-of", "each"], 10),
         ("Part,FIT,Min,Max|A,2,0,85|B,4,0,125", '"Max"', ["--ignore", "Min", "--ignore", "Max"], 6),
+        ("Part,FIT,Power-on time (%)|A,10,50|B,20,25", "Power-on", ["--factor", "3"], 10),
+        ("Composant;FIT;Temps de marche (%)|A;10;50|B;20;25", "Temps", ["--factor", "3"], 10),
+        ("Part,FIT,Valves per line|A,10,2|B,1,4", "per line", ["--count", "3"], 24),
+        ("Bauteil;FIT;Verbaut|A;10;2 Stk|B;1;4 Stk", "Verbaut", ["--count", "3"], 24),
+        ("Bauteil;FIT;Bestückt|A;5;ja|B;7;nein|C;1;ja", "Bestückt", ["--ignore", "3", "--skip-row", "3"], 6),
+        ("Bauteil;MTBF in Tsd. Stunden|A;50", "not understood", ["--unit", "thousand h"], 20_000),
+        ("Componente;MTBF anni|A;10", "not understood", ["--unit", "years"], 1e9 / 87600),
+        ("Composant;Taux de défaillance par an|A;0,876", "not understood", ["--unit", "per year"], 1e5),
+        ("Alle Werte in Jahren|Bauteil;MTBF|A;10|B;10", "names no unit", ["--unit", "years"], 2e9 / 87600),
+        ("Tag,FIT,TI (years)|A,10,1|B,20,1", "--test-interval", ["--test-interval", "TI"], 30),
+        ("Tag,FIT,Test frequency|A,10,Annual|B,20,Monthly", "Test frequency", ["--ignore", "3"], 30),
         ("Part,FIT,Note|A,5,|B,7,DNP", "not fitted", ["--skip-row", "3"], 5),
     ],
 )
@@ -164,3 +177,11 @@ def test_no_part_number_is_invented():
 def test_a_range_is_an_interval(parts, cell):
     mttf = analyze(parts(f"Part,Failure rate (1/h)|A,{cell}|B,1e-6")[0]).to_dict()["system"]["mttf"]
     assert (mttf["lower"][0], mttf["upper"][0]) == pytest.approx((1 / 4e-6, 1 / 2e-6), rel=1e-6)
+
+
+@pytest.mark.parametrize(("head", "undetected"), [("λDU (FIT)", 100), ("Lambda_DU (FIT)", 100), ("λD (FIT)", 10)])
+def test_the_diagnostic_coverage_counts_once(parts, head, undetected):
+    project, _ = parts(f"Tag,{head},DC (%),Test interval (h)|PT-1,100,90,1000")
+    project = project.replace(analysis=project.analysis.replace(mission_time=10_000.0))
+    pfd = analyze(project).to_dict()["system"]["mean_unavailability"]["lower"][-1]
+    assert pfd == pytest.approx(undetected * 1e-9 * 1000 / 2, rel=1e-3)

@@ -8,7 +8,7 @@ from itertools import permutations
 from typing import NamedTuple
 
 from fuzzrel.core.errors import ProjectError, listing
-from fuzzrel.importers.tables.cells import has_figures, is_nothing, is_number, says, text_of, words
+from fuzzrel.importers.tables.cells import amount, has_figures, is_nothing, is_number, says, text_of, words
 from fuzzrel.importers.tables.other_rows import leave_out_summaries
 from fuzzrel.importers.tables.parts_outline import by_item_number, by_level, by_parent
 from fuzzrel.importers.tables.reading import UNUSED, Question
@@ -47,8 +47,8 @@ LIFE = r"mt[bt]fd?|mean (life|time (to|between) failures?)"
 _LOW = r"low|lower|lowest|min|minimum|lcl|lb"
 _HIGH = r"high|higher|upper|highest|max|maximum|ucl|ub"
 _LIKELY = r"likely|nominal|nom|typical|typ|peak|mode|mean|median|mid|best|estimate|expected|value"
-_PLAIN = rf"(({_LOW}|{_HIGH}|{_LIKELY}|most|bound|limit|guess|case|est|\d+) ?)+"
-_COUNT = r"qty|qnty|quantity|quantite|cantidad|count|anzahl|menge|stuck(zahl)?|pcs|pieces|(number|no) (of|off|used)"
+PLAIN = rf"(({_LOW}|{_HIGH}|{_LIKELY}|most|bound|limit|guess|case|est|\d+) ?)+"
+_COUNT = r"qty|qnty|quantity|quantite|qte|cantidad|count|anzahl|menge|stuck(zahl)?|pcs|pieces|(number|no) (of|off|used)"
 _FACTOR = r"π\w*|pi ?[a-z]{0,2}|factor|faktor|multiplier|duty|utili[sz]ation|usage|derating"
 _SHARE = r"fmd|share|distribution|dist|ratio|fraction|alpha|α|percent(age)?|split|mode|probability"
 _NAMES = (
@@ -57,11 +57,16 @@ _NAMES = (
     r"(.* )?(description|desc|bezeichnung|designation|type)",
 )
 _UNRELATED = (
-    r"temp\w*|t[ajc]|ambient|volt\w*|current|power|watts?|rating|rated|stress|tolerance|price|cost|mass|weight|size"
-    r"|package|footprint|pins|id|serial|item|line|pos|position|index|ref|pn|p n|(part|stock|drawing) (no|number)|code"
-    r"|rev|revision|page|sheet|date|year|mttr|mdt|repair|lead time|coverage|dc|sff|severity|rpn|sil|confidence"
-    r"|contribution|of total|rank|value|resistance|capacitance|frequency|pressure|speed|load|availability"
+    r"temp(?!s\b)\w*|t[ajc]|ambient|volt\w*|current|power|watts?|rating|size"
+    r"|package|footprint|id|serial|item|line|pos|position|index|ref|pn|p n|(part|stock|drawing) (no|number)|code"
+    r"|rev|revision|page|sheet|date|year|mttr|mdt|repair|lead time|severity|rpn|sil"
+    r"|rank|value|resistance|capacitance|frequency|pressure|speed|load"
 )
+_UNRELATED_RATIO = (
+    r"rated|stress|tolerance|price|cost|mass|weight|pins|coverage|dc|sff|confidence|contribution|of total|availability"
+)
+_OTHER_DURATION = rf"lead|delivery|mttr|mdt|{LIFE}"
+PIECES = r"x|pcs?|ea|each|off|stk?|stuck"
 _CLAUSE = r"(?<!per )(?<!in )(section|sect?|clause|paragraph|para|chapter|reference)( (no|nr|number))?$"
 # These could change the answer, but no role stands for them.
 _UNREADABLE = r"shape|beta|β|weibull|(hours|h|days|cycles|operations) (per |a )?(year|day|week|hour)|level"
@@ -126,17 +131,13 @@ def parts_columns(table: Table) -> PartsColumns:
     for role in ("description", "source"):
         given.give(role, [c for c in texts if c in given.free and table.role_of(heads[c]) == role][:1])
     _give_repairs(given, [c for c in numeric if c not in possible_factors])
-    for column in [c for c in numeric if c in given.free and _could_matter(given, c)]:
-        roles = ["factor"] if column in possible_factors else ["count", "factor", *VALUES]
-        roles = [role for role in roles if role == "factor" or given.is_open(role)]
-        text = f"{table.title(column)} holds numbers that could change the rates; say what it holds"
-        if given.is_open("level") and column not in possible_factors and by_level(table, column):
-            roles.append("level")
-        if says(_UNREADABLE, heads[column]):
-            roles, text = [], f"{table.title(column)} could change the answer, but is not read; confirm that"
-        flags = listing([*(FLAGS[role] for role in roles), "--ignore"], "or")
-        options = {role: ROLES[role] for role in roles} | {UNUSED: "Not used"}
-        table.ask(Question("role", text, options, flags, column))
+    for column in list(given.free):
+        if doubt := _doubt(given, column, column in numeric, column in possible_factors):
+            why, roles = doubt
+            roles = [role for role in roles if role == "factor" or given.is_open(role)]
+            flags = listing([*(FLAGS[role] for role in roles), "--ignore"], "or")
+            options = {role: ROLES[role] for role in roles} | {UNUSED: "Not used"}
+            table.ask(Question("role", f"{table.title(column)} {why}", options, flags, column))
     return PartsColumns(given.roles, factors)
 
 
@@ -173,7 +174,7 @@ def _value_columns(table: Table, numeric: Sequence[int], counts: Sequence[int]) 
             continue
         if says(f"{RATE}|{LIFE}", head) or (unit and unit.dimension < 0 and column not in counts):
             named.append(column)
-        elif re.fullmatch(_PLAIN, _label(head)) and not (says("mode", head) and "%" in head):
+        elif re.fullmatch(PLAIN, _label(head)) and not (says("mode", head) and "%" in head):
             plain.append(column)
     if any(not says(f"{_LOW}|{_HIGH}", table.heads[c]) for c in named):
         # Beside a rate, a bare "Value" is the part's resistance, and "Max (V)" its rating.
@@ -208,10 +209,21 @@ def _give_repairs(given: Assignment, numeric: Sequence[int]) -> None:
     table = given.table
     for role, heading in REPAIR_HEADINGS.items():
         columns = [c for c in numeric if c in given.free and says(heading, table.heads[c])]
+        if role == "diagnostic-coverage" and columns and given.is_open(role) and _is_undetected(given):
+            table.notes.append(
+                f"The rates are of undetected failures, so {table.title(columns[0])} is not applied again."
+            )
+            continue
         if role == "repair-time" and len(columns) > 1:
             continue  # no question, since the rates can be read without it; the notes list them as not used
         if "coverage" not in role or "test-interval" in given.roles:
             given.give(role, columns)
+
+
+def _is_undetected(given: Assignment) -> bool:
+    """λDU is already λD (1 − DC)."""
+    heads = [given.table.heads[given.roles[role]] for role in VALUES if role in given.roles]
+    return any(says(r"(λ|lambda|l)? ?du|undetected|unrevealed|unerkannt\w*|non detect\w*", head) for head in heads)
 
 
 def _drop_derived(given: Assignment, values: Sequence[int], factors: Sequence[int]) -> list[int]:
@@ -260,7 +272,7 @@ def _drop_derived(given: Assignment, values: Sequence[int], factors: Sequence[in
 
 def _holds_units(table: Table, column: int) -> bool:
     cells = [text_of(cell) for cell in table.distinct(column)[:50]]
-    understood = sum((is_unit(cell) and len(cell) > 1) or cell == "h" for cell in cells)
+    understood = sum((is_unit(cell) and len(cell) > 1) or cell in ("h", "a") for cell in cells)
     if table.role_of(table.heads[column]) == "unit" or says("units?", table.heads[column]):
         return understood > 0 or any(says("per", cell) or "/" in cell[:2] for cell in cells)
     return 2 * understood > len(cells)
@@ -311,11 +323,37 @@ def _give_name(given: Assignment) -> None:
     given.give("name", sorted(columns, key=ranks.__getitem__)[:1])
 
 
+def _doubt(given: Assignment, column: int, is_numeric: bool, is_factor: bool) -> tuple[str, list[str]] | None:
+    """Why an unused column is a question, and the roles that it may have."""
+    table, head = given.table, given.table.heads[column]
+    unread = "could change the answer, but is not read; confirm that"
+    times = [role for role in ("repair-time", "test-interval") if given.is_open(role)]
+    if times and is_numeric and _holds_durations(table, column) and not says(_OTHER_DURATION, head):
+        return "holds times that may be of repairs or of tests; say what it holds", times
+    if "test-interval" in times and says(r"proof test\w*|test (interval|period|frequency)", head):
+        return None if says(REPAIR_HEADINGS["coverage"], head) else (unread, ["test-interval"])
+    if not is_numeric:
+        # Under a heading in their language, these may say which parts are fitted.
+        return (unread, []) if any(words(cell) in ("nein", "non", "nee") for cell in table.distinct(column)) else None
+    if not _could_matter(given, column):
+        return None
+    if says(_UNREADABLE, head):
+        return unread, []
+    roles = ["factor"] if is_factor else ["count", "factor", *VALUES, *["level"] * bool(by_level(table, column))]
+    return "holds numbers that could change the rates; say what it holds", roles
+
+
+def _holds_durations(table: Table, column: int) -> bool:
+    texts = [table.heads[column], *(found[1] for x in table.distinct(column)[:50] if (found := amount(text_of(x))))]
+    is_calendar = not re.search(r"[(\[]", texts[0]) and says("year|month|week|day|jahr", texts[0])
+    return any((unit := unit_in(text).unit) and unit.dimension == 1 for text in texts[is_calendar:])
+
+
 def _could_matter(given: Assignment, column: int) -> bool:
     """Whether a column of numbers could be a quantity, a factor or a rate."""
     table = given.table
     head, numbers = table.heads[column], [number_in(table, row, column) for row in table.rows[:500]]
-    numbers = [x for x in numbers if not math.isnan(x)]
+    numbers, cells = [x for x in numbers if not math.isnan(x)], table.filled(column)[:500]
     if all(x == 1 for x in numbers) or says(SPREAD, head):
         return False
     if says(f"{_FACTOR}|{_UNREADABLE}", head):
@@ -323,5 +361,12 @@ def _could_matter(given: Assignment, column: int) -> bool:
     is_numbering = len(numbers) > 2 and numbers == [numbers[0] + i for i in range(len(numbers))]
     if is_numbering and (column == 0 or words(head) in ("no", "nr", "number")):
         return False
-    is_plain = any(is_number(cell) or text_of(cell).endswith("%") for cell in table.filled(column)[:500])
-    return is_plain and not has_other_unit(head) and not says(f"{_UNRELATED}|{_CLAUSE}", head)
+    if len(set(numbers)) == len(numbers) > 2 and says("material|article|artikel\\w*|\\w+nummer", head):
+        return False
+    if has_other_unit(head):
+        return False
+    # "Power" is unrelated, but "Power-on time (%)" and "Valves per line" are not.
+    is_share = "%" in head or any(text_of(cell).endswith("%") for cell in cells)
+    unrelated = _UNRELATED_RATIO if is_share or says("per", head) else f"{_UNRELATED}|{_UNRELATED_RATIO}|{_CLAUSE}"
+    is_plain = is_share or any(is_number(cell) or says(rf"^\d+ ?({PIECES})$", cell) for cell in cells)
+    return is_plain and not says(unrelated, head)

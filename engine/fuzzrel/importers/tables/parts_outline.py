@@ -24,7 +24,7 @@ def listed_rows(table: Table) -> list[Row]:
 def by_level(table: Table, column: int) -> Parents | None:
     """For `2`, `L2` or `..2`. None, here and below, if the column holds something else."""
     texts = _texts(table, column)
-    found = [(row, re.fullmatch(r"(?:0?[.*_ ]+|L)?(\d\d?)", text)) for row, text in texts]
+    found = [(row, re.fullmatch(r"(?:0?[.*_ ]+|L)?(\d\d?)(?:[.,]0+)?", text)) for row, text in texts]
     levels = [(row, int(level[1])) for row, level in found if level]
     data = {row.number for row in table.rows}
     if not levels or any(row.number in data for row, level in found if not level):
@@ -35,7 +35,7 @@ def by_level(table: Table, column: int) -> Parents | None:
 def by_item_number(table: Table, column: int) -> Parents | None:
     """For `1`, `1.1`, `1.2`, `2`. Each assembly stands above its parts, the first of which ends in 1."""
     seen: dict[str, Row] = {}
-    parents, data = {}, {row.number for row in table.rows}
+    parents, data = Parents(), {row.number for row in table.rows}
     for row, text in _texts(table, column):
         item = re.sub(r"(\.0)*\.?$", "", text.replace(",", "."))
         above = item.rpartition(".")[0]

@@ -9,7 +9,7 @@ from fuzzrel.core.errors import ProblemCollector, listing, refusal
 from fuzzrel.core.job import checkpoint
 from fuzzrel.importers.tables.cells import says, text_of, words
 from fuzzrel.importers.tables.parts_assemblies import Assemblies
-from fuzzrel.importers.tables.parts_columns import ASSEMBLY, filled_down, number_in
+from fuzzrel.importers.tables.parts_columns import ASSEMBLY, PIECES, filled_down, number_in
 from fuzzrel.importers.tables.reading import Question
 from fuzzrel.importers.tables.roles import Roles
 from fuzzrel.importers.tables.sheets import Row
@@ -17,7 +17,10 @@ from fuzzrel.importers.tables.table import Table
 from fuzzrel.importers.tables.text_files import WESTERN, looks_garbled
 from fuzzrel.modelling.diagram import MAX_QUANTITY
 
-_NOT_FITTED = r"dn[pfi]|do not (populate|fit|place|install)|not (fitted|populated|installed|mounted)|no ?fit"
+_NOT_FITTED = (
+    r"dn[pfi]|do not (populate|fit|place|install)|not (fitted|populated|installed|mounted)|no ?fit"
+    r"|(nicht |un)(bestuck|verbaut)\w*|non (monte|equipe|cable)e?s?"
+)
 _SEVERAL = r"x ?\d+|\d+ ?(x|off|pcs|units|stk|stuck)|(qty|quantity) \d+"
 _MAX_MEMBERS = 200
 
@@ -148,7 +151,7 @@ def quantity_of(table: Table, rows: Sequence[Row], roles: Roles) -> int:
             raise refusal(table.place(row, column), "the quantity is missing")
         cell = table.cell(row, column)
         count, unit = table.amount(row, column, cell.lstrip("x× ") if isinstance(cell, str) else cell)
-        is_pieces = words(unit) in ("", "x", "pc", "pcs", "ea", "each", "off", "stk")
+        is_pieces = re.fullmatch(f"({PIECES})?", words(unit))
         if not is_pieces or count != int(count) or not 1 <= count <= MAX_QUANTITY:
             raise refusal(table.place(row, column), f"a quantity is a whole number from 0 to {MAX_QUANTITY:,}")
         counts.add(int(count))

@@ -6,12 +6,12 @@ from typing import NamedTuple
 
 from fuzzrel.core.errors import refusal
 from fuzzrel.importers.tables.cells import is_nothing, says, text_of, tidy, words
-from fuzzrel.importers.tables.parts_columns import LIFE, RATE, VALUES
+from fuzzrel.importers.tables.parts_columns import LIFE, PLAIN, RATE, VALUES
 from fuzzrel.importers.tables.reading import OpenQuestionError, Question
 from fuzzrel.importers.tables.roles import Roles
 from fuzzrel.importers.tables.sheets import Cell, Row
 from fuzzrel.importers.tables.table import Table
-from fuzzrel.importers.tables.written_units import unit_in
+from fuzzrel.importers.tables.written_units import is_unit, unit_in, unread_words
 from fuzzrel.modelling.units import parse_unit
 
 
@@ -41,6 +41,8 @@ UNITS = {
     "mtbf": "MTBF in the project's unit",
 }
 _RATE_UNIT = r"\bFITs?\b|(?i:\bfpmh\b|(\bper |/ ?)(million|billion|1000|10\^\d|1e\d) ?(hours?|hrs?|h)\b)"
+_ABOUT = rf"{PLAIN}|.|[ds][du]|de|defaillances?|fallos?|par|en|at|for|used|assumed|field|vendor|dangerous|undetected"
+"""Words that say which rate or life is meant, and nothing of its unit."""
 _ANY_UNIT = r"(?i)\b(in|per) (hours?|days?|months?|years?|cycles?|thousands?|millions?|10)|\bfit\b|10\^|\b1?e-0?[69]\b"
 
 
@@ -49,6 +51,14 @@ def measure_of(text: str, is_rate: bool = False) -> Measure | None:
     if unit is None or not parse_unit(name):
         return None
     return Measure(unit.dimension < 0, name, unit.factor)
+
+
+def _has_unread_words(heading: str) -> bool:
+    """A unit follows the word for the rate or the life, unless it is in brackets."""
+    if unit_in(" ".join(re.findall(r"[(\[][^)\]]*.", heading))).unit or says("fits?|fpmh", heading):
+        return False
+    tail = re.split(rf"\b(?:{RATE}|{LIFE})\b", words(heading))[-1]
+    return tail != words(heading) and any(not re.fullmatch(_ABOUT, word) for word in unread_words(tail))
 
 
 class PartsUnits:
@@ -119,6 +129,9 @@ class PartsUnits:
         if told:
             only_says_which = not told.unit and told.factor == 1
             return written if written and only_says_which and written.is_rate == told.is_rate else told
+        own = heading or table.heads[column]
+        if (self.is_rate or self.is_life) and _has_unread_words(own):
+            raise self._question(f'the unit of column "{own[:60]}" is not understood; say what it is')
         if written and written.is_rate != self.is_life:
             return written
         if heading and (self.is_rate or self.is_life):
@@ -138,6 +151,7 @@ class PartsUnits:
         remarks = {cell for row in table.rows[:500] for cell in row.cells if isinstance(cell, str)}
         mentions = any(re.search(_RATE_UNIT, text) or re.search(_ANY_UNIT, text) for text in titles)
         mentions = mentions or any(re.search(_RATE_UNIT, text) or re.search(_ANY_UNIT, text) for text in remarks)
+        mentions = mentions or any(map(is_unit, re.findall(r"\b(?:in|en|per|pro|par) (\w{3,})", " ".join(titles))))
         if mentions or self.unit_column is not None:
             text = f"{table.title(column)} names no unit, but other cells do; say which unit its bare numbers have"
             raise self._question(text)

@@ -75,7 +75,7 @@ def unit_in(text: str, is_rate: bool = False) -> WrittenUnit:
 
 
 def _spelled(text: str) -> str:
-    text = text.lower().replace("_", " ")
+    text = re.sub(r"(?<=[(\[/])a(?=[)\]])", "year", text).lower().replace("_", " ")
     for pattern, meaning in _SYNONYMS.items():
         text = re.sub(rf"\b({pattern})\b", meaning, text)
     return re.sub(r"\b(h|hr|yr?|year)\^?-1\b", r"per \1", text)
@@ -98,6 +98,13 @@ def _without_scale(text: str) -> tuple[str, int | None]:
     if len({abs(power) for power in powers}) > 1:
         return plain, None
     return plain, max(powers, default=0)
+
+
+def unread_words(text: str) -> list[str]:
+    """Those that may be a unit or its scale. With a unit, they stand before it, as `Tsd.` does in `in Tsd. Stunden`."""
+    tokens = _without_scale(text)[0].split()
+    end = next((i for i, word in enumerate(tokens) if word != "min" and parse_unit(word)), len(tokens))
+    return [word for word in tokens[:end] if not word.isdecimal() and not re.fullmatch(_FILLER, word)]
 
 
 def has_other_unit(heading: str) -> bool:
