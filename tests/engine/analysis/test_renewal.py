@@ -1,5 +1,7 @@
 """One repaired unit, against series in closed form and an event simulation."""
 
+import re
+
 import numpy as np
 import pytest
 from scipy import stats
@@ -162,6 +164,32 @@ def test_the_band_of_life_data_holds_every_fit_that_the_data_allow():
 def test_a_sharp_edge_is_warned_of_with_its_time():
     (warning,) = unit_of(life("uniform", low=500, high=1500), law("exponential", mean=2), 20_000).warnings
     assert "near t = 1500" in warning.cause.replace(",", "")
+
+
+def stated_error(unit):
+    percents = [float(re.search(r"up to ([\d.]+) %", warning.cause)[1]) for warning in unit.warnings]
+    return max(percents, default=0.1) / 100
+
+
+@pytest.mark.parametrize(
+    ("shape", "scale", "times", "horizon"),
+    [(0.151, 1100, [52], 455), (0.245, 9660, [2.63], 1110), (0.257, 60300, [7.17], 441), (0.3, 1000, [7, 9], 500)],
+)
+def test_the_stated_error_covers_the_cusp_after_the_second_fixed_repair(shape, scale, times, horizon):
+    repair = {"time": {"interval": times} if times[1:] else times[0]}
+    unit = unit_of(life("gamma", shape=shape, scale=scale), repair, horizon)
+    for time in np.unique(np.linspace(times[0], times[-1], 30)):
+        t = time * np.linspace(1, 3, 201)
+        cuts = PEAK.pin(list(unit.monotonicity), np.array([[time]])) if times[1:] else PEAK
+        np.testing.assert_allclose(unit.bounds(cuts, t).q[0], fixed_series(t, shape, scale, time), stated_error(unit))
+
+
+@pytest.mark.parametrize(("repair", "horizon"), [(0.3, 1000), (0.3, 1500), (4, 1000), (4, 1500)])
+def test_the_stated_error_covers_the_end_of_a_uniform_life(repair, horizon):
+    """No second life ends by t = 1000, so U is the first repair alone."""
+    unit = unit_of(life("uniform", low=600, high=1000), law("exponential", mean=repair), horizon)
+    t = np.linspace(990, 1000, 101)
+    np.testing.assert_allclose(unit.bounds(PEAK, t).q[0], repair / 400, rtol=stated_error(unit))
 
 
 def test_a_life_too_sharp_to_resolve_is_refused():

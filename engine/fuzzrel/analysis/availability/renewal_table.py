@@ -19,6 +19,8 @@ _MOST_WORK, _MOST_POINTS = 3_000_000, 2500  # the work is steps times points
 _NUMBERS_AT_ONCE = 1 << 16
 _NEGLIGIBLE = 1e-15
 _SMALL_AVAILABILITY = 0.1
+_CUSP_MARGIN = 4.0
+"""Against exact series, the error at a corner was up to 2.7 times its estimate."""
 
 
 class RenewalTable:
@@ -34,11 +36,18 @@ class RenewalTable:
         corners = evenly(floats(list(product((-1, 1), repeat=size))), 16)
         trials = cycle.from_box(np.vstack([np.zeros((1, size)), corners]) if size else corners)
         self._lattices, self._repair_time = _plan(cycle, trials, horizon)
-        step_error = self._refine_steps(trials)
+        self.margin = _margin(cycle, trials, horizon)
+        """The factor by which the true error may exceed the estimate."""
+        tolerance = ACCURACY
+        step_error = self._refine_steps(trials, tolerance / 2)
+        # The margin is worth more work only while the accuracy is still within reach.
+        if self.margin > 1 and step_error.max() <= tolerance / 2:
+            tolerance /= self.margin
+            step_error = self._refine_steps(trials, tolerance / 2)
         self.ages = self._ages(2)
         self._knots = np.log(self.ages)
         most_points = min(_MOST_POINTS, _MOST_WORK // sum(lattice.steps for lattice in self._lattices))
-        self._grid = SparseGrid(self._at_points, size, ACCURACY, most_points)
+        self._grid = SparseGrid(self._at_points, size, tolerance, most_points)
         self._surpluses = self._grid.surpluses.reshape(-1, 3, len(self.ages)).transpose(1, 2, 0).copy()
         self.error: Array = step_error + self._grid.error.reshape(3, -1)[_DOWN]
         """The estimate of U's relative error at each of `ages`, for the worst values of the parameters."""
@@ -128,7 +137,7 @@ class RenewalTable:
         """Errors count against U plus this share of its floor."""
         return 0.1 if self.cycle.is_fixed else 1.0
 
-    def _refine_steps(self, trials: Array) -> Array:
+    def _refine_steps(self, trials: Array, tolerance: float) -> Array:
         """Shortens the steps until halving them changes little, and returns the change in U by age."""
         while True:
             fine, middle, coarse = solve(self.cycle, trials, self._lattices, 3)
@@ -137,9 +146,11 @@ class RenewalTable:
             rough, _ = self._extrapolated(trials, middle, coarse, rough_ages)
             first, cubic = cubic_weights(np.log(rough_ages), np.log(ages))
             change = np.abs(y - sum(rough[..., first + i] * cubic[i] for i in range(4)))
-            error = (change * sensitivity).max(axis=0) * (ages <= min(self.horizon, rough_ages[-1]))
+            # A cusp at the horizon itself shows only in the ages just after it.
+            last = rough_ages[min(int(np.searchsorted(rough_ages, self.horizon)) + 1, len(rough_ages) - 1)]
+            error = (change * sensitivity).max(axis=0) * (ages <= last)
             firsts = np.searchsorted(ages, [lattice.ages(2)[0] for lattice in self._lattices])
-            excess = np.maximum.reduceat(error.max(axis=0), firsts) / (ACCURACY / 2)
+            excess = np.maximum.reduceat(error.max(axis=0), firsts) / tolerance
             refined = [
                 Lattice(length, min(_MOST_STEPS, steps * (4 if over > 16 else 2 if over > 1 else 1)))
                 for (length, steps), over in zip(self._lattices, excess, strict=True)
@@ -157,6 +168,24 @@ class RenewalTable:
             parts.append(self._extrapolated(values, fine, coarse, self.ages))
         y, sensitivity = map(np.concatenate, zip(*parts, strict=True))
         return y.reshape(len(x), -1), (sensitivity * (self.ages <= self.horizon)).reshape(len(x), -1)
+
+
+def _margin(cycle: Cycle, trials: Array, horizon: float) -> float:
+    """Where U is smooth, the change from the last halving exceeds the error. A cusp after age 0 converges slowly.
+
+    The end of a bounded life gives a corner. A life whose F starts as tᵏ, k < 1, gives the cusp (t − t₀)²ᵏ if a fixed
+    repair or a delay puts off the second life. The changes still to come then add up to 1 / (2²ᵏ − 1) ≈ 0.7 / k of
+    the last, and the nodes may see only half of that.
+    """
+    r = cycle.first_life(trials, horizon * np.geomspace(1e-9, 1.125, 4096)).r
+    margin = _CUSP_MARGIN if ((r[:, :-1] > 1e-9) & (r[:, 1:] == 0)).any() else 1.0
+    if cycle.is_fixed or cycle.start(trials).any():
+        early, twice_as_late = cycle.first_life(trials, horizon * floats([1e-9, 2e-9])).q.T
+        powers = np.log2(twice_as_late[early > 0] / early[early > 0])
+        # A life that may be negative shows the power 0, since its F starts with a jump.
+        steep = powers[(powers > 0.01) & (powers < 0.95)]
+        margin = np.maximum(_CUSP_MARGIN, 1.5 / steep).max(initial=margin)
+    return float(margin)
 
 
 def _plan(cycle: Cycle, trials: Array, horizon: float) -> tuple[list[Lattice], float]:

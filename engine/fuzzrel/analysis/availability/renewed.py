@@ -50,11 +50,12 @@ class RenewedUnit(RestoredUnit):
         widths = np.gradient(np.log(table.ages))
         if widths[error > _UNUSABLE].sum() > _MOMENT:
             raise refusal(self.place, f"the unavailability cannot be found to within {_UNUSABLE:.0%}; {advice}")
-        if error.max() > ACCURACY:
+        if (bound := table.margin * error.max()) > ACCURACY:
             start = self.cycle.start(self.cycle.from_box(np.zeros((1, len(self.cycle.varying)))))
             when = plain(float(f"{start + table.ages[error.argmax()]:.2g}"))
-            percent = plain(float(f"{100 * error.max():.1g}"))
-            cause = f"the unavailability may be off by about {percent} % of itself near t = {when}; {advice}"
+            digit = 10.0 ** np.floor(np.log10(100 * bound))
+            percent = plain(float(f"{digit * np.ceil(100 * bound / digit):.1g}"))
+            cause = f"the unavailability may be off by up to {percent} % of itself, most near t = {when}; {advice}"
             self.warnings = [Problem(self.place, cause)]
         self._table = table
 
