@@ -178,6 +178,22 @@ def test_a_sampled_model_gives_its_standard_error():
     assert widest(found)[1] == pytest.approx(-norm.cdf(2) * norm.sf(2), abs=4 * error)
 
 
+def test_a_small_change_to_a_sampled_model_reaches_the_worst_corner():
+    """The margin is normal, with the variance 20² (3 − 2 ρ_RS + 2 ρ_SW)."""
+
+    def tie(strength):
+        means = {"R": strength, "S": 50, "W": 50}
+        variables = {name: {"distribution": "normal", "mean": mean, "std": 20} for name, mean in means.items()}
+        correlations = [{"between": [*pair], "coefficient": {"triangular": [-0.2, 0, 0.5]}} for pair in ("RS", "SW")]
+        state = {"variables": variables, "correlations": correlations, "criteria": {"holds": "S + W < R"}}
+        return design({"B": {"model": "limit_state", **state}}, ["B"])
+
+    found = compared(tie(180), tie(185))
+    for end, variance in ("lower", 4.4), ("upper", 1.6):
+        exact = norm.sf(4.25 / variance**0.5) - norm.sf(4 / variance**0.5)
+        assert found["difference"][end][0] == pytest.approx(exact, abs=3 * found["standard_error"][end][0])
+
+
 def test_the_command(tmp_path, capsys):
     a, b = str(tmp_path / "a.fuzzrel"), str(tmp_path / "b.fuzzrel")
     fuzzrel.save(PLAIN, a)

@@ -1,5 +1,6 @@
 """Where in the α-cuts the difference between two designs is least and greatest."""
 
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
@@ -49,8 +50,8 @@ class Search:
         starts = [self._at(self.rows, position) for position in positions]
         if len(searched) <= self.most:
             found = self._together(searched, starts[0])
-            if self.difference.sampled:  # the surrogate may be wrong about which is the extreme
-                found = self._best(self.rows, [found, *starts], rough=False)
+            if self.difference.sampled:  # the surrogates' noise may exceed the difference itself
+                found = self._best(self.rows, [found, *starts, *self._corners(searched)], rough=False)
             return Extremes(found, is_local=False, sign_is_sure=True)
 
         deciding = searched[~self._only_scales(searched)] if self.is_formula else searched
@@ -72,6 +73,12 @@ class Search:
         """The points at a position in their cuts, from 0 at the low end to 1 at the high end."""
         low, high = self.low[rows], self.high[rows]
         return floats(np.clip((1 - position) * low + position * high, low, high))
+
+    def _corners(self, columns: Indices) -> list[Array]:
+        """Every choice of ends in `columns`, with the other unknowns in the middle of what is left of their cuts."""
+        positions = np.full((2 ** len(columns), self.low.shape[1]), 0.5)
+        positions[:, columns] = list(product((0, 1), repeat=len(columns)))
+        return [self._at(self.rows, position) for position in positions]
 
     def _score(self, rows: Indices, points: Array, rough: bool = True) -> Array:
         """To be minimised. It is ± log |D|, so that a tiny difference is searched as well as a large one."""
