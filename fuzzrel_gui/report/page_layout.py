@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Sequence
 from functools import partial
+from itertools import product
 from typing import NamedTuple, TypeAlias
 
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
@@ -20,7 +21,7 @@ _LONGEST_CELL = 1500
 _TABLE_SIZES = (11, 10, 9)  # the least is 6.75 pt
 _MIN_FILL = 0.25  # of a page
 # A space, but not one inside `1 .. 2 .. 3`, `α = 0.5` or `per h`, nor before a short last word, such as a unit.
-_GOOD_BREAK = re.compile(r"(?<! \.\.)(?<!α)(?<!α =)(?<! per) (?!\.\. |per \S+$|\S{1,3}$)")
+_GOOD_BREAK = re.compile(r"(?<! \.\.)(?<!α)(?<!α =)(?<! per) (?!\.\. |per \S+$|\S{1,2}$|FIT$)")
 
 
 class PageItem(NamedTuple):
@@ -241,7 +242,8 @@ def _column_widths(
     heads: Sequence[str], rows: Sequence[Sequence[str]], numeric: Sequence[bool], page_width: float
 ) -> tuple[int, list[float]]:
     """The largest font size at which the numbers fit, and the widths. Text takes the room that is left, and wraps."""
-    for size in _TABLE_SIZES:
+    # Headings of more than two lines are the last resort.
+    for head_width, size in product((_width_on_two_lines, _widest_word), _TABLE_SIZES):
         plain = QFontMetricsF(font(size))
         bold = QFontMetricsF(font(size, True))
         preferred = []
@@ -249,7 +251,7 @@ def _column_widths(
         for column, head in enumerate(heads):
             lines = [line for row in rows for line in row[column].splitlines()]
             widest_line = max(map(plain.horizontalAdvance, lines), default=0)
-            narrowest_head = min(90, _width_on_two_lines(head, bold))
+            narrowest_head = min(90, head_width(head, bold))
             preferred.append(2 * _PAD + min(max(widest_line, bold.horizontalAdvance(head)), page_width))
             minimum.append(2 * _PAD + max(narrowest_head, widest_line if numeric[column] else min(widest_line, 110)))
         if sum(minimum) <= page_width:
@@ -273,6 +275,10 @@ def _width_on_two_lines(text: str, metrics: QFontMetricsF) -> float:
     words = text.split(" ")
     halves = ((" ".join(words[:at]), " ".join(words[at:])) for at in range(len(words)))
     return min(max(map(metrics.horizontalAdvance, pair)) for pair in halves)
+
+
+def _widest_word(text: str, metrics: QFontMetricsF) -> float:
+    return max(map(metrics.horizontalAdvance, text.split(" ")))
 
 
 def _with_surplus(widths: Sequence[float], numeric: Sequence[bool], page_width: float) -> list[float]:
