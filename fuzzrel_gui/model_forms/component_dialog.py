@@ -99,9 +99,10 @@ class ComponentDialog(FormDialog[Described]):
         if self.old_name is None:
             return ""
         blocks = count_blocks(self.project, self.old_name)
-        text = counted(blocks, "block") if blocks else "no block"
-        others = built_on(self.project, self.old_name)
-        return f"{text}, and {listing(others)}"[:200] if others else text
+        users = [counted(blocks, "block")] if blocks else []
+        if others := built_on(self.project, self.old_name):
+            users.append(listing(others))
+        return ", and ".join(users)[:200] or "no block"
 
     def _scopes(self) -> dict[str, str]:
         """Changing one block alone is offered if anything else would still use the component."""
