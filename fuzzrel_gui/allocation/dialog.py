@@ -2,6 +2,7 @@
 
 from textwrap import shorten
 
+from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QPushButton, QWidget
 
 from fuzzrel.analysis.allocation.results import Allocation, Candidate
@@ -33,6 +34,7 @@ from fuzzrel_gui.widgets.fields import InputError
 from fuzzrel_gui.widgets.table_view import TableView
 
 _MAX_LINES = 6
+_MAX_WRAPPED_SLOTS = 5
 
 
 class AllocationDialog(FormDialog[Project]):
@@ -52,7 +54,7 @@ class AllocationDialog(FormDialog[Project]):
         self.plot = FrontPlot()
         self.table = TableView("Designs")
         self.table.setSelectionMode(TableView.SelectionMode.SingleSelection)
-        self.table.setFixedHeight(self.table.fitting_height(7))
+        self.table.setFixedHeight(self.table.fitting_height(9))
         inputs = scroll_area(column(self.form))
         inputs.setFixedWidth(520)
         commands = row(self.search, self.stop, self.bar, STRETCH, self.draw)
@@ -131,7 +133,9 @@ class AllocationDialog(FormDialog[Project]):
         self.table.show_table(views.front_table(found) if found else Table([], []))
         self.table.setVisible(found is not None)
         if found:
+            self.table.wrap_last_column(len(found.best.design) <= _MAX_WRAPPED_SLOTS)
             self.table.selectRow(views.shown_designs(found).index(found.best))
+            QTimer.singleShot(0, self, lambda: self.table.scrollTo(self.table.currentIndex()))  # once it is laid out
         self._enable()
 
     def _draw_selected(self) -> None:

@@ -76,14 +76,17 @@ class TableView(QTableView):
         # A sentence in the last column wraps, where the rows are few enough to measure.
         ends_in_text = bool(table.rows) and isinstance(table.rows[0][-1], str)
         wraps = ends_in_text and len(table.rows) <= 8 and len(table.heads) <= 4
+        self.wrap_last_column(wraps)
+        self.horizontalHeader().setStretchLastSection(ends_in_text)
+
+    def wrap_last_column(self, wraps: bool) -> None:
         if wraps:
-            self.setColumnWidth(len(table.heads) - 1, 150)
+            self.setColumnWidth(self.content.columnCount() - 1, 150)
         self.setWordWrap(wraps)
         self.setShowGrid(wraps)
         self.verticalHeader().setSectionResizeMode(
             QHeaderView.ResizeMode.ResizeToContents if wraps else QHeaderView.ResizeMode.Fixed
         )
-        self.horizontalHeader().setStretchLastSection(ends_in_text)
 
     def fitting_height(self, rows: int) -> int:
         return self.horizontalHeader().sizeHint().height() + rows * self.verticalHeader().defaultSectionSize() + 4

@@ -28,7 +28,7 @@ def remarks(found: Allocation) -> list[str]:
     is_cut_short = found.stopped and found.least_failure is None and found.least_total is None
     rest = "The search for other designs was stopped." if is_cut_short else ""
     notes = [f"Note: {note}" for note in found.notes]
-    if any(sum(units.values()) > 1 for units in found.best.design.values()):
+    if any(sum(units.values()) > 1 for each in shown_designs(found) for units in each.design.values()):
         notes.append("The units in a slot are taken to fail independently: no common cause is added.")
     return list(filter(None, [proof(found), other_level(found), rest, *notes]))
 
@@ -66,7 +66,8 @@ def _band(candidate: Candidate) -> str:
 
 
 def design_words(candidate: Candidate) -> str:
-    return "; ".join(slot_words(slot, units) for slot, units in candidate.design.items())
+    words = "; ".join(slot_words(slot, units) for slot, units in candidate.design.items())
+    return words.replace(" × ", "\u00a0×\u00a0")  # a count stays on the line of its component
 
 
 def design_lines(found: Allocation, candidate: Candidate) -> list[str]:
