@@ -20,7 +20,7 @@ NOT_FAILED = (
 
 _ENGLISH = (
     rf"{FAILED}|the|of|at|on|to|and|for|with|by|from|after|see|new|first|last|\w{{3,}}(ed|ing|ly)|\w*(sh|th|gh|ck|w|y)s?"
-    r"|leak\w*|wear|worn|seal|shaft|noise|short|open|rig|retest|lab|batch|lot|photo|report"
+    r"|leak\w*|wear|worn|seal|shaft|noise|short|open|rig|retest|lab|batch|lot|photo|report|spall|fatigue"
 )
 _DENIAL = r"kein\w*|nicht|ohne|noch|i o|aucune?|sans|pas|encore|toujours|ningun\w*|sin|nessun\w*|senza|geen|niet|nog"
 
@@ -35,10 +35,11 @@ def may_mark_survivors(columns: LifeColumns, column: int) -> bool:
     ]
     if columns.says(REMARKS, column):
         is_english = not remarks or any(says(_ENGLISH, cell) for cell in remarks)
+        is_english = is_english and not any(re.search(r"[^\W\0-\x7fµ]", cell) for cell in remarks)
         return not is_english or _denies(remarks) or _marks_the_end(columns, column)
     if columns.says("mode|cause|description", column):
         return _denies(remarks) or (_marks_the_end(columns, column) and not columns.says("description", column))
-    if columns.says(f"{heading.LABEL}|{heading.CONDITION}", column):
+    if columns.says(f"{heading.LABEL}|{heading.CONDITION}|by", column):
         return False
     # Under a heading that is not understood, only codes, or a name for each unit, are plainly no remarks.
     are_names = len(cells) == min(len(columns.table.rows), SAMPLE) and column == 0

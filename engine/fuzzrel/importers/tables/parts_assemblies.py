@@ -26,6 +26,7 @@ class Assemblies:
         for row in rows:
             if row.number in self.parents:
                 self.members.setdefault(self.parents[row.number].number, []).append(row)
+        self._ask_about_missing_quantities([row for row in rows if row.number in self.members])
         self.multiplies = self._multiplies(rows)
         self._leave_out_heads([row for row in table.rows if row.number in self.members], columns.factors)
 
@@ -63,6 +64,17 @@ class Assemblies:
         if count != int(count) or count < 0:
             raise refusal(self.table.place(row, column), "a quantity is a whole number")
         return int(count)
+
+    def _ask_about_missing_quantities(self, heads: Sequence[Row]) -> None:
+        """The whole system needs none, and nor do section headings if no assembly has one."""
+        table, column = self.table, self.roles.get("count")
+        tops = {(self.above(row) or [row])[-1].number for row in table.rows}
+        heads = [row for row in heads if tops != {row.number}]
+        missing = [row for row in heads if is_nothing(table.cell(row, column))]
+        for row in missing:
+            if row.number not in table.choices.rows and (len(missing) < len(heads) or table.cell(row, column) != ""):
+                text, flags = f"The assembly in row {row.number} has no quantity", f"--skip-row {row.number}"
+                table.ask(Question("row", f"{text}; confirm that it is 1", {"skip": "It is 1"}, flags, row=row.number))
 
     def _multiplies(self, rows: Sequence[Row]) -> bool:
         """Some programs write the quantity in one assembly, and others that in the whole system."""
