@@ -8,8 +8,8 @@ import numpy as np
 from scipy.special import ndtr
 from scipy.stats import ncx2
 
+from fuzzrel.analysis.preparation import prepare
 from fuzzrel.analysis.refinement import accuracy_target, solve
-from fuzzrel.analysis.run import prepare
 from fuzzrel.core.cache import Cache
 from fuzzrel.fuzzy.cuts import AlphaCuts
 from fuzzrel.modelling.model import standard_error

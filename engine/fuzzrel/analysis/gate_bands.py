@@ -9,8 +9,8 @@ import numpy as np
 from fuzzrel.analysis.dependent_units import dependent_units
 from fuzzrel.analysis.fault_tree import FaultTree, fault_tree
 from fuzzrel.analysis.powers import with_bases
+from fuzzrel.analysis.preparation import prepare
 from fuzzrel.analysis.refinement import accuracy_target, solve
-from fuzzrel.analysis.run import prepare
 from fuzzrel.analysis.system import System
 from fuzzrel.core.cache import Cache
 from fuzzrel.core.errors import ProjectError

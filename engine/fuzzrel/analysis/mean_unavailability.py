@@ -5,8 +5,8 @@ from collections.abc import Mapping
 from fuzzrel.analysis.availability.mission import Mission
 from fuzzrel.analysis.availability.plan import RepairPlan
 from fuzzrel.analysis.availability.system import Units
+from fuzzrel.analysis.preparation import prepare
 from fuzzrel.analysis.refinement import accuracy_target, solve
-from fuzzrel.analysis.run import prepare
 from fuzzrel.core.arrays import floats
 from fuzzrel.core.cache import Cache
 from fuzzrel.fuzzy.cuts import AlphaCuts

@@ -4,9 +4,10 @@ from collections.abc import Iterator
 from typing import get_args
 
 from fuzzrel.analysis.grid import grid
+from fuzzrel.analysis.preparation import prepare
 from fuzzrel.analysis.refinement import accuracy_target, samples_used
 from fuzzrel.analysis.results import Result, Results
-from fuzzrel.analysis.run import prepare, stages
+from fuzzrel.analysis.run import stages
 from fuzzrel.core.cache import Cache
 from fuzzrel.editing.clipboard import needed_by
 from fuzzrel.editing.diagram_edits import single

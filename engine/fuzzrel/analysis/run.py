@@ -9,26 +9,25 @@ from typing import Any
 
 import numpy as np
 
-from fuzzrel.analysis.assembly import Assembly, assemble
+from fuzzrel.analysis.assembly import Assembly
 from fuzzrel.analysis.availability.figures import MAX_COMPONENTS, Figures
 from fuzzrel.analysis.availability.mission import allowed_unavailability
 from fuzzrel.analysis.availability.results import Availability
 from fuzzrel.analysis.availability.stage import AvailabilityBands
 from fuzzrel.analysis.availability.system import RestoredSystem
-from fuzzrel.analysis.availability.times import default_times, idle_targets, mission_remarks
+from fuzzrel.analysis.availability.times import idle_targets, mission_remarks
 from fuzzrel.analysis.availability.unit import RestoredUnit
-from fuzzrel.analysis.grid import ROUND_TIMES, SCAN, asked_times, check_settings, end_of_decline, grid
 from fuzzrel.analysis.measuring import Measures
+from fuzzrel.analysis.preparation import prepare
 from fuzzrel.analysis.refinement import Solution, accuracy_target, refinements, samples_used, solve
 from fuzzrel.analysis.replacement.details import replacement_details, with_replacement
 from fuzzrel.analysis.results import Computation, Result, Results, UseResult
 from fuzzrel.analysis.structure_model import request_key
 from fuzzrel.analysis.system import System
 from fuzzrel.core.cache import Cache
-from fuzzrel.core.errors import Problem, ProblemCollector, ProjectError
+from fuzzrel.core.errors import Problem, ProjectError
 from fuzzrel.core.job import checkpoint, progress, without_collection
 from fuzzrel.estimation.sampled_details import HasSampledDetails, SampledRun
-from fuzzrel.estimation.sampled_model import SampledModel
 from fuzzrel.fuzzy.cuts import AlphaCuts, FuzzyInput
 from fuzzrel.modelling.bands import Band, Curves, DeferredCurves, curves, nested
 from fuzzrel.modelling.details import ModelDetails
@@ -91,40 +90,6 @@ def system_band(project: Project, measure: str = "reliability") -> Band:
     if not whole.may_rise:
         r = np.minimum.accumulate(r, axis=1)
     return nested(r)[level_of_alpha][:, on.listed_times]
-
-
-@without_collection()
-def prepare(project: Project, cache: Cache, drawn: bool) -> tuple[Assembly, Grid]:
-    """Builds and checks the system, and chooses the times. Raises ProjectError with every problem found."""
-    settings = project.analysis
-    problems = ProblemCollector()
-    with problems:
-        assembly = assemble(project, cache)
-    with problems:
-        check_settings(settings, project.time_unit)
-    problems.refuse_if_any()
-
-    system, asked = assembly.system, asked_times(settings, project.time_unit)
-    if assembly.repairs:
-        asked = default_times(asked, assembly.repairs, system.plant)
-    end = asked.end_time or 0
-    if not end and settings.times is None:
-        scanned = cache.get(
-            (system, "scan"), lambda: system.enclosing_bounds(SCAN, ROUND_TIMES, cache if drawn else None)
-        )
-        end = end_of_decline(scanned, asked.mission_time)
-    no_time_asked = settings.mission_time is None and settings.times is None and settings.end_time is None
-    on = replace(
-        grid(settings.replace(mission_time=asked.mission_time), end, drawn, project.time_unit),
-        has_mission_time=settings.mission_time is not None,
-        timeless=no_time_asked and not any(model.ages for model in system.models.values()),
-    )
-    if assembly.repairs and any(isinstance(model, SampledModel) for model in system.models.values()):
-        # A sampled unit is known only at these times, and the averages need it all through the mission.
-        through_mission = on.mission_time * np.union1d(np.linspace(0, 1, 101), np.geomspace(1e-4, 0.1, 25))
-        on = replace(on, evaluation_times=np.union1d(on.evaluation_times, through_mission))
-    system.check(np.append(on.times, on.mission_time))
-    return assembly, on
 
 
 class _Run:

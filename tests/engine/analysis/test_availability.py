@@ -11,8 +11,9 @@ import fuzzrel
 from builders import life, limit, normal, parallel, project, series, tri, units
 from event_simulation import Simulation, assert_agrees, at_least
 from fuzzrel.analysis.availability.system import Units
+from fuzzrel.analysis.preparation import prepare
 from fuzzrel.analysis.refinement import accuracy_target, solve
-from fuzzrel.analysis.run import prepare, stages
+from fuzzrel.analysis.run import stages
 from fuzzrel.core.cache import Cache
 from fuzzrel.fuzzy.cuts import AlphaCuts
 

@@ -7,8 +7,9 @@ import numpy as np
 import pytest
 
 from fuzzrel import ProjectError, analyze, system_band
+from fuzzrel.analysis.preparation import prepare
 from fuzzrel.analysis.refinement import accuracy_target, solve
-from fuzzrel.analysis.run import prepare, stages
+from fuzzrel.analysis.run import stages
 from fuzzrel.core.cache import Cache
 from fuzzrel.editing.clipboard import copied, pasted
 from fuzzrel.editing.edits import rename_variable, set_component

@@ -8,8 +8,8 @@ import numpy as np
 from fuzzrel.analysis.availability.mission import Mission
 from fuzzrel.analysis.availability.system import Units
 from fuzzrel.analysis.dependent_units import dependent_units
+from fuzzrel.analysis.preparation import prepare
 from fuzzrel.analysis.refinement import accuracy_target, solve
-from fuzzrel.analysis.run import prepare
 from fuzzrel.analysis.system import System
 from fuzzrel.core.arrays import Array, floats
 from fuzzrel.core.cache import Cache

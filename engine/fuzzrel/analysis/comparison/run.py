@@ -13,8 +13,8 @@ from fuzzrel.analysis.comparison.results import Comparison
 from fuzzrel.analysis.comparison.search import Search
 from fuzzrel.analysis.comparison.threshold import find_threshold
 from fuzzrel.analysis.mean_unavailability import mission_of
+from fuzzrel.analysis.preparation import prepare
 from fuzzrel.analysis.refinement import accuracy_target, solve
-from fuzzrel.analysis.run import prepare
 from fuzzrel.core.arrays import floats
 from fuzzrel.core.cache import Cache
 from fuzzrel.core.errors import Problem, ProjectError, refusal
