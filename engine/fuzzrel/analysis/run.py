@@ -2,39 +2,33 @@
 
 import warnings
 from collections import deque
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator
 from dataclasses import replace
-from functools import cached_property, partial
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from fuzzrel.analysis.assembly import Assembly
-from fuzzrel.analysis.availability.figures import MAX_COMPONENTS, Figures
+from fuzzrel.analysis.availability.figures import Figures
 from fuzzrel.analysis.availability.mission import allowed_unavailability
 from fuzzrel.analysis.availability.results import Availability
 from fuzzrel.analysis.availability.stage import AvailabilityBands
-from fuzzrel.analysis.availability.system import RestoredSystem
 from fuzzrel.analysis.availability.times import idle_targets, mission_remarks
-from fuzzrel.analysis.availability.unit import RestoredUnit
+from fuzzrel.analysis.component_results import ComponentResults
 from fuzzrel.analysis.measuring import Measures
 from fuzzrel.analysis.preparation import prepare
 from fuzzrel.analysis.refinement import Solution, accuracy_target, refinements, samples_used, solve
-from fuzzrel.analysis.replacement.details import replacement_details, with_replacement
-from fuzzrel.analysis.results import Computation, Result, Results, UseResult
+from fuzzrel.analysis.results import Computation, Result, Results
 from fuzzrel.analysis.structure_model import request_key
 from fuzzrel.analysis.system import System
 from fuzzrel.core.cache import Cache
 from fuzzrel.core.errors import Problem, ProjectError
 from fuzzrel.core.job import checkpoint, progress, without_collection
-from fuzzrel.estimation.sampled_details import HasSampledDetails, SampledRun
 from fuzzrel.fuzzy.cuts import AlphaCuts, FuzzyInput
-from fuzzrel.modelling.bands import Band, Curves, DeferredCurves, curves, nested
-from fuzzrel.modelling.details import ModelDetails
+from fuzzrel.modelling.bands import Band, Curves, curves, nested
 from fuzzrel.modelling.grid import Grid
-from fuzzrel.modelling.model import ComponentModel, standard_error
-from fuzzrel.modelling.parametric import Parametric
-from fuzzrel.modelling.scope import Scope
+from fuzzrel.modelling.model import standard_error
 from fuzzrel.project.schema import Project
 from fuzzrel.structure.sets import SetFamilies, minimal_sets
 
@@ -98,12 +92,13 @@ class _Run:
     ) -> None:
         self.project, self.cache, self.grid, self.drawn = project, cache, on, drawn
         self.importance = importance
-        self.system, self.subsystems = assembly.system, assembly.subsystems
-        self.replacement_costs = assembly.replacement_costs
-        self.subsystem_solutions: dict[System, Solution] = {}
+        self.system = assembly.system
         self.key = request_key(on.cuts, on.evaluation_times)
         self.notes = list(self.system.warnings)
         self.repairs = AvailabilityBands(assembly.repairs, on, cache) if assembly.repairs else None
+        self.components = ComponentResults(
+            project, assembly, on, cache, self.repairs, self.notes, drawn=drawn, importance=importance
+        )
 
     def stages(self, sets: bool, failure_rate: bool) -> Iterator[Results]:
         progress("Computing the band", 0.1)
@@ -166,12 +161,7 @@ class _Run:
             progress("Finding how often the system fails", 0.65)
             yield with_repair(figures.with_frequencies)
 
-        measures.measure_alike_components()
-        components = {}
-        for done, (name, result) in enumerate(results.components.items()):
-            progress("Computing each component's measures", 0.7 + 0.3 * done / len(results.components))
-            components[name] = self.completed(name, result, measures)
-        uses = self.unlike_uses(components, self.completed_subsystem)
+        components, uses = self.components.completed(results.components, measures)
         summaries = measures.summaries(results.system, components)
         computation = _computation(solved)
         if figures:
@@ -197,115 +187,15 @@ class _Run:
             if not searches:
                 return
             progress("Searching the shared unknowns", 0.2)
-        yield self.with_bands(solved, self.curves(solved.whole), before_search=False)
+        yield self.with_bands(solved, self.components.curves(solved.whole), before_search=False)
 
     def with_bands(self, solved: Solution, band: Curves, before_search: bool) -> Results:
-        components, of_subsystem = {}, partial(self.subsystem_band, rough=before_search)
-        for name in self.project.components:
-            if name not in self.subsystems:
-                components[name] = self.component_band(name, solved, before_search)
-            elif solved.is_final:
-                components[name] = of_subsystem(name, self.subsystems[name][0].system)
-        uses, rough = self.unlike_uses(components, of_subsystem), before_search or not solved.is_final
+        components, uses = self.components.bands(solved, before_search)
+        rough = before_search or not solved.is_final
         system = Result(
             self.grid, band, with_repair=self.repairs.of_system(solved, before_search) if self.repairs else None
         )
         return Results(self.project, self.grid, system, components, tuple(self.notes), uses=uses, rough=rough)
-
-    def component_band(self, name: str, solved: Solution, rough: bool) -> Result:
-        band = self.curves(solved.system.models[name])
-        details = self.details(name, solved, is_complete=False)
-        available = self.repairs.of_component(name, solved.system.models[name], band, rough) if self.repairs else None
-        result = Result(self.grid, band, details, with_repair=available)
-        if estimation := solved.estimations.get(name):
-            return replace(result, method=estimation.method, samples=samples_used(estimation))
-        return result
-
-    def subsystem_band(self, name: str, system: System, rough: bool = False) -> Result:
-        if system not in self.subsystem_solutions:
-            accuracy, seed = accuracy_target(self.grid), self.project.analysis.seed
-            self.subsystem_solutions[system] = solve(system, accuracy, seed, self.cache)
-        solved = self.subsystem_solutions[system]
-        return Result(
-            self.grid,
-            self.curves(solved.whole),
-            with_repair=self.repairs.of_system(solved, rough) if self.repairs else None,
-        )
-
-    def completed_subsystem(self, name: str, system: System) -> Result:
-        own = Measures(self.project, system, self.subsystem_solutions[system], self.grid, self.cache)
-        result = own.of_subsystem(name, self.subsystem_band(name, system))
-        self.notes += own.notes
-        if self.repairs:
-            result = self.with_figures(name, self.repairs.units.system(self.subsystem_solutions[system]), result)
-        return result
-
-    def with_figures(self, name: str, model: RestoredSystem | RestoredUnit, result: Result) -> Result:
-        """A component's or a subsystem's result with the plot and the figures of its availability."""
-        if not self.repairs or not (found := result.with_repair):
-            return result
-        if self.drawn:
-            found = self.repairs.plotted(model, found)
-        restorations = self.repairs.units.plan.restorations
-        figures = Figures(model, self.grid, self.cache, self.notes, ("components", name))
-        if name in self.subsystems or (name in restorations and len(restorations) <= MAX_COMPONENTS):
-            found = figures.with_frequencies(figures.with_mean(found))
-        elif name in restorations or (self.drawn and any(each.test for each in restorations.values())):
-            found = figures.with_mean(found)  # with tests, every block shows its average
-        return replace(result, with_repair=found)
-
-    def unlike_uses(
-        self, components: Mapping[str, Result], result_of: Callable[[str, System], Result]
-    ) -> dict[str, list[UseResult]]:
-        """`components` has the result of each subsystem's first use, and `result_of` gives the others."""
-        found = {}
-        for name, (first, *others) in self.subsystems.items():
-            if others and name in components:
-                found[name] = [UseResult(first.paths, components[name])]
-                found[name] += [UseResult(use.paths, result_of(name, use.system)) for use in others]
-        return found
-
-    def completed(self, name: str, result: Result, measures: Measures) -> Result:
-        """A component's or a subsystem's result with its slower measures."""
-        if name in self.subsystems:
-            return self.completed_subsystem(name, self.subsystems[name][0].system)
-        result = measures.of_component(name, result)
-        if self.repairs:
-            unit = self.repairs.units.of_component(name, measures.solved.system.models[name])
-            result = self.with_figures(name, unit, result)
-        details = self.details(name, measures.solved, is_complete=True)
-        if costs := self.replacement_costs.get(name):
-            life = self.system.models[name]
-            key = (life, "replacement", costs.planned.program, costs.failure.program, self.grid.key, self.drawn)
-            find = partial(replacement_details, life, costs, self.grid, self.drawn)
-            details = with_replacement(details, self.cache.get(key, find))
-        measures.notes += details.warnings
-        return result if details is result.details else replace(result, details=details)
-
-    def details(self, name: str, solved: Solution, is_complete: bool) -> ModelDetails:
-        model = self.system.models[name]
-        if name in solved.estimations and isinstance(model, HasSampledDetails):
-            spec, seed = self.project.components[name], self.project.analysis.seed
-            estimation = solved.estimations[name]
-            band = self.curves(solved.system.models[name])
-            run = SampledRun(
-                self.grid,
-                estimation,
-                spec,
-                self.scope,
-                seed,
-                self.cache,
-                self.drawn,
-                is_complete,
-                band,
-                self.importance,
-            )
-            return model.sampled_details(run)
-        return self.cache.get((model, "details", self.grid.key), partial(model.details, self.grid))
-
-    @cached_property
-    def scope(self) -> Scope:
-        return Scope(self.project.variables, time_unit=self.project.time_unit, correlations=self.project.correlations)
 
     def unknowns(self, solved: Solution) -> list[FuzzyInput]:
         """Those of the lives, and then those of the repairs and tests."""
@@ -327,17 +217,6 @@ class _Run:
         # Only a drawn project is edited, and keeping every block's bounds for the next edit takes much memory.
         bounds = system.enclosing_bounds(cuts, t, self.cache if self.drawn else None)
         return curves(bounds, standard_error(system, cuts, t), system.may_rise)
-
-    def curves(self, model: ComponentModel) -> Curves:
-        cuts, t = self.grid.cuts, self.grid.evaluation_times
-
-        def compute() -> Curves:
-            bounds = self.cache.get((model, self.key), lambda: model.bounds(cuts, t))
-            return curves(bounds, standard_error(model, cuts, t), model.may_rise)
-
-        if not self.drawn and isinstance(model, Parametric) and model.kind:
-            return DeferredCurves(model, cuts, t)
-        return self.cache.get((model, "curves", self.key), compute)
 
     def with_sets(self, result: Result, measures: Measures, figures: Figures | None) -> Result:
         structure = self.system.plant.structure
