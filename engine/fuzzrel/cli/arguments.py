@@ -52,6 +52,9 @@ def _parser() -> argparse.ArgumentParser:
     command.add_argument("--importance", action="store_true", help="add what to improve and what to measure")
     command.add_argument("--failure-rate", action="store_true", help="add the system's failure rate over time")
     command.add_argument("--target", type=float, metavar="R", help="judge this reliability at the mission time")
+    command.add_argument("--availability", type=float, metavar="A", help="judge this mean availability")
+    command.add_argument("--pfd", type=float, metavar="P", help="judge this PFDavg")
+    command.add_argument("--sil", type=int, choices=range(1, 5), help="judge this safety integrity level")
     command.add_argument(
         "--summary", nargs="?", const="", metavar="COMPONENT", help="add closed-form fits, by default of the system"
     )

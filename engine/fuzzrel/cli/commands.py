@@ -34,14 +34,23 @@ def _json(data: object) -> str:
 
 def analyze(options: Namespace) -> str:
     project = load(options.file)
-    if options.target is not None:
-        if not math.isfinite(options.target):
-            raise refusal(("analysis", "target_reliability"), "it must be above 0 and below 1")
-        project = project.replace(analysis=project.analysis.replace(target_reliability=options.target))
+    project = project.replace(analysis=project.analysis.replace(**_targets(options)))
     if options.summary is not None:
         project = project.replace(analysis=project.analysis.replace(summary=Summary(component=options.summary or None)))
     results = analyzed(project, sets=options.sets, importance=options.importance, failure_rate=options.failure_rate)
     return _json(results.to_dict()) if options.json else summary(results)
+
+
+def _targets(options: Namespace) -> dict[str, float | None]:
+    """The targets that the flags set, by their fields in the project."""
+    targets = {} if options.target is None else {"target_reliability": options.target}
+    with_repair = {"target_availability": options.availability, "target_pfd": options.pfd, "target_sil": options.sil}
+    if any(target is not None for target in with_repair.values()):
+        targets |= with_repair  # the strictest of these three is judged, so none of the file's may stay
+    for field, target in targets.items():
+        if target is not None and not math.isfinite(target):
+            raise refusal(("analysis", field), "it must be above 0 and below 1")
+    return targets
 
 
 def compare(options: Namespace) -> str:
