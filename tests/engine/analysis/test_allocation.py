@@ -159,7 +159,9 @@ def bridge_failure(a, b, c, d, e):
 @pytest.mark.parametrize(
     ("names", "links", "failure"), [("ABCD", None, line_failure), ("ABCDE", BRIDGE, bridge_failure)]
 )
-def test_budget_target_and_front_against_a_formula(names, links, failure, seed, scale):
+def test_budget_target_and_front_against_a_formula(names, links, failure, seed, scale, monkeypatch):
+    if seed:  # problems this small are otherwise solved before the local search starts
+        monkeypatch.setattr("fuzzrel.analysis.allocation.search._STEPS_PER_LOCAL_SEARCH", 1)
     q, parts, blocks, design = random_problem(seed, names, scale)
     designs = [
         (failure(*(math.prod(q[unit] for unit in units) for units in held.values())), totals["cost"])
@@ -239,6 +241,38 @@ def test_a_stopped_search_gives_the_best_so_far_and_a_true_bound(goal, monkeypat
             assert found.least_total <= best.totals["cost"] <= found.best.totals["cost"]
         else:
             assert found.least_failure <= best.failure <= found.best.failure
+
+
+def ladder(length):
+    """The links and junctions of two lines of blocks, T0… and B0…, with a two-way rung R0… after each pair."""
+    links, junctions = [["in", "T0"], ["in", "B0"], [f"T{length - 1}", "out"], [f"B{length - 1}", "out"]], {}
+    for i in range(length - 1):
+        for side in "TB":
+            junction = f"after {side}{i}"
+            junctions[junction] = {"needs": 1}
+            links += [[f"{side}{i}", junction], [junction, f"{side}{i + 1}"], [junction, f"R{i}", "both"]]
+    return links, junctions
+
+
+def test_ctrl_c_early_in_a_large_network_gives_a_design_that_reaches_the_target():
+    names = [f"{side}{i}" for i in range(5) for side in "TBR"][:-1]
+    _, parts, blocks, design = random_problem(0, names, 1)
+    for slot in design["slots"].values():
+        slot |= {"most": 4, "choices": ["T01", "T02", "B01", "B02"]}
+    links, junctions = ladder(5)
+    design |= {"target": 0.995, "minimize": "cost", "budget": {"cost": 70, "weight": 70}}
+    model = project(parts, links, blocks | junctions, more={"design": design}, mission_time=1, times=[1])
+    steps = iter(range(40))
+
+    def interrupt(step, share):
+        if next(steps, None) is None:
+            raise KeyboardInterrupt
+
+    with running(Job(interrupt)):
+        found = fuzzrel.optimize(model)
+    assert found.stopped
+    assert max(found.best.totals.values()) <= 70
+    assert fuzzrel.system_band(with_design_drawn(model, found.best.design)).lower[0, 0] >= 0.995
 
 
 @pytest.mark.parametrize(

@@ -8,13 +8,15 @@ from typing import NamedTuple
 import numpy as np
 
 from fuzzrel.analysis.allocation.bounds import OpenSlots
+from fuzzrel.analysis.allocation.neighbours import best_neighbour
 from fuzzrel.analysis.allocation.options import hazard
 from fuzzrel.analysis.allocation.series import best_in_series
 from fuzzrel.analysis.allocation.slots import SlotSystem
 from fuzzrel.core.arrays import Array, Indices
-from fuzzrel.core.job import progress
+from fuzzrel.core.job import checkpoint, progress
 
 _BATCH = 50_000
+_STEPS_PER_LOCAL_SEARCH = 8
 
 
 class _Branches(NamedTuple):
@@ -67,6 +69,18 @@ class Search:
         self.rows, self.failure = rows, self.system.failure_of(rows)
         self.bound = -math.expm1(-max(0, float(hazard(np.array(self.failure))) - gap))
 
+    def _improve(self, random: np.random.Generator) -> None:
+        """Depth first is slow to revise its first slots. A good design found early prunes more, and serves a stop."""
+        slots = self.system.options
+        cheapest = [int(slot.amounts[:, 0].argmin()) for slot in slots]
+        count = max(1, _BATCH // max(len(slots), slots[0].q.shape[1]))
+        while found := best_neighbour(self.system, self.rows or cheapest, self.limits, count, random):
+            rows, failure = found
+            if failure >= (1 - self.system.tolerance) * self.failure:
+                return
+            self.rows, self.failure = rows, failure
+            checkpoint()
+
     def _branch(self, enough: float | None, analyse: Callable[[list[int]], float] | None) -> None:
         """Depth first. No diagram gets worse by a better slot, so the open slots at their best bound a branch."""
         slots, keep = self.system.options, 1 - self.system.tolerance
@@ -75,7 +89,11 @@ class Search:
         open_slots = OpenSlots(slots, extras, room, self.system.in_series)
         pending = [_Branches(np.zeros((1, 0), dtype=np.intp), room[None], np.zeros(1), 1)]
         ceiling = math.inf if enough is None else enough
+        steps, random = 0, np.random.default_rng(0)
         while pending and (enough is None or self.failure > enough):
+            steps += 1
+            if steps % _STEPS_PER_LOCAL_SEARCH == 0 and not analyse:
+                self._improve(random)
             self.bound = min(self.failure, *(float(branches.bound[0]) for branches in pending))
             progress(self.step, max(0, 1 - sum(branches.share for branches in pending)))
             parents = pending.pop()
