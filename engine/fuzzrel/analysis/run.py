@@ -129,7 +129,9 @@ class _Run:
             progress("Averaging the unavailability", 0.3)
             figures = Figures(restored, self.grid, self.cache, self.notes)
             yield with_repair(partial(figures.with_mean, allowed=allowed))
-            yield with_repair(figures.with_longest_interval)
+            if available.is_tested:
+                progress("Finding the longest test interval", 0.35)
+                yield with_repair(figures.with_longest_interval)
         else:
             self.notes += idle_targets(self.project.analysis)
 
