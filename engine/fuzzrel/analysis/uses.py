@@ -64,7 +64,7 @@ def _dependent_blocks(project: Project, cause_of: Mapping[str, str]) -> dict[str
     blocks = blocks_by_path(project)
     # Over the whole system, because two blocks of a use can be one unit by way of a mirror outside it.
     units = units_by_path(blocks)
-    blocks_per_unit = Counter(units[path] for path in blocks)
+    blocks_per_unit = Counter(units.values())
     found: dict[str, dict[str, str]] = defaultdict(dict)
     for path, block in blocks.items():
         checkpoint()

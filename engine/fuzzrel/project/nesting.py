@@ -99,7 +99,8 @@ def units_by_path(blocks: Mapping[str, Block]) -> dict[str, str]:
         else:
             unit = current
         unit_of.update(dict.fromkeys(chain, unit))
-    return unit_of
+    # A chain can pass through a unit's name that is no block's path.
+    return {path: unit_of[path] for path in blocks}
 
 
 def _mirrored_path(path: str, blocks: Mapping[str, Block]) -> str:

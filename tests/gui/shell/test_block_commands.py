@@ -95,3 +95,13 @@ def test_a_doubled_unit_follows_its_mirror_and_its_common_cause(user):
     user.click_on("X")
     user.press("D")
     assert user.project.common_causes["Dust"].units == ("X", "Y", "X 2")
+
+
+@pytest.mark.parametrize("unit", ["Pump 7", "Skid/Pump"])
+def test_a_block_joins_a_unit_that_no_block_is_named_after(user, unit):
+    user.start(project(PARTS, series(*"XYZ"), PUMPS | {"X": {"component": "A", "unit": unit}}))
+    user.click_on("Y")
+    user.press("F2")
+    user.choose(user.dialog.unit, unit)
+    user.press("Return")
+    assert reliability(user) == 0.9 * 0.9
