@@ -45,6 +45,7 @@ def lives(text, **choices):
         ("Unit,Time (h)|A,130|B,100 – 200|C,1-2 days", "130f1 100<200f1 24<48f1"),
         ("Hours,Failed,Suspended|0-100,2,0|100-200,3,4", "0<100f2 100<200f3 200r4"),
         ('Hours,Count|"500-1,000",2|"1,000-2,000",3', "500<1000f2 1000<2000f3"),
+        ("Hours,Qty failed,Qty suspended|100,2,0|200,-,4|300,1,", "100f2 200r4 300f1"),
         ("Hours|100|200+|>350", "100f1 200r1 350r1"),
         ("Serial,Life,Unit,State|1001,3,days,F|1002,50,h,S", "72f1 50r1"),
         ("Time,State|3 d,F|50 h,S|36:30,F", "72f1 50r1 36.5f1"),
@@ -64,6 +65,12 @@ def test_ordinary_tables_need_no_question(text, expected):
         ("Hours,State,Stk|100,F,3|300,S,25", "role", {"roles": {2: "count"}}, "100f3 300r25"),
         ("Hours,Number of pumps|100,30|300,250", "role", {"roles": {1: UNUSED}}, "100f1 300f1"),
         ("Hours,Failed,Surviving|100,2,48|200,3,45", "role", {"roles": {1: "failed-count", 2: UNUSED}}, "100f2 200f3"),
+        (
+            "Hours,Qty failed,Qty suspended|100,2,NA|200,NA,4|300,1,3",
+            "role",
+            {"roles": {1: "failed-count", 2: "running-count"}},
+            "100f2 200r4 300f1 300r3",
+        ),
         ("Hours,Remark|100,leak|300,test stopped", "role", {"absent": {"state"}}, "100f1 300f1"),
         ("Hours,Status|100,Failed|200,Sold", "state sold", {"answers": {"state sold": "running"}}, "100f1 200r1"),
         ("Start hours,End hours|100,500|500,1900", "bounds", {"answers": {"bounds": "readings"}}, "400f1 1400f1"),
@@ -108,6 +115,13 @@ def test_every_row_left_out_is_listed():
 def test_a_unit_without_a_time_is_not_dropped():
     with pytest.raises(ProjectError, match='Row 3, column "Hours": a time is missing'):
         lives("Pump,Hours|A,410|B,|C,820")
+
+
+@pytest.mark.parametrize("mark", ["n/a", "NULL", "*"])
+@pytest.mark.parametrize(("row", "column"), [("200,{},1", "Qty failed"), ("200,1,{}", "Qty suspended")])
+def test_a_count_that_may_be_unknown_is_not_zero(mark, row, column):
+    with pytest.raises(ProjectError, match=f'Row 3, column "{column}": .* may mean none or not known'):
+        lives(f"Hours,Qty failed,Qty suspended|100,2,0|{row.format(mark)}|300,3,5")
 
 
 @pytest.mark.parametrize("written", ["%Y-%m-%d", "%d/%m/%Y", "%m/%d/%Y", "%d.%m.%Y", "%d-%b-%y"])

@@ -13,7 +13,8 @@ _AMOUNT = re.compile(rf"({_NUMBER}) ?((?:[^\W\d]|[/%]).{{0,30}})?")
 _RANGE = re.compile(r"(\d.*?)(?<![eE^])(?: ?[-–—] ?| (?:to|bis|à) )(\d[^-–—]*(?:(?<=[eE^])-\d[^-]*)?)")
 _CLOCK = re.compile(r"([0-9]{1,9}):([0-5][0-9])(?::([0-5][0-9](?:\.[0-9]+)?))?")
 _SUPERSCRIPTS = re.compile("[⁻⁺]?[⁰¹²³⁴-⁹]+")
-_NOTHING = {"", "*", "-", "--", "–", "—", ".", "na", "n/a", "n.a.", "nan", "null", "none", "<na>"}
+_UNKNOWN = {"*", ".", "na", "n/a", "n.a.", "nan", "null", "<na>"}
+_NOTHING = {"", "-", "--", "–", "—", "none"} | _UNKNOWN
 
 
 def text_of(cell: Cell) -> str:
@@ -78,6 +79,11 @@ def has_figures(cell: Cell) -> bool:
 def is_nothing(cell: Cell) -> bool:
     """Empty, or one of the marks that programs write for a missing value."""
     return isinstance(cell, str) and cell.lower() in _NOTHING
+
+
+def may_be_unknown(cell: Cell) -> bool:
+    """A mark that can also mean "not recorded", unlike a dash or `none`."""
+    return isinstance(cell, str) and cell.lower() in _UNKNOWN
 
 
 def is_error(cell: Cell) -> bool:

@@ -1,9 +1,10 @@
 """The life data in one row of a table whose columns have their roles."""
 
 import re
+from functools import cached_property
 
 from fuzzrel.core.errors import refusal
-from fuzzrel.importers.tables.cells import ends, is_nothing, says, text_of
+from fuzzrel.importers.tables.cells import ends, is_nothing, may_be_unknown, says, text_of
 from fuzzrel.importers.tables.life_columns import TIMES
 from fuzzrel.importers.tables.life_log import Log
 from fuzzrel.importers.tables.life_states import States
@@ -91,10 +92,19 @@ class RowReader:
             return None
         return self.times.read(row, self.roles[role])
 
+    @cached_property
+    def _writes_zero(self) -> bool:
+        """If the counts have a 0 for none, a mark such as `n/a` among them may mean something else."""
+        columns = [self.roles[role] for role in ("failed-count", "running-count") if role in self.roles]
+        cells = (cell for column in columns for cell in self.table.distinct(column))
+        return any(re.fullmatch(r"0+([.,]0*)?", text_of(cell)) for cell in cells)
+
     def _count(self, row: Row, role: str) -> int:
         if role not in self.roles:
             return int(role == "count")
-        if role != "count" and is_nothing(self.table.cell(row, self.roles[role])):
+        if role != "count" and is_nothing(cell := self.table.cell(row, self.roles[role])):
+            if may_be_unknown(cell) and self._writes_zero:
+                raise self._wrong(row, role, f'"{cell}" may mean none or not known; write 0 or the number')
             return 0
         count = self.table.number(row, self.roles[role])
         if count is None or count != int(count) or not 0 <= count <= 1e15:
