@@ -7,7 +7,14 @@ from fuzzrel.core.errors import refusal
 from fuzzrel.core.job import checkpoint
 from fuzzrel.importers.tables import parts_outline as outline
 from fuzzrel.importers.tables.cells import is_nothing, says, text_of
-from fuzzrel.importers.tables.parts_columns import REPAIR_HEADINGS, ROLES, VALUES, PartsColumns, number_in
+from fuzzrel.importers.tables.parts_columns import (
+    REPAIR_HEADINGS,
+    ROLES,
+    VALUES,
+    PartsColumns,
+    number_in,
+    written_quantity,
+)
 from fuzzrel.importers.tables.reading import OpenQuestionError, Question
 from fuzzrel.importers.tables.sheets import Row
 from fuzzrel.importers.tables.table import Table
@@ -58,9 +65,9 @@ class Assemblies:
 
     def _quantity(self, row: Row) -> int:
         column = self.roles.get("count")
-        if column is None or is_nothing(cell := self.table.cell(row, column)):
+        if column is None or is_nothing(self.table.cell(row, column)):
             return 1
-        count, _ = self.table.amount(row, column, cell.lstrip("x× ") if isinstance(cell, str) else cell)
+        count, _ = written_quantity(self.table, row, column)
         if count != int(count) or count < 0:
             raise refusal(self.table.place(row, column), "a quantity is a whole number")
         return int(count)

@@ -150,6 +150,12 @@ def number_in(table: Table, row: Row, column: int | None) -> float:
     return math.nan
 
 
+def written_quantity(table: Table, row: Row, column: int) -> tuple[float, str]:
+    """The number and the word after it, in a cell such as `4`, `x4` or `4 pcs`."""
+    cell = table.cell(row, column)
+    return table.amount(row, column, cell.lstrip("x× ") if isinstance(cell, str) else cell)
+
+
 def filled_down(table: Table, column: int) -> list[str]:
     """Each row's text, or the last one above it."""
     texts = [""]

@@ -9,7 +9,7 @@ from fuzzrel.core.errors import ProblemCollector, listing, refusal
 from fuzzrel.core.job import checkpoint
 from fuzzrel.importers.tables.cells import says, text_of, words
 from fuzzrel.importers.tables.parts_assemblies import Assemblies
-from fuzzrel.importers.tables.parts_columns import ASSEMBLY, PIECES, filled_down, number_in
+from fuzzrel.importers.tables.parts_columns import ASSEMBLY, PIECES, filled_down, number_in, written_quantity
 from fuzzrel.importers.tables.reading import Question
 from fuzzrel.importers.tables.roles import Roles
 from fuzzrel.importers.tables.sheets import Row
@@ -149,8 +149,7 @@ def quantity_of(table: Table, rows: Sequence[Row], roles: Roles) -> int:
     for row in [row for row in rows if table.cell(row, column) != ""] or rows[:1]:
         if table.cell(row, column) == "":
             raise refusal(table.place(row, column), "the quantity is missing")
-        cell = table.cell(row, column)
-        count, unit = table.amount(row, column, cell.lstrip("x× ") if isinstance(cell, str) else cell)
+        count, unit = written_quantity(table, row, column)
         is_pieces = re.fullmatch(f"({PIECES})?", words(unit))
         if not is_pieces or count != int(count) or not 1 <= count <= MAX_QUANTITY:
             raise refusal(table.place(row, column), f"a quantity is a whole number from 0 to {MAX_QUANTITY:,}")
