@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from fuzzrel.core.job import checkpoint
 from fuzzrel.importers.tables.cells import has_figures, is_error, is_nothing, text_of, words
+from fuzzrel.importers.tables.reading import BY_CHOICE
 from fuzzrel.importers.tables.sheets import Cell, Row, Sheet
 from fuzzrel.importers.tables.written_units import is_unit
 
@@ -44,7 +45,7 @@ def layout(sheet: Sheet, role_of: Callable[[Cell], str | None], wanted: Mapping[
         checkpoint()
         cells = _cut(row, aside)
         if row.number in wanted:
-            reason = "" if wanted[row.number] else "by your choice"
+            reason = "" if wanted[row.number] else BY_CHOICE
         elif head and cells == head:
             reason = "the headings again"
         elif _is_comment(cells):

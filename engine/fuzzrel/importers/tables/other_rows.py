@@ -10,7 +10,7 @@ from fuzzrel.core.errors import ProjectError
 from fuzzrel.core.job import checkpoint
 from fuzzrel.importers.tables.cells import has_figures, is_error, is_nothing, says, text_of, words
 from fuzzrel.importers.tables.layout import SUMMARY
-from fuzzrel.importers.tables.reading import Question
+from fuzzrel.importers.tables.reading import A_SUMMARY, ONLY_TEXT, Question
 from fuzzrel.importers.tables.sheets import Row
 from fuzzrel.importers.tables.table import Table
 
@@ -34,7 +34,7 @@ def leave_out_notes(table: Table) -> None:
         elif size == 1 and isinstance(cell, str) and not is_error(cell) and not re.match(r"[-+.,<>~ ]*\d", cell):
             is_sentence = len(cell.split()) > 2 or ":" in cell
             if usual > 2 or (is_sentence and row.number > last):
-                notes[row.number] = f'only the text "{cell[:30]}"'
+                notes[row.number] = f'{ONLY_TEXT} "{cell[:30]}"'
                 table.titles.append(cell)
     if len(notes) < len(table.rows):
         table.leave_out(notes)
@@ -58,7 +58,7 @@ def leave_out_summaries(table: Table, values: Sequence[int], count: int | None, 
             groups = [data, data[section:]] if data else [table.rows[index + 1 :]]
             verdict = _verdict(table, row, label, groups, values, count)
         if verdict == "summary":
-            found[row.number], section = f'a summary, "{label[:30]}"' if label else "a total", len(data)
+            found[row.number], section = f'{A_SUMMARY}, "{label[:30]}"' if label else "a total", len(data)
             continue
         if verdict == "doubt":
             text = f"Row {row.number} looks like a total or a summary of other rows; say whether it is data"

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from typing import TypeAlias
 
 from fuzzrel.importers.tables.cells import is_nothing, text_of
+from fuzzrel.importers.tables.reading import A_SUMMARY, BY_CHOICE, ONLY_TEXT
 from fuzzrel.importers.tables.sheets import Row
 from fuzzrel.importers.tables.table import Table
 
@@ -17,7 +18,7 @@ Parents: TypeAlias = dict[int, Row]
 def listed_rows(table: Table) -> list[Row]:
     """The rows of data, and those that were left out but may still head an assembly."""
     numbers = {row.number for row in table.rows}
-    numbers |= {n for n, why in table.left_out.items() if why.startswith(("by your", "only the text", "a summary"))}
+    numbers |= {n for n, why in table.left_out.items() if why.startswith((BY_CHOICE, ONLY_TEXT, A_SUMMARY))}
     return [row for row in table.sheet.rows if row.number in numbers]
 
 

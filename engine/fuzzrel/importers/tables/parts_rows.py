@@ -10,7 +10,7 @@ from fuzzrel.core.job import checkpoint
 from fuzzrel.importers.tables.cells import says, text_of, words
 from fuzzrel.importers.tables.parts_assemblies import Assemblies
 from fuzzrel.importers.tables.parts_columns import ASSEMBLY, PIECES, filled_down, number_in, written_quantity
-from fuzzrel.importers.tables.reading import Question
+from fuzzrel.importers.tables.reading import ONLY_TEXT, Question
 from fuzzrel.importers.tables.roles import Roles
 from fuzzrel.importers.tables.sheets import Row
 from fuzzrel.importers.tables.table import Table
@@ -34,12 +34,12 @@ def leave_out_headings(table: Table, roles: Roles, assemblies: Assemblies) -> li
             names[row.number] = name
     if "count" in roles:
         alone = [row.number for row in table.rows if row.number in names]
-        table.leave_out({number: f'only the text "{names[number][:30]}"' for number in alone})
+        table.leave_out({number: f'{ONLY_TEXT} "{names[number][:30]}"' for number in alone})
     last = table.rows[-1].number if table.rows else 0
     for number, name in names.items():
         if (
             number < last
-            and table.left_out.get(number, "").startswith("only")
+            and table.left_out.get(number, "").startswith(ONLY_TEXT)
             and says(_SEVERAL, name.replace("×", " x"))
         ):
             text = f'Row {number}, "{name[:40]}", may multiply the rows below it; give it a quantity and indent them'
@@ -49,7 +49,7 @@ def leave_out_headings(table: Table, roles: Roles, assemblies: Assemblies) -> li
     dropped = [
         f'"{name[:30]}" (row {number})'
         for number, name in names.items()
-        if table.left_out.get(number, "").startswith("only") and (number < last or len(name.split()) < 4)
+        if table.left_out.get(number, "").startswith(ONLY_TEXT) and (number < last or len(name.split()) < 4)
     ]
     return [f"No rate is given for {listing(dropped, most=5)}. If that is a part, it is missing."] if dropped else []
 

@@ -16,6 +16,11 @@ T = TypeVar("T")
 UNUSED = "ignore"
 """The role of a column that is not read."""
 
+# How some of the reasons for leaving out a row start. Such a row may still head an assembly.
+BY_CHOICE = "by your choice"
+ONLY_TEXT = "only the text"
+A_SUMMARY = "a summary"
+
 
 @dataclass(frozen=True)
 class Choices:
