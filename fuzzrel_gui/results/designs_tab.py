@@ -6,7 +6,7 @@ from PySide6.QtWidgets import QHeaderView, QSizePolicy, QTabWidget
 
 from fuzzrel.analysis.results import Results
 from fuzzrel.core.errors import ProjectError
-from fuzzrel.editing.saved_designs import delete_design, present_name, switch_design
+from fuzzrel.editing.saved_designs import delete_design, switch_design
 from fuzzrel.modelling.details import View
 from fuzzrel_gui.results.plot import PlotView
 from fuzzrel_gui.results.tabs import EMPTY, Tab
@@ -35,7 +35,6 @@ class DesignsTab(Tab):
         super().__init__()
         self.live, self.document = live, live.document
         self.comparison = live.comparison
-        self._present: str | None = None
         self.list = combo_box("Saved design", [])
         self.list.setFixedWidth(220)
         self.list.activated.connect(self._show_views)
@@ -92,13 +91,12 @@ class DesignsTab(Tab):
         project = self.document.project
         if not self.isVisible():
             return
-        self._present = present_name(project)
-        names = {name: f"{name} (present)" if name == self._present else name for name in project.saved_designs}
-        others = [name for name in names if name != self._present]
+        self.comparison.turn_to(project)
+        present, others = self.comparison.present, self.comparison.others
+        names = {name: f"{name} (present)" if name == present else name for name in project.saved_designs}
         chosen = self.list.currentData()
         # The first is compared first.
         set_options(self.list, names, chosen if chosen in others or not others else others[0])
-        self.comparison.turn_to(project)
         if not self.live.worker.busy:
             self.comparison.start()
         self._show_views()
@@ -119,15 +117,15 @@ class DesignsTab(Tab):
 
     def _show_views(self) -> None:
         self._show_activity()
-        name, views = self.list.currentData(), self.comparison.views
+        name, present, views = self.list.currentData(), self.comparison.present, self.comparison.views
         overview = views[0] if views else View("")
-        waiting = "This is the present design. Edit it, or choose another, to compare." if name == self._present else ""
+        waiting = "This is the present design. Edit it, or choose another, to compare." if name == present else ""
         view = next((each for each in views[1:] if each.title == name), View("", waiting))
         verdict, _, remarks = view.text.partition("\n")
         self.verdict.setText(verdict)
         self.verdict.setVisible(bool(verdict))
         self.remarks.setText("\n".join(filter(None, [remarks, overview.text])))
-        self.switch.setEnabled(name != self._present)
+        self.switch.setEnabled(name != present)
         self.plot.show_chart(overview.chart)
         for widget, table in ((self.figures, overview.table), (self.differences, view.table)):
             widget.show_table(table or EMPTY)

@@ -22,9 +22,11 @@ class DesignComparison(QObject):
         """As far as they have come: the overview, and then one for each design but the present."""
         self.step, self.share = "", 0.0
         """What is being done, and how much of the whole is done."""
+        self.present: str | None = None
+        """The name under which the present design is saved, if it is."""
+        self.others: list[str] = []
         self._cache = Cache()
         self._inputs: Project | None = None
-        self._others: list[str] = []
         self._steps: list[str] = []
         """The engine's steps so far. The first of them recurs with each design."""
         self.worker.answered.connect(self._answered)
@@ -33,15 +35,15 @@ class DesignComparison(QObject):
 
     @property
     def is_complete(self) -> bool:
-        return len(self.views) > len(self._others)
+        return len(self.views) > len(self.others)
 
     def turn_to(self, project: Project) -> None:
         """What was found, or is under way, is kept if only the report's texts differ."""
         inputs = without_report_text(project).replace(saved_designs=project.saved_designs)
         if inputs != self._inputs:
-            present = present_name(project)
+            self.present = present_name(project)
             self._inputs, self.views = inputs, []
-            self._others = [name for name in project.saved_designs if name != present]
+            self.others = [name for name in project.saved_designs if name != self.present]
             self.worker.cancel()
 
     def start(self) -> None:
@@ -65,13 +67,13 @@ class DesignComparison(QObject):
 
     def _tell(self, share: float) -> None:
         """`share` is that of the present task. Each design is analysed, and then each other one is compared."""
-        others = len(self._others)
+        others = len(self.others)
         if not self.views:
             done = self._steps[1:].count(self._steps[0]) if self._steps else 0
             self.step = f"Analysing design {done + 1} of {others + 1}…"
         else:
             done = others + len(self.views)
-            self.step = "" if self.is_complete else f"Comparing with {self._others[len(self.views) - 1][:40]}…"
+            self.step = "" if self.is_complete else f"Comparing with {self.others[len(self.views) - 1][:40]}…"
         # Sampling reports shares of its own, which must not turn the bar back.
         self.share = max(self.share, min((done + share) / (2 * others + 1), 1))
         self.progressed.emit()
