@@ -284,7 +284,8 @@ def _widest_word(text: str, metrics: QFontMetricsF) -> float:
 def _with_surplus(widths: Sequence[float], numeric: Sequence[bool], page_width: float) -> list[float]:
     """Text at the end of a row takes the spare room. Otherwise all share it, so that a name stays near its numbers."""
     if numeric[-1]:
-        stretching = list(range(numeric[0], len(numeric))) or [0]
+        first = 1 if numeric[0] else 0
+        stretching = list(range(first, len(numeric))) or [0]
     else:
         stretching = [column for column, is_number in enumerate(numeric) if not is_number]
     extra = max(page_width - sum(widths), 0) / len(stretching)

@@ -144,7 +144,8 @@ class Plot(pg.PlotItem):  # type: ignore[misc]
 
         def shown(y: Array) -> slice:
             """On a logarithmic scale a line from 0 would be upright, as if nothing failed before the second time."""
-            return slice(int(chart.y.log and len(y) > 2 and y[0] == 0), None)
+            starts_at_zero = chart.y.log and len(y) > 2 and y[0] == 0
+            return slice(1 if starts_at_zero else 0, None)
 
         if isinstance(mark, Area):
             x, low, high = (each[shown(mark.high)] for each in (mark.x, mark.low, mark.high))

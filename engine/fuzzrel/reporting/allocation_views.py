@@ -133,7 +133,7 @@ def front_table(found: Allocation) -> Table:
             remark(each),
             *(plain_cell(each.totals[name]) for name in resources),
             _success(each.failure),
-            *(digits.scientific(each.failure, 3) for _ in failure),
+            *([digits.scientific(each.failure, 3)] if found.with_repair else []),
             _band(each),
             design_words(each),
         ]

@@ -345,14 +345,19 @@ def _doubt(given: Assignment, column: int, is_numeric: bool, is_factor: bool) ->
         return None
     if says(_UNREADABLE, head):
         return unread, []
-    roles = ["factor"] if is_factor else ["count", "factor", *VALUES, *["level"] * bool(by_level(table, column))]
+    roles = ["factor"] if is_factor else ["count", "factor", *VALUES]
+    if not is_factor and by_level(table, column):
+        roles.append("level")
     return "holds numbers that could change the rates; say what it holds", roles
 
 
 def _holds_durations(table: Table, column: int) -> bool:
-    texts = [table.heads[column], *(found[1] for x in table.distinct(column)[:50] if (found := amount(text_of(x))))]
-    is_calendar = not re.search(r"[(\[]", texts[0]) and says("year|month|week|day|jahr", texts[0])
-    return any((unit := unit_in(text).unit) and unit.dimension == 1 for text in texts[is_calendar:])
+    head = table.heads[column]
+    texts = [found[1] for cell in table.distinct(column)[:50] if (found := amount(text_of(cell)))]
+    is_calendar = not re.search(r"[(\[]", head) and says("year|month|week|day|jahr", head)
+    if not is_calendar:
+        texts.insert(0, head)
+    return any((unit := unit_in(text).unit) and unit.dimension == 1 for text in texts)
 
 
 def _could_matter(given: Assignment, column: int) -> bool:

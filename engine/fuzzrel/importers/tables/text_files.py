@@ -48,11 +48,10 @@ def from_text(text: str, separator: str | None = None) -> Sheet:
 def _indents(text: str, separator: str) -> dict[tuple[int, int], int]:
     if separator == " " or not re.search(rf'(?m)(^|\r|{re.escape(separator)})"?[ \xa0]{{2}}', text):
         return {}
-    reader, indents, line = (
-        csv.reader(io.StringIO(text, newline=None), delimiter=separator),
-        dict[tuple[int, int], int](),
-        1,
-    )
+    # A second pass, since `_split` drops the spaces that start a cell.
+    reader = csv.reader(io.StringIO(text, newline=None), delimiter=separator)
+    indents: dict[tuple[int, int], int] = {}
+    line = 1
     with suppress(csv.Error):
         for cells in reader:
             checkpoint()
